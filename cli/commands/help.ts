@@ -1,0 +1,66 @@
+import type { Command, Flag } from "../command.ts";
+import type { Invocation } from "../invocation.ts";
+import { findCommand, usageLine } from "../parse.ts";
+import { COMMANDS, groupOf, GROUPS } from "../table/mod.ts";
+import { print, styled } from "../terminal.ts";
+import { VERSION } from "../version.ts";
+
+const WIDTH = 100;
+
+function wrap(text: string, width: number): string[] {
+  return text.split("\n").flatMap((line) =>
+    line.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S+`, "g")) ?? [""]
+  );
+}
+
+function section(title: string, lines: readonly string[]): string {
+  if (lines.length === 0) return "";
+  return `\n${styled("bold", title)}\n${lines.map((line) => `  ${line}\n`).join("")}`;
+}
+
+function twoColumns(rows: readonly (readonly [string, string])[]): string[] {
+  const width = Math.max(...rows.map(([left]) => left.length)) + 2;
+  return rows.flatMap(([left, right]) =>
+    wrap(right, WIDTH - width - 2).map((line, i) => (i === 0 ? left : "").padEnd(width) + line)
+  );
+}
+
+function flagRow({ long, short, value, choices, repeats, summary }: Flag): [string, string] {
+  const spelling = `${short ? `-${short}, ` : ""}--${long}${value ? ` ${value}` : ""}`;
+  const notes = [choices?.join(", "), repeats ? "may be repeated" : undefined].filter(Boolean);
+  return [spelling, notes.length === 0 ? summary : `${summary} (${notes.join("; ")})`];
+}
+
+function commandHelp(command: Command): string {
+  const details = command.details === undefined ? [] : ["", ...wrap(command.details, WIDTH)];
+  return [`${command.summary}.`, "", `usage: ${usageLine(command)}`, ...details, ""].join("\n") +
+    section("Flags", twoColumns(command.flags.map(flagRow))) +
+    section("Examples", command.examples);
+}
+
+function groupHelp(group: string): string {
+  const commands = COMMANDS.filter((command) => groupOf(command) === group);
+  const rows = commands.map(({ name, summary }) => [name || "(no command)", summary] as const);
+  return section(GROUPS.get(group)!, twoColumns(rows));
+}
+
+function overview(groups: readonly string[]): string {
+  const examples = groups.flatMap((group) =>
+    COMMANDS.filter((command) => groupOf(command) === group)
+      .slice(0, groups.length === 1 ? undefined : 1)
+      .flatMap((command) => command.examples.slice(0, 1))
+  );
+  return "ziq formats and edits ZON, inspects datastor.zig files, and is a ZiQL database.\n\n" +
+    "usage: ziq COMMAND [FLAGS] [ARGUMENTS]\n" + groups.map(groupHelp).join("") +
+    section("Examples", examples) + '\nRun "ziq help COMMAND" for the flags of a command.\n';
+}
+
+export function help({ operands }: Invocation): void {
+  if (operands.length === 0) print(overview([...GROUPS.keys()]));
+  else if (operands.length === 1 && GROUPS.has(operands[0]!)) print(overview(operands));
+  else print(commandHelp(findCommand(operands)[0]));
+}
+
+export function version(): void {
+  print(`ziq ${VERSION}\n`);
+}

@@ -1,0 +1,41 @@
+// Flags that several groups of commands share.
+import type { Flag } from "../command.ts";
+
+export const ROW_FORMATS = ["table", "json", "ndjson", "csv", "tsv", "zon"] as const;
+export type RowFormat = (typeof ROW_FORMATS)[number];
+
+export const FORMAT: Flag = {
+  long: "format",
+  value: "FORMAT",
+  choices: ROW_FORMATS,
+  summary: "How to print rows; by default a table on a terminal and JSON otherwise",
+};
+
+export const TYPES: Flag = {
+  long: "types",
+  value: "PATH",
+  repeats: true,
+  summary: "A Zig file, or a directory of them, that declares the type",
+};
+
+export const TYPE: Flag = { long: "type", value: "NAME", summary: "The Zig type to use, by name" };
+
+export const DB: Flag = {
+  long: "db",
+  value: "DIR",
+  summary: "The database; by default ZIQ_DB, ZIPPONDB_PATH, or db in the nearest ziq.zon",
+};
+
+/** The flags of every command that opens the database. */
+export const DATABASE_FLAGS: readonly Flag[] = [
+  DB,
+  { long: "cache-size", value: "SIZE", summary: "Memory for cached columns, such as 256MB" },
+  { long: "threads", value: "N", summary: "Threads for large jobs; by default one for each core" },
+  { long: "lock-timeout", value: "SECONDS", summary: "How long a write waits for other writers" },
+  {
+    long: "log-level",
+    value: "LEVEL",
+    choices: ["off", "error", "warn", "info"],
+    summary: "What goes to LOG/: errors, slow queries too (warn), or every write too (info)",
+  },
+];

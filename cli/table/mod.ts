@@ -1,0 +1,34 @@
+import type { Command } from "../command.ts";
+import { ABOUT_COMMANDS } from "./about.ts";
+import { DATABASE_COMMANDS } from "./database.ts";
+import { DUMP_COMMANDS } from "./dump.ts";
+import { IMPORT_COMMANDS } from "./import.ts";
+import { SERVE_COMMANDS } from "./serve.ts";
+import { SHELL_COMMANDS } from "./shell.ts";
+import { STORE_COMMANDS } from "./store.ts";
+import { ZON_COMMANDS } from "./zon.ts";
+
+/** Every command and flag of ziq. */
+export const COMMANDS: readonly Command[] = [
+  ...ZON_COMMANDS,
+  ...STORE_COMMANDS,
+  ...DATABASE_COMMANDS,
+  ...IMPORT_COMMANDS,
+  ...DUMP_COMMANDS,
+  ...SERVE_COMMANDS,
+  ...SHELL_COMMANDS,
+  ...ABOUT_COMMANDS,
+];
+
+/** The first words of two-word commands, and their headings. One-word commands are under "". */
+export const GROUPS: ReadonlyMap<string, string> = new Map([
+  ["", "Queries and data"],
+  ["db", "Databases"],
+  ["schema", "Schemas"],
+  ["zon", "ZON files"],
+  ["store", "datastor.zig files"],
+]);
+
+export function groupOf({ name }: Command): string {
+  return name.includes(" ") ? name.slice(0, name.indexOf(" ")) : "";
+}

@@ -1,0 +1,134 @@
+// The one interface between the engine and everything that holds rows.
+import type { Place } from "../text/place.ts";
+import type { Schema, Struct } from "./schema.ts";
+import type { Value } from "./types.ts";
+import type { Vector } from "./vector.ts";
+
+/** Bounds on the values of one column in one segment. They may be wider than the truth. */
+export interface Stats {
+  /** Null if there are no values. Missing if the column's type or content has no useful bounds. */
+  readonly min?: Value;
+  readonly max?: Value;
+  readonly nulls: number;
+}
+
+/** An interval of non-null values; a missing end is open. */
+export interface Range {
+  readonly low?: Value;
+  readonly lowExcluded?: boolean;
+  readonly high?: Value;
+  readonly highExcluded?: boolean;
+}
+
+/** A fixed range of row numbers. Positions in it count from `start`. */
+export interface Segment {
+  readonly start: number;
+  /** Rows, deleted ones included. */
+  readonly length: number;
+  /** A bit for each deleted row; null if there is none. */
+  readonly deleted: Uint8Array | null;
+  column(column: number): Vector;
+  stats(column: number): Stats | undefined;
+  /**
+   * The positions whose value is in `range`, ascending, by a stored index. Undefined if there is
+   * no index, or more than `most` rows match, so that a scan is the better way.
+   */
+  search(column: number, range: Range, most: number): Int32Array | undefined;
+}
+
+/**
+ * The rows of one struct, never changing. Row numbers follow insertion order, and a link is a row
+ * number in its target. A link to a deleted row is still stored: readers must leave it out.
+ */
+export interface Table {
+  readonly struct: Struct;
+  /** Row numbers in use, deleted rows included. */
+  readonly rowCount: number;
+  readonly deletedCount: number;
+  /** Row r is in segment `r >>> segmentBits`. */
+  readonly segmentBits: number;
+  readonly segments: readonly Segment[];
+  isDeleted(row: number): boolean;
+  cell(column: number, row: number): Value;
+  /** A column's values at some rows, in the order given. Row -1 gives null. */
+  gather(column: number, rows: Int32Array): Vector;
+  /** The live row that holds a value, or -1. If several do, any of them. */
+  findOne(column: number, value: Value): number;
+  /** `findOne` for each of many values. */
+  findAll(column: number, values: Vector): Int32Array;
+}
+
+/** One consistent state of a source. */
+export interface View {
+  readonly schema: Schema;
+  table(struct: string): Table;
+  /** Called before a query reads these columns, so that a source can load them in parallel. */
+  prepare?(struct: string, columns: readonly number[]): Promise<void>;
+}
+
+/** A view that stays readable, whatever is committed meanwhile, until it is disposed. */
+export interface Snapshot extends View, Disposable {}
+
+/** Where a struct's rows, and each of its columns, come from when the schema changes. */
+export interface Origin {
+  readonly struct: string;
+  /** For each new column, the old one that it keeps, or -1 to start null or empty. */
+  readonly columns: readonly number[];
+}
+
+/** One checked write. Row lists are ascending, and hold live rows only. */
+export type Change =
+  | {
+    readonly kind: "insert";
+    readonly struct: string;
+    /** A vector for each member, and null for each back link. */
+    readonly columns: readonly (Vector | null)[];
+  }
+  | {
+    readonly kind: "update";
+    readonly struct: string;
+    readonly rows: Int32Array;
+    /** A vector as long as `rows` for each member that changes, and null for the others. */
+    readonly columns: readonly (Vector | null)[];
+  }
+  | { readonly kind: "delete"; readonly struct: string; readonly rows: Int32Array }
+  | {
+    readonly kind: "schema";
+    readonly schema: Schema;
+    /** By new struct name. A struct with no origin starts empty. */
+    readonly origins: ReadonlyMap<string, Origin>;
+  };
+
+/** The only writer. It sees its own changes. Disposing it without a commit rolls it back. */
+export interface Transaction extends Snapshot {
+  /** Applies a change, or throws if the format cannot hold it. Tables read earlier stay readable. */
+  apply(change: Change): void;
+  /** Returns a function that undoes every change made after this call. */
+  savepoint(): () => void;
+  /** Makes the changes durable, all or none. */
+  commit(): void;
+}
+
+export interface Source {
+  /** The smallest step of stored time, in microseconds: `NOW` is rounded down to it. */
+  readonly timeStep: number;
+  /** The latest committed state. It never waits for a writer. */
+  read(): Snapshot;
+  /** Runs a brief read, more cheaply than `read` where possible. `work` may be run twice. */
+  peek<T>(work: (view: View) => T): T;
+  /** Waits for its turn to write. */
+  write(signal?: AbortSignal): Promise<Transaction>;
+  close(): void;
+}
+
+/** Rows from a file or a program, on their way into a struct. */
+export interface IncomingBatch {
+  readonly length: number;
+  /**
+   * By member name; a member that is left out takes its default. A link comes as the key of its
+   * target (a UUID, unless the loader was told another member), and a link array as a list of keys.
+   */
+  readonly columns: ReadonlyMap<string, Vector>;
+  /** Where a row, or one of its cells, came from. It must not keep the batch's text alive. */
+  readonly locate?: (row: number, member?: string) => Place;
+}

@@ -1,0 +1,67 @@
+import type { Integer } from "../text/integer.ts";
+
+export const SCALAR_KINDS = [
+  "int",
+  "float",
+  "bool",
+  "str",
+  "uuid",
+  "date",
+  "time",
+  "datetime",
+] as const;
+export type ScalarKind = (typeof SCALAR_KINDS)[number];
+
+export interface ScalarType {
+  readonly kind: ScalarKind;
+}
+
+/** A row number in the struct named `target`. */
+export interface LinkType {
+  readonly kind: "link";
+  readonly target: string;
+}
+
+/** What a member of a struct can be. */
+export type MemberType =
+  | ScalarType
+  | LinkType
+  | { readonly kind: "array"; readonly element: ScalarType | LinkType };
+
+/** What any column can be. The last three arise only in results. */
+export type ValueType =
+  | ScalarType
+  | LinkType
+  | { readonly kind: "array"; readonly element: ValueType }
+  /** A nested entity. */
+  | { readonly kind: "struct"; readonly fields: readonly Field[] }
+  /** Text that is strict JSON already, for values that no other type holds exactly. */
+  | { readonly kind: "json" };
+
+export interface Field {
+  readonly name: string;
+  readonly type: ValueType;
+}
+
+/**
+ * One cell. Ints, dates, times, datetimes (see text/time.ts) and links are `Integer`s, a UUID is
+ * its lower-case text, and a nested entity is the list of its fields' values.
+ */
+export type Value = null | boolean | Integer | string | readonly Value[];
+
+/** The type of an array's elements; any other type is its own. */
+export function elementOf(type: MemberType): ScalarType | LinkType {
+  return type.kind === "array" ? type.element : type;
+}
+
+/** The struct that a link or link array points to. */
+export function targetOf(type: MemberType): string | undefined {
+  const element = elementOf(type);
+  return element.kind === "link" ? element.target : undefined;
+}
+
+/** A type as the schema language spells it. */
+export function typeName(type: ValueType): string {
+  if (type.kind === "array") return `[]${typeName(type.element)}`;
+  return type.kind === "link" ? type.target : type.kind;
+}

@@ -1,0 +1,94 @@
+import { type Diagnostic, renderDiagnostic } from "./diagnostic.ts";
+import type { Place } from "./place.ts";
+
+/** What kind of failure a {@linkcode ZiqError} is. Later versions may add codes. */
+export type ErrorCode =
+  /** Text that does not parse. */
+  | "syntax"
+  /** An unknown name, a value of the wrong type, or a request that makes no sense. */
+  | "invalid"
+  /** A write that the schema or the file format forbids. */
+  | "constraint"
+  /** A file, path or key that does not exist. */
+  | "not-found"
+  /** Something is in the way: it exists already, or changed since it was read. */
+  | "conflict"
+  /** Stored bytes are cut off or corrupt. */
+  | "damaged"
+  /** Input past a stated limit. */
+  | "limit"
+  /** Another writer held the lock for too long. */
+  | "busy"
+  /** The caller stopped the work. */
+  | "cancelled"
+  /** The operating system or the network refused. */
+  | "io";
+
+/** The optional parts of a {@linkcode ZiqError}. */
+export interface ErrorDetails extends Place {
+  /** What to do about it. */
+  readonly hint?: string;
+  /** Further findings, shown after the first. */
+  readonly more?: readonly Diagnostic[];
+  /** The underlying error. */
+  readonly cause?: unknown;
+}
+
+/**
+ * Every expected failure in ziq. `message` is ready to show: cause, place, source line and hint.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { parseZon, ZiqError } from "../../mod.ts";
+ *
+ * assert.throws(() => parseZon(".{ 1 2 }"), (e) => e instanceof ZiqError && e.line === 1);
+ * ```
+ */
+export class ZiqError extends Error {
+  /** Always `"ZiqError"`. */
+  override readonly name: string = "ZiqError";
+  /** The kind of failure. */
+  readonly code: ErrorCode;
+  /** The findings; the first is the main one. */
+  readonly diagnostics: readonly [Diagnostic, ...Diagnostic[]];
+
+  /** Makes an error from its kind, a one-line reason, and optionally its place and hint. */
+  constructor(code: ErrorCode, reason: string, details: ErrorDetails = {}) {
+    const { more = [], cause, ...rest } = details;
+    const first: Diagnostic = { ...rest, severity: "error", message: reason };
+    const lines = [renderDiagnostic(first, ""), ...more.map((next) => renderDiagnostic(next))];
+    super(lines.join("\n"), cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.diagnostics = [first, ...more];
+  }
+
+  /** The cause alone, on one line. */
+  get reason(): string {
+    return this.diagnostics[0].message;
+  }
+
+  /** The line of the fault, from 1, where there is source text. */
+  get line(): number | undefined {
+    return this.diagnostics[0].line;
+  }
+
+  /** The column of the fault, from 1, where there is source text. */
+  get column(): number | undefined {
+    return this.diagnostics[0].column;
+  }
+}
+
+/** Gives an error the parts of `place` that it lacks. Anything but a ZiqError is returned as is. */
+export function placed(error: unknown, place: Place): unknown {
+  if (!(error instanceof ZiqError)) return error;
+  const [first, ...more] = error.diagnostics;
+  const known = Object.entries(first).filter(([, value]) => value !== undefined);
+  const outer = first.line === undefined && first.path === undefined ? place : { path: place.path };
+  return new ZiqError(error.code, first.message, {
+    ...outer,
+    ...Object.fromEntries(known),
+    more,
+    cause: error.cause,
+  });
+}

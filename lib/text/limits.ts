@@ -1,0 +1,31 @@
+const MiB = 2 ** 20;
+
+/** Every bound on input. docs/reliability.md lists them; past one, ziq refuses with code "limit". */
+export const LIMITS = {
+  /** Levels of nesting in ZON, JSON, Zig source and Zig types. */
+  nesting: 1000,
+  /** Levels of nesting in a ZiQL query, and links in one path. */
+  queryNesting: 100,
+  /** Bytes of one text that is parsed whole: ZON, Zig source, a script or a schema. */
+  sourceBytes: 256 * MiB,
+  /** Digits of one number literal. */
+  numberDigits: 100_000,
+  /** Findings reported for one file. */
+  diagnostics: 1000,
+  /** Bytes of one row or record in a file, and of one stored text. */
+  recordBytes: 64 * MiB,
+  /** Items in one record that take no bytes, so that the file's size cannot bound them. */
+  emptyItems: 1_000_000,
+  /** Columns of a file, and members of a struct. */
+  columns: 16_384,
+  /** Rows ever added to one struct between vacuums. */
+  rows: 2 ** 31 - 2 ** 16,
+  /** Bytes of one column in one segment of a struct. */
+  chunkBytes: 900 * MiB,
+  /** Nested entities under one row of a result. */
+  nestedEntities: 5_000_000,
+  /** How many times larger than itself compressed input may grow, once past `freeExpansionBytes`. */
+  expansionRatio: 500,
+  /** Bytes that compressed input may always expand to. */
+  freeExpansionBytes: 64 * MiB,
+} as const;
