@@ -1,0 +1,3 @@
+export type { AnyJob, Job } from "./job.ts";
+export { type MapOptions, Threads } from "./pool.ts";
+export { serveJobs } from "./serve.ts";
