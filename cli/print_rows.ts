@@ -1,0 +1,42 @@
+import process from "node:process";
+import { encodeRows } from "../lib/codecs/write/mod.ts";
+import type { Batch, Rows } from "../lib/columns/vector.ts";
+import type { Threads } from "../lib/threads/mod.ts";
+import type { Invocation } from "./invocation.ts";
+import type { RowFormat } from "./table/flags.ts";
+import { isTerminal, print, STDOUT, terminalColumns } from "./terminal.ts";
+
+/** The format asked for by flag, environment or ziq.zon; else a table on a terminal, or JSON. */
+export function rowFormat(invocation: Invocation): RowFormat {
+  return invocation.text("format") as RowFormat | undefined ??
+    (isTerminal(STDOUT) ? "table" : "json");
+}
+
+/** The same rows, with `onBatch` told the size of each batch as it is read. */
+export function watchRows(rows: Rows, onBatch: (length: number) => void): Rows {
+  async function* batches(): AsyncGenerator<Batch> {
+    for await (const batch of rows.batches) {
+      onBatch(batch.length);
+      yield batch;
+    }
+  }
+  return { ...rows, batches: batches() };
+}
+
+async function chunksOf(
+  rows: Rows,
+  format: RowFormat,
+  threads?: Threads,
+): Promise<AsyncIterable<string | Uint8Array>> {
+  if (format !== "table") return encodeRows(rows, format, threads);
+  const room = isTerminal(STDOUT) ? terminalColumns() : Number(process.env.COLUMNS) || Infinity;
+  return (await import("./formats/table.ts")).tableChunks(rows, room);
+}
+
+/** Streams rows to standard output and returns how many there were. */
+export async function printRows(rows: Rows, format: RowFormat, threads?: Threads): Promise<number> {
+  let count = 0;
+  const watched = watchRows(rows, (length) => count += length);
+  for await (const chunk of await chunksOf(watched, format, threads)) print(chunk);
+  return count;
+}

@@ -1,0 +1,107 @@
+// The parts of writing a cell that every text format shares.
+import type { ValueType } from "../../columns/types.ts";
+import {
+  entryOf,
+  type IntVector,
+  type NumberVector,
+  type TextVector,
+  type UuidVector,
+  type Vector,
+} from "../../columns/vector.ts";
+import { UUID_BYTES } from "../../text/uuid.ts";
+import { type CellWriter, type Literal, literal, type Output, wordsOf } from "./output.ts";
+import {
+  writeDate,
+  writeDatetime,
+  writeFloat,
+  writeInt,
+  writeInteger,
+  writeTime,
+  writeUuidText,
+} from "./scalars.ts";
+
+export const QUOTE = 0x22;
+export const NULL: Literal = literal("null");
+const TRUE = literal("true");
+const FALSE = literal("false");
+
+/** Writes a number, bool, UUID or time with nothing round it. */
+export function plainCell(type: ValueType, vector: Vector): CellWriter {
+  if (type.kind === "uuid") {
+    const { bytes } = vector as UuidVector;
+    return (out, row) => writeUuidText(out, bytes, row * UUID_BYTES);
+  }
+  const { values } = vector as NumberVector;
+  switch (type.kind) {
+    case "bool":
+      return (out, row) => out.literal(values[row] === 0 ? FALSE : TRUE);
+    case "float":
+      return (out, row) => writeFloat(out, values[row] as number);
+    case "date":
+      return (out, row) => writeDate(out, Number(values[row]));
+    case "time":
+      return (out, row) => writeTime(out, Number(values[row]));
+    case "datetime":
+      return (out, row) => writeDatetime(out, values[row]!);
+    default:
+      return intCell(vector as IntVector);
+  }
+}
+
+function intCell({ values }: IntVector): CellWriter {
+  if (values instanceof BigInt64Array) return (out, row) => writeInteger(out, values[row]!);
+  return (out, row) => writeInt(out, values[row]!);
+}
+
+/** Puts double quotes round a cell that needs no escapes. */
+export function inQuotes(cell: CellWriter): CellWriter {
+  return (out, row) => {
+    out.byte(QUOTE);
+    cell(out, row);
+    out.byte(QUOTE);
+  };
+}
+
+export function orNull({ valid }: Vector, cell: CellWriter, spelling: Literal = NULL): CellWriter {
+  if (valid === null) return cell;
+  return (out, row) => {
+    if ((valid[row >>> 3]! >> (row & 7) & 1) === 0) out.literal(spelling);
+    else cell(out, row);
+  };
+}
+
+/** Writes the UTF-8 in a range of `bytes`; `words` views the same bytes. */
+export type TextWriter = (
+  out: Output,
+  bytes: Uint8Array,
+  words: DataView,
+  start: number,
+  end: number,
+) => void;
+
+export function textCell(vector: Vector, write: TextWriter): CellWriter {
+  const text = vector as TextVector;
+  const { bytes, offsets } = text;
+  const words = wordsOf(bytes);
+  return (out, row) => {
+    const entry = entryOf(text, row);
+    write(out, bytes, words, offsets[entry]!, offsets[entry + 1]!);
+  };
+}
+
+/** Writes each cell after its label, and then `close`. */
+export function labelled(
+  labels: readonly string[],
+  cells: readonly CellWriter[],
+  close: string,
+): CellWriter {
+  const before = labels.map(literal);
+  const after = literal(close);
+  return (out, row) => {
+    for (let i = 0; i < cells.length; i++) {
+      out.literal(before[i]!);
+      cells[i]!(out, row);
+    }
+    out.literal(after);
+  };
+}

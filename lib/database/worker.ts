@@ -1,0 +1,6 @@
+// The entry of every worker thread.
+import { READ_JOBS } from "../codecs/read/jobs.ts";
+import { ENCODE_BATCH } from "../codecs/write/mod.ts";
+import { serveJobs } from "../threads/mod.ts";
+
+serveJobs([ENCODE_BATCH, ...READ_JOBS]);
