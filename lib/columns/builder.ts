@@ -309,3 +309,10 @@ export function repeated(type: ValueType, value: Value, length: number): Vector 
   for (let row = 0; row < length; row++) builder.push(value);
   return builder.finish();
 }
+
+/** Some rows of a vector, in the order given. */
+export function takeRows(type: ValueType, vector: Vector, rows: Int32Array): Vector {
+  const builder = builderFor(type, rows.length);
+  for (let i = 0; i < rows.length; i++) builder.pushRow(vector, rows[i]!);
+  return builder.finish();
+}

@@ -4,6 +4,9 @@ import type { Schema, Struct } from "./schema.ts";
 import type { Value } from "./types.ts";
 import type { Vector } from "./vector.ts";
 
+export const NO_ROW = -1;
+export const SEVERAL_ROWS = -2;
+
 /** Bounds on the values of one column in one segment. They may be wider than the truth. */
 export interface Stats {
   /** Null if there are no values. Missing if the column's type or content has no useful bounds. */
@@ -50,9 +53,9 @@ export interface Table {
   readonly segments: readonly Segment[];
   isDeleted(row: number): boolean;
   cell(column: number, row: number): Value;
-  /** A column's values at some rows, in the order given. Row -1 gives null. */
+  /** A column's values at some rows, in the order given. `NO_ROW` gives null, or an empty array. */
   gather(column: number, rows: Int32Array): Vector;
-  /** The live row that holds a value, or -1. If several do, any of them. */
+  /** The live row that holds a value, or `NO_ROW`, or `SEVERAL_ROWS`. Null is in no row. */
   findOne(column: number, value: Value): number;
   /** `findOne` for each of many values. */
   findAll(column: number, values: Vector): Int32Array;

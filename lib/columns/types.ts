@@ -65,3 +65,8 @@ export function typeName(type: ValueType): string {
   if (type.kind === "array") return `[]${typeName(type.element)}`;
   return type.kind === "link" ? type.target : type.kind;
 }
+
+/** What a member holds when it holds nothing. */
+export function emptyValue(type: ValueType): Value {
+  return type.kind === "array" ? [] : null;
+}

@@ -1,0 +1,117 @@
+import { vectorOf } from "../../columns/builder.ts";
+import { compareCells, compareValues, exactly } from "../../columns/compare.ts";
+import { hashRows, hashValue } from "../../columns/hash.ts";
+import { NO_ROW, SEVERAL_ROWS, type Table } from "../../columns/source.ts";
+import type { Value } from "../../columns/types.ts";
+import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
+import { RowHashes } from "./row_hashes.ts";
+
+/** Hashing this many rows takes about as long as one search of one segment's index. */
+const ROWS_PER_SEARCH = 128;
+/** Past this, single lookups stay on the stored index rather than spend 16 bytes a row. */
+const MOST_ROWS_HASHED_FOR_SPEED = 4_000_000;
+const FEW_VALUES = 64;
+
+/**
+ * Finds rows by the value of one column. It starts on the stored index, which costs nothing to
+ * open, and hashes the column once the searches have cost as much as that would.
+ */
+export class RowFinder {
+  readonly #column: number;
+  #hashes: RowHashes | undefined;
+  #searches = 0;
+
+  constructor(column: number) {
+    this.#column = column;
+  }
+
+  /** The finder for the table that results from writing `values` at `rows`. */
+  after(
+    table: Table,
+    values: Vector | readonly Value[],
+    rows: number | ArrayLike<number>,
+  ): RowFinder {
+    const next = new RowFinder(this.#column);
+    next.#searches = this.#searches;
+    // Overwritten values leave entries behind; start afresh once they are the majority.
+    if (this.#hashes === undefined || this.#hashes.size > 2 * table.rowCount + 1024) return next;
+    const vector = "kind" in values
+      ? values
+      : vectorOf(table.struct.members[this.#column]!.type, values);
+    this.#hashes.add(vector, hashRows(vector), rows);
+    next.#hashes = this.#hashes;
+    return next;
+  }
+
+  findOne(table: Table, value: Value): number {
+    if (value === null) return NO_ROW;
+    const searched = this.#hashes === undefined ? this.#search(table, value) : undefined;
+    if (searched !== undefined) return searched;
+    const hashes = this.#hashed(table);
+    const hash = hashValue(table.struct.members[this.#column]!.type, value);
+    let found = NO_ROW;
+    for (let entry = hashes.first(hash); entry !== 0; entry = hashes.next(entry)) {
+      const row = hashes.rowOf(entry);
+      if (row === found || row >= table.rowCount || table.isDeleted(row)) continue;
+      const cell = table.cell(this.#column, row);
+      if (cell !== value && (cell === null || compareValues(cell, value) !== 0)) continue;
+      if (found !== NO_ROW) return SEVERAL_ROWS;
+      found = row;
+    }
+    return found;
+  }
+
+  findAll(table: Table, values: Vector): Int32Array {
+    const found = new Int32Array(values.length);
+    if (values.length <= FEW_VALUES) {
+      return found.map((_, i) => this.findOne(table, valueAt(values, i)));
+    }
+    const hashes = this.#hashed(table);
+    const wanted = hashRows(values);
+    const vectors: Vector[] = [];
+    const { segmentBits, rowCount } = table;
+    found.fill(NO_ROW);
+    for (let i = 0; i < found.length; i++) {
+      if (isNull(values, i)) continue;
+      for (let entry = hashes.first(wanted[i]!); entry !== 0; entry = hashes.next(entry)) {
+        const row = hashes.rowOf(entry);
+        if (row === found[i] || row >= rowCount || table.isDeleted(row)) continue;
+        const segment = row >>> segmentBits;
+        const vector = vectors[segment] ??= table.segments[segment]!.column(this.#column);
+        const position = row - (segment << segmentBits);
+        if (isNull(vector, position) || compareCells(vector, position, values, i) !== 0) continue;
+        found[i] = found[i] === NO_ROW ? row : SEVERAL_ROWS;
+        if (found[i] === SEVERAL_ROWS) break;
+      }
+    }
+    return found;
+  }
+
+  #search(table: Table, value: Value): number | undefined {
+    this.#searches += table.segments.length;
+    const repaid = this.#searches * ROWS_PER_SEARCH > table.rowCount + 1024;
+    if ((repaid && table.rowCount <= MOST_ROWS_HASHED_FOR_SPEED) || value !== value) {
+      return undefined;
+    }
+    let found = NO_ROW;
+    for (const segment of table.segments) {
+      const positions = segment.search(this.#column, exactly(value), Infinity);
+      if (positions === undefined) return undefined;
+      for (const position of positions) {
+        if (found !== NO_ROW) return SEVERAL_ROWS;
+        found = segment.start + position;
+      }
+    }
+    return found;
+  }
+
+  #hashed(table: Table): RowHashes {
+    if (this.#hashes !== undefined) return this.#hashes;
+    const hashes = new RowHashes(table.rowCount);
+    for (const segment of table.segments) {
+      const vector = segment.column(this.#column);
+      hashes.add(vector, hashRows(vector), segment.start);
+    }
+    return this.#hashes = hashes;
+  }
+}

@@ -1,0 +1,78 @@
+import { isNull, type Vector } from "../../columns/vector.ts";
+
+/** Numbers kept for each entry: its hash, its row, and the next entry in its bucket. */
+const STRIDE = 3;
+
+/**
+ * The rows that may hold a value, by its hash. Entries are only ever added, so one instance serves
+ * a table and every later version of it; callers check each candidate against the real cell.
+ */
+export class RowHashes {
+  #buckets: Int32Array;
+  /** Entry 0 is unused, so that 0 can end a chain. */
+  #entries: Int32Array;
+  #end = STRIDE;
+
+  constructor(capacity: number) {
+    this.#buckets = new Int32Array(2 ** Math.ceil(Math.log2(capacity + 16)));
+    this.#entries = new Int32Array((this.#buckets.length + 1) * STRIDE);
+  }
+
+  get size(): number {
+    return this.#end / STRIDE - 1;
+  }
+
+  /** Adds the non-null values of a vector, which are at `rows`, or at consecutive rows from one. */
+  add(vector: Vector, hashes: Int32Array, rows: number | ArrayLike<number>): void {
+    while (this.size + hashes.length > this.#buckets.length) this.#grow();
+    const entries = this.#entries;
+    const from = this.#end;
+    let end = from;
+    for (let i = 0; i < hashes.length; i++) {
+      if (isNull(vector, i)) continue;
+      entries[end] = hashes[i]!;
+      entries[end + 1] = typeof rows === "number" ? rows + i : rows[i]!;
+      end += STRIDE;
+    }
+    this.#end = end;
+    this.#chainFrom(from);
+  }
+
+  /** The first entry with this hash, or 0. */
+  first(hash: number): number {
+    return this.#seek(this.#buckets[hash & this.#buckets.length - 1]!, hash);
+  }
+
+  /** The next entry with the same hash, or 0. */
+  next(entry: number): number {
+    return this.#seek(this.#entries[entry + 2]!, this.#entries[entry]!);
+  }
+
+  rowOf(entry: number): number {
+    return this.#entries[entry + 1]!;
+  }
+
+  #seek(entry: number, hash: number): number {
+    const entries = this.#entries;
+    while (entry !== 0 && entries[entry] !== hash) entry = entries[entry + 2]!;
+    return entry;
+  }
+
+  #chainFrom(from: number): void {
+    const buckets = this.#buckets;
+    const entries = this.#entries;
+    for (let entry = from; entry < this.#end; entry += STRIDE) {
+      const bucket = entries[entry]! & buckets.length - 1;
+      entries[entry + 2] = buckets[bucket]!;
+      buckets[bucket] = entry;
+    }
+  }
+
+  #grow(): void {
+    this.#buckets = new Int32Array(this.#buckets.length * 2);
+    const entries = new Int32Array((this.#buckets.length + 1) * STRIDE);
+    entries.set(this.#entries);
+    this.#entries = entries;
+    this.#chainFrom(STRIDE);
+  }
+}
