@@ -44,12 +44,29 @@ export interface OptionalType {
   readonly child: ZigType;
 }
 
+/** A value known from the source alone, before any type is put on it. */
+export type Constant =
+  | null
+  | boolean
+  | bigint
+  | Uint8Array
+  /** Decimal text, so that no digit is lost whatever the width. */
+  | { readonly is: "float"; readonly text: string }
+  /** `.name` or `error.Name`. */
+  | { readonly is: "name"; readonly name: string }
+  | { readonly is: "list"; readonly items: readonly Constant[] }
+  /** `@splat(item)`. */
+  | { readonly is: "splat"; readonly item: Constant }
+  | { readonly is: "record"; readonly fields: ReadonlyMap<string, Constant> };
+
 /** A field of a struct or a variant of a union. A tuple's fields are named "0", "1", ... */
 export interface ZigField {
   readonly name: string;
   readonly type: ZigType;
   /** The source text of the default value, if there is one. */
   readonly defaultText?: string;
+  /** The default value, if there is one and it can be worked out. */
+  readonly defaultValue?: Constant;
   readonly isComptime?: boolean;
 }
 

@@ -1,0 +1,146 @@
+// The built-in functions, and the few parts of `std`, that turn up in type declarations.
+import { decodeUtf8 } from "../../text/utf8.ts";
+import { intRange, type IntType, intType, MAX_INT_BITS, type ZigType } from "./model.ts";
+import { isConstant, isTagged, type Value } from "./scope.ts";
+
+/** The arguments of one call. A getter throws if its argument is of another kind. */
+export interface Inputs {
+  readonly count: number;
+  value(index: number): Value;
+  integer(index: number): bigint;
+  length(index: number): number;
+  /** A container comes with its fields or members worked out. */
+  type(index: number): ZigType;
+}
+
+type Builtin = (inputs: Inputs) => Value | undefined;
+
+function typed(type: ZigType | undefined): Value | undefined {
+  return type === undefined ? undefined : { is: "type", type };
+}
+
+function scalarBits(type: ZigType): number | undefined {
+  if (type.kind === "enum") return type.tag.bits;
+  return "bits" in type ? type.bits : type.kind === "bool" ? 1 : undefined;
+}
+
+function sizeOf(type: ZigType): bigint | undefined {
+  let count = 1n;
+  for (; type.kind === "array" && type.sentinel === undefined; type = type.child) {
+    count *= BigInt(type.length);
+  }
+  const bits = scalarBits(type) ?? Infinity;
+  const bytes = bits === 0 ? 0 : [1, 2, 4, 8, 16].find((size) => size * 8 >= bits);
+  return bytes === undefined ? undefined : count * BigInt(bytes);
+}
+
+function bound(index: 0 | 1): Builtin {
+  return (inputs) => {
+    const type = inputs.type(0);
+    return type.kind === "int" ? intRange(type)[index] : undefined;
+  };
+}
+
+function extreme(wins: (a: bigint, b: bigint) => boolean): Builtin {
+  return (inputs) =>
+    Array.from({ length: inputs.count - 1 }, (_, i) => inputs.integer(i + 1))
+      .reduce((best, next) => wins(next, best) ? next : best, inputs.integer(0));
+}
+
+function divide(roundDown: boolean, pick: "quotient" | "remainder"): Builtin {
+  return (inputs) => {
+    const [a, b] = [inputs.integer(0), inputs.integer(1)];
+    if (b === 0n) return undefined;
+    const quotient = a / b - (roundDown && a % b !== 0n && (a < 0n) !== (b < 0n) ? 1n : 0n);
+    return pick === "quotient" ? quotient : a - quotient * b;
+  };
+}
+
+function fitting(low: bigint, high: bigint): IntType {
+  const width = (value: bigint): number => value <= 0n ? 0 : value.toString(2).length;
+  return low < 0n ? intType(Math.max(width(~low), width(high)) + 1, true) : intType(width(high));
+}
+
+const makeInt: Builtin = (inputs) => {
+  const [sign, bits] = [inputs.value(0), inputs.length(1)];
+  if (!isTagged(sign, "name") || bits > MAX_INT_BITS) return undefined;
+  return typed(intType(bits, sign.name === "signed"));
+};
+
+const enumValue: Builtin = (inputs) => {
+  const value = inputs.value(0);
+  if (!isTagged(value, "name") || !("of" in value)) return undefined;
+  return value.of.members.find(({ name }) => name === value.name)?.value;
+};
+
+const fieldType: Builtin = (inputs) => {
+  const [type, key] = [inputs.type(0), inputs.value(1)];
+  const name = key instanceof Uint8Array ? decodeUtf8(key) : isTagged(key, "name") && key.name;
+  return typed("fields" in type ? type.fields.find((f) => f.name === name)?.type : undefined);
+};
+
+export const BUILTINS: ReadonlyMap<string, Builtin> = new Map(Object.entries<Builtin>({
+  "@as": (inputs) => inputs.value(1),
+  "@intCast": (inputs) => inputs.integer(inputs.count - 1),
+  "@Vector": (inputs) => typed({ kind: "vector", length: inputs.length(0), child: inputs.type(1) }),
+  "@Int": makeInt,
+  "@FieldType": fieldType,
+  "@intFromEnum": enumValue,
+  "@enumToInt": enumValue,
+  "@intFromBool": (inputs) => inputs.value(0) === true ? 1n : 0n,
+  "@min": extreme((a, b) => a < b),
+  "@max": extreme((a, b) => a > b),
+  "@divExact": divide(false, "quotient"),
+  "@divTrunc": divide(false, "quotient"),
+  "@divFloor": divide(true, "quotient"),
+  "@rem": divide(false, "remainder"),
+  "@mod": divide(true, "remainder"),
+  "@sizeOf": (inputs) => sizeOf(inputs.type(0)),
+  "@bitSizeOf": (inputs) => {
+    const bits = scalarBits(inputs.type(0));
+    return bits === undefined ? undefined : BigInt(bits);
+  },
+  "@splat": (inputs) => {
+    const item = inputs.value(inputs.count - 1);
+    return isConstant(item) ? { is: "splat", item } : undefined;
+  },
+  "std.math.minInt": bound(0),
+  "std.math.maxInt": bound(1),
+  "std.math.IntFittingRange": (inputs) => typed(fitting(inputs.integer(0), inputs.integer(1))),
+  "std.math.inf": () => ({ is: "float", text: "inf" }),
+  "std.math.nan": () => ({ is: "float", text: "nan" }),
+  "std.meta.Int": makeInt,
+  "std.meta.FieldType": fieldType,
+  "std.meta.Tag": (inputs) => {
+    const type = inputs.type(0);
+    return typed("tag" in type ? type.tag : undefined);
+  },
+  "std.meta.Child": (inputs) => {
+    const type = inputs.type(0);
+    return typed("child" in type ? type.child : undefined);
+  },
+}));
+
+const NANOSECONDS = new Map(Object.entries({
+  ns: 1,
+  us: 1e3,
+  ms: 1e6,
+  s: 1e9,
+  min: 6e10,
+  hour: 36e11,
+  day: 864e11,
+  week: 6048e11,
+}));
+const DIGEST_BYTES = new Map(Object.entries({ Md5: 16n, Sha1: 20n, Sha256: 32n, Sha512: 64n }));
+
+/** The value of a well-known constant such as `std.time.s_per_hour`. */
+export function standardConstant(path: string): Value | undefined {
+  const ratio = /^std\.time\.([a-z]+)_per_([a-z]+)$/.exec(path);
+  if (ratio !== null) {
+    const value = NANOSECONDS.get(ratio[2]!)! / NANOSECONDS.get(ratio[1]!)!;
+    return Number.isInteger(value) ? BigInt(value) : undefined;
+  }
+  return DIGEST_BYTES.get(
+    /^std\.crypto\.hash\.(?:sha2\.)?(\w+)\.digest_length$/.exec(path)?.[1] ?? "",
+  );
+}
