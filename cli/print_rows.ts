@@ -3,13 +3,13 @@ import { encodeRows } from "../lib/codecs/write/mod.ts";
 import type { Batch, Rows } from "../lib/columns/vector.ts";
 import type { Threads } from "../lib/threads/mod.ts";
 import type { Invocation } from "./invocation.ts";
+import { settings } from "./settings.ts";
 import type { RowFormat } from "./table/flags.ts";
 import { isTerminal, print, STDOUT, terminalColumns } from "./terminal.ts";
 
 /** The format asked for by flag, environment or ziq.zon; else a table on a terminal, or JSON. */
 export function rowFormat(invocation: Invocation): RowFormat {
-  return invocation.text("format") as RowFormat | undefined ??
-    (isTerminal(STDOUT) ? "table" : "json");
+  return settings(invocation).format ?? (isTerminal(STDOUT) ? "table" : "json");
 }
 
 /** The same rows, with `onBatch` told the size of each batch as it is read. */
