@@ -92,3 +92,11 @@ export function placed(error: unknown, place: Place): unknown {
     cause: error.cause,
   });
 }
+
+/** The error for work that `signal` stopped. A ZiqError given as the reason is passed on. */
+export function cancelled(signal: AbortSignal): ZiqError {
+  const cause: unknown = signal.reason;
+  if (cause instanceof ZiqError) return cause;
+  const timedOut = cause instanceof Error && cause.name === "TimeoutError";
+  return new ZiqError("cancelled", timedOut ? "the time allowed ran out" : "cancelled", { cause });
+}

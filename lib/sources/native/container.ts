@@ -1,0 +1,42 @@
+/** A record of the log: the catalog, or one commit's delta. */
+export interface LogRecord {
+  readonly sequence: number;
+  readonly checksum: number;
+  readonly body: string;
+}
+
+/** One consistent view of a container, held until it is released. */
+export interface ContainerReader {
+  /** The head record's text, which changes with every commit. */
+  head(): string | undefined;
+  /** The records numbered `from` to `to`, both included, in order. */
+  records(from: number, to: number): LogRecord[];
+  release(): void;
+}
+
+/** The only writer. Releasing it without a commit undoes its work. */
+export interface ContainerWriter extends ContainerReader {
+  putBlob(id: number, bytes: Uint8Array): void;
+  deleteBlob(id: number): void;
+  putRecord(record: LogRecord): void;
+  clearRecords(): void;
+  commit(head: string): void;
+}
+
+/** Transactional storage of numbered blobs and records. It knows nothing of what they hold. */
+export interface Container {
+  /** For messages. */
+  readonly name: string;
+  /** The latest head, without holding a view. */
+  head(): string | undefined;
+  /** A blob that `accept` approves, from any view that is held, or else the latest. */
+  blob(id: number, accept: (bytes: Uint8Array) => boolean): Uint8Array | undefined;
+  read(): ContainerReader;
+  /** Undefined while another process is writing. */
+  tryWrite(): ContainerWriter | undefined;
+  /** What is wrong with the container's own structure. */
+  check(): string[];
+  /** Gives unused space back to the file system. */
+  shrink(): void;
+  close(): void;
+}

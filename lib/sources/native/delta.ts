@@ -1,0 +1,64 @@
+// Small writes, as the log keeps them until they are folded into segments.
+import type { Change } from "../../columns/source.ts";
+import type { Value } from "../../columns/types.ts";
+import { valueAt } from "../../columns/vector.ts";
+import type { ColumnTable, Edits } from "../table/column_table.ts";
+
+export type RowChange = Exclude<Change, { kind: "schema" }>;
+
+/** For each column, its values in the rows concerned, or null if it is not written. */
+type Cells = readonly (readonly Value[] | null)[];
+
+/** `table` is the struct's position in the schema. */
+export type DeltaStep =
+  | readonly [kind: "insert", table: number, count: number, cells: Cells]
+  | readonly [kind: "update", table: number, rows: readonly number[], cells: Cells]
+  | readonly [kind: "delete", table: number, rows: readonly number[]];
+
+export function changedRows(change: RowChange): number {
+  return change.kind === "insert" ? change.columns[0]!.length : change.rows.length;
+}
+
+export function stepOf(change: RowChange, table: number): DeltaStep {
+  if (change.kind === "delete") return ["delete", table, Array.from(change.rows)];
+  const cells = change.columns.map((vector) => {
+    if (vector === null) return null;
+    const values: Value[] = [];
+    for (let row = 0; row < vector.length; row++) values.push(valueAt(vector, row));
+    return values;
+  });
+  return change.kind === "insert"
+    ? ["insert", table, changedRows(change), cells]
+    : ["update", table, Array.from(change.rows), cells];
+}
+
+export function stepRows([, , rows]: DeltaStep): number {
+  return typeof rows === "number" ? rows : rows.length;
+}
+
+/** The tables after some steps. Each table is patched once, however many steps touch it. */
+export function applySteps(
+  tables: readonly ColumnTable[],
+  steps: readonly DeltaStep[],
+): ColumnTable[] {
+  const byTable: (Edits | undefined)[] = [];
+  for (const step of steps) {
+    const edits = byTable[step[1]] ??= { added: 0, cells: new Map(), deleted: [] };
+    if (step[0] === "delete") {
+      edits.deleted.push(...step[2]);
+      continue;
+    }
+    const [, table, rows, cells] = step;
+    const firstNew = tables[table]!.rowCount + edits.added;
+    if (typeof rows === "number") edits.added += rows;
+    cells.forEach((values, column) => {
+      if (values === null) return;
+      if (!edits.cells.has(column)) edits.cells.set(column, new Map());
+      const target = edits.cells.get(column)!;
+      values.forEach((value, i) =>
+        target.set(typeof rows === "number" ? firstNew + i : rows[i]!, value)
+      );
+    });
+  }
+  return tables.map((table, index) => byTable[index] ? table.patch(byTable[index]) : table);
+}

@@ -1,0 +1,155 @@
+// From the log to tables in memory.
+import type { Schema, Struct } from "../../columns/schema.ts";
+import type { View } from "../../columns/source.ts";
+import { ColumnTable } from "../table/column_table.ts";
+import type { ContainerReader } from "./container.ts";
+import { applySteps, type DeltaStep, stepRows } from "./delta.ts";
+import { formatHead, type Head, isSound, parseBody, parseHead, recordBody } from "./records.ts";
+import {
+  type BlobRef,
+  type ChunkEntry,
+  damaged,
+  readBlob,
+  type Storage,
+  StoredChunk,
+} from "./stored_chunk.ts";
+
+export interface SegmentEntry {
+  /** The bitmap of deleted rows. */
+  readonly deleted: BlobRef | null;
+  readonly columns: readonly (ChunkEntry | null)[];
+}
+
+export interface TableEntry {
+  readonly rowCount: number;
+  readonly deletedCount: number;
+  readonly segments: readonly SegmentEntry[];
+}
+
+/** The stored description of everything but the delta. Its JSON is part of the file format. */
+export interface Catalog {
+  readonly segmentBits: number;
+  readonly nextBlob: number;
+  readonly schema: Schema;
+  /** In the order of the schema's structs. */
+  readonly tables: readonly TableEntry[];
+}
+
+/** How much the delta holds. */
+export interface DeltaSize {
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+export const EMPTY_DELTA: DeltaSize = { rows: 0, bytes: 0 };
+
+/** The database as of one commit. It never changes. */
+export class State implements View {
+  readonly head: Head;
+  readonly headText: string;
+  readonly catalog: Catalog;
+  readonly schema: Schema;
+  readonly tables: readonly ColumnTable[];
+  readonly delta: DeltaSize;
+
+  constructor(head: Head, catalog: Catalog, tables: readonly ColumnTable[], delta: DeltaSize) {
+    this.head = head;
+    this.headText = formatHead(head);
+    this.catalog = catalog;
+    this.schema = catalog.schema;
+    this.tables = tables;
+    this.delta = delta;
+  }
+
+  table(struct: string): ColumnTable {
+    return this.tables.find((table) => table.struct.name === struct)!;
+  }
+}
+
+/** What messages call a chunk. */
+export function chunkLabel(struct: Struct, column: number, start: number, length: number): string {
+  return `${struct.name}.${struct.members[column]!.name} in rows ${start + 1} to ${start + length}`;
+}
+
+export function storedChunks(tables: readonly ColumnTable[]): StoredChunk[] {
+  return tables.flatMap((table) => table.segments)
+    .flatMap((segment) => segment.parts.map((part) => part.chunk))
+    .filter((chunk) => chunk instanceof StoredChunk);
+}
+
+export function tablesOf(storage: Storage, catalog: Catalog, previous?: State): ColumnTable[] {
+  // Chunks that another process left alone keep what is cached of them.
+  const known = new Map(
+    storedChunks(previous?.tables ?? []).map((chunk) => [chunk.entry.id, chunk]),
+  );
+  const { segmentBits } = catalog;
+  const tables = catalog.schema.structs.map((struct, index) => {
+    const { rowCount, deletedCount, segments } = catalog.tables[index]!;
+    return ColumnTable.of(struct, {
+      rowCount,
+      deletedCount,
+      chunk(segment, column, length): StoredChunk | null {
+        const entry = segments[segment]!.columns[column];
+        if (!entry) return null;
+        const same = known.get(entry.id);
+        if (same?.entry.checksum === entry.checksum && known.delete(entry.id)) return same;
+        const label = chunkLabel(struct, column, segment << segmentBits, length);
+        return new StoredChunk(storage, entry, length, label);
+      },
+      deleted(segment): Uint8Array | null {
+        const ref = segments[segment]!.deleted;
+        return ref && readBlob(storage.container, ref, `the list of deleted ${struct.name} rows`);
+      },
+    }, { segmentBits, cache: storage.cache });
+  });
+  for (const chunk of known.values()) chunk.release();
+  return tables;
+}
+
+function loadCatalog(
+  storage: Storage,
+  reader: ContainerReader,
+  base: number,
+  previous?: State,
+): State {
+  const [record] = reader.records(base, base);
+  if (!isSound(record, base)) throw damaged(storage.container, "the catalog fails its checksum");
+  let catalog = parseBody(record.body) as Catalog;
+  if (previous !== undefined && recordBody(previous.schema) === recordBody(catalog.schema)) {
+    // Queries that are bound to the schema stay valid for as long as it is the same object.
+    catalog = { ...catalog, schema: previous.schema };
+  }
+  return new State(
+    { base, last: base },
+    catalog,
+    tablesOf(storage, catalog, previous),
+    EMPTY_DELTA,
+  );
+}
+
+/** The state that `reader` sees, reading only what `previous` lacks. */
+export function loadState(storage: Storage, reader: ContainerReader, previous?: State): State {
+  const text = reader.head();
+  if (previous !== undefined && text === previous.headText) return previous;
+  const head = parseHead(text);
+  if (head === undefined) throw damaged(storage.container, "the head of the log is unreadable");
+  const start = previous?.head.base === head.base && previous.head.last < head.last
+    ? previous
+    : loadCatalog(storage, reader, head.base, previous);
+  const first = start.head.last + 1;
+  const records = first > head.last ? [] : reader.records(first, head.last);
+  const steps: DeltaStep[] = [];
+  let { rows, bytes } = start.delta;
+  for (let sequence = first; sequence <= head.last; sequence++) {
+    const record = records[sequence - first];
+    if (!isSound(record, sequence)) {
+      throw damaged(storage.container, `commit ${sequence} is missing or fails its checksum`);
+    }
+    bytes += record.body.length;
+    for (const step of parseBody(record.body) as DeltaStep[]) {
+      rows += stepRows(step);
+      steps.push(step);
+    }
+  }
+  return new State(head, start.catalog, applySteps(start.tables, steps), { rows, bytes });
+}
