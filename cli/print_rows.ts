@@ -1,7 +1,8 @@
 import process from "node:process";
-import { encodeRows } from "../lib/codecs/write/mod.ts";
 import type { Batch, Rows } from "../lib/columns/vector.ts";
 import type { Threads } from "../lib/threads/mod.ts";
+import { UsageError } from "./command.ts";
+import { fileChunks } from "./formats/write_file.ts";
 import type { Invocation } from "./invocation.ts";
 import { settings } from "./settings.ts";
 import type { RowFormat } from "./table/flags.ts";
@@ -9,7 +10,17 @@ import { isTerminal, print, STDOUT, terminalColumns } from "./terminal.ts";
 
 /** The format asked for by flag, environment or ziq.zon; else a table on a terminal, or JSON. */
 export function rowFormat(invocation: Invocation): RowFormat {
-  return settings(invocation).format ?? (isTerminal(STDOUT) ? "table" : "json");
+  const format = settings(invocation).format ?? (isTerminal(STDOUT) ? "table" : "json");
+  if (isBinaryFormat(format) && isTerminal(STDOUT)) {
+    const hint = `send it to a file, as in > rows.${format}`;
+    throw new UsageError(`${format} is binary, and the output is a terminal`, hint);
+  }
+  return format;
+}
+
+/** A binary file holds one result: a second cannot follow it on the same output. */
+export function isBinaryFormat(format: RowFormat): boolean {
+  return format === "xlsx" || format === "parquet";
 }
 
 /** The same rows, with `onBatch` told the size of each batch as it is read. */
@@ -28,7 +39,7 @@ async function chunksOf(
   format: RowFormat,
   threads?: Threads,
 ): Promise<AsyncIterable<string | Uint8Array>> {
-  if (format !== "table") return encodeRows(rows, format, threads);
+  if (format !== "table") return fileChunks(rows, format, { threads });
   const room = isTerminal(STDOUT) ? terminalColumns() : Number(process.env.COLUMNS) || Infinity;
   return (await import("./formats/table.ts")).tableChunks(rows, room);
 }

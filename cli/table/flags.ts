@@ -1,7 +1,16 @@
 // Flags that several groups of commands share.
 import type { Flag } from "../command.ts";
 
-export const ROW_FORMATS = ["table", "json", "ndjson", "csv", "tsv", "zon"] as const;
+export const ROW_FORMATS = [
+  "table",
+  "json",
+  "ndjson",
+  "csv",
+  "tsv",
+  "zon",
+  "xlsx",
+  "parquet",
+] as const;
 export type RowFormat = (typeof ROW_FORMATS)[number];
 
 export const FORMAT: Flag = {
