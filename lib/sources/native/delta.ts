@@ -43,7 +43,7 @@ export function applySteps(
 ): ColumnTable[] {
   const byTable: (Edits | undefined)[] = [];
   for (const step of steps) {
-    const edits = byTable[step[1]] ??= { added: 0, cells: new Map(), deleted: [] };
+    const edits: Edits = byTable[step[1]] ??= { added: 0, cells: new Map(), deleted: [] };
     if (step[0] === "delete") {
       edits.deleted.push(...step[2]);
       continue;

@@ -8,7 +8,7 @@ export class MemoryContainer implements Container {
   readonly name = ":memory:";
   readonly #blobs = new Map<number, Uint8Array>();
   /** Blobs that are deleted, but that an open reader may still need. */
-  #unused: number[] = [];
+  readonly #unused = new Set<number>();
   #readers = 0;
   #head: string | undefined;
 
@@ -27,7 +27,8 @@ export class MemoryContainer implements Container {
       records: (): LogRecord[] => [],
       release: () => {
         if (--this.#readers > 0) return;
-        for (const id of this.#unused.splice(0)) this.#blobs.delete(id);
+        for (const id of this.#unused) this.#blobs.delete(id);
+        this.#unused.clear();
       },
     };
   }
@@ -40,6 +41,7 @@ export class MemoryContainer implements Container {
       ...reader,
       putBlob: (id, bytes) => {
         added.push(id);
+        this.#unused.delete(id);
         this.#blobs.set(id, bytes);
       },
       deleteBlob: (id) => void deleted.push(id),
@@ -47,7 +49,7 @@ export class MemoryContainer implements Container {
       clearRecords() {},
       commit: (head) => {
         this.#head = head;
-        this.#unused = this.#unused.concat(deleted);
+        for (const id of deleted) this.#unused.add(id);
         added.length = 0;
       },
       release: () => {

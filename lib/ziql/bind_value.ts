@@ -1,0 +1,273 @@
+// From literals and parameters to values of a member's type.
+import { elementOf, type MemberType, type ScalarKind, type Value } from "../columns/types.ts";
+import { fitsInt64, type Integer, toInteger } from "../text/integer.ts";
+import { LIMITS } from "../text/limits.ts";
+import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../text/time.ts";
+import { isUuid } from "../text/uuid.ts";
+import { type Span, spellName, spellText } from "./lexer.ts";
+import { nameHint, type Scope } from "./scope.ts";
+import type { Expression, Literal, Name } from "./syntax.ts";
+
+const SHOWN_CHARACTERS = 60;
+const NON_FINITE = new Map([["nan", NaN], ["inf", Infinity], ["-inf", -Infinity]]);
+const EXPECTED: Readonly<Record<ScalarKind, string>> = {
+  int: "an int",
+  float: "a number",
+  bool: "true or false",
+  str: "text",
+  uuid: "a UUID",
+  date: "a date",
+  time: "a time",
+  datetime: "a datetime",
+};
+
+function keywordLiteral(keyword: string, { start, end }: Span): Literal {
+  const name: Name = { text: keyword.toLowerCase(), keyword, start, end };
+  return { kind: "name", name, start, end };
+}
+
+/** A JavaScript value as the literal that spells it, or undefined if there is none. */
+export function literalOf(value: unknown, span: Span, depth = 0): Literal | undefined {
+  const { start, end } = span;
+  if (value === null || value === undefined) return keywordLiteral("NULL", span);
+  switch (typeof value) {
+    case "string":
+      return value.isWellFormed() ? { kind: "text", text: value, start, end } : undefined;
+    case "boolean":
+      return keywordLiteral(value ? "TRUE" : "FALSE", span);
+    case "bigint":
+      return { kind: "int", value: toInteger(value), start, end };
+    case "number":
+      return { kind: Number.isSafeInteger(value) ? "int" : "float", value, start, end };
+  }
+  if (Array.isArray(value)) {
+    const items = depth > 1
+      ? [undefined]
+      : Array.from(value, (item) => literalOf(item, span, depth + 1));
+    return items.includes(undefined)
+      ? undefined
+      : { kind: "array", items: items as Literal[], start, end };
+  }
+  if (value instanceof Date) {
+    return isNaN(value.getTime())
+      ? undefined
+      : { kind: "moment", text: value.toISOString(), start, end };
+  }
+  if (
+    /^\[object Temporal\.(Instant|Plain(Date|Time)|ZonedDateTime)/.test(
+      Object.prototype.toString.call(value),
+    )
+  ) {
+    // Temporal adds nanoseconds and a zone's name, neither of which is stored.
+    const text = String(value).replace(/\[.*/, "").replace(/(\.\d{6})\d+/, "$1");
+    return { kind: "moment", text, start, end };
+  }
+  const { id } = value as { id?: unknown };
+  return typeof id === "string" && isUuid(id) ? { kind: "uuid", text: id, start, end } : undefined;
+}
+
+/** The expression itself, or for a parameter, its value. */
+export function resolved<T extends Expression>(scope: Scope, expression: T): T | Literal {
+  if (expression.kind !== "parameter") return expression;
+  const { parameters } = scope;
+  const { text } = expression;
+  if (!Object.hasOwn(parameters, text) || parameters[text] === undefined) {
+    const hint = nameHint(
+      text,
+      Object.keys(parameters).filter((name) => name !== text),
+      "parameters",
+    );
+    scope.fail(`no value was given for the parameter $${text}`, expression, hint);
+  }
+  return literalOf(parameters[text], expression) ?? scope.fail(
+    `the parameter $${text} is not a ZiQL value`,
+    expression,
+    "give well-formed text, a number, a boolean, a date, null, an entity with its id, or an array of those",
+  );
+}
+
+export function keywordIn(expression: Expression): string | undefined {
+  return expression.kind === "name" ? expression.name.keyword : undefined;
+}
+
+export function isNothing(expression: Expression): boolean {
+  const keyword = keywordIn(expression);
+  return keyword === "NULL" || keyword === "NONE";
+}
+
+function shortened(text: string): string {
+  return text.length > SHOWN_CHARACTERS
+    ? `${text.slice(0, SHOWN_CHARACTERS).toWellFormed()}…`
+    : text;
+}
+
+function describe(expression: Expression): string {
+  switch (expression.kind) {
+    case "text":
+      return `the text ${spellText(shortened(expression.text))}`;
+    case "int":
+    case "float":
+      return `the ${expression.kind} ${expression.value}`;
+    case "array":
+      return "an array";
+    case "set":
+      return "a set of entities";
+    case "name":
+      return /^(TRUE|FALSE|NULL|NONE|NOW)$/.test(expression.name.keyword ?? "")
+        ? expression.name.text
+        : `the name ${spellName(expression.name.text)}`;
+    default:
+      return expression.text;
+  }
+}
+
+export function mismatch(
+  scope: Scope,
+  expected: string,
+  label: string,
+  found: Expression,
+  hint?: string,
+): never {
+  return scope.fail(`expected ${expected} for ${label}, found ${describe(found)}`, found, hint);
+}
+
+function wrongScalar(scope: Scope, kind: ScalarKind, label: string, found: Expression): never {
+  const spelling = describe(found).replace(/^the \w+ /, "");
+  const hint = kind === "str" && !["array", "set"].includes(found.kind) && !isNothing(found)
+    ? `did you mean ${spellText(found.kind === "name" ? found.name.text : spelling)}?`
+    : found.kind === "text" && /^(-?\d+(\.\d+)?|true|false)$/i.test(found.text) &&
+        !/uuid|date|time/.test(kind)
+    ? `did you mean ${found.text}, without quotes?`
+    : undefined;
+  return mismatch(scope, EXPECTED[kind], label, found, hint);
+}
+
+/** `NOW` for a date, a time or a datetime. */
+export function nowAs(kind: ScalarKind, now: number): Value {
+  return kind === "datetime" ? now : splitDatetime(now)[kind === "date" ? 0 : 1];
+}
+
+function momentOf(scope: Scope, found: Expression, kind: Moment["kind"], label: string): Integer {
+  if (keywordIn(found) === "NOW") return nowAs(kind, scope.now) as number;
+  if (found.kind !== "text" && found.kind !== "moment") {
+    return wrongScalar(scope, kind, label, found);
+  }
+  const moment = parseMoment(found.text);
+  if (typeof moment === "string") {
+    scope.fail(`cannot read ${shortened(found.text)} for ${label}: it is ${moment}`, found);
+  }
+  if (moment.kind === kind) return moment.value;
+  if (moment.kind === "time" || kind === "time") return wrongScalar(scope, kind, label, found);
+  if (kind === "datetime") return joinDatetime(moment.value as number, 0);
+  const [days, micros] = splitDatetime(moment.value);
+  return micros === 0 ? days : days + 0.5;
+}
+
+/**
+ * A non-null value to compare with a member. Beside an int it may be any number, and beside a date
+ * a moment within a day is that day and a half.
+ */
+export function comparableValue(
+  scope: Scope,
+  expression: Expression,
+  kind: ScalarKind,
+  label: string,
+): Value {
+  const found = resolved(scope, expression);
+  switch (kind) {
+    case "int":
+      if (found.kind === "int") {
+        return typeof found.value === "number" ? found.value + 0 : found.value;
+      }
+      if (found.kind !== "float") break;
+      return Number.isInteger(found.value) ? toInteger(BigInt(found.value)) : found.value;
+    case "float":
+      if (found.kind === "int" || found.kind === "float") return Number(found.value);
+      if (found.kind === "text" && NON_FINITE.has(found.text)) return NON_FINITE.get(found.text)!;
+      break;
+    case "bool":
+      if (keywordIn(found) === "TRUE" || keywordIn(found) === "FALSE") {
+        return keywordIn(found) === "TRUE";
+      }
+      break;
+    case "str":
+      if (found.kind === "text") return found.text;
+      break;
+    case "uuid":
+      if ((found.kind === "text" || found.kind === "uuid") && isUuid(found.text)) {
+        return found.text.toLowerCase();
+      }
+      break;
+    default:
+      return momentOf(scope, found, kind, label);
+  }
+  return wrongScalar(scope, kind, label, found);
+}
+
+/** A non-null value that a member can hold exactly. */
+export function storableValue(
+  scope: Scope,
+  expression: Expression,
+  kind: ScalarKind,
+  label: string,
+): Value {
+  const found = resolved(scope, expression);
+  if (kind === "int" && found.kind === "float") wrongScalar(scope, kind, label, found);
+  const value = comparableValue(scope, found, kind, label);
+  if (kind === "int" && !fitsInt64(value as Integer)) {
+    scope.fail(
+      `${value} does not fit ${label}`,
+      found,
+      "an int holds -9223372036854775808 to 9223372036854775807",
+    );
+  }
+  if (kind === "date" && !Number.isInteger(value)) {
+    mismatch(scope, "a date", label, found, "a date has no time of day");
+  }
+  if (typeof value === "string" && value.length > LIMITS.recordBytes) {
+    scope.fail(`this text is longer than the limit of ${LIMITS.recordBytes / 2 ** 20} MiB`, found);
+  }
+  return value;
+}
+
+/** The items of an array; nothing is no item, and any other value is one. */
+export function itemsOf(scope: Scope, expression: Expression): readonly Expression[] {
+  const found = resolved(scope, expression);
+  if (found.kind === "array") return found.items.map((item) => resolved(scope, item));
+  return isNothing(found) ? [] : [found];
+}
+
+/** The items of an array literal, or of nothing. */
+export function arrayItems(
+  scope: Scope,
+  expression: Expression,
+  label: string,
+  hint: string,
+): readonly Expression[] {
+  const found = resolved(scope, expression);
+  if (found.kind !== "array" && !isNothing(found)) mismatch(scope, "an array", label, found, hint);
+  return itemsOf(scope, found);
+}
+
+/** What `member = expression` stores in a member that is not a link. */
+export function storedValue(
+  scope: Scope,
+  expression: Expression,
+  type: MemberType,
+  label: string,
+): Value {
+  const kind = elementOf(type).kind as ScalarKind;
+  if (type.kind === "array") {
+    return arrayItems(scope, expression, label, "put it in [ and ]")
+      .map((item) => storableValue(scope, item, kind, label));
+  }
+  const found = resolved(scope, expression);
+  return isNothing(found) ? null : storableValue(scope, found, kind, label);
+}
+
+/** A limit, a skip or an index. */
+export function wholeNumber(scope: Scope, expression: Expression, label: string): number {
+  const found = resolved(scope, expression);
+  if (found.kind === "int" && found.value >= 0) return Number(found.value);
+  return mismatch(scope, "a whole number from 0 up", label, found);
+}

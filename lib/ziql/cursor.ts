@@ -1,0 +1,163 @@
+import { ZiqError } from "../text/error.ts";
+import { toInteger } from "../text/integer.ts";
+import { LIMITS } from "../text/limits.ts";
+import { SourceText } from "../text/place.ts";
+import { Lexer, type Span, type Token } from "./lexer.ts";
+import type { Literal, Name } from "./syntax.ts";
+
+const SHOWN_CHARACTERS = 40;
+/** Longer than any integer that an int or a float can hold. */
+const LONGEST_INTEGER = 320;
+
+export function keywordOf(token: Token): string | undefined {
+  return token.kind === "word" ? token.text.toUpperCase() : undefined;
+}
+
+/** Whether an error only says that the text stopped too soon, so that more input could mend it. */
+export class UnfinishedError extends ZiqError {}
+
+/** A position in a stream of tokens, with the pieces of grammar that queries and schemas share. */
+export class Cursor {
+  readonly source: SourceText;
+  readonly #text: string;
+  readonly #lexer: Lexer;
+  readonly #ahead: Token[] = [];
+  #lastEnd = 0;
+  #depth = 0;
+
+  constructor(text: string, path?: string) {
+    this.source = new SourceText(text, path);
+    this.#text = text;
+    this.#lexer = new Lexer(text, this.source);
+    if (!text.isWellFormed()) {
+      const start = text.search(/\p{Cs}/u);
+      this.fail("this is half of a UTF-16 surrogate pair, not a character", {
+        start,
+        end: start + 1,
+      });
+    }
+  }
+
+  peek(distance = 0): Token {
+    while (this.#ahead.length <= distance) {
+      const last = this.#ahead.at(-1);
+      this.#ahead.push(last?.kind === "end" ? last : this.#lexer.next());
+    }
+    return this.#ahead[distance]!;
+  }
+
+  take(): Token {
+    const token = this.peek();
+    if (token.kind !== "end") this.#ahead.shift();
+    this.#lastEnd = token.end;
+    return token;
+  }
+
+  /** From `start` to the end of the last token taken. */
+  spanFrom(start: number): Span {
+    return { start, end: this.#lastEnd };
+  }
+
+  /** Whether the token at `distance` is this symbol, or this upper-case keyword. */
+  at(spelling: string, distance = 0): boolean {
+    const token = this.peek(distance);
+    return (token.kind === "symbol" ? token.text : keywordOf(token)) === spelling;
+  }
+
+  atName(distance = 0): boolean {
+    const { kind } = this.peek(distance);
+    return kind === "word" || kind === "name";
+  }
+
+  accept(spelling: string): boolean {
+    return this.at(spelling) && this.take() !== undefined;
+  }
+
+  acceptOneOf<T extends string>(spellings: readonly T[]): T | undefined {
+    return spellings.find((spelling) => this.accept(spelling));
+  }
+
+  expect(spelling: string, expected = spelling, hint?: string): void {
+    if (!this.accept(spelling)) this.unexpected(expected, hint);
+  }
+
+  name(expected: string): Name {
+    if (!this.atName()) this.unexpected(expected);
+    const token = this.take();
+    return { text: token.text, keyword: keywordOf(token), start: token.start, end: token.end };
+  }
+
+  /** Parses something that may contain itself, within the limit on nesting. */
+  nested<T>(parse: () => T): T {
+    if (++this.#depth > LIMITS.queryNesting) this.tooDeep();
+    const result = parse();
+    this.#depth--;
+    return result;
+  }
+
+  /** Names joined by dots, after `first`. Each link is a level of nesting. */
+  path(first: Name[] = []): Name[] {
+    while (this.accept(".")) {
+      if (first.push(this.name("a member's name after the dot")) > LIMITS.queryNesting) {
+        this.tooDeep();
+      }
+    }
+    return first;
+  }
+
+  literal(): Literal {
+    const { kind, text, start, end } = this.peek();
+    if (this.atName()) return { kind: "name", name: this.name("a value"), start, end };
+    if (this.at("[")) return this.nested(() => this.#array());
+    if (kind === "symbol" || kind === "end" || kind === "word" || kind === "name") {
+      this.unexpected("a value", text === "=" ? "a comparison is written with one =" : undefined);
+    }
+    this.take();
+    if (kind !== "number") return { kind, text, start, end };
+    const value = Number(text);
+    if (!Number.isFinite(value)) this.fail("this number is too large", { start, end });
+    if (/[.eE]/.test(text) || text.length > LONGEST_INTEGER) {
+      return { kind: "float", value, start, end };
+    }
+    return {
+      kind: "int",
+      value: text.length < 16 ? value + 0 : toInteger(BigInt(text)),
+      start,
+      end,
+    };
+  }
+
+  #array(): Literal {
+    const { start } = this.take();
+    const items: Literal[] = [];
+    while (!this.accept("]")) {
+      if (this.peek().kind === "end" || this.at("}") || this.at(")")) {
+        this.unexpected("a value or ]");
+      }
+      items.push(this.literal());
+      this.accept(",");
+    }
+    return { kind: "array", items, ...this.spanFrom(start) };
+  }
+
+  unexpected(expected: string, hint?: string): never {
+    const token = this.peek();
+    if (token.kind === "end") {
+      const place = this.source.place(token.start);
+      throw new UnfinishedError("syntax", `expected ${expected}, found the end of the text`, place);
+    }
+    const spelling = this.#text.slice(token.start, token.end);
+    const cut = spelling.length > SHOWN_CHARACTERS;
+    const shown = cut ? `${spelling.slice(0, SHOWN_CHARACTERS).toWellFormed()}…` : spelling;
+    this.fail(`expected ${expected}, found ${shown}`, token, hint);
+  }
+
+  tooDeep(): never {
+    const reason = `this is nested deeper than the limit of ${LIMITS.queryNesting} levels`;
+    throw new ZiqError("limit", reason, this.source.place(this.peek().start));
+  }
+
+  fail(reason: string, { start, end }: Span, hint?: string): never {
+    throw new ZiqError("syntax", reason, { ...this.source.place(start, end), hint });
+  }
+}
