@@ -1,6 +1,7 @@
 import { type Integer, toInteger } from "../text/integer.ts";
 import { LIMITS } from "../text/limits.ts";
 import { counted } from "../text/printable.ts";
+import { F64, roundLiteral } from "./binary_float.ts";
 import { LiteralFault } from "./fault.ts";
 import { decodeShort } from "./tokenizer.ts";
 
@@ -126,23 +127,11 @@ export function floatValue(source: Uint8Array, start: number, end: number): numb
 }
 
 function hexFloatValue(text: string): number {
-  const [digits = "", power = "0"] = text.slice(2).split(/p/i);
-  const [whole = "", fraction = ""] = digits.split(".");
-  let mantissa = BigInt(`0x0${whole}${fraction}`);
-  let exponent = Number(power) - 4 * fraction.length;
-  const width = mantissa.toString(2).length;
-  if (mantissa === 0n || width + exponent < -1075) return 0;
-  // Round once, to even, at the last bit that an f64 of this size keeps.
-  const excess = Math.max(width - 53, -1074 - exponent);
-  if (excess > 0) {
-    const half = 1n << BigInt(excess - 1);
-    const dropped = mantissa & (half * 2n - 1n);
-    mantissa >>= BigInt(excess);
-    if (dropped > half || (dropped === half && (mantissa & 1n) === 1n)) mantissa++;
-    exponent += excess;
-  }
-  const firstStep = Math.max(-1000, Math.min(1000, exponent));
-  return Number(mantissa) * 2 ** firstStep * 2 ** (exponent - firstStep);
+  const value = roundLiteral(text, F64);
+  if (value === undefined) return Infinity;
+  // Two steps, because a power of two below the normal range is not exact on every runtime.
+  const firstStep = Math.max(-1000, value.exponent);
+  return Number(value.mantissa) * 2 ** firstStep * 2 ** (value.exponent - firstStep);
 }
 
 /** Decodes a `Token.Number`. */

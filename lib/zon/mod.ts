@@ -1,0 +1,17 @@
+/**
+ * ZON, Zig's data notation: parse, write, format, check and edit it. This module loads in a
+ * browser; only `loadZon` and a document's `load`, `save` and `reload` need a file system.
+ *
+ * @module
+ */
+export type { Diagnostic } from "../text/diagnostic.ts";
+export { type ErrorCode, type ErrorDetails, ZiqError } from "../text/error.ts";
+export type { Place } from "../text/place.ts";
+export { type ZonDifference, ZonDocument, type ZonSaveOptions } from "./document.ts";
+export { formatZon } from "./format.ts";
+export type { ZonFunction, ZonParseOptions, ZonSourceOptions } from "./options.ts";
+export { loadZon, parseZon } from "./parse.ts";
+export type { ZonPath } from "./path.ts";
+export { stringifyZon, type ZonStringifyOptions } from "./stringify.ts";
+export { ZonCall, ZonChar, ZonEnum, type ZonStruct, type ZonValue } from "./value.ts";
+export { type ZonWriteOptions, ZonWriter } from "./writer.ts";
