@@ -1,0 +1,70 @@
+// Numbers as people write them.
+import { type Integer, toInteger } from "../../text/integer.ts";
+import type { Decimal } from "./options.ts";
+
+/** The smallest double, written out, takes about this many characters. */
+const LONGEST = 1100;
+
+/** Whole part, group mark, fraction and exponent. The third way to group is India's. */
+const PATTERNS: Readonly<Record<Decimal, RegExp>> = {
+  ".":
+    /^(\d*|[1-9]\d{0,2}([, '’])\d{3}(?:\2\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?(e[-+]?\d+)?$/i,
+  ",": /^(\d*|[1-9]\d{0,2}([. '’])\d{3}(?:\2\d{3})*)(?:,(\d*))?(e[-+]?\d+)?$/i,
+};
+/** Accountants write a negative number in brackets, or with its sign last. */
+const NEGATIVE = /^-(.*)$|^\((.*)\)$|^(.*)-$/;
+
+function toAscii(text: string): string {
+  return text.replace(/[\u00a0\u2009\u202f]/g, " ").replace(/\u2212/g, "-")
+    .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize("NFKC"));
+}
+
+/** A number respelled as `Number` reads it, or undefined if the text is not one. */
+export function plainNumber(text: string, decimal: Decimal): string | undefined {
+  if (text.length > LONGEST) return undefined;
+  const ascii = toAscii(text);
+  const negative = NEGATIVE.exec(ascii);
+  const unsigned = negative ? negative[1] ?? negative[2] ?? negative[3]! : ascii.replace(/^\+/, "");
+  const parts = PATTERNS[decimal].exec(unsigned);
+  if (!parts || !(parts[1] || parts[3])) return undefined;
+  const sign = negative ? "-" : "";
+  const fraction = parts[3] ? `.${parts[3]}` : "";
+  return sign + (parts[1]!.replace(/\D/g, "") || "0") + fraction + (parts[4] ?? "");
+}
+
+/** `nan`, `inf` and their other spellings. */
+export function specialFloat(text: string): number | undefined {
+  if (/^[-+]?nan$/i.test(text)) return NaN;
+  if (!/^[-+]?inf(?:inity)?$/i.test(text)) return undefined;
+  return text.startsWith("-") ? -Infinity : Infinity;
+}
+
+/** The exact value of a plain number, if it is whole. Far beyond 64 bits it is only "large". */
+export function wholeNumber(plain: string): Integer | undefined {
+  const [, sign, whole, fraction = "", exponent = "0"] = /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/i
+    .exec(plain)!;
+  const all = whole + fraction;
+  const significant = all.slice(0, all.split("").findLastIndex((digit) => digit !== "0") + 1);
+  if (significant === "") return 0;
+  const zeros = whole!.length + Number(exponent) - significant.length;
+  if (zeros < 0) return undefined;
+  return toInteger(BigInt(sign + significant + "0".repeat(Math.min(zeros, 20))));
+}
+
+/** Codes, telephone numbers, addresses and ordinals, which would lose something as numbers. */
+const LABEL = /^[-+]?0\d|^\+[\d ]{7,}$|^\d{1,3}(?:\.[0-2]\d\d){3}$|^\(|[-.,]$/;
+
+/** Whether text that reads as a number is better left as text when nothing says it is one. */
+export function looksLikeLabel(text: string): boolean {
+  return LABEL.test(text);
+}
+
+/** Whether a float keeps every digit of a plain number's whole part, as written or as printed. */
+export function survivesAsFloat(plain: string): boolean {
+  const value = Number(plain);
+  if (!Number.isFinite(value)) return false;
+  if (value === 0) return !/^[^e]*[1-9]/i.test(plain);
+  const [whole = ""] = plain.split(/[.e]/i);
+  if (whole.length <= 15 || String(value) === plain) return true;
+  return /\.0*$|^[^.]*$/.test(plain) && !/e/i.test(plain) && BigInt(whole) === BigInt(value);
+}

@@ -1,0 +1,45 @@
+import { csvGrid, type CsvLayout } from "./csv.ts";
+import type { Grid } from "./grid.ts";
+import { jsonGrid, type JsonLayout } from "./json.ts";
+import type { PlainType } from "./mapping.ts";
+import { zonGrid, type ZonLayout } from "./zon.ts";
+
+export type TextLayout =
+  | { readonly format: "csv"; readonly layout: CsvLayout }
+  | { readonly format: "json"; readonly layout: JsonLayout }
+  | { readonly format: "zon"; readonly layout: ZonLayout };
+
+/** Some whole rows of a file, which any thread can parse knowing nothing of the others. */
+export type Piece =
+  | TextLayout & {
+    readonly bytes: Uint8Array;
+    readonly last: boolean;
+    /** Characters of its first line that come before it. */
+    readonly characters: number;
+  }
+  | { readonly format: "grid"; readonly grid: Grid };
+
+/** A file of rows, in any format. */
+export interface RowFile {
+  /** The lines before the first piece. */
+  readonly headLines: number;
+  /** For CSV and TSV. */
+  readonly separator?: number;
+  /** The types that the file itself gives its columns. */
+  readonly declared?: ReadonlyMap<string, PlainType>;
+  /** Reads from the start, as often as it is called. There is always at least one piece. */
+  pieces(): AsyncIterable<Piece>;
+}
+
+export function gridOf(piece: Piece): Grid {
+  switch (piece.format) {
+    case "csv":
+      return csvGrid(piece.bytes, piece.layout);
+    case "json":
+      return jsonGrid(piece.bytes, piece.layout, piece.last);
+    case "zon":
+      return zonGrid(piece.bytes, piece.layout, piece.last);
+    case "grid":
+      return piece.grid;
+  }
+}

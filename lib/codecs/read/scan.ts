@@ -1,0 +1,141 @@
+// Readers of the usual spellings, straight from bytes. Each gives up, with NaN or false, on anything
+// unusual, which then takes the slower way through numbers.ts or moments.ts.
+import { dayOf, MICROS_PER_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
+import { COLON, DOT, MINUS, SPACE, ZERO } from "./ascii.ts";
+
+/** Any integer of this many digits is exact in a double. */
+const EXACT_DIGITS = 15;
+const MOST_DIGITS = 19;
+/** The powers of ten that are exact in a double. */
+const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
+function digits(bytes: Uint8Array, start: number, end: number): number {
+  let value = 0;
+  for (let at = start; at < end; at++) {
+    const digit = bytes[at]! - ZERO;
+    if (digit < 0 || digit > 9) return NaN;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
+export function scanInt(bytes: Uint8Array, start: number, end: number): number {
+  const first = bytes[start] === MINUS ? start + 1 : start;
+  if (first >= end || end - first > EXACT_DIGITS) return NaN;
+  return first > start ? 0 - digits(bytes, first, end) : digits(bytes, first, end);
+}
+
+/** Digits with an optional fraction after the byte `point`, rounded as `Number` rounds them. */
+export function scanFloat(bytes: Uint8Array, start: number, end: number, point: number): number {
+  const first = bytes[start] === MINUS ? start + 1 : start;
+  let high = 0;
+  let low = 0;
+  let lowDigits = 0;
+  let pointAt = end;
+  for (let at = first; at < end; at++) {
+    const digit = bytes[at]! - ZERO;
+    if (digit < 0 || digit > 9) {
+      if (bytes[at] !== point || pointAt < end) return NaN;
+      pointAt = at;
+    } else if (high < POWERS[EXACT_DIGITS - 1]!) high = high * 10 + digit;
+    else {
+      low = low * 10 + digit;
+      lowDigits++;
+    }
+  }
+  const decimals = pointAt === end ? 0 : end - pointAt - 1;
+  const usual = pointAt > first && pointAt !== end - 1 && pointAt - first <= EXACT_DIGITS;
+  if (!usual || decimals >= POWERS.length || lowDigits > MOST_DIGITS - EXACT_DIGITS) return NaN;
+  const value = lowDigits === 0
+    ? high / POWERS[decimals]!
+    : longQuotient(high, POWERS[lowDigits]!, low, POWERS[decimals]!);
+  return first > start ? -value : value;
+}
+
+/** What rounding took from `a * b`, exactly, by splitting each factor into halves (Dekker). */
+function productError(a: number, b: number): number {
+  const splitter = 2 ** 27 + 1;
+  const aHigh = splitter * a - (splitter * a - a);
+  const bHigh = splitter * b - (splitter * b - b);
+  const aLow = a - aHigh;
+  const bLow = b - bHigh;
+  return aHigh * bHigh - a * b + aHigh * bLow + aLow * bHigh + aLow * bLow;
+}
+
+/** `(high * scale + low) / divisor` in twice the precision; NaN if it is too near a tie to call. */
+function longQuotient(high: number, scale: number, low: number, divisor: number): number {
+  const rough = high * scale / divisor;
+  const rest = high * scale - rough * divisor - productError(rough, divisor) +
+    (productError(high, scale) + low);
+  const correction = rest / divisor;
+  const value = rough + correction * (1 + 1e-9);
+  return value === rough + correction * (1 - 1e-9) ? value : NaN;
+}
+
+const DATE_BYTES = "2024-01-31".length;
+const CLOCK_BYTES = "12:45:00".length;
+
+export function scanDate(bytes: Uint8Array, start: number, end: number): number {
+  if (end - start !== DATE_BYTES || bytes[start + 4] !== MINUS || bytes[start + 7] !== MINUS) {
+    return NaN;
+  }
+  const year = digits(bytes, start, start + 4);
+  return dayOf(year, digits(bytes, start + 5, start + 7), digits(bytes, start + 8, end)) ?? NaN;
+}
+
+export function scanTime(bytes: Uint8Array, start: number, end: number): number {
+  if (end - start < CLOCK_BYTES || bytes[start + 2] !== COLON || bytes[start + 5] !== COLON) {
+    return NaN;
+  }
+  const hour = digits(bytes, start, start + 2);
+  const minute = digits(bytes, start + 3, start + 5);
+  const second = digits(bytes, start + 6, start + CLOCK_BYTES);
+  if (hour > 23 || minute > 59 || second > 59) return NaN;
+  const micros = ((hour * 60 + minute) * 60 + second) * MICROS_PER_SECOND;
+  const decimals = end - start - CLOCK_BYTES - 1;
+  if (decimals < 0) return micros;
+  if (bytes[start + CLOCK_BYTES] !== DOT || decimals < 1 || decimals > 6) return NaN;
+  return micros + digits(bytes, end - decimals, end) * POWERS[6 - decimals]!;
+}
+
+export function scanDatetime(bytes: Uint8Array, start: number, end: number): number {
+  const between = start + DATE_BYTES;
+  if (end <= between || (bytes[between] !== 0x54 && bytes[between] !== SPACE)) return NaN;
+  const micros = scanTime(bytes, between + 1, bytes[end - 1] === 0x5a ? end - 1 : end);
+  const value = scanDate(bytes, start, between) * MICROS_PER_DAY + micros;
+  return Math.abs(value) < 2 ** 52 ? value : NaN;
+}
+
+const HEX = Int16Array.from({ length: 256 }, (_, byte) => {
+  const digit = parseInt(String.fromCharCode(byte), 16);
+  return Number.isNaN(digit) ? -1 : digit;
+});
+
+/** Writes a UUID's sixteen bytes at `at`. */
+export function scanUuid(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  target: Uint8Array,
+  at: number,
+): boolean {
+  if (end - start !== 36) return false;
+  let all = 0;
+  for (let i = 0; i < 36; i += 2) {
+    if ((i === 8 || i === 13 || i === 18 || i === 23) && bytes[start + i++] !== MINUS) return false;
+    const byte = HEX[bytes[start + i]!]! << 4 | HEX[bytes[start + i + 1]!]!;
+    all |= byte;
+    target[at++] = byte;
+  }
+  return all >= 0;
+}
+
+/** 1 for `true` and 0 for `false`. */
+export function scanBool(bytes: Uint8Array, start: number, end: number): number {
+  const word = end - start === 4 ? "true" : "false";
+  if (end - start !== word.length) return NaN;
+  for (let i = 0; i < word.length; i++) {
+    if ((bytes[start + i]! | 0x20) !== word.charCodeAt(i)) return NaN;
+  }
+  return word === "true" ? 1 : 0;
+}

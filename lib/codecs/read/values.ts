@@ -1,0 +1,106 @@
+// The slow way from a cell's text to a value, for every spelling that scan.ts gives up on.
+import type { ScalarKind, Value } from "../../columns/types.ts";
+import { fitsInt64 } from "../../text/integer.ts";
+import { joinDatetime, type Moment, splitDatetime } from "../../text/time.ts";
+import { isUuid } from "../../text/uuid.ts";
+import { isNullWord } from "./cells.ts";
+import { momentReadings, needsOrder, readingsDiffer, readMoment } from "./moments.ts";
+import { plainNumber, specialFloat, wholeNumber } from "./numbers.ts";
+import type { Style } from "./options.ts";
+
+/** A value is not of its column's type. `reason` reads after "is". */
+export class Misfit {
+  readonly reason: string;
+  readonly hint: string | undefined;
+  row = 0;
+  /** The faulty element, if the cell is an array. */
+  element: string | undefined;
+
+  constructor(reason: string, hint?: string) {
+    this.reason = reason;
+    this.hint = hint;
+  }
+}
+
+/** A value can be read in two ways, and its column's style is not known yet. */
+export class Unsettled {}
+
+const NOUNS = {
+  int: "an int",
+  float: "a float",
+  bool: "a bool",
+  uuid: "a UUID",
+  date: "a date",
+  time: "a time",
+  datetime: "a datetime",
+} as const;
+const ORDER_WORDS = { dmy: "day first", mdy: "month first", ymd: "year first" } as const;
+
+export type ParsedKind = Exclude<ScalarKind, "str">;
+
+/** Reads trimmed text as a value, or throws a `Misfit` or `Unsettled`. */
+export function parseValue(text: string, kind: ParsedKind, style: Style): Value {
+  const special = specialFloat(text);
+  if (kind === "float" && special !== undefined) return special;
+  // Data frames write NaN for a missing value of any type.
+  if (isNullWord(text) || Number.isNaN(special)) return null;
+  if (kind === "int" || kind === "float") return parseNumber(text, kind, style);
+  if (kind === "bool") {
+    if (/^(?:true|t|yes|y|on|1)$/i.test(text)) return true;
+    if (/^(?:false|f|no|n|off|0)$/i.test(text)) return false;
+    throw new Misfit("not a bool", "write true or false");
+  }
+  if (kind !== "uuid") return momentAs(parseMoment(text, kind, style), kind);
+  const uuid = text.replace(/^\{(.{36})\}$/, "$1")
+    .replace(/^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/, "$1-$2-$3-$4-$5");
+  if (isUuid(uuid)) return uuid;
+  throw new Misfit("not a UUID");
+}
+
+function parseNumber(text: string, kind: "int" | "float", { decimal }: Style): Value {
+  const plain = plainNumber(text, decimal ?? ".");
+  const other = plainNumber(text, decimal === "," ? "." : ",");
+  if (decimal === undefined && other !== undefined && other !== plain) throw new Unsettled();
+  if (plain === undefined) {
+    if (other === undefined) throw new Misfit(`not ${NOUNS[kind]}`);
+    const mark = decimal === "," ? "comma" : "point";
+    const hint = "write every number of the column one way; --decimal says which";
+    throw new Misfit(`not ${NOUNS[kind]} with a decimal ${mark}`, hint);
+  }
+  if (kind === "float") {
+    if (Number.isFinite(Number(plain))) return Number(plain);
+    throw new Misfit("too large for a float");
+  }
+  const whole = wholeNumber(plain);
+  if (whole === undefined) throw new Misfit("not an int: it has a fraction");
+  if (!fitsInt64(whole)) throw new Misfit("too large for an int, which has 64 bits");
+  return whole;
+}
+
+function parseMoment(text: string, kind: Moment["kind"], { dateOrder }: Style): Moment {
+  if (dateOrder === undefined && needsOrder(text)) {
+    const readings = momentReadings(text);
+    if (readingsDiffer(readings)) throw new Unsettled();
+    for (const moment of readings.values()) return moment;
+  }
+  const moment = readMoment(text, dateOrder ?? "dmy");
+  if (typeof moment !== "string") return moment;
+  if (dateOrder !== undefined && momentReadings(text).size > 0) {
+    const hint = "write every date of the column one way; --date-order says which";
+    throw new Misfit(`not ${NOUNS[kind]} when read ${ORDER_WORDS[dateOrder]}`, hint);
+  }
+  const hint = /^\d{5}(?:\.\d+)?$/.test(text)
+    ? "if it is a spreadsheet's count of days, format the column as dates and save it again"
+    : undefined;
+  throw new Misfit(moment || `not ${NOUNS[kind]}`, hint);
+}
+
+function momentAs({ kind, value }: Moment, wanted: Moment["kind"]): Value {
+  if (kind === wanted) return value;
+  if (kind === "date" && wanted === "datetime") return joinDatetime(Number(value), 0);
+  if (kind === "datetime" && wanted === "date") {
+    const [days, micros] = splitDatetime(value);
+    if (micros === 0) return days;
+  }
+  throw new Misfit(`${NOUNS[kind]}, not ${NOUNS[wanted]}`);
+}

@@ -1,0 +1,108 @@
+import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import process from "node:process";
+import { onFile } from "../../files/failure.ts";
+import { displayName, readSome, STDIN } from "../../files/read.ts";
+import { writeAll } from "../../files/replace.ts";
+import { ByteBuffer } from "../../text/byte_buffer.ts";
+
+export const BLOCK_BYTES = 2 ** 20;
+/** A pipe that brings more than this is kept in a temporary file. */
+const MEMORY_BYTES = 16 * 2 ** 20;
+
+/** Bytes that can be read in any order and more than once, which a pipe by itself cannot. */
+export class Input implements Disposable {
+  /** What messages call it. */
+  readonly name: string;
+  size = 0;
+  #memory = new ByteBuffer(0);
+  #descriptor: number | undefined;
+  #folder: string | undefined;
+
+  private constructor(name: string) {
+    this.name = name;
+  }
+
+  /** Opens a file, or reads a pipe or standard input ("-") to its end. */
+  static async open(path: string, progress?: () => void): Promise<Input> {
+    const name = displayName(path);
+    const descriptor = path === STDIN ? 0 : onFile("read", name, () => openSync(path, "r"));
+    const stats = onFile("read", name, () => fstatSync(descriptor));
+    if (path !== STDIN && stats.isFile() && stats.size > 0) {
+      const input = new Input(name);
+      input.#descriptor = descriptor;
+      input.size = stats.size;
+      return input;
+    }
+    try {
+      return await Input.collect(name, drain(descriptor, name, progress));
+    } finally {
+      if (path !== STDIN) closeSync(descriptor);
+    }
+  }
+
+  static async collect(
+    name: string,
+    blocks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+  ): Promise<Input> {
+    const input = new Input(name);
+    try {
+      for await (const block of blocks) onFile("keep a copy", tmpdir(), () => input.#append(block));
+      return input;
+    } catch (error) {
+      input[Symbol.dispose]();
+      throw error;
+    }
+  }
+
+  /** A copy of the bytes from `start` to `end`, or to the end of the input if that comes first. */
+  read(start: number, end: number): Uint8Array<ArrayBuffer> {
+    end = Math.min(end, this.size);
+    const descriptor = this.#descriptor;
+    if (descriptor === undefined) return this.#memory.bytes.slice(start, end);
+    const bytes = new Uint8Array(Math.max(0, end - start));
+    let at = 0;
+    for (let count = 1; count > 0 && at < bytes.length; at += count) {
+      const length = Math.min(bytes.length - at, 2 ** 30);
+      count = onFile("read", this.name, () => readSync(descriptor, bytes, at, length, start + at));
+    }
+    return at === bytes.length ? bytes : bytes.slice(0, at);
+  }
+
+  *blocks(size: number, progress?: (share: number) => void): Generator<Uint8Array> {
+    for (let at = 0; at < this.size; at += size) {
+      progress?.(at / this.size);
+      yield this.read(at, at + size);
+    }
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
+    if (this.#folder !== undefined) rmSync(this.#folder, { recursive: true, force: true });
+    this.#descriptor = this.#folder = undefined;
+  }
+
+  #append(block: Uint8Array): void {
+    this.size += block.length;
+    if (this.size <= MEMORY_BYTES) return this.#memory.append(block);
+    if (this.#descriptor === undefined) {
+      this.#folder = mkdtempSync(join(tmpdir(), "ziq-"));
+      this.#descriptor = openSync(join(this.#folder, "input"), "wx+", 0o600);
+      // Where an open file can lose its name, not even a killed process leaves it behind.
+      if (process.platform !== "win32") rmSync(this.#folder, { recursive: true });
+      writeAll(this.#descriptor, this.#memory.view());
+      this.#memory = new ByteBuffer(0);
+    }
+    writeAll(this.#descriptor, block);
+  }
+}
+
+/** Each block is valid until the next is asked for. */
+function* drain(descriptor: number, name: string, progress?: () => void): Generator<Uint8Array> {
+  const block = new Uint8Array(BLOCK_BYTES);
+  for (let count; (count = onFile("read", name, () => readSome(descriptor, block))) > 0;) {
+    progress?.();
+    yield block.subarray(0, count);
+  }
+}
