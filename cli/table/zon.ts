@@ -1,3 +1,191 @@
-import type { Command } from "../command.ts";
+import type { Command, Flag } from "../command.ts";
+import { TYPE, TYPES } from "./flags.ts";
 
-export const ZON_COMMANDS: readonly Command[] = [];
+const EXTENSIONS: Flag = {
+  long: "extensions",
+  summary: 'Accept @import("x.zon"), date("...") and calls such as .not(.wet)',
+};
+const EXCLUDE: Flag = {
+  long: "exclude",
+  value: "PATH",
+  repeats: true,
+  summary: "Skip a file or a directory",
+};
+const STRING: Flag = { long: "string", summary: "Take VALUE as plain text instead of ZON" };
+const TEXT_OR_JSON: Flag = {
+  long: "format",
+  value: "FORMAT",
+  choices: ["text", "json"],
+  summary: "How to print the findings; json is one array on standard output",
+};
+const JSON_LAYOUT: readonly Flag[] = [
+  { long: "pretty", conflictsWith: ["compact"], summary: "Indent JSON, as on a terminal" },
+  { long: "compact", summary: "Print JSON on one line, as in a pipe" },
+];
+const EDITING: readonly Flag[] = [
+  { long: "stdout", summary: "Print the result and leave FILE alone" },
+  { long: "backup", conflictsWith: ["stdout"], summary: "Keep the old content in FILE.bak" },
+  EXTENSIONS,
+];
+
+const PATHS = 'A path is like dependencies.zlib.url, paths[0] or dependencies.@"zig-clap".hash.';
+const EDITS = `${PATHS} Only the bytes that must change do, and a formatted file stays ` +
+  "formatted. With - for FILE, standard input is edited to standard output.";
+
+export const ZON_COMMANDS: readonly Command[] = [
+  {
+    name: "zon fmt",
+    operands: ["[PATH...]"],
+    summary: "Format files and directories in place, as zig fmt does",
+    details: "It lists the files that it changes. With - or no path, it formats standard input " +
+      "to standard output.",
+    flags: [
+      { long: "check", summary: "List the files that would change and exit 1; write nothing" },
+      { long: "diff", summary: "Print the changes as a unified diff; write nothing" },
+      { long: "ast-check", summary: "Also refuse bad literals and repeated fields" },
+      EXCLUDE,
+      EXTENSIONS,
+    ],
+    examples: ["ziq zon fmt build.zig.zon", "ziq zon fmt --check --diff ."],
+    load: async () => (await import("../commands/zon_fmt.ts")).fmt,
+  },
+  {
+    name: "zon check",
+    operands: ["PATH..."],
+    summary: "Validate files, as ZON, as manifests or against a Zig type",
+    details: "It reports every error. A file named build.zig.zon also gets the manifest rules.",
+    flags: [
+      TYPES,
+      TYPE,
+      { long: "ignore-unknown-fields", summary: "Allow fields that the type does not have" },
+      { long: "manifest", summary: "Apply the rules of build.zig.zon whatever the file's name" },
+      { long: "strict", summary: "Fail on warnings too" },
+      TEXT_OR_JSON,
+      EXCLUDE,
+      EXTENSIONS,
+    ],
+    examples: ["ziq zon check .", "ziq zon check --types app.zig --type Config config.zon"],
+    load: async () => (await import("../commands/zon_check.ts")).check,
+  },
+  {
+    name: "zon get",
+    operands: ["FILE", "[PATH]"],
+    summary: "Print a value",
+    details: `${PATHS} A missing path exits 1.`,
+    flags: [
+      { long: "raw", short: "r", summary: "Print a string or an enum literal bare" },
+      { long: "format", value: "FORMAT", choices: ["zon", "json"], summary: "By default, zon" },
+      ...JSON_LAYOUT,
+      EXTENSIONS,
+    ],
+    examples: [
+      "ziq zon get build.zig.zon version -r",
+      "ziq zon get build.zig.zon paths --format json",
+    ],
+    load: async () => (await import("../commands/zon_read.ts")).get,
+  },
+  {
+    name: "zon set",
+    operands: ["FILE", "PATH", "VALUE"],
+    summary: "Set a value, creating missing parents",
+    details: EDITS,
+    flags: [STRING, ...EDITING],
+    examples: [
+      "ziq zon set build.zig.zon version 1.2.0 --string",
+      "ziq zon set build.zig.zon dependencies.zlib.lazy true",
+    ],
+    load: async () => (await import("../commands/zon_edit.ts")).set,
+  },
+  {
+    name: "zon append",
+    operands: ["FILE", "PATH", "VALUE"],
+    summary: "Add an item to a tuple, creating it if it is missing",
+    details: EDITS,
+    flags: [
+      STRING,
+      { long: "index", value: "N", summary: "Put it before item N instead of at the end" },
+      ...EDITING,
+    ],
+    examples: ["ziq zon append build.zig.zon paths LICENSE --string"],
+    load: async () => (await import("../commands/zon_edit.ts")).append,
+  },
+  {
+    name: "zon del",
+    operands: ["FILE", "PATH"],
+    summary: "Delete a field or an item",
+    details: `${EDITS} The comment at the end of its line goes with it; those above it stay.`,
+    flags: EDITING,
+    examples: ["ziq zon del build.zig.zon dependencies.zlib"],
+    load: async () => (await import("../commands/zon_edit.ts")).del,
+  },
+  {
+    name: "zon mv",
+    operands: ["FILE", "FROM", "TO"],
+    summary: "Move or rename a value, with its comments",
+    details: `${EDITS} TO is a field that does not exist yet, or an index in a tuple.`,
+    flags: EDITING,
+    examples: ["ziq zon mv build.zig.zon dependencies.zlib dependencies.zlib_ng"],
+    load: async () => (await import("../commands/zon_edit.ts")).mv,
+  },
+  {
+    name: "zon find",
+    operands: ["FILE", "TEXT"],
+    summary: "List the strings that contain some text; exit 1 if there is none",
+    flags: [TEXT_OR_JSON, EXTENSIONS],
+    examples: ["ziq zon find build.zig.zon https://"],
+    load: async () => (await import("../commands/zon_read.ts")).find,
+  },
+  {
+    name: "zon replace",
+    operands: ["FILE", "OLD", "NEW"],
+    summary: "Replace text inside string values",
+    details: "OLD is plain text, not a pattern. Names and comments are left alone.",
+    flags: EDITING,
+    examples: ["ziq zon replace build.zig.zon http:// https://"],
+    load: async () => (await import("../commands/zon_edit.ts")).replace,
+  },
+  {
+    name: "zon merge",
+    operands: ["FILE..."],
+    summary: "Merge files to standard output, later ones winning",
+    details: "Structs merge field by field. Any other value replaces the earlier one.",
+    flags: [EXTENSIONS],
+    examples: ["ziq zon merge defaults.zon local.zon"],
+    load: async () => (await import("../commands/zon_read.ts")).merge,
+  },
+  {
+    name: "zon diff",
+    operands: ["A", "B"],
+    summary: "List the values that differ, by path; exit 1 if any do",
+    details: "Layout, comments, spelling and the order of fields do not count.",
+    flags: [TEXT_OR_JSON, EXTENSIONS],
+    examples: ["ziq zon diff old.zon new.zon"],
+    load: async () => (await import("../commands/zon_read.ts")).diff,
+  },
+  {
+    name: "zon to-json",
+    operands: ["[FILE]"],
+    summary: "Convert ZON to JSON",
+    details: "Enum literals become strings, characters numbers, .{} an object, and a string that " +
+      "is not UTF-8 an array of bytes. Numbers keep every digit.",
+    flags: [...JSON_LAYOUT, EXTENSIONS],
+    examples: ["ziq zon to-json build.zig.zon | jq .dependencies"],
+    load: async () => (await import("../commands/zon_read.ts")).toJson,
+  },
+  {
+    name: "zon from-json",
+    operands: ["[FILE]"],
+    summary: "Convert JSON to ZON",
+    flags: [{ long: "compact", summary: "Leave out all optional whitespace" }, EXTENSIONS],
+    examples: ["ziq zon from-json config.json > config.zon"],
+    load: async () => (await import("../commands/zon_read.ts")).fromJson,
+  },
+  {
+    name: "zon hash",
+    operands: ["DIR"],
+    summary: "Print a package's hash, as zig fetch does",
+    flags: [EXTENSIONS],
+    examples: ["ziq zon hash ."],
+    load: async () => (await import("../commands/zon_hash.ts")).hash,
+  },
+];

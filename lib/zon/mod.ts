@@ -15,3 +15,7 @@ export type { ZonPath } from "./path.ts";
 export { stringifyZon, type ZonStringifyOptions } from "./stringify.ts";
 export { ZonCall, ZonChar, ZonEnum, type ZonStruct, type ZonValue } from "./value.ts";
 export { type ZonWriteOptions, ZonWriter } from "./writer.ts";
+export { checkZon, type ZonCheckOptions } from "./check.ts";
+export { jsonToZon } from "./from_json.ts";
+export { zonToJson, type ZonToJsonOptions } from "./to_json.ts";
+export { ZonType, type ZonTypedParseOptions, type ZonTypedWriteOptions } from "./zon_type.ts";

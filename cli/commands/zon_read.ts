@@ -1,0 +1,133 @@
+// The ZON commands that print and change nothing.
+import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
+import { printable } from "../../lib/text/printable.ts";
+import { decodeUtf8 } from "../../lib/text/utf8.ts";
+import { importReader } from "../../lib/zon/disk.ts";
+import { keepFormatted } from "../../lib/zon/edits.ts";
+import { differences } from "../../lib/zon/equality.ts";
+import { evaluate } from "../../lib/zon/evaluate.ts";
+import { formatZon } from "../../lib/zon/format.ts";
+import { jsonToZon } from "../../lib/zon/from_json.ts";
+import { inlineImports } from "../../lib/zon/imports.ts";
+import { mergeTrees } from "../../lib/zon/merge.ts";
+import { oneLine } from "../../lib/zon/one_line.ts";
+import { parseLinked } from "../../lib/zon/parse.ts";
+import { parsePath, reach, spellPath, type Step } from "../../lib/zon/path.ts";
+import { findStrings } from "../../lib/zon/search.ts";
+import { jsonOf } from "../../lib/zon/to_json.ts";
+import { Kind, type Node, ROOT, type Tree } from "../../lib/zon/tree.ts";
+import { UsageError } from "../command.ts";
+import type { Invocation } from "../invocation.ts";
+import { isTerminal, print, STDOUT, styled } from "../terminal.ts";
+
+function readLinked(path: string, invocation: Invocation): Tree {
+  const extensions = invocation.has("extensions");
+  const options = { path: displayName(path), extensions, readImport: importReader(path) };
+  return parseLinked(readBytes(path), options);
+}
+
+/** The operands from the first, with the text of their imports filled in. */
+function readWhole(invocation: Invocation, count: number): Tree[] {
+  const paths = invocation.operands.slice(0, count);
+  if (paths.filter((path) => path === STDIN).length > 1) {
+    throw new UsageError("standard input can be read only once");
+  }
+  return paths.map((path) => inlineImports(readLinked(path, invocation)));
+}
+
+/** Prints a file's text. Only on a terminal are characters that it would act on spelled out. */
+function printText(text: Uint8Array | string, ending = ""): void {
+  if (isTerminal(STDOUT)) {
+    text = (typeof text === "string" ? text : decodeUtf8(text)).replace(/[^\n\t]+/g, printable);
+  }
+  print(text);
+  print(ending);
+}
+
+function printJson(tree: Tree, node: Node, invocation: Invocation): void {
+  const pretty = invocation.has("pretty") || (isTerminal(STDOUT) && !invocation.has("compact"));
+  printText(jsonOf(tree, node, pretty), "\n");
+}
+
+/** The text of a string, an enum literal or a date; undefined for any other value. */
+function bareText(tree: Tree, node: Node): Uint8Array | string | undefined {
+  if (tree.isString(node)) return tree.stringBytes(node);
+  if (tree.kind(node) === Kind.Enum) return tree.name(node + 1);
+  if (tree.kind(node) !== Kind.FunctionCall) return undefined;
+  return (evaluate(tree, node) as Date).toISOString().replace(".000Z", "Z");
+}
+
+export function get(invocation: Invocation): void {
+  const steps = parsePath(invocation.operands[1] ?? "");
+  const [tree] = readWhole(invocation, 1) as [Tree];
+  const node = reach(tree, steps).nodes.at(-1)!;
+  const bare = invocation.has("raw") ? bareText(tree, node) : undefined;
+  if (bare !== undefined) printText(bare, "\n");
+  else if (invocation.text("format") === "json") printJson(tree, node, invocation);
+  else printText(formatZon(tree.spelling(node), { extensions: true }));
+}
+
+export function toJson(invocation: Invocation): void {
+  printJson(readLinked(invocation.operands[0] ?? STDIN, invocation), ROOT, invocation);
+}
+
+export function fromJson(invocation: Invocation): void {
+  const path = invocation.operands[0] ?? STDIN;
+  const options = { path: displayName(path), whitespace: !invocation.has("compact") };
+  printText(jsonToZon(readBytes(path), options), "\n");
+}
+
+export function merge(invocation: Invocation): void {
+  const trees = readWhole(invocation, Infinity);
+  const { source } = trees.reduce((base, over) => keepFormatted(base, mergeTrees(base, over)));
+  printText(source, source.at(-1) === 10 ? "" : "\n");
+}
+
+/** One JSON object: a path and some values, less those that are missing. */
+function jsonRow(steps: readonly Step[], values: Record<string, [Tree, Node | undefined]>): string {
+  const fields = Object.entries(values).map(([name, [tree, node]]) =>
+    node === undefined ? "" : `,"${name}":${decodeUtf8(jsonOf(tree, node, false))}`
+  );
+  return `{"path":${JSON.stringify(spellPath(steps))}${fields.join("")}}`;
+}
+
+function printJsonRows(rows: readonly string[]): void {
+  printText(rows.length === 0 ? "[]" : `[\n${rows.join(",\n")}\n]`, "\n");
+}
+
+export function find(invocation: Invocation): 0 | 1 {
+  const [tree] = readWhole(invocation, 1) as [Tree];
+  const found = findStrings(tree, invocation.operand(1));
+  if (invocation.text("format") === "json") {
+    printJsonRows(found.map(({ steps, node }) => jsonRow(steps, { value: [tree, node] })));
+  } else {
+    printText(
+      found.map(({ steps, node }) => `${spellPath(steps)} = ${oneLine(tree, node)}\n`).join(""),
+    );
+  }
+  return found.length > 0 ? 0 : 1;
+}
+
+export function diff(invocation: Invocation): 0 | 1 {
+  const [a, b] = readWhole(invocation, 2) as [Tree, Tree];
+  const found = differences(a, b);
+  if (invocation.text("format") === "json") {
+    printJsonRows(
+      found.map(({ steps, before, after }) =>
+        jsonRow(steps, { before: [a, before], after: [b, after] })
+      ),
+    );
+  } else {
+    const line = (sign: "-" | "+", steps: readonly Step[], tree: Tree, node?: Node): string => {
+      if (node === undefined) return "";
+      const text = printable(`${sign} ${spellPath(steps)} = ${oneLine(tree, node)}`);
+      return `${styled(sign === "-" ? "red" : "green", text)}\n`;
+    };
+    print(
+      found.map((at) => line("-", at.steps, a, at.before) + line("+", at.steps, b, at.after)).join(
+        "",
+      ),
+    );
+  }
+  return found.length > 0 ? 1 : 0;
+}

@@ -1,0 +1,308 @@
+import type { Diagnostic } from "../text/diagnostic.ts";
+import { toInteger } from "../text/integer.ts";
+import { counted } from "../text/printable.ts";
+import { nearest } from "../text/suggest.ts";
+import { quoteName } from "../zig/quote.ts";
+import {
+  type ArrayType,
+  type FloatType,
+  intRange,
+  type IntType,
+  isByte,
+  isText,
+  type PointerType,
+  type StructType,
+  type UnionType,
+  type ZigField,
+  type ZigType,
+} from "../zig/types/model.ts";
+import { spell } from "../zig/types/spell.ts";
+import { wholeNumber } from "./equality.ts";
+import { evaluate, type Functions } from "./evaluate.ts";
+import { Findings } from "./findings.ts";
+import { parseTree } from "./parser.ts";
+import { showPath, type Step } from "./path.ts";
+import { stringifyZon } from "./stringify.ts";
+import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
+import { defaultOf, memberNamed, narrow, structOf, takesString, textOf } from "./typed_values.ts";
+import { ZonChar, type ZonValue } from "./value.ts";
+
+export interface TypedOptions {
+  readonly ignoreUnknownFields?: boolean;
+  readonly functions?: Functions;
+}
+
+const MOST_LISTED = 12;
+
+function choices(members: readonly { name: string }[], given = ""): string {
+  const names = members.map(({ name }) => name);
+  const meant = given === "" ? undefined : nearest(given, names);
+  if (meant !== undefined) return `did you mean .${quoteName(meant)}?`;
+  const listed = names.slice(0, MOST_LISTED).map((name) => `.${quoteName(name)}`).join(", ");
+  return `it has ${listed || "none"}${names.length > MOST_LISTED ? ", …" : ""}`;
+}
+
+/** Reads a linked tree as `std.zon` reads it into a type, but goes on after a mismatch. */
+export class TypedReader {
+  readonly #options: TypedOptions;
+  readonly #findingsByTree = new Map<Tree, Findings>();
+  readonly #steps: Step[] = [];
+  readonly #unchecked = new Set<ZigType>();
+  #tree: Tree;
+
+  constructor(tree: Tree, options: TypedOptions) {
+    this.#tree = tree;
+    this.#options = options;
+  }
+
+  diagnostics(): Diagnostic[] {
+    return [...this.#findingsByTree.values()].flatMap((findings) => findings.diagnostics());
+  }
+
+  /** The typed value. It means nothing if there are errors. */
+  read(node: Node, declared: ZigType): ZonValue {
+    const tree = this.#tree;
+    if (this.#findingsByTree.get(tree)?.overflowed) return null;
+    if (tree.kind(node) === Kind.Import) return this.#readIn(tree.imports.get(node)!, declared);
+    if (tree.kind(node) === Kind.FunctionCall) {
+      const result = stringifyZon(evaluate(tree, node, this.#options.functions));
+      const path = `${tree.path ?? "text"} (the result of ${tree.name(node)})`;
+      return this.#readIn(parseTree(result, { path }), declared);
+    }
+    let type = declared;
+    while (type.kind === "optional" || (type.kind === "pointer" && type.size === "one")) {
+      if (type.kind === "optional" && tree.tokens.is(node, "null")) return null;
+      type = type.child;
+    }
+    const value = this.#readAs(node, type);
+    if (value !== undefined) return value;
+    const why = `expected ${spell(declared)}, found ${tree.describe(node)}`;
+    return this.#fail(node, why, this.#fix(node, type));
+  }
+
+  #readIn(tree: Tree, type: ZigType): ZonValue {
+    const outer = this.#tree;
+    this.#tree = tree;
+    const value = this.read(ROOT, type);
+    this.#tree = outer;
+    return value;
+  }
+
+  /** Undefined if the value is of the wrong sort altogether. */
+  #readAs(node: Node, type: ZigType): ZonValue | undefined {
+    const tree = this.#tree;
+    switch (type.kind) {
+      case "bool":
+        return tree.tokens.is(node, "true") || (tree.tokens.is(node, "false") ? false : undefined);
+      case "int":
+        return this.#integer(node, type);
+      case "float":
+        return this.#float(node, type);
+      case "enum":
+        if (tree.kind(node) !== Kind.Enum) return undefined;
+        return this.#member(node + 1, type, type.members, "value")?.name ?? "";
+      case "array":
+      case "vector":
+        return tree.hasItems(node) ? this.#items(node, type) : undefined;
+      case "struct":
+        if (type.isTuple) return tree.hasItems(node) ? this.#positional(node, type) : undefined;
+        return tree.hasFields(node) ? this.#struct(node, type) : undefined;
+      case "union":
+        return this.#union(node, type);
+      case "unknown":
+        if (!this.#unchecked.has(type)) {
+          const message = `${showPath(this.#steps)}: not checked against ${type.spelling}`;
+          this.#findings().warnAtToken(node, message, type.reason);
+        }
+        this.#unchecked.add(type);
+        return evaluate(tree, node, this.#options.functions);
+      default:
+        if (type.kind === "pointer" && type.size === "slice") return this.#slice(node, type);
+        return this.#fail(node, `std.zon cannot read a value of the type ${spell(type)}`);
+    }
+  }
+
+  #fix(node: Node, type: ZigType): string | undefined {
+    const tree = this.#tree;
+    if (tree.tokens.is(node, "null")) return "only an optional type takes null";
+    if (type.kind === "enum") return choices(type.members);
+    if (type.kind === "union") return `write .{ .variant = value }; ${choices(type.fields)}`;
+    if (!tree.isString(node)) return undefined;
+    if ("child" in type && isByte(type.child)) return "std.zon reads strings only into []const u8";
+    return ["bool", "int", "float"].includes(type.kind) ? "remove the quotes" : undefined;
+  }
+
+  #integer(node: Node, type: IntType): ZonValue | undefined {
+    const tree = this.#tree;
+    const isChar = tree.kind(node) === Kind.Char;
+    if (!isChar && tree.kind(node) !== Kind.Number) return undefined;
+    const value = isChar
+      ? BigInt((evaluate(tree, node) as ZonChar).codePoint)
+      : wholeNumber(tree, node);
+    const [min, max] = intRange(type);
+    if (value !== undefined && value >= min && value <= max) return toInteger(value);
+    const digits = tree.tokens.text(tree.last(node));
+    const shown = (tree.last(node) > node ? "-" : "") +
+      (digits.length > 60 ? `${digits.slice(0, 60)}…` : digits);
+    if (value === undefined) {
+      return this.#fail(node, `${type.name} holds whole numbers, not ${shown}`);
+    }
+    const range = type.bits > 128 ? `${type.bits} bits` : `${min} to ${max}`;
+    return this.#fail(node, `${shown} is out of range: ${type.name} holds ${range}`);
+  }
+
+  #float(node: Node, type: FloatType): ZonValue | undefined {
+    const kind = this.#tree.kind(node);
+    if (kind !== Kind.Number && kind !== Kind.Char && kind !== Kind.Word) return undefined;
+    const given = evaluate(this.#tree, node);
+    if (given === null || typeof given === "boolean") return undefined;
+    const value = narrow(given instanceof ZonChar ? given.codePoint : Number(given), type.bits);
+    if (kind !== Kind.Word && type.bits <= 64 && !Number.isFinite(value)) {
+      const message = `${
+        showPath(this.#steps)
+      }: too large for ${type.name}, so it becomes infinite`;
+      this.#findings().warnAtToken(node, message);
+    }
+    return value;
+  }
+
+  #slice(node: Node, type: PointerType): ZonValue | undefined {
+    const tree = this.#tree;
+    if (tree.isString(node)) return takesString(type) ? evaluate(tree, node) : undefined;
+    if (!tree.hasItems(node)) return undefined;
+    const items = this.#items(node, type);
+    return isText(type) ? textOf(Uint8Array.from(items, Number)) : items;
+  }
+
+  #items(node: Node, type: ArrayType | PointerType): ZonValue[] {
+    const items = this.#tree.children(node);
+    if ("length" in type && items.length !== type.length) {
+      const message = `${spell(type)} takes ${counted(type.length, "item")}, not ${items.length}`;
+      this.#fail(items[type.length] ?? node, message);
+    }
+    return items.map((item, index) => this.#at(index, item, type.child));
+  }
+
+  #struct(node: Node, type: StructType): ZonValue {
+    const given = this.#tree.fields(node);
+    for (const [name, child] of given) {
+      if (this.#options.ignoreUnknownFields && !memberNamed(type.fields, name)) continue;
+      this.#member(child - 2, type, type.fields, "field");
+    }
+    return this.#fields(node, type, (field) => given.get(field.name));
+  }
+
+  /** A tuple, or the arguments of a call, as the fields of a type in order. */
+  #positional(node: Node, type: StructType): ZonValue {
+    const items = this.#tree.children(node);
+    const extra = items[type.fields.length];
+    if (extra !== undefined) {
+      const most = counted(type.fields.length, "item");
+      this.#fail(extra, `${spell(type)} takes at most ${most}, not ${items.length}`);
+    }
+    return this.#fields(node, type, (_, index) => items[index]);
+  }
+
+  #fields(
+    node: Node,
+    type: StructType,
+    find: (field: ZigField, index: number) => Node | undefined,
+  ): ZonValue {
+    const values: [string, ZonValue][] = [];
+    type.fields.forEach((field, index) => {
+      const step = type.isTuple ? index : field.name;
+      const child = find(field, index);
+      const value = child === undefined
+        ? defaultOf(field.type, field.defaultValue)
+        : field.isComptime
+        ? this.#fail(child, `${showPath([step])} is a comptime field, which cannot be set`)
+        : this.#at(step, child, field.type);
+      if (value !== undefined) values.push([field.name, value]);
+      else if (field.defaultText === undefined) {
+        const message = `${showPath([...this.#steps, step])}: missing, and it has no default`;
+        const hint = `add it, with a value of the type ${spell(field.type)}`;
+        this.#findings().atToken(this.#tree.opener(node), message, hint);
+      }
+    });
+    return type.isTuple ? values.map(([, value]) => value) : structOf(values);
+  }
+
+  #union(node: Node, type: UnionType): ZonValue | undefined {
+    const tree = this.#tree;
+    const kind = tree.kind(node);
+    const given = kind === Kind.Struct || kind === Kind.EnumCall ? tree.children(node) : [];
+    const fits = kind === Kind.Enum
+      ? type.tag !== undefined
+      : kind === Kind.EnumCall || given.length === 1;
+    if (kind === Kind.Struct && !fits) {
+      return this.#fail(given[1]!, `${spell(type)} is a union, so it takes only one field`);
+    }
+    if (!fits) return undefined;
+    const variant = this.#member(
+      kind === Kind.Struct ? node + 3 : node + 1,
+      type,
+      type.fields,
+      "variant",
+    );
+    if (variant === undefined) return {};
+    const name = `.${quoteName(variant.name)}`;
+    const payload = variant.type;
+    if (payload.kind === "void") {
+      if (given.length > 0) this.#fail(given[0]!, `${name} takes no value`, `write just ${name}`);
+      return structOf([[variant.name, null]]);
+    }
+    const spreads = kind === Kind.EnumCall && payload.kind === "struct" &&
+      !(given.length === 1 && tree.kind(given[0]!) <= Kind.Tuple);
+    if (!spreads && given.length !== 1) {
+      const hint = `write .{ ${name} = value }`;
+      return this.#fail(node, `${name} takes one value of the type ${spell(payload)}`, hint);
+    }
+    this.#steps.push(variant.name);
+    const value = spreads ? this.#positional(node, payload) : this.read(given[0]!, payload);
+    this.#steps.pop();
+    return structOf([[variant.name, value]]);
+  }
+
+  /** The member that a name token means, or a finding. */
+  #member<T extends { name: string }>(
+    token: number,
+    type: ZigType,
+    members: readonly T[],
+    noun: string,
+  ): T | undefined {
+    const name = this.#tree.name(token);
+    const member = memberNamed(members, name);
+    if (member !== undefined || this.#findings().overflowed) return member;
+    const steps = noun === "field" ? [...this.#steps, name] : this.#steps;
+    const message = `${showPath(steps)}: ${spell(type)} has no ${noun} ${showPath([name])}`;
+    this.#findings().atToken(token, message, choices(members, name));
+  }
+
+  #at(step: Step, node: Node, type: ZigType): ZonValue {
+    this.#steps.push(step);
+    const value = this.read(node, type);
+    this.#steps.pop();
+    return value;
+  }
+
+  /** Reports a mismatch, and gives a stand-in so that it is not reported again. */
+  #fail(node: Node, why: string, hint?: string): ZonValue {
+    this.#findings().atNode(node, `${showPath(this.#steps)}: ${why}`, hint);
+    return 0;
+  }
+
+  #findings(): Findings {
+    let findings = this.#findingsByTree.get(this.#tree);
+    if (findings === undefined) {
+      this.#findingsByTree.set(this.#tree, findings = new Findings(this.#tree));
+    }
+    return findings;
+  }
+}
+
+/** Everything that keeps a linked tree from being a value of a type. */
+export function mismatches(tree: Tree, type: ZigType, options: TypedOptions): Diagnostic[] {
+  const reader = new TypedReader(tree, options);
+  reader.read(ROOT, type);
+  return reader.diagnostics();
+}
