@@ -1,3 +1,171 @@
-import type { Command } from "../command.ts";
+import type { Command, Flag } from "../command.ts";
+import { FORMAT, TYPE, TYPES } from "./flags.ts";
 
-export const STORE_COMMANDS: readonly Command[] = [];
+const FINDING_THE_TYPE = "The record type is found by its hash: in --types, or else where a " +
+  "datastor.zon says, or else in the Zig project around the file. With no source it is recovered " +
+  "from the bytes.";
+
+const LIMIT: Flag = { long: "limit", value: "N", summary: "Print at most this many records" };
+
+export const STORE_COMMANDS: readonly Command[] = [
+  {
+    name: "store info",
+    operands: ["FILE..."],
+    summary: "Describe stores: kind, key, records, type, time range and damage",
+    details: `${FINDING_THE_TYPE} A folder stands for the stores in it.`,
+    flags: [TYPES, TYPE, FORMAT],
+    examples: ["ziq store info cats.db cats.events", "ziq store info data --types src"],
+    load: async () => (await import("../commands/store_info.ts")).info,
+  },
+  {
+    name: "store dump",
+    operands: ["FILE"],
+    summary: "Print every record of a store, s2s stream or .zid file",
+    details: FINDING_THE_TYPE,
+    flags: [
+      TYPES,
+      TYPE,
+      FORMAT,
+      LIMIT,
+      {
+        long: "columns",
+        value: "TYPES",
+        conflictsWith: ["types", "type"],
+        summary: "Read a .zid file whose columns are these, such as int,float,str",
+      },
+    ],
+    examples: [
+      "ziq store dump cats.db --types src/types.zig",
+      "ziq store dump cats.events --limit 10 --format csv",
+      "ziq store dump 0.zid --columns uuid,str,int",
+    ],
+    load: async () => (await import("../commands/store_dump.ts")).dump,
+  },
+  {
+    name: "store tree",
+    operands: ["FILE"],
+    summary: "Draw the hierarchy of a tree; in JSON each node has children",
+    details: "Orphans and cycles are reported, and shown at the top level.",
+    flags: [TYPES, TYPE, FORMAT],
+    examples: ["ziq store tree scene.db", "ziq store tree scene.db --format json"],
+    load: async () => (await import("../commands/store_tree.ts")).tree,
+  },
+  {
+    name: "store timeline",
+    operands: ["EVENTS"],
+    summary: "Print events in order of time",
+    details:
+      "Events with one timestamp keep the order of the file. T is a number, or a date such " +
+      "as 2024-01-31 or 2024-01-31T12:45:00Z, and every bound is inclusive.",
+    flags: [
+      { long: "table", value: "FILE", summary: "Add each event's parent from this table or tree" },
+      { long: "table-type", value: "NAME", summary: "The Zig type of that table, to settle a tie" },
+      { long: "id", value: "KEY", summary: "Only the events of this parent" },
+      { long: "since", value: "T", summary: "Only events at or after T" },
+      { long: "until", value: "T", summary: "Only events at or before T" },
+      {
+        long: "at",
+        value: "T",
+        conflictsWith: ["latest"],
+        summary: "Each parent's last event at or before T",
+      },
+      { long: "latest", summary: "Each parent's last event" },
+      {
+        long: "follow",
+        conflictsWith: ["at", "limit"],
+        summary: "Go on printing events as they are appended",
+      },
+      LIMIT,
+      TYPES,
+      TYPE,
+      FORMAT,
+    ],
+    examples: [
+      "ziq store timeline cats.events --table cats.db",
+      "ziq store timeline cats.events --id 2 --since 2024-01-31",
+      "ziq store timeline cats.events --at 25",
+      "ziq store timeline cats.events --follow",
+    ],
+    load: async () => (await import("../commands/store_timeline.ts")).timeline,
+  },
+  {
+    name: "store infer",
+    operands: ["FILE"],
+    summary: "Recover a store's Zig type from its bytes alone",
+    details: "A type is printed only if the stored hash confirms it. Field names are not stored, " +
+      "so they are f0, f1 and so on: rename them and pass the result to --types.",
+    flags: [],
+    examples: ["ziq store infer cats.db", "ziq store infer cats.db > types.zig"],
+    load: async () => (await import("../commands/store_infer.ts")).infer,
+  },
+  {
+    name: "store vacuum",
+    operands: ["FILE"],
+    summary: "Renumber a table or tree with its events, or drop the damage from events",
+    details: "Serial keys count from 1 again. All files change or none does. Torn bytes, and " +
+      "events whose parent is gone, are moved to files beside the store.",
+    flags: [
+      { long: "events", value: "FILE", repeats: true, summary: "Events whose parents are in FILE" },
+      TYPES,
+      TYPE,
+    ],
+    examples: ["ziq store vacuum cats.db --events cats.events", "ziq store vacuum torn.events"],
+    load: async () => (await import("../commands/store_rewrite.ts")).vacuum,
+  },
+  {
+    name: "store migrate",
+    operands: ["FILE"],
+    summary: "Rewrite a store with another type",
+    details: "Fields are matched by name, and a new one takes its default. If a value does not " +
+      "fit, nothing is written. If the new type drops something, the old file is kept as FILE.bak.",
+    flags: [
+      { long: "to", value: "NAME", summary: "The new Zig type" },
+      {
+        long: "rename",
+        value: "OLD=NEW",
+        repeats: true,
+        summary: "Carry a field or member over under a new name",
+      },
+      TYPES,
+      TYPE,
+    ],
+    examples: [
+      "ziq store migrate cats.db --to CatV2 --types src",
+      "ziq store migrate cats.db --to CatV2 --rename color=coat",
+    ],
+    load: async () => (await import("../commands/store_rewrite.ts")).migrate,
+  },
+  {
+    name: "store pack",
+    operands: ["OUT", "[ROWS]"],
+    summary: "Write a store from JSON rows: the inverse of dump",
+    details: "ROWS is a JSON list or a row on each line, by default from standard input. The " +
+      "rows tell the kind of store and its key, and the type is the one that they fit.",
+    flags: [
+      TYPES,
+      TYPE,
+      {
+        long: "like",
+        value: "FILE",
+        conflictsWith: ["kind", "key"],
+        summary: "Use the kind, key and type of this store",
+      },
+      {
+        long: "kind",
+        value: "KIND",
+        choices: ["table", "tree", "events", "value"],
+        summary: "The kind of store, where the rows do not tell",
+      },
+      {
+        long: "key",
+        value: "KEY",
+        summary: "serial, uuid, string or a Zig type, where the rows do not tell",
+      },
+    ],
+    examples: [
+      "ziq store pack cats.db cats.ndjson --types src --type Cat",
+      "ziq store dump old.db | ziq store pack new.db --like old.db",
+    ],
+    load: async () => (await import("../commands/store_pack.ts")).pack,
+  },
+];

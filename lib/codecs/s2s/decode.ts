@@ -65,7 +65,7 @@ export function decoder(type: ZigType): Decoder {
     case "float":
       return floatDecoder(type);
     case "pointer":
-      if (isText(type)) return (cursor) => cursor.text();
+      if (isText(type) && conversionOf(type.child) === undefined) return (cursor) => cursor.text();
       return type.size === "slice" ? itemsDecoder(type.child, undefined) : decoder(type.child);
     case "array":
     case "vector":

@@ -45,7 +45,7 @@ function asList(value: unknown, length: number | undefined): ArrayLike<unknown> 
 
 function itemsEncoder(child: ZigType, length: number | undefined, form: Form): Encoder {
   const encode = encoder(child, form);
-  const holdsBytes = isByte(child);
+  const holdsBytes = isByte(child) && conversionOf(child) === undefined;
   return (value, out) => {
     if (holdsBytes && typeof value === "string") {
       if (length === undefined) return encodeString(value, out);

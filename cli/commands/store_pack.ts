@@ -1,0 +1,97 @@
+import { Buffer } from "node:buffer";
+import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
+import { isFile } from "../../lib/files/walk.ts";
+import { chunksOf, holdsExactly, openBytes } from "../../lib/sources/datastor/bytes.ts";
+import { readFraming } from "../../lib/sources/datastor/framing.ts";
+import { KeyCodec, STANDARD_KEYS } from "../../lib/sources/datastor/keys.ts";
+import type { Layout, StoreKind } from "../../lib/sources/datastor/layout.ts";
+import { manifestEntry } from "../../lib/sources/datastor/manifest.ts";
+import { valueTypes } from "../../lib/sources/datastor/match.ts";
+import {
+  declarationsFor,
+  isLocalFile,
+  type OpenOptions,
+  typesNamed,
+} from "../../lib/sources/datastor/open.ts";
+import { isUrl, upload, urlName } from "../../lib/sources/datastor/remote.ts";
+import { JsonText } from "../../lib/sources/datastor/write/json_rows.ts";
+import { type Packed, packRows, type PackTarget } from "../../lib/sources/datastor/write/pack.ts";
+import { keepAside, writeWhole, writing } from "../../lib/sources/datastor/write/swap.ts";
+import { ZiqError } from "../../lib/text/error.ts";
+import { counted, printable } from "../../lib/text/printable.ts";
+import { UsageError } from "../command.ts";
+import type { Invocation } from "../invocation.ts";
+import { isTerminal, print, report, STDOUT, tell } from "../terminal.ts";
+import { openTelling, typeOptions } from "./store_rows.ts";
+
+/** The rows are held in memory whole. */
+const MOST_INPUT_BYTES = 2 ** 30;
+
+async function layoutLike(path: string, options: OpenOptions): Promise<{ layout: Layout }> {
+  using store = await openTelling(path, options);
+  if (store.typing.origin !== "undecoded") return { layout: store.layout };
+  throw new ZiqError("invalid", "the type of this store is not known", {
+    path: store.bytes.name,
+    hint: "name its source with --types",
+  });
+}
+
+function oldHashOf(path: string): Uint8Array | undefined {
+  if (!isFile(path)) return undefined;
+  using bytes = openBytes(path);
+  return bytes.size < 24 ? undefined : readFraming(bytes).hash;
+}
+
+function targetOf(path: string, invocation: Invocation, options: OpenOptions): PackTarget {
+  const listing = isLocalFile(path) ? manifestEntry(path) : undefined;
+  const declarations = options.declarations ?? declarationsFor(path);
+  const name = options.type ?? (options.declarations === undefined ? listing?.type : undefined);
+  const keyName = invocation.text("key") ?? listing?.key;
+  return {
+    path: isUrl(path) ? urlName(path) : path,
+    declarations,
+    types: name === undefined ? valueTypes(declarations) : typesNamed(declarations, name),
+    kind: invocation.text("kind") as StoreKind | undefined ?? listing?.kind,
+    key: keyName === undefined ? undefined : STANDARD_KEYS.find((key) => key.name === keyName) ??
+      new KeyCodec(declarations.find(keyName)),
+    oldHash: oldHashOf(path),
+  };
+}
+
+function writeFile(path: string, { content }: Packed, isFromNothing: boolean): Promise<void> {
+  return writing([path], () => {
+    using old = isFile(path) ? openBytes(path) : undefined;
+    if (old !== undefined && holdsExactly(old, content)) return;
+    // No input at all is what a failed command earlier in a pipeline leaves.
+    if (old !== undefined && isFromNothing && old.size > 0) {
+      const hint = `the old file is kept as ${keepAside(path, "bak", chunksOf(old))}`;
+      report({
+        severity: "warning",
+        path,
+        message: "there was no input, so the store is now empty",
+        hint,
+      });
+    }
+    writeWhole(path, content);
+  });
+}
+
+export async function pack(invocation: Invocation): Promise<void> {
+  const [path, input = STDIN] = invocation.operands as [string, string?];
+  if (path === STDIN && isTerminal(STDOUT)) {
+    throw new UsageError("a store is binary, and the output is a terminal");
+  }
+  const options = typeOptions(invocation);
+  const text = new JsonText(readBytes(input, MOST_INPUT_BYTES), displayName(input));
+  const like = invocation.text("like");
+  const target = like === undefined
+    ? targetOf(path, invocation, options)
+    : await layoutLike(like, options);
+  const isSourceless = "types" in target && target.types.length === 0 &&
+    target.oldHash !== undefined;
+  const packed = packRows(text, isSourceless ? await layoutLike(path, options) : target);
+  if (path === STDIN) return packed.content.forEach((chunk) => print(chunk));
+  if (isUrl(path)) await upload(path, Buffer.concat(packed.content), undefined);
+  else await writeFile(path, packed, text.isBlank);
+  tell(`${printable(isUrl(path) ? urlName(path) : path)}: ${counted(packed.records, "record")}`);
+}

@@ -1,0 +1,81 @@
+// What the store commands share, and datastor files as rows for a query.
+import { HASH_BYTES } from "../../lib/codecs/s2s/fnv.ts";
+import type { Rows } from "../../lib/columns/vector.ts";
+import { isFile } from "../../lib/files/walk.ts";
+import { openBytes } from "../../lib/sources/datastor/bytes.ts";
+import { COUNT_HASH, indexOfHash, sameBytes } from "../../lib/sources/datastor/framing.ts";
+import type { Slot } from "../../lib/sources/datastor/layout.ts";
+import { type OpenOptions, openStore } from "../../lib/sources/datastor/open.ts";
+import { recordRows, type RowShape } from "../../lib/sources/datastor/rows.ts";
+import type { Scan } from "../../lib/sources/datastor/scan.ts";
+import type { Store } from "../../lib/sources/datastor/store.ts";
+import { counted } from "../../lib/text/printable.ts";
+import { decodeUtf8, tryDecodeUtf8 } from "../../lib/text/utf8.ts";
+import type { Invocation } from "../invocation.ts";
+import { Progress } from "../progress.ts";
+import type { RowFormat } from "../table/flags.ts";
+import { report } from "../terminal.ts";
+import { givenDeclarations } from "../zig_types.ts";
+
+/** What `--types` and `--type` say. */
+export function typeOptions(invocation: Invocation): OpenOptions {
+  return { declarations: givenDeclarations(invocation), type: invocation.text("type") };
+}
+
+/** Opens a store, and tells the user what they should know of its type. */
+export async function openTelling(location: string, options: OpenOptions): Promise<Store> {
+  using progress = new Progress("looking for the type");
+  const store = await openStore(location, { ...options, onProgress: () => progress.update() });
+  store.typing.notes.forEach(report);
+  return store;
+}
+
+export function shapeFor(format: RowFormat): RowShape {
+  return format === "json" || format === "ndjson" || format === "zon" ? "nested" : "reading";
+}
+
+/** A scan that shows its progress. */
+export function* watched(scan: Scan): Generator<Slot[]> {
+  using progress = new Progress("reading");
+  for (const slots of scan) {
+    progress.update(() => counted(scan.count, "record"));
+    yield slots;
+  }
+}
+
+/** Tells of a scan's damage, once its whole records are out. Only a warning lets the work go on. */
+export function reportDamage(scan: Scan): void {
+  for (const damage of scan.damage) if (damage.severity === "warning") report(damage);
+  scan.check();
+}
+
+const SNIFFED_BYTES = 2 ** 16;
+
+/** Whether a file is a datastor file or an s2s stream, by its name or else by its first bytes. */
+export function isDatastorFile(path: string): boolean {
+  if (/\.(?:events|s2s)$/i.test(path)) return true;
+  // Reading a pipe would use it up.
+  if (!isFile(path)) return /\.db$/i.test(path);
+  using bytes = openBytes(path);
+  const start = bytes.read(0, SNIFFED_BYTES);
+  const hash = start.subarray(0, HASH_BYTES);
+  if (sameBytes(hash, COUNT_HASH)) return true;
+  if (/\.db$/i.test(path)) return !decodeUtf8(start, 0, 16).startsWith("SQLite format");
+  const isBinary = hash.length === HASH_BYTES && !hash.includes(0) &&
+    tryDecodeUtf8(start.subarray(0, 64)) === undefined;
+  return isBinary &&
+    !/\.(?:[ct]sv|txt|(?:nd)?jsonl?|zon|xlsx|parquet|gz|zst|zip|zid)$/i.test(path) &&
+    start.includes(0) && indexOfHash(start, hash, HASH_BYTES) > 0;
+}
+
+/** A store's records as columns that a query can use. */
+export async function datastorRows(path: string, invocation: Invocation): Promise<Rows> {
+  const store = await openTelling(path, typeOptions(invocation));
+  function* records(): Generator<Slot[]> {
+    using open = store;
+    const scan = open.scan();
+    yield* watched(scan);
+    reportDamage(scan);
+  }
+  return recordRows(store.layout, records(), "query", { preview: () => store.scan() });
+}

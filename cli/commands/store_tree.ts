@@ -1,0 +1,66 @@
+import { Flattener } from "../../lib/sources/datastor/flatten.ts";
+import { keyText } from "../../lib/sources/datastor/keys.ts";
+import { keyReader, type Layout } from "../../lib/sources/datastor/layout.ts";
+import { recordRows } from "../../lib/sources/datastor/rows.ts";
+import { inBatches } from "../../lib/sources/datastor/store.ts";
+import { type Hierarchy, hierarchyOf, nestedTreeRows } from "../../lib/sources/datastor/tree.ts";
+import type { Invocation } from "../invocation.ts";
+import { printRows, rowFormat } from "../print_rows.ts";
+import { print, report, styled } from "../terminal.ts";
+import { recordLines } from "./store_lines.ts";
+import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./store_rows.ts";
+
+/** Deeper levels are given as a number, or a long chain would print the square of its length. */
+const DEEPEST_DRAWN = 32;
+
+/** For each node, whether a sibling comes after it. */
+function youngerSiblings(depths: readonly number[]): boolean[] {
+  const seen: boolean[] = [];
+  return depths.toReversed().map((depth) => {
+    const hasYounger = seen[depth] === true;
+    seen.length = depth;
+    seen[depth] = true;
+    return hasYounger;
+  }).reverse();
+}
+
+function draw(layout: Layout, { nodes, depths }: Hierarchy): void {
+  const columns = new Flattener("reading", "all");
+  columns.addValue(layout);
+  const idOf = keyReader(layout, "id");
+  const hasYounger = youngerSiblings(depths);
+  const rails: string[] = [];
+  let node = 0;
+  for (const slots of inBatches(nodes)) {
+    const lines = recordLines(columns, slots).map((text, i) => {
+      const [depth, continues] = [depths[node]!, hasYounger[node++]];
+      const branch = depth === 0 ? "" : continues ? "├── " : "└── ";
+      const skipped = depth > DEEPEST_DRAWN ? `(depth ${depth}) ` : "";
+      const indent = rails.slice(1, Math.min(depth, DEEPEST_DRAWN)).join("") + branch + skipped;
+      rails[depth] = continues ? "│   " : "    ";
+      return `${styled("dim", indent)}${styled("bold", keyText(idOf(slots[i]!)))}  ${text}\n`;
+    });
+    print(lines.join(""));
+  }
+}
+
+export async function tree(invocation: Invocation): Promise<void> {
+  const format = rowFormat(invocation);
+  using store = await openTelling(invocation.operand(0), typeOptions(invocation));
+  const { layout } = store;
+  const scan = store.scan();
+  const hierarchy = hierarchyOf(store, watched(scan));
+  if (format === "table") draw(layout, hierarchy);
+  else if (shapeFor(format) === "nested") {
+    await printRows(nestedTreeRows(layout, hierarchy), format);
+  } else {
+    const depths = new Map(hierarchy.nodes.map((node, i) => [node, hierarchy.depths[i]!]));
+    const rows = recordRows(layout, inBatches(hierarchy.nodes), "reading", {
+      extra: (columns) => columns.addColumn(["depth"], "int", (node) => depths.get(node)!),
+      preview: () => inBatches(hierarchy.nodes),
+    });
+    await printRows(rows, format);
+  }
+  hierarchy.problems.forEach(report);
+  reportDamage(scan);
+}
