@@ -1,0 +1,97 @@
+// Checks that follow a change. A failed one is undone by the statement's savepoint.
+import { compareCells } from "../columns/compare.ts";
+import { ID_COLUMN, type Struct } from "../columns/schema.ts";
+import { SEVERAL_ROWS, type Table } from "../columns/source.ts";
+import { targetOf } from "../columns/types.ts";
+import { isNull, valueAt, type Vector } from "../columns/vector.ts";
+import { ZiqError } from "../text/error.ts";
+import type { Place } from "../text/place.ts";
+import { counted } from "../text/printable.ts";
+import { spellName } from "../ziql/lexer.ts";
+import { spellValue } from "../ziql/schema_printer.ts";
+import { memberLabel } from "../ziql/scope.ts";
+import type { Execution } from "./execution.ts";
+import { pointsAt } from "./plan.ts";
+import { collect, scan } from "./scan.ts";
+
+const SHOWN_CHARACTERS = 100;
+
+/** A cell as a message shows it. */
+export function showCell(struct: Struct, column: number, vector: Vector, index: number): string {
+  const { type } = struct.members[column]!;
+  if (type.kind === "link") return "a link to the same entity";
+  const text = spellValue(type, valueAt(vector, index));
+  return text.length > SHOWN_CHARACTERS
+    ? `${text.slice(0, SHOWN_CHARACTERS).toWellFormed()}…`
+    : text;
+}
+
+export function checkRequired(
+  struct: Struct,
+  column: number,
+  values: Vector,
+  placeOf: (index: number) => Place,
+): void {
+  if (!struct.members[column]!.required || values.valid === null) return;
+  for (let index = 0; index < values.length; index++) {
+    if (!isNull(values, index)) continue;
+    const reason = `${memberLabel(struct, column)} is required, so it cannot be null`;
+    throw new ZiqError("constraint", reason, placeOf(index));
+  }
+}
+
+/** Checks values that were just written to `table`. */
+export function checkUnique(
+  table: Table,
+  column: number,
+  values: Vector,
+  placeOf: (index: number) => Place,
+): void {
+  const { struct } = table;
+  if (!struct.members[column]!.unique) return;
+  const found = table.findAll(column, values);
+  const first = found.indexOf(SEVERAL_ROWS);
+  if (first < 0) return;
+  // If the write repeats a value, the repeat is the one at fault.
+  const repeat = found.findIndex((row, i) =>
+    i > first && row === SEVERAL_ROWS && compareCells(values, i, values, first) === 0
+  );
+  const value = showCell(struct, column, values, first);
+  const reason = `${memberLabel(struct, column)} is unique, and another ${
+    spellName(struct.name)
+  } has ${value}`;
+  throw new ZiqError("constraint", reason, placeOf(Math.max(first, repeat)));
+}
+
+/** Checks that no live entity's required link points at rows that were just deleted. */
+export async function checkUnreferenced(
+  execution: Execution,
+  struct: Struct,
+  deleted: Int32Array,
+  place: () => Place,
+): Promise<void> {
+  const { view } = execution;
+  for (const owner of view.schema.structs) {
+    for (const [column, { type, required }] of owner.members.entries()) {
+      if (!required || targetOf(type) !== struct.name) continue;
+      const condition = pointsAt(owner, column, view.table(struct.name), deleted, false);
+      const holders = await collect(scan(execution, owner.name, condition));
+      if (holders.length === 0) continue;
+      const id = view.table(struct.name).cell(
+        ID_COLUMN,
+        view.table(owner.name).cell(column, holders[0]!) as number,
+      );
+      const reason = `cannot delete ${spellName(struct.name)} ${id}: the required link ${
+        memberLabel(owner, column)
+      } points at it`;
+      const hint = `first change or delete the ${
+        counted(
+          holders.length,
+          `${spellName(owner.name)} entity`,
+          `${spellName(owner.name)} entities`,
+        )
+      } concerned`;
+      throw new ZiqError("constraint", reason, { ...place(), hint });
+    }
+  }
+}

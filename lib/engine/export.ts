@@ -1,0 +1,52 @@
+import { ID_COLUMN, ID_MEMBER } from "../columns/schema.ts";
+import { shifted } from "../columns/selection.ts";
+import type { Table, View } from "../columns/source.ts";
+import { type Field, targetOf } from "../columns/types.ts";
+import type { Batch, Rows, Vector } from "../columns/vector.ts";
+import { linkedRows, withoutDeleted } from "./links.ts";
+import { livePositions } from "./scan.ts";
+
+/** The live rows of each segment that has any. */
+export function* liveRows(table: Table): Generator<Int32Array> {
+  for (const segment of table.segments) {
+    const positions = livePositions(segment);
+    if (positions.length > 0) yield shifted(positions, segment.start);
+  }
+}
+
+function linksAsIds(links: Vector, target: Table): Vector {
+  if (links.kind !== "list") return target.gather(ID_COLUMN, linkedRows(links, target));
+  const live = withoutDeleted(links, target) as typeof links;
+  return { ...live, child: linksAsIds(live.child, target) };
+}
+
+/** Every entity of a struct with `id` and all its stored members, links as UUIDs: what a `Loader` takes back. */
+export function exportRows(view: View, struct: string): Rows {
+  const { members } = view.schema.structs.find(({ name }) => name === struct)!;
+  const columns = members.flatMap(({ backLink }, column) => backLink === undefined ? [column] : []);
+  const fields = columns.map((column): Field => {
+    const { name, type } = members[column]!;
+    if (targetOf(type) === undefined) return { name, type };
+    return {
+      name,
+      type: type.kind === "array" ? { kind: "array", element: ID_MEMBER.type } : ID_MEMBER.type,
+    };
+  });
+
+  async function* batches(): AsyncGenerator<Batch> {
+    await view.prepare?.(struct, columns);
+    const table = view.table(struct);
+    for (const rows of liveRows(table)) {
+      yield {
+        length: rows.length,
+        columns: columns.map((column) => {
+          const target = targetOf(members[column]!.type);
+          const vector = table.gather(column, rows);
+          return target === undefined ? vector : linksAsIds(vector, view.table(target));
+        }),
+      };
+    }
+  }
+
+  return { fields, batches: batches() };
+}

@@ -1,0 +1,188 @@
+// Following links. A link to a deleted row is still stored, and is left out here.
+import { ListBuilder, NumberBuilder } from "../columns/builder.ts";
+import { everyRow } from "../columns/selection.ts";
+import { NO_ROW, type Table, type View } from "../columns/source.ts";
+import { type IntVector, isNull, type ListVector, type Vector } from "../columns/vector.ts";
+import type { Link, MemberPath } from "../ziql/bound.ts";
+
+/** A list of rows for each of some entities: list i is `rows` from `offsets[i]` to `offsets[i + 1]`. */
+export interface RowLists {
+  readonly offsets: Uint32Array;
+  readonly rows: Int32Array;
+}
+
+/** The rows that a vector of single links points to, with `NO_ROW` for an empty link. */
+export function linkedRows(links: Vector, target: Table): Int32Array {
+  const rows = new Int32Array((links as IntVector).values as Int32Array);
+  if (links.valid === null && target.deletedCount === 0) return rows;
+  for (let i = 0; i < rows.length; i++) {
+    if (isNull(links, i) || target.isDeleted(rows[i]!)) rows[i] = NO_ROW;
+  }
+  return rows;
+}
+
+/** The inverse of `linkedRows`. */
+export function linkVector(rows: Int32Array): Vector {
+  const builder = new NumberBuilder("int", rows.length);
+  for (let i = 0; i < rows.length; i++) {
+    if (rows[i]! < 0) builder.pushNull();
+    else builder.pushNumber(rows[i]!);
+  }
+  return builder.finish();
+}
+
+/** A vector of links or link arrays, with each link replaced by what `renumber` gives, or dropped for `NO_ROW`. */
+export function mapLinks(links: Vector, renumber: (row: number) => number): Vector {
+  if (links.kind !== "list") {
+    const { values } = links as IntVector;
+    return linkVector(
+      everyRow(links.length).map((i) => isNull(links, i) ? NO_ROW : renumber(Number(values[i]))),
+    );
+  }
+  const { values } = links.child as IntVector;
+  const elements = new NumberBuilder("int", values.length);
+  const builder = new ListBuilder(elements, links.length);
+  for (let i = 0; i < links.length; i++) {
+    for (let at = links.offsets[i]!; at < links.offsets[i + 1]!; at++) {
+      const row = renumber(Number(values[at]));
+      if (row !== NO_ROW) elements.pushNumber(row);
+    }
+    builder.endRow();
+  }
+  return builder.finish();
+}
+
+export function withoutDeleted(links: Vector, target: Table): Vector {
+  return target.deletedCount === 0
+    ? links
+    : mapLinks(links, (row) => target.isDeleted(row) ? NO_ROW : row);
+}
+
+export function followSingle(view: View, link: Link, rows: Int32Array): Int32Array {
+  return linkedRows(
+    view.table(link.owner.name).gather(link.column, rows),
+    view.table(link.target.name),
+  );
+}
+
+/** The rows that hold a member, from the rows that its path starts at. */
+export function rowsHolding(view: View, { via }: MemberPath, rows: Int32Array): Int32Array {
+  return via.reduce((reached, link) => followSingle(view, link, reached), rows);
+}
+
+export function gatherMember(view: View, member: MemberPath, rows: Int32Array): Vector {
+  return view.table(member.struct.name).gather(member.column, rowsHolding(view, member, rows));
+}
+
+/** Calls `visit` for each stored link of each live row, in order. */
+function forEachLink(
+  table: Table,
+  column: number,
+  visit: (from: number, to: number) => void,
+): void {
+  for (const segment of table.segments) {
+    const links = segment.column(column);
+    const { values } = (links.kind === "list" ? links.child : links) as IntVector;
+    for (let i = 0; i < segment.length; i++) {
+      const row = segment.start + i;
+      if (table.isDeleted(row) || isNull(links, i)) continue;
+      if (links.kind !== "list") visit(row, values[i] as number);
+      else {for (let at = links.offsets[i]!; at < links.offsets[i + 1]!; at++) {
+          visit(row, values[at] as number);
+        }}
+    }
+  }
+}
+
+/** A table never changes, so its reversed links are good for as long as it is in use. */
+const reversals = new WeakMap<Table, Map<number, RowLists>>();
+
+/** For each row of a link's target, up to the last that has any, the live rows that point at it. */
+function reversed(view: View, link: Link): RowLists {
+  const table = view.table(link.owner.name);
+  if (!reversals.has(table)) reversals.set(table, new Map());
+  const known = reversals.get(table)!.get(link.column);
+  if (known !== undefined) return known;
+  const offsets = new Uint32Array(view.table(link.target.name).rowCount + 1);
+  forEachLink(table, link.column, (_, to) => offsets[to + 1]!++);
+  for (let row = 1; row < offsets.length; row++) offsets[row]! += offsets[row - 1]!;
+  const rows = new Int32Array(offsets.at(-1)!);
+  const next = offsets.slice();
+  forEachLink(table, link.column, (from, to) => rows[next[to]!++] = from);
+  reversals.get(table)!.set(link.column, { offsets, rows });
+  return { offsets, rows };
+}
+
+/** Calls `visit` with the slice of `values` that holds the links of each of `rows`, for a link array or back link. */
+function forEachList(
+  view: View,
+  link: Link,
+  rows: Int32Array,
+  visit: (values: ArrayLike<number>, from: number, to: number) => void,
+): void {
+  const owner = view.table(link.owner.name);
+  const back = link.reverses && reversed(view, link.reverses);
+  const vectors: Vector[] = [];
+  for (const row of rows) {
+    if (row === NO_ROW || (back && (row + 1 >= back.offsets.length || owner.isDeleted(row)))) {
+      visit(rows, 0, 0);
+    } else if (back) visit(back.rows, back.offsets[row]!, back.offsets[row + 1]!);
+    else {
+      const index = row >>> owner.segmentBits;
+      const segment = owner.segments[index]!;
+      const { offsets, child } = (vectors[index] ??= segment.column(link.column)) as ListVector;
+      const position = row - segment.start;
+      visit((child as IntVector).values as Int32Array, offsets[position]!, offsets[position + 1]!);
+    }
+  }
+}
+
+/** How many links `followMany` would have to hold, found without allocating for them. */
+export function countLinks(view: View, link: Link, rows: Int32Array): number {
+  let count = 0;
+  forEachList(view, link, rows, (_, from, to) => count += to - from);
+  return count;
+}
+
+/** The live entities that each row's link array or back link holds, in order. */
+export function followMany(
+  view: View,
+  link: Link,
+  rows: Int32Array,
+  count = countLinks(view, link, rows),
+): RowLists {
+  const target = view.table(link.target.name);
+  const offsets = new Uint32Array(rows.length + 1);
+  const reached = new Int32Array(count);
+  let lists = 0;
+  let end = 0;
+  forEachList(view, link, rows, (values, from, to) => {
+    for (let at = from; at < to; at++) {
+      if (!target.isDeleted(values[at]!)) reached[end++] = values[at]!;
+    }
+    offsets[++lists] = end;
+  });
+  return { offsets, rows: reached.subarray(0, end) };
+}
+
+/** Each entity that a link of some rows reaches, once, in insertion order. */
+export function reach(view: View, link: Link, rows: Int32Array): Int32Array {
+  const reached = link.many ? followMany(view, link, rows).rows : followSingle(view, link, rows);
+  return distinctRows(reached, view.table(link.target.name).rowCount);
+}
+
+/** Rows in ascending order, without repeats or `NO_ROW`. */
+export function distinctRows(rows: Int32Array, rowCount: number): Int32Array {
+  if (rows.length * 16 < rowCount) {
+    return rows.toSorted().filter((row, i, sorted) => row >= 0 && row !== sorted[i - 1]);
+  }
+  const marks = new Uint8Array(rowCount);
+  for (let i = 0; i < rows.length; i++) if (rows[i]! >= 0) marks[rows[i]!] = 1;
+  const distinct = new Int32Array(Math.min(rows.length, rowCount) + 1);
+  let count = 0;
+  for (let row = 0; row < rowCount; row++) {
+    distinct[count] = row;
+    count += marks[row]!;
+  }
+  return distinct.subarray(0, count);
+}

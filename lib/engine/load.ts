@@ -1,0 +1,162 @@
+import { builderFor, ListBuilder, NumberBuilder, repeated } from "../columns/builder.ts";
+import { firstWhere } from "../columns/compare.ts";
+import { findColumn, findStruct, ID_COLUMN, type Struct } from "../columns/schema.ts";
+import { rowsFrom } from "../columns/selection.ts";
+import { type IncomingBatch, NO_ROW, type Transaction } from "../columns/source.ts";
+import { emptyValue } from "../columns/types.ts";
+import { isNull, type Vector } from "../columns/vector.ts";
+import { ZiqError } from "../text/error.ts";
+import type { Place } from "../text/place.ts";
+import { defaultValue } from "../ziql/bind_write.ts";
+import type { Link } from "../ziql/bound.ts";
+import { spellName } from "../ziql/lexer.ts";
+import { linkOf, memberLabel } from "../ziql/scope.ts";
+import { checkRequired, checkUnique, showCell } from "./constraints.ts";
+import { linkVector } from "./links.ts";
+import { Pace } from "./pace.ts";
+import { newIds } from "./write.ts";
+
+/** The keys that a batch gave for one link member. */
+interface LinkKeys {
+  readonly link: Link;
+  readonly keyColumn: number;
+  readonly keys: Vector;
+  readonly firstRow: number;
+  readonly placeOf: (index: number) => Place;
+}
+
+/** Kept apart from the batch, so that a link that waits does not keep the batch's columns alive. */
+function locator(locate: IncomingBatch["locate"], member: string): (index: number) => Place {
+  return (index) => locate?.(index, member) ?? {};
+}
+
+function withNewIds(given: Vector): Vector {
+  if (given.valid === null) return given;
+  const fresh = newIds(given.length);
+  const builder = builderFor({ kind: "uuid" }, given.length);
+  for (let i = 0; i < given.length; i++) builder.pushRow(isNull(given, i) ? fresh : given, i);
+  return builder.finish();
+}
+
+/** Lists of rows as link arrays, each of which holds an entity once. */
+function linkLists(offsets: Uint32Array, rows: Int32Array): Vector {
+  const elements = new NumberBuilder("int", rows.length);
+  const lists = new ListBuilder(elements, offsets.length - 1);
+  for (let list = 1; list < offsets.length; list++) {
+    const [from, to] = [offsets[list - 1]!, offsets[list]!];
+    if (to - from > 16) {
+      for (const row of new Set(rows.subarray(from, to))) elements.pushNumber(row);
+    } else {
+      for (let at = from; at < to; at++) {
+        if (rows.indexOf(rows[at]!, from) === at) elements.pushNumber(rows[at]!);
+      }
+    }
+    lists.endRow();
+  }
+  return lists.finish();
+}
+
+/**
+ * Adds rows in bulk, within a transaction: it fills in defaults and ids, turns keys into links and
+ * checks constraints. A link may point at a row that comes later, so `finish` must be called last.
+ */
+export class Loader {
+  readonly #transaction: Transaction;
+  readonly #pace: Pace;
+  readonly #now: number;
+  readonly #waiting: LinkKeys[] = [];
+
+  constructor(transaction: Transaction, pace = new Pace(), now = Date.now() * 1000) {
+    this.#transaction = transaction;
+    this.#pace = pace;
+    this.#now = now;
+  }
+
+  /** `linkKeys` names, for a link member, the target's member that its keys are values of. Returns the row count. */
+  async load(
+    structName: string,
+    batches: AsyncIterable<IncomingBatch> | Iterable<IncomingBatch>,
+    linkKeys: ReadonlyMap<string, string> = new Map(),
+  ): Promise<number> {
+    const struct = findStruct(this.#transaction.schema, structName)!;
+    let count = 0;
+    for await (const batch of batches) {
+      if (batch.length > 0) this.#add(struct, batch, linkKeys);
+      count += batch.length;
+      await this.#pace.step();
+    }
+    return count;
+  }
+
+  async finish(): Promise<void> {
+    for (let next; (next = this.#waiting.shift()) !== undefined;) {
+      const { link: { owner, column }, keys, firstRow, placeOf } = next;
+      const links = this.#resolve(next, true)!;
+      checkRequired(owner, column, links, placeOf);
+      const columns = owner.members.map((_, each) => each === column ? links : null);
+      this.#transaction.apply({
+        kind: "update",
+        struct: owner.name,
+        rows: rowsFrom(firstRow, keys.length),
+        columns,
+      });
+      checkUnique(this.#transaction.table(owner.name), column, links, placeOf);
+      await this.#pace.step();
+    }
+  }
+
+  #add(struct: Struct, batch: IncomingBatch, linkKeys: ReadonlyMap<string, string>): void {
+    const transaction = this.#transaction;
+    const firstRow = transaction.table(struct.name).rowCount;
+    const columns = struct.members.map((member, column) => {
+      if (member.backLink !== undefined) return null;
+      const given = batch.columns.get(member.name);
+      if (column === ID_COLUMN) {
+        return given === undefined ? newIds(batch.length) : withNewIds(given);
+      }
+      const placeOf = locator(batch.locate, member.name);
+      const vector = given ?? repeated(member.type, defaultValue(member, this.#now), batch.length);
+      checkRequired(struct, column, vector, placeOf);
+      const link = given && linkOf(transaction.schema, struct, column);
+      if (link === undefined) return vector;
+      const keyColumn = findColumn(link.target, linkKeys.get(member.name) ?? "id");
+      const keys: LinkKeys = { link, keyColumn, keys: vector, firstRow, placeOf };
+      // A key that is not unique may yet turn out to be in two rows.
+      const links = link.target.members[keyColumn]!.unique && link.target !== struct
+        ? this.#resolve(keys, false)
+        : undefined;
+      if (links === undefined) this.#waiting.push(keys);
+      return links ?? repeated(member.type, emptyValue(member.type), batch.length);
+    });
+    transaction.apply({ kind: "insert", struct: struct.name, columns });
+    struct.members.forEach(({ name }, column) => {
+      if (columns[column] === null || (column === ID_COLUMN && !batch.columns.has(name))) return;
+      checkUnique(
+        transaction.table(struct.name),
+        column,
+        columns[column]!,
+        locator(batch.locate, name),
+      );
+    });
+  }
+
+  /** The links for some keys. If one names no row yet, it is an error when `isFinal`, and otherwise undefined. */
+  #resolve({ link, keyColumn, keys, placeOf }: LinkKeys, isFinal: boolean): Vector | undefined {
+    const values = keys.kind === "list" ? keys.child : keys;
+    const rows = this.#transaction.table(link.target.name).findAll(keyColumn, values);
+    const bad = rows.findIndex((row, i) => row < 0 && !isNull(values, i));
+    if (bad < 0) return keys.kind === "list" ? linkLists(keys.offsets, rows) : linkVector(rows);
+    if (!isFinal) return undefined;
+    const index = keys.kind === "list"
+      ? firstWhere(keys.length, (i) => keys.offsets[i + 1]! > bad)
+      : bad;
+    const key = `${spellName(link.target.members[keyColumn]!.name)} ${
+      showCell(link.target, keyColumn, values, bad)
+    }`;
+    const amount = rows[bad] === NO_ROW ? "no" : "more than one";
+    const reason = `cannot link ${memberLabel(link.owner, link.column)}: ${amount} ${
+      spellName(link.target.name)
+    } has the ${key}`;
+    throw new ZiqError("constraint", reason, placeOf(index));
+  }
+}

@@ -1,0 +1,222 @@
+// Tests of values, each applied to a whole vector at a time.
+import { vectorOf } from "../columns/builder.ts";
+import { compareCells, isExact } from "../columns/compare.ts";
+import { hashRows, hashValue } from "../columns/hash.ts";
+import { everyRow } from "../columns/selection.ts";
+import type { Range } from "../columns/source.ts";
+import { specialized } from "../columns/specialize.ts";
+import type { Value, ValueType } from "../columns/types.ts";
+import {
+  entryOf,
+  type IntVector,
+  type ListVector,
+  type NumberVector,
+  type TextVector,
+  valueAt,
+  type Vector,
+} from "../columns/vector.ts";
+import { encodeUtf8 } from "../text/utf8.ts";
+import { markAll, selectBetween, selectByBit, selectLists, selectMarked } from "./kernels.ts";
+import { entriesContaining, holdsAt, holdsWithin } from "./text_search.ts";
+
+/** Writes the selected positions that pass to `out`, which is never `selection`, and returns how many. */
+export type Matcher = (vector: Vector, selection: Int32Array, out: Int32Array) => number;
+
+function selectWhere(
+  selection: Int32Array,
+  out: Int32Array,
+  passes: (row: number) => boolean,
+): number {
+  let count = 0;
+  for (let i = 0; i < selection.length; i++) {
+    if (passes(selection[i]!)) out[count++] = selection[i]!;
+  }
+  return count;
+}
+
+function marksOf(matcher: Matcher, vector: Vector): Uint8Array {
+  const passed = new Int32Array(vector.length);
+  const count = matcher(vector, everyRow(vector.length), passed);
+  return markAll(new Uint8Array(vector.length), passed.subarray(0, count), 0);
+}
+
+/** Completes a test of non-null values: a null never passes, and a dictionary's texts are tested once each. */
+function scalarMatcher(test: Matcher): Matcher {
+  return (vector, selection, out) => {
+    let count: number;
+    if (
+      vector.kind === "text" && vector.codes !== null && vector.offsets.length <= selection.length
+    ) {
+      const entries = { ...vector, length: vector.offsets.length - 1, valid: null, codes: null };
+      const select = specialized(selectMarked, selection.length, vector.codes, "text");
+      count = select(vector.codes, marksOf(test, entries), selection, out);
+    } else count = test(vector, selection, out);
+    return vector.valid === null
+      ? count
+      : selectByBit(vector.valid, 1, out.subarray(0, count), out);
+  };
+}
+
+/** The double next to `value`, upwards for 1 and downwards for -1. */
+function adjacent(value: number, direction: 1 | -1): number {
+  if (value === direction * Infinity) return NaN;
+  if (value === 0) return direction * Number.MIN_VALUE;
+  const bits = new BigInt64Array(Float64Array.of(value).buffer);
+  bits[0]! += value * direction > 0 ? 1n : -1n;
+  return new Float64Array(bits.buffer)[0]!;
+}
+
+/** One end of a range, as the nearest value that is inside it. */
+function closedEnd(
+  type: ValueType,
+  end: Value | undefined,
+  excluded: boolean,
+  inwards: 1 | -1,
+): number | bigint {
+  if (end === undefined) return -inwards * Infinity;
+  if (typeof end === "bigint") return excluded ? end + BigInt(inwards) : end;
+  const value = Number(end);
+  if (type.kind === "float") return excluded ? adjacent(value, inwards) : value;
+  return (excluded ? Math.floor(value * inwards) + 1 : Math.ceil(value * inwards)) * inwards + 0;
+}
+
+function numberRange(type: ValueType, range: Range): Matcher {
+  const low = closedEnd(type, range.low, range.lowExcluded === true, 1);
+  const high = closedEnd(type, range.high, range.highExcluded === true, -1);
+  return (vector, selection, out) => {
+    const { values } = vector as NumberVector;
+    const select = specialized(selectBetween, selection.length, values);
+    if (values instanceof BigInt64Array) return select(values, low, high, selection, out);
+    if (values instanceof Float64Array) {
+      return select(values, Number(low), Number(high), selection, out);
+    }
+    if (low > 2 ** 31 - 1 || high < -(2 ** 31)) return 0;
+    // Bounds that are 32-bit integers keep the loop from converting every value to a double.
+    const [from, to] = [
+      Math.max(Number(low), -(2 ** 31)) | 0,
+      Math.min(Number(high), 2 ** 31 - 1) | 0,
+    ];
+    return select(values, from, to, selection, out);
+  };
+}
+
+function textMatcher(passes: (bytes: Uint8Array, start: number, end: number) => boolean): Matcher {
+  return (vector, selection, out) => {
+    const { bytes, offsets } = vector as TextVector;
+    return selectWhere(selection, out, (row) => {
+      const entry = entryOf(vector as TextVector, row);
+      return passes(bytes, offsets[entry]!, offsets[entry + 1]!);
+    });
+  };
+}
+
+export function rangeMatcher(type: ValueType, range: Range): Matcher {
+  if (type.kind !== "str" && type.kind !== "uuid") return scalarMatcher(numberRange(type, range));
+  if (type.kind === "str" && isExact(range)) {
+    const text = encodeUtf8(range.low as string);
+    return scalarMatcher(
+      textMatcher((bytes, start, end) =>
+        end - start === text.length && holdsAt(bytes, start, text)
+      ),
+    );
+  }
+  const { low, high, lowExcluded, highExcluded } = range;
+  const ends = vectorOf(type, [low ?? null, high ?? null]);
+  return scalarMatcher((vector, selection, out) =>
+    selectWhere(
+      selection,
+      out,
+      (row) =>
+        (low === undefined || compareCells(vector, row, ends, 0) >= (lowExcluded ? 1 : 0)) &&
+        (high === undefined || compareCells(vector, row, ends, 1) <= (highExcluded ? -1 : 0)),
+    )
+  );
+}
+
+export function amongMatcher(type: ValueType, values: readonly Value[]): Matcher {
+  const wanted = new Set(values);
+  // Only rows whose hash is one of the values' are decoded and looked up.
+  const sieve = new Uint8Array(2 ** Math.min(24, Math.ceil(Math.log2(values.length * 256 + 1))));
+  for (const value of values) sieve[hashValue(type, value) & sieve.length - 1] = 1;
+  return scalarMatcher((vector, selection, out) => {
+    const hashes = selection.length * 8 > vector.length ? hashRows(vector) : undefined;
+    return selectWhere(
+      selection,
+      out,
+      (row) =>
+        (hashes === undefined || sieve[hashes[row]! & sieve.length - 1] === 1) &&
+        wanted.has(valueAt(vector, row)),
+    );
+  });
+}
+
+export function substringMatcher(
+  operator: "CONTAINS" | "STARTSWITH" | "ENDSWITH",
+  text: string,
+): Matcher {
+  const needle = encodeUtf8(text);
+  if (operator !== "CONTAINS") {
+    const atStart = operator === "STARTSWITH";
+    return scalarMatcher(
+      textMatcher((bytes, start, end) =>
+        end - start >= needle.length &&
+        holdsAt(bytes, atStart ? start : end - needle.length, needle)
+      ),
+    );
+  }
+  const rowByRow = textMatcher((bytes, start, end) => holdsWithin(bytes, start, end, needle));
+  return scalarMatcher((vector, selection, out) => {
+    const texts = vector as TextVector;
+    if (texts.codes !== null || needle.length === 0 || selection.length * 8 < vector.length) {
+      return rowByRow(vector, selection, out);
+    }
+    if (selection.length === vector.length) return entriesContaining(texts, needle, out);
+    const found = new Int32Array(vector.length);
+    const marks = markAll(
+      new Uint8Array(vector.length),
+      found.subarray(0, entriesContaining(texts, needle, found)),
+      0,
+    );
+    return selectWhere(selection, out, (row) => marks[row] === 1);
+  });
+}
+
+/** Passes the links to marked rows. */
+export function linkMatcher(marks: Uint8Array): Matcher {
+  return scalarMatcher((vector, selection, out) => {
+    const rows = (vector as IntVector).values as Int32Array;
+    return specialized(selectMarked, selection.length, rows, "link")(rows, marks, selection, out);
+  });
+}
+
+/** Passes the arrays in which one element, or with `all` each of at least one, passes `element`. */
+export function elementMatcher(element: Matcher, all: boolean): Matcher {
+  return (vector, selection, out) => {
+    const { offsets, child } = vector as ListVector;
+    return selectLists(offsets, marksOf(element, child), all, selection, out);
+  };
+}
+
+export function sameArrayMatcher(values: readonly Value[]): Matcher {
+  return (vector, selection, out) => {
+    const { offsets, child } = vector as ListVector;
+    return selectWhere(
+      selection,
+      out,
+      (row) =>
+        offsets[row + 1]! - offsets[row]! === values.length &&
+        values.every((value, i) => {
+          const held = valueAt(child, offsets[row]! + i);
+          return held === value || Object.is(held, value);
+        }),
+    );
+  };
+}
+
+/** Passes nulls and empty arrays. */
+export const emptyMatcher: Matcher = (vector, selection, out) => {
+  if (vector.kind === "list") {
+    return selectWhere(selection, out, (row) => vector.offsets[row] === vector.offsets[row + 1]);
+  }
+  return vector.valid === null ? 0 : selectByBit(vector.valid, 0, selection, out);
+};

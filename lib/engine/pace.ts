@@ -1,0 +1,30 @@
+import { setImmediate } from "node:timers";
+import { cancelled } from "../text/error.ts";
+
+/** How long a query keeps the thread before it lets other work run. */
+const SLICE_MS = 8;
+
+/** Makes long work share the event loop, and stop when its signal says so. */
+export class Pace {
+  readonly #signal: AbortSignal | undefined;
+  readonly #onPause: (() => void) | undefined;
+  #due = performance.now() + SLICE_MS;
+
+  constructor(signal?: AbortSignal, onPause?: () => void) {
+    this.#signal = signal;
+    this.#onPause = onPause;
+  }
+
+  /** Call between batches: `await pace.step()`. */
+  step(): Promise<void> | undefined {
+    if (this.#signal?.aborted) throw cancelled(this.#signal);
+    return performance.now() < this.#due ? undefined : this.#pause();
+  }
+
+  async #pause(): Promise<void> {
+    this.#onPause?.();
+    await new Promise((resolve) => setImmediate(resolve));
+    this.#due = performance.now() + SLICE_MS;
+    await this.step();
+  }
+}
