@@ -1,3 +1,116 @@
 import type { Command } from "../command.ts";
+import { DATABASE_FLAGS, FORMAT, TYPE, TYPES } from "./flags.ts";
+import { READING_FLAGS } from "./import.ts";
 
-export const DATABASE_COMMANDS: readonly Command[] = [];
+export const DATABASE_COMMANDS: readonly Command[] = [
+  {
+    name: "run",
+    operands: ["[QUERY]"],
+    summary: "Run ZiQL on the database, or on files",
+    details: "With no QUERY and no -f, the script comes from standard input. The whole script is " +
+      "checked first. Each statement's result is printed as soon as it is committed.",
+    flags: [
+      { long: "file", short: "f", value: "SCRIPT", summary: "Read the script from a file" },
+      { long: "param", value: "NAME=JSON", repeats: true, summary: "The value of $NAME" },
+      FORMAT,
+      ...DATABASE_FLAGS,
+      {
+        long: "from",
+        value: "[NAME=]FILE",
+        repeats: true,
+        summary: "Query a file instead, as the struct NAME: by default its stem, or Row for -",
+      },
+      ...READING_FLAGS,
+      TYPES,
+      TYPE,
+    ],
+    examples: [
+      `ziq run "GRAB User [10; name, age] {age > 18} |DESC age|" --db app`,
+      `ziq run 'GRAB User {name = $who}' --param 'who="Bob"' --db app`,
+      `ziq run "GRAB sales [city, SUM(total)]" --from sales.csv`,
+    ],
+    load: async () => (await import("../commands/run.ts")).run,
+  },
+  {
+    name: "db new",
+    operands: ["DIR"],
+    summary: "Create a database; it never overwrites one",
+    flags: [{ long: "schema", value: "FILE", summary: "The schema to start with" }],
+    examples: ["ziq db new app --schema app.schema"],
+    load: async () => (await import("../commands/db.ts")).create,
+  },
+  {
+    name: "db state",
+    operands: [],
+    summary: "Show which database is in use, its kind and its size",
+    flags: [FORMAT, ...DATABASE_FLAGS],
+    examples: ["ziq db state --db app"],
+    load: async () => (await import("../commands/db.ts")).state,
+  },
+  {
+    name: "db metrics",
+    operands: [],
+    summary: "Show the rows and bytes of each struct",
+    flags: [FORMAT, ...DATABASE_FLAGS],
+    examples: ["ziq db metrics --db app"],
+    load: async () => (await import("../commands/db.ts")).metrics,
+  },
+  {
+    name: "db vacuum",
+    operands: [],
+    summary: "Drop deleted rows and give their space back",
+    flags: DATABASE_FLAGS,
+    examples: ["ziq db vacuum --db app"],
+    load: async () => (await import("../commands/db.ts")).vacuum,
+  },
+  {
+    name: "schema init",
+    aliases: ["schema use"],
+    operands: ["FILE"],
+    summary: "Give a database its first schema",
+    flags: DATABASE_FLAGS,
+    examples: ["ziq schema init app.schema --db app"],
+    load: async () => (await import("../commands/schema.ts")).init,
+  },
+  {
+    name: "schema describe",
+    operands: [],
+    summary: "Print the schema",
+    flags: [
+      { ...FORMAT, summary: "Print a row for each member instead of the schema's text" },
+      ...DATABASE_FLAGS,
+    ],
+    examples: ["ziq schema describe --db app > app.schema"],
+    load: async () => (await import("../commands/schema.ts")).describe,
+  },
+  {
+    name: "schema migrate",
+    operands: ["FILE"],
+    summary: "Move the data to a new schema, in one transaction",
+    details:
+      "A change that would lose data is refused, with the number of rows, unless --allow-loss is given.",
+    flags: [
+      {
+        long: "rename",
+        value: "OLD=NEW",
+        repeats: true,
+        summary: "A Struct or Struct.member that has a new name",
+      },
+      { long: "dry-run", summary: "Print the plan and change nothing" },
+      { long: "allow-loss", summary: "Go on even if data is lost, after a backup to BACKUP/" },
+      ...DATABASE_FLAGS,
+    ],
+    examples: [
+      "ziq schema migrate app.schema --rename User.name=User.full_name --dry-run --db app",
+    ],
+    load: async () => (await import("../commands/schema.ts")).migrate,
+  },
+  {
+    name: "schema types",
+    operands: ["[FILE]"],
+    summary: "Print TypeScript types for a schema file, or for the database's schema",
+    flags: DATABASE_FLAGS,
+    examples: ["ziq schema types app.schema > rows.ts"],
+    load: async () => (await import("../commands/schema.ts")).types,
+  },
+];

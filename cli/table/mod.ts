@@ -6,6 +6,7 @@ import { IMPORT_COMMANDS } from "./import.ts";
 import { SERVE_COMMANDS } from "./serve.ts";
 import { SHELL_COMMANDS } from "./shell.ts";
 import { STORE_COMMANDS } from "./store.ts";
+import { UPKEEP_COMMANDS } from "./upkeep.ts";
 import { ZON_COMMANDS } from "./zon.ts";
 
 /** Every command and flag of ziq. */
@@ -13,6 +14,7 @@ export const COMMANDS: readonly Command[] = [
   ...ZON_COMMANDS,
   ...STORE_COMMANDS,
   ...DATABASE_COMMANDS,
+  ...UPKEEP_COMMANDS,
   ...IMPORT_COMMANDS,
   ...DUMP_COMMANDS,
   ...SERVE_COMMANDS,

@@ -76,7 +76,7 @@ function oneOf(rows: Int32Array): Predicate {
   };
 }
 
-function matcherOf(table: Table, condition: Resolved & { column: number }): Matcher {
+function matcherOf(table: Table, condition: Extract<Resolved, { column: number }>): Matcher {
   const { type } = table.struct.members[condition.column]!;
   switch (condition.kind) {
     case "empty":

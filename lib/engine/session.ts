@@ -1,6 +1,5 @@
 import type { Schema } from "../columns/schema.ts";
 import type { Snapshot, Source, Transaction, View } from "../columns/source.ts";
-import type { Rows } from "../columns/vector.ts";
 import { ZiqError } from "../text/error.ts";
 import { bindChain } from "../ziql/binder.ts";
 import type { BoundStep } from "../ziql/bound.ts";

@@ -30,7 +30,7 @@ interface Tally {
 function tallyOf(output: Output): Tally | undefined {
   if (output.kind !== "summary") return undefined;
   const { member, summary } = output;
-  const isFloat = member?.struct.members[member.column]!.type.kind === "float";
+  const isFloat = member?.struct.members[member.column]?.type.kind === "float";
   const accumulator = summary === "COUNT" ? undefined : accumulatorFor(summary, isFloat);
   return { member, accumulator, nulls: new Float64Array(0) };
 }

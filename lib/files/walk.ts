@@ -32,3 +32,12 @@ export function isDirectory(path: string): boolean {
     return false;
   }
 }
+
+/** The bytes in all the files below a directory; 0 if there is no such directory. */
+export function totalSize(directory: string): number {
+  const files = isDirectory(directory) ? [...walkFiles(directory, () => true)] : [];
+  return files.reduce(
+    (sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0),
+    0,
+  );
+}

@@ -24,6 +24,8 @@ export const LIMITS = {
   chunkBytes: 900 * MiB,
   /** Nested entities under one row of a result. */
   nestedEntities: 5_000_000,
+  /** Values in a result that the library returns as one array. Streamed results have no bound. */
+  resultCells: 50_000_000,
   /** How many times larger than itself compressed input may grow, once past `freeExpansionBytes`. */
   expansionRatio: 500,
   /** Bytes that compressed input may always expand to. */

@@ -15,7 +15,7 @@ export function defaultValue(member: Member, now: number): Value {
   return member.default?.value ?? emptyValue(member.type);
 }
 
-function writableColumn(scope: Scope, struct: Struct, name: Name): number {
+export function writableColumn(scope: Scope, struct: Struct, name: Name): number {
   const column = scope.column(struct, name);
   const back = linkOf(scope.schema, struct, column)?.reverses;
   if (back === undefined) return column;

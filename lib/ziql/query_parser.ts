@@ -25,7 +25,7 @@ export function parseScript(text: string, path?: string): Script {
   while (cursor.peek().kind !== "end") {
     if (!cursor.accept(";")) statements.push(parseStatement(cursor));
   }
-  return { source: cursor.source, statements };
+  return { text, source: cursor.source, statements };
 }
 
 function parseStatement(cursor: Cursor): Statement {

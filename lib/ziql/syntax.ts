@@ -110,6 +110,7 @@ export interface Control extends Span {
 export type Statement = Chain | Control;
 
 export interface Script {
+  readonly text: string;
   readonly source: SourceText;
   readonly statements: readonly Statement[];
 }

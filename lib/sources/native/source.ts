@@ -127,6 +127,16 @@ export class NativeSource implements Source {
     }
   }
 
+  /** Runs work on the container while none of this source's writers does. */
+  async whileIdle(work: () => void): Promise<void> {
+    await this.#queue.enter(() => this.#open());
+    try {
+      work();
+    } finally {
+      this.#queue.leave();
+    }
+  }
+
   close(): void {
     this.#closed = true;
     this.#state = undefined;

@@ -1,0 +1,94 @@
+import {
+  attachSchema,
+  describeLoss,
+  migrate as migrateDatabase,
+} from "../../lib/database/schema_changes.ts";
+import { schemaTypes } from "../../lib/database/schema_types.ts";
+import { counted, printable } from "../../lib/text/printable.ts";
+import { printSchema, spellDefault, spellType } from "../../lib/ziql/schema_printer.ts";
+import type { Schema } from "../../lib/columns/schema.ts";
+import type { Invocation } from "../invocation.ts";
+import { paceFor, readSchema, withDatabase } from "../open_database.ts";
+import { printRecords } from "../print_records.ts";
+import { Progress } from "../progress.ts";
+import { isTerminal, print, report, STDOUT, tell } from "../terminal.ts";
+
+function currentSchema(invocation: Invocation): Promise<Schema> {
+  return withDatabase(invocation, ({ source }) => source.peek((view) => view.schema));
+}
+
+/** Source text is exact in a pipe, and escaped where a name could act on a terminal. */
+function printSource(text: string): void {
+  print(isTerminal(STDOUT) ? text.split("\n").map(printable).join("\n") : text);
+}
+
+export async function init(invocation: Invocation): Promise<void> {
+  const schema = readSchema(invocation.operand(0));
+  await withDatabase(invocation, (connection) => attachSchema(connection, schema));
+  tell(`The schema has ${counted(schema.structs.length, "struct")}.`);
+}
+
+export async function describe(invocation: Invocation): Promise<void> {
+  const schema = await currentSchema(invocation);
+  if (!invocation.has("format")) {
+    if (schema.structs.length === 0) {
+      tell('There is no schema yet; attach one with "ziq schema init FILE".');
+    }
+    return printSource(printSchema(schema));
+  }
+  const members = schema.structs.flatMap(({ name, members }) =>
+    members.map((member) => ({
+      struct: name,
+      member: member.name,
+      type: spellType(member),
+      default: spellDefault(member) ?? null,
+      required: member.required === true,
+      unique: member.unique === true,
+      index: member.indexed === true,
+    }))
+  );
+  const kinds = {
+    struct: "str",
+    member: "str",
+    type: "str",
+    default: "str",
+    required: "bool",
+    unique: "bool",
+    index: "bool",
+  } as const;
+  await printRecords(invocation, kinds, members);
+}
+
+export async function types(invocation: Invocation): Promise<void> {
+  const [path] = invocation.operands;
+  printSource(schemaTypes(path === undefined ? await currentSchema(invocation) : readSchema(path)));
+}
+
+export async function migrate(invocation: Invocation): Promise<void> {
+  const [dryRun, allowLoss] = [invocation.has("dry-run"), invocation.has("allow-loss")];
+  const request = { renames: invocation.pairs("rename"), dryRun, allowLoss };
+  const schema = readSchema(invocation.operand(0));
+  using progress = new Progress("migrating");
+  const { steps, backup } = await withDatabase(
+    invocation,
+    (connection) => migrateDatabase(connection, schema, request, paceFor(progress)),
+  );
+  for (const { change, rowsLosingData } of steps) {
+    print(
+      `${printable(change)}${
+        rowsLosingData > 0 ? ` (loses data in ${counted(rowsLosingData, "row")})` : ""
+      }\n`,
+    );
+  }
+  if (backup !== undefined) tell(`Backed up to ${printable(backup)} first.`);
+  if (steps.length === 0) tell("The database has this schema already.");
+  else if (dryRun) tell("This was a dry run: nothing was changed.");
+  const loss = dryRun && !allowLoss ? steps.find((step) => step.rowsLosingData > 0) : undefined;
+  if (loss !== undefined) {
+    report({
+      severity: "warning",
+      message: describeLoss(loss),
+      hint: "the migration needs --allow-loss",
+    });
+  }
+}

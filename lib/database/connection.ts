@@ -1,0 +1,133 @@
+// Opens whichever kind of database a path names. This is where the engine meets the sources.
+import type { Schema } from "../columns/schema.ts";
+import type { Source } from "../columns/source.ts";
+import { isDirectory, isFile } from "../files/walk.ts";
+import {
+  createNativeSource,
+  isNativeDirectory,
+  openNativeSource,
+} from "../sources/native/directory.ts";
+import { type NativeOptions, NativeSource } from "../sources/native/source.ts";
+import { ZiqError } from "../text/error.ts";
+import type { Threads } from "../threads/mod.ts";
+import { parseScript } from "../ziql/query_parser.ts";
+import { parseSchema } from "../ziql/schema_parser.ts";
+import { printSchema } from "../ziql/schema_printer.ts";
+import type { Script } from "../ziql/syntax.ts";
+import { Log, type LogLevel } from "./log.ts";
+import { startThreads } from "./threads.ts";
+
+export const IN_MEMORY = ":memory:";
+export const NO_SCHEMA: Schema = { structs: [] };
+
+export interface ConnectionOptions extends NativeOptions {
+  readonly threads?: number;
+  readonly logLevel?: LogLevel;
+  readonly readOnly?: boolean;
+}
+
+/** An open database, and what goes with it. */
+export class Connection implements Disposable {
+  readonly path: string;
+  readonly source: Source;
+  /** The source, if the database is ziq's own rather than a ZipponDB directory. */
+  readonly native: NativeSource | undefined;
+  readonly threads: Threads;
+  readonly log: Log;
+
+  constructor(
+    path: string,
+    source: Source,
+    threads: Threads,
+    { logLevel, readOnly }: ConnectionOptions,
+  ) {
+    this.path = path;
+    this.source = readOnly ? withoutWrites(source) : source;
+    this.native = source instanceof NativeSource ? source : undefined;
+    this.threads = threads;
+    this.log = new Log(
+      path === IN_MEMORY ? undefined : path,
+      logLevel,
+      this.native === undefined || readOnly,
+    );
+  }
+
+  /** The native store, for work that a ZipponDB directory does not support. */
+  nativeFor(work: string): NativeSource {
+    if (this.native !== undefined) return this.native;
+    const hint = '"ziq db convert NEW_DIR" copies it into a ziq database';
+    throw new ZiqError("invalid", `cannot ${work} a ZipponDB directory`, { path: this.path, hint });
+  }
+
+  /** Parses a script, logging a failure. */
+  parse(text: string, path?: string): Script {
+    try {
+      return parseScript(text, path);
+    } catch (error) {
+      this.log.error(error, { script: path });
+      throw error;
+    }
+  }
+
+  [Symbol.dispose](): void {
+    this.threads.close();
+    this.log.close();
+    this.source.close();
+  }
+}
+
+function withoutWrites(source: Source): Source {
+  return {
+    timeStep: source.timeStep,
+    read: () => source.read(),
+    peek: (work) => source.peek(work),
+    write: () => Promise.reject(new ZiqError("invalid", "the database was opened read-only")),
+    close: () => source.close(),
+  };
+}
+
+async function openSource(
+  path: string,
+  threads: Threads,
+  options: ConnectionOptions,
+): Promise<Source | undefined> {
+  if (isNativeDirectory(path)) return openNativeSource(path, options);
+  const { isZipponDirectory, openZipponSource } = await import("../sources/zippondb/source.ts");
+  if (!isZipponDirectory(path)) return undefined;
+  return openZipponSource(path, { ...options, parseSchema, printSchema, threads });
+}
+
+function notADatabase(path: string): ZiqError {
+  const reason = isFile(path)
+    ? "this is a file, and a database is a directory"
+    : isDirectory(path)
+    ? "this directory is not a database"
+    : "there is no database here";
+  const hint = isFile(path)
+    ? 'to query a file, use "ziq run QUERY --from FILE"'
+    : 'create one with "ziq db new DIR"';
+  return new ZiqError("not-found", reason, { path, hint });
+}
+
+/** Opens a database. If there is none, one is created when `schema` is given, and `:memory:` always is. */
+export async function openConnection(
+  path: string,
+  options: ConnectionOptions = {},
+  schema?: Schema,
+): Promise<Connection> {
+  const threads = startThreads(options.threads);
+  let source = path === IN_MEMORY
+    ? NativeSource.inMemory(schema ?? NO_SCHEMA, options)
+    : await openSource(path, threads, options);
+  if (source === undefined) {
+    if (schema === undefined || options.readOnly || isFile(path)) throw notADatabase(path);
+    try {
+      source = await createNativeSource(path, schema, options);
+    } catch (error) {
+      // Another process may have created it first.
+      if (!isNativeDirectory(path)) throw error;
+      source = openNativeSource(path, options);
+    }
+  }
+  return new Connection(path, source, threads, options);
+}

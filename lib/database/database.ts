@@ -1,0 +1,203 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { Transaction } from "../columns/source.ts";
+import { Pace } from "../engine/pace.ts";
+import { type Result, Session } from "../engine/session.ts";
+import { cancelled, ZiqError } from "../text/error.ts";
+import { parseSchema } from "../ziql/schema_parser.ts";
+import { printSchema } from "../ziql/schema_printer.ts";
+import { chainWrites, type Script } from "../ziql/syntax.ts";
+import { backUp } from "./backup.ts";
+import { openConnection } from "./connection.ts";
+import type { LogLevel } from "./log.ts";
+import type { Row } from "./objects.ts";
+import type { ParsedQuery } from "./point_query.ts";
+import { type CallOptions, type Queries, type QueryParameters, QueryRunner } from "./queries.ts";
+import { attachSchema, migrate, type Migration } from "./schema_changes.ts";
+import { TransactionRunner } from "./transaction_runner.ts";
+import { vacuum } from "./vacuum.ts";
+
+/** Options of {@linkcode openDatabase}. */
+export interface DatabaseOptions {
+  /** The schema's text. With it, a missing database is created; one that has another schema is refused. */
+  readonly schema?: string;
+  /** Refuse every write. */
+  readonly readOnly?: boolean;
+  /** Memory for cached columns; 512 MiB by default. */
+  readonly cacheBytes?: number;
+  /** How long a write waits for other writers; 30 seconds by default. */
+  readonly lockTimeoutMs?: number;
+  /** Threads for large jobs; one for each core by default. */
+  readonly threads?: number;
+  /** What goes to `LOG/`; "info" by default. */
+  readonly logLevel?: LogLevel;
+  /** Rows in a segment of a new database: a power of two up to the default of 65,536. Less suits very large rows. */
+  readonly segmentRows?: number;
+  /** Rows that small writes may touch before they are folded into segments; 2,048 by default. */
+  readonly deltaRows?: number;
+}
+
+/** Options of {@linkcode Database.migrate}. */
+export interface MigrateOptions extends CallOptions {
+  /** Old names to new ones, each `Struct` or `Struct.member`. */
+  readonly rename?: Readonly<Record<string, string>>;
+  /** Return the plan and change nothing. */
+  readonly dryRun?: boolean;
+  /** Go on even if data is lost, after a backup. */
+  readonly allowLoss?: boolean;
+}
+
+/** An open database. Its calls may overlap: each reader sees one snapshot, and writers take turns. */
+export interface Database extends Queries, AsyncDisposable, Disposable {
+  /**
+   * Runs a function as one transaction, which commits when it returns and rolls back when it
+   * throws. Use its argument for the queries; a call that fails undoes only itself.
+   */
+  transaction<T>(work: (transaction: Queries) => T | Promise<T>, options?: CallOptions): Promise<T>;
+  /** The schema's text. */
+  schema(): Promise<string>;
+  /** Moves the data to a new schema in one transaction, refusing to lose any unless told to. */
+  migrate(schema: string, options?: MigrateOptions): Promise<Migration>;
+  /** Drops deleted rows and gives their space back. */
+  vacuum(options?: CallOptions): Promise<void>;
+  /** Copies one snapshot to a new file, by default in `BACKUP/`, and returns its path. */
+  backup(path?: string, options?: CallOptions): Promise<string>;
+  /** Releases the files. Work that is still running fails, and an open transaction is rolled back. */
+  close(): Promise<void>;
+}
+
+class OpenDatabase extends QueryRunner implements Database {
+  /** The transaction whose function is running, as seen from inside that function. */
+  readonly #inside = new AsyncLocalStorage<Session>();
+
+  async transaction<T>(
+    work: (transaction: Queries) => T | Promise<T>,
+    { signal }: CallOptions = {},
+  ): Promise<T> {
+    this.#refuseInsideTransaction();
+    const runner = new TransactionRunner(this.connection);
+    using session = runner.session;
+    await session.begin(signal);
+    let result: T;
+    try {
+      result = await this.#inside.run(session, work, runner);
+    } finally {
+      await runner.settled();
+    }
+    if (signal?.aborted) throw cancelled(signal);
+    session.commit();
+    return result;
+  }
+
+  // deno-lint-ignore require-await -- a failure must reject, not throw
+  async schema(): Promise<string> {
+    return this.connection.source.peek((view) => printSchema(view.schema));
+  }
+
+  async migrate(
+    schema: string,
+    { rename = {}, signal, ...rest }: MigrateOptions = {},
+  ): Promise<Migration> {
+    this.#refuseInsideTransaction();
+    return await migrate(this.connection, parseSchema(schema), {
+      ...rest,
+      renames: Object.entries(rename),
+    }, new Pace(signal));
+  }
+
+  async vacuum({ signal }: CallOptions = {}): Promise<void> {
+    this.#refuseInsideTransaction();
+    await vacuum(this.connection, new Pace(signal));
+  }
+
+  backup(path?: string, { signal }: CallOptions = {}): Promise<string> {
+    return backUp(this.connection, path, new Pace(signal));
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve().then(() => this[Symbol.dispose]());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  [Symbol.dispose](): void {
+    this.connection[Symbol.dispose]();
+  }
+
+  protected results(
+    script: Script,
+    parameters: QueryParameters,
+    signal?: AbortSignal,
+  ): AsyncGenerator<Result> {
+    if (script.statements.some((each) => each.kind === "chain" && chainWrites(each))) {
+      this.#refuseInsideTransaction();
+    }
+    const { source, log } = this.connection;
+    return new Session(source, { observe: log.observe }).run(script, { parameters, signal });
+  }
+
+  protected async atomically<T>(
+    work: (transaction: Transaction) => Promise<T>,
+    signal?: AbortSignal,
+  ): Promise<T> {
+    this.#refuseInsideTransaction();
+    using transaction = await this.connection.source.write(signal);
+    const result = await work(transaction);
+    transaction.commit();
+    return result;
+  }
+
+  protected tryPoint(query: ParsedQuery, parameters: QueryParameters): Row[] | undefined {
+    return query.tryPoint(this.connection.source, parameters);
+  }
+
+  /** Such a write would wait for the transaction, which is waiting for it. */
+  #refuseInsideTransaction(): void {
+    if (this.#inside.getStore()?.transaction === undefined) return;
+    const hint = "write through the function's argument: db.transaction((tx) => tx.run(...))";
+    throw new ZiqError("invalid", "cannot write through the database inside its own transaction", {
+      hint,
+    });
+  }
+}
+
+function segmentBitsOf(rows: number | undefined): number | undefined {
+  const bits = rows === undefined ? undefined : Math.log2(rows);
+  if (bits === undefined || (Number.isInteger(bits) && bits >= 0 && bits <= 16)) return bits;
+  throw new ZiqError("invalid", `segmentRows must be a power of two up to 65536, not ${rows}`);
+}
+
+/**
+ * Opens a ziq database, a ZipponDB directory, or with `":memory:"` a database that is never stored.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { openDatabase } from "../../mod.ts";
+ *
+ * await using db = await openDatabase(":memory:", { schema: "T (n: int)" });
+ * await db.run("ADD T (n = $n)", { n: 7 });
+ * assert.deepEqual(await db.run("GRAB T [n]"), [{ n: 7 }]);
+ *
+ * await db.transaction(async (tx) => {
+ *   await tx.insert("T", [{ n: 8 }, { n: 9 }]);
+ *   await tx.query`UPDATE T {n > ${7}} TO (n *= 10)`;
+ * });
+ * assert.deepEqual(await db.run("GRAB T [SUM(n)]"), [{ sum_n: 177 }]);
+ * ```
+ */
+export async function openDatabase(path: string, options: DatabaseOptions = {}): Promise<Database> {
+  const schema = options.schema === undefined ? undefined : parseSchema(options.schema);
+  const connection = await openConnection(path, {
+    ...options,
+    segmentBits: segmentBitsOf(options.segmentRows),
+  }, schema);
+  try {
+    if (schema !== undefined) await attachSchema(connection, schema);
+  } catch (error) {
+    connection[Symbol.dispose]();
+    throw error;
+  }
+  return new OpenDatabase(connection);
+}

@@ -1,0 +1,95 @@
+// JavaScript objects as batches for the loader.
+import { builderFor } from "../columns/builder.ts";
+import { ID_COLUMN, ID_MEMBER, type Schema, type Struct } from "../columns/schema.ts";
+import type { IncomingBatch } from "../columns/source.ts";
+import { type MemberType, targetOf, type Value } from "../columns/types.ts";
+import { placed, ZiqError } from "../text/error.ts";
+import { type Place, SourceText } from "../text/place.ts";
+import { literalOf, storedValue } from "../ziql/bind_value.ts";
+import { defaultValue, writableColumn } from "../ziql/bind_write.ts";
+import { memberLabel, Scope } from "../ziql/scope.ts";
+
+const BATCH_ROWS = 16_384;
+const NOWHERE = { start: 0, end: 0 };
+
+/** Values from a program have no source text to point into. */
+class NoSource extends SourceText {
+  override place(): Place {
+    return {};
+  }
+}
+
+function incomingType(type: MemberType): MemberType {
+  if (targetOf(type) === undefined) return type;
+  return type.kind === "array" ? { kind: "array", element: { kind: "uuid" } } : ID_MEMBER.type;
+}
+
+function batchOf(
+  scope: Scope,
+  struct: Struct,
+  objects: readonly object[],
+  before: number,
+): IncomingBatch {
+  const locate = locatorFrom(before);
+  const columns = new Map<string, { column: number; label: string; values: Value[] }>();
+  objects.forEach((object, row) => {
+    try {
+      if (typeof object !== "object" || object === null || Array.isArray(object)) {
+        throw new ZiqError("invalid", "expected an object with a key for each member");
+      }
+      for (const [text, given] of Object.entries(object)) {
+        if (given === undefined) continue;
+        if (!columns.has(text)) {
+          const column = writableColumn(scope, struct, { text, keyword: undefined, ...NOWHERE });
+          columns.set(text, { column, label: memberLabel(struct, column), values: [] });
+        }
+        const { column, label, values } = columns.get(text)!;
+        const literal = literalOf(given, NOWHERE) ??
+          scope.fail(`the value for ${label} is not a ZiQL value`, NOWHERE);
+        values[row] = storedValue(
+          scope,
+          literal,
+          incomingType(struct.members[column]!.type),
+          label,
+        );
+      }
+    } catch (error) {
+      throw placed(error, locate(row));
+    }
+  });
+  const vectors = [...columns].map(([name, { column, values }]) => {
+    const member = struct.members[column]!;
+    const missing = column === ID_COLUMN ? null : defaultValue(member, scope.now);
+    const builder = builderFor(incomingType(member.type), objects.length);
+    for (let row = 0; row < objects.length; row++) {
+      builder.push(values[row] === undefined ? missing : values[row]!);
+    }
+    return [name, builder.finish()] as const;
+  });
+  return { length: objects.length, columns: new Map(vectors), locate };
+}
+
+function locatorFrom(before: number): (row: number) => Place {
+  return (row) => ({ path: `row ${before + row + 1}` });
+}
+
+/** Checks objects against a struct, a batch at a time. Values convert as parameters do. */
+export function incomingBatches(
+  schema: Schema,
+  structName: string,
+  objects: Iterable<object> | AsyncIterable<object>,
+  now: number,
+): AsyncIterable<IncomingBatch> {
+  const scope = new Scope(schema, new NoSource(""), {}, now);
+  const struct = scope.struct({ text: structName, keyword: undefined, ...NOWHERE });
+  return (async function* (): AsyncGenerator<IncomingBatch> {
+    let done = 0;
+    const pending: object[] = [];
+    const take = (): IncomingBatch =>
+      batchOf(scope, struct, pending.splice(0), (done += BATCH_ROWS) - BATCH_ROWS);
+    if (Symbol.asyncIterator in objects) {
+      for await (const object of objects) if (pending.push(object) === BATCH_ROWS) yield take();
+    } else for (const object of objects) if (pending.push(object) === BATCH_ROWS) yield take();
+    yield take();
+  })();
+}

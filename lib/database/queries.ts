@@ -1,0 +1,218 @@
+import type { Transaction } from "../columns/source.ts";
+import { Loader } from "../engine/load.ts";
+import { Pace } from "../engine/pace.ts";
+import { currentMoment, type Session } from "../engine/session.ts";
+import { cancelled, ZiqError } from "../text/error.ts";
+import { LIMITS } from "../text/limits.ts";
+import { counted } from "../text/printable.ts";
+import type { Script } from "../ziql/syntax.ts";
+import type { Connection } from "./connection.ts";
+import { incomingBatches } from "./incoming.ts";
+import { type Cell, cellCount, objectMaker, type Row } from "./objects.ts";
+import { ParsedQuery } from "./point_query.ts";
+
+/**
+ * The values of a script's `$names`: text, numbers, bigints, booleans, null, `Date` and Temporal
+ * values, entities (by their `id`), and arrays of those. They are never read as query text.
+ */
+export type QueryParameters = Readonly<Record<string, unknown>>;
+
+/** Options of every call that can take long. */
+export interface CallOptions {
+  /** Stops the work, and undoes the statement that was running. The error's code is "cancelled". */
+  readonly signal?: AbortSignal;
+}
+
+/** A script that is parsed once, to be run many times. */
+export interface PreparedQuery<T = Row> {
+  /** As {@linkcode Queries.run}. */
+  run(parameters?: QueryParameters, options?: CallOptions): Promise<T[]>;
+  /** As {@linkcode Queries.iterate}. */
+  iterate(parameters?: QueryParameters, options?: CallOptions): AsyncIterableIterator<T>;
+}
+
+/** What both a database and a transaction can do. */
+export interface Queries {
+  /** Runs a script and returns its last result: the rows of a GRAB, or the ids that a write touched. */
+  run<T = Row>(script: string, parameters?: QueryParameters, options?: CallOptions): Promise<T[]>;
+  /** Runs a script and returns one result for each statement. */
+  runAll(
+    script: string,
+    parameters?: QueryParameters,
+    options?: CallOptions,
+  ): Promise<(Row[] | string[])[]>;
+  /** `run` as a tagged template. Each `${value}` is a parameter, never query text. */
+  query<T = Row>(strings: TemplateStringsArray, ...values: unknown[]): Promise<T[]>;
+  /** Runs a script and yields the rows of its results as they are read, from one snapshot. */
+  iterate<T = Row>(
+    script: string,
+    parameters?: QueryParameters,
+    options?: CallOptions,
+  ): AsyncIterableIterator<T>;
+  /** Parses a script now, for running later. It follows migrations. */
+  prepare<T = Row>(script: string): PreparedQuery<T>;
+  /**
+   * Adds many entities, all or none, and returns how many. Values convert as parameters do; a link
+   * is a UUID or an entity, and may be to a later one of the same call.
+   */
+  insert(
+    struct: string,
+    rows: Iterable<object> | AsyncIterable<object>,
+    options?: CallOptions,
+  ): Promise<number>;
+}
+
+/** Scripts kept parsed, and the longest that is. */
+const PARSED_SCRIPTS = 256;
+const PARSED_CHARACTERS = 4096;
+const NO_PARAMETERS: QueryParameters = {};
+
+/** `Queries`, but for where each call gets its session and its transaction. */
+export abstract class QueryRunner implements Queries {
+  protected readonly connection: Connection;
+  readonly #parsed = new Map<string, ParsedQuery>();
+
+  constructor(connection: Connection) {
+    this.connection = connection;
+  }
+
+  /** The results of a script. */
+  protected abstract results(
+    script: Script,
+    parameters: QueryParameters,
+    signal?: AbortSignal,
+  ): ReturnType<Session["run"]>;
+  /** Runs work that writes, so that all of it happens or none. */
+  protected abstract atomically<T>(
+    work: (transaction: Transaction) => Promise<T>,
+    signal?: AbortSignal,
+  ): Promise<T>;
+  protected abstract tryPoint(query: ParsedQuery, parameters: QueryParameters): Row[] | undefined;
+
+  // deno-lint-ignore require-await -- a syntax error must reject, not throw
+  async run<T = Row>(
+    script: string,
+    parameters?: QueryParameters,
+    options?: CallOptions,
+  ): Promise<T[]> {
+    return this.#run(this.#parse(script), parameters, options);
+  }
+
+  async runAll(
+    script: string,
+    parameters?: QueryParameters,
+    options?: CallOptions,
+  ): Promise<(Row[] | string[])[]> {
+    return await this.#collect(this.#parse(script), parameters, options, false) as Row[][];
+  }
+
+  query<T = Row>(strings: TemplateStringsArray, ...values: unknown[]): Promise<T[]> {
+    const script = strings.raw.reduce((text, part, i) => `${text}$${i} ${part}`).replaceAll(
+      "\\`",
+      "`",
+    );
+    return this.run(script, Object.fromEntries(values.map((value, i) => [i + 1, value])));
+  }
+
+  async *iterate<T = Row>(
+    script: string,
+    parameters?: QueryParameters,
+    options?: CallOptions,
+  ): AsyncIterableIterator<T> {
+    yield* this.#iterate<T>(this.#parse(script), parameters, options);
+  }
+
+  prepare<T = Row>(script: string): PreparedQuery<T> {
+    const query = this.#parse(script);
+    return {
+      run: (parameters, options) => this.#run(query, parameters, options),
+      iterate: (parameters, options) => this.#iterate(query, parameters, options),
+    };
+  }
+
+  insert(
+    struct: string,
+    rows: Iterable<object> | AsyncIterable<object>,
+    { signal }: CallOptions = {},
+  ): Promise<number> {
+    const { source, log } = this.connection;
+    return this.atomically(async (transaction) => {
+      const now = currentMoment(source);
+      const loader = new Loader(transaction, new Pace(signal), now);
+      const count = await loader.load(
+        struct,
+        incomingBatches(transaction.schema, struct, rows, now),
+      );
+      await loader.finish();
+      return count;
+    }, signal).then((count) => {
+      log.write({ command: "insert", struct, rows: count });
+      return count;
+    });
+  }
+
+  #parse(text: string): ParsedQuery {
+    let query = this.#parsed.get(text);
+    if (query !== undefined) return query;
+    query = new ParsedQuery(this.connection.parse(text));
+    if (this.#parsed.size === PARSED_SCRIPTS) this.#parsed.clear();
+    if (text.length <= PARSED_CHARACTERS) this.#parsed.set(text, query);
+    return query;
+  }
+
+  #run<T>(query: ParsedQuery, parameters = NO_PARAMETERS, options?: CallOptions): Promise<T[]> {
+    const rows = options?.signal?.aborted ? undefined : this.tryPoint(query, parameters);
+    if (rows !== undefined) return Promise.resolve(rows as T[]);
+    return this.#collect(query, parameters, options, true).then((results) =>
+      (results[0] ?? []) as T[]
+    );
+  }
+
+  async #collect(
+    query: ParsedQuery,
+    parameters = NO_PARAMETERS,
+    options: CallOptions | undefined,
+    lastOnly: boolean,
+  ): Promise<Cell[][]> {
+    const last = query.script.statements.findLast(({ kind }) => kind === "chain");
+    const results: Cell[][] = [];
+    let cells = 0;
+    for await (
+      const { rows, statement } of this.results(query.script, parameters, options?.signal)
+    ) {
+      if (lastOnly && statement !== last) continue;
+      const make = objectMaker(rows);
+      const parts: Cell[][] = [];
+      for await (const batch of rows.batches) {
+        cells += rows.bare ? 0 : cellCount(batch);
+        if (cells > LIMITS.resultCells) throw tooLarge();
+        parts.push(make(batch));
+      }
+      results.push(parts.length === 1 ? parts[0]! : parts.flat());
+    }
+    return results;
+  }
+
+  async *#iterate<T>(
+    query: ParsedQuery,
+    parameters = NO_PARAMETERS,
+    { signal }: CallOptions = {},
+  ): AsyncIterableIterator<T> {
+    for await (const { rows } of this.results(query.script, parameters, signal)) {
+      const make = objectMaker(rows);
+      for await (const batch of rows.batches) {
+        for (const row of make(batch)) {
+          if (signal?.aborted) throw cancelled(signal);
+          yield row as T;
+        }
+      }
+    }
+  }
+}
+
+function tooLarge(): ZiqError {
+  const reason = `this result has more than the limit of ${
+    counted(LIMITS.resultCells, "value")
+  } for one array`;
+  return new ZiqError("limit", reason, { hint: "read it with iterate(), or give it a limit" });
+}
