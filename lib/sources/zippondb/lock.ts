@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import process from "node:process";
 import { makeDirectory } from "../../files/replace.ts";
-import { ZiqError } from "../../text/error.ts";
+import { cancelled, ZiqError } from "../../text/error.ts";
 import { LOCK, WORK } from "./names.ts";
 
 const LONGEST_PAUSE_MS = 8;
@@ -32,7 +32,7 @@ export async function lockDirectory(
   const deadline = performance.now() + timeoutMs;
   makeDirectory(join(directory, WORK));
   for (;;) {
-    if (signal?.aborted) throw new ZiqError("cancelled", "the write was cancelled");
+    if (signal?.aborted) throw cancelled(signal);
     const lock = tryLock(join(directory, LOCK));
     if (lock !== undefined) return lock;
     if (performance.now() >= deadline) {
