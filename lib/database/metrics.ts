@@ -35,7 +35,7 @@ export function measure(
   const stored = native && (snapshot as NativeSnapshot).state;
   const structs = snapshot.schema.structs.map(({ name }, index): StructMetrics => {
     const { rowCount, deletedCount, segments } = snapshot.table(name);
-    const bytes = stored?.catalog.tables[index]!.segments
+    const bytes = stored?.catalog.tables[index]?.segments
       .flatMap(({ columns }) => columns.flatMap((entry) => entry === null ? [] : blobsOf(entry)))
       .reduce((sum, { size }) => sum + size, 0) ?? totalSize(join(path, "DATA", name));
     return {

@@ -52,6 +52,11 @@ export class ZiqError extends Error {
   readonly code: ErrorCode;
   /** The findings; the first is the main one. */
   readonly diagnostics: readonly [Diagnostic, ...Diagnostic[]];
+  // Fields rather than getters, since Bun gives every error a `line` and `column` of its own.
+  /** The line of the fault, from 1, where there is source text. */
+  readonly line: number | undefined;
+  /** The column of the fault, from 1, where there is source text. */
+  readonly column: number | undefined;
 
   /** Makes an error from its kind, a one-line reason, and optionally its place and hint. */
   constructor(code: ErrorCode, reason: string, details: ErrorDetails = {}) {
@@ -61,21 +66,13 @@ export class ZiqError extends Error {
     super(lines.join("\n"), cause === undefined ? undefined : { cause });
     this.code = code;
     this.diagnostics = [first, ...more];
+    this.line = first.line;
+    this.column = first.column;
   }
 
   /** The cause alone, on one line. */
   get reason(): string {
     return this.diagnostics[0].message;
-  }
-
-  /** The line of the fault, from 1, where there is source text. */
-  get line(): number | undefined {
-    return this.diagnostics[0].line;
-  }
-
-  /** The column of the fault, from 1, where there is source text. */
-  get column(): number | undefined {
-    return this.diagnostics[0].column;
   }
 }
 
