@@ -34,6 +34,32 @@ for (const name of CASES) {
   });
 }
 
+test("replaying a case's queries gives the values that were typed", () => {
+  const folder = join(FIXTURES, "all-types");
+  using dir = fresh(readFileSync(join(folder, "db/schema"), "utf8"));
+  ziqOk(["schema", "init", dir.path("schema.txt"), "--db", dir.path("db")]);
+  const unfit = /before 1970|digit fraction|int overflow/;
+  const queries = readFileSync(join(folder, "queries.ziql"), "utf8").split("\n");
+  run(dir.path("db"), queries.filter((query) => !unfit.test(query)).join("\n"));
+  const differences = JSON.parse(readFileSync(join(folder, "typed-vs-stored.json"), "utf8"));
+  const iso = (value) =>
+    Array.isArray(value)
+      ? value.map(iso)
+      : /^\d{4}\//.test(value)
+      ? value.replace(/-(.*)/, "T$1Z").replaceAll("/", "-")
+      : value;
+  const comparable = (rows) =>
+    rows.filter(({ label = "" }) => !unfit.test(label) && !label.includes("NOW"))
+      .map((row) => ({ ...row, id: null }));
+  for (const struct of ["Scalar", "Lists"]) {
+    const rows = readNdjson(join(folder, `${struct}.ndjson`));
+    for (const { id, member, typed } of differences.filter((each) => each.struct === struct)) {
+      rows.find((row) => row.id === id)[member] = iso(typed);
+    }
+    assert.deepEqual(comparable(run(dir.path("db"), `GRAB ${struct}`)[0]), comparable(rows));
+  }
+});
+
 test("writes store what was typed, in ZipponDB's bytes", () => {
   using dir = fresh("T (s: str, b: bool, d: date, t: time, at: datetime, to: T, ss: []str)");
   const db = dir.path("db");
