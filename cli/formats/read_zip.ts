@@ -41,8 +41,14 @@ function readDirectory(bytes: Uint8Array): ZipEntry[] {
     const [size, packedSize, header] = [wide(24), wide(20), wide(42)];
     const start = header + 30 + u16(header + 26) + u16(header + 28);
     const name = decodeUtf8(bytes, at + 46, nameEnd);
+    if (name !== decodeUtf8(bytes, header + 30, header + 30 + u16(header + 26))) {
+      throw new RangeError("an entry has two names");
+    }
     const packed = bytes.subarray(start, start + packedSize);
     entries.push({ name, size, method: u16(at + 10), checksum: u32(at + 16), packed });
+  }
+  if (entries.length < u16(end + 10) && u16(end + 10) !== 0xffff) {
+    throw new RangeError("entries are missing");
   }
   return entries;
 }

@@ -1,5 +1,6 @@
 import { DATE_ORDERS, DECIMALS, INPUT_FORMATS } from "../../lib/codecs/read/options.ts";
 import type { Command, Flag } from "../command.ts";
+import { DATABASE_FLAGS } from "./flags.ts";
 
 /** How to read a file of rows; `run --from` takes these too. */
 export const READING_FLAGS: readonly Flag[] = [
@@ -32,4 +33,36 @@ export const READING_FLAGS: readonly Flag[] = [
   },
 ];
 
-export const IMPORT_COMMANDS: readonly Command[] = [];
+export const IMPORT_COMMANDS: readonly Command[] = [
+  {
+    name: "import",
+    operands: ["STRUCT|DIR", "[FILE]"],
+    summary:
+      "Load a file into a struct, or a directory of files into the structs they are named for",
+    details:
+      "FILE is CSV, TSV, JSON, NDJSON, ZON, xlsx or Parquet, gzipped or not; - is standard " +
+      "input. It is one transaction: after a bad row, nothing is imported. " +
+      'DIR is what "ziq dump" writes, and a database with no schema takes the dump\'s.',
+    flags: [
+      {
+        long: "create",
+        summary: "Add the struct if it is missing, with types inferred from the file",
+      },
+      {
+        long: "link",
+        value: "MEMBER=KEY",
+        repeats: true,
+        summary: "The file gives this link as the target's member KEY, not as a UUID",
+      },
+      { long: "skip-unknown", summary: "Leave out the columns that the struct has no member for" },
+      ...READING_FLAGS,
+      ...DATABASE_FLAGS,
+    ],
+    examples: [
+      "ziq import Airport airports.csv --create --db app",
+      "ziq import Order orders.xlsx --link customer=email --date-order dmy",
+      "ziq import backup/ --db copy",
+    ],
+    load: async () => (await import("../commands/import.ts")).importRows,
+  },
+];

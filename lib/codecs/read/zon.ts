@@ -47,7 +47,7 @@ function parsePiece(bytes: Uint8Array, last: boolean): Tree {
   try {
     return parseTree(joinBytes(OPEN, last ? bytes : joinBytes(bytes, CLOSE)));
   } catch (error) {
-    if (!(error instanceof ZiqError) || error.line !== 1) throw error;
+    if (!(error instanceof ZiqError) || error.diagnostics[0].line !== 1) throw error;
     const [first] = error.diagnostics;
     const column = Math.max(1, first.column! - OPEN.length);
     throw new ZiqError(error.code, first.message, { ...first, column });

@@ -7,7 +7,7 @@ import { CONVERT_PIECE, SURVEY_PIECE } from "../../codecs/read/jobs.ts";
 import { mapColumns, type Mapping, type PlainType } from "../../codecs/read/mapping.ts";
 import type { ReadOptions, Style } from "../../codecs/read/options.ts";
 import type { Piece, RowFile } from "../../codecs/read/piece.ts";
-import { mergeSurvey, type Survey } from "../../codecs/read/survey.ts";
+import { type ColumnSurvey, mergeSurvey, type Survey } from "../../codecs/read/survey.ts";
 import type { IncomingBatch } from "../../columns/source.ts";
 import { displayName } from "../../files/read.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
@@ -101,18 +101,25 @@ export class PlainFile implements Disposable {
 
   /** Each column's type: what `chosen` says, or the file, or else every one of its values. */
   async types(chosen: (column: string) => PlainType | undefined): Promise<Map<string, PlainType>> {
-    const known = (name: string): PlainType | undefined =>
-      chosen(name) ?? this.#file.declared?.get(name);
-    if (this.#file.declared !== undefined) {
+    const { declared } = this.#file;
+    const known = (name: string, column?: ColumnSurvey): PlainType | undefined => {
+      const type = declared?.get(name);
+      // A declared list may hold nulls, which no array does.
+      const holds = type?.kind !== "array" || column?.counts.text === 0;
+      return chosen(name) ?? (holds ? type : undefined);
+    };
+    if (declared !== undefined) {
       const names = [...(await this.glance()).keys()];
-      if (names.every(known)) return new Map(names.map((name) => [name, known(name)!]));
+      const types = names.map((name) => [name, known(name)!] as const);
+      if (types.every(([, type]) => type !== undefined)) return new Map(types);
     }
     const survey = await this.#survey(false);
     const judge = this.#judge(survey);
     const types = new Map<string, PlainType>();
     for (const [name, column] of survey) {
-      const type = known(name) ?? judge.type(name, column);
-      const why = known(name) === undefined && type.kind === "str" && explainText(name, column);
+      const given = known(name, column);
+      const type = given ?? judge.type(name, column);
+      const why = given === undefined && type.kind === "str" && explainText(name, column);
       if (why) this.report(why);
       types.set(name, type);
     }

@@ -19,7 +19,6 @@ import { repeated } from "../../columns/builder.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
-import { splitDatetime } from "../../text/time.ts";
 import type { PlainFile } from "./plain_file.ts";
 
 /** Where a file's own `id` goes when it holds anything but UUIDs. */
@@ -177,16 +176,14 @@ function linkKey(member: Member, spec: string, schema: Schema): Member {
   );
 }
 
-function defaultOf({ default: given, type }: Member): Value | undefined {
-  if (given !== "now") return given?.value;
-  const now = Date.now() * 1000;
-  return type.kind === "datetime" ? now : splitDatetime(now)[type.kind === "date" ? 0 : 1];
-}
-
-function targetFor(member: Member, key: Member | undefined): Target {
+function targetFor(member: Member, key: Member | undefined, fallback: Value): Target {
   const { name, type } = member;
   if (elementOf(type).kind !== "link") {
-    return { name, type: type as PlainType, fallback: defaultOf(member) };
+    return {
+      name,
+      type: type as PlainType,
+      fallback: member.default === undefined ? undefined : fallback,
+    };
   }
   const element = (key ?? ID_MEMBER).type as MemberType & { kind: "uuid" };
   const hint = `--link ${name}=KEY finds each ${targetOf(type)} by its member KEY instead`;
@@ -214,6 +211,7 @@ export async function planLoad(
   struct: Struct,
   schema: Schema,
   given: Choices,
+  defaultOf: (member: Member) => Value,
 ): Promise<LoadPlan> {
   const { renames, links, skips, skipUnknown } = await placeOwnIds(file, struct, given);
   const stored = struct.members.filter((member) => member.backLink === undefined);
@@ -227,7 +225,9 @@ export async function planLoad(
     }
     keys.set(name, linkKey(member, spec, schema));
   }
-  const targets = stored.map((member) => targetFor(member, keys.get(member.name)));
+  const targets = stored.map((member) =>
+    targetFor(member, keys.get(member.name), defaultOf(member))
+  );
   targets[0] = {
     ...targets[0]!,
     hint: `to keep the file's own ids, give ${struct.name} a member ${SOURCE_ID}, or pass ` +
