@@ -1,5 +1,6 @@
 import process from "node:process";
 import type { Batch, Rows } from "../lib/columns/vector.ts";
+import { ByteBuffer } from "../lib/text/byte_buffer.ts";
 import type { Threads } from "../lib/threads/mod.ts";
 import { UsageError } from "./command.ts";
 import { fileChunks } from "./formats/write_file.ts";
@@ -7,6 +8,10 @@ import type { Invocation } from "./invocation.ts";
 import { settings } from "./settings.ts";
 import type { RowFormat } from "./table/flags.ts";
 import { isTerminal, print, STDOUT, terminalColumns } from "./terminal.ts";
+
+const ONE_WRITE_BYTES = 64 * 1024;
+
+let hasPrintedBinary = false;
 
 /** The format asked for by flag, environment or ziq.zon; else a table on a terminal, or JSON. */
 export function rowFormat(invocation: Invocation): RowFormat {
@@ -46,8 +51,23 @@ async function chunksOf(
 
 /** Streams rows to standard output and returns how many there were. */
 export async function printRows(rows: Rows, format: RowFormat, threads?: Threads): Promise<number> {
+  if (hasPrintedBinary) {
+    throw new UsageError("an xlsx or Parquet file holds one result", "run one statement at a time");
+  }
+  hasPrintedBinary = isBinaryFormat(format);
   let count = 0;
   const watched = watchRows(rows, (length) => count += length);
-  for await (const chunk of await chunksOf(watched, format, threads)) print(chunk);
+  // A small result that is all in hand, such as the ids of a write, goes out whole or not at all.
+  const gathers = Array.isArray(rows.batches);
+  const held = new ByteBuffer(0);
+  for await (const chunk of await chunksOf(watched, format, threads)) {
+    if (gathers && typeof chunk !== "string" && held.length + chunk.length <= ONE_WRITE_BYTES) {
+      held.append(chunk);
+    } else {
+      print(held.take());
+      print(chunk);
+    }
+  }
+  print(held.view());
   return count;
 }

@@ -15,7 +15,7 @@ import type { Threads } from "../../lib/threads/mod.ts";
 import { parseSchema } from "../../lib/ziql/schema_parser.ts";
 import { printSchema } from "../../lib/ziql/schema_printer.ts";
 import { UsageError } from "../command.ts";
-import { NewFolder } from "../formats/new_folder.ts";
+import { buildFolder } from "../formats/new_folder.ts";
 import { fileChunks, type FileFormat, writeGzipped } from "../formats/write_file.ts";
 import type { Invocation } from "../invocation.ts";
 import { withDatabase } from "../open_database.ts";
@@ -64,10 +64,9 @@ function checkFolder(path: string, mustBeEmpty: boolean): void {
 async function dumpFiles(dump: Dump, format: FileFormat, gzip: boolean): Promise<void> {
   const { folder, schema, rowsOf, threads } = dump;
   using cleanUp = new DisposableStack();
-  const fresh = isDirectory(folder) ? undefined : cleanUp.use(new NewFolder(folder));
   const files: Replacement[] = [];
   const open = (name: string): Replacement => {
-    files.push(cleanUp.use(new Replacement(join(fresh?.draft ?? folder, name))));
+    files.push(cleanUp.use(new Replacement(join(folder, name))));
     return files.at(-1)!;
   };
   const structs = schema.structs.map(({ name }) => name);
@@ -84,14 +83,11 @@ async function dumpFiles(dump: Dump, format: FileFormat, gzip: boolean): Promise
   }
   open(DUMP_SCHEMA_FILE).write(encodeUtf8(printSchema(schema)));
   for (const file of files) file.commit();
-  fresh?.commit();
 }
 
 async function dumpZippon({ folder, schema, rowsOf }: Dump): Promise<void> {
   const { writeZipponDirectory } = await import("../../lib/sources/zippondb/export.ts");
-  using fresh = new NewFolder(folder);
-  await writeZipponDirectory(fresh.draft, schema, rowsOf, { parseSchema, printSchema });
-  fresh.commit();
+  await writeZipponDirectory(folder, schema, rowsOf, { parseSchema, printSchema });
 }
 
 export async function dump(invocation: Invocation): Promise<void> {
@@ -108,8 +104,11 @@ export async function dump(invocation: Invocation): Promise<void> {
         count += length;
       });
     const { schema } = snapshot;
-    if (format === "zid") await dumpZippon({ folder, schema, rowsOf, threads });
-    else await dumpFiles({ folder, schema, rowsOf, threads }, format, invocation.has("gzip"));
+    const fill = (into: string): Promise<void> => {
+      const job = { folder: into, schema, rowsOf, threads };
+      return format === "zid" ? dumpZippon(job) : dumpFiles(job, format, invocation.has("gzip"));
+    };
+    await (format !== "zid" && isDirectory(folder) ? fill(folder) : buildFolder(folder, fill));
     const structs = counted(schema.structs.length, "struct");
     tell(`dumped ${counted(count, "row")} of ${structs} to ${printable(folder)}`);
   });

@@ -3,40 +3,46 @@ import { basename, dirname, join, resolve } from "node:path";
 import { onFile } from "../../lib/files/failure.ts";
 import { makeDirectory, syncPath } from "../../lib/files/replace.ts";
 import { isDirectory } from "../../lib/files/walk.ts";
+import { ZiqError } from "../../lib/text/error.ts";
 import { randomUuid } from "../../lib/text/uuid.ts";
 
-/** A folder that is filled under a hidden name, and appears whole at `commit` or never. */
-export class NewFolder implements Disposable {
-  /** Where to write meanwhile. */
-  readonly draft: string;
-  readonly #path: string;
-  readonly #exists: boolean;
+/** Moves a finished draft's entries into an existing folder, which may be a mount point or in use. */
+function moveEntries(draft: string, folder: string): void {
+  // DATA is what makes a folder a database, so it comes after the schema.
+  const names = readdirSync(draft).sort((a, b) => +(a === "DATA") - +(b === "DATA"));
+  for (const name of names) renameSync(join(draft, name), join(folder, name));
+}
 
-  /** `path` must be free, or an empty folder. */
-  constructor(path: string) {
-    this.#path = path;
-    this.#exists = isDirectory(path);
-    const parent = this.#exists ? path : dirname(resolve(path));
-    const name = `.${basename(resolve(path)).slice(0, 48)}.${randomUuid().slice(0, 8)}.tmp`;
-    this.draft = join(parent, name);
-    makeDirectory(parent);
-    onFile("create the directory", path, () => mkdirSync(this.draft));
-  }
+/** An error about a file in the draft, told with the path that the user would look for. */
+function restated(error: unknown, draft: string, folder: string): unknown {
+  if (!(error instanceof ZiqError)) return error;
+  const [first] = error.diagnostics;
+  if (!first.path?.startsWith(draft)) return error;
+  const path = join(folder, first.path.slice(draft.length));
+  return new ZiqError(error.code, first.message, { ...first, path, cause: error.cause });
+}
 
-  commit(): void {
-    onFile("write", this.#path, () => {
-      // An existing folder may be a mount point, or someone's working directory.
-      if (!this.#exists) renameSync(this.draft, this.#path);
-      // In this order DATA, which is what makes a folder a database, comes after its schema.
-      else {
-        const names = readdirSync(this.draft).sort((a, b) => +(a === "DATA") - +(b === "DATA"));
-        for (const name of names) renameSync(join(this.draft, name), join(this.#path, name));
-      }
-      syncPath(dirname(this.draft));
+/** Fills a folder under a hidden name, so that it appears whole or never. It must be new or empty. */
+export async function buildFolder(
+  folder: string,
+  fill: (draft: string) => Promise<void>,
+): Promise<void> {
+  const exists = isDirectory(folder);
+  const parent = exists ? folder : dirname(resolve(folder));
+  const name = `.${basename(resolve(folder)).slice(0, 48)}.${randomUuid().slice(0, 8)}.tmp`;
+  const draft = join(parent, name);
+  makeDirectory(parent);
+  onFile("create the directory", folder, () => mkdirSync(draft));
+  try {
+    await fill(draft);
+    onFile("write", folder, () => {
+      if (exists) moveEntries(draft, folder);
+      else renameSync(draft, folder);
+      syncPath(parent);
     });
-  }
-
-  [Symbol.dispose](): void {
-    rmSync(this.draft, { recursive: true, force: true });
+  } catch (error) {
+    throw restated(error, draft, folder);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
   }
 }

@@ -42,7 +42,9 @@ test("a dump that fails leaves no new folder, and an old one as it was", () => {
   writeFileSync(dir.path("old/User.xlsx"), "earlier");
   ziqOk(["run", `UPDATE User {} TO (name = '${"x".repeat(40_000)}')`, ...dir.db]);
   const names = readdirSync(dir.dir, { recursive: true }).sort();
-  for (const to of ["old", "new"]) assert.match(dir.dump("xlsx", to).stderr, /User.xlsx.*"name"/);
+  for (const to of ["old", "new"]) {
+    assert.ok(dir.dump("xlsx", to).stderr.startsWith(`${dir.path(to, "User.xlsx")}: error: `));
+  }
   assert.deepEqual(readdirSync(dir.dir, { recursive: true }).sort(), names);
   assert.equal(readFileSync(dir.path("old/User.xlsx"), "utf8"), "earlier");
   assert.match(dir.dump("csv", "db").stderr, /holds a database/);
@@ -54,6 +56,8 @@ testWith([PYTHON], "DuckDB and openpyxl read dumps and printed files", () => {
   using dir = database();
   for (const format of ["csv", "json", "ndjson", "parquet", "xlsx"]) dir.dump(format, "out");
   const printed = ziq(["run", "GRAB User [name, pal [name]]", "--format", "parquet", ...dir.db]);
+  const twice = ziq(["run", "GRAB User GRAB User", "--format", "xlsx", ...dir.db]);
+  assert.equal(twice.status, 2);
   writeFileSync(dir.path("out/printed"), printed.bytes);
   const [csv, ...others] = python(
     `import duckdb,json,openpyxl,os,sys
