@@ -104,12 +104,18 @@ async function* sheetRows(
   }
 }
 
-async function headRows(book: Workbook, sheet: number, from = 1): Promise<header.HeadRow[]> {
+async function headRows(
+  book: Workbook,
+  sheet: number,
+  { headerLine = 1, expected }: ReadOptions,
+): Promise<header.HeadRow[]> {
+  const exact = new Set(expected);
+  const tidy = (text: string): string => exact.has(text) ? text : text.trim();
   const rows: header.HeadRow[] = [];
   for await (const { line, values } of sheetRows(book, sheet)) {
-    if (line < from) continue;
+    if (line < headerLine) continue;
     const cells = values.map((value) =>
-      value instanceof Date ? momentText(value, book) : String(value ?? "").trim()
+      value instanceof Date ? momentText(value, book) : tidy(String(value ?? ""))
     );
     const afterBlank = line > (rows.at(-1)?.line ?? 0) + 1;
     if (rows.push({ line, cells, afterBlank }) === header.HEAD_ROWS) break;
@@ -135,7 +141,7 @@ async function chooseSheet(book: Workbook, options: ReadOptions) {
   const candidates = candidateSheets(book, options.sheet);
   let best: { sheet: number; rows: header.HeadRow[]; at: number; merit: number } | undefined;
   for (const sheet of candidates) {
-    const rows = await headRows(book, sheet, options.headerLine);
+    const rows = await headRows(book, sheet, options);
     if (rows.length === 0) continue;
     const at = header.findHeader(rows, options);
     const isExpected = !options.expected || header.countExpected(rows[at]!, options.expected) > 0;
