@@ -27,6 +27,7 @@ const COLUMNS: readonly (readonly [
   ["file", "str", (of) => of.file],
   ["kind", "str", (of) => of.kind],
   ["key", "str", (of) => of.key],
+  ["layout", "str", (of) => of.is2023 ? "2023" : null],
   ["records", "int", (of) => of.records],
   ["hash", "str", (of) => of.hash],
   ["type", "str", (of) => of.type],

@@ -1,6 +1,6 @@
 import { valueAt } from "../../lib/columns/vector.ts";
-import type { Flattener } from "../../lib/sources/datastor/flatten.ts";
-import type { Slot } from "../../lib/sources/datastor/layout.ts";
+import { Flattener } from "../../lib/sources/datastor/flatten.ts";
+import type { Layout, Slot } from "../../lib/sources/datastor/layout.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { cellText } from "../formats/table_cells.ts";
 import { styled } from "../terminal.ts";
@@ -15,4 +15,21 @@ export function recordLines(columns: Flattener, slots: readonly Slot[]): string[
       return value === null ? [] : [`${labels[i]} ${cellText(type, value, "misleading")}`];
     }).join("  ")
   );
+}
+
+/** Returns a function that gives the parts of a record's value on one line, without their names. */
+export function valueSummary(layout: Layout): (slot: Slot) => string {
+  const columns = new Flattener("reading", "all");
+  columns.addValue(layout);
+  const known = new WeakMap<Slot, string>();
+  return (slot) => {
+    if (!known.has(slot)) {
+      const values = columns.batch([slot]).columns.map((vector) => valueAt(vector, 0));
+      const parts = columns.fields.flatMap(({ type }, i) =>
+        values[i] === null ? [] : [cellText(type, values[i]!, "none")]
+      );
+      known.set(slot, parts.join(", "));
+    }
+    return known.get(slot)!;
+  };
 }

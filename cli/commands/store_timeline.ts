@@ -24,7 +24,7 @@ import { UsageError } from "../command.ts";
 import type { Invocation } from "../invocation.ts";
 import { isBinaryFormat, printRows, rowFormat } from "../print_rows.ts";
 import { isTerminal, print, report, STDOUT, styled, terminalColumns } from "../terminal.ts";
-import { recordLines } from "./store_lines.ts";
+import { recordLines, valueSummary } from "./store_lines.ts";
 import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./store_rows.ts";
 
 const BARS = " ▁▂▃▄▅▆▇█";
@@ -85,6 +85,24 @@ async function parentTable(
   };
 }
 
+/** For a person, a date goes beside each timestamp, and a parent takes one column. */
+function columnsToRead({ layout }: Store, clock: Clock, parents: Parents | undefined): RowOptions {
+  const timeOf = timestampReader(layout);
+  const summaryOf = parents && valueSummary(parents.layout);
+  return {
+    extra(columns) {
+      if (!clock.countsTicks) {
+        columns.addColumn(["time"], "datetime", (slot) => clock.datetime(timeOf(slot)));
+      }
+      if (summaryOf === undefined) return;
+      columns.addColumn(["parent"], "str", (slot) => {
+        const parent = parents!.of(slot);
+        return parent === undefined ? null : summaryOf(parent);
+      });
+    },
+  };
+}
+
 /** A file's type is in its first event, so one that has none yet is waited for. */
 async function awaitFirstEvent(path: string): Promise<void> {
   if (!isLocalFile(path)) throw new UsageError("--follow needs a file");
@@ -121,12 +139,7 @@ export async function timeline(invocation: Invocation): Promise<void> {
   const scan = store.scan();
   const select = invocation.has("at") || invocation.has("latest") ? latestEvents : eventsInOrder;
   const events = select(layout, watched(scan), filter).slice(0, invocation.count("limit"));
-  const rowOptions: RowOptions = {
-    parents: table,
-    extra: (columns) =>
-      format === "table" &&
-      columns.addColumn(["time"], "datetime", (slot) => clock.datetime(timeOf(slot))),
-  };
+  const rowOptions = format === "table" ? columnsToRead(store, clock, table) : { parents: table };
   async function* appended(): AsyncGenerator<Slot[]> {
     for (const damage of scan.damage) {
       if (damage.kind !== "torn") report({ ...damage, severity: "warning" });

@@ -67,6 +67,7 @@ function integerMaker(random: Random, name: string, style: Style): () => bigint 
         ? narrow(random.pick([0n, 1n, -1n, half, half - 1n]))
         : any() >> BigInt(random.int(0, bits - 1));
   }
+  if (random.chance(0.1)) return () => BigInt(random.int(0, 7)) << BigInt(random.int(0, bits - 4));
   const top = Math.min(Number(half) - 1, random.pick([5, 100, 100, 1000, 50_000, 1e7, 2e9]));
   const base = bits >= 32 && random.chance(0.1) ? 1_700_000_000 : 0;
   const low = name[0] === "i" && random.chance(0.6) ? -top : 0;

@@ -12,9 +12,12 @@ import type { Store } from "./store.ts";
 
 /** Past this many seconds lies the year 5138, so a larger timestamp is in a finer unit. */
 const MOST_SECONDS = 1e11;
+const MOST_TICKS = 1e8;
 const NANOS_PER_MICRO = 1000n;
 
 export class Clock {
+  /** The timestamps fall before 1973, so they more likely count turns or frames than seconds. */
+  readonly countsTicks: boolean;
   readonly #nanosPerTick: bigint;
 
   /** The clock whose unit suits a typical timestamp. */
@@ -24,6 +27,7 @@ export class Clock {
       nanos /= 1000n;
     }
     this.#nanosPerTick = nanos;
+    this.countsTicks = Math.abs(Number(typical)) < MOST_TICKS;
   }
 
   /** The clock of a store of events, judged by the first of them. */

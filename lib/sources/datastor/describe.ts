@@ -12,6 +12,8 @@ export interface Description {
   readonly kind: StoreKind;
   /** "serial", "uuid", "string" or a Zig type; null where there is none, or it is not known. */
   readonly key: string | null;
+  /** In the 2023 layout, keys and timestamps are fields of the stored type. */
+  readonly is2023: boolean;
   /** The whole records. */
   readonly records: number;
   /** The eight bytes that start each record, in file order. */
@@ -63,6 +65,7 @@ export function describeStore(store: Store, onProgress?: (records: number) => vo
     file: bytes.name,
     kind: layout.kind,
     key: hasKeys ? layout.key.name : null,
+    is2023: layout.form === "bare" && hasKeys,
     records: scan.count,
     hash: framing.hash === undefined ? null : hex(framing.hash),
     type: typing.origin === "empty" ? null : typing.typeName ?? null,

@@ -1,19 +1,48 @@
 // Loads Zig declarations from disk.
-import { existsSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, normalize, relative, resolve } from "node:path";
-import { onFile } from "../../files/failure.ts";
+import { onFile, systemCode } from "../../files/failure.ts";
 import { displayName, readBytes, STDIN } from "../../files/read.ts";
-import { isDirectory, isFile, walkFiles } from "../../files/walk.ts";
+import { isFile, walkFiles } from "../../files/walk.ts";
 import { decodeText, detectEncoding } from "../../text/decode.ts";
 import { ZiqError } from "../../text/error.ts";
-import { encodeUtf8 } from "../../text/utf8.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { compareUtf8, encodeUtf8 } from "../../text/utf8.ts";
 import { Declarations, type ZigSource } from "../../zig/types/reader.ts";
 
 const NOT_SOURCE = /^(?:\..*|zig-cache|zig-out|zig-pkg|node_modules)$/;
 
-function zigFilesIn(directory: string, deep: boolean): string[] {
-  const files = walkFiles(directory, (name) => deep && !NOT_SOURCE.test(name));
+function zigFilesIn(directory: string): string[] {
+  const files = walkFiles(directory, (name) => !NOT_SOURCE.test(name));
   return [...files].filter((path) => path.endsWith(".zig"));
+}
+
+/** Nobody asked for these files, so one that cannot be read must not stop the work. */
+function readableZigFilesIn(directory: string, deep: boolean): string[] {
+  try {
+    return readdirSync(directory, { withFileTypes: true }).map((entry) =>
+      [entry, join(directory, entry.name)] as const
+    )
+      .sort(([a], [b]) => compareUtf8(a.name, b.name))
+      .flatMap(([entry, path]) => {
+        if (entry.isDirectory()) {
+          return deep && !NOT_SOURCE.test(entry.name) ? readableZigFilesIn(path, true) : [];
+        }
+        return path.endsWith(".zig") && isReadable(path) ? [path] : [];
+      });
+  } catch (error) {
+    if (systemCode(error) === undefined) throw error;
+    return [];
+  }
+}
+
+function isReadable(path: string): boolean {
+  try {
+    accessSync(path, constants.R_OK);
+    return isFile(path) && statSync(path).size <= LIMITS.sourceBytes;
+  } catch {
+    return false;
+  }
 }
 
 function readSource(path: string): ZigSource {
@@ -46,7 +75,7 @@ export function readDeclarations(paths: readonly string[]): Declarations {
     if (path === STDIN || !onFile("read", path, () => statSync(path)).isDirectory()) {
       return [normalize(path)];
     }
-    const files = zigFilesIn(path, true);
+    const files = zigFilesIn(path);
     if (files.length > 0) return files;
     throw new ZiqError("not-found", "there is no .zig file in this directory", { path });
   }));
@@ -67,19 +96,13 @@ function projectRoot(directory: string): string | undefined {
  */
 export function declarationsAround(path: string): Declarations {
   const directory = dirname(path);
-  if (!isDirectory(directory)) return declarationsOf([]);
   const root = projectRoot(directory);
   const isDataFolder = /^(?:data|db|stores?|saves?)$/i.test(basename(resolve(directory)));
-  const folders = root !== undefined
-    ? []
-    : isDataFolder
+  const folders = root === undefined && isDataFolder
     ? [directory, join(directory, "..")]
     : [directory];
-  const searches = [
-    ...root === undefined ? [] : [[root, true] as const],
-    ...folders.flatMap((folder) => [[folder, false], [join(folder, "src"), true]] as const),
-  ];
-  return declarationsOf(
-    searches.flatMap(([folder, deep]) => isDirectory(folder) ? zigFilesIn(folder, deep) : []),
-  );
+  return declarationsOf(folders.flatMap((folder) => [
+    ...readableZigFilesIn(folder, false),
+    ...readableZigFilesIn(root ?? join(folder, "src"), true),
+  ]));
 }

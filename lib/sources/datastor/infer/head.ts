@@ -7,8 +7,8 @@ import { type KeyCodec, type KeyId, SERIAL_KEY, STRING_KEY, UUID_KEY } from "../
 import { type Layout, undecodedLayout } from "../layout.ts";
 
 const LARGEST_SERIAL = 2 ** 40;
-/** Nanoseconds up to the year 2116. */
-const LATEST_TIME = 2 ** 62;
+/** Nanoseconds up to the year 2049. */
+const LATEST_TIME = 2.5e18;
 
 /** What `read` gives for each record, from byte `skip` on; undefined if any is too short for it. */
 function readEach<T>(
@@ -43,12 +43,18 @@ export function looksLikeTree(
   return roots > 0 && children > 0 && roots + children >= pairs.length * 0.75;
 }
 
+/** A few odd values, such as the largest integer as a marker, must not hide what the rest show. */
+function mostly<T>(items: readonly T[], test: (item: T) => boolean): boolean {
+  return items.filter(test).length >= items.length * 0.66;
+}
+
 function isPlausible(key: KeyCodec, ids: readonly KeyId[]): boolean {
-  if (key === SERIAL_KEY) return ids.every((id) => (id as number) < LARGEST_SERIAL);
+  if (key === SERIAL_KEY) return mostly(ids, (id) => (id as number) < LARGEST_SERIAL);
   if (key === UUID_KEY) return true;
-  const texts = ids.filter((id) => !/[\0-\b\ud800]/u.test(id as string)) as string[];
+  const isText = (id: KeyId): boolean =>
+    ![...String(id)].some((letter) => letter < "\t" || letter === "\ud800");
   // The byte after a serial key can be a letter by chance, but a run of letters cannot.
-  return texts.length >= ids.length * 0.75 && texts.join("").length >= Math.max(3, ids.length);
+  return mostly(ids, isText) && ids.filter(isText).join("").length >= Math.max(3, ids.length);
 }
 
 function fits(
@@ -65,9 +71,10 @@ function fits(
   if (heads === undefined) return false;
   const ids = heads.map(([id]) => id);
   if (!isPlausible(key, ids)) return false;
-  if (isCounted) return new Set(ids).size > ids.length * 0.75;
-  const latest = key === UUID_KEY || records.length === 1 ? LATEST_TIME / 2 : LATEST_TIME;
-  return heads.every(([, time]) => time < latest && time > -LARGEST_SERIAL);
+  if (isCounted) return new Set(ids).size >= ids.length * 0.66;
+  // Nothing but zeros after a small key is the upper half of a 128-bit one.
+  return heads.some(([, time]) => time !== 0) &&
+    mostly(heads, ([, time]) => time < LATEST_TIME && time > -LARGEST_SERIAL);
 }
 
 /** In the 2023 layout a union's tag comes before the key, which makes small ids look 256 times larger. */
@@ -78,11 +85,19 @@ function startsWithTag(records: readonly Uint8Array[]): boolean {
     ids.every((id, i) => id !== 0 && (id as number) <= most && records[i]![0]! < 16);
 }
 
+/** Serial keys before values that start with letters read as strings whose lengths count up. */
+function countsUp(records: readonly Uint8Array[]): boolean {
+  const ids = readEach(records, 0, (cursor) => SERIAL_KEY.identify(cursor)) ?? [];
+  return Number(ids[0]) <= 2 && ids.every((id, i) => i === 0 || id > ids[i - 1]!);
+}
+
 /** A layout that reads only the head of each record. */
 export function guessHead(records: readonly Uint8Array[], { count }: Framing): Layout {
   const isCounted = count !== undefined;
   const skip = records.length > 1 && startsWithTag(records) ? 1 : 0;
-  const keys = skip === 1 ? [SERIAL_KEY] : [STRING_KEY, SERIAL_KEY, UUID_KEY];
+  const keys = skip === 1 || (isCounted && records.length > 1 && countsUp(records))
+    ? [SERIAL_KEY]
+    : [STRING_KEY, SERIAL_KEY, UUID_KEY];
   const key = records.length === 0
     ? undefined
     : keys.find((key) => fits(records, key, skip, isCounted));

@@ -180,7 +180,7 @@ export class Lattice {
         const node = waiting.pop()!;
         // Every bool could open an optional struct, and those readings must not crowd out the plain ones.
         const isRival = (other: LatticeNode): boolean =>
-          other.gain > node.gain && (node.detours > 0 || other.detours === 0) &&
+          other.gain > node.gain && (other.detours === 0) === (node.detours === 0) &&
           other.open.length <= node.open.length;
         if (all.filter(isRival).length >= beam) continue;
         this.nodes.push(node);

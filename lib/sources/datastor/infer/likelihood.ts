@@ -31,7 +31,7 @@ function isExtreme(bytes: Uint8Array, at: number, width: number): boolean {
   return rest >= 0;
 }
 
-/** The best of: any value, values from zero, a cluster, or a mix of magnitudes. */
+/** The best of: any value, values from zero, a cluster, round numbers, or a mix of magnitudes. */
 export function integerBits(
   sample: Sample,
   offsets: readonly number[],
@@ -42,7 +42,7 @@ export function integerBits(
   // A class for each number of bytes in use, and a last one for the type's extremes.
   const counts = new Array<number>(width + 2).fill(0);
   const largest = [...new Array<number>(width + 1).fill(0), 2];
-  let [low, high] = [Infinity, -Infinity];
+  let [low, high, roundBits] = [Infinity, -Infinity, Infinity];
   for (const at of offsets) {
     const value = integerAt(sample.bytes, at, width, signed);
     [low, high] = [min(low, value), max(high, value)];
@@ -53,6 +53,7 @@ export function integerBits(
       ? width + 1
       : min(width, (log2(size) >> 3) + 1);
     counts[rank]!++;
+    if (size > 0) roundBits = min(roundBits, lowZeroBits(sample.bytes, at));
     if (rank <= width) largest[rank] = max(largest[rank]!, size);
   }
   const reach = max(abs(low), abs(high));
@@ -68,6 +69,7 @@ export function integerBits(
     0.5 + sample.weight * length * width * 8,
     unusual + (reach === 0 ? 5 : 3 + log2(width) / 2) + sample.weight * fromZero,
     unusual + 7 + max(0, log2((reach + 1) / spread)) + sample.weight * length * log2(spread),
+    unusual + 9 + sample.weight * length * log2((max(high, 0) - min(low, 0)) / 2 ** roundBits + 1),
     unusual + 4 + 1.5 * classes + sample.weight * mixed,
   );
 }
@@ -157,6 +159,19 @@ export function floatBits(sample: Sample, offsets: readonly number[], width: 2 |
     wild * width * 8;
   const own = ordinary.length === 0 ? 0 : ordinaryFloatBits(sample, ordinary, width);
   return min(anyBits, classes + own + sample.weight * rest);
+}
+
+/** Bits for an f80 or f128, whose last two bytes are its sign and exponent. */
+export function wideFloatBits(sample: Sample, offsets: readonly number[], width: number): number {
+  let bits = 0;
+  for (const at of offsets) {
+    const exponent = sample.view.getUint16(at + width - 2, true) & 0x7fff;
+    const fraction = max(0, (width - 2) * 8 - lowZeroBits(sample.bytes, at));
+    const isSpecial = exponent === 0 || exponent === 0x7fff;
+    bits += fraction +
+      (abs(exponent - 0x3fff) < FLOATS[8].farthest || (isSpecial && fraction < 3) ? 7 : 20);
+  }
+  return 5 + sample.weight * bits;
 }
 
 /** Bits for the content of strings, given as pairs of start and end. */

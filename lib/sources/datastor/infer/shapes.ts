@@ -8,6 +8,7 @@ import {
   lengthBits,
   type Sample,
   textBits,
+  wideFloatBits,
 } from "./likelihood.ts";
 
 export interface Choice {
@@ -41,13 +42,16 @@ const SHARES: Readonly<Record<number, Readonly<Record<string, number>>>> = {
   4: { u32: 0.09, i32: 0.07, f32: 0.08, c_int: 0.0005, c_uint: 0.0002 },
   6: { u48: 0.0003 },
   8: { u64: 0.09, i64: 0.06, f64: 0.07, isize: 0.003 },
-  16: { u128: 0.006, i128: 0.002 },
+  10: { f80: 0.0003 },
+  16: { u128: 0.008, i128: 0.003, f128: 0.0005 },
 };
 const TEXT = sliceOf(primitiveType("u8")!);
 /** Items of a slice, and of each record's slices of text, that are looked at. */
 const MOST_ITEMS = 48;
 const MOST_TEXTS = 1000;
 const MOST_DOUBTED_BITS = 12;
+/** What it takes to name one more field. */
+const FIELD_BITS = 3.5;
 
 function scalars(width: number): Choice[] {
   return Object.entries(SHARES[width]!).map(([name, share]) => ({
@@ -72,12 +76,32 @@ export function fingerprint(positions: readonly number[]): number {
   return sum;
 }
 
+function scalarBits(
+  sample: Sample,
+  offsets: readonly number[],
+  width: number,
+  type: ZigType,
+): number {
+  if (type.kind === "int") return integerBits(sample, offsets, width, type.signed);
+  if (type.kind === "bool") return boolBits(sample, offsets);
+  return width > 8
+    ? wideFloatBits(sample, offsets, width)
+    : floatBits(sample, offsets, width as 2 | 4 | 8);
+}
+
+interface Weights {
+  /** For each scalar type of the column's width. */
+  readonly bits: readonly number[];
+  /** For the best account of the column, as one field or as several. */
+  readonly least: number;
+}
+
 /** Weighs columns of one sample, each only once. */
 export class Judge {
   readonly sample: Sample;
   /** Columns weighed, which is most of the work of building a lattice. */
   work = 0;
-  readonly #known = new Map<number, Map<number, number[]>>(
+  readonly #known = new Map<number, Map<number, Weights>>(
     [...SCALARS.keys()].map((width) => [width, new Map()]),
   );
 
@@ -87,27 +111,30 @@ export class Judge {
 
   /** The bits for each scalar type of a width, `shift` bytes on from some offsets. */
   scalar(offsets: readonly number[], width: number, shift = 0): readonly number[] {
+    return this.#weigh(offsets, width, shift).bits;
+  }
+
+  #weigh(offsets: readonly number[], width: number, shift: number): Weights {
     if (shift > 0) offsets = offsets.map((at) => at + shift);
     const known = this.#known.get(width)!;
     const key = fingerprint(offsets);
-    let bits = known.get(key);
-    if (bits === undefined) {
-      this.work++;
-      const { sample } = this;
-      const integers = [false, true].map((signed) => integerBits(sample, offsets, width, signed));
-      bits = SCALARS.get(width)!.map(({ type }) =>
-        type.kind === "int"
-          ? integers[Number(type.signed)]!
-          : type.kind === "bool"
-          ? boolBits(sample, offsets)
-          : floatBits(sample, offsets, width as 2 | 4 | 8)
-      );
-      // A model can be wrong, so no type that the bytes allow is put out of reach.
-      const dearest = Math.min(...bits) + MOST_DOUBTED_BITS;
-      bits = bits.map((own) => own === Infinity ? own : Math.min(own, dearest));
-      known.set(key, bits);
-    }
-    return bits;
+    let weights = known.get(key);
+    if (weights !== undefined) return weights;
+    this.work++;
+    const own = SCALARS.get(width)!.map(({ type }) =>
+      scalarBits(this.sample, offsets, width, type)
+    );
+    const half = width / 2;
+    const halves = SCALARS.has(half)
+      ? this.#weigh(offsets, half, 0).least + this.#weigh(offsets, half, half).least + FIELD_BITS
+      : Infinity;
+    const least = Math.min(halves, ...own);
+    // A model can be wrong, so no type that the bytes allow is put out of reach.
+    const bits = own.map((some) =>
+      some === Infinity ? some : Math.min(some, least + MOST_DOUBTED_BITS)
+    );
+    known.set(key, weights = { bits, least });
+    return weights;
   }
 
   /** The length stored at `at`, if so many items of `width` bytes fit before `limit`; else -1. */
