@@ -1,0 +1,119 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, relative, sep } from "node:path";
+import { test } from "node:test";
+import { ROOT } from "./support/cli.ts";
+
+/** Highest first. An import stays within its own part, or goes to a later line. */
+const LEVELS = [
+  ["cli"],
+  ["mod.ts"],
+  ["lib/database", "lib/client"],
+  ["lib/engine", "lib/datastor"],
+  ["lib/sources", "lib/ziql"],
+  ["lib/codecs"],
+  ["lib/zon", "lib/columns"],
+  ["lib/zig"],
+  ["lib/files", "lib/threads"],
+  ["lib/text"],
+];
+
+const posix = (path: string) => path.split(sep).join("/");
+const partOf = (path: string) => LEVELS.flat().find((part) => `${path}/`.startsWith(`${part}/`));
+const levelOf = (part: string) => LEVELS.findIndex((level) => level.includes(part));
+
+function read(path: string) {
+  const code = readFileSync(join(ROOT, path), "utf8").replace(
+    /\/\*\*[\s\S]*?\*\/|^\s*\/\/.*/gm,
+    "",
+  );
+  const statements =
+    /^(?:import|export)( type)?\b[^;"]*?\bfrom "([^"]+)"|^import "([^"]+)"|\bimport\("([^"]+)"\)/gm;
+  const imports = [...code.matchAll(statements)].map(([, typeOnly, ...specifiers]) => {
+    const specifier = specifiers.find(Boolean);
+    const file = specifier.startsWith(".")
+      ? posix(relative(ROOT, join(ROOT, dirname(path), specifier)))
+      : undefined;
+    return { specifier, file, atLoad: !typeOnly && specifiers[2] === undefined };
+  });
+  return { path, code, imports };
+}
+
+const FILES = ["cli", "lib"]
+  .flatMap((top) =>
+    readdirSync(join(ROOT, top), { recursive: true }).map((name) => posix(join(top, name)))
+  )
+  .filter((path) => path.endsWith(".ts"))
+  .concat("mod.ts")
+  .map(read);
+const LIBRARY = FILES.filter(({ path }) => !path.startsWith("cli/"));
+
+function importsWhere(files, isWrong) {
+  return files.flatMap(({ path, imports }) =>
+    imports.filter((each) => isWrong(each, path)).map(({ specifier }) =>
+      `${path} imports ${specifier}`
+    )
+  );
+}
+
+test("imports point down the order of the parts", () => {
+  assert.deepEqual(
+    FILES.filter(({ path }) => partOf(path) === undefined).map(({ path }) => path),
+    [],
+  );
+  assert.ok(importsWhere(FILES, ({ file }) => file !== undefined).length > 500);
+  const wrong = importsWhere(
+    FILES,
+    ({ file }, path) =>
+      file !== undefined && !file.startsWith("node_modules/") && partOf(file) !== partOf(path) &&
+      levelOf(partOf(file)) <= levelOf(partOf(path)),
+  );
+  assert.deepEqual(wrong, []);
+});
+
+test("no modules load each other in a loop", () => {
+  const edges = new Map(
+    FILES.map(({ path, imports }) => [path, imports.filter(({ file, atLoad }) => file && atLoad)]),
+  );
+  const done = new Set();
+  function visit(path, trail) {
+    assert.ok(!trail.includes(path), [...trail.slice(trail.indexOf(path)), path].join(" > "));
+    if (done.has(path)) return;
+    for (const { file } of edges.get(path) ?? []) visit(file, [...trail, path]);
+    done.add(path);
+  }
+  for (const path of edges.keys()) visit(path, []);
+});
+
+test("the engine knows no source and no file format", () => {
+  const engine = FILES.filter(({ path }) => /^lib\/(engine|ziql)\//.test(path));
+  assert.deepEqual(
+    importsWhere(engine, ({ file }) => /^lib\/(sources|codecs|files)\//.test(file ?? "")),
+    [],
+  );
+});
+
+test("the library loads from a URL: it imports only its own files and node: modules", () => {
+  assert.deepEqual(
+    importsWhere(LIBRARY, ({ specifier, file }) => !file && !specifier.startsWith("node:")),
+    [],
+  );
+});
+
+test("only sources, datastor and files open files, and only sources open SQLite", () => {
+  const wrong = importsWhere(
+    LIBRARY,
+    ({ specifier }, path) =>
+      specifier === "node:sqlite"
+        ? !path.startsWith("lib/sources/")
+        : specifier.startsWith("node:fs") && !/^lib\/(sources|datastor|files)\//.test(path),
+  );
+  assert.deepEqual(wrong, []);
+});
+
+test("the library never prints or exits", () => {
+  const noisy = LIBRARY.filter(({ code }) =>
+    /\bconsole\.|\b(process|Deno|Bun)\.(exit|stdout|stderr)\b/.test(code)
+  );
+  assert.deepEqual(noisy.map(({ path }) => path), []);
+});
