@@ -1,42 +1,94 @@
+// The unified diff of `zon fmt --diff`. Formatting keeps tokens in order, so the two texts can be
+// lined up in one pass, where a general diff would take quadratic time on an untidy file.
 import { Buffer } from "node:buffer";
-import { structuredPatch } from "diff";
 import { printable } from "../../lib/text/printable.ts";
+import { Token, tokenize } from "../../lib/zig/tokenizer.ts";
 import { isTerminal, print, STDOUT, styled } from "../terminal.ts";
 
-/** Past this many changed lines the search for the shortest patch would be quadratic in time. */
-const MOST_EDITS = 2000;
-const NO_NEWLINE = "\\ No newline at end of file";
+const CONTEXT = 3;
+const COLOURS = { "-": "red", "+": "green", "@": "cyan" } as const;
 
-function linesOf(text: string, sign: string): { lines: string[]; count: number } {
-  const lines = text.split("\n").map((line) => sign + line);
-  if (text.endsWith("\n")) return { lines: lines.slice(0, -1), count: lines.length - 1 };
-  return { lines: [...lines, NO_NEWLINE], count: lines.length };
+interface Line {
+  /** One character for each byte, with its line end. */
+  readonly text: string;
+  /** The tokens up to its end, less commas, which formatting may add. */
+  readonly reach: number;
 }
 
-function hunks(before: string, after: string): string[][] {
-  const options = { context: 3, maxEditLength: MOST_EDITS };
-  const patch = structuredPatch("", "", before, after, "", "", options);
-  if (patch !== undefined) {
-    return patch.hunks.map(({ oldStart, oldLines, newStart, newLines, lines }) =>
-      [`@@ -${oldStart},${oldLines} +${newStart},${newLines} @@`].concat(lines)
-    );
+/** Lines that differ, as ranges of the old text and of the new. */
+interface Change {
+  readonly old: [from: number, to: number];
+  readonly fresh: [from: number, to: number];
+}
+
+function linesOf(bytes: Uint8Array): Line[] {
+  const { kinds, starts, count } = tokenize(bytes);
+  let [token, reach, end] = [0, 0, 0];
+  return Buffer.from(bytes).toString("latin1").split(/(?<=\n)/).map((text) => {
+    end += text.length;
+    for (; token < count && starts[token]! < end; token++) {
+      if (kinds[token] !== Token.Comma) reach++;
+    }
+    return { text, reach };
+  });
+}
+
+function changesBetween(old: readonly Line[], fresh: readonly Line[]): Change[] {
+  const changes: Change[] = [];
+  for (let i = 0, j = 0; i < old.length || j < fresh.length;) {
+    const [a, b] = [old[i], fresh[j]];
+    if (a?.text === b?.text && a?.reach === b?.reach) {
+      [i, j] = [i + 1, j + 1];
+      continue;
+    }
+    if (changes.at(-1)?.old[1] !== i) changes.push({ old: [i, i], fresh: [j, j] });
+    const lead = (a?.reach ?? Infinity) - (b?.reach ?? Infinity);
+    const dropsBlank = lead === 0 && a!.text.trim() === "" && b!.text.trim() !== "";
+    if (lead <= 0) changes.at(-1)!.old[1] = ++i;
+    if (lead >= 0 && !dropsBlank) changes.at(-1)!.fresh[1] = ++j;
   }
-  const [old, fresh] = [linesOf(before, "-"), linesOf(after, "+")];
-  return [[`@@ -1,${old.count} +1,${fresh.count} @@`].concat(old.lines, fresh.lines)];
+  return changes;
 }
 
-/** Prints a unified diff that `patch -p0` applies, whatever bytes the file holds. */
+function patchLines(old: readonly Line[], fresh: readonly Line[]): string[] {
+  const out: string[] = [];
+  const show = (sign: string, lines: readonly Line[], from: number, to: number): void => {
+    for (const { text } of lines.slice(from, to)) {
+      if (text.endsWith("\n")) out.push(sign + text.slice(0, -1));
+      else out.push(sign + text, "\\ No newline at end of file");
+    }
+  };
+  const changes = changesBetween(old, fresh);
+  for (let first = 0, last = 0; first < changes.length; first = ++last) {
+    while ((changes[last + 1]?.old[0] ?? Infinity) - changes[last]!.old[1] <= 2 * CONTEXT) last++;
+    const before = Math.min(CONTEXT, changes[first]!.old[0]);
+    const after = Math.min(CONTEXT, old.length - changes[last]!.old[1]);
+    const range = (side: keyof Change): string => {
+      const from = changes[first]![side][0] - before;
+      return `${from + 1},${changes[last]![side][1] + after - from}`;
+    };
+    out.push(`@@ -${range("old")} +${range("fresh")} @@`);
+    let shown = changes[first]!.old[0] - before;
+    for (const change of changes.slice(first, last + 1)) {
+      show(" ", old, shown, change.old[0]);
+      show("-", old, ...change.old);
+      show("+", fresh, ...change.fresh);
+      shown = change.old[1];
+    }
+    show(" ", old, shown, shown + after);
+  }
+  return out;
+}
+
+/** Prints a diff that `patch -p0` applies, whatever bytes the file holds. */
 export function printPatch(name: string, before: Uint8Array, after: Uint8Array): void {
-  const text = (bytes: Uint8Array): string => Buffer.from(bytes).toString("latin1");
   print(`--- ${printable(name)}\n+++ ${printable(name)}\n`);
-  const lines = hunks(text(before), text(after)).flat();
+  const lines = patchLines(linesOf(before), linesOf(after));
   if (!isTerminal(STDOUT)) return print(Buffer.from(`${lines.join("\n")}\n`, "latin1"));
-  const colours = { "-": "red", "+": "green", "@": "cyan" } as const;
-  print(
-    lines.map((line) => {
-      const shown = printable(Buffer.from(line, "latin1").toString());
-      const colour = colours[line[0] as keyof typeof colours];
-      return `${colour === undefined ? shown : styled(colour, shown)}\n`;
-    }).join(""),
-  );
+  const shown = lines.map((line) => {
+    const text = printable(Buffer.from(line, "latin1").toString());
+    const colour = COLOURS[line[0] as keyof typeof COLOURS];
+    return colour === undefined ? text : styled(colour, text);
+  });
+  print(`${shown.join("\n")}\n`);
 }

@@ -56,7 +56,9 @@ export class Editor {
       copied = Math.max(copied, end);
     }
     out.append(source, copied);
-    return parseTree(out.view(), { path, extensions: true });
+    const edited = parseTree(out.view(), { path, extensions: true });
+    edited.lineEnd = this.tree.lineEnd;
+    return edited;
   }
 
   /** Whether a container has its closing brace on a line of its own. */

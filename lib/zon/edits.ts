@@ -7,7 +7,7 @@ import { markLength } from "../zig/tokenizer.ts";
 import { Editor } from "./editor.ts";
 import { sameBytes } from "./equality.ts";
 import { formatTree } from "./format.ts";
-import { enclose, type Fragment, ownedFragment, Style } from "./fragment.ts";
+import { enclose, type Fragment, ownedFragment } from "./fragment.ts";
 import { parseTree } from "./parser.ts";
 import { follow, missing, type Reach, reach, showPath, type Step } from "./path.ts";
 import type { Tree } from "./tree.ts";
@@ -19,7 +19,7 @@ const MOST_PASSES = 4;
 function formatLike(tree: Tree, like: Tree): Uint8Array {
   let formatted = formatTree(tree);
   if (like.source.at(-1) !== 10) formatted = formatted.subarray(0, -1);
-  const isCrlf = new Style(like).lineEnd !== "\n";
+  const isCrlf = like.lineEnd !== "\n";
   const out = new ByteBuffer(formatted.length + 3);
   out.append(like.source, 0, markLength(like.source));
   if (!isCrlf) out.append(formatted);

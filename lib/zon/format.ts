@@ -95,8 +95,9 @@ class Layout implements Ruler {
     const close = this.#tree.last(node);
     const breaks = this.#kinds[close - 1] === Token.Comma ||
       (this.#tree.holds[node]! & Holds.Comment) !== 0;
+    printer.token(node + 1);
     if (breaks) printer.depth++;
-    this.#token(node + 1, breaks ? Then.Newline : Then.Space);
+    this.#after(node + 1, breaks ? Then.Newline : Then.Space);
     for (let field = node + 2; field < close;) {
       const value = field + FIELD_PREFIX;
       if (breaks && field > node + 2) printer.blankLineBefore(field);
@@ -132,8 +133,9 @@ class Layout implements Ruler {
   #rows(open: number, items: readonly Node[], aligns: boolean): void {
     const printer = this.#printer;
     const padding = aligns ? planRows(this.#tree, items, this) : undefined;
+    printer.token(open);
     printer.depth++;
-    this.#token(open, Then.Newline);
+    this.#after(open, Then.Newline);
     for (let index = 0, previous = 0; index < items.length; index++) {
       if (previous === ENDS_ROW) printer.blankLineBefore(items[index]!);
       previous = padding === undefined ? ENDS_ROW : padding[index]!;

@@ -41,7 +41,6 @@ export function entryStart(tree: Tree, node: Node): number {
 
 /** How one file ends and indents its lines. */
 export class Style {
-  readonly lineEnd: string;
   readonly #tree: Tree;
   readonly #unit: string = INDENT;
   /** The last line that `indentAt` looked at, so that many edits on one long line stay cheap. */
@@ -49,8 +48,6 @@ export class Style {
 
   constructor(tree: Tree) {
     this.#tree = tree;
-    const firstBreak = tree.source.indexOf(10);
-    this.lineEnd = firstBreak > 0 && tree.source[firstBreak - 1] === 13 ? "\r\n" : "\n";
     const margin = this.indentAt(ROOT).length;
     for (let token = 1; token < tree.tokens.count - 1; token++) {
       const unit = tree.startsLine(token) ? this.indentAt(token).slice(margin) : "";
@@ -79,7 +76,8 @@ export class Style {
     return text.replace(
       /\n((?: {4})*)(?=(\n?))/g,
       (_, levels: string, isBlank: string) =>
-        this.lineEnd + (isBlank ? "" : indent + this.#unit.repeat(levels.length / INDENT.length)),
+        this.#tree.lineEnd +
+        (isBlank ? "" : indent + this.#unit.repeat(levels.length / INDENT.length)),
     );
   }
 
@@ -132,9 +130,14 @@ export function bareFragment(tree: Tree, node: Node, style: Style): Fragment {
 /** An entry's value with the comments that belong to the entry. */
 export function ownedFragment(tree: Tree, node: Node, style: Style): Fragment {
   const beside = commentBeside(tree, node);
+  const above = commentsAbove(tree, node);
+  // Comments between a field's name and its value have no such place elsewhere.
+  for (let token = entryStart(tree, node) + 1; token <= node; token++) {
+    for (const comment of commentsBefore(tree.tokens, token)) above.push(comment);
+  }
   return {
     ...bareFragment(tree, node, style),
-    above: commentsAbove(tree, node).map((comment) => commentText(tree, comment)),
+    above: above.map((comment) => commentText(tree, comment)),
     beside: beside && commentText(tree, beside),
   };
 }

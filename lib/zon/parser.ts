@@ -150,6 +150,8 @@ class Parser {
       this.#value(depth);
       if (kinds[this.#at] === Token.Comma) this.#at++;
       else if (kinds[this.#at] !== closer) this.#missingComma(closer, this.#slips > slipsBefore);
+      // A token that nothing could use is dropped, so that the loop always moves on.
+      if (this.#at === first) this.#at++;
       if (this.#findings.overflowed) this.#giveUp();
       if (entry === kind || (entry === Kind.Tuple && this.#slips > slipsBefore)) continue;
       if (kind === Kind.Empty) kind = entry;

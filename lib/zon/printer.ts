@@ -10,7 +10,10 @@ import type { Tree } from "./tree.ts";
 
 const TAB = 9, LF = 10, CR = 13, SPACE = 32, AT = 64, BACKSLASH = 92;
 
-export const INDENT_WIDTH = 4;
+const INDENT_WIDTH = 4;
+
+/** Deep indents and wide columns multiply a file's size; a large one may grow only this much. */
+const MOST_GROWTH = 16;
 
 /** Writes tokens and the comments between them, and indents each line that it starts. */
 export class Printer {
@@ -18,6 +21,7 @@ export class Printer {
   depth = 0;
   readonly #tokens: Tokens;
   readonly #path: string | undefined;
+  readonly #mostBytes: number;
   #atLineStart = true;
   /** While formatting is off: where the source to copy starts, and where it goes in the output. */
   #copy: { from: number; to: number } | undefined;
@@ -25,6 +29,8 @@ export class Printer {
   constructor(tree: Tree, capacity: number) {
     this.#tokens = tree.tokens;
     this.#path = tree.path;
+    const grown = Math.max(LIMITS.freeExpansionBytes, tree.source.length * MOST_GROWTH);
+    this.#mostBytes = Math.min(grown, LIMITS.sourceBytes);
     this.out = new ByteBuffer(capacity);
   }
 
@@ -137,9 +143,8 @@ export class Printer {
 
   #spaces(count: number): void {
     const { out } = this;
-    // Deep indentation and wide columns can multiply the size of a file.
-    if (out.length + count > LIMITS.sourceBytes) {
-      const limit = `${LIMITS.sourceBytes / 2 ** 20} MiB`;
+    if (out.length + count > this.#mostBytes) {
+      const limit = `${Math.floor(this.#mostBytes / 2 ** 20)} MiB`;
       const reason = `the formatted text would be larger than the limit of ${limit}`;
       throw new ZiqError("limit", reason, { path: this.#path });
     }

@@ -58,12 +58,15 @@ export class Tree {
   readonly imports = new Map<Node, Tree>();
   /** The deepest nesting. */
   depth = 0;
+  /** How its first line ends. An edit passes this on, since it may remove every line break. */
+  lineEnd: "\n" | "\r\n";
   #text: SourceText | undefined;
 
   constructor(tokens: Tokens, path: string | undefined) {
     this.tokens = tokens;
     this.source = tokens.source;
     this.path = path;
+    this.lineEnd = this.source[this.source.indexOf(10) - 1] === 13 ? "\r\n" : "\n";
     this.kinds = new Uint8Array(tokens.count);
     this.holds = new Uint8Array(tokens.count);
     this.lasts = new Int32Array(tokens.count);
