@@ -1,4 +1,6 @@
 import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
+import { isFile } from "../../lib/files/walk.ts";
+import { withLocks } from "../../lib/sources/datastor/write/lock.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted } from "../../lib/text/printable.ts";
 import { quoteString } from "../../lib/zig/quote.ts";
@@ -15,7 +17,6 @@ import { parseTree } from "../../lib/zon/parser.ts";
 import { parsePath } from "../../lib/zon/path.ts";
 import { replaceInStrings } from "../../lib/zon/search.ts";
 import type { Tree } from "../../lib/zon/tree.ts";
-import { withLocks } from "../../lib/sources/datastor/write/lock.ts";
 import { UsageError } from "../command.ts";
 import type { Invocation } from "../invocation.ts";
 import { print, tell } from "../terminal.ts";
@@ -28,9 +29,8 @@ async function edit(invocation: Invocation, change: (tree: Tree) => Tree): Promi
     const tree = parseTree(source, { path: displayName(path), extensions });
     return keepFormatted(tree, change(tree)).source;
   };
-  if (path === STDIN || invocation.has("stdout")) return print(edited(readBytes(path)));
-  // Reading first reports a missing file as that, and not as a lock that cannot be made.
-  readBytes(path);
+  const inPlace = path !== STDIN && isFile(path) && !invocation.has("stdout");
+  if (!inPlace) return print(edited(readBytes(path)));
   await withLocks([path], () => {
     const expected = readBytes(path);
     const backup = invocation.has("backup") ? `${path}.bak` : undefined;

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
 import { replaceFile } from "../../lib/files/replace.ts";
+import { isFile } from "../../lib/files/walk.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { formatTree } from "../../lib/zon/format.ts";
@@ -20,7 +21,7 @@ async function formatFile(path: string, invocation: Invocation): Promise<boolean
   const differs = Buffer.compare(source, formatted) !== 0;
   if (invocation.has("diff")) {
     if (differs) (await import("./zon_patch.ts")).printPatch(name, source, formatted);
-  } else if (path === STDIN && !invocation.has("check")) print(formatted);
+  } else if (!invocation.has("check") && (path === STDIN || !isFile(path))) print(formatted);
   else if (differs) {
     if (!invocation.has("check")) replaceFile(path, formatted);
     print(`${printable(name)}\n`);

@@ -153,7 +153,7 @@ class Parser {
       // A token that nothing could use is dropped, so that the loop always moves on.
       if (this.#at === first) this.#at++;
       if (this.#findings.overflowed) this.#giveUp();
-      if (entry === kind || (entry === Kind.Tuple && this.#slips > slipsBefore)) continue;
+      if (entry === kind || this.#slips > slipsBefore) continue;
       if (kind === Kind.Empty) kind = entry;
       else if (!isMixed) {
         isMixed = true;
@@ -232,13 +232,8 @@ class Parser {
     const slip = slipAfterValue(this.#tokens, this.#at);
     if (next === Token.Invalid) this.#slips++;
     else if (slip !== undefined) this.#slip(this.#at, slip);
-    else if (VALUE_STARTS.includes(next)) {
-      const isName = this.#kinds[this.#at - 2] === Token.Period &&
-        this.#kinds[this.#at - 3] !== Token.Equal && this.#kinds[this.#at - 1] === Token.Identifier;
-      return this.#expected(isName ? '"=" or ","' : '","');
-    } else if (!afterSlip) {
-      this.#expected(closer === Token.CloseBrace ? '"," or "}"' : '"," or ")"');
-    }
+    else if (VALUE_STARTS.includes(next)) return this.#expected('","');
+    else if (!afterSlip) this.#expected(closer === Token.CloseBrace ? '"," or "}"' : '"," or ")"');
     if (next === Token.Semicolon || CLOSERS.includes(next)) this.#at++;
     else this.#skipEntry();
     if (this.#kinds[this.#at] === Token.Comma) this.#at++;
@@ -323,8 +318,7 @@ function sourceBytes(source: string | Uint8Array, path: string | undefined): Uin
 export function parseTree(source: string | Uint8Array, options: TreeOptions = {}): Tree {
   const tree = new Tree(tokenize(sourceBytes(source, options.path)), options.path);
   const findings = new Findings(tree);
-  reportStrayTokens(tree.tokens, findings);
-  if (!findings.overflowed) new Parser(tree, findings, options).document();
+  if (reportStrayTokens(tree.tokens, findings)) new Parser(tree, findings, options).document();
   findings.throwIfAny("syntax");
   return tree;
 }

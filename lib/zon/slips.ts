@@ -1,5 +1,6 @@
 // What to say when a token is not what ZON allows there: Zig code, JSON habits and typing slips.
 import { quoted } from "../text/printable.ts";
+import { isBareName } from "../zig/quote.ts";
 import { Gap, Token, type Tokens } from "../zig/tokenizer.ts";
 
 export type Slip = readonly [message: string, hint?: string];
@@ -100,6 +101,13 @@ export function slipAfterValue(tokens: Tokens, token: number): Slip | undefined 
 const NAME_PARTS = [Token.Identifier, Token.Keyword, Token.Number, Token.Minus, Token.Period];
 const LONGEST_SLIPPED_NAME = 16;
 
+/** Whether a value other than an enum literal starts at a token, on the same line. */
+function startsPlainValue(tokens: Tokens, token: number): boolean {
+  if (tokens.gaps[token]! & Gap.Newline) return false;
+  if (tokens.kind(token) === Token.Period) return tokens.kind(token + 1) === Token.OpenBrace;
+  return [Token.Number, Token.String, Token.Char, Token.Identifier].includes(tokens.kind(token));
+}
+
 /** A miswritten `.name =` at a token: what is wrong, and the token after it. */
 export function slipInFieldName(
   tokens: Tokens,
@@ -114,16 +122,20 @@ export function slipInFieldName(
     sign - name < LONGEST_SLIPPED_NAME && NAME_PARTS.includes(tokens.kind(sign)) &&
     touchesPrevious(tokens, sign)
   ) sign++;
+  const isName = sign === name + 1 && tokens.kind(name) === Token.Identifier;
+  if (hasPeriod && isName && startsPlainValue(tokens, sign)) {
+    return { slip: [`expected "=" after .${tokens.text(name).slice(0, 80)}`], next: sign };
+  }
   if (tokens.kind(sign) !== Token.Equal && tokens.kind(sign) !== Token.Colon) return undefined;
   const text = Array.from({ length: sign - name }, (_, i) => tokens.text(name + i)).join("");
-  const isName = sign === name + 1 && tokens.kind(name) === Token.Identifier;
-  const hint = `write .${isName ? text : isString ? `@${text}` : `@"${text}"`} =`;
+  const inner = isString ? text.slice(1, -1) : text;
+  const hint = `write .${isName || isBareName(inner) ? inner : `@"${inner}"`} =`;
   const slip: Slip = !hasPeriod
     ? ["a field's name starts with a period", hint]
     : isName
     ? ['a field takes "=", not ":"', hint]
     : sign === name + 1 && tokens.kind(name) === Token.Keyword
     ? keywordAsName(text)
-    : ['this name needs @"…" around it', hint];
+    : ["this is not how a name is written", hint];
   return { slip, next: sign + 1 };
 }

@@ -67,12 +67,15 @@ function blockCommentEnd(source: Uint8Array, start: number): number {
   return star < 0 ? source.length : star + 2;
 }
 
-/** Reports every stray token, and removes those that were meant as comments. */
-export function reportStrayTokens(tokens: Tokens, findings: Findings): void {
+/**
+ * Reports every stray token, and removes those that were meant as comments. Returns whether the
+ * rest is worth parsing.
+ */
+export function reportStrayTokens(tokens: Tokens, findings: Findings): boolean {
   const { source, kinds, gaps, starts, ends } = tokens;
   const used = kinds.subarray(0, tokens.count);
   if (![Token.Invalid, Token.DocComment, Token.Operator].some((kind) => used.includes(kind))) {
-    return;
+    return true;
   }
   let kept = 0;
   let skipTo = 0;
@@ -83,6 +86,8 @@ export function reportStrayTokens(tokens: Tokens, findings: Findings): void {
       // Inside a block comment, or past the point where anything more is shown.
     } else if (kind === Token.Invalid) {
       findings.add(explainInvalid(source, start, end));
+      // With bare CRs for line ends, the token has swallowed the rest of the file.
+      if (source.subarray(start, end - 1).includes(13)) return false;
       if (source[start] === 35 || source[start] === 47) skipTo = end;
     } else if (kind === Token.DocComment) {
       const message = "ZON has no doc comments";
@@ -106,4 +111,5 @@ export function reportStrayTokens(tokens: Tokens, findings: Findings): void {
     kept++;
   }
   tokens.count = kept;
+  return !findings.overflowed;
 }

@@ -30,6 +30,8 @@ import { ZonChar, type ZonValue } from "./value.ts";
 export interface TypedOptions {
   readonly ignoreUnknownFields?: boolean;
   readonly functions?: Functions;
+  /** Leave missing fields out, when only the findings are wanted. */
+  readonly skipsDefaults?: boolean;
 }
 
 const MOST_LISTED = 12;
@@ -213,7 +215,7 @@ export class TypedReader {
       const step = type.isTuple ? index : field.name;
       const child = find(field, index);
       const value = child === undefined
-        ? defaultOf(field.type, field.defaultValue)
+        ? (this.#options.skipsDefaults ? undefined : defaultOf(field))
         : field.isComptime
         ? this.#fail(child, `${showPath([step])} is a comptime field, which cannot be set`)
         : this.#at(step, child, field.type);
@@ -302,7 +304,7 @@ export class TypedReader {
 
 /** Everything that keeps a linked tree from being a value of a type. */
 export function mismatches(tree: Tree, type: ZigType, options: TypedOptions): Diagnostic[] {
-  const reader = new TypedReader(tree, options);
+  const reader = new TypedReader(tree, { ...options, skipsDefaults: true });
   reader.read(ROOT, type);
   return reader.diagnostics();
 }

@@ -1,7 +1,14 @@
 // What reading and writing against a Zig type share.
 import { toInteger } from "../text/integer.ts";
+import { LIMITS } from "../text/limits.ts";
 import { tryDecodeUtf8 } from "../text/utf8.ts";
-import { type Constant, type FloatBits, isText, type ZigType } from "../zig/types/model.ts";
+import {
+  type Constant,
+  type FloatBits,
+  isText,
+  type ZigField,
+  type ZigType,
+} from "../zig/types/model.ts";
 import { setField, type ZonStruct, type ZonValue } from "./value.ts";
 
 const indexes = new WeakMap<readonly { name: string }[], Map<string, { name: string }>>();
@@ -33,11 +40,24 @@ export function textOf(bytes: Uint8Array): string | Uint8Array {
   return tryDecodeUtf8(bytes) ?? bytes.slice();
 }
 
+/** The fields whose defaults are being worked out, since one may be declared in terms of itself. */
+const pending = new Set<ZigField>();
+
 /** A field's default as typed parsing would give it; undefined if it cannot be worked out. */
-export function defaultOf(type: ZigType, constant: Constant | undefined): ZonValue | undefined {
+export function defaultOf(field: ZigField): ZonValue | undefined {
+  if (pending.has(field)) return undefined;
+  pending.add(field);
+  try {
+    return valueOf(field.type, field.defaultValue);
+  } finally {
+    pending.delete(field);
+  }
+}
+
+function valueOf(type: ZigType, constant: Constant | undefined): ZonValue | undefined {
   if (constant === undefined || constant === null) return constant;
   if (type.kind === "optional" || (type.kind === "pointer" && type.size === "one")) {
-    return defaultOf(type.child, constant);
+    return valueOf(type.child, constant);
   }
   if (typeof constant === "boolean") return constant;
   if (typeof constant === "bigint") {
@@ -59,20 +79,19 @@ export function defaultOf(type: ZigType, constant: Constant | undefined): ZonVal
     : new Map(constant.is === "list" ? constant.items.map((item, i) => [`${i}`, item]) : []);
   if (type.kind === "struct" || type.kind === "union") {
     const fields = type.fields.filter(({ name }) => type.kind === "struct" || given.has(name));
-    const values = fields.map(({ name, type, defaultValue }) =>
-      type.kind === "void"
-        ? null
-        : defaultOf(type, given.has(name) ? given.get(name) : defaultValue)
-    );
+    const values = fields.map((field) => {
+      if (field.type.kind === "void") return null;
+      return given.has(field.name) ? valueOf(field.type, given.get(field.name)) : defaultOf(field);
+    });
     if (values.includes(undefined)) return undefined;
     if (type.kind === "struct" && type.isTuple) return values as ZonValue[];
     return structOf(fields.map(({ name }, index) => [name, values[index]!]));
   }
-  if (!("child" in type)) return undefined;
+  if (!("child" in type) || ("length" in type && type.length > LIMITS.emptyItems)) return undefined;
   const constants = constant.is === "splat" && "length" in type
     ? Array<Constant>(type.length).fill(constant.item)
     : [...given.values()];
-  const items = constants.map((item) => defaultOf(type.child, item));
+  const items = constants.map((item) => valueOf(type.child, item));
   if (items.includes(undefined)) return undefined;
   return isText(type) ? textOf(Uint8Array.from(items as number[])) : items as ZonValue[];
 }

@@ -51,7 +51,7 @@ export function retype(root: unknown, rootType: ZigType, options: RetypeOptions)
       const narrowed = field?.type.kind === "float" && typeof item === "number"
         ? narrow(item, field.type.bits)
         : item;
-      if (mayGo && sameValue(narrowed, defaultOf(field.type, field.defaultValue))) continue;
+      if (mayGo && sameValue(narrowed, defaultOf(field))) continue;
       written.set(name, inside(value, name, item, field?.type));
     }
     return written;

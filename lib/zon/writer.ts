@@ -7,7 +7,7 @@ import { quoteChar, quoteName, quoteString } from "../zig/quote.ts";
 import { showPath, type Step } from "./path.ts";
 import { checkName, fieldsOf, isStruct, ZonCall, ZonChar, ZonEnum } from "./value.ts";
 
-/** How to write ZON. The defaults give what `std.zon` writes. */
+/** How to write ZON. The defaults give the layout of `std.zon`. */
 export interface ZonWriteOptions {
   /** False leaves out every space and line break that the syntax does not need. */
   readonly whitespace?: boolean;

@@ -53,10 +53,11 @@ test("every error in a file is reported, each once", () => {
     "  /// doc",
     "  .g = undefined, /* it's */",
     "  .h = T{ 1 },",
+    "  .i 6,",
     "}",
   ].join("\n");
   const found = checkZon(text);
-  assert.deepEqual(found.map(({ line }) => line), [2, 3, 4, 5, 6, 7, 8, 8, 9, 10, 10, 11]);
+  assert.deepEqual(found.map(({ line }) => line), [2, 3, 4, 5, 6, 7, 8, 8, 9, 10, 10, 11, 12]);
   assert.equal(found[0].hint, "write 0 for an integer, or -0.0 for a float");
   assert.equal(found[6].hint, 'write .@"my-name" =');
 });
