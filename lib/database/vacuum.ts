@@ -4,12 +4,12 @@ import type { Connection } from "./connection.ts";
 
 /** Drops deleted rows, folds the delta, and gives the space back. */
 export async function vacuum(connection: Connection, pace = new Pace()): Promise<void> {
-  const { container } = connection.nativeFor("vacuum");
+  const native = connection.nativeFor("vacuum");
   {
     using transaction = await connection.source.write();
     const rows = await copyAll(transaction, transaction, pace);
     transaction.commit();
     connection.log.write({ command: "db vacuum", rows });
   }
-  await connection.native!.whileIdle(() => container.shrink());
+  await native.shrink();
 }

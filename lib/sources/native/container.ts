@@ -11,6 +11,8 @@ export interface ContainerReader {
   head(): string | undefined;
   /** The records numbered `from` to `to`, both included, in order. */
   records(from: number, to: number): LogRecord[];
+  /** The second copy of the catalog, if it can be unpacked. */
+  spare(): LogRecord | undefined;
   release(): void;
 }
 
@@ -19,7 +21,8 @@ export interface ContainerWriter extends ContainerReader {
   putBlob(id: number, bytes: Uint8Array): void;
   deleteBlob(id: number): void;
   putRecord(record: LogRecord): void;
-  clearRecords(): void;
+  /** Replaces every record with a catalog, and stores its second copy. */
+  restartLog(catalog: LogRecord): void;
   commit(head: string): void;
 }
 
@@ -36,7 +39,7 @@ export interface Container {
   tryWrite(): ContainerWriter | undefined;
   /** What is wrong with the container's own structure. */
   check(): string[];
-  /** Gives unused space back to the file system. */
-  shrink(): void;
+  /** Gives unused space back to the file system. False while another process is writing. */
+  shrink(): boolean;
   close(): void;
 }

@@ -9,9 +9,12 @@ export type RowChange = Exclude<Change, { kind: "schema" }>;
 /** For each column, its values in the rows concerned, or null if it is not written. */
 type Cells = readonly (readonly Value[] | null)[];
 
-/** `table` is the struct's position in the schema. */
+/**
+ * `table` is the struct's position in the schema. An insert's `first` row follows from the steps
+ * before it, and is stored so that recovery can go on past a lost commit.
+ */
 export type DeltaStep =
-  | readonly [kind: "insert", table: number, count: number, cells: Cells]
+  | readonly [kind: "insert", table: number, count: number, cells: Cells, first: number]
   | readonly [kind: "update", table: number, rows: readonly number[], cells: Cells]
   | readonly [kind: "delete", table: number, rows: readonly number[]];
 
@@ -19,7 +22,7 @@ export function changedRows(change: RowChange): number {
   return change.kind === "insert" ? change.columns[0]!.length : change.rows.length;
 }
 
-export function stepOf(change: RowChange, table: number): DeltaStep {
+export function stepOf(change: RowChange, table: number, rowCount: number): DeltaStep {
   if (change.kind === "delete") return ["delete", table, Array.from(change.rows)];
   const cells = change.columns.map((vector) => {
     if (vector === null) return null;
@@ -28,7 +31,7 @@ export function stepOf(change: RowChange, table: number): DeltaStep {
     return values;
   });
   return change.kind === "insert"
-    ? ["insert", table, changedRows(change), cells]
+    ? ["insert", table, changedRows(change), cells, rowCount]
     : ["update", table, Array.from(change.rows), cells];
 }
 
@@ -45,7 +48,7 @@ export function applySteps(
   for (const step of steps) {
     const edits: Edits = byTable[step[1]] ??= { added: 0, cells: new Map(), deleted: [] };
     if (step[0] === "delete") {
-      edits.deleted.push(...step[2]);
+      for (const row of step[2]) edits.deleted.push(row);
       continue;
     }
     const [, table, rows, cells] = step;

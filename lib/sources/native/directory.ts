@@ -1,5 +1,14 @@
 // A database on disk: a directory with DATA/ziq.db, BACKUP/ and LOG/.
-import { existsSync, linkSync, readdirSync, renameSync, rmdirSync, rmSync } from "node:fs";
+import {
+  existsSync,
+  linkSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import type { Schema } from "../../columns/schema.ts";
 import { onFile, systemCode } from "../../files/failure.ts";
@@ -11,6 +20,11 @@ import { type NativeOptions, NativeSource } from "./source.ts";
 import { SqliteContainer } from "./sqlite_container.ts";
 
 const UNFINISHED = ".unfinished";
+
+export interface BuildOptions extends NativeOptions {
+  /** A file that the new one must be no more readable than. */
+  readonly like?: string;
+}
 
 export function databaseFile(directory: string): string {
   return join(directory, "DATA", "ziq.db");
@@ -35,18 +49,23 @@ export function holdsDatabase(directory: string): boolean {
 }
 
 /**
- * Builds a database file under a temporary name and then gives it `path`, which must be free.
- * So a crash or a failure in `fill` never leaves part of a database there.
+ * Builds a database file under a temporary name, which `place` then changes to `path`: by default
+ * only if that is free. So a crash or a failure in `fill` never leaves part of a database there.
  */
 export async function buildDatabaseFile(
   path: string,
   schema: Schema,
-  options: NativeOptions = {},
+  options: BuildOptions = {},
   fill?: (source: NativeSource) => Promise<void>,
+  place: (temporary: string, path: string) => void = claimName,
 ): Promise<void> {
-  const temporary = `${path}.${randomUuid().slice(0, 8)}${UNFINISHED}`;
+  const temporary = `${path}.${randomUuid().slice(-8)}${UNFINISHED}`;
+  onFile("create the database", path, () => {
+    const like = options.like && statSync(options.like, { throwIfNoEntry: false });
+    writeFileSync(temporary, "", { flag: "wx", mode: like ? like.mode & 0o666 | 0o600 : 0o666 });
+  });
   try {
-    const container = SqliteContainer.create(temporary);
+    const container = SqliteContainer.create(temporary, path);
     try {
       const source = NativeSource.initialize(container, schema, options);
       await fill?.(source);
@@ -56,7 +75,7 @@ export async function buildDatabaseFile(
     }
     onFile("create the database", path, () => {
       syncPath(temporary);
-      claimName(temporary, path);
+      place(temporary, path);
       syncPath(dirname(path));
     });
   } finally {
@@ -66,6 +85,8 @@ export async function buildDatabaseFile(
 
 /** Unlike a rename, a link fails if another process took the name first. */
 function claimName(temporary: string, path: string): void {
+  // SQLite would replay another database's log over this one.
+  if (existsSync(`${path}-wal`)) throw alreadyExists(path);
   try {
     linkSync(temporary, path);
   } catch (error) {
@@ -75,17 +96,21 @@ function claimName(temporary: string, path: string): void {
   }
 }
 
+export function makeFolders(directory: string): void {
+  for (const name of ["DATA", "BACKUP", "LOG"]) makeDirectory(join(directory, name));
+}
+
 /** Creates a database, never over another, and opens it. `fill` loads it before it appears. */
 export async function createNativeSource(
   directory: string,
   schema: Schema,
-  options?: NativeOptions,
+  options?: BuildOptions,
   fill?: (source: NativeSource) => Promise<void>,
 ): Promise<NativeSource> {
   if (holdsDatabase(directory)) throw alreadyExists(directory);
   const existed = existsSync(directory);
   try {
-    for (const name of ["DATA", "BACKUP", "LOG"]) makeDirectory(join(directory, name));
+    makeFolders(directory);
     await buildDatabaseFile(databaseFile(directory), schema, options, fill);
   } catch (error) {
     if (!existed) removeIfEmpty(directory);

@@ -25,6 +25,7 @@ export class MemoryContainer implements Container {
     return {
       head: () => this.#head,
       records: (): LogRecord[] => [],
+      spare: () => undefined,
       release: () => {
         if (--this.#readers > 0) return;
         for (const id of this.#unused) this.#blobs.delete(id);
@@ -46,7 +47,7 @@ export class MemoryContainer implements Container {
       },
       deleteBlob: (id) => void deleted.push(id),
       putRecord() {},
-      clearRecords() {},
+      restartLog() {},
       commit: (head) => {
         this.#head = head;
         for (const id of deleted) this.#unused.add(id);
@@ -63,7 +64,9 @@ export class MemoryContainer implements Container {
     return [];
   }
 
-  shrink(): void {}
+  shrink(): boolean {
+    return true;
+  }
 
   close(): void {
     this.#blobs.clear();

@@ -61,12 +61,7 @@ export class SegmentWriter {
       })),
     }));
     const old = this.#before.catalog;
-    const catalog = {
-      segmentBits: old.segmentBits,
-      nextBlob: this.#nextBlob,
-      schema,
-      tables: entries,
-    };
+    const catalog = { ...old, nextBlob: this.#nextBlob, schema, tables: entries };
     const kept = new Set(catalogBlobs(catalog).map(({ id }) => id));
     const candidates = [
       ...catalogBlobs(old),

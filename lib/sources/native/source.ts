@@ -1,12 +1,14 @@
 import type { Schema } from "../../columns/schema.ts";
 import type { Snapshot, Source, View } from "../../columns/source.ts";
-import { ZiqError } from "../../text/error.ts";
 import { Cache } from "../table/cache.ts";
 import { DEFAULT_CACHE_BYTES, DEFAULT_SEGMENT_BITS } from "../table/column_table.ts";
 import { WriteQueue } from "../write_queue.ts";
 import type { Container, ContainerReader } from "./container.ts";
 import { MemoryContainer } from "./memory_container.ts";
 import { makeRecord, recordBody } from "./records.ts";
+import { closedError } from "./sqlite_connection.ts";
+import { FORMAT_VERSION } from "./sqlite_container.ts";
+import { isDamage } from "./sqlite_failure.ts";
 import { type Catalog, type DeltaSize, EMPTY_DELTA, loadState, State, tablesOf } from "./state.ts";
 import type { Storage } from "./stored_chunk.ts";
 import { NativeTransaction } from "./transaction.ts";
@@ -53,6 +55,7 @@ export class NativeSource implements Source {
   ): NativeSource {
     const source = new NativeSource(container, options);
     const catalog: Catalog = {
+      format: FORMAT_VERSION,
       segmentBits: options.segmentBits ?? DEFAULT_SEGMENT_BITS,
       nextBlob: 1,
       schema,
@@ -66,7 +69,7 @@ export class NativeSource implements Source {
     );
     const writer = container.tryWrite()!;
     try {
-      writer.putRecord(makeRecord(1, recordBody(catalog)));
+      writer.restartLog(makeRecord(1, recordBody(catalog)));
       writer.commit(state.headText);
     } finally {
       writer.release();
@@ -101,7 +104,7 @@ export class NativeSource implements Source {
         return work(state);
       } catch (error) {
         // With no view held, another process may have replaced a blob since the head was read.
-        if (!(error instanceof ZiqError && error.code === "damaged")) throw error;
+        if (!isDamage(error)) throw error;
       }
     }
     using snapshot = this.read();
@@ -127,14 +130,10 @@ export class NativeSource implements Source {
     }
   }
 
-  /** Runs work on the container while none of this source's writers does. */
-  async whileIdle(work: () => void): Promise<void> {
-    await this.#queue.enter(() => this.#open());
-    try {
-      work();
-    } finally {
-      this.#queue.leave();
-    }
+  /** Gives unused space back to the file system, taking a turn among the writers. */
+  async shrink(): Promise<void> {
+    await this.#queue.enter(() => this.#open().shrink() || undefined);
+    this.#queue.leave();
   }
 
   close(): void {
@@ -144,7 +143,7 @@ export class NativeSource implements Source {
   }
 
   #open(): Container {
-    if (this.#closed) throw new ZiqError("invalid", "the database is closed");
+    if (this.#closed) throw closedError();
     return this.container;
   }
 

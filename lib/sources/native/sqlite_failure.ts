@@ -5,17 +5,31 @@ export const DAMAGE_HINT =
 
 /** Matched by text, since the runtimes do not agree on how to report SQLite's result codes. */
 const CAUSES: readonly (readonly [RegExp, ErrorCode, string])[] = [
-  [/is locked|locking protocol/, "busy", "the database is locked by another process"],
+  [/database is locked|locking protocol/, "busy", "the database is locked by another process"],
   [/disk is full/, "io", "cannot write the database: the disk is full"],
-  [/readonly/, "io", "cannot write the database: it is read-only"],
+  [/readonly database/, "io", "cannot write the database: it is read-only"],
   [
-    /unable to open|permission/i,
+    /unable to open|permission denied/i,
     "io",
-    "cannot open the database: check the permissions of its folder",
+    "cannot open the database: check its permissions and its folder's, and that the disk is not full",
   ],
   [/disk I\/O/, "io", "the disk failed a read or write: it may be full, or past a file size limit"],
   [/too big|out of memory/, "limit", "the data is too large to store or read"],
 ];
+
+export function isDamage(error: unknown): error is ZiqError {
+  return error instanceof ZiqError && error.code === "damaged";
+}
+
+/** The result of a read, or undefined if it meets damage. */
+export function unlessDamaged<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (isDamage(error)) return undefined;
+    throw error;
+  }
+}
 
 /** Restates anything that SQLite throws. Its statements are fixed, so any other failure is damage. */
 export function sqliteFailure(error: unknown, path: string): ZiqError {

@@ -5,6 +5,7 @@ import { ColumnTable } from "../table/column_table.ts";
 import type { ContainerReader } from "./container.ts";
 import { applySteps, type DeltaStep, stepRows } from "./delta.ts";
 import { formatHead, type Head, isSound, parseBody, parseHead, recordBody } from "./records.ts";
+import { unlessDamaged } from "./sqlite_failure.ts";
 import {
   type BlobRef,
   type ChunkEntry,
@@ -28,6 +29,8 @@ export interface TableEntry {
 
 /** The stored description of everything but the delta. Its JSON is part of the file format. */
 export interface Catalog {
+  /** As in the file's header, but under the checksum. */
+  readonly format: number;
   readonly segmentBits: number;
   readonly nextBlob: number;
   readonly schema: Schema;
@@ -71,6 +74,10 @@ export function chunkLabel(struct: Struct, column: number, start: number, length
   return `${struct.name}.${struct.members[column]!.name} in rows ${start + 1} to ${start + length}`;
 }
 
+export function deletionsLabel(struct: Struct, start: number): string {
+  return `the list of deleted ${struct.name} rows from row ${start + 1}`;
+}
+
 export function storedChunks(tables: readonly ColumnTable[]): StoredChunk[] {
   return tables.flatMap((table) => table.segments)
     .flatMap((segment) => segment.parts.map((part) => part.chunk))
@@ -98,7 +105,8 @@ export function tablesOf(storage: Storage, catalog: Catalog, previous?: State): 
       },
       deleted(segment): Uint8Array | null {
         const ref = segments[segment]!.deleted;
-        return ref && readBlob(storage.container, ref, `the list of deleted ${struct.name} rows`);
+        return ref &&
+          readBlob(storage.container, ref, deletionsLabel(struct, segment << segmentBits));
       },
     }, { segmentBits, cache: storage.cache });
   });
@@ -112,8 +120,14 @@ function loadCatalog(
   base: number,
   previous?: State,
 ): State {
-  const [record] = reader.records(base, base);
-  if (!isSound(record, base)) throw damaged(storage.container, "the catalog fails its checksum");
+  const first = unlessDamaged(() => reader.records(base, base)[0]);
+  const record = isSound(first, base) ? first : reader.spare();
+  if (!isSound(record, base)) {
+    throw damaged(
+      storage.container,
+      "both copies of the catalog are missing or fail their checksums",
+    );
+  }
   let catalog = parseBody(record.body) as Catalog;
   if (previous !== undefined && recordBody(previous.schema) === recordBody(catalog.schema)) {
     // Queries that are bound to the schema stay valid for as long as it is the same object.

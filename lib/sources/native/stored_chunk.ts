@@ -7,7 +7,7 @@ import type { Chunk } from "../table/chunk.ts";
 import { decodeVector } from "./blob_codec.ts";
 import type { Container } from "./container.ts";
 import { checksumOf } from "./records.ts";
-import { DAMAGE_HINT } from "./sqlite_failure.ts";
+import { DAMAGE_HINT, unlessDamaged } from "./sqlite_failure.ts";
 
 export interface BlobRef {
   readonly id: number;
@@ -21,23 +21,32 @@ export interface ChunkEntry extends BlobRef, Stats {
   readonly index?: BlobRef | "sorted";
 }
 
+export type BlobStore = Pick<Container, "name" | "blob">;
+
 /** Where chunks are loaded from and kept. */
 export interface Storage {
-  readonly container: Container;
+  readonly container: BlobStore;
   readonly cache: Cache;
 }
 
-export function damaged(container: Container, what: string): ZiqError {
+export function damaged(container: BlobStore, what: string): ZiqError {
   const details = { path: container.name, hint: DAMAGE_HINT };
   return new ZiqError("damaged", `the database is damaged: ${what}`, details);
 }
 
-/** Reads a blob and verifies it. `label` says what it holds, for the error. */
-export function readBlob(container: Container, ref: BlobRef, label: string): Uint8Array {
-  const bytes = container.blob(
-    ref.id,
-    (bytes) => bytes.length === ref.size && checksumOf(ref.id, bytes) === ref.checksum,
+/** A blob that passes its checksum, or undefined. */
+export function soundBlob(
+  container: BlobStore,
+  { id, size, checksum }: BlobRef,
+): Uint8Array | undefined {
+  return unlessDamaged(() =>
+    container.blob(id, (bytes) => bytes.length === size && checksumOf(id, bytes) === checksum)
   );
+}
+
+/** Reads a blob and verifies it. `label` says what it holds, for the error. */
+export function readBlob(container: BlobStore, ref: BlobRef, label: string): Uint8Array {
+  const bytes = soundBlob(container, ref);
   if (bytes === undefined) throw damaged(container, `${label} is missing or fails its checksum`);
   return bytes;
 }

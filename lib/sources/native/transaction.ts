@@ -1,6 +1,6 @@
 import type { Schema } from "../../columns/schema.ts";
 import type { Change, Origin, Transaction } from "../../columns/source.ts";
-import { vectorBytes } from "../../columns/vector.ts";
+import { type Vector, vectorBytes } from "../../columns/vector.ts";
 import { MemoryChunk } from "../table/chunk.ts";
 import { ColumnTable } from "../table/column_table.ts";
 import type { ContainerWriter } from "./container.ts";
@@ -67,7 +67,7 @@ export class NativeTransaction implements Transaction {
     }
     if (!this.#fitsDelta(sum(this.#work.delta, size))) this.#flatten();
     const { tables, delta, stepCount } = this.#work;
-    const step = this.#steps[stepCount] = stepOf(change, index);
+    const step = this.#steps[stepCount] = stepOf(change, index, tables[index]!.rowCount);
     this.#work = {
       ...this.#work,
       tables: applySteps(tables, [step]),
@@ -82,16 +82,24 @@ export class NativeTransaction implements Transaction {
   }
 
   commit(): void {
+    if (this.#ended) throw new TypeError("the transaction has ended");
+    try {
+      this.#store();
+    } finally {
+      this[Symbol.dispose]();
+    }
+  }
+
+  #store(): void {
     const { writer, before } = this.#setting;
     const { schema, tables, delta, stepCount, folds } = this.#work;
-    if (!folds && stepCount === 0) return this[Symbol.dispose]();
+    if (!folds && stepCount === 0) return;
     const last = before.head.last + 1;
     let after: State;
     if (folds) {
       const stored = tables.map((table) => this.#segments.store(table));
       const catalog = this.#segments.finish(schema, stored);
-      writer.clearRecords();
-      writer.putRecord(makeRecord(last, recordBody(catalog)));
+      writer.restartLog(makeRecord(last, recordBody(catalog)));
       after = new State({ base: last, last }, catalog, stored, EMPTY_DELTA);
     } else {
       this.#segments.discard();
@@ -149,9 +157,21 @@ export class NativeTransaction implements Transaction {
   }
 }
 
+/** The delta repeats a dictionary's text for each row. */
+function spelledOutBytes(vector: Vector): number {
+  if (vector.kind === "list") return vector.offsets.byteLength + spelledOutBytes(vector.child);
+  if (vector.kind !== "text" || vector.codes === null) return vectorBytes(vector);
+  const { codes, offsets } = vector;
+  let bytes = codes.byteLength;
+  for (let row = 0; row < codes.length; row++) {
+    bytes += offsets[codes[row]! + 1]! - offsets[codes[row]!]!;
+  }
+  return bytes;
+}
+
 function sizeOf(change: RowChange): DeltaSize {
   const columns = change.kind === "delete" ? [] : change.columns;
-  const bytes = columns.reduce((sum, vector) => sum + (vector ? vectorBytes(vector) : 0), 0);
+  const bytes = columns.reduce((sum, vector) => sum + (vector ? spelledOutBytes(vector) : 0), 0);
   return { rows: changedRows(change), bytes };
 }
 

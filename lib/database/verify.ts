@@ -1,0 +1,75 @@
+import { Pace } from "../engine/pace.ts";
+import { isFile } from "../files/walk.ts";
+import { Cache } from "../sources/table/cache.ts";
+import { databaseFile, isNativeDirectory } from "../sources/native/directory.ts";
+import { inspect } from "../sources/native/inspect.ts";
+import { salvage } from "../sources/native/salvage.ts";
+import { SqliteContainer } from "../sources/native/sqlite_container.ts";
+import { isDamage, unlessDamaged } from "../sources/native/sqlite_failure.ts";
+import { SqlitePages } from "../sources/native/sqlite_pages.ts";
+import { loadState } from "../sources/native/state.ts";
+import { isZipponDirectory } from "../sources/zippondb/source.ts";
+import { verifyZipponDirectory } from "../sources/zippondb/verify.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
+import { ZiqError } from "../text/error.ts";
+import { LIMITS } from "../text/limits.ts";
+import { parseSchema } from "../ziql/schema_parser.ts";
+import { describeBreach, findBreaches } from "./constraint_check.ts";
+
+const CACHE_BYTES = 256 * 2 ** 20;
+
+/** The file of a ziq database, given its directory or the file itself. `work` is for the error. */
+export function nativeFileAt(path: string, work: string): string {
+  if (isFile(path)) return path;
+  if (isNativeDirectory(path)) return databaseFile(path);
+  if (!isZipponDirectory(path)) {
+    throw new ZiqError("not-found", "there is no database or backup here", { path });
+  }
+  const hint = '"ziq db convert NEW_DIR" copies it into a ziq database';
+  throw new ZiqError("invalid", `cannot ${work} a ZipponDB directory`, { path, hint });
+}
+
+async function damageIfItOpens(file: string, pace: Pace, constraints: boolean): Promise<string[]> {
+  const container = new SqliteContainer(file);
+  try {
+    const reader = container.read();
+    const state = loadState({ container, cache: new Cache(CACHE_BYTES) }, reader);
+    const found: string[] = [];
+    for (const finding of inspect(container, reader, state)) {
+      if (finding !== undefined) found.push(finding);
+      await pace.step();
+    }
+    if (found.length > 0 || !constraints) return found;
+    return (await findBreaches(state, pace)).map(describeBreach);
+  } finally {
+    container.close();
+  }
+}
+
+/** Reads all of a database file and lists what is damaged, then the rows that break `constraints`. */
+export async function verifyFile(
+  file: string,
+  pace: Pace,
+  { constraints }: { constraints: boolean },
+): Promise<Diagnostic[]> {
+  let found: string[];
+  try {
+    found = await damageIfItOpens(file, pace, constraints);
+  } catch (error) {
+    if (!isDamage(error)) throw error;
+    using pages = new SqlitePages(file);
+    const losses = unlessDamaged(() => salvage(file, pages).losses);
+    const cut = losses !== undefined && pages.isCut;
+    found = [cut ? "the file is cut off" : error.reason, ...losses ?? []];
+  }
+  return found.slice(0, LIMITS.diagnostics)
+    .map((message) => ({ severity: "error", path: file, message }));
+}
+
+/** Checks a ziq database, a backup or a ZipponDB directory. An error is damage; a warning is not. */
+export async function verify(path: string, pace = new Pace()): Promise<Diagnostic[]> {
+  if (!isNativeDirectory(path) && isZipponDirectory(path)) {
+    return verifyZipponDirectory(path, parseSchema);
+  }
+  return await verifyFile(nativeFileAt(path, "verify"), pace, { constraints: true });
+}

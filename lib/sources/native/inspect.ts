@@ -1,0 +1,110 @@
+// Checks every stored byte of a database that opens.
+import { countBits } from "../../columns/bitmap.ts";
+import { compareCells, compareValues } from "../../columns/compare.ts";
+import type { Struct } from "../../columns/schema.ts";
+import { everyRow } from "../../columns/selection.ts";
+import { isNull, type Vector } from "../../columns/vector.ts";
+import { decodeVector } from "./blob_codec.ts";
+import type { Container, ContainerReader } from "./container.ts";
+import { statsOf } from "./encoding.ts";
+import { isSound } from "./records.ts";
+import { isDamage, unlessDamaged } from "./sqlite_failure.ts";
+import { chunkLabel, type State, type TableEntry } from "./state.ts";
+import { type ChunkEntry, soundBlob } from "./stored_chunk.ts";
+
+const UNSOUND = "is missing or fails its checksum";
+
+/** Whether `positions` lists each value that is not null once, in order. */
+function isOrderOf(vector: Vector, positions: ArrayLike<number>, nulls: number): boolean {
+  const seen = new Uint8Array(vector.length);
+  for (let i = 0; i < positions.length; i++) {
+    const at = positions[i]!;
+    if (seen[at]!++ !== 0 || isNull(vector, at)) return false;
+    if (i > 0 && compareCells(vector, positions[i - 1]!, vector, at) > 0) return false;
+  }
+  return positions.length === vector.length - nulls;
+}
+
+function* inspectChunk(
+  container: Container,
+  entry: ChunkEntry,
+  length: number,
+  label: string,
+): Generator<string> {
+  const { index } = entry;
+  const blob = soundBlob(container, entry);
+  const indexBlob = typeof index === "object" ? soundBlob(container, index) : null;
+  if (indexBlob === undefined) yield `the index of ${label} ${UNSOUND}`;
+  if (blob === undefined) return yield `${label} ${UNSOUND}`;
+  const vector = decodeVector(blob);
+  const stats = statsOf(vector);
+  const boundsAgree = (["min", "max"] as const).every((end) =>
+    entry[end] === undefined || stats[end] === undefined || entry[end] === stats[end] ||
+    compareValues(entry[end], stats[end]) === 0
+  );
+  if (vector.length !== length || stats.nulls !== entry.nulls || !boundsAgree) {
+    yield `${label} does not match what the catalog says of it`;
+  }
+  const order = index === "sorted"
+    ? everyRow(length)
+    : indexBlob && new Uint16Array(new Uint8Array(indexBlob).buffer);
+  if (order && !isOrderOf(vector, order, stats.nulls)) {
+    yield `the index of ${label} does not match its values`;
+  }
+}
+
+function* inspectTable(
+  container: Container,
+  struct: Struct,
+  { rowCount, segments }: TableEntry,
+  segmentBits: number,
+): Generator<string | undefined> {
+  for (const [index, { columns }] of segments.entries()) {
+    const start = index << segmentBits;
+    const length = Math.min(2 ** segmentBits, rowCount - start);
+    for (const [column, entry] of columns.entries()) {
+      if (entry === null) continue;
+      yield* inspectChunk(container, entry, length, chunkLabel(struct, column, start, length));
+      yield;
+    }
+  }
+}
+
+function inspectStructure(container: Container): string[] {
+  try {
+    return container.check().map((line) => `the file's structure is damaged: ${line}`);
+  } catch (error) {
+    if (!isDamage(error)) throw error;
+    return [error.reason];
+  }
+}
+
+function* inspectCatalogs(reader: ContainerReader, base: number): Generator<string> {
+  if (!isSound(unlessDamaged(() => reader.records(base, base)[0]), base)) {
+    yield `the catalog ${UNSOUND}; its second copy is used instead`;
+  }
+  if (!isSound(unlessDamaged(() => reader.spare()), base)) {
+    yield `the second copy of the catalog ${UNSOUND}`;
+  }
+}
+
+/**
+ * What is wrong with a state that `reader` gave; loading it has checked the head, the delta and the
+ * deletions. It yields undefined between pieces of work, so that its caller can pause.
+ */
+export function* inspect(
+  container: Container,
+  reader: ContainerReader,
+  { head, catalog, tables }: State,
+): Generator<string | undefined> {
+  yield* inspectCatalogs(reader, head.base);
+  for (const [index, { struct, segments, deletedCount }] of tables.entries()) {
+    yield* inspectTable(container, struct, catalog.tables[index]!, catalog.segmentBits);
+    const marked = segments.reduce(
+      (sum, { deleted, length }) => sum + (deleted ? countBits(deleted, length) : 0),
+      0,
+    );
+    if (marked !== deletedCount) yield `the count of deleted ${struct.name} rows is wrong`;
+  }
+  yield* inspectStructure(container);
+}
