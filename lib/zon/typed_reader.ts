@@ -107,8 +107,8 @@ export class TypedReader {
       case "vector":
         return tree.hasItems(node) ? this.#items(node, type) : undefined;
       case "struct":
-        if (type.isTuple) return tree.hasItems(node) ? this.#positional(node, type) : undefined;
-        return tree.hasFields(node) ? this.#struct(node, type) : undefined;
+        if (!(type.isTuple ? tree.hasItems(node) : tree.hasFields(node))) return undefined;
+        return this.#fields(node, type);
       case "union":
         return this.#union(node, type);
       case "unknown":
@@ -119,8 +119,11 @@ export class TypedReader {
         this.#unchecked.add(type);
         return evaluate(tree, node, this.#options.functions);
       default:
-        if (type.kind === "pointer" && type.size === "slice") return this.#slice(node, type);
-        return this.#fail(node, `std.zon cannot read a value of the type ${spell(type)}`);
+        if (type.kind !== "pointer" || type.size !== "slice") {
+          return this.#fail(node, `std.zon cannot read a value of the type ${spell(type)}`);
+        }
+        if (tree.isString(node)) return takesString(type) ? evaluate(tree, node) : undefined;
+        return tree.hasItems(node) ? this.#items(node, type) : undefined;
     }
   }
 
@@ -168,65 +171,65 @@ export class TypedReader {
     return value;
   }
 
-  #slice(node: Node, type: PointerType): ZonValue | undefined {
-    const tree = this.#tree;
-    if (tree.isString(node)) return takesString(type) ? evaluate(tree, node) : undefined;
-    if (!tree.hasItems(node)) return undefined;
-    const items = this.#items(node, type);
-    return isText(type) ? textOf(Uint8Array.from(items, Number)) : items;
-  }
-
-  #items(node: Node, type: ArrayType | PointerType): ZonValue[] {
+  // The methods that recurse use plain loops and few calls: the stack must hold the deepest nesting.
+  #items(node: Node, type: ArrayType | PointerType): ZonValue {
     const items = this.#tree.children(node);
     if ("length" in type && items.length !== type.length) {
       const message = `${spell(type)} takes ${counted(type.length, "item")}, not ${items.length}`;
       this.#fail(items[type.length] ?? node, message);
     }
-    return items.map((item, index) => this.#at(index, item, type.child));
-  }
-
-  #struct(node: Node, type: StructType): ZonValue {
-    const given = this.#tree.fields(node);
-    for (const [name, child] of given) {
-      if (this.#options.ignoreUnknownFields && !memberNamed(type.fields, name)) continue;
-      this.#member(child - 2, type, type.fields, "field");
+    const values: ZonValue[] = [];
+    for (let index = 0; index < items.length; index++) {
+      this.#steps.push(index);
+      values.push(this.read(items[index]!, type.child));
+      this.#steps.pop();
     }
-    return this.#fields(node, type, (field) => given.get(field.name));
+    return isText(type) ? textOf(Uint8Array.from(values, Number)) : values;
   }
 
-  /** A tuple, or the arguments of a call, as the fields of a type in order. */
-  #positional(node: Node, type: StructType): ZonValue {
+  /** The value given for each field of a type, by name in a struct and otherwise in order. */
+  #given(node: Node, type: StructType): (Node | undefined)[] {
+    if (this.#tree.kind(node) === Kind.Struct) {
+      const given = this.#tree.fields(node);
+      for (const [name, child] of given) {
+        if (this.#options.ignoreUnknownFields && !memberNamed(type.fields, name)) continue;
+        this.#member(child - 2, type, type.fields, "field");
+      }
+      return type.fields.map(({ name }) => given.get(name));
+    }
     const items = this.#tree.children(node);
     const extra = items[type.fields.length];
     if (extra !== undefined) {
       const most = counted(type.fields.length, "item");
       this.#fail(extra, `${spell(type)} takes at most ${most}, not ${items.length}`);
     }
-    return this.#fields(node, type, (_, index) => items[index]);
+    return items;
   }
 
-  #fields(
-    node: Node,
-    type: StructType,
-    find: (field: ZigField, index: number) => Node | undefined,
-  ): ZonValue {
+  #fields(node: Node, type: StructType): ZonValue {
+    const given = this.#given(node, type);
     const values: [string, ZonValue][] = [];
-    type.fields.forEach((field, index) => {
-      const step = type.isTuple ? index : field.name;
-      const child = find(field, index);
-      const value = child === undefined
-        ? (this.#options.skipsDefaults ? undefined : defaultOf(field))
-        : field.isComptime
-        ? this.#fail(child, `${showPath([step])} is a comptime field, which cannot be set`)
-        : this.#at(step, child, field.type);
-      if (value !== undefined) values.push([field.name, value]);
-      else if (field.defaultText === undefined) {
-        const message = `${showPath([...this.#steps, step])}: missing, and it has no default`;
-        const hint = `add it, with a value of the type ${spell(field.type)}`;
-        this.#findings().atToken(this.#tree.opener(node), message, hint);
+    for (let index = 0; index < type.fields.length; index++) {
+      const field = type.fields[index]!;
+      const child = given[index];
+      this.#steps.push(type.isTuple ? index : field.name);
+      if (child !== undefined && field.isComptime) {
+        this.#fail(child, "a comptime field cannot be set");
       }
-    });
+      const value = child === undefined ? this.#absent(node, field) : this.read(child, field.type);
+      if (value !== undefined) values.push([field.name, value]);
+      this.#steps.pop();
+    }
     return type.isTuple ? values.map(([, value]) => value) : structOf(values);
+  }
+
+  #absent(container: Node, field: ZigField): ZonValue | undefined {
+    if (field.defaultText !== undefined) {
+      return this.#options.skipsDefaults ? undefined : defaultOf(field);
+    }
+    const message = `${showPath(this.#steps)}: missing, and it has no default`;
+    const hint = `add it, with a value of the type ${spell(field.type)}`;
+    this.#findings().atToken(this.#tree.opener(container), message, hint);
   }
 
   #union(node: Node, type: UnionType): ZonValue | undefined {
@@ -260,7 +263,7 @@ export class TypedReader {
       return this.#fail(node, `${name} takes one value of the type ${spell(payload)}`, hint);
     }
     this.#steps.push(variant.name);
-    const value = spreads ? this.#positional(node, payload) : this.read(given[0]!, payload);
+    const value = spreads ? this.#fields(node, payload) : this.read(given[0]!, payload);
     this.#steps.pop();
     return structOf([[variant.name, value]]);
   }
@@ -278,13 +281,6 @@ export class TypedReader {
     const steps = noun === "field" ? [...this.#steps, name] : this.#steps;
     const message = `${showPath(steps)}: ${spell(type)} has no ${noun} ${showPath([name])}`;
     this.#findings().atToken(token, message, choices(members, name));
-  }
-
-  #at(step: Step, node: Node, type: ZigType): ZonValue {
-    this.#steps.push(step);
-    const value = this.read(node, type);
-    this.#steps.pop();
-    return value;
   }
 
   /** Reports a mismatch, and gives a stand-in so that it is not reported again. */

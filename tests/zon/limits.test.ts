@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { LIMITS } from "../../lib/text/limits.ts";
 import * as zon from "../../lib/zon/mod.ts";
-import { ziq } from "../support/cli.ts";
+import { scratch, ziq } from "../support/cli.ts";
 
 const { checkZon, formatZon, parseZon, ZonDocument } = zon;
 const nested = (depth: number, open = ".{", close = "}") =>
@@ -19,6 +19,33 @@ test("everything works at the deepest nesting allowed", () => {
   assert.throws(() => document.set(path, [1]), { code: "limit" });
   const type = new zon.ZonType("T", "const T = struct { a: ?*const T };");
   assert.match(type.stringify(type.parse(text.replace("1", "null"))), /null/);
+});
+
+test("tuples, unions, calls and imports also work at that depth", () => {
+  const options = { extensions: true };
+  const zig = "const U = union(enum) { a: *const U, b: []const U, end };";
+  for (
+    const [open, close, levels] of [[".{ .a = ", "}", 1], [".{ .b = .{", ",} }", 2], [
+      ".a(",
+      ")",
+      1,
+    ]] as const
+  ) {
+    const text = nested(LIMITS.nesting / levels, open, close).replace("1", ".end");
+    const type = new zon.ZonType("U", zig);
+    assert.match(type.stringify(type.parse(text, options), { omitDefaults: true }), /\.end/);
+    const copy = zon.stringifyZon(parseZon(formatZon(text, options), options), options);
+    assert.ok(ZonDocument.parse(copy, options).equals(ZonDocument.parse(text, options)));
+    assert.match(zon.zonToJson(text, options), /"end"/);
+    using files = scratch({ "a.zon": text, "b.zon": "1" });
+    assert.match(
+      ziq(["zon", "diff", "--extensions", "a.zon", "b.zon"], { cwd: files.dir }).stdout,
+      /\.end/,
+    );
+  }
+  const readImport = (name: string) =>
+    parseInt(name) < 990 ? `@import("${parseInt(name) + 1}.zon")` : "7";
+  assert.equal(ZonDocument.parse('@import("0.zon")', { ...options, readImport }).toValue(), 7);
 });
 
 test("deeper nesting is refused, however it is written", () => {
