@@ -1,4 +1,6 @@
 import process from "node:process";
 import { dispatch } from "./dispatch.ts";
 
-process.exit(await dispatch(process.argv.slice(2)));
+const isNamedZippondb = /(^|[/\\])zippondb(\.exe)?$/i.test(process.argv0);
+
+process.exit(await dispatch([...isNamedZippondb ? ["--zippondb"] : [], ...process.argv.slice(2)]));

@@ -6,9 +6,11 @@ import { displayName, readText } from "../lib/files/read.ts";
 import { isDirectory } from "../lib/files/walk.ts";
 import { parseSchema } from "../lib/ziql/schema_parser.ts";
 import { UsageError } from "./command.ts";
+import { firstFailure } from "./dispatch.ts";
 import type { Invocation } from "./invocation.ts";
 import type { Progress } from "./progress.ts";
-import { settings } from "./settings.ts";
+import { type Settings, settings } from "./settings.ts";
+import { ClosedPipe, interruptSignal } from "./terminal.ts";
 
 export function readSchema(path: string): Schema {
   return parseSchema(readText(path), displayName(path));
@@ -30,14 +32,20 @@ async function attachNamedSchema(connection: Connection, path: string): Promise<
   await attachSchema(connection, readSchema(path));
 }
 
-/** Opens the database that the flags, the environment or ziq.zon name. */
-export async function openChosen(invocation: Invocation): Promise<Connection> {
-  const path = databasePath(invocation);
+/**
+ * Opens the database at `path`. A missing one is created if ZIPPONDB_SCHEMA gives it a schema, or
+ * else with `fallback`.
+ */
+export async function openAt(
+  path: string,
+  options: Settings,
+  fallback?: Schema,
+): Promise<Connection> {
   const schemaPath = process.env.ZIPPONDB_SCHEMA || undefined;
   const schema = schemaPath === undefined || isDirectory(`${path}/DATA`)
-    ? undefined
+    ? fallback
     : readSchema(schemaPath);
-  const connection = await openConnection(path, settings(invocation), schema);
+  const connection = await openConnection(path, options, schema);
   try {
     if (schemaPath !== undefined) await attachNamedSchema(connection, schemaPath);
     return connection;
@@ -47,16 +55,44 @@ export async function openChosen(invocation: Invocation): Promise<Connection> {
   }
 }
 
-/** Runs work on the chosen database, and closes it afterwards. */
+/** Gives a connection that is open already and stays so, if there is one for the path. */
+type Lender = (path: string) => Promise<Connection | undefined>;
+
+let lender: Lender | undefined;
+
+/** Makes the commands of a shell share its connection. */
+export function lendConnections(from: Lender): void {
+  lender = from;
+}
+
+/** Opens the database that the flags, the environment or ziq.zon name. */
+export async function openChosen(invocation: Invocation): Promise<Connection> {
+  const path = databasePath(invocation);
+  return await lender?.(path) ?? await openAt(path, settings(invocation));
+}
+
+/** Reading never changes a ZipponDB directory, so only these commands log a failure there. */
+const WRITERS = new Set(["import", "schema init", "schema migrate"]);
+
+/** Runs work on the chosen database, logs its failure, and closes the database afterwards. */
 export async function withDatabase<T>(
   invocation: Invocation,
   work: (connection: Connection) => T | Promise<T>,
 ): Promise<T> {
   using connection = await openChosen(invocation);
-  return await work(connection);
+  try {
+    return await work(connection);
+  } catch (error) {
+    const { name } = invocation.command;
+    const isWrite = WRITERS.has(name) && !invocation.has("dry-run");
+    if (!(error instanceof ClosedPipe || error instanceof UsageError)) {
+      connection.log.error(firstFailure(error), { command: name }, isWrite);
+    }
+    throw error;
+  }
 }
 
-/** A pace that keeps a progress line moving. */
+/** A pace that keeps a progress line moving, and stops at Ctrl-C in the shell. */
 export function paceFor(progress: Progress): Pace {
-  return new Pace(undefined, () => progress.update());
+  return new Pace(interruptSignal(), () => progress.update());
 }

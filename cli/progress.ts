@@ -1,5 +1,12 @@
 import { printable } from "../lib/text/printable.ts";
-import { clearStatus, isTerminal, showStatus, STDERR, terminalColumns } from "./terminal.ts";
+import {
+  clearStatus,
+  isTerminal,
+  showStatus,
+  STDERR,
+  stopIfInterrupted,
+  terminalColumns,
+} from "./terminal.ts";
 
 const QUIET_MS = 1000;
 const REFRESH_MS = 100;
@@ -14,8 +21,9 @@ export class Progress implements Disposable {
     this.#label = label;
   }
 
-  /** Cheap enough to call for every batch or file. */
+  /** Cheap enough to call for every batch or file. In the shell, it throws after Ctrl-C. */
   update(describe?: () => string): void {
+    stopIfInterrupted();
     const now = performance.now();
     if (now < this.#due) return;
     this.#due = now + REFRESH_MS;

@@ -2,7 +2,9 @@ import { fstatSync } from "node:fs";
 import process from "node:process";
 import { fileFailure, systemCode } from "../lib/files/failure.ts";
 import { writeAll } from "../lib/files/replace.ts";
+import type { ByteBuffer } from "../lib/text/byte_buffer.ts";
 import { type Diagnostic, renderDiagnostic } from "../lib/text/diagnostic.ts";
+import { cancelled } from "../lib/text/error.ts";
 import { encodeUtf8 } from "../lib/text/utf8.ts";
 
 export const STDOUT = 1;
@@ -32,7 +34,52 @@ const colours: boolean[] = [];
 export function styled(style: keyof typeof STYLES, text: string, descriptor = STDOUT): string {
   colours[descriptor] ??= !process.env.NO_COLOR && process.env.TERM !== "dumb" &&
     isTerminal(descriptor);
-  return colours[descriptor] ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
+  return colours[descriptor] && captured === undefined
+    ? `\x1b[${STYLES[style]}m${text}\x1b[0m`
+    : text;
+}
+
+/** How a shell lets Ctrl-C stop a command without ending the process. */
+export interface Interruption {
+  readonly signal: AbortSignal;
+  /** Looks at the keyboard now, for work that does not return to the event loop. */
+  poll(): void;
+}
+
+let interruption: Interruption | undefined;
+
+export function watchForInterruption(watch: Interruption | undefined): void {
+  interruption = watch;
+}
+
+/** Aborted by Ctrl-C in the shell. Elsewhere there is none, since Ctrl-C ends the process. */
+export function interruptSignal(): AbortSignal | undefined {
+  return interruption?.signal;
+}
+
+/** Printing and showing progress call this, so a command that does either can be cancelled. */
+export function stopIfInterrupted(): void {
+  interruption?.poll();
+  if (interruption?.signal.aborted) throw cancelled(interruption.signal);
+}
+
+/** What a command printed and told, kept instead of written. */
+export interface Captured {
+  readonly output: ByteBuffer;
+  readonly messages: string[];
+}
+
+let captured: Captured | undefined;
+
+export function captureOutput(target: Captured | undefined): void {
+  captured = target;
+}
+
+let outlivesReader = false;
+
+/** From now on, output that nobody reads any more is dropped instead of ending the program. */
+export function outliveReader(): void {
+  outlivesReader = true;
 }
 
 let statusShown = false;
@@ -50,11 +97,15 @@ export function clearStatus(): void {
 
 /** Writes results to standard output, at once. */
 export function print(output: string | Uint8Array): void {
+  stopIfInterrupted();
+  const bytes = typeof output === "string" ? encodeUtf8(output) : output;
+  if (captured !== undefined) return void captured.output.append(bytes);
   if (statusShown && isTerminal(STDOUT)) clearStatus();
   try {
-    writeAll(STDOUT, typeof output === "string" ? encodeUtf8(output) : output);
+    writeAll(STDOUT, bytes);
   } catch (error) {
-    throw systemCode(error) === "EPIPE" ? new ClosedPipe() : fileFailure(error, "write the output");
+    if (systemCode(error) !== "EPIPE") throw fileFailure(error, "write the output");
+    if (!outlivesReader) throw new ClosedPipe();
   }
 }
 
@@ -69,7 +120,8 @@ function writeError(text: string): void {
 /** Writes one line to standard error. */
 export function tell(message: string): void {
   clearStatus();
-  writeError(`${message}\n`);
+  if (captured !== undefined) captured.messages.push(message);
+  else writeError(`${message}\n`);
 }
 
 const SEVERITY_STYLES = { error: "red", warning: "yellow", note: "cyan" } as const;

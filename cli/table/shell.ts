@@ -1,3 +1,36 @@
 import type { Command } from "../command.ts";
+import { DATABASE_FLAGS, FORMAT } from "./flags.ts";
 
-export const SHELL_COMMANDS: readonly Command[] = [];
+export const COMPLETION_SHELLS = ["bash", "zsh", "fish"] as const;
+
+export const SHELL_COMMANDS: readonly Command[] = [
+  {
+    name: "",
+    aliases: ["shell"],
+    operands: [],
+    summary: "Start the shell, which takes ZiQL and commands, typed or piped",
+    details: 'Commands are written without the leading "ziq", and share one connection. A ' +
+      "transaction stays open from line to line. Piped input stops at its first error.",
+    flags: [
+      FORMAT,
+      ...DATABASE_FLAGS,
+      {
+        long: "zippondb",
+        conflictsWith: ["format"],
+        summary: "Speak ZipponDB's pipe protocol, as when started under the name zippondb",
+      },
+    ],
+    examples: ["ziq --db app", "ziq --db :memory: < script.ziql", "ziq --zippondb --db old"],
+    load: async () => (await import("../commands/shell.ts")).shell,
+  },
+  {
+    name: "db use",
+    operands: ["DIR"],
+    summary: "Choose the database for later commands",
+    details: "In the shell it switches to DIR. Outside, it records DIR in the nearest ziq.zon, " +
+      "or in a new one here, and keeps the rest of that file as it is.",
+    flags: [],
+    examples: ["ziq db use app"],
+    load: async () => (await import("../commands/db_use.ts")).recordChoice,
+  },
+];

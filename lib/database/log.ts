@@ -20,6 +20,8 @@ export class Log {
   readonly #level: number;
   /** Reading never changes a ZipponDB directory, so there only writes are recorded. */
   readonly #writesOnly: boolean;
+  /** A statement's error is also its command's, and gets one line. */
+  #lastError: unknown;
 
   constructor(directory: string | undefined, level: LogLevel = "info", writesOnly = false) {
     this.#file = directory === undefined
@@ -34,12 +36,19 @@ export class Log {
     this.#append("info", "write", facts);
   }
 
+  /** Records that a transaction was left open, so the writes logged since it began are undone. */
+  rollback(): void {
+    if (!this.#writesOnly) this.#append("info", "rollback", {});
+  }
+
   /** An error's message may quote a parameter, so only its code and place are kept. */
   error(error: unknown, facts: Facts, isWrite = false): void {
-    if (this.#writesOnly && !isWrite) return;
+    if ((this.#writesOnly && !isWrite) || error === this.#lastError) return;
+    this.#lastError = error;
     const known = error instanceof ZiqError ? error : undefined;
     this.#append("error", "error", {
       code: known?.code ?? "internal",
+      file: known?.diagnostics[0].path,
       line: known?.line,
       column: known?.column,
       ...facts,

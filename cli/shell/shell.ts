@@ -1,0 +1,143 @@
+// Runs one statement or command. The loops for a terminal, a pipe and ZipponDB's protocol share it.
+import type { Result } from "../../lib/engine/session.ts";
+import { counted, printable, quoted } from "../../lib/text/printable.ts";
+import { didYouMean } from "../../lib/text/suggest.ts";
+import { chainWrites } from "../../lib/ziql/syntax.ts";
+import { UsageError } from "../command.ts";
+import { chosenDirectory } from "../commands/db_use.ts";
+import { execute } from "../dispatch.ts";
+import { Invocation } from "../invocation.ts";
+import { parseCommandLine } from "../parse.ts";
+import { printRecords } from "../print_records.ts";
+import { printRows, rowFormat } from "../print_rows.ts";
+import { Progress } from "../progress.ts";
+import { keepSettings, settings } from "../settings.ts";
+import { ROW_FORMATS } from "../table/flags.ts";
+import { GROUPS } from "../table/mod.ts";
+import { interruptSignal, print, STDERR, styled, tell } from "../terminal.ts";
+import { ChosenDatabase } from "./chosen_database.ts";
+import type { Entry } from "./entries.ts";
+import { checkRunnable } from "./refusals.ts";
+import { COMMAND_WORDS, commandWords } from "./words.ts";
+
+export type Mode = "terminal" | "pipe" | "zippondb";
+
+/** "failed" is a command that has reported its own failure, such as a check. */
+export type Outcome = "done" | "failed" | "quit";
+
+const SHELL_HELP = `
+In this shell, type ZiQL such as GRAB User [10], or a command without the leading "ziq".
+  format NAME   Print rows as ${ROW_FORMATS.slice(0, -2).join(", ")}
+  quit          Leave; so do exit and Ctrl-D
+Tab completes, Up and Down go through the history, and Ctrl-C cancels.
+`;
+
+export function elapsedSince(started: number): string {
+  const ms = performance.now() - started;
+  return ms < 1000 ? `${ms.toFixed(1)} ms` : `${(ms / 1000).toFixed(2)} s`;
+}
+
+/** ZipponDB's `db help` is `help db`. */
+function withHelpFirst(words: readonly string[]): readonly string[] {
+  const [first = "", second] = words;
+  const hasTopic = GROUPS.has(first) || first === "run" || first === "dump";
+  return words.length === 2 && second === "help" && hasTopic ? [second, first] : words;
+}
+
+export class Shell implements Disposable {
+  readonly database: ChosenDatabase;
+  readonly #mode: Mode;
+  /** A command line with no flags, for which the shell's own settings decide everything. */
+  readonly #plain: Invocation;
+
+  constructor(invocation: Invocation, mode: Mode) {
+    const chosen = settings(invocation);
+    keepSettings(mode === "zippondb" ? { ...chosen, format: "json" } : chosen);
+    this.database = new ChosenDatabase(chosen, mode === "zippondb");
+    this.#mode = mode;
+    this.#plain = new Invocation(invocation.command, [], new Map());
+  }
+
+  async perform({ kind, text }: Pick<Entry, "kind" | "text">): Promise<Outcome> {
+    if (kind === "command") return await this.#runWords(commandWords(text));
+    await this.#runZiql(text);
+    return "done";
+  }
+
+  [Symbol.dispose](): void {
+    this.database.close();
+  }
+
+  async #runWords(words: readonly string[]): Promise<Outcome> {
+    const [first = "", ...rest] = words;
+    if (first === "quit" || first === "exit") return "quit";
+    if (first === "format") this.#setFormat(rest);
+    else if (words.length === 0 || first.startsWith("-") || COMMAND_WORDS.includes(first)) {
+      return await this.#runCommand(parseCommandLine(withHelpFirst(words)));
+    } else {throw new UsageError(
+        `unknown command ${quoted(first)}`,
+        didYouMean(first, COMMAND_WORDS),
+      );}
+    return "done";
+  }
+
+  #setFormat(words: readonly string[]): void {
+    if (words.length === 0) return print(`${rowFormat(this.#plain)}\n`);
+    const chosen = parseCommandLine([`--format=${words.join(" ")}`]);
+    keepSettings({ format: rowFormat(chosen) });
+  }
+
+  async #runCommand(invocation: Invocation): Promise<Outcome> {
+    const { command: { name, flags }, operands } = invocation;
+    checkRunnable(invocation, this.database.inTransaction);
+    const given = flags.filter(({ long }) => invocation.has(long)).map(({ long }) => long);
+    if (name === "run" && given.every((flag) => flag === "format")) {
+      // On the shell's own session, so that run "BEGIN" stays open as BEGIN does.
+      await this.#runZiql(invocation.operand(0), invocation);
+    } else if (name === "db use") await this.#use(chosenDirectory(invocation));
+    else if (name === "db state" && settings(invocation).db === undefined) {
+      await printRecords(invocation, { state: "str" }, [{ state: "MissingDatabase" }]);
+    } else {
+      const started = performance.now();
+      if (await execute(invocation) !== 0) return "failed";
+      if (name === "help" && operands.length === 0) print(SHELL_HELP);
+      if (name === "db new" && (this.database.path === undefined || this.#mode === "zippondb")) {
+        await this.#use(operands[0]!);
+      } else if (name !== "help") this.#note(`done in ${elapsedSince(started)}`);
+    }
+    return "done";
+  }
+
+  async #use(path: string): Promise<void> {
+    // A ZipponDB client hears nothing of a failure, so its next write must not go to the old one.
+    if (this.#mode === "zippondb") this.database.point(path);
+    await this.database.use(path);
+    if (this.#mode === "terminal") tell(`Using ${printable(path)}.`);
+  }
+
+  async #runZiql(text: string, invocation = this.#plain): Promise<void> {
+    const format = rowFormat(invocation);
+    const { connection, session } = await this.database.open();
+    using progress = new Progress("running");
+    const options = { signal: interruptSignal(), onProgress: () => progress.update() };
+    let started = performance.now();
+    for await (const result of session.run(connection.parse(text), options)) {
+      const count = await printRows(result.rows, format, connection.threads).catch((error) =>
+        this.#afterFailedPrint(result, error)
+      );
+      this.#note(`${counted(count, "row")} in ${elapsedSince(started)}`);
+      started = performance.now();
+    }
+  }
+
+  /** A write is made before its ids are printed, so Ctrl-C then must not claim to have undone it. */
+  #afterFailedPrint({ statement, touched }: Result, error: unknown): number {
+    if (!interruptSignal()?.aborted || !chainWrites(statement)) throw error;
+    tell("\nThe write was made already; only its output was cut short.");
+    return touched;
+  }
+
+  #note(text: string): void {
+    if (this.#mode === "terminal") tell(styled("dim", text, STDERR));
+  }
+}
