@@ -1,5 +1,7 @@
 import { ByteBuffer } from "../text/byte_buffer.ts";
+import { ZiqError } from "../text/error.ts";
 import { type Integer, toInteger } from "../text/integer.ts";
+import { LIMITS } from "../text/limits.ts";
 import { UUID_BYTES, writeUuid } from "../text/uuid.ts";
 import { clearBit, newBitmap } from "./bitmap.ts";
 import type { Value, ValueType } from "./types.ts";
@@ -14,6 +16,20 @@ import {
   type UuidVector,
   type Vector,
 } from "./vector.ts";
+
+/** Bytes of text, or elements of arrays, in one vector. */
+const MOST_OFFSET = LIMITS.chunkBytes;
+
+function tooMuchInBatch(): ZiqError {
+  const limit = `${LIMITS.chunkBytes / 2 ** 20} MiB`;
+  return new ZiqError(
+    "limit",
+    `one member would take more than the limit of ${limit} in one batch of rows`,
+    {
+      hint: "work on fewer rows at a time, or give nested links a limit",
+    },
+  );
+}
 
 function doubled<T extends Float64Array | Uint32Array>(array: T): T {
   const grown = new (array.constructor as new (length: number) => T)(array.length * 2 + 8);
@@ -133,6 +149,7 @@ abstract class OffsetBuilder extends VectorBuilder {
   abstract endRow(): void;
 
   protected endRowAt(offset: number): void {
+    if (offset > MOST_OFFSET) throw tooMuchInBatch();
     if (++this.length === this.#offsets.length) this.#offsets = doubled(this.#offsets);
     this.#offsets[this.length] = offset;
   }

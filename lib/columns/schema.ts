@@ -33,13 +33,27 @@ export const ID_MEMBER: Member = {
 /** Stands in for `id` in the struct of a plain file, whose rows have no UUIDs and whose own columns may include an `id`. */
 export const NO_ID_MEMBER: Member = { name: "", type: { kind: "uuid" } };
 
+/** Up to this many names, reading them all is as quick as a map. */
+const FEW_NAMES = 32;
+const positions = new WeakMap<readonly object[], Map<string, number>>();
+
+function indexOfName(items: readonly { readonly name: string }[], name: string): number {
+  if (items.length <= FEW_NAMES) return items.findIndex((item) => item.name === name);
+  let known = positions.get(items);
+  if (known === undefined) {
+    known = new Map(items.map((item, index) => [item.name, index] as const).reverse());
+    positions.set(items, known);
+  }
+  return known.get(name) ?? -1;
+}
+
 export function findStruct(schema: Schema, name: string): Struct | undefined {
-  return schema.structs.find((struct) => struct.name === name);
+  return schema.structs[indexOfName(schema.structs, name)];
 }
 
 /** A member's column number, or -1. */
 export function findColumn(struct: Struct, name: string): number {
-  return struct.members.findIndex((member) => member.name === name);
+  return indexOfName(struct.members, name);
 }
 
 /** Whether a member is kept in order for lookups. */

@@ -74,7 +74,7 @@ export async function migrate(
     refuseObstacles(plan);
     return { steps: plan.steps };
   }
-  using transaction = await source.write();
+  using transaction = await source.write(pace.signal);
   const plan = await planMigration(transaction, schema, renames, pace, currentMoment(source));
   const { steps } = plan;
   refuseObstacles(plan);

@@ -2,6 +2,7 @@
 import type { Value } from "../columns/types.ts";
 import { fitsInt64, type Integer, toInteger } from "../text/integer.ts";
 
+/** An edit may change the array that it is given, which nothing else holds. */
 export type CellEdit = (value: Value) => Value;
 type Items = readonly Value[];
 
@@ -34,7 +35,10 @@ export function arithmetic(
 }
 
 export function append(items: Items): CellEdit {
-  return (value) => (value as Items).concat(items);
+  return (value) => {
+    for (const item of items) (value as Value[]).push(item);
+    return value;
+  };
 }
 
 /** A link array holds an entity once. */
@@ -66,4 +70,7 @@ export function removeAt(indexes: ReadonlySet<number>): CellEdit {
   return (value) => (value as Items).filter((_, index) => !indexes.has(index));
 }
 
-export const pop: CellEdit = (value) => (value as Items).slice(0, -1);
+export const pop: CellEdit = (value) => {
+  (value as Value[]).pop();
+  return value;
+};

@@ -31,6 +31,7 @@ export async function runChain(run: ChainRun, steps: readonly BoundStep[]): Prom
   for (let i = 0;; i++) {
     const { query, variable } = steps[i]!;
     const isLast = i === steps.length - 1;
+    if (i > 0) await run.pace.step();
     if (query.kind === "grab") {
       if (isLast) return { rows: await grab(execution, query.set, query.shape), touched };
       if (variable !== undefined) variables.set(variable, await findRows(execution, query.set));

@@ -16,6 +16,7 @@ import {
   splitDatetime,
 } from "../text/time.ts";
 import { isUuid } from "../text/uuid.ts";
+import { NON_FINITE } from "../ziql/bind_value.ts";
 
 /** The nearest value of the new type, or nothing, and whether it still means the same. */
 export type Converted = readonly [value: Value, exact: boolean];
@@ -31,16 +32,24 @@ function asText(kind: ScalarKind, value: Value): string {
     : String(value).replace("Infinity", "inf").replace("NaN", "nan");
 }
 
+/** A number's significant digits, which a float keeps only if they are few enough. */
+function digitsOf(number: string): string {
+  return number.replace(/e.*|[-.]/gi, "").replace(/^0+|0+$/g, "");
+}
+
 function fromText(kind: ScalarKind, text: string): Converted {
   if (kind === "uuid") return isUuid(text) ? [text.toLowerCase(), true] : LOST;
   if (kind === "bool") return /^(true|false)$/i.test(text) ? [text.length === 4, true] : LOST;
   if (kind === "int" || kind === "float") {
-    if (!/^-?\d{1,400}(\.\d+)?(e[-+]?\d+)?$/i.test(text)) return LOST;
-    const [value, exact] = /^-?\d+$/.test(text)
-      ? convertScalar("int", kind, toInteger(BigInt(text)))
+    if (kind === "float" && NON_FINITE.has(text)) return [NON_FINITE.get(text)!, true];
+    if (!/^-?\d{1,400}(\.\d{1,2000})?(e[-+]?\d+)?$/i.test(text)) return LOST;
+    const isWhole = /^-?\d+(\.0+)?$/.test(text) && !/^-0(\.0+)?$/.test(text);
+    const [value, exact] = isWhole
+      ? convertScalar("int", kind, toInteger(BigInt(text.split(".")[0]!)))
       : convertScalar("float", kind, Number(text));
+    const keepsDigits = isWhole || digitsOf(text) === digitsOf(String(value));
     // Leading zeros, as in a postcode, are information that a number drops.
-    return [value, exact && !/^-?0\d/.test(text) && Number.isFinite(Number(text))];
+    return [value, exact && keepsDigits && !/^-?0\d/.test(text)];
   }
   const moment = parseMoment(text);
   return typeof moment === "string" ? LOST : convertScalar(moment.kind, kind, moment.value);

@@ -39,6 +39,11 @@ function pathName({ via, struct, column }: MemberPath): string {
   return [...via.map((link) => nameOf(link.owner, link.column)), nameOf(struct, column)].join(".");
 }
 
+function orderText(order: Choice["order"]): string {
+  return order.map(({ key, descending }) => `${pathName(key)} ${descending ? "DESC" : "ASC"}`)
+    .join(", ");
+}
+
 function rangeText(name: string, range: Range, spell: (value: Value) => string): string {
   const { low, high, lowExcluded, highExcluded } = range;
   if (isExact(range)) return `${name} = ${spell(low!)}`;
@@ -128,14 +133,14 @@ function choiceLines(view: View, choice: Choice, alsoRead?: readonly number[]): 
   for (const part of conjuncts(filter)) {
     if (part !== settled) lines.push(`filter ${conditionText(struct, part, sets)}`);
   }
-  sets.forEach((set, i) =>
-    lines.push(`set ${i + 1}, found once:`, ...indented(setLines(view, set)))
-  );
+  for (const [i, set] of sets.entries()) {
+    lines.push(`set ${i + 1}, found once:`);
+    for (const line of indented(setLines(view, set))) lines.push(line);
+  }
   if (order.length === 0) {
     return [...lines, ...windowLines(choice, alsoRead ? "stop early after" : "keep")];
   }
-  const by = order.map(({ key, descending }) => `${pathName(key)} ${descending ? "DESC" : "ASC"}`)
-    .join(", ");
+  const by = orderText(order);
   const keepsTop = alsoRead !== undefined && skip + limit <= MOST_TOP_ROWS;
   return [
     ...lines,
@@ -146,7 +151,7 @@ function choiceLines(view: View, choice: Choice, alsoRead?: readonly number[]): 
 
 function setLines(
   view: View,
-  { origin, start, steps }: EntitySet,
+  { origin, start, steps, thenOrder = [] }: EntitySet,
   alsoRead: readonly number[] = [],
 ): string[] {
   const read = steps.length === 0
@@ -168,6 +173,7 @@ function setLines(
       `follow ${memberLabel(link.owner, link.column)}`,
       ...indented(choiceLines(view, choice)),
     ]),
+    ...thenOrder.length > 0 ? [`sort by ${orderText(thenOrder)}`] : [],
   ];
 }
 

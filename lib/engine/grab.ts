@@ -1,11 +1,11 @@
-import type { Field } from "../columns/types.ts";
 import type { Batch, Rows } from "../columns/vector.ts";
 import type { EntitySet, Shape } from "../ziql/bound.ts";
 import type { Execution } from "./execution.ts";
 import { Projector } from "./project.ts";
+import { resultFields } from "./result_fields.ts";
 import { rowsOf, windowed } from "./scan.ts";
 import { findRows, scanChoice } from "./sets.ts";
-import { type Summarized, Summarizer, summaryType } from "./summary.ts";
+import { type Summarized, Summarizer } from "./summary.ts";
 
 const BATCH_ROWS = 65_536;
 
@@ -57,10 +57,7 @@ async function summarize(execution: Execution, set: EntitySet, shape: Shape): Pr
 export async function grab(execution: Execution, set: EntitySet, shape: Shape): Promise<Rows> {
   const projector = await Projector.of(execution, shape);
   const groups = shape.groups && await summarize(execution, set, shape);
-  const fields = shape.outputs.map((output, i): Field => ({
-    name: output.name,
-    type: summaryType(output, groups?.values[i] ?? []),
-  }));
+  const fields = resultFields(execution.view, shape.outputs, groups);
 
   async function* paced(part: Summarized): AsyncGenerator<Batch> {
     for (const batch of projector.batches(part, fields)) {

@@ -71,14 +71,13 @@ class Planner implements MigrationPlan {
       if (origin === undefined) this.#step(`add struct ${spellName(struct.name)}`);
       else await this.#planStruct(origin, struct);
     }
-    const kept = [...this.origins.values()].map(({ struct }) => struct);
-    for (const { name } of this.#view.schema.structs.filter(({ name }) => !kept.includes(name))) {
+    const kept = new Set([...this.origins.values()].map(({ struct }) => struct));
+    const old = new Map(this.#view.schema.structs.map(({ name }, position) => [name, position]));
+    for (const name of [...old.keys()].filter((name) => !kept.has(name))) {
       const { rowCount, deletedCount } = this.#view.table(name);
       this.#step(`drop struct ${spellName(name)}`, rowCount - deletedCount);
     }
-    const positions = kept.map((name) =>
-      this.#view.schema.structs.findIndex((struct) => struct.name === name)
-    );
+    const positions = [...kept].map((name) => old.get(name)!);
     if (!isAscending(positions)) this.#step("reorder the structs");
   }
 
@@ -104,8 +103,9 @@ class Planner implements MigrationPlan {
         : await this.#planKept(origin, from, struct, column);
       columns.push(keeps ? from : -1);
     }
+    const stays = new Set(continued);
     for (const [column, { backLink }] of origin.members.entries()) {
-      if (continued.includes(column)) continue;
+      if (stays.has(column)) continue;
       let held = 0;
       if (backLink === undefined) {
         await this.#visit(

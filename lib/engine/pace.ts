@@ -6,18 +6,18 @@ const SLICE_MS = 8;
 
 /** Makes long work share the event loop, and stop when its signal says so. */
 export class Pace {
-  readonly #signal: AbortSignal | undefined;
+  readonly signal: AbortSignal | undefined;
   readonly #onPause: (() => void) | undefined;
   #due = performance.now() + SLICE_MS;
 
   constructor(signal?: AbortSignal, onPause?: () => void) {
-    this.#signal = signal;
+    this.signal = signal;
     this.#onPause = onPause;
   }
 
   /** Call between batches: `await pace.step()`. */
   step(): Promise<void> | undefined {
-    if (this.#signal?.aborted) throw cancelled(this.#signal);
+    if (this.signal?.aborted) throw cancelled(this.signal);
     return performance.now() < this.#due ? undefined : this.#pause();
   }
 

@@ -23,18 +23,31 @@ export type Predicate = (segment: Segment, selection: Int32Array) => Int32Array;
 /** Up to this many rows are fetched one by one, which spares merging a column with its patches. */
 const FEW_ROWS = 16;
 
-/** An output buffer that grows to the largest selection that it meets. */
-function buffer(): (length: number) => Int32Array {
-  let positions = new Int32Array(0);
-  return (length) => positions.length >= length ? positions : positions = new Int32Array(length);
+/**
+ * Room for the output of all the conditions at one depth of a filter, so that memory does not grow
+ * with their number. Each reads what the one before it wrote, which is why there are two buffers.
+ */
+class Outputs {
+  readonly #buffers = [new Int32Array(0), new Int32Array(0)];
+  #deeper: Outputs | undefined;
+
+  get deeper(): Outputs {
+    return this.#deeper ??= new Outputs();
+  }
+
+  apartFrom(selection: Int32Array): Int32Array {
+    const buffers = this.#buffers;
+    const free = +(buffers[0]!.buffer === selection.buffer);
+    if (buffers[free]!.length < selection.length) buffers[free] = new Int32Array(selection.length);
+    return buffers[free]!;
+  }
 }
 
-function onColumn(table: Table, column: number, matcher: Matcher): Predicate {
-  const outFor = buffer();
+function onColumn(table: Table, column: number, matcher: Matcher, outputs: Outputs): Predicate {
   // Arrays are tested by all their elements at once, which a small selection does not repay.
   const isArray = table.struct.members[column]!.type.kind === "array";
   return (segment, selection) => {
-    const out = outFor(selection.length);
+    const out = outputs.apartFrom(selection);
     if (
       selection.length > (isArray ? segment.length / 16 : FEW_ROWS) ||
       selection.length === segment.length
@@ -55,12 +68,12 @@ function allOf(parts: readonly Predicate[]): Predicate {
   };
 }
 
-function negated(part: Predicate): Predicate {
-  const outFor = buffer();
+/** `part` must write deeper than `outputs`, since the selection is read again after it. */
+function negated(part: Predicate, outputs: Outputs): Predicate {
   return (segment, selection) => {
     const dropped = part(segment, selection);
     if (dropped.length === 0) return selection;
-    const out = outFor(selection.length);
+    const out = outputs.apartFrom(selection);
     return out.subarray(0, selectExcept(dropped, selection, out));
   };
 }
@@ -106,19 +119,25 @@ function matcherOf(table: Table, condition: Extract<Resolved, { column: number }
   }
 }
 
-export function compilePredicate(table: Table, condition: Resolved): Predicate {
+export function compilePredicate(
+  table: Table,
+  condition: Resolved,
+  outputs = new Outputs(),
+): Predicate {
   switch (condition.kind) {
     case "and":
-      return allOf(condition.parts.map((part) => compilePredicate(table, part)));
-    case "or":
+      return allOf(condition.parts.map((part) => compilePredicate(table, part, outputs)));
+    case "or": {
       // Each part then sees only the rows that the parts before it turned down.
-      return negated(allOf(condition.parts.map((part) => negated(compilePredicate(table, part)))));
+      const parts = condition.parts.map((part): Resolved => ({ kind: "not", part }));
+      return compilePredicate(table, { kind: "not", part: { kind: "and", parts } }, outputs);
+    }
     case "not":
-      return negated(compilePredicate(table, condition.part));
+      return negated(compilePredicate(table, condition.part, outputs.deeper), outputs);
     case "oneOf":
       return oneOf(condition.rows);
     default:
-      return onColumn(table, condition.column, matcherOf(table, condition));
+      return onColumn(table, condition.column, matcherOf(table, condition), outputs);
   }
 }
 

@@ -3,7 +3,7 @@ import { clearBit, newBitmap } from "../columns/bitmap.ts";
 import { vectorOf } from "../columns/builder.ts";
 import { joinRows, permuted } from "../columns/selection.ts";
 import { NO_ROW, type View } from "../columns/source.ts";
-import type { Field, Value } from "../columns/types.ts";
+import type { Field, Value, ValueType } from "../columns/types.ts";
 import type { Batch, StructVector, Vector } from "../columns/vector.ts";
 import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
@@ -21,7 +21,7 @@ import {
 import { orderedPositions } from "./order.ts";
 import { compilePredicate, passingAmong, type Predicate } from "./predicate.ts";
 import { isUnfiltered, resolveFilter } from "./sets.ts";
-import { type Summarized, Summarizer, summaryType } from "./summary.ts";
+import { type Summarized, Summarizer } from "./summary.ts";
 
 type EntityOutput = Output & { kind: "entity" };
 
@@ -81,7 +81,7 @@ export class Projector {
     for (const pending = [...shape.outputs]; pending.length > 0;) {
       const output = pending.pop()!;
       if (output.kind !== "entity") continue;
-      pending.push(...output.shape.outputs);
+      for (const inner of output.shape.outputs) pending.push(inner);
       if (isUnfiltered(output.choice)) continue;
       const { struct, filter } = output.choice;
       const condition = await resolveFilter(execution, struct, filter);
@@ -119,21 +119,25 @@ export class Projector {
   #expand(shape: Shape, { rows, values }: Summarized): Level {
     const nested = shape.outputs.map((output) => {
       if (output.kind !== "entity") return undefined;
-      const lists = this.#choose(
-        output,
-        this.#follow(output, rowsHolding(this.#view, output.member, rows)),
-      );
+      const followed = this.#follow(output, rowsHolding(this.#view, output.member, rows));
+      const lists = this.#choose(output, followed);
       const [offsets, entities] = output.shape.groups === undefined
         ? [lists.offsets, { rows: lists.rows, values: [] }]
         : this.#summarize(output.shape, lists);
+      if (rows.length === 1) this.#spend(entities.rows.length);
       return [offsets, this.#expand(output.shape, entities)] as const;
     });
     return { rows, values, nested };
   }
 
+  #spend(entities: number): void {
+    if ((this.#budget -= entities) < 0) throw new OverBudget();
+  }
+
   #follow({ link }: EntityOutput, rows: Int32Array): RowLists {
     const count = link.many ? countLinks(this.#view, link, rows) : rows.length;
-    if ((this.#budget -= count) < 0) throw new OverBudget();
+    // One entity's links are no more than a struct's rows, so only those that it keeps count.
+    if (rows.length !== 1) this.#spend(count);
     if (link.many) return followMany(this.#view, link, rows, count);
     const offsets = new Uint32Array(rows.length + 1).map((_, i) => i);
     return filterLists(
@@ -177,38 +181,44 @@ export class Projector {
     return [offsets, { rows: joinRows(parts.map((part) => part.rows)), values }];
   }
 
-  #columns({ outputs }: Shape, level: Level, fields: readonly Field[] = outputs): Vector[] {
+  #columns({ outputs }: Shape, level: Level, fields: readonly Field[]): Vector[] {
     return outputs.map((output, i): Vector => {
       if (output.kind === "value") return gatherMember(this.#view, output.member, level.rows);
-      if (output.kind === "summary") return summaryVector(output, fields[i]!, level.values[i]!);
+      if (output.kind === "summary") return summaryVector(fields[i]!, level.values[i]!);
       const [offsets, next] = level.nested[i]!;
       const { length } = level.rows;
+      const inner = fieldsOf(fields[i]!.type);
       if (output.link.many) {
         return {
           kind: "list",
           length,
           valid: null,
           offsets,
-          child: this.#entities(output.shape, next),
+          child: this.#entities(output.shape, next, inner),
         };
       }
-      return this.#entityOrNull(output.shape, next, offsets);
+      return this.#entityOrNull(output.shape, next, inner, offsets);
     });
   }
 
-  #entities(shape: Shape, level: Level): StructVector {
+  #entities(shape: Shape, level: Level, fields: readonly Field[]): StructVector {
     return {
       kind: "struct",
       length: level.rows.length,
       valid: null,
-      children: this.#columns(shape, level),
+      children: this.#columns(shape, level, fields),
     };
   }
 
   /** For lists of at most one entity: the entity, or null. */
-  #entityOrNull(shape: Shape, level: Level, offsets: Uint32Array): StructVector {
+  #entityOrNull(
+    shape: Shape,
+    level: Level,
+    fields: readonly Field[],
+    offsets: Uint32Array,
+  ): StructVector {
     const length = offsets.length - 1;
-    if (level.rows.length === length) return this.#entities(shape, level);
+    if (level.rows.length === length) return this.#entities(shape, level, fields);
     const valid = newBitmap(length).fill(0xff);
     const has = (i: number): boolean => offsets[i + 1]! > offsets[i]!;
     for (let i = 0; i < length; i++) if (!has(i)) clearBit(valid, i);
@@ -221,22 +231,20 @@ export class Projector {
         inner && [offsets.map((offset) => inner[0][offset]!), inner[1]]
       ),
     };
-    return { ...this.#entities(shape, spread), valid };
+    return { ...this.#entities(shape, spread, fields), valid };
   }
 }
 
-function summaryVector(output: Output, { type }: Field, values: readonly Value[]): Vector {
-  if (type.kind === "json") {
-    return vectorOf(
-      type,
-      values.map((value) => value === null ? null : String(value)),
-    );
-  }
-  if (summaryType(output, values) === output.type) return vectorOf(type, values);
-  throw new ZiqError(
-    "limit",
-    `integer overflow: ${output.name} of a nested summary does not fit 64 bits`,
-  );
+/** The fields of a nested entity, or of a list of them. */
+function fieldsOf(type: ValueType): readonly Field[] {
+  return type.kind === "array"
+    ? fieldsOf(type.element)
+    : (type as { fields: readonly Field[] }).fields;
+}
+
+function summaryVector({ type }: Field, values: readonly Value[]): Vector {
+  const asDigits = (value: Value): Value => value === null ? null : String(value);
+  return vectorOf(type, type.kind === "json" ? values.map(asDigits) : values);
 }
 
 function tooManyNested(): ZiqError {

@@ -121,14 +121,13 @@ export class Session implements Disposable {
         }
         observe?.({ script, statement, touched, milliseconds: performance.now() - started });
       }
-      if (this.transaction !== undefined && !interactive) {
+      if (this.#open !== undefined && !interactive) {
         const reason = "the script ended inside this transaction, so it was rolled back";
         throw new ZiqError("invalid", reason, {
           ...script.source.place(begin!.start, begin!.end),
           hint: "end it with COMMIT",
         });
       }
-      yield* held;
     } catch (error) {
       observe?.({
         script,

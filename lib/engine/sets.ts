@@ -1,7 +1,7 @@
 // Finding the entities of a set. Filters hold sets and sets hold filters, so both are resolved here.
 import { vectorOf } from "../columns/builder.ts";
 import { ID_COLUMN, ID_MEMBER, type Struct } from "../columns/schema.ts";
-import { type Choice, type Condition, type EntitySet, setOf } from "../ziql/bound.ts";
+import type { Choice, Condition, EntitySet } from "../ziql/bound.ts";
 import type { Execution } from "./execution.ts";
 import { distinctRows, reach } from "./links.ts";
 import { MOST_TOP_ROWS, orderedRows, TopRows } from "./order.ts";
@@ -48,9 +48,9 @@ async function resolve(
       if (link.reverses === undefined) return pointsAt(struct, link.column, target, rows, all);
       const some: Resolved = { kind: "oneOf", rows: reach(view, link.reverses, rows) };
       if (!all) return some;
-      const outside = await findRows(
-        execution,
-        setOf(link.target, { kind: "not", part: { kind: "member", set } }),
+      const inside: Resolved = { kind: "oneOf", rows: distinctRows(rows, target.rowCount) };
+      const outside = await collect(
+        scan(execution, link.target.name, { kind: "not", part: inside }),
       );
       return {
         kind: "and",
@@ -129,7 +129,7 @@ export async function findRows(
   set: EntitySet,
   alsoRead: readonly number[] = [],
 ): Promise<Int32Array> {
-  const { origin, start, steps } = set;
+  const { origin, start, steps, thenOrder = [] } = set;
   let rows: Int32Array;
   if (origin === undefined) {
     rows = await chooseFromAll(execution, start, steps.length === 0 ? alsoRead : []);
@@ -151,5 +151,5 @@ export async function findRows(
     await execution.pace.step();
     rows = await chooseAmong(execution, choice, reach(execution.view, link, rows));
   }
-  return rows;
+  return orderedRows(execution.view, rows, thenOrder);
 }

@@ -1,4 +1,5 @@
 import { vectorOf } from "../columns/builder.ts";
+import { compareValues } from "../columns/compare.ts";
 import { everyRow, permuted } from "../columns/selection.ts";
 import type { View } from "../columns/source.ts";
 import { targetOf, type Value, type ValueType } from "../columns/types.ts";
@@ -18,6 +19,9 @@ export interface Summarized {
   /** By output: each group's value, for the outputs that are summaries. */
   readonly values: readonly (readonly Value[] | undefined)[];
 }
+
+/** Integer sums are exact only if they are settled now and then, which happens between calls. */
+const MOST_ROWS_AT_ONCE = 65_536;
 
 /** One summary output's running state. */
 interface Tally {
@@ -73,7 +77,10 @@ export class Summarizer {
   }
 
   addRows(rows: Int32Array): void {
-    if (rows.length > 0) this.#add(rows, 0, () => rows);
+    for (let from = 0; from < rows.length; from += MOST_ROWS_AT_ONCE) {
+      const some = rows.subarray(from, from + MOST_ROWS_AT_ONCE);
+      this.#add(some, 0, () => some);
+    }
   }
 
   #add(
@@ -145,14 +152,20 @@ export class Summarizer {
       const output = outputs[index]!;
       if (output.kind !== "summary") return gatherMember(this.#view, output.member, rows);
       const own = values[index]!;
-      if (summaryType(output, own) === output.type) return vectorOf(output.type, own);
-      return vectorOf({ kind: "float" }, own.map((value) => value === null ? null : Number(value)));
+      return vectorOf(output.type, summaryType(output, own) === output.type ? own : ranksOf(own));
     }).subarray(skip, skip + limit);
     return {
       rows: permuted(rows, kept),
       values: values.map((own) => own && Array.from(kept, (group) => own[group]!)),
     };
   }
+}
+
+/** Small numbers that sort as these do, for sums that no vector holds. */
+function ranksOf(sums: readonly Value[]): Value[] {
+  const sorted = sums.filter((sum) => sum !== null).sort(compareValues);
+  const ranks = new Map<Value, number>(sorted.map((sum, rank) => [sum, rank]));
+  return sums.map((sum) => ranks.get(sum) ?? null);
 }
 
 function addCells(

@@ -3,10 +3,12 @@ import { builderFor, repeated } from "../columns/builder.ts";
 import { ID_COLUMN, type Struct } from "../columns/schema.ts";
 import { bySegment, rowsFrom } from "../columns/selection.ts";
 import { NO_ROW, type Transaction } from "../columns/source.ts";
-import { type MemberType, targetOf, type Value } from "../columns/types.ts";
+import { emptyValue, type MemberType, targetOf, type Value } from "../columns/types.ts";
 import { valueAt, type Vector } from "../columns/vector.ts";
 import { ZiqError } from "../text/error.ts";
+import { LIMITS } from "../text/limits.ts";
 import type { Place, SourceText } from "../text/place.ts";
+import { counted } from "../text/printable.ts";
 import { newOrderedUuids } from "../text/uuid.ts";
 import { defaultValue } from "../ziql/bind_write.ts";
 import type { Assignment, BoundQuery, EntitySet, NewRow, Stored } from "../ziql/bound.ts";
@@ -41,7 +43,7 @@ async function linkTargets(writing: Writing, set: EntitySet): Promise<Int32Array
   if (unknown === undefined) return Int32Array.from(new Set(rows));
   throw new ZiqError(
     "constraint",
-    `no ${spellName(struct.name)} has the id ${unknown.id}`,
+    `cannot link ${origin.label}: no ${spellName(struct.name)} has the id ${unknown.id}`,
     placeOf(writing, unknown),
   );
 }
@@ -68,6 +70,7 @@ async function newColumn(
   const builder = builderFor(member.type, rows.length);
   for (const [i, { cells }] of rows.entries()) {
     const cell = cells[column];
+    if (i % 1024 === 1023) await writing.pace.step();
     if (cell !== undefined) {
       builder.push("value" in cell ? cell.value : await valueToStore(writing, member.type, cell));
     } else if (fresh) builder.pushRow(fresh, i);
@@ -128,13 +131,19 @@ async function cellEdit(
     return edits.removeSome(Array.from(all), order.length > 0, skip, limit);
   }
   const value = await valueToStore(writing, type, stored);
-  if (kind === "set") return () => value;
+  if (kind === "set") return () => Array.isArray(value) ? [...value] : value;
   const edit = kind === "remove"
     ? edits.remove
     : "set" in stored
     ? edits.appendLinks
     : edits.append;
   return edit(value as readonly Value[]);
+}
+
+/** Roughly what a value takes while it is being written. */
+function bytesOf(value: Value): number {
+  if (Array.isArray(value)) return value.reduce((sum: number, item) => sum + bytesOf(item), 0);
+  return typeof value === "string" ? value.length : 8;
 }
 
 /** A function from some rows to their new values of one column. */
@@ -148,10 +157,17 @@ async function columnEdit(
   const steps: edits.CellEdit[] = [];
   for (const assignment of assignments) steps.push(await cellEdit(writing, struct, assignment));
   const edit: edits.CellEdit = (value) => steps.reduce((result, step) => step(result), value);
-  if (kind === "set") return (rows) => repeated(type, edit(null), rows.length);
   const table = writing.view.table(struct.name);
   const target = targetOf(type);
   return (rows) => {
+    // What an empty cell becomes is the least that every cell will hold.
+    const least = edit(emptyValue(type));
+    if (bytesOf(least) * rows.length > LIMITS.chunkBytes) {
+      const limit = `${LIMITS.chunkBytes / 2 ** 20} MiB for ${counted(rows.length, "row")}`;
+      const reason = `${memberLabel(struct, column)} would take more than the limit of ${limit}`;
+      throw new ZiqError("limit", reason, placeOf(writing, assignments[0]!));
+    }
+    if (kind === "set") return repeated(type, least, rows.length);
     const stored = table.gather(column, rows);
     const old = target === undefined ? stored : withoutDeleted(stored, writing.view.table(target));
     const builder = builderFor(type, rows.length);

@@ -16,7 +16,12 @@ function isReachable(kind: ScalarKind, value: Value): boolean {
 
 function ordering(column: number, kind: ScalarKind, operator: string, value: Value): Condition {
   if (value !== value) return NEVER;
-  const excluded = operator.length === 1;
+  let excluded = operator.length === 1;
+  if (!isReachable(kind, value)) {
+    // Two ends may meet and be looked up as one value, so an included end must be storable.
+    excluded = typeof value === "bigint" || !Number.isFinite(value);
+    if (!excluded) value = (operator[0] === "<" ? Math.floor : Math.ceil)(value as number) + 0;
+  }
   // Closing a float's open end keeps NaN, which sorts last, out of the range.
   const range = operator[0] === "<"
     ? { high: value, highExcluded: excluded }

@@ -191,6 +191,8 @@ export function bindGrab(scope: Scope, query: Query & { kind: "grab" }): BoundQu
     members: members.length === 0 ? undefined : members,
     order,
   });
-  last.choice = { ...last.choice, order: [...choice.order, ...last.choice.order] };
-  return { kind: "grab", set: { origin, start, steps }, shape };
+  const hasOwnOrder = last.choice.order.length > 0;
+  if (!hasOwnOrder) last.choice = { ...last.choice, order: choice.order };
+  const thenOrder = hasOwnOrder ? choice.order : undefined;
+  return { kind: "grab", set: { origin, start, steps, thenOrder }, shape };
 }

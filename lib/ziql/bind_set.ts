@@ -63,7 +63,7 @@ export function bindScalarPath(scope: Scope, struct: Struct, term: Term, use: st
   const { type } = path.struct.members[path.column]!;
   if (type.kind !== "array" && type.kind !== "link") return path;
   const reason = `cannot ${use} ${memberLabel(path.struct, path.column)}, which is ${
-    typeName(type)
+    type.kind === "link" ? "a link" : typeName(type)
   }`;
   return scope.fail(
     reason,
@@ -143,7 +143,7 @@ export function bindSet(
         end: item.end,
       };
     });
-    return { ...setOf(target), origin: { ids } };
+    return { ...setOf(target), origin: { ids, label } };
   }
   let set = found.kind === "set"
     ? bindTargets(scope, found.base ?? target, found)

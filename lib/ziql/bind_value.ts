@@ -9,7 +9,11 @@ import { nameHint, type Scope } from "./scope.ts";
 import type { Expression, Literal, Name } from "./syntax.ts";
 
 const SHOWN_CHARACTERS = 60;
-const NON_FINITE = new Map([["nan", NaN], ["inf", Infinity], ["-inf", -Infinity]]);
+/** The floats that are written as text. */
+export const NON_FINITE: ReadonlyMap<string, number> = new Map([["nan", NaN], ["inf", Infinity], [
+  "-inf",
+  -Infinity,
+]]);
 const EXPECTED: Readonly<Record<ScalarKind, string>> = {
   int: "an int",
   float: "a number",
@@ -106,8 +110,9 @@ function describe(expression: Expression): string {
     case "text":
       return `the text ${spellText(shortened(expression.text))}`;
     case "int":
+      return `the int ${expression.value}`;
     case "float":
-      return `the ${expression.kind} ${expression.value}`;
+      return `the float ${String(expression.value).replace(/^-?\d+$/, "$&.0")}`;
     case "array":
       return "an array";
     case "set":

@@ -70,10 +70,13 @@ export interface EntitySet {
   /** Where `start` chooses from, if not from the whole struct. */
   readonly origin?:
     | { readonly variable: string }
-    | { readonly ids: readonly (Span & { readonly id: string })[] };
+    /** `label` names the member that they were given for. */
+    | { readonly ids: readonly (Span & { readonly id: string })[]; readonly label: string };
   readonly start: Choice;
   /** Each step follows a link, then chooses among the entities reached. */
   readonly steps: readonly { readonly link: Link; readonly choice: Choice }[];
+  /** Sorts what the last step chose by an order of its own. */
+  readonly thenOrder?: readonly Ordering<MemberPath>[];
 }
 
 export function structOf({ start, steps }: EntitySet): Struct {

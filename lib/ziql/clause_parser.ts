@@ -84,7 +84,7 @@ function parseTerm(cursor: Cursor, expected: string): Term {
 function parseOrder(cursor: Cursor): OrderKey[] {
   const keys = [parseOrderKey(cursor)];
   while (cursor.accept(",") && !cursor.at("|")) keys.push(parseOrderKey(cursor));
-  cursor.expect("|", "ASC, DESC, a comma or |", didYouMean(cursor.peek().text, ["ASC", "DESC"]));
+  cursor.expect("|", "ASC, DESC, a comma or |", didYouMean(cursor.peek().text, ["DESC", "ASC"]));
   return keys;
 }
 
@@ -97,7 +97,7 @@ function parseOrderKey(cursor: Cursor): OrderKey {
     const after = DIRECTIONS.get(keywordOf(cursor.peek()) ?? "");
     if (after !== undefined) cursor.take();
     else if (cursor.atName() && term.path.length === 1) {
-      const hint = didYouMean(term.path[0]!.text, ["ASC", "DESC"]);
+      const hint = didYouMean(term.path[0]!.text, ["DESC", "ASC"]);
       if (hint !== undefined) cursor.fail(`unknown direction ${term.path[0]!.text}`, term, hint);
     }
     return { term, descending: after ?? false };

@@ -166,7 +166,7 @@ export class Lexer {
       ? "a comment starts with //"
       : undefined;
     return this.#fail(
-      `unexpected character ${quoted(character)}`,
+      `unexpected ${character === '"' ? "double quote" : `character ${quoted(character)}`}`,
       this.#at,
       this.#at + character.length,
       hint,

@@ -99,6 +99,7 @@ function parseStruct(cursor: Cursor): WrittenStruct {
 function bindType(
   scope: Scope,
   structs: ReadonlyMap<string, WrittenStruct>,
+  owner: Name,
   member: WrittenMember,
 ): MemberType {
   const { text, keyword } = member.type;
@@ -107,7 +108,8 @@ function bindType(
     const known = [...SCALAR_KINDS, ...structs.keys()];
     const hint = didYouMean(FOREIGN_TYPES.get(text.toLowerCase()) ?? text, known) ??
       `a type is ${SCALAR_KINDS.join(", ")} or a struct's name`;
-    scope.fail(`unknown type ${spellName(text)}`, member.type, hint);
+    const label = `${spellName(owner.text)}.${spellName(member.name.text)}`;
+    scope.fail(`unknown type ${spellName(text)} for ${label}`, member.type, hint);
   }
   const element = scalar === undefined ? { kind: "link" as const, target: text } : { kind: scalar };
   return member.isArray ? { kind: "array", element } : element;
@@ -131,7 +133,8 @@ function checkBackLink(
       didYouMean(name.text, members.keys()),
     );
   if (
-    targetOf(bindType(scope, structs, forward)) !== owner.text || forward.backLink !== undefined
+    targetOf(bindType(scope, structs, type, forward)) !== owner.text ||
+    forward.backLink !== undefined
   ) {
     scope.fail(`${label} is not a link to ${spellName(owner.text)}`, name);
   }
@@ -165,7 +168,7 @@ function bindStruct(
   const members = [...struct.members.values()].map((written): Member => {
     const { name, backLink, constraints } = written;
     const label = `${spellName(struct.name.text)}.${spellName(name.text)}`;
-    const type = bindType(scope, structs, written);
+    const type = bindType(scope, structs, struct.name, written);
     if (backLink !== undefined) checkBackLink(scope, structs, struct.name, written, backLink);
     const [constraint] = constraints.values();
     if (constraint !== undefined && written.isArray) {

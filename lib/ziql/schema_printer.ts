@@ -15,7 +15,7 @@ export function spellValue(type: MemberType, value: Value): string {
     case "uuid":
       return spellText(value as string);
     case "date":
-      return formatDate(Math.floor(value as number)).replaceAll("-", "/");
+      return formatDate(value as number).replaceAll("-", "/");
     case "time":
       return formatTime(value as number);
     case "datetime":

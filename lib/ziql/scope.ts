@@ -68,9 +68,11 @@ export class Scope {
   }
 
   struct(name: Name): Struct {
+    const found = findStruct(this.schema, name.text);
+    if (found !== undefined) return found;
     const known = [...this.schema.structs.map((struct) => struct.name), ...this.variables.keys()];
-    return findStruct(this.schema, name.text) ?? this.fail(
-      `unknown struct ${spellName(name.text)}`,
+    return this.fail(
+      `unknown struct ${this.variables.size > 0 ? "or variable " : ""}${spellName(name.text)}`,
       name,
       nameHint(name.text, known, "structs") ??
         'there is no schema yet; attach one with "ziq schema init FILE"',

@@ -250,7 +250,7 @@ export class ColumnTable implements Table {
     for (const [index, from, to] of bySegment(rows, this.segmentBits)) {
       segments[index] = segments[index]!.withDeleted(rows.subarray(from, to));
     }
-    return this.#with(segments, undefined, this.deletedCount + rows.length);
+    return this.#with(segments, (finder) => finder.successor(), this.deletedCount + rows.length);
   }
 }
 

@@ -20,9 +20,20 @@ export class RowFinder {
   readonly #column: number;
   #hashes: RowHashes | undefined;
   #searches = 0;
+  /** Entries that lookups had to pass over, because their rows were deleted or overwritten. */
+  #passedOver = 0;
 
   constructor(column: number) {
     this.#column = column;
+  }
+
+  /** The finder for a later version of the table. It has to be another, since it may hash anew. */
+  successor(): RowFinder {
+    const next = new RowFinder(this.#column);
+    next.#searches = this.#searches;
+    next.#passedOver = this.#passedOver;
+    next.#hashes = this.#hashes;
+    return next;
   }
 
   /** The finder for the table that results from writing `values` at `rows`. */
@@ -31,15 +42,16 @@ export class RowFinder {
     values: Vector | readonly Value[],
     rows: number | ArrayLike<number>,
   ): RowFinder {
-    const next = new RowFinder(this.#column);
-    next.#searches = this.#searches;
+    const next = this.successor();
     // Overwritten values leave entries behind; start afresh once they are the majority.
-    if (this.#hashes === undefined || this.#hashes.size > 2 * table.rowCount + 1024) return next;
+    if (this.#hashes === undefined || this.#hashes.size > 2 * table.rowCount + 1024) {
+      next.#hashes = undefined;
+      return next;
+    }
     const vector = "kind" in values
       ? values
       : vectorOf(table.struct.members[this.#column]!.type, values);
     this.#hashes.add(vector, hashRows(vector), rows);
-    next.#hashes = this.#hashes;
     return next;
   }
 
@@ -52,11 +64,13 @@ export class RowFinder {
     let found = NO_ROW;
     for (let entry = hashes.first(hash); entry !== 0; entry = hashes.next(entry)) {
       const row = hashes.rowOf(entry);
+      this.#passedOver++;
       if (row === found || row >= table.rowCount || table.isDeleted(row)) continue;
       const cell = table.cell(this.#column, row);
       if (cell !== value && (cell === null || compareValues(cell, value) !== 0)) continue;
       if (found !== NO_ROW) return SEVERAL_ROWS;
       found = row;
+      this.#passedOver--;
     }
     return found;
   }
@@ -75,7 +89,10 @@ export class RowFinder {
       if (isNull(values, i)) continue;
       for (let entry = hashes.first(wanted[i]!); entry !== 0; entry = hashes.next(entry)) {
         const row = hashes.rowOf(entry);
-        if (row === found[i] || row >= rowCount || table.isDeleted(row)) continue;
+        if (row === found[i] || row >= rowCount || table.isDeleted(row)) {
+          this.#passedOver++;
+          continue;
+        }
         const segment = row >>> segmentBits;
         const vector = vectors[segment] ??= table.segments[segment]!.column(this.#column);
         const position = row - (segment << segmentBits);
@@ -106,12 +123,16 @@ export class RowFinder {
   }
 
   #hashed(table: Table): RowHashes {
-    if (this.#hashes !== undefined) return this.#hashes;
+    // A key that is written again and again grows a chain, which hashing anew cuts back.
+    if (this.#hashes !== undefined && this.#passedOver <= table.rowCount + 1024) {
+      return this.#hashes;
+    }
     const hashes = new RowHashes(table.rowCount);
     for (const segment of table.segments) {
       const vector = segment.column(this.#column);
-      hashes.add(vector, hashRows(vector), segment.start);
+      hashes.add(vector, hashRows(vector), segment.start, segment.deleted);
     }
+    this.#passedOver = 0;
     return this.#hashes = hashes;
   }
 }

@@ -1,3 +1,4 @@
+import { hasBit } from "../../columns/bitmap.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
 
 /** Numbers kept for each entry: its hash, its row, and the next entry in its bucket. */
@@ -22,14 +23,19 @@ export class RowHashes {
     return this.#end / STRIDE - 1;
   }
 
-  /** Adds the non-null values of a vector, which are at `rows`, or at consecutive rows from one. */
-  add(vector: Vector, hashes: Int32Array, rows: number | ArrayLike<number>): void {
+  /** Adds a vector's values, which are at `rows` or at consecutive rows from one, but for nulls and the `deleted`. */
+  add(
+    vector: Vector,
+    hashes: Int32Array,
+    rows: number | ArrayLike<number>,
+    deleted: Uint8Array | null = null,
+  ): void {
     while (this.size + hashes.length > this.#buckets.length) this.#grow();
     const entries = this.#entries;
     const from = this.#end;
     let end = from;
     for (let i = 0; i < hashes.length; i++) {
-      if (isNull(vector, i)) continue;
+      if (isNull(vector, i) || (deleted !== null && hasBit(deleted, i))) continue;
       entries[end] = hashes[i]!;
       entries[end + 1] = typeof rows === "number" ? rows + i : rows[i]!;
       end += STRIDE;

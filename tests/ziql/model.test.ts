@@ -1,0 +1,60 @@
+// Random histories must agree with the reference model in model/.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { Random, rounds, SEED } from "../support/random.ts";
+import { runHistory } from "./model/campaign.ts";
+
+function histories(name: string, count: number, make: (random: Random) => object) {
+  test(`ziq agrees with the model ${name}`, async () => {
+    let answered = 0;
+    let steps = 0;
+    for (let round = 0; round < rounds(count); round++) {
+      const seed = SEED * 100_003 + name.length * 1009 + round;
+      const history = {
+        seed,
+        indexed: round % 3 !== 2,
+        onDisk: round % 2 === 1,
+        ...make(new Random(-seed)),
+      };
+      answered += (await runHistory(history)).answered;
+      steps += history.steps;
+    }
+    assert.ok(answered > steps / 3, `only ${answered} of ${steps} steps had a result`);
+  });
+}
+
+histories("in tiny segments, with a tiny delta and cache", 18, (random) => ({
+  steps: 120,
+  rows: [random.int(1, 40), random.int(0, 12)],
+  layout: {
+    segmentRows: random.pick([1, 2, 4, 8, 16]),
+    deltaRows: random.pick([0, 1, 5, 30]),
+    cacheBytes: random.pick([0, 4000, undefined]),
+  },
+}));
+
+histories("on some hundred rows", 6, (random) => ({
+  steps: 120,
+  rows: [random.int(100, 1500), random.int(20, 400)],
+  layout: {
+    segmentRows: random.pick([64, 512, undefined]),
+    deltaRows: random.pick([20, undefined]),
+  },
+}));
+
+// From here on the paths that start at size are taken: specialized kernels, dictionaries, sampled
+// bounds for top rows, hashed lookups, radix sort and the search of a whole text buffer.
+histories("on thousands of rows", 3, (random) => ({
+  steps: 120,
+  rows: [random.int(5000, 14_000), random.pick([50, 5000])],
+  layout: {
+    segmentRows: random.pick([4096, 8192, undefined]),
+    cacheBytes: random.pick([200_000, undefined]),
+  },
+}));
+
+histories("on more than one full segment", 1, (random) => ({
+  steps: 30,
+  rows: [random.int(66_000, 70_000), 300],
+  layout: {},
+}));
