@@ -84,7 +84,7 @@ class Layout implements Ruler {
       if (kind === Kind.Enum) return printer.name(last);
       if (kind === Kind.Struct) this.#struct(node);
       else if (kind === Kind.Tuple) this.#tuple(node);
-      else if (kind === Kind.Empty) this.#indented(node + 1, Then.Nothing);
+      else if (kind === Kind.Empty) this.#empty(node);
       else if (kind >= Kind.EnumCall) this.#call(node);
     }
     printer.token(last);
@@ -154,19 +154,28 @@ class Layout implements Ruler {
       this.#after(node + 1, Then.Nothing);
     }
     if (this.#kinds[close - 1] === Token.Comma) return this.#rows(open, items, false);
-    this.#indented(open, Then.Nothing);
+    // Arguments are indented only once a comment or a multiline string has broken their line.
+    const outer = this.#printer.depth;
+    const separator = (token: number, then: Then): void => {
+      const breaks = (this.#gaps[token + 1]! & Gap.Comment) !== 0 ||
+        this.#kinds[token + 1] === Token.StringLine;
+      this.#printer.token(token);
+      if (breaks) this.#printer.depth = outer + 1;
+      this.#after(token, then);
+    };
+    separator(open, Then.Nothing);
     for (const item of items) {
       this.#value(item, Then.Nothing);
       const comma = this.#tree.last(item) + 1;
-      if (comma < close) this.#indented(comma, this.#spaceBefore(comma + 1));
+      if (comma < close) separator(comma, this.#spaceBefore(comma + 1));
     }
+    this.#printer.depth = outer;
   }
 
-  /** Prints a token, with the comments after it one level deeper. */
-  #indented(token: number, then: Then): void {
-    this.#printer.token(token);
+  #empty(node: Node): void {
+    this.#printer.token(node + 1);
     this.#printer.depth++;
-    this.#after(token, then);
+    this.#after(node + 1, Then.Nothing);
     this.#printer.depth--;
   }
 
