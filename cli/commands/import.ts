@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import type { ReadOptions } from "../../lib/codecs/read/options.ts";
 import { findStruct, type Schema, type Struct } from "../../lib/columns/schema.ts";
 import type { Source } from "../../lib/columns/source.ts";
@@ -14,10 +15,10 @@ import { didYouMean } from "../../lib/text/suggest.ts";
 import { defaultValue } from "../../lib/ziql/bind_write.ts";
 import { printSchema } from "../../lib/ziql/schema_printer.ts";
 import { UsageError } from "../command.ts";
-import { columnChoices, openFile, readOptions } from "../formats/read_file.ts";
+import { columnChoices, FileProgress, openFile, readOptions } from "../formats/read_file.ts";
 import type { Invocation } from "../invocation.ts";
 import { paceFor, withDatabase } from "../open_database.ts";
-import { Progress } from "../progress.ts";
+import type { Progress } from "../progress.ts";
 import { tell } from "../terminal.ts";
 import { type Folder, readFolder } from "./import_folder.ts";
 
@@ -83,25 +84,26 @@ async function inferMissing(loads: readonly Load[], schema: Schema): Promise<Str
   return structs.slice(schema.structs.length);
 }
 
-/** Adds the structs and loads the files, all or nothing. Returns each file's number of rows. */
+/** Adds the structs and loads the files, all or nothing. */
 async function loadAll(
   source: Source,
   added: readonly Struct[],
   loads: readonly Load[],
   progress: Progress,
-): Promise<number[]> {
+): Promise<Map<string, number>> {
   using transaction = await source.write();
   if (added.length > 0) addStructs(transaction, added);
   const { schema } = transaction;
   const now = currentMoment(source);
   const loader = new Loader(transaction, paceFor(progress), now);
-  const counts: number[] = [];
+  const counts = new Map<string, number>();
   for (const { struct: name, file, choices } of loads) {
     const struct = findStruct(schema, name);
     if (struct === undefined) throw noSuchStruct(name, schema, undefined);
     const plan = await planLoad(file, struct, schema, choices, (it) => defaultValue(it, now));
-    counts.push(await loader.load(name, file.batches(plan.mapping), plan.linkKeys));
+    counts.set(name, await loader.load(name, file.batches(plan.mapping), plan.linkKeys));
   }
+  progress.update(() => "linking and saving");
   await loader.finish();
   transaction.commit();
   return counts;
@@ -113,16 +115,23 @@ function namesFor(struct: Struct | undefined, { renames }: Choices): ReadOptions
   return { expected: names && [...names, ...renames.keys()], positional: names?.slice(1) };
 }
 
-async function importInto({ source, threads, log }: Connection, request: Request): Promise<void> {
+/** Returns each struct's number of new rows. */
+async function importInto(
+  { source, threads }: Connection,
+  request: Request,
+): Promise<Map<string, number>> {
   const { operands: [first = "", single], create, options, choices } = request;
   const inFolder = single === undefined;
+  if (inFolder && isDirectory(join(first, "DATA"))) {
+    return (await import("./import_database.ts")).importDatabase(source, first, create);
+  }
   const stored = source.peek((view) => view.schema);
   const folder = inFolder
     ? readFolder(first, stored, create)
     : { structs: [], paths: new Map([[first, single]]) };
   if (inFolder) checkQualified(choices, folder);
   const schema = { structs: [...stored.structs, ...folder.structs] };
-  using progress = new Progress("importing");
+  using progress = new FileProgress("importing");
   const loads: Load[] = [];
   try {
     // Slow pipes and inference come first, so that other writers do not wait for them.
@@ -149,10 +158,7 @@ async function importInto({ source, threads, log }: Connection, request: Request
       const lines = printSchema({ structs: [struct] }).trimEnd().split("\n");
       tell(`created ${lines.map(printable).join("\n")}`);
     }
-    loads.forEach(({ struct }, i) => {
-      log.write({ command: "import", struct, rows: counts[i] });
-      tell(`imported ${counted(counts[i]!, "row")} into ${printable(struct)}`);
-    });
+    return counts;
   } finally {
     for (const { file } of loads) file[Symbol.dispose]();
   }
@@ -166,9 +172,15 @@ export function importRows(invocation: Invocation): Promise<void> {
     options: readOptions(invocation),
     choices: columnChoices(invocation),
   };
-  return withDatabase(invocation, (connection) =>
-    importInto(connection, request).catch((error) => {
-      connection.log.error(error, { command: "import" });
+  return withDatabase(invocation, async (connection) => {
+    const { log } = connection;
+    const counts = await importInto(connection, request).catch((error) => {
+      log.error(error, { command: "import" });
       throw error;
-    }));
+    });
+    for (const [struct, rows] of counts) {
+      log.write({ command: "import", struct, rows });
+      tell(`imported ${counted(rows, "row")} into ${printable(struct)}`);
+    }
+  });
 }

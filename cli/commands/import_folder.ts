@@ -4,7 +4,7 @@ import { DUMP_SCHEMA_FILE, parseDumpFileName } from "../../lib/codecs/dump_names
 import { looseLookup } from "../../lib/codecs/read/mapping.ts";
 import { findStruct, type Schema, type Struct } from "../../lib/columns/schema.ts";
 import { readText } from "../../lib/files/read.ts";
-import { isDirectory, isFile, walkFiles } from "../../lib/files/walk.ts";
+import { isFile, walkFiles } from "../../lib/files/walk.ts";
 import { splitFileName } from "../../lib/sources/plain/open.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { quoted } from "../../lib/text/printable.ts";
@@ -45,8 +45,6 @@ export function readFolder(folder: string, schema: Schema, create: boolean): Fol
     paths.set(name, path);
   }
   if (paths.size > 0) return { structs, paths };
-  const hint = isDirectory(join(folder, "DATA"))
-    ? `it looks like a database: open it with --db ${folder}`
-    : "name each file after its struct, such as User.csv";
+  const hint = "name each file after its struct, such as User.csv";
   throw new ZiqError("not-found", "there are no files of rows here", { path: folder, hint });
 }

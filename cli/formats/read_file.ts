@@ -10,7 +10,7 @@ import { quoted } from "../../lib/text/printable.ts";
 import type { Threads } from "../../lib/threads/mod.ts";
 import { UsageError } from "../command.ts";
 import type { Invocation } from "../invocation.ts";
-import type { Progress } from "../progress.ts";
+import { Progress } from "../progress.ts";
 import { report } from "../terminal.ts";
 
 const READERS: PackagedReaders = {
@@ -73,6 +73,15 @@ export function columnChoices(invocation: Invocation): Choices {
     skips: invocation.list("skip-column"),
     skipUnknown: invocation.has("skip-unknown"),
   };
+}
+
+/** Goes on showing what it was last told, while other work keeps the clock moving. */
+export class FileProgress extends Progress {
+  #describe: (() => string) | undefined;
+
+  override update(describe = this.#describe): void {
+    super.update(this.#describe = describe);
+  }
 }
 
 export function openFile(

@@ -187,5 +187,5 @@ export async function openXlsx(input: Input, options: ReadOptions): Promise<RowF
     }
     yield finish();
   }
-  return { headLines: 0, pieces };
+  return { headLines: 0, isSheet: true, pieces };
 }

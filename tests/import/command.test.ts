@@ -117,6 +117,19 @@ test("a directory is one transaction", () => {
   assert.deepEqual(db.grab("Post [title, by [age]]"), [{ title: "Hi", by: { age: 3 } }]);
 });
 
+test("a zid dump is imported like any other", () => {
+  using db = database({ "a.csv": "name,pal\nAl,Bo\nBo,Al\n" }, "P ( name: str, pal: P )");
+  db.import("P a.csv --link pal=name");
+  const options = { cwd: db.dir };
+  ziqOk(["dump", "zid", "out", "--db", "db"], options);
+  assert.match(db.import("out").stderr, /^out: error: .*P\.id/);
+  ziqOk(["db", "new", "copy"], options);
+  assert.equal(db.import("out --db copy").stderr, "imported 2 rows into P\n");
+  const query = "P [*, pal [name]]";
+  const copied = ziqOk(["run", `GRAB ${query}`, "--db", "copy"], options);
+  assert.deepEqual(JSON.parse(copied), db.grab(query));
+});
+
 test("a wrong command line ends with status 2", () => {
   using folder = scratch({ "a.csv": "a\n1\n" });
   for (

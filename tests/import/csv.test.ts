@@ -95,6 +95,10 @@ test("tab-separated text may hold bare quotes", async () => {
   ]]);
 });
 
+test("a .tsv file is split at its tabs, however many commas it has", async () => {
+  assert.deepEqual((await read("x,y,z\tn\na,b,c\t1\n", { name: "f.tsv" })).rows, [["a,b,c", 1]]);
+});
+
 test("columns with no name, or the same name, lose nothing", async () => {
   const { header, rows } = await read(",a,a,a_2\n0,1,2,3\n");
   assert.equal(header, "column1: int, a: int, a_3: int, a_2: int");
@@ -127,6 +131,8 @@ test("a bad row names its line, its column and its value", async () => {
     ['name,age\n"a \\"b\\"",1\n', /^f\.csv:2:6: a quoted value goes on.*not as \\"/s],
     ["name,agee\n", /^f\.csv: T has no member for the column "agee"\n {2}did you mean age\?/],
     ["", /^f\.csv: the file is empty/],
+    [";;\n;;\n", /^f\.csv: the file is empty/],
+    ["x".repeat(5 * 2 ** 20), /^f\.csv: there is no header in the first 4 MiB/],
   ];
   for (const [text, message] of cases) assert.match(await refusal(text, { members }), message);
   assert.deepEqual((await read("a,b\n1,2\n3\n", { padRows: true })).rows, [[1, 2], [3, null]]);

@@ -80,6 +80,17 @@ book.create_sheet("Other").append(["a", "b"])`);
   assert.match(await refusal(bytes, { ...XLSX, sheet: "Othre" }), /did you mean Other\?/);
 });
 
+testWith(
+  [PYTHON],
+  "dates typed as text are dates, and numbers stored as text are pointed out",
+  async () => {
+    const bytes = workbook('sheet.append(["day", "code"])\nsheet.append(["31/01/2024", "1.10"])');
+    const { rows, notes } = await read(bytes, XLSX);
+    assert.deepEqual(rows, [["2024-01-31", "1.10"]]);
+    assert.match(notes[0], /column code is read as text, because its numbers are stored as text/);
+  },
+);
+
 testWith([PYTHON], "a formula with no stored result is not lost in silence", async () => {
   const { notes } = await read(
     workbook('sheet.append(["a", "b"])\nsheet.append([1, "=A2+1"])'),

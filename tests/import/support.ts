@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { openFile } from "../../cli/formats/read_file.ts";
-import { Progress } from "../../cli/progress.ts";
+
 import { foldName } from "../../lib/codecs/read/mapping.ts";
 import { typeName } from "../../lib/columns/types.ts";
 import { valueAt } from "../../lib/columns/vector.ts";
@@ -38,12 +38,15 @@ function typedRows(file, members) {
 }
 
 /** Reads a file in this process: with `members` as `import` does, and without as `run --from`. */
-export async function readPath(path, { members, threads: count = 1, ...options } = {}) {
+export async function readPath(
+  path,
+  { members, threads: count = 1, progress = { update() {} }, ...options } = {},
+) {
   const notes = [];
   const report = (note) => notes.push(renderDiagnostic({ ...note, path: "f" }));
   using threads = startThreads(count);
   const expected = members && Object.keys(members).map(foldName);
-  using file = await openFile(path, { ...options, expected, report }, threads, new Progress(""));
+  using file = await openFile(path, { ...options, expected, report }, threads, progress);
   const none = { renames: new Map(), types: new Map(), links: new Map(), skips: [] };
   const { fields, batches } = members
     ? typedRows(file, members)

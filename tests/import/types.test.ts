@@ -13,6 +13,7 @@ const INFERRED = [
   [["100000000000000000000", "0.1"], "float", 1e20, 0.1],
   [["1,234", "12,345,678"], "int", 1234, 12345678],
   [["1,23,456.5", "\u22121\u00a0234"], "float", 123456.5, -1234],
+  [["2", "(1,234.5)", "3-"], "float", 2, -1234.5, -3],
   [["1.234", "2.5"], "float", 1.234, 2.5],
   [["1.234", "2,5"], "float", 1234, 2.5],
   [["true", "FALSE", ""], "bool", true, false, null],
@@ -49,6 +50,9 @@ const TEXTS = [
   ["1.5", "1,5"],
   ["NA", "null"],
   ["Nan"],
+  ["(1)", "2-"],
+  ["true", "(1)"],
+  ["$5", "$6"],
   ["1", "true"],
   ["2023-02-29"],
   ["2024-01-31T12:00:00.1234567Z"],
@@ -93,6 +97,7 @@ test("a known type takes more spellings", async () => {
       null,
       null,
     ],
+    ["float", ["$1,234.50", "-€ 2", "3 £", "($4.00)"], 1234.5, -2, 3, -4],
     ["bool", ["yes", "N", "1", "off"], true, false, true, false],
     ["str", ["007", "NULL", "1.50"], "007", "NULL", "1.50"],
     ["date", ["20240131", "31-Jan-24", "2024-01-31T00:00:00Z"], ...Array(3).fill("2024-01-31")],
@@ -157,6 +162,17 @@ test("a row far below settles a style, with no row read twice", async () => {
   const text = `d;x\n${filler}01/02/2024;1.234\n${filler}01/13/2024;0,5\n`;
   const { rows } = await read(text, { members: { d: "date", x: "float" } });
   assert.deepEqual([rows.length, rows[100_000]], [200_002, ["2024-01-02", 1234]]);
+});
+
+test("known types take one pass, and inference two", async () => {
+  const text = `d;x\n${"31/01/2024;0,5\n01/02/2024;1.234\n".repeat(80_000)}`;
+  for (const [members, expected] of [[{ d: "date", x: "float" }, 1], [undefined, 2]]) {
+    let passes = 0;
+    // Only a whole pass reaches the third and last block.
+    const progress = { update: (describe) => passes += Number(/ 8\d%$/.test(describe())) };
+    await read(text, { members, progress });
+    assert.equal(passes, expected);
+  }
 });
 
 test("a late decimal comma does not leave earlier thousands misread", async () => {

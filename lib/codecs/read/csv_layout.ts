@@ -5,7 +5,7 @@ import { decodeUtf8 } from "../../text/utf8.ts";
 import { BAR, COMMA, endsLine, SEMICOLON, TAB } from "./ascii.ts";
 import { textOf } from "./cells.ts";
 import { type CsvLayout, CsvScanner, NO_SEPARATOR } from "./csv.ts";
-import { inFile } from "./fault.ts";
+import { inFile, tooManyColumns } from "./fault.ts";
 import { columnNames, countExpected, findHeader, HEAD_ROWS, type HeadRow } from "./header.ts";
 import type { ReadOptions } from "./options.ts";
 
@@ -65,15 +65,22 @@ function bestReading(head: Uint8Array, skip: number, options: ReadOptions): Read
   const usual = options.format === "tsv" ? TAB : COMMA;
   const readings = SEPARATORS.map((separator) => read(head, skip, separator, options));
   const merits = readings.map((reading) => merit(reading, options));
+  if (usual === TAB && merits[SEPARATORS.indexOf(TAB)]! > 0) {
+    return readings[SEPARATORS.indexOf(TAB)]!;
+  }
   const most = Math.max(...merits);
   if (most > 0) return readings[merits.indexOf(most)]!;
+  // Rows of bare separators are empty, not one column of them.
+  const empty = readings.find(({ rows, fault }) => rows.length === 0 && fault === undefined);
+  if (empty !== undefined) return empty;
   const single = read(head, skip, NO_SEPARATOR, options);
   return single.rows.length > 0 ? single : readings[SEPARATORS.indexOf(usual)]!;
 }
 
-/** `head` ends with a line break. The rows begin at byte `start`. */
+/** `head` ends with a line break, and `isWhole` if it is all the text. The rows begin at byte `start`. */
 export function findCsvLayout(
   head: Uint8Array,
+  isWhole: boolean,
   path: string,
   options: ReadOptions,
 ): { layout: CsvLayout; start: number } {
@@ -84,6 +91,16 @@ export function findCsvLayout(
     ? bestReading(head, skip, options)
     : read(head, skip, given, options);
   const row = rows[header];
+  if (row !== undefined && row.cells.length > LIMITS.columns) {
+    throw tooManyColumns({ path, line: row.line });
+  }
+  if (
+    !isWhole && options.headerLine !== 0 && fault === undefined &&
+    (row?.end ?? head.length) === head.length
+  ) {
+    const reason = `there is no header in the first ${Math.floor(head.length / 2 ** 20)} MiB`;
+    throw new ZiqError("limit", reason, { path });
+  }
   if (row === undefined) {
     if (fault !== undefined) throw inFile(fault, { path, lines: 0, characters: 0 });
     const reason = skip > 0 ? `there is no header after line ${skip}` : "the file is empty";

@@ -1,9 +1,9 @@
 // Finds the row that names the columns, among the first rows of a CSV file or a sheet.
 import { ZiqError } from "../../text/error.ts";
-import { LIMITS } from "../../text/limits.ts";
+
 import { counted, quoted } from "../../text/printable.ts";
 import { isUuid } from "../../text/uuid.ts";
-import { tooManyColumns } from "./fault.ts";
+
 import { type Grid, positionalName } from "./grid.ts";
 import { foldName } from "./mapping.ts";
 import type { ReadOptions } from "./options.ts";
@@ -88,7 +88,7 @@ export function columnNames(
 ): Grid["names"] {
   const row = rows[header]!;
   const place = { path, line: row.line };
-  if (row.cells.length > LIMITS.columns) throw tooManyColumns(place);
+
   if (options.headerLine === 0) {
     const width = Math.max(...rows.map(({ cells }) => cells.length));
     return Array.from({ length: width }, (_, i) => options.positional?.[i] ?? positionalName(i));

@@ -6,6 +6,7 @@ import { quoted } from "../../text/printable.ts";
 import { COMMA, SEMICOLON } from "./ascii.ts";
 import type { PlainType } from "./mapping.ts";
 import { DATE_ORDERS, type DateOrder, type Decimal, DECIMALS, type Style } from "./options.ts";
+import type { Habits } from "./piece.ts";
 import {
   type ColumnSurvey,
   emptySurvey,
@@ -21,14 +22,15 @@ function only<T>(choices: readonly T[], bits: number): T | undefined {
 }
 
 /** The kind that all of a column's values share, or else text. */
-function commonKind({ counts, traits }: ColumnSurvey, given: Style): Kind {
+function commonKind({ counts, traits }: ColumnSurvey, given: Style, { isSheet }: Habits): Kind {
   const [kind = "text", other] = KINDS.filter((kind) => counts[kind] > 0);
   if (other !== undefined) return "text";
-  // A NaN, which is of no kind, suits numbers only.
-  if (kind !== "number" && traits["fraction."]) return "text";
+  if (kind !== "number" && traits.doubtful) return "text";
   if (kind === "number" && traits.clash && given.decimal === undefined) return "text";
   // Where a format marks its strings, only the spellings that stand for what it lacks are read.
-  const standsIn = kind === "uuid" || ((kind === "date" || kind === "time") && !traits.spelled);
+  const isMoment = kind === "date" || kind === "time";
+  const standsIn = kind === "uuid" || (isMoment && (isSheet || !traits.spelled)) ||
+    (kind === "list" && isSheet);
   return traits.unmarked || standsIn ? kind : "text";
 }
 
@@ -36,15 +38,15 @@ function commonKind({ counts, traits }: ColumnSurvey, given: Style): Kind {
 export class Judge {
   readonly #given: Style;
   readonly #path: string;
-  readonly #separator: number | undefined;
+  readonly #habits: Habits;
   /** A bit for each decimal mark, and for each date order, that some column is sure of. */
   #decimals = 0;
   #orders = 0;
 
-  constructor(survey: Survey, given: Style, path: string, separator?: number) {
+  constructor(survey: Survey, given: Style, path: string, habits: Habits) {
     this.#given = given;
     this.#path = path;
-    this.#separator = separator;
+    this.#habits = habits;
     for (const column of survey.values()) {
       const { decimals, orders, counts } = column;
       if (counts.number > counts.text && only(DECIMALS, decimals)) this.#decimals |= decimals;
@@ -54,7 +56,7 @@ export class Judge {
 
   /** Whether nothing suggests that a point separates thousands. */
   get pointIsUsual(): boolean {
-    return this.#separator !== SEMICOLON && this.#decimals <= 1;
+    return this.#habits.separator !== SEMICOLON && this.#decimals <= 1;
   }
 
   /** What the flags and a column's own values have settled, which more rows cannot overturn. */
@@ -81,13 +83,15 @@ export class Judge {
 
   /** The narrowest type that holds every value of a column exactly. */
   type(name: string, column: ColumnSurvey): PlainType {
-    if (commonKind(column, this.#given) !== "list") return { kind: this.#scalar(name, column) };
+    if (commonKind(column, this.#given, this.#habits) !== "list") {
+      return { kind: this.#scalar(name, column) };
+    }
     const elements = column.elements ?? emptySurvey();
     return { kind: "array", element: { kind: this.#scalar(name, elements) } };
   }
 
   #scalar(name: string, column: ColumnSurvey): ScalarKind {
-    const kind = commonKind(column, this.#given);
+    const kind = commonKind(column, this.#given, this.#habits);
     if (kind === "text" || kind === "list") return "str";
     if (kind === "date") return column.traits.clock ? "datetime" : "date";
     if (kind !== "number") return kind;
@@ -100,10 +104,10 @@ export class Judge {
     const example = dotted ?? commaed;
     if (example === undefined) return ".";
     const others = only(DECIMALS, this.#decimals);
-    const hasCommas = this.#separator === COMMA;
+    const hasCommas = this.#habits.separator === COMMA;
     if (others === "." || (others === "," && !(dotted && hasCommas))) return others;
     if (dotted && !commaed) {
-      if (this.#separator !== SEMICOLON && others === undefined) return ".";
+      if (this.#habits.separator !== SEMICOLON && others === undefined) return ".";
       if (isInt) return ",";
     }
     if (commaed && !dotted && (isInt || (hasCommas && this.#decimals === 0))) return ".";
@@ -131,8 +135,16 @@ export class Judge {
 }
 
 /** Says why a column that is mostly numbers or dates was inferred as text. */
-export function explainText(name: string, column: ColumnSurvey): Diagnostic | undefined {
-  const { counts, traits } = column;
+export function explainText(
+  name: string,
+  { counts, traits }: ColumnSurvey,
+  { isSheet }: Habits,
+): Diagnostic | undefined {
+  if (isSheet && !traits.unmarked && traits.number && counts.text === 0) {
+    const message = `column ${name} is read as text, because its numbers are stored as text`;
+    const hint = `--column-type ${name}=float reads them as numbers`;
+    return { severity: "warning", line: traits.number.line, message, hint };
+  }
   const typed = Math.max(counts.number, counts.date);
   if (!traits.unmarked || typed === 0 || typed < 2 * counts.text) return undefined;
   const odd = traits.text ?? traits.clash ?? traits.wide;

@@ -14,6 +14,8 @@ const PATTERNS: Readonly<Record<Decimal, RegExp>> = {
 /** Accountants write a negative number in brackets, or with its sign last. */
 const NEGATIVE = /^-(.*)$|^\((.*)\)$|^(.*)-$/;
 
+const CURRENCY = /(?<=^[-+(]?)\p{Sc} ?| ?\p{Sc}(?=[-)]?$)/u;
+
 function toAscii(text: string): string {
   return text.replace(/[\u00a0\u2009\u202f]/g, " ").replace(/\u2212/g, "-")
     .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize("NFKC"));
@@ -22,7 +24,7 @@ function toAscii(text: string): string {
 /** A number respelled as `Number` reads it, or undefined if the text is not one. */
 export function plainNumber(text: string, decimal: Decimal): string | undefined {
   if (text.length > LONGEST) return undefined;
-  const ascii = toAscii(text);
+  const ascii = toAscii(text).replace(CURRENCY, "");
   const negative = NEGATIVE.exec(ascii);
   const unsigned = negative ? negative[1] ?? negative[2] ?? negative[3]! : ascii.replace(/^\+/, "");
   const parts = PATTERNS[decimal].exec(unsigned);
@@ -51,12 +53,17 @@ export function wholeNumber(plain: string): Integer | undefined {
   return toInteger(BigInt(sign + significant + "0".repeat(Math.min(zeros, 20))));
 }
 
-/** Codes, telephone numbers, addresses and ordinals, which would lose something as numbers. */
-const LABEL = /^[-+]?0\d|^\+[\d ]{7,}$|^\d{1,3}(?:\.[0-2]\d\d){3}$|^\(|[-.,]$/;
+/** Codes, telephone numbers, addresses, ordinals and money, which would lose something as numbers. */
+const LABEL = /^[-+(]?0\d|^\+[\d ]{7,}$|^\d{1,3}(?:\.[0-2]\d\d){3}$|[.,]$|\p{Sc}/u;
 
 /** Whether text that reads as a number is better left as text when nothing says it is one. */
 export function looksLikeLabel(text: string): boolean {
   return LABEL.test(text);
+}
+
+/** Whether a number is `(12)` or `12-`, which are also how people number notes and lists. */
+export function isAccountants(text: string): boolean {
+  return /[-)]$/.test(text);
 }
 
 /** Whether a float keeps every digit of a plain number's whole part, as written or as printed. */

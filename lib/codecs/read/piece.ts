@@ -19,12 +19,18 @@ export type Piece =
   }
   | { readonly format: "grid"; readonly grid: Grid };
 
-/** A file of rows, in any format. */
-export interface RowFile {
-  /** The lines before the first piece. */
-  readonly headLines: number;
+/** What a file's format suggests about how its values are written. */
+export interface Habits {
   /** For CSV and TSV. */
   readonly separator?: number;
+  /** People type its cells, so a string may be a date or a number that the program missed. */
+  readonly isSheet?: boolean;
+}
+
+/** A file of rows, in any format. */
+export interface RowFile extends Habits {
+  /** The lines before the first piece. */
+  readonly headLines: number;
   /** The types that the file itself gives its columns. */
   readonly declared?: ReadonlyMap<string, PlainType>;
   /** Reads from the start, as often as it is called. There is always at least one piece. */

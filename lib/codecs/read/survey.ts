@@ -6,7 +6,13 @@ import { cellText, isNullWord } from "./cells.ts";
 import { ESCAPED_STRING, type Grid, LITERAL, NESTED, NULL, STRING, VERBATIM } from "./grid.ts";
 import { splitLists } from "./lists.ts";
 import { looksLikeCode, momentReadings, readingsDiffer } from "./moments.ts";
-import { looksLikeLabel, plainNumber, specialFloat, survivesAsFloat } from "./numbers.ts";
+import {
+  isAccountants,
+  looksLikeLabel,
+  plainNumber,
+  specialFloat,
+  survivesAsFloat,
+} from "./numbers.ts";
 import { DATE_ORDERS, DECIMALS } from "./options.ts";
 import { scanBool, scanDate, scanDatetime, scanFloat, scanInt, scanUuid } from "./scan.ts";
 
@@ -38,6 +44,8 @@ export type Trait =
   | "decisive"
   /** It contradicts the decimal mark of the values before it. */
   | "clash"
+  /** `NaN` or `(12)`, which are numbers only among other numbers. */
+  | "doubtful"
   /** A date with a time of day. */
   | "clock"
   /** A date that is not ISO 8601. */
@@ -147,8 +155,7 @@ class Surveyor {
     if (special !== undefined) {
       this.#note("fraction.");
       this.#note("fraction,");
-      // Nan is a name too, so such words alone do not make a column of floats.
-      return mark === LITERAL || !Number.isNaN(special) ? "number" : undefined;
+      return mark === LITERAL || !Number.isNaN(special) ? "number" : this.#doubtful();
     }
     const isString = mark === STRING || mark === ESCAPED_STRING;
     if (isNullWord(text)) {
@@ -157,7 +164,12 @@ class Surveyor {
     if (isUuid(text)) return "uuid";
     if (/^(?:true|false)$/i.test(text)) return "bool";
     if (!/[\d０-９]/.test(text)) return "text";
-    return this.#numberKind(text, mark) ?? this.#momentKind(text) ?? "text";
+    const kind = this.#numberKind(text, mark) ?? this.#momentKind(text) ?? "text";
+    return kind === "number" && isAccountants(text) ? this.#doubtful() : kind;
+  }
+
+  #doubtful(): undefined {
+    this.#note("doubtful");
   }
 
   #numberKind(text: string, mark: number): Kind | undefined {

@@ -27,16 +27,18 @@ function endsWithBreak(bytes: Uint8Array): boolean {
 }
 
 /** The start of a text: a piece's worth, and at least a line. It ends with a line break. */
-async function readHead(text: TextBlocks): Promise<Uint8Array> {
+async function readHead(text: TextBlocks): Promise<{ head: Uint8Array; isWhole: boolean }> {
   const head = new ByteBuffer();
   let hasLine = false;
+  let isWhole = true;
   for await (const block of text()) {
     head.append(block);
     hasLine ||= block.includes(LF) || block.includes(CR);
-    if (head.length >= (hasLine ? 1 : 4) * PIECE_BYTES) break;
+    isWhole = head.length < (hasLine ? 1 : 4) * PIECE_BYTES;
+    if (!isWhole) break;
   }
   if (!endsWithBreak(head.view())) head.byte(LF);
-  return head.view();
+  return { head: head.view(), isWhole };
 }
 
 /** The format of a text that no file name speaks for. */
@@ -51,6 +53,7 @@ function sniff(head: Uint8Array): TextLayout["format"] {
 
 function findLayout(
   head: Uint8Array,
+  isWhole: boolean,
   path: string,
   options: ReadOptions,
 ): TextLayout & { start: number } {
@@ -61,7 +64,7 @@ function findLayout(
     case "zon":
       return { format: "zon", ...findZonLayout(head, path, options) };
     default:
-      return { format: "csv", ...findCsvLayout(head, path, options) };
+      return { format: "csv", ...findCsvLayout(head, isWhole, path, options) };
   }
 }
 
@@ -119,8 +122,8 @@ export async function openTextFile(
   path: string,
   options: ReadOptions,
 ): Promise<RowFile> {
-  const head = await readHead(text);
-  const { start, ...layout } = findLayout(head, path, options);
+  const { head, isWhole } = await readHead(text);
+  const { start, ...layout } = findLayout(head, isWhole, path, options);
   const characters = countCharacters(head, lineStart(head, start), start);
   return {
     headLines: countLines(head, 0, start),

@@ -38,12 +38,19 @@ function consecutive(path: string, first: number): (row: number) => Place {
   return (row) => ({ path, line: first + row });
 }
 
+const MOST_NOTES = 50;
+
 /** Passes each finding on once, however many passes make it. */
 function onceEach(report: ReadOptions["report"]): (diagnostic: Diagnostic) => void {
   const said = new Set<string>();
   return (diagnostic) => {
-    if (!said.has(diagnostic.message)) report?.(diagnostic);
-    said.add(diagnostic.message);
+    if (said.has(diagnostic.message) || said.size > MOST_NOTES) return;
+    const enough = {
+      path: diagnostic.path,
+      severity: "note",
+      message: "further notes are left out",
+    } as const;
+    report?.(said.add(diagnostic.message).size > MOST_NOTES ? enough : diagnostic);
   };
 }
 
@@ -119,7 +126,8 @@ export class PlainFile implements Disposable {
     for (const [name, column] of survey) {
       const given = known(name, column);
       const type = given ?? judge.type(name, column);
-      const why = given === undefined && type.kind === "str" && explainText(name, column);
+      const why = given === undefined && type.kind === "str" &&
+        explainText(name, column, this.#file);
       if (why) this.report(why);
       types.set(name, type);
     }
@@ -151,7 +159,7 @@ export class PlainFile implements Disposable {
   }
 
   #judge(survey: Survey): Judge {
-    return new Judge(survey, this.#options, this.path, this.#file.separator);
+    return new Judge(survey, this.#options, this.path, this.#file);
   }
 
   /** Runs a job on the pieces from `position` on, which follows the outputs that were taken. */
