@@ -118,7 +118,7 @@ const PLUS = 43, MINUS = 45, PERIOD = 46, SLASH = 47, EQUAL = 61, GREATER = 62, 
 const BACKSLASH = 92, DELETE = 127;
 
 /** 1 for each byte that may continue a name or a number. */
-export const IS_WORD_BYTE: Uint8Array = new Uint8Array(256).fill(1, 48, 58).fill(1, 65, 91)
+const IS_WORD_BYTE: Uint8Array = new Uint8Array(256).fill(1, 48, 58).fill(1, 65, 91)
   .fill(1, 95, 96).fill(1, 97, 123);
 
 /** The kind of each punctuation mark that never starts a longer token. */

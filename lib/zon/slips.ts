@@ -20,7 +20,7 @@ export function describeToken(tokens: Tokens, token: number): string {
 }
 
 /** Whether nothing lies between a token and the one before it. */
-export function touchesPrevious(tokens: Tokens, token: number): boolean {
+function touchesPrevious(tokens: Tokens, token: number): boolean {
   return tokens.starts[token] === tokens.ends[token - 1];
 }
 
