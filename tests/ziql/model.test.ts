@@ -42,8 +42,6 @@ histories("on some hundred rows", 6, (random) => ({
   },
 }));
 
-// From here on the paths that start at size are taken: specialized kernels, dictionaries, sampled
-// bounds for top rows, hashed lookups, radix sort and the search of a whole text buffer.
 histories("on thousands of rows", 3, (random) => ({
   steps: 120,
   rows: [random.int(5000, 14_000), random.pick([50, 5000])],

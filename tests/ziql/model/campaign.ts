@@ -9,6 +9,7 @@ import { Model, Refused } from "./model.ts";
 import { Approximately, ID, live, Reader, TooBig } from "./reads.ts";
 import { migrateAtRandom, randomStructs, schemaText } from "./schemas.ts";
 import { Speller, spellName } from "./spell.ts";
+import { everySort, sweep } from "./sweep.ts";
 import { exported, randomUuid } from "./values.ts";
 
 /** Where two results first differ, key order and the sign of zero included. */
@@ -67,6 +68,8 @@ export interface History {
   steps: number;
   /** How many rows each struct starts with. */
   rows: number[];
+  /** Instead of random steps, ask the usual questions of each member of a struct that has every sort. */
+  sweep?: boolean;
   onDisk: boolean;
   indexed: boolean;
   layout: { segmentRows?: number; deltaRows?: number; cacheBytes?: number };
@@ -80,7 +83,9 @@ class Campaign {
 
   constructor(readonly history: History, readonly path: string) {
     this.random = new Random(history.seed);
-    this.model = new Model(randomStructs(this.random, history.indexed));
+    this.model = new Model(
+      (history.sweep ? everySort : randomStructs)(this.random, history.indexed),
+    );
     this.generator = new Generator(this.random, this.model);
   }
 
@@ -258,6 +263,13 @@ export async function runHistory(history: History) {
       for (const [i, struct] of campaign.model.structs.entries()) {
         await campaign.insert(struct, Math.ceil((history.rows[i] ?? history.rows.at(-1)) * share));
       }
+    }
+    if (history.onDisk) await campaign.open();
+    if (history.sweep) {
+      for (const query of sweep(campaign.generator)) {
+        await campaign.statement(campaign.db, [{ query }]);
+      }
+      return campaign.tally;
     }
     for (; step < history.steps; step++) await campaign.step();
     if (history.onDisk) await campaign.open();

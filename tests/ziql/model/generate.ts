@@ -59,7 +59,7 @@ export class Generator {
     return link ? [link, ...this.#walk(link.target, length - 1)] : [];
   }
 
-  #valueTest(struct, member) {
+  valueTest(struct, member) {
     const { random } = this;
     const value = () => this.#likely(struct, member);
     const values = () => random.list(0, random.pick([2, 2, 5, 40, 90]), value);
@@ -95,7 +95,7 @@ export class Generator {
     const { random } = this;
     const member = random.chance(0.1) ? ID : random.pick(struct.members) ?? ID;
     if (!member.target && (member !== ID || random.chance(0.5))) {
-      return this.#valueTest(struct, member);
+      return this.valueTest(struct, member);
     }
     if (member.target && depth > 0 && random.chance(0.4)) {
       const inner = this.#test(member.target, depth - 1);
@@ -116,9 +116,9 @@ export class Generator {
     if (roll > 0.5) return this.#test(struct, depth);
     // Several tests of one member, which a planner is tempted to join.
     const member = random.pick([ID, ...struct.members.filter(isScalar)]);
-    const first = this.#valueTest(struct, member);
+    const first = this.valueTest(struct, member);
     const equals = () => ({ ...first, operator: "=", value: this.#likely(struct, member) });
-    if (roll < 0.44) return { and: [first, this.#valueTest(struct, member)] };
+    if (roll < 0.44) return { and: [first, this.valueTest(struct, member)] };
     const between = {
       and: [">=", "<="].map((operator) => ({ ...first, operator, negated: false })),
     };

@@ -1,0 +1,157 @@
+// Damaged scripts and schemas may be refused, but only ever with a ZiqError that says where.
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { openDatabase, ZiqError } from "../../mod.ts";
+import { parseSchema } from "../../lib/ziql/schema_parser.ts";
+import { printSchema } from "../../lib/ziql/schema_printer.ts";
+import { ROOT } from "../support/cli.ts";
+import { Random, rounds, SEED } from "../support/random.ts";
+import { randomStructs, schemaText } from "./model/schemas.ts";
+import { read } from "./transcript.ts";
+
+const FIXTURES = join(ROOT, "tests/ziql/fixtures");
+const fixture = (...names: string[]) => read(join(FIXTURES, ...names));
+const tokensOf = (text: string) => text.match(/'[^']*'|[\w/:-]+|=>|[!<>+*-]=|\S/gu) ?? [];
+
+const ODD = [
+  "",
+  "\0",
+  "\x1b[2J",
+  "\ud800",
+  "😀",
+  "`",
+  "``",
+  "`__proto__`",
+  "'",
+  "\\",
+  "$",
+  "$p",
+  "$q",
+]
+  .concat([
+    "$list",
+    "$__proto__",
+    "constructor",
+    "1e999",
+    "-0.0",
+    "9".repeat(400),
+    "1e30",
+    "0",
+    ".",
+  ])
+  .concat([
+    "9223372036854775808",
+    "'nan'",
+    "0001/01/01",
+    "99:99",
+    "NOW",
+    "null",
+    "[]",
+    "{}",
+    "//",
+    "*",
+  ])
+  .concat(["EXPLAIN", "SKIP", "COUNT", "COUNT(*)", "id", "@unique", "=> v =>", "v", "\r", "\n"]);
+const PARAMETERS = { p: NaN, q: 2n ** 70n, list: [[], null, "x"] };
+
+function damaged(random: Random, tokens: string[], others: string[]) {
+  const result = [...tokens];
+  for (let edits = random.pick([1, 1, 1, 2, 4]); edits > 0; edits--) {
+    const at = random.int(0, result.length);
+    // A token of the same sort keeps the syntax whole, so that the binder is reached.
+    const alike = others.filter((other) => /^\w/.test(other) === /^\w/.test(result[at] ?? ""));
+    const added = random.pick([
+      [],
+      [random.pick(ODD)],
+      [random.pick(alike)],
+      [random.pick(alike)],
+      tokens.slice(at),
+    ]);
+    result.splice(at, random.pick([0, 1, 1, 1, 2]), ...added);
+  }
+  return result.join(random.chance(0.9) ? " " : "");
+}
+
+function assertOrderly(error, text: string) {
+  if (!(error instanceof ZiqError)) throw new Error(`${text} threw ${error}`, { cause: error });
+  assert.match(error.message, /\n +\^/, text);
+  // deno-lint-ignore no-control-regex -- none may reach a terminal
+  assert.doesNotMatch(error.message, /[\0-\t\v-\x1f]/, text);
+}
+
+test("damaged scripts run or are refused with a place", async () => {
+  const random = new Random(SEED);
+  const scripts = [
+    ...JSON.parse(fixture("cases.json")).cases.map(({ script }) => script),
+    ...readdirSync(join(FIXTURES, "golden")).flatMap((name) => fixture("golden", name).split("\n")),
+  ].filter((line) => /^[A-Z]+ (User|Post|Comment)/.test(line)).map(tokensOf);
+  const tokens = [...new Set(scripts.flat())];
+  await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
+  await db.run(fixture("social.ziql"));
+  let accepted = 0;
+  for (let round = rounds(6000); round > 0; round--) {
+    const text = damaged(random, random.pick(scripts), tokens);
+    const script = `BEGIN ${random.chance(0.1) ? "EXPLAIN " : ""}${text}\nROLLBACK`;
+    await db.runAll(script, PARAMETERS).then(
+      () => accepted++,
+      (error) => assertOrderly(error, text),
+    );
+  }
+  assert.ok(accepted > rounds(6000) / 20, `only ${accepted} scripts ran`);
+});
+
+test("damaged schemas are refused with a place, or print as they read", () => {
+  const random = new Random(SEED);
+  let accepted = 0;
+  for (let round = rounds(2000); round > 0; round--) {
+    const tokens = schemaText(random, randomStructs(random, true)).match(
+      /`[^`]*`(`\w`)?|'(\\.|[^'])*'|[^\s(),:[\]]+(:\d\S*\d)?|\S/gu,
+    );
+    const text = damaged(random, tokens, tokens);
+    let schema;
+    try {
+      schema = parseSchema(text);
+    } catch (error) {
+      assertOrderly(error, text);
+      continue;
+    }
+    assert.deepEqual(parseSchema(printSchema(schema)), schema, text);
+    accepted++;
+  }
+  assert.ok(accepted > rounds(2000) / 50, `only ${accepted} schemas were read`);
+});
+
+test("names that mean something to JavaScript, a path or a terminal are plain data", async () => {
+  const names = ["__proto__", "constructor", "toString", "then", "../x", "a'b\"c", "\x1b[2J", "0"];
+  for (const name of names) {
+    const spelled = `\`${name}\``;
+    await using db = await openDatabase(":memory:", {
+      schema: `${spelled} (${spelled}: str @unique, self: ${spelled})`,
+    });
+    await db.insert(name, [{ [name]: name }]);
+    const parameters = { ["__proto__"]: name };
+    await db.run(`GRAB ${spelled} => valueOf => UPDATE valueOf TO (self = valueOf)`);
+    const own = [[name, name]];
+    const point = await db.run(
+      `GRAB ${spelled} [${spelled}] {${spelled} = $__proto__}`,
+      parameters,
+    );
+    const [{ self }] = await db.run(`GRAB ${spelled} [self [${spelled}]]`);
+    for (const row of [point[0], self]) {
+      assert.deepEqual(Object.entries(row), own);
+      assert.equal(Object.getPrototypeOf(row), Object.prototype);
+    }
+    await assert.rejects(db.run(`GRAB ${spelled} {${spelled} = $toString}`), /no value was given/);
+    await db.run(`ADD ${spelled} (${spelled} = $__proto__)`, parameters).then(
+      assert.fail,
+      (error) => assertOrderly(error, name),
+    );
+    await db.migrate("T (m: str)", {
+      rename: { [name]: "T", [`${name}.${name}`]: "T.m" },
+      allowLoss: true,
+    });
+    assert.deepEqual(await db.run("GRAB T [m]"), [{ m: name }]);
+  }
+});
