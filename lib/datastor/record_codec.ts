@@ -10,7 +10,7 @@ import type { KeyCodec, KeyId } from "../sources/datastor/keys.ts";
 import { HEAD_FIELDS, type Layout, TIMESTAMP } from "../sources/datastor/layout.ts";
 import { RecordList } from "../sources/datastor/write/records.ts";
 import { ByteBuffer } from "../text/byte_buffer.ts";
-import { fitting } from "./stored_type.ts";
+import { fitting } from "./modelled_type.ts";
 
 /** Reads and writes whole records `R`, as objects with the members of their JSON form. */
 export class RecordCodec<R> {

@@ -33,7 +33,8 @@ import {
 import { ZiqError } from "../text/error.ts";
 import { quoted } from "../text/printable.ts";
 import type { KeyKind, StoreOptions } from "./options.ts";
-import { modelOf, type StoredType } from "./stored_type.ts";
+import { modelOf } from "./modelled_type.ts";
+import type { StoredType } from "./stored_type.ts";
 
 export function layoutOf(
   kind: StoreKind,

@@ -1,17 +1,3 @@
-import { converted } from "../codecs/s2s/conversion.ts";
-import { decoder } from "../codecs/s2s/decode.ts";
-import { encoder } from "../codecs/s2s/encode.ts";
-import { hex, typeHash } from "../codecs/s2s/hash.ts";
-import { measure } from "../codecs/s2s/measure.ts";
-import { Misfit } from "../codecs/s2s/misfit.ts";
-import { bytesInMemory } from "../sources/datastor/bytes.ts";
-import { bareLayout } from "../sources/datastor/layout.ts";
-import { Scan } from "../sources/datastor/scan.ts";
-import { ByteBuffer } from "../text/byte_buffer.ts";
-import { ZiqError } from "../text/error.ts";
-import type { ZigType } from "../zig/types/model.ts";
-import { spellInFull } from "../zig/types/spell.ts";
-
 /** How a program's own value `T` is kept as a stored value `S`. */
 export interface Serializer<S, T> {
   /** Makes the value to store. */
@@ -26,12 +12,13 @@ export interface Serializer<S, T> {
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { zig } from "./mod.ts";
+ * import { type Serializer, type StoredType, type ValueOf, zig } from "./mod.ts";
  *
- * const day = zig.i64.convert({
- *   encode: (date: Date) => date.getTime() / 1000,
- *   decode: (seconds) => new Date(Number(seconds) * 1000),
- * });
+ * const seconds: Serializer<ValueOf<typeof zig.i64>, Date> = {
+ *   encode: (date) => date.getTime() / 1000,
+ *   decode: (stored) => new Date(Number(stored) * 1000),
+ * };
+ * const day: StoredType<Date> = zig.i64.convert(seconds);
  * const date = new Date("2024-01-31");
  * assert.deepEqual(day.deserialize(day.serialize(date)), date);
  * assert.equal(day.hash, zig.i64.hash);
@@ -52,64 +39,3 @@ export interface StoredType<T> {
 
 /** The TypeScript type of the values of a {@linkcode StoredType}. */
 export type ValueOf<S> = S extends StoredType<infer T> ? T : never;
-
-/** Runs work that encodes, restating a value that does not fit as an error. */
-export function fitting<T>(work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw error instanceof Misfit ? error.toError() : error;
-  }
-}
-
-class ModelledType<T> implements StoredType<T> {
-  readonly model: ZigType;
-
-  constructor(model: ZigType) {
-    measure(model);
-    this.model = model;
-  }
-
-  get hash(): string {
-    return hex(typeHash(this.model));
-  }
-
-  convert<U>(serializer: Serializer<T, U>): StoredType<U> {
-    return storedType(converted(this.model, serializer));
-  }
-
-  serialize(value: T): Uint8Array {
-    const out = new ByteBuffer();
-    out.append(typeHash(this.model));
-    fitting(() => encoder(this.model)(value, out));
-    return out.take();
-  }
-
-  deserialize(bytes: Uint8Array): T {
-    const [decode, values] = [decoder(this.model), [] as unknown[]];
-    const framing = { count: undefined, start: 0, hash: typeHash(this.model) };
-    const layout = { ...bareLayout(this.model, false), kind: "value" } as const;
-    const scan = new Scan(
-      bytesInMemory("<bytes>", bytes),
-      framing,
-      layout,
-      (cursor) => values.push(decode(cursor)),
-    );
-    scan.drain().check();
-    if (values.length === 1) return values[0] as T;
-    throw new ZiqError("damaged", `expected one value, found ${values.length}`);
-  }
-
-  toString(): string {
-    return spellInFull(this.model);
-  }
-}
-
-export function storedType<T>(model: ZigType): StoredType<T> {
-  return new ModelledType(model);
-}
-
-export function modelOf(type: StoredType<unknown>): ZigType {
-  if (type instanceof ModelledType) return type.model;
-  throw new ZiqError("invalid", "expected a type made by zig, such as zig.struct({ ... })");
-}

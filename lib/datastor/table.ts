@@ -16,16 +16,6 @@ export interface Table<V, K = number | bigint> extends RowStore<StoreRow<V, K>, 
   migrate<W>(type: StoredType<W>, convert: (value: V, id: K) => W): Promise<Table<W, K>>;
 }
 
-/** Opens tables. */
-export interface TableOpener {
-  /** Loads the table in a file or at an http(s) URL. One that does not exist yet is empty. */
-  open<V, Kind extends KeyKind = "serial">(
-    location: string | URL,
-    type: StoredType<V>,
-    options?: RowStoreOptions<V, Kind>,
-  ): Promise<Table<V, KeyOf<Kind>>>;
-}
-
 class TableRows<V, K> extends Rows<V, K, StoreRow<V, K>> implements Table<V, K> {
   constructor(location: string | URL, type: StoredType<V>, options: AnyOptions) {
     super("table", new Storage(location, options), type, options);
@@ -78,7 +68,14 @@ class TableRows<V, K> extends Rows<V, K, StoreRow<V, K>> implements Table<V, K> 
  * assert.equal((await Table.open(path, Hive)).get(id)?.value.frames, 10);
  * ```
  */
-export const Table: TableOpener = {
+export const Table: {
+  /** Loads the table in a file or at an http(s) URL. One that does not exist yet is empty. */
+  open<V, Kind extends KeyKind = "serial">(
+    location: string | URL,
+    type: StoredType<V>,
+    options?: RowStoreOptions<V, Kind>,
+  ): Promise<Table<V, KeyOf<Kind>>>;
+} = {
   async open<V, K>(
     location: string | URL,
     type: StoredType<V>,

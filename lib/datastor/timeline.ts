@@ -3,18 +3,8 @@ import type { KeyKind, KeyOf } from "./options.ts";
 import type { StoredType } from "./stored_type.ts";
 import type { EventStore, TimelineOptions } from "./timeline_api.ts";
 
-/** The events of one file: what {@linkcode TimelineOpener.open} gives. */
+/** The events of one file: what `Timeline.open` gives. */
 export type Timeline<V, K = number | bigint> = EventStore<V, K>;
-
-/** Opens timelines. */
-export interface TimelineOpener {
-  /** Loads the events in a file or at an http(s) URL. If there is no such file, there are none. */
-  open<V, Kind extends KeyKind = "serial">(
-    location: string | URL,
-    type: StoredType<V>,
-    options?: TimelineOptions<Kind>,
-  ): Promise<Timeline<V, KeyOf<Kind>>>;
-}
 
 /**
  * A datastor file of events.
@@ -33,7 +23,14 @@ export interface TimelineOpener {
  * assert.equal(weights.latestFor(1)?.value, 41.5);
  * ```
  */
-export const Timeline: TimelineOpener = {
+export const Timeline: {
+  /** Loads the events in a file or at an http(s) URL. If there is no such file, there are none. */
+  open<V, Kind extends KeyKind = "serial">(
+    location: string | URL,
+    type: StoredType<V>,
+    options?: TimelineOptions<Kind>,
+  ): Promise<Timeline<V, KeyOf<Kind>>>;
+} = {
   async open<V, K>(
     location: string | URL,
     type: StoredType<V>,

@@ -38,16 +38,6 @@ export interface Tree<V, K = number | bigint> extends RowStore<TreeNode<V, K>, K
   migrate<W>(type: StoredType<W>, convert: (value: V, id: K) => W): Promise<Tree<W, K>>;
 }
 
-/** Opens trees. */
-export interface TreeOpener {
-  /** Loads the tree in a file or at an http(s) URL. One that does not exist yet is empty. */
-  open<V, Kind extends "serial" | "uuid" | "string" = "serial">(
-    location: string | URL,
-    type: StoredType<V>,
-    options?: RowStoreOptions<V, Kind>,
-  ): Promise<Tree<V, KeyOf<Kind>>>;
-}
-
 /** A node's place: in the file by `rank`, and among its siblings by links, so no edit shifts others. */
 interface Link {
   readonly id: KeyId;
@@ -233,16 +223,24 @@ class TreeRows<V, K> extends Rows<V, K, TreeNode<V, K>> implements Tree<V, K> {
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { Tree, zig } from "./mod.ts";
+ * import { Tree, type TreeNode, zig } from "./mod.ts";
  *
  * const places = await Tree.open("unsaved.db", zig.text);
  * const farm = places.append(places.root, "farm");
  * places.append(farm, "orchard");
  * places.moveUp(places.append(farm, "meadow"));
- * assert.deepEqual(places.children(farm).map((node) => node.value), ["meadow", "orchard"]);
+ * const fields: TreeNode<string, number | bigint>[] = places.children(farm);
+ * assert.deepEqual(fields.map((node) => node.value), ["meadow", "orchard"]);
  * ```
  */
-export const Tree: TreeOpener = {
+export const Tree: {
+  /** Loads the tree in a file or at an http(s) URL. One that does not exist yet is empty. */
+  open<V, Kind extends "serial" | "uuid" | "string" = "serial">(
+    location: string | URL,
+    type: StoredType<V>,
+    options?: RowStoreOptions<V, Kind>,
+  ): Promise<Tree<V, KeyOf<Kind>>>;
+} = {
   async open<V, K>(
     location: string | URL,
     type: StoredType<V>,

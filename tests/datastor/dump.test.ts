@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
@@ -47,7 +48,13 @@ async function checkCases(root: string, pick: RegExp) {
       records,
       torn_bytes ? 1 : 0,
     ], file);
-    if (records > 0) assert.deepEqual([found.key, found.type, found.hash], [key, type, hash], file);
+    if (records > 0) {
+      assert.deepEqual([found.key, found.type, found.hash], [
+        found.is2023 ? "serial" : key,
+        type,
+        hash,
+      ], file);
+    }
 
     const declarations = readDeclarations([dirname(path)]);
     const rows = new JsonText(bytesOf(`${path}.ndjson`), file);
@@ -187,6 +194,20 @@ test("datastor.zon names the types and the parent table", () => {
     ziq(["store", "dump", "e/a.db"], { cwd: dir.dir }).stderr,
     /datastor.zon: error: .*no field "store"\n.*did you mean stores/,
   );
+});
+
+test("source is read however it was saved", async () => {
+  const source = `// Café.\n${NOTE}`;
+  const forms = [
+    `\ufeff${source}`,
+    source.replaceAll("\n", "\r"),
+    Buffer.from(source, "latin1"),
+    Buffer.from(`\ufeff${source}`, "utf16le"),
+  ];
+  for (const form of forms) {
+    using dir = scratch({ "t.zig": form, "n.db": noteTable([[1, "a"]]) });
+    assert.equal((await dumped(dir.path("n.db"))).text, '{"id":1,"value":{"text":"a"}}\n');
+  }
 });
 
 test("a store can come from standard input", () => {

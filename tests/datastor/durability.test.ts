@@ -103,33 +103,41 @@ testWith([STRACE], "data, and the directory after a rename, are synced before su
   ]);
 });
 
-testWith([SHELL], "a file-size limit gives a clear error and leaves the old store whole", () => {
-  const old = noteTable([[1, "kept"]]);
-  using dir = scratch({
-    "t.zig": NOTE,
-    "t.db": old,
-    "rows": JSON.stringify({ id: 1, value: { text: "x".repeat(30e6) } }),
-  });
-  const limited = [
-    "-c",
-    'trap "" XFSZ; ulimit -f 20000; exec "$@"',
-    "sh",
-    ...ZIQ,
-    "store",
-    "pack",
-    "t.db",
-    "rows",
-  ];
-  const { status, stderr } = spawnSync(SHELL.path, limited, {
-    cwd: dir.dir,
-    encoding: "utf8",
-    env: process.env,
-  });
-  assert.equal(status, 1);
-  assert.match(stderr, /t.db: error: cannot write: the file would exceed the size limit/);
-  assert.deepEqual([bytesOf(dir.path("t.db")), readdirSync(dir.dir).sort()], [old, [
-    "rows",
-    "t.db",
-    "t.zig",
-  ]]);
-});
+testWith(
+  [SHELL],
+  "a file-size limit fails the write, names the cause and leaves the old store whole",
+  () => {
+    const old = noteTable([[1, "kept"]]);
+    using dir = scratch({
+      "t.zig": NOTE,
+      "t.db": old,
+      "rows": JSON.stringify({ id: 1, value: { text: "x".repeat(30e6) } }),
+    });
+    const limited = [
+      "-c",
+      'trap "" XFSZ; ulimit -f 20000; exec "$@"',
+      "sh",
+      ...ZIQ,
+      "store",
+      "pack",
+      "t.db",
+      "rows",
+    ];
+    const { status, stderr } = spawnSync(SHELL.path, limited, {
+      cwd: dir.dir,
+      encoding: "utf8",
+      env: process.env,
+    });
+    assert.equal(status, 1);
+    // Deno gives this failure no code, so there the cause is in the system's own words.
+    assert.match(
+      stderr,
+      /t.db: error: cannot write: the file would exceed the size limit|File too large/,
+    );
+    assert.deepEqual([bytesOf(dir.path("t.db")), readdirSync(dir.dir).sort()], [old, [
+      "rows",
+      "t.db",
+      "t.zig",
+    ]]);
+  },
+);

@@ -105,7 +105,11 @@ test("a damaged store with no source is searched and described without a crash",
     const framing = await clearly(() => readFraming(bytes));
     if (framing?.hash === undefined) continue;
     const records = sampleRecords(bytes, framing);
-    const lattice = new Lattice(records, { trust: 5, beam: 4 }, framing.count !== undefined);
+    const lattice = new Lattice(
+      records,
+      { trust: 5, beam: 4, falseText: 0.1 },
+      framing.count !== undefined,
+    );
     if (lattice.last !== undefined) new Search(lattice, framing.hash).run(20_000, Infinity);
     const { records: count } = describeStore(
       new Store(bytes, framing, {

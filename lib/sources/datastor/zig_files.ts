@@ -45,10 +45,14 @@ function isReadable(path: string): boolean {
   }
 }
 
+const [LF, CR] = [10, 13];
+
+/** A source as UTF-8 with line feeds, however it was saved. */
 function readSource(path: string): ZigSource {
-  const bytes = readBytes(path);
-  const isUtf8 = detectEncoding(bytes).encoding === "utf-8";
-  return { path: displayName(path), bytes: isUtf8 ? bytes : encodeUtf8(decodeText(bytes, path)) };
+  let bytes = readBytes(path);
+  if (detectEncoding(bytes).encoding !== "utf-8") bytes = encodeUtf8(decodeText(bytes, path));
+  if (!bytes.includes(LF)) bytes = bytes.map((byte) => byte === CR ? LF : byte);
+  return { path: displayName(path), bytes };
 }
 
 function declarationsOf(paths: readonly string[]): Declarations {

@@ -30,6 +30,8 @@ export interface Outlook {
   readonly trust: number;
   /** Nodes kept for each byte of progress. */
   readonly beam: number;
+  /** The share of records in which a field may end inside what looks like a string. */
+  readonly falseText: number;
 }
 
 export interface LatticeNode {
@@ -39,6 +41,8 @@ export interface LatticeNode {
   readonly progress: number;
   /** The bits that the bytes before it take with no type at all. */
   readonly baseline: number;
+  /** Bits for how unlike the records' remaining lengths are. The right reading ends with none. */
+  readonly scatter: number;
   readonly edges: Edge[];
   loops: readonly Loop[];
   /** The gain of all paths to here together. */
@@ -65,9 +69,10 @@ const UNSEEN_LOOPS: readonly Loop[] = [
 ];
 
 /** Bounds on the work: nodes expanded, and columns weighed. */
-const MOST_NODES = 6000;
-const MOST_COLUMNS = 80_000;
+const MOST_NODES = 5000;
+const MOST_COLUMNS = 60_000;
 const NARROWEST_BEAM = 3;
+const HOPELESS_BITS = 1000;
 const ONE_WORD = new Map<ZigType, readonly Word[][]>();
 
 /** The words of a field, plain and optional. They are shared, so that each is hashed once. */
@@ -121,13 +126,19 @@ export class Lattice {
   readonly last: LatticeNode | undefined;
   readonly #judge: Judge;
   readonly #terrain: Terrain;
+  readonly #falseText: number;
   readonly #limits: readonly number[];
   readonly #everyRow: readonly number[];
   readonly #known = new Map<number, LatticeNode>();
+  #bestGain = 0;
   /** By mean progress in whole bytes. */
   readonly #stages = new Map<number, { waiting: LatticeNode[]; all: LatticeNode[] }>();
 
-  constructor(records: readonly Uint8Array[], { trust, beam }: Outlook, isCounted: boolean) {
+  constructor(
+    records: readonly Uint8Array[],
+    { trust, beam, falseText }: Outlook,
+    isCounted: boolean,
+  ) {
     const weight = Math.min(1, trust / records.length);
     const bytes = new Uint8Array(sum(records.map((record) => record.length)));
     const starts: number[] = [];
@@ -139,6 +150,7 @@ export class Lattice {
     });
     this.#everyRow = records.map((_, row) => row);
     const sample: Sample = { bytes, view: new DataView(bytes.buffer), weight };
+    this.#falseText = falseText;
     this.#judge = new Judge(sample);
     this.#terrain = new Terrain(this.#judge, this.#limits);
     const baseline = this.#terrain.bitsBefore(starts) * weight;
@@ -147,6 +159,7 @@ export class Lattice {
       open: [],
       progress: sum(starts),
       baseline,
+      scatter: 0,
       edges: [],
       loops: [],
       gain: 0,
@@ -175,16 +188,20 @@ export class Lattice {
         (1 - spent) ** 2 * MOST_NODES / widest / Math.min(length - stage + 1, 100),
       );
       const beam = Math.max(NARROWEST_BEAM, widest * pace);
+      // Readings that crawl through a long blob give way to one that has stepped over it.
+      const floor = spent < 0.15 ? -Infinity : this.#bestGain - HOPELESS_BITS;
       while (waiting.length > 0) {
         waiting.sort((a, b) => b.progress - a.progress || a.open.length - b.open.length);
         const node = waiting.pop()!;
         // Every bool could open an optional struct, and those readings must not crowd out the plain ones.
         const isRival = (other: LatticeNode): boolean =>
-          other.gain > node.gain && (other.detours === 0) === (node.detours === 0) &&
+          other.gain - other.scatter > node.gain - node.scatter &&
+          (other.detours === 0) === (node.detours === 0) &&
           other.open.length <= node.open.length;
-        if (all.filter(isRival).length >= beam) continue;
+        if (node.gain < floor || all.filter(isRival).length >= beam) continue;
         this.nodes.push(node);
         this.#expand(node);
+        for (const { to } of node.edges) this.#bestGain = Math.max(this.#bestGain, to.gain);
       }
       this.#stages.delete(stage);
     }
@@ -197,13 +214,14 @@ export class Lattice {
       fingerprint(positions),
     );
     let node = this.#known.get(key);
-    if (node !== undefined || this.#terrain.splitsText(positions)) return node;
+    if (node !== undefined || this.#terrain.splitsText(positions, this.#falseText)) return node;
     const baseline = this.#terrain.bitsBefore(positions) * this.#judge.sample.weight;
     node = {
       positions,
       open,
       progress: sum(positions),
       baseline,
+      scatter: this.#terrain.scatter(positions) * this.#judge.sample.weight,
       edges: [],
       loops: STRUCT_LOOPS,
       gain: -Infinity,

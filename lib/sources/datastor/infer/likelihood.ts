@@ -69,7 +69,8 @@ export function integerBits(
     0.5 + sample.weight * length * width * 8,
     unusual + (reach === 0 ? 5 : 3 + log2(width) / 2) + sample.weight * fromZero,
     unusual + 7 + max(0, log2((reach + 1) / spread)) + sample.weight * length * log2(spread),
-    unusual + 9 + sample.weight * length * log2((max(high, 0) - min(low, 0)) / 2 ** roundBits + 1),
+    unusual + 7.5 +
+      sample.weight * length * log2((max(high, 0) - min(low, 0)) / 2 ** roundBits + 1),
     unusual + 4 + 1.5 * classes + sample.weight * mixed,
   );
 }

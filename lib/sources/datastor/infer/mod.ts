@@ -23,9 +23,9 @@ const HASHES = 2 ** 64;
 const MOST_RECORDS = 20_000;
 const MOST_BYTES = 2 ** 22;
 const SAMPLE_RECORDS = 24;
-const TRUSTING: Outlook = { trust: 5, beam: 16 };
+const TRUSTING: Outlook = { trust: 5, beam: 16, falseText: 0.12 };
 /** In case the bytes have misled the first search. */
-const WARY: Outlook = { trust: 2, beam: 40 };
+const WARY: Outlook = { trust: 2, beam: 40, falseText: 0.3 };
 
 /** An outlook, and the steps that its search may have taken by the end of the turn. */
 type Turn = readonly [Outlook, number];

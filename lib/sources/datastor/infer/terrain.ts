@@ -5,6 +5,7 @@ import { tryDecodeUtf8 } from "../../../text/utf8.ts";
 import type { Judge } from "./shapes.ts";
 
 const SHORTEST_SURE_TEXT = 3;
+const SCATTER_WEIGHT = 2;
 const BITS_IN_CLASS = [0, 0, 3, 6.6, 7.2] as const;
 const CLASSES = BITS_IN_CLASS.length;
 
@@ -13,8 +14,11 @@ function classOf(byte: number): number {
 }
 
 function isSureText(bytes: Uint8Array, start: number, length: number): boolean {
+  if (length < SHORTEST_SURE_TEXT) return false;
   const text = bytes.subarray(start, start + length);
-  return length >= SHORTEST_SURE_TEXT && text.every((byte) => byte >= 9) &&
+  // A small integer before an f64 such as 0.7 looks like the string "ffffff".
+  if (length <= 8 && new Set(text).size <= 2) return false;
+  return text.every((byte) => byte >= 32 || (byte >= 9 && byte <= 13)) &&
     tryDecodeUtf8(text) !== undefined;
 }
 
@@ -23,9 +27,11 @@ export class Terrain {
   readonly #bitsBefore: Float64Array;
   /** 1 at each position strictly inside what is plainly a string with its length. */
   readonly #inText: Uint8Array;
+  readonly #limits: readonly number[];
 
   constructor(judge: Judge, limits: readonly number[]) {
     const { bytes } = judge.sample;
+    this.#limits = limits;
     this.#inText = new Uint8Array(bytes.length + 1);
     let at = 0;
     for (const limit of limits) {
@@ -58,10 +64,22 @@ export class Terrain {
     return bits;
   }
 
-  /** Whether too many positions are inside strings for that to be chance. */
-  splitsText(positions: readonly number[]): boolean {
+  /** How widely the records differ in what is left of them after some positions. */
+  scatter(positions: readonly number[]): number {
+    let [sum, squares] = [0, 0];
+    for (let row = 0; row < positions.length; row++) {
+      const left = this.#limits[row]! - positions[row]!;
+      sum += left;
+      squares += left * left;
+    }
+    const variance = Math.max(0, squares / positions.length - (sum / positions.length) ** 2);
+    return SCATTER_WEIGHT * positions.length * Math.log2(1 + variance);
+  }
+
+  /** Whether more than a share of some positions, and more than two, are inside strings. */
+  splitsText(positions: readonly number[], share: number): boolean {
     let inside = 0;
     for (const at of positions) inside += this.#inText[at]!;
-    return inside > 1 + positions.length / 10;
+    return inside > Math.max(2, positions.length * share);
   }
 }
