@@ -67,6 +67,11 @@ test("names that JavaScript treats specially are plain data", async () => {
   }
 });
 
+test("an empty key is a column too", async () => {
+  const { header, rows } = await read('[{"": 1, "a": 2}]', { name: "f.json" });
+  assert.deepEqual([header, rows], ["column1: int, a: int", [[1, 2]]]);
+});
+
 test("broken text is refused at its place", async () => {
   const cases = [
     ["f.json", '[{"a": 1} {"a": 2}]', /^f\.json:1:11: expected "," or "\]", found "\{"/],

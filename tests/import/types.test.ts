@@ -165,7 +165,7 @@ test("a row far below settles a style, with no row read twice", async () => {
 });
 
 test("known types take one pass, and inference two", async () => {
-  const text = `d;x\n${"31/01/2024;0,5\n01/02/2024;1.234\n".repeat(80_000)}`;
+  const text = `d;x\n01/02/2024;1.234\n${"31/01/2024;0,5\n".repeat(170_000)}`;
   for (const [members, expected] of [[{ d: "date", x: "float" }, 1], [undefined, 2]]) {
     let passes = 0;
     // Only a whole pass reaches the third and last block.
@@ -179,6 +179,25 @@ test("a late decimal comma does not leave earlier thousands misread", async () =
   const text = `n\tx\n1\t1.234\n${"1\t1\n".repeat(50_000)}1\t0,5\n`;
   const message = await refusal(text, { members: { n: "int", x: "float" } });
   assert.match(message, /^f\.csv:2: "1\.234" in column x is ambiguous.*--decimal ,/s);
+});
+
+test("dates are read alike in every spelling", async () => {
+  const random = new Random(SEED);
+  for (let round = 0; round < rounds(12); round++) {
+    const [mark, monthFirst, width] = [random.pick("/-."), random.chance(0.5), random.int(1, 2)];
+    const moments = random.list(300, 300, () => new Date(random.int(-1e8, 1e8) * 60_000));
+    const cells = moments.map((moment) => {
+      const parts = [moment.getUTCDate(), moment.getUTCMonth() + 1];
+      const [a, b] = (monthFirst ? parts.reverse() : parts).map((n) =>
+        String(n).padStart(width, "0")
+      );
+      const clock = moment.toISOString().slice(11, random.pick([16, 19, 23]));
+      return `${[a, b, moment.getUTCFullYear()].join(mark)} ${clock}`;
+    });
+    const expected = moments.map((moment) => moment.toISOString().replace(".000", ""));
+    const type = random.pick([undefined, "datetime"]);
+    assert.deepEqual(await column(cells, { type }), ["datetime", ...expected]);
+  }
 });
 
 test("floats are rounded as the runtime rounds them", async () => {

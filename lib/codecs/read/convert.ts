@@ -10,7 +10,7 @@ import { appendText, cellText } from "./cells.ts";
 import { ABSENT, type Grid, LITERAL, NULL, placeOfCell } from "./grid.ts";
 import { splitLists } from "./lists.ts";
 import { mapColumns, type Mapping, type Target } from "./mapping.ts";
-import type { Style } from "./options.ts";
+import type { DateOrder, Style } from "./options.ts";
 import * as scan from "./scan.ts";
 import { Misfit, type ParsedKind, parseValue, Unsettled } from "./values.ts";
 
@@ -132,25 +132,43 @@ function convertUuids(grid: Grid, column: number): Vector {
   return builder.finish();
 }
 
-const SCANNERS = {
-  int: scan.scanInt,
-  float: scan.scanFloat,
-  bool: scan.scanBool,
-  date: scan.scanDate,
-  time: scan.scanTime,
-  datetime: scan.scanDatetime,
-} as const;
+type NumberKind = Exclude<ParsedKind, "uuid">;
+
+/** A switch, unlike a table of functions, lets the engine inline each scanner. */
+function scanAs(
+  kind: NumberKind,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  point: number,
+  order: DateOrder | undefined,
+): number {
+  switch (kind) {
+    case "int":
+      return scan.scanInt(bytes, start, end);
+    case "float":
+      return scan.scanFloat(bytes, start, end, point);
+    case "bool":
+      return scan.scanBool(bytes, start, end);
+    case "date":
+      return scan.scanDate(bytes, start, end, order);
+    case "time":
+      return scan.scanTime(bytes, start, end);
+    case "datetime":
+      return scan.scanDatetime(bytes, start, end, order);
+  }
+}
 
 function convertNumbers(
   grid: Grid,
   column: number,
-  kind: keyof typeof SCANNERS,
+  kind: NumberKind,
   style: Style,
   point: number,
 ): Vector {
   const { bytes, marks, bounds, rows, names } = grid;
   const builder = new NumberBuilder(kind === "float" || kind === "bool" ? kind : "int", rows);
-  const scanner = SCANNERS[kind];
+
   for (let row = 0, cell = column; row < rows; row++, cell += names.length) {
     const mark = marks[cell]!;
     if (mark <= NULL) {
@@ -158,7 +176,8 @@ function convertNumbers(
       continue;
     }
     const start = bounds[2 * cell]!;
-    const value = scanner(bytes, start, bounds[2 * cell + 1]!, mark === LITERAL ? DOT : point);
+    const end = bounds[2 * cell + 1]!;
+    const value = scanAs(kind, bytes, start, end, mark === LITERAL ? DOT : point, style.dateOrder);
     if (Number.isNaN(value)) builder.push(slowValue(grid, row, column, kind, style));
     else builder.pushNumber(value);
   }

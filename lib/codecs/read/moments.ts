@@ -73,8 +73,6 @@ export function momentReadings(text: string): Map<DateOrder, Moment> {
   for (const order of DATE_ORDERS) {
     if (ordered || moment === undefined) moment = readMoment(text, order);
     if (typeof moment !== "string") readings.set(order, moment);
-    // Those who write dates with dots put the day first.
-    if (readings.size > 0 && ordered && /^\d+\./.test(text)) break;
   }
   return readings;
 }

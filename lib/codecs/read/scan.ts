@@ -1,7 +1,11 @@
 // Readers of the usual spellings, straight from bytes. Each gives up, with NaN or false, on anything
 // unusual, which then takes the slower way through numbers.ts or moments.ts.
 import { dayOf, MICROS_PER_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
-import { COLON, DOT, MINUS, SPACE, ZERO } from "./ascii.ts";
+import { COLON, DOT, MINUS, SLASH, SPACE, ZERO } from "./ascii.ts";
+import type { DateOrder } from "./options.ts";
+
+const LETTER_T = 0x54;
+const LETTER_Z = 0x5a;
 
 /** Any integer of this many digits is exact in a double. */
 const EXACT_DIGITS = 15;
@@ -73,23 +77,33 @@ function longQuotient(high: number, scale: number, low: number, divisor: number)
 }
 
 const DATE_BYTES = "2024-01-31".length;
+const MINUTE_BYTES = "12:45".length;
 const CLOCK_BYTES = "12:45:00".length;
 
-export function scanDate(bytes: Uint8Array, start: number, end: number): number {
-  if (end - start !== DATE_BYTES || bytes[start + 4] !== MINUS || bytes[start + 7] !== MINUS) {
-    return NaN;
+/** ISO 8601, or `31/1/2024` if the order is known to be that or `1/31/2024`. */
+export function scanDate(bytes: Uint8Array, start: number, end: number, order?: DateOrder): number {
+  if (end - start === DATE_BYTES && bytes[start + 4] === MINUS && bytes[start + 7] === MINUS) {
+    const year = digits(bytes, start, start + 4);
+    return dayOf(year, digits(bytes, start + 5, start + 7), digits(bytes, start + 8, end)) ?? NaN;
   }
-  const year = digits(bytes, start, start + 4);
-  return dayOf(year, digits(bytes, start + 5, start + 7), digits(bytes, start + 8, end)) ?? NaN;
+  if (order !== "dmy" && order !== "mdy") return NaN;
+  const last = end - 5;
+  const mark = bytes[last];
+  const first = bytes[start + 1] === mark ? start + 1 : start + 2;
+  const isMark = mark === SLASH || mark === DOT || mark === MINUS;
+  if (!isMark || bytes[first] !== mark || last - first < 2 || last - first > 3) return NaN;
+  const a = digits(bytes, start, first);
+  const b = digits(bytes, first + 1, last);
+  const year = digits(bytes, last + 1, end);
+  return (order === "dmy" ? dayOf(year, b, a) : dayOf(year, a, b)) ?? NaN;
 }
 
 export function scanTime(bytes: Uint8Array, start: number, end: number): number {
-  if (end - start < CLOCK_BYTES || bytes[start + 2] !== COLON || bytes[start + 5] !== COLON) {
-    return NaN;
-  }
+  const hasSeconds = end - start >= CLOCK_BYTES && bytes[start + MINUTE_BYTES] === COLON;
+  if (bytes[start + 2] !== COLON || !(hasSeconds || end - start === MINUTE_BYTES)) return NaN;
   const hour = digits(bytes, start, start + 2);
-  const minute = digits(bytes, start + 3, start + 5);
-  const second = digits(bytes, start + 6, start + CLOCK_BYTES);
+  const minute = digits(bytes, start + 3, start + MINUTE_BYTES);
+  const second = hasSeconds ? digits(bytes, start + 6, start + CLOCK_BYTES) : 0;
   if (hour > 23 || minute > 59 || second > 59) return NaN;
   const micros = ((hour * 60 + minute) * 60 + second) * MICROS_PER_SECOND;
   const decimals = end - start - CLOCK_BYTES - 1;
@@ -98,11 +112,17 @@ export function scanTime(bytes: Uint8Array, start: number, end: number): number 
   return micros + digits(bytes, end - decimals, end) * POWERS[6 - decimals]!;
 }
 
-export function scanDatetime(bytes: Uint8Array, start: number, end: number): number {
-  const between = start + DATE_BYTES;
-  if (end <= between || (bytes[between] !== 0x54 && bytes[between] !== SPACE)) return NaN;
-  const micros = scanTime(bytes, between + 1, bytes[end - 1] === 0x5a ? end - 1 : end);
-  const value = scanDate(bytes, start, between) * MICROS_PER_DAY + micros;
+export function scanDatetime(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  order?: DateOrder,
+): number {
+  let between = start + "1/1/2024".length;
+  while (between < start + DATE_BYTES && bytes[between] !== SPACE) between++;
+  if (end <= between || (bytes[between] !== LETTER_T && bytes[between] !== SPACE)) return NaN;
+  const micros = scanTime(bytes, between + 1, bytes[end - 1] === LETTER_Z ? end - 1 : end);
+  const value = scanDate(bytes, start, between, order) * MICROS_PER_DAY + micros;
   return Math.abs(value) < 2 ** 52 ? value : NaN;
 }
 

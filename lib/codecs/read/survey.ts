@@ -1,7 +1,7 @@
 // What a column's values could be. Surveys of pieces merge into the survey of the whole file.
 import { fitsInt64 } from "../../text/integer.ts";
 import { isUuid, UUID_BYTES } from "../../text/uuid.ts";
-import { DOT, MINUS, OPEN_BRACKET, ZERO } from "./ascii.ts";
+import { COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "./ascii.ts";
 import { cellText, isNullWord } from "./cells.ts";
 import { ESCAPED_STRING, type Grid, LITERAL, NESTED, NULL, STRING, VERBATIM } from "./grid.ts";
 import { splitLists } from "./lists.ts";
@@ -66,6 +66,9 @@ export interface ColumnSurvey {
 export type Survey = Map<string, ColumnSurvey>;
 
 const POINT_ONLY = 1;
+const COMMA_ONLY = 2;
+/** Which bit of a set is its only one; -1 if it has several. */
+const SOLE_BIT = [-1, 0, 1, -1, 2, -1, -1, -1];
 /** A column with this many words in one piece is text, and the rest of it is not looked at. */
 const ENOUGH_TEXT = 32;
 const EXAMPLE_CHARACTERS = 100;
@@ -139,8 +142,13 @@ class Surveyor {
         : decimals === POINT_ONLY || (grouped && traits.dotted !== undefined);
       return known ? "number" : undefined;
     }
-    if (!Number.isNaN(scanDate(bytes, start, end))) return "date";
-    if (!Number.isNaN(scanDatetime(bytes, start, end))) {
+    if (this.survey.decimals === COMMA_ONLY && this.survey.traits["fraction,"] !== undefined) {
+      const isPlain = !zero || bytes[first + 1] === COMMA;
+      if (isPlain && !Number.isNaN(scanFloat(bytes, start, end, COMMA))) return "number";
+    }
+    const order = DATE_ORDERS[SOLE_BIT[this.survey.orders]!];
+    if (!Number.isNaN(scanDate(bytes, start, end, order))) return "date";
+    if (!Number.isNaN(scanDatetime(bytes, start, end, order))) {
       this.#note("clock");
       return "date";
     }
@@ -204,7 +212,8 @@ class Surveyor {
     }
     if (moment.kind === "datetime") this.#note("clock");
     if (!/^\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)/.test(text)) this.#note("spelled");
-    if (readingsDiffer(readings)) this.#note("unordered");
+    // Dates with dots have the day first, unless one shows otherwise.
+    if (readingsDiffer(readings) && !/^\d+\./.test(text)) this.#note("unordered");
     const suits = DATE_ORDERS.reduce((bits, order, i) => bits | +readings.has(order) << i, 0);
     this.survey.orders = this.survey.orders & suits || this.survey.orders;
     return "date";

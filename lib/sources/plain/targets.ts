@@ -1,4 +1,5 @@
 // How a file's columns meet a struct: its members, its ids and its links.
+import { positionalName } from "../../codecs/read/grid.ts";
 import {
   foldName,
   looseLookup,
@@ -61,7 +62,10 @@ async function inferTargets(
   const inferred = await file.types((name) =>
     skipped(name) ?? chosen(name) ?? chosen(renamed(name) ?? name)
   );
-  const exact = new Map([...inferred.keys()].map((name) => [name, renamed(name) ?? name]));
+  // JSON allows an empty key, but a member needs a name.
+  const exact = new Map(
+    [...inferred.keys()].map((name, i) => [name, renamed(name) ?? (name || positionalName(i))]),
+  );
   const present = new Set([...exact].flat().map(foldName));
   for (const name of [...renames.keys(), ...types.keys(), ...skips]) {
     if (skipUnknown || present.has(foldName(name))) continue;
@@ -70,7 +74,7 @@ async function inferTargets(
   for (const name of exact.keys()) if (skipped(name)) exact.delete(name);
   const targets = [...exact].map(([column, name]) => ({ name, type: inferred.get(column)! }));
   const twice = targets.length > new Set(exact.values()).size &&
-    [...renames.values()].find((name) => targets.filter((it) => it.name === name).length > 1);
+    [...exact.values()].find((name) => targets.filter((it) => it.name === name).length > 1);
   if (twice) throw new ZiqError("invalid", `two columns would be named ${quoted(twice)}`);
   return { targets, renames: exact };
 }
@@ -130,9 +134,7 @@ export async function inferStruct(
   const members: Member[] = [ID_MEMBER];
   for (const [i, column] of [...renames.keys()].entries()) {
     let { name: member, type } = targets[i]!;
-    if (member === "") {
-      throw new ZiqError("invalid", "a column has an empty name", { path: file.path });
-    }
+
     if (member === idName) {
       member = type.kind === "uuid" ? ID_MEMBER.name : SOURCE_ID;
       while (member !== ID_MEMBER.name && taken.has(member)) member += "_";
