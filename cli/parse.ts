@@ -34,7 +34,7 @@ function tokenize(args: readonly string[]): { words: string[]; given: GivenFlag[
   return { words, given };
 }
 
-function commandNamed(name: string): Command | undefined {
+export function commandNamed(name: string): Command | undefined {
   return COMMANDS.find((command) => command.name === name || command.aliases?.includes(name));
 }
 

@@ -27,12 +27,11 @@ export interface Setting {
   readonly read: (text: string) => string | number | undefined;
 }
 
-/** `MB` is a million bytes; `MiB` and `M` are 2^20. */
-function readSize(text: string): number | undefined {
-  const [, amount, prefix = "", unit = ""] =
-    /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i?b)?|b)?$/.exec(text.toLowerCase()) ?? [];
-  const power = prefix === "" ? 0 : "kmgt".indexOf(prefix) + 1;
-  const bytes = Math.floor(Number(amount) * (unit === "b" ? 1000 : 1024) ** power);
+/** A number of bytes. `M`, `MB` and `MiB` are all 2^20. */
+export function readSize(text: string): number | undefined {
+  const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(text) ?? [];
+  const power = ["", "k", "m", "g", "t"].indexOf(unit.toLowerCase());
+  const bytes = Math.floor(Number(amount) * 1024 ** power);
   return Number.isSafeInteger(bytes) ? bytes : undefined;
 }
 

@@ -1,7 +1,8 @@
-import type { Command, Flag } from "../command.ts";
+import type { Command } from "../command.ts";
 import type { Invocation } from "../invocation.ts";
 import { findCommand, usageLine } from "../parse.ts";
-import { COMMANDS, groupOf, GROUPS } from "../table/mod.ts";
+import { commandsIn, flagRow, paragraphs } from "../reference/spelling.ts";
+import { GROUPS } from "../table/mod.ts";
 import { print, styled } from "../terminal.ts";
 import { VERSION } from "../version.ts";
 
@@ -25,28 +26,22 @@ function twoColumns(rows: readonly (readonly [string, string])[]): string[] {
   );
 }
 
-function flagRow({ long, short, value, choices, repeats, summary }: Flag): [string, string] {
-  const spelling = `${short ? `-${short}, ` : ""}--${long}${value ? ` ${value}` : ""}`;
-  const notes = [choices?.join(", "), repeats ? "may be repeated" : undefined].filter(Boolean);
-  return [spelling, notes.length === 0 ? summary : `${summary} (${notes.join("; ")})`];
-}
-
 function commandHelp(command: Command): string {
-  const details = command.details === undefined ? [] : ["", ...wrap(command.details, WIDTH)];
+  const details = paragraphs(command).flatMap((paragraph) => ["", ...wrap(paragraph, WIDTH)]);
   return [`${command.summary}.`, "", `usage: ${usageLine(command)}`, ...details, ""].join("\n") +
     section("Flags", twoColumns(command.flags.map(flagRow))) +
     section("Examples", command.examples);
 }
 
 function groupHelp(group: string): string {
-  const commands = COMMANDS.filter((command) => groupOf(command) === group);
+  const commands = commandsIn(group);
   const rows = commands.map(({ name, summary }) => [name || "(no command)", summary] as const);
   return section(GROUPS.get(group)!, twoColumns(rows));
 }
 
 function overview(groups: readonly string[]): string {
   const examples = groups.flatMap((group) =>
-    COMMANDS.filter((command) => groupOf(command) === group)
+    commandsIn(group)
       .slice(0, groups.length === 1 ? undefined : 1)
       .flatMap((command) => command.examples.slice(0, 1))
   );

@@ -70,8 +70,7 @@ async function greet(database: ChosenDatabase): Promise<void> {
 /** Runs an entry until it ends or Ctrl-C stops it, and reports a failure. */
 async function attempt(shell: Shell, keyboard: Keyboard, entry: Entry): Promise<Outcome> {
   const controller = new AbortController();
-  const abort = (): void => controller.abort();
-  process.on("SIGINT", abort);
+  process.on("SIGINT", () => controller.abort());
   // As a signal, since commands that run until they are stopped listen for that.
   keyboard.onInterrupt = () => process.emit("SIGINT", "SIGINT");
   watchForInterruption({ signal: controller.signal, poll: () => keyboard.poll() });
@@ -86,7 +85,8 @@ async function attempt(shell: Shell, keyboard: Keyboard, entry: Entry): Promise<
   } finally {
     watchForInterruption(undefined);
     keyboard.onInterrupt = undefined;
-    process.off("SIGINT", abort);
+    // A server leaves its listeners, which would keep the shell from being stopped.
+    for (const signal of ["SIGINT", "SIGTERM"]) process.removeAllListeners(signal);
   }
 }
 

@@ -30,6 +30,7 @@ const JOIN_TRANSACTIONS = new Set([
 function readsStandardInput(invocation: Invocation): boolean {
   const { command, operands } = invocation;
   if (IMPLIED_INPUT.get(command.name) === operands.length && !invocation.has("file")) return true;
+  if (invocation.has("stop-with-stdin")) return true;
   const given = [
     ...operands.map((text, i) => [command.operands[i] ?? "", text] as const),
     ...command.flags.flatMap(({ long, value = "" }) =>

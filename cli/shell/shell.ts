@@ -1,4 +1,5 @@
 // Runs one statement or command. The loops for a terminal, a pipe and ZipponDB's protocol share it.
+import { IN_MEMORY } from "../../lib/database/connection.ts";
 import type { Result } from "../../lib/engine/session.ts";
 import { counted, printable, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
@@ -99,6 +100,8 @@ export class Shell implements Disposable {
       await printRecords(invocation, { state: "str" }, [{ state: "MissingDatabase" }]);
     } else {
       const started = performance.now();
+      // A damaged file is replaced, and the connection would go on with the old one.
+      if (name === "db restore" && this.database.path !== IN_MEMORY) this.database.close();
       if (await execute(invocation) !== 0) return "failed";
       if (name === "help" && operands.length === 0) print(SHELL_HELP);
       if (name === "db new" && (this.database.path === undefined || this.#mode === "zippondb")) {

@@ -3,15 +3,10 @@ import { homedir } from "node:os";
 import { nearest } from "../../lib/text/suggest.ts";
 import { STATEMENT_WORDS } from "../../lib/ziql/query_parser.ts";
 import { UsageError } from "../command.ts";
-import { COMMANDS } from "../table/mod.ts";
+import { wordsAfter } from "../vocabulary.ts";
 
 /** The words that a command can start with, the shell's own included. */
-export const COMMAND_WORDS: readonly string[] = [
-  ...new Set(COMMANDS.map(({ name }) => name.split(" ")[0]!).filter(Boolean)),
-  "format",
-  "quit",
-  "exit",
-];
+export const COMMAND_WORDS: readonly string[] = [...wordsAfter(""), "format", "quit", "exit"];
 
 /** Whether a line starts a command, or something nearer to one than to a statement. */
 export function isCommand(line: string): boolean {

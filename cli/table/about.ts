@@ -17,4 +17,23 @@ export const ABOUT_COMMANDS: readonly Command[] = [
     examples: ["ziq --version"],
     load: async () => (await import("../commands/help.ts")).version,
   },
+  {
+    name: "completions",
+    operands: ["SHELL"],
+    summary: "Print the completion script for bash, zsh or fish",
+    flags: [],
+    examples: [
+      "source <(ziq completions bash)",
+      "ziq completions fish > ~/.config/fish/completions/ziq.fish",
+    ],
+    load: async () => (await import("../reference/completions.ts")).completions,
+  },
+  {
+    name: "man",
+    operands: [],
+    summary: "Print the man page",
+    flags: [],
+    examples: ["ziq man | man -l -", "ziq man > ~/.local/share/man/man1/ziq.1"],
+    load: async () => (await import("../reference/man.ts")).man,
+  },
 ];
