@@ -1,6 +1,7 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import process from "node:process";
+import { ZiqError } from "../text/error.ts";
 import { onFile, systemCode } from "./failure.ts";
 import { pauseBriefly } from "./read.ts";
 
@@ -69,6 +70,11 @@ export class Replacement implements Disposable {
     this.#temporary = join(dirname(this.#target), `${name}.tmp`);
     this.#descriptor = onFile("write", path, () => {
       const old = fs.statSync(this.#target, { throwIfNoEntry: false });
+      if (old !== undefined && !old.isFile()) {
+        // The rename would put a plain file in the place of a device or a pipe.
+        const kind = old.isDirectory() ? "a directory" : "not a regular file";
+        throw new ZiqError("io", `cannot write: it is ${kind}`, { path });
+      }
       // A rename would get round a file's own protection.
       if (old !== undefined) fs.accessSync(this.#target, fs.constants.W_OK);
       const descriptor = fs.openSync(this.#temporary, "wx", old === undefined ? 0o666 : 0o600);
@@ -108,14 +114,18 @@ function keepOwnerAndMode(path: string, old: fs.Stats): void {
   } catch {
     // Only a privileged user may give a file away.
   }
-  fs.chmodSync(path, old.mode & 0o7777);
+  try {
+    fs.chmodSync(path, old.mode & 0o7777);
+  } catch {
+    // Some file systems have no modes.
+  }
 }
 
 /** Replaces a file atomically and durably. Returns false, touching nothing, if it would not change. */
 export function replaceFile(path: string, content: Uint8Array): boolean {
   const same = onFile("write", path, () => {
     const old = fs.statSync(path, { throwIfNoEntry: false });
-    return old?.size === content.length && fs.readFileSync(path).equals(content);
+    return old?.isFile() && old.size === content.length && fs.readFileSync(path).equals(content);
   });
   if (same) return false;
   using replacement = new Replacement(path);

@@ -45,7 +45,9 @@ function alreadyExists(path: string): ZiqError {
 /** Whether a directory holds a database of ziq's or of ZipponDB's. */
 export function holdsDatabase(directory: string): boolean {
   const data = join(directory, "DATA");
-  return isDirectory(data) && readdirSync(data).some((name) => !name.includes(UNFINISHED));
+  // Hidden entries are other programs', such as Litestream's.
+  const counts = (name: string): boolean => !name.startsWith(".") && !name.includes(UNFINISHED);
+  return isDirectory(data) && onFile("list", data, () => readdirSync(data)).some(counts);
 }
 
 /**

@@ -1,0 +1,62 @@
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { verify } from "../../lib/database/verify.ts";
+import { openDatabase } from "../../mod.ts";
+import { environment, ZIQ } from "../support/cli.ts";
+
+export const FILE = "DATA/ziq.db";
+export const PAGE = 8192;
+
+/** Starts a program; `done` resolves when it has ended, and `output()` is what it has printed so far. */
+export function start(words: string[], cwd?: string) {
+  const child = spawn(words[0], words.slice(1), {
+    cwd,
+    env: environment(),
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+  let [stdout, stderr] = ["", ""];
+  child.stdout.setEncoding("utf8").on("data", (text) => stdout += text);
+  child.stderr.setEncoding("utf8").on("data", (text) => stderr += text);
+  const done = once(child, "close").then(([status, signal]) => ({
+    status,
+    signal,
+    stdout,
+    stderr,
+  }));
+  return { child, done, output: () => stdout };
+}
+
+/** Runs the real command line without blocking this process. */
+export function run(args: string[], cwd?: string) {
+  return start([...ZIQ, ...args], cwd).done;
+}
+
+export async function runOk(args: string[], cwd?: string) {
+  const result = await run(args, cwd);
+  assert.equal(result.status, 0, `ziq ${args.join(" ")}\n${result.stderr}`);
+  return result;
+}
+
+/** Opens a database, runs a script and closes it again. */
+export async function query(directory: string, script: string, options = {}) {
+  await using db = await openDatabase(directory, { logLevel: "off", ...options });
+  return await db.runAll(script);
+}
+
+export async function assertSound(path: string) {
+  assert.deepEqual((await verify(path)).filter(({ severity }) => severity === "error"), []);
+}
+
+/** Every file below a directory, by its path there. */
+export function filesIn(directory: string, skip = /^$/) {
+  const files = readdirSync(directory, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name))
+    .filter((path) => !skip.test(path));
+  return new Map(
+    files.sort().map((path) => [path.slice(directory.length + 1), readFileSync(path)]),
+  );
+}

@@ -1,0 +1,102 @@
+// What a power cut would keep, worked out from the system calls.
+import assert from "node:assert/strict";
+import { mkdirSync, readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { test } from "node:test";
+import { scratch } from "../support/cli.ts";
+import { program, testWith } from "../support/outside.ts";
+import { acknowledged, JOBS } from "./jobs.ts";
+import { filesIn, start } from "./support.ts";
+
+const STRACE = program("strace");
+const CALLS = "trace=/^(p?write|f(data)?sync|rename|link|unlink|mkdir|open)";
+/** Logs, locks and SQLite's shared memory need not survive. */
+const PASSING = /\/LOG(\/|$)|-shm$|\/lock(-journal)?$/;
+
+/** What is not yet durable whenever a traced run in `dir` prints, renames a file, or exits. */
+function unsynced(trace: string, dir: string, existing: string[]) {
+  const names = new Set(existing);
+  const dirty = new Set<string>();
+  /** Entries that their directory has not been synced since, and those of them that hold anything. */
+  const unlisted = new Set<string>();
+  const filled = new Set<string>();
+  const faults = new Set<string>();
+  let syncs = 0;
+  const reported = (when: string) => {
+    for (const path of dirty) faults.add(`${when}: the data of ${path}`);
+    for (const path of unlisted) if (filled.has(path)) faults.add(`${when}: the name of ${path}`);
+  };
+  const forget = (path: string) => [names, dirty, unlisted, filled].map((set) => set.delete(path));
+  const matters = (path?: string) => path?.startsWith(dir) && !PASSING.test(path);
+  for (const [, call, rest] of trace.matchAll(/^\d+ +(\w+)\((.*)$/gm)) {
+    const [, descriptor, file] = /^(\d+)<([^>]*)>/.exec(rest) ?? [];
+    const [path, target] = [...rest.matchAll(/"([^"]*)"/g)].map(([, name]) => resolve(dir, name));
+    if (call.includes("write")) {
+      if (matters(file)) [dirty, filled].forEach((set) => set.add(file));
+      else if (descriptor === "1" || descriptor === "2") reported("on printing");
+    } else if (call.endsWith("sync")) {
+      syncs++;
+      dirty.delete(file);
+      for (const entry of unlisted) if (dirname(entry) === file) unlisted.delete(entry);
+    } else if (!matters(path)) continue;
+    else if (call.startsWith("unlink")) forget(path);
+    else if (call.startsWith("mkdir")) [unlisted, filled].forEach((set) => set.add(path));
+    else if (call.startsWith("open")) {
+      if (rest.includes("O_CREAT") && !names.has(path)) {
+        [names, unlisted].forEach((set) => set.add(path));
+      }
+    } else {
+      if (dirty.has(path)) faults.add(`on renaming: the data of ${path}`);
+      if (call.startsWith("rename")) forget(path);
+      [names, unlisted, filled].forEach((set) => set.add(target));
+    }
+  }
+  reported("on exit");
+  return { faults: [...faults], syncs };
+}
+
+test("the trace reader notices each kind of missing sync", () => {
+  const steps = [
+    '1 openat(AT_FDCWD</d>, "new", O_WRONLY|O_CREAT) = 3</d/new>',
+    '1 write(3</d/new>, ""..., 1) = 1',
+    "1 fsync(3</d/new>) = 0",
+    '1 rename("new", "old") = 0',
+    "1 fsync(4</d>) = 0",
+  ];
+  const without = (step: number) => unsynced(steps.toSpliced(step, 1).join("\n"), "/d", []).faults;
+  assert.deepEqual(without(5), []);
+  assert.deepEqual(without(2), ["on renaming: the data of /d/new"]);
+  assert.deepEqual(without(4), ["on exit: the name of /d/old"]);
+});
+
+for (const job of JOBS) {
+  testWith(
+    [STRACE],
+    `${job.name}: data and names are synced before success is reported`,
+    async () => {
+      using work = scratch();
+      const dir = work.path("run");
+      mkdirSync(dir);
+      await job.prepare(dir);
+      const existing = [...filesIn(dir).keys()].map((name) => resolve(dir, name));
+      const options = [
+        "-f",
+        "--seccomp-bpf",
+        "-z",
+        "-y",
+        "-s",
+        "0",
+        "-e",
+        CALLS,
+        "-o",
+        work.path("trace"),
+      ];
+      const result = await start([STRACE.path, ...options, ...job.command], dir).done;
+      assert.equal(result.status, 0, result.stderr);
+      const { faults, syncs } = unsynced(readFileSync(work.path("trace"), "utf8"), dir, existing);
+      assert.deepEqual(faults, []);
+      assert.equal(await job.progress(dir), acknowledged(job, result));
+      assert.ok(syncs >= (job.steps ?? 1));
+    },
+  );
+}
