@@ -42,9 +42,10 @@ function findRuntime() {
 }
 
 const child = spawn(findRuntime(), [
-  // Bun would otherwise obey the .env and bunfig.toml of whatever folder ziq is run in.
+  // Bun would otherwise obey these three files in whatever folder ziq is run in.
   "--no-env-file",
   `--config=${join(HERE, "bunfig.toml")}`,
+  `--tsconfig-override=${join(HERE, "tsconfig.json")}`,
   "--no-install",
   "--no-orphans",
   join(HERE, "..", "cli", "main.ts"),

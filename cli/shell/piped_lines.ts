@@ -20,7 +20,8 @@ export class PipedLines implements Lines {
   readonly #chunks: AsyncIterator<Uint8Array> = process.stdin[Symbol.asyncIterator]();
   readonly #isFile = fstatSync(0).isFile();
   #partial = new ByteBuffer(0);
-  #isUtf8: boolean | undefined;
+  /** UTF-16 and CR line ends come from a saved file, never from a program that awaits answers. */
+  #readsWhole: boolean | undefined;
   #queue: Line[] = [];
   #next = 0;
   #filling: Promise<void> | undefined;
@@ -69,14 +70,13 @@ export class PipedLines implements Lines {
 
   #cutLines(): void {
     let bytes = this.#partial.view();
-    if (this.#isUtf8 === undefined) {
+    if (this.#readsWhole === undefined) {
       const { encoding, markBytes } = detectEncoding(bytes);
-      this.#isUtf8 = encoding === "utf-8";
-      if (this.#isUtf8) bytes = bytes.subarray(markBytes);
+      this.#readsWhole = encoding !== "utf-8" || !bytes.includes(LINE_FEED);
+      if (!this.#readsWhole) bytes = bytes.subarray(markBytes);
     }
-    if (!this.#isUtf8) {
-      // UTF-16 comes from a saved file, never from a program that waits for answers.
-      if (this.#ended) this.#queue = decodeText(bytes).split(/\r?\n/);
+    if (this.#readsWhole) {
+      if (this.#ended) this.#queue = decodeText(bytes).split(/\r\n?|\n/);
       return;
     }
     let start = 0;

@@ -171,7 +171,14 @@ test("a script reads the same however it was saved", () => {
   const script = `${SEED}ADD User (name = 'é\n日')\nGRAB User [name]\n {age = null}\n`;
   const windows = `\ufeff${script.replaceAll("\n", "\r\n")}`;
   const run = (input) => ziq(["--db", ":memory:"], { cwd: folder.dir, input });
-  for (const input of [windows, Buffer.from(windows, "utf16le"), script.trimEnd()]) {
+  for (
+    const input of [
+      windows,
+      Buffer.from(windows, "utf16le"),
+      script.trimEnd(),
+      `// old Mac\n${script}`.replaceAll("\n", "\r"),
+    ]
+  ) {
     assert.equal(run(input).stdout.split("\n")[2], '[{"name":"é\\n日"}]');
   }
   assert.match(run(Buffer.from(script, "latin1")).stderr, /^<stdin>:3:\d+: error: .* not UTF-8/m);
