@@ -19,3 +19,5 @@ export type { Migration } from "./lib/database/schema_changes.ts";
 export type { MigrationStep } from "./lib/engine/migration_plan.ts";
 export * from "./lib/zon/mod.ts";
 export * from "./lib/sources/zippondb/mod.ts";
+export * from "./lib/datastor/mod.ts";
+export * from "./lib/client/mod.ts";

@@ -1,0 +1,2 @@
+// Compiled as ziq is, this shows what the runtime alone takes to start.
+export {};

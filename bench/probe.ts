@@ -1,0 +1,22 @@
+// Does one task in a process of its own, so that its memory is its own, and prints the samples.
+// usage: probe STORE PATH TASK REQUEST, or probe codecs FOLDER ROWS
+import process from "node:process";
+import { STORE_TASKS } from "./store_tasks.ts";
+
+const STORES = {
+  ziq: () => import("./stores/ziq.ts"),
+  sqlite: () => import("./stores/sqlite.ts"),
+  duckdb: () => import("./stores/duckdb.ts"),
+};
+
+const [name, path, task, request] = process.argv.slice(2) as [string, string, string, string];
+if (name === "codecs") {
+  const { measureCodecs } = await import("./codec_tasks.ts");
+  console.log(JSON.stringify(await measureCodecs(path, Number(task))));
+} else {
+  const store = await (await STORES[name as keyof typeof STORES]()).open(path);
+  console.log(
+    JSON.stringify(await STORE_TASKS[task as keyof typeof STORE_TASKS](store, JSON.parse(request))),
+  );
+  await store.close();
+}
