@@ -1,7 +1,6 @@
 import { ByteBuffer } from "../text/byte_buffer.ts";
 import { ZiqError } from "../text/error.ts";
 import { type Integer, toInteger } from "../text/integer.ts";
-import { LIMITS } from "../text/limits.ts";
 import { UUID_BYTES, writeUuid } from "../text/uuid.ts";
 import { clearBit, newBitmap } from "./bitmap.ts";
 import type { Value, ValueType } from "./types.ts";
@@ -17,18 +16,16 @@ import {
   type Vector,
 } from "./vector.ts";
 
-/** Bytes of text, or elements of arrays, in one vector. */
-const MOST_OFFSET = LIMITS.chunkBytes;
+/** Bytes of text, or elements of arrays, in one vector. Past this its buffer could not double again. */
+const MOST_OFFSET = 2 ** 31 - 1;
 
-function tooMuchInBatch(): ZiqError {
-  const limit = `${LIMITS.chunkBytes / 2 ** 20} MiB`;
-  return new ZiqError(
-    "limit",
-    `one member would take more than the limit of ${limit} in one batch of rows`,
-    {
-      hint: "work on fewer rows at a time, or give nested links a limit",
-    },
-  );
+/** Thrown by a builder that is full. A caller that can work on fewer rows at a time may catch it. */
+export class VectorFull extends ZiqError {
+  constructor() {
+    super("limit", "one member's values are more than the limit of 2 GiB that is handled at once", {
+      hint: "choose fewer rows, or give nested links a limit",
+    });
+  }
 }
 
 function doubled<T extends Float64Array | Uint32Array>(array: T): T {
@@ -149,7 +146,7 @@ abstract class OffsetBuilder extends VectorBuilder {
   abstract endRow(): void;
 
   protected endRowAt(offset: number): void {
-    if (offset > MOST_OFFSET) throw tooMuchInBatch();
+    if (offset > MOST_OFFSET) throw new VectorFull();
     if (++this.length === this.#offsets.length) this.#offsets = doubled(this.#offsets);
     this.#offsets[this.length] = offset;
   }

@@ -37,7 +37,8 @@ export const NO_ID_MEMBER: Member = { name: "", type: { kind: "uuid" } };
 const FEW_NAMES = 32;
 const positions = new WeakMap<readonly object[], Map<string, number>>();
 
-function indexOfName(items: readonly { readonly name: string }[], name: string): number {
+/** The position of the first item with a name, or -1. The list must never change. */
+export function indexOfName(items: readonly { readonly name: string }[], name: string): number {
   if (items.length <= FEW_NAMES) return items.findIndex((item) => item.name === name);
   let known = positions.get(items);
   if (known === undefined) {

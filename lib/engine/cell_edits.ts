@@ -42,9 +42,7 @@ export function append(items: Items): CellEdit {
 }
 
 /** A link array holds an entity once. */
-export function appendLinks(rows: Items): CellEdit {
-  return (value) => [...new Set((value as Items).concat(rows))];
-}
+export const withoutRepeats: CellEdit = (value) => [...new Set(value as Items)];
 
 export function remove(items: Items): CellEdit {
   const unwanted = new Set(items);

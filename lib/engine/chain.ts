@@ -1,7 +1,10 @@
 import { ID_COLUMN, ID_MEMBER } from "../columns/schema.ts";
 import type { Transaction, View } from "../columns/source.ts";
-import type { Batch, Rows } from "../columns/vector.ts";
+import type { Batch, Rows, Vector } from "../columns/vector.ts";
+import { ZiqError } from "../text/error.ts";
+import { LIMITS } from "../text/limits.ts";
 import type { SourceText } from "../text/place.ts";
+import { counted } from "../text/printable.ts";
 import type { BoundStep } from "../ziql/bound.ts";
 import { grab } from "./grab.ts";
 import type { Pace } from "./pace.ts";
@@ -49,10 +52,31 @@ export async function runChain(run: ChainRun, steps: readonly BoundStep[]): Prom
   }
 }
 
+/** Links multiply, so a small database can give a result that no memory holds. */
+const MOST_HELD_ENTITIES = LIMITS.nestedEntities * 2;
+
+/** How many entities a column holds under link arrays. */
+function nestedIn(vector: Vector): number {
+  if (vector.kind === "struct") {
+    return vector.children.reduce((sum, child) => sum + nestedIn(child), 0);
+  }
+  const isEntities = vector.kind === "list" && vector.child.kind === "struct";
+  return isEntities ? vector.child.length + nestedIn(vector.child) : 0;
+}
+
 /** Reads a result whole, so that it outlives the view that it came from. */
 export async function detached(rows: Rows): Promise<Rows> {
   if (Array.isArray(rows.batches)) return rows;
   const batches: Batch[] = [];
-  for await (const batch of rows.batches) batches.push(batch);
+  let nested = 0;
+  for await (const batch of rows.batches) {
+    batches.push(batch);
+    nested += batch.columns.reduce((sum, column) => sum + nestedIn(column), 0);
+    if (nested <= MOST_HELD_ENTITIES) continue;
+    const limit = counted(MOST_HELD_ENTITIES, "nested entity", "nested entities");
+    throw new ZiqError("limit", `a result inside a transaction may hold at most ${limit}`, {
+      hint: "run this GRAB on its own, where it is streamed",
+    });
+  }
   return { ...rows, batches };
 }

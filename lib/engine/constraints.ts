@@ -7,7 +7,7 @@ import { isNull, valueAt, type Vector } from "../columns/vector.ts";
 import { ZiqError } from "../text/error.ts";
 import type { Place } from "../text/place.ts";
 import { counted } from "../text/printable.ts";
-import { spellName } from "../ziql/lexer.ts";
+import { shortened, spellName } from "../ziql/lexer.ts";
 import { spellValue } from "../ziql/schema_printer.ts";
 import { memberLabel } from "../ziql/scope.ts";
 import type { Execution } from "./execution.ts";
@@ -20,10 +20,7 @@ const SHOWN_CHARACTERS = 100;
 export function showCell(struct: Struct, column: number, vector: Vector, index: number): string {
   const { type } = struct.members[column]!;
   if (type.kind === "link") return "a link to the same entity";
-  const text = spellValue(type, valueAt(vector, index));
-  return text.length > SHOWN_CHARACTERS
-    ? `${text.slice(0, SHOWN_CHARACTERS).toWellFormed()}…`
-    : text;
+  return shortened(spellValue(type, valueAt(vector, index)), SHOWN_CHARACTERS);
 }
 
 export function checkRequired(

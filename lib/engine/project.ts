@@ -1,6 +1,6 @@
 // From rows to the columns of a result, nested entities included.
 import { clearBit, newBitmap } from "../columns/bitmap.ts";
-import { vectorOf } from "../columns/builder.ts";
+import { VectorFull, vectorOf } from "../columns/builder.ts";
 import { joinRows, permuted } from "../columns/selection.ts";
 import { NO_ROW, type View } from "../columns/source.ts";
 import type { Field, Value, ValueType } from "../columns/types.ts";
@@ -95,24 +95,25 @@ export class Projector {
 
   /** The result for some entities, or groups, split so that no batch holds too many nested ones. */
   *batches({ rows, values }: Summarized, fields: readonly Field[]): Generator<Batch> {
-    for (let from = 0, size = rows.length; from < rows.length;) {
+    for (let from = 0, size = rows.length, mayGrow = true; from < rows.length;) {
       const part = {
         rows: rows.subarray(from, from + size),
         values: values.map((own) => own?.slice(from, from + size)),
       };
       this.#budget = part.rows.length === 1 ? LIMITS.nestedEntities : BATCH_ENTITIES;
-      let level: Level;
+      let columns: Vector[];
       try {
-        level = this.#expand(this.#shape, part);
+        columns = this.#columns(this.#shape, this.#expand(this.#shape, part), fields);
       } catch (error) {
-        if (!(error instanceof OverBudget)) throw error;
-        if (part.rows.length === 1) throw tooManyNested();
+        if (!(error instanceof OverBudget || error instanceof VectorFull)) throw error;
+        if (part.rows.length === 1) throw error instanceof VectorFull ? error : tooManyNested();
+        mayGrow &&= error instanceof OverBudget;
         size = Math.ceil(part.rows.length / 4);
         continue;
       }
       from += size;
-      if (this.#budget > BATCH_ENTITIES * 0.75) size *= 2;
-      yield { length: part.rows.length, columns: this.#columns(this.#shape, level, fields) };
+      if (mayGrow && this.#budget > BATCH_ENTITIES * 0.75) size *= 2;
+      yield { length: part.rows.length, columns };
     }
   }
 

@@ -58,6 +58,18 @@ async function valueToStore(writing: Writing, type: MemberType, stored: Stored):
   return (await linkTargets(writing, first))[0] ?? null;
 }
 
+/** Roughly what a value takes while it is being written. */
+function bytesOf(value: Value): number {
+  if (Array.isArray(value)) return value.reduce((sum: number, item) => sum + bytesOf(item), 0);
+  return typeof value === "string" ? value.length : 8;
+}
+
+function tooLarge(writing: Writing, label: string, rows: number, span: Span): ZiqError {
+  const limit = `${LIMITS.chunkBytes / 2 ** 20} MiB for ${counted(rows, "row")}`;
+  const reason = `${label} would take more than the limit of ${limit}`;
+  return new ZiqError("limit", reason, placeOf(writing, span));
+}
+
 async function newColumn(
   writing: Writing,
   struct: Struct,
@@ -68,11 +80,16 @@ async function newColumn(
   const fresh = column === ID_COLUMN ? newIds(rows.length) : undefined;
   if (fresh && rows.every(({ cells }) => cells[column] === undefined)) return fresh;
   const builder = builderFor(member.type, rows.length);
+  let bytes = 0;
   for (const [i, { cells }] of rows.entries()) {
     const cell = cells[column];
     if (i % 1024 === 1023) await writing.pace.step();
     if (cell !== undefined) {
-      builder.push("value" in cell ? cell.value : await valueToStore(writing, member.type, cell));
+      const value = "value" in cell ? cell.value : await valueToStore(writing, member.type, cell);
+      if ((bytes += bytesOf(value)) > LIMITS.chunkBytes) {
+        throw tooLarge(writing, memberLabel(struct, column), i + 1, cell);
+      }
+      builder.push(value);
     } else if (fresh) builder.pushRow(fresh, i);
     else builder.push(defaultValue(member, writing.now));
   }
@@ -132,18 +149,7 @@ async function cellEdit(
   }
   const value = await valueToStore(writing, type, stored);
   if (kind === "set") return () => Array.isArray(value) ? [...value] : value;
-  const edit = kind === "remove"
-    ? edits.remove
-    : "set" in stored
-    ? edits.appendLinks
-    : edits.append;
-  return edit(value as readonly Value[]);
-}
-
-/** Roughly what a value takes while it is being written. */
-function bytesOf(value: Value): number {
-  if (Array.isArray(value)) return value.reduce((sum: number, item) => sum + bytesOf(item), 0);
-  return typeof value === "string" ? value.length : 8;
+  return (kind === "remove" ? edits.remove : edits.append)(value as readonly Value[]);
 }
 
 /** A function from some rows to their new values of one column. */
@@ -155,17 +161,19 @@ async function columnEdit(
   const { column, kind } = assignments[0]!;
   const { type } = struct.members[column]!;
   const steps: edits.CellEdit[] = [];
-  for (const assignment of assignments) steps.push(await cellEdit(writing, struct, assignment));
+  const target = targetOf(type);
+  for (const [i, assignment] of assignments.entries()) {
+    steps.push(await cellEdit(writing, struct, assignment));
+    const endsAppends = assignment.kind === "append" && assignments[i + 1]?.kind !== "append";
+    if (endsAppends && target !== undefined) steps.push(edits.withoutRepeats);
+  }
   const edit: edits.CellEdit = (value) => steps.reduce((result, step) => step(result), value);
   const table = writing.view.table(struct.name);
-  const target = targetOf(type);
   return (rows) => {
     // What an empty cell becomes is the least that every cell will hold.
     const least = edit(emptyValue(type));
     if (bytesOf(least) * rows.length > LIMITS.chunkBytes) {
-      const limit = `${LIMITS.chunkBytes / 2 ** 20} MiB for ${counted(rows.length, "row")}`;
-      const reason = `${memberLabel(struct, column)} would take more than the limit of ${limit}`;
-      throw new ZiqError("limit", reason, placeOf(writing, assignments[0]!));
+      throw tooLarge(writing, memberLabel(struct, column), rows.length, assignments[0]!);
     }
     if (kind === "set") return repeated(type, least, rows.length);
     const stored = table.gather(column, rows);

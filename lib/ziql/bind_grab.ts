@@ -1,5 +1,5 @@
 // GRAB: its path, and the shape of what it returns.
-import { findColumn, type Struct } from "../columns/schema.ts";
+import { findColumn, indexOfName, type Struct } from "../columns/schema.ts";
 import { targetOf, typeName, type ValueType } from "../columns/types.ts";
 import { didYouMean } from "../text/suggest.ts";
 import { bindBase, bindChoice, bindMemberPath, bindScalarPath, bindWindow } from "./bind_set.ts";
@@ -118,17 +118,16 @@ function bindOutputs(
 }
 
 function bindGroupOrder(scope: Scope, outputs: readonly Output[], key: OrderKey): Ordering<number> {
-  const names = outputs.map(({ name }) => name);
   const indexOf = ({ term }: OrderKey): number => {
-    const index = names.indexOf(keyOf(term));
-    return index < 0 && term.path[0]?.keyword === "COUNT" ? names.indexOf("count") : index;
+    const index = indexOfName(outputs, keyOf(term));
+    return index < 0 && term.path[0]?.keyword === "COUNT" ? indexOfName(outputs, "count") : index;
   };
   const chosen = indexOf(key) < 0 && key.otherwise ? key.otherwise : key;
   const output = outputs[indexOf(chosen)];
   const name = keyOf(key.term);
   if (output === undefined) {
     const reason = `a summary is ordered by its own keys, and ${name} is not one`;
-    scope.fail(reason, key.term, nameHint(name, names, "keys"));
+    scope.fail(reason, key.term, nameHint(name, outputs.map(({ name }) => name), "keys"));
   }
   if (output.kind === "entity" || output.type.kind === "array") {
     scope.fail(`cannot order by ${name}, which is not a plain value`, key.term);

@@ -1,7 +1,6 @@
 // Filters, orders and sets of entities, which contain each other.
 import { findColumn, ID_COLUMN, type Struct } from "../columns/schema.ts";
 import { typeName } from "../columns/types.ts";
-import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import { bindComparison } from "./bind_comparison.ts";
 import {
@@ -167,24 +166,22 @@ function bindTest(scope: Scope, struct: Struct, test: Test): Condition {
   const [first, ...rest] = test.path;
   if (first !== undefined && rest.length > 0) {
     const link = scope.link(struct, first);
-    const inner = deeper(scope, () => bindTest(scope, link.target, { ...test, path: rest }));
+    const inner = deeper(scope, test, () => bindTest(scope, link.target, { ...test, path: rest }));
     return { kind: "linked", link, set: setOf(link.target, inner), all: false };
   }
   if (first?.keyword === "NOT" && test.operator === "IN" && findColumn(struct, first.text) < 0) {
     return bindTest(scope, struct, { ...test, path: [], negated: !test.negated });
   }
   const column = first === undefined ? ID_COLUMN : scope.column(struct, first);
-  const condition = deeper(scope, () => bindColumnTest(scope, struct, column, test));
+  const condition = deeper(scope, test, () => bindColumnTest(scope, struct, column, test));
   return test.negated ? { kind: "not", part: condition } : condition;
 }
 
 /** Paths and sets each keep to the limit as they are parsed, but they multiply. */
-function deeper(scope: Scope, bind: () => Condition): Condition {
+function deeper(scope: Scope, { operatorSpan }: Test, bind: () => Condition): Condition {
   if (++scope.depth > LIMITS.queryNesting) {
-    throw new ZiqError(
-      "limit",
-      `this filter follows more than the limit of ${LIMITS.queryNesting} links`,
-    );
+    const reason = `this filter follows more than the limit of ${LIMITS.queryNesting} links`;
+    scope.fail(reason, operatorSpan, undefined, "limit");
   }
   const condition = bind();
   scope.depth--;

@@ -4,7 +4,7 @@ import { fitsInt64, type Integer, toInteger } from "../text/integer.ts";
 import { LIMITS } from "../text/limits.ts";
 import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../text/time.ts";
 import { isUuid } from "../text/uuid.ts";
-import { type Span, spellName, spellText } from "./lexer.ts";
+import { shortened, type Span, spellName, spellText } from "./lexer.ts";
 import { nameHint, type Scope } from "./scope.ts";
 import type { Expression, Literal, Name } from "./syntax.ts";
 
@@ -99,16 +99,10 @@ export function isNothing(expression: Expression): boolean {
   return keyword === "NULL" || keyword === "NONE";
 }
 
-function shortened(text: string): string {
-  return text.length > SHOWN_CHARACTERS
-    ? `${text.slice(0, SHOWN_CHARACTERS).toWellFormed()}…`
-    : text;
-}
-
 function describe(expression: Expression): string {
   switch (expression.kind) {
     case "text":
-      return `the text ${spellText(shortened(expression.text))}`;
+      return `the text ${spellText(shortened(expression.text, SHOWN_CHARACTERS))}`;
     case "int":
       return `the int ${expression.value}`;
     case "float":
@@ -159,7 +153,10 @@ function momentOf(scope: Scope, found: Expression, kind: Moment["kind"], label: 
   }
   const moment = parseMoment(found.text);
   if (typeof moment === "string") {
-    scope.fail(`cannot read ${shortened(found.text)} for ${label}: it is ${moment}`, found);
+    scope.fail(
+      `cannot read ${shortened(found.text, SHOWN_CHARACTERS)} for ${label}: it is ${moment}`,
+      found,
+    );
   }
   if (moment.kind === kind) return moment.value;
   if (moment.kind === "time" || kind === "time") return wrongScalar(scope, kind, label, found);

@@ -2,7 +2,7 @@ import { ZiqError } from "../text/error.ts";
 import { toInteger } from "../text/integer.ts";
 import { LIMITS } from "../text/limits.ts";
 import { SourceText } from "../text/place.ts";
-import { Lexer, type Span, type Token } from "./lexer.ts";
+import { errorAt, Lexer, shortened, type Span, type Token } from "./lexer.ts";
 import type { Literal, Name } from "./syntax.ts";
 
 const SHOWN_CHARACTERS = 40;
@@ -146,9 +146,7 @@ export class Cursor {
       const place = this.source.place(token.start);
       throw new UnfinishedError("syntax", `expected ${expected}, found the end of the text`, place);
     }
-    const spelling = this.#text.slice(token.start, token.end);
-    const cut = spelling.length > SHOWN_CHARACTERS;
-    const shown = cut ? `${spelling.slice(0, SHOWN_CHARACTERS).toWellFormed()}…` : spelling;
+    const shown = shortened(this.#text.slice(token.start, token.end), SHOWN_CHARACTERS);
     this.fail(`expected ${expected}, found ${shown}`, token, hint);
   }
 
@@ -157,7 +155,7 @@ export class Cursor {
     throw new ZiqError("limit", reason, this.source.place(this.peek().start));
   }
 
-  fail(reason: string, { start, end }: Span, hint?: string): never {
-    throw new ZiqError("syntax", reason, { ...this.source.place(start, end), hint });
+  fail(reason: string, span: Span, hint?: string): never {
+    throw errorAt("syntax", this.source, reason, span, hint);
   }
 }

@@ -1,4 +1,4 @@
-import { ZiqError } from "../text/error.ts";
+import { type ErrorCode, ZiqError } from "../text/error.ts";
 import type { SourceText } from "../text/place.ts";
 import { quoted } from "../text/printable.ts";
 
@@ -23,6 +23,7 @@ export interface Token extends Span {
   readonly text: string;
 }
 
+const LONGEST_MESSAGE = 1000;
 const NAME = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
 const CLOCK = String.raw`\d+:\d+(?::\d+(?:\.\d+)?)?`;
 const BARE_NAME = new RegExp(`^${NAME}$`, "u");
@@ -45,6 +46,25 @@ const ESCAPES = new Map([["'", "'"], ['"', '"'], ["\\", "\\"], ["n", "\n"], ["t"
 /** A name as it has to be written. */
 export function spellName(name: string): string {
   return BARE_NAME.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
+}
+
+/** The start of a text that may be too long for a message. */
+export function shortened(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most).toWellFormed()}…` : text;
+}
+
+/** An error at a span. Its words may quote a name of any length, so they are cut. */
+export function errorAt(
+  code: ErrorCode,
+  source: SourceText,
+  reason: string,
+  { start, end }: Span,
+  hint?: string,
+): ZiqError {
+  return new ZiqError(code, shortened(reason, LONGEST_MESSAGE), {
+    ...source.place(start, end),
+    hint: hint && shortened(hint, LONGEST_MESSAGE),
+  });
 }
 
 /** A text as a literal. */
@@ -174,6 +194,6 @@ export class Lexer {
   }
 
   #fail(reason: string, start: number, end: number, hint?: string): never {
-    throw new ZiqError("syntax", reason, { ...this.#source.place(start, end), hint });
+    throw errorAt("syntax", this.#source, reason, { start, end }, hint);
   }
 }

@@ -1,10 +1,10 @@
 import { findColumn, findStruct, type Schema, type Struct } from "../columns/schema.ts";
 import { targetOf } from "../columns/types.ts";
-import { ZiqError } from "../text/error.ts";
+import type { ErrorCode } from "../text/error.ts";
 import type { SourceText } from "../text/place.ts";
 import { nearest } from "../text/suggest.ts";
 import type { Link } from "./bound.ts";
-import { type Span, spellName } from "./lexer.ts";
+import { errorAt, type Span, spellName } from "./lexer.ts";
 import type { Name } from "./syntax.ts";
 
 const LISTED_NAMES = 12;
@@ -59,8 +59,8 @@ export class Scope {
     this.now = now;
   }
 
-  fail(reason: string, { start, end }: Span, hint?: string): never {
-    throw new ZiqError("invalid", reason, { ...this.#source.place(start, end), hint });
+  fail(reason: string, span: Span, hint?: string, code: ErrorCode = "invalid"): never {
+    throw errorAt(code, this.#source, reason, span, hint);
   }
 
   knows(name: string): boolean {

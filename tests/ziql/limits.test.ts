@@ -50,6 +50,26 @@ test("nesting within the limit works, and each level is found once", async () =>
   assert.equal(JSON.stringify(nested), `[${'{"next":'.repeat(90)}{"n":1}${"}".repeat(90)}]`);
 });
 
+test("a huge token gives a short message", async () => {
+  await using db = await open();
+  for (const letter of ["é", "n", "9"]) {
+    const word = letter.repeat(1_000_000);
+    for (
+      const script of [
+        `GRAB ${word}`,
+        `GRAB T {n = ${word}}`,
+        `GRAB T {n = '${word}'}`,
+        `GRAB T {s = $${word}}`,
+      ]
+    ) {
+      await assert.rejects(
+        db.run(script),
+        (error) => error instanceof ZiqError && error.message.length < 3000,
+      );
+    }
+  }
+});
+
 test("an ADD of 200,000 tuples", async () => {
   await using db = await open();
   const ids = await db.run(`ADD T (key = -1) ${times(199_999, (i) => `(${i})`).join("")}`);
@@ -115,6 +135,7 @@ test("a result or a write that would explode is refused, and a limit mends it", 
   await assert.rejects(db.run(`GRAB T ${"[all ".repeat(50)}${"]".repeat(50)}`), isLimit);
   const [limited] = await db.run(`GRAB T ${"[1; all ".repeat(50)}[1; n]${"]".repeat(50)}`);
   assert.match(JSON.stringify(limited), /^(\{"all":\[){50}\{"n":0\}/);
+  await assert.rejects(db.run("BEGIN GRAB T [all [all [n]]] COMMIT"), /inside a transaction/);
   await db.insert("T", times(20_000, (n) => ({ n })));
   await assert.rejects(db.run("UPDATE T TO (all = T)"), /T.all would take more than the limit/);
   await assert.rejects(db.run("UPDATE T TO (s = $s)", { s: "x".repeat(2 ** 20) }), isLimit);
