@@ -1,0 +1,169 @@
+// POST /query.
+import { encodeRows } from "../../lib/codecs/write/mod.ts";
+import type { Source } from "../../lib/columns/source.ts";
+import { joinRuns } from "../../lib/columns/splice.ts";
+import type { Batch, Rows } from "../../lib/columns/vector.ts";
+import type { Connection } from "../../lib/database/connection.ts";
+import { Pace } from "../../lib/engine/pace.ts";
+import { type Result, Session } from "../../lib/engine/session.ts";
+import { ZiqError } from "../../lib/text/error.ts";
+import { bindChain } from "../../lib/ziql/binder.ts";
+import { parseScript } from "../../lib/ziql/query_parser.ts";
+import { Scope } from "../../lib/ziql/scope.ts";
+import { fileChunks } from "../formats/write_file.ts";
+import type { Activity } from "./activity.ts";
+import { Prepared, PreparedScripts } from "./prepared.ts";
+import { MEDIA_TYPES, parseQueryRequest, type QueryRequest, readBody } from "./query_request.ts";
+import { dataHeaders, errorResponse, JSON_INIT, Refusal } from "./responses.ts";
+import { rowTypeJson } from "./result_types.ts";
+import { Spool } from "./spool.ts";
+import type { StoreShelf } from "./store_shelf.ts";
+import type { Access } from "./tokens.ts";
+
+export interface QueryLimits {
+  readonly bodyBytes: number;
+  readonly resultBytes: number;
+  readonly seconds: number;
+}
+
+/** Stops work when its time is up or its caller has gone. */
+class Deadline extends AbortController implements Disposable {
+  readonly #timer: ReturnType<typeof setTimeout>;
+
+  constructor(seconds: number, caller: AbortSignal) {
+    super();
+    this.#timer = setTimeout(() => {
+      const hint = "the statement that was running is undone; --timeout sets the limit";
+      this.abort(
+        new Refusal(504, "cancelled", `the query was stopped after ${seconds} s`, { hint }),
+      );
+    }, Math.min(seconds * 1000, 2 ** 31 - 1));
+    if (caller.aborted) this.abort();
+    else caller.addEventListener("abort", () => this.abort());
+  }
+
+  [Symbol.dispose](): void {
+    clearTimeout(this.#timer);
+  }
+}
+
+function firstRows(rows: Rows, limit: number): Rows {
+  async function* batches(): AsyncGenerator<Batch> {
+    for await (const { length, columns } of rows.batches) {
+      const kept = Math.min(length, limit);
+      yield {
+        length: kept,
+        columns: columns.map((vector) => joinRuns([{ vector, from: 0, to: kept }])),
+      };
+      if ((limit -= kept) === 0) return;
+    }
+  }
+  return { ...rows, batches: batches() };
+}
+
+export class QueryRoute {
+  readonly #connection: Connection;
+  readonly #shelf: StoreShelf;
+  readonly #activity: Activity;
+  readonly #limits: QueryLimits;
+  readonly #scripts: PreparedScripts;
+  readonly #onWrite: () => void;
+
+  constructor(
+    parts: { connection: Connection; shelf: StoreShelf; activity: Activity; limits: QueryLimits },
+    onWrite: () => void,
+  ) {
+    this.#connection = parts.connection;
+    this.#shelf = parts.shelf;
+    this.#activity = parts.activity;
+    this.#limits = parts.limits;
+    this.#scripts = new PreparedScripts(parts.connection);
+    this.#onWrite = onWrite;
+  }
+
+  async answer(request: Request, access: Access): Promise<Response> {
+    let started: number | undefined;
+    try {
+      const bytes = await readBody(request, this.#limits.bodyBytes);
+      started = performance.now();
+      const asked = parseQueryRequest(bytes);
+      if (asked.checkOnly) return await this.#check(asked, request.signal).catch(errorResponse);
+      const prepared = this.#scripts.prepare(asked.query);
+      if (prepared.writes && (access === "read" || asked.readOnly)) {
+        throw new Refusal(403, "invalid", "this script writes, and the access is read-only");
+      }
+      const found = this.#scripts.lookUp(prepared, asked);
+      const response = found !== undefined
+        ? new Response(found, JSON_INIT)
+        : await this.#run(prepared, asked, request.signal);
+      const isFailure = found === undefined && !response.ok;
+      this.#activity.record(isFailure ? "error" : prepared.writes ? "write" : "read", started);
+      return response;
+    } catch (error) {
+      this.#activity.record("error", started ?? performance.now());
+      const isCutOff = started === undefined && !(error instanceof ZiqError);
+      return errorResponse(isCutOff ? new ZiqError("invalid", "the request was cut off") : error);
+    }
+  }
+
+  /** An editor asks this at every pause in typing, so it is neither logged nor counted. */
+  async #check({ query, params }: QueryRequest, caller: AbortSignal): Promise<Response> {
+    const prepared = new Prepared(parseScript(query));
+    const schema = (await this.#sourceFor(prepared, caller)).peek((view) => view.schema);
+    for (const chain of prepared.chains) {
+      bindChain(new Scope(schema, prepared.script.source, params, 0), chain);
+    }
+    return new Response('{"results":[]}', JSON_INIT);
+  }
+
+  async #run(prepared: Prepared, asked: QueryRequest, caller: AbortSignal): Promise<Response> {
+    using deadline = new Deadline(this.#limits.seconds, caller);
+    using spool = new Spool(this.#limits.resultBytes);
+    const { signal } = deadline;
+    const { params: parameters, format } = asked;
+    const types: string[] = [];
+    this.#activity.running++;
+    try {
+      const source = await this.#sourceFor(prepared, signal);
+      using session = new Session(source, { observe: this.#connection.log.observe });
+      if (format === undefined) spool.text('{"results":[');
+      for await (const result of session.run(prepared.script, { parameters, signal })) {
+        if (format === undefined && types.length > 0) spool.text(",");
+        types.push(rowTypeJson(result.rows.fields, result.rows.bare));
+        if (format !== undefined && result.statement !== prepared.chains.at(-1)) continue;
+        await this.#write(result, asked, spool);
+      }
+      if (format !== undefined) {
+        return new Response(spool.body(), { headers: dataHeaders(MEDIA_TYPES[format]) });
+      }
+      spool.text(asked.types ? `],"types":[${types.join()}]}` : "]}");
+      return new Response(spool.body(), JSON_INIT);
+    } catch (error) {
+      return errorResponse(error, types.length);
+    } finally {
+      this.#activity.running--;
+      if (prepared.writes) this.#onWrite();
+    }
+  }
+
+  async #write(result: Result, { format, limit }: QueryRequest, spool: Spool): Promise<void> {
+    const rows = limit === undefined ? result.rows : firstRows(result.rows, limit);
+    const chunks = format === undefined
+      ? encodeRows(rows, "json")
+      : await fileChunks(rows, format, {});
+    // Rows that are in memory already come with no pause of the engine's.
+    const pace = new Pace();
+    for await (const chunk of chunks) {
+      const endsList = format === undefined && chunk.at(-1) === 0x0a;
+      spool.append(endsList ? chunk.subarray(0, -1) : chunk);
+      await pace.step();
+    }
+  }
+
+  /** The datastor files, if the script names one of them; otherwise the database. */
+  #sourceFor({ chains }: Prepared, signal: AbortSignal): Source | Promise<Source> {
+    if (this.#shelf.isEmpty) return this.#connection.source;
+    const names = chains.flatMap(({ steps }) => steps.map(({ query }) => query.struct.text));
+    return this.#shelf.sourceOf(names, signal) ?? this.#connection.source;
+  }
+}

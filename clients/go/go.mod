@@ -1,0 +1,3 @@
+module ziq
+
+go 1.21

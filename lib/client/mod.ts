@@ -1,0 +1,6 @@
+/**
+ * A client for `ziq serve`. It needs only `fetch`, so it runs wherever that does.
+ *
+ * @module
+ */
+export { connect, type ConnectOptions, type RemoteDatabase } from "./remote_database.ts";

@@ -1,0 +1,66 @@
+// Parameters and results as JSON, with nothing rounded on the way.
+import type { Cell, Row } from "../database/objects.ts";
+import { ZiqError } from "../text/error.ts";
+
+/** A scalar's name, a list of its items' type, or an entity's members. */
+export type WireType = string | [WireType] | { readonly [member: string]: WireType };
+
+const TEMPORAL = /^\[object Temporal\./;
+/** An array may hold entities, but no arrays. One level more is sent, for the server to refuse. */
+const DEEPEST = 2;
+
+function numberJson(value: number): string {
+  if (!Number.isFinite(value)) return value !== value ? '"nan"' : value > 0 ? '"inf"' : '"-inf"';
+  if (Object.is(value, -0)) return "-0";
+  // Bare digits would be read as an exact integer, which so large a number is not.
+  return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
+}
+
+function valueJson(value: unknown, depth: number): string {
+  if (value === null || value === undefined) return "null";
+  if (typeof value === "number") return numberJson(value);
+  if (typeof value === "bigint" || typeof value === "boolean") return String(value);
+  if (typeof value === "string") return JSON.stringify(value);
+  if (Array.isArray(value) && depth <= DEEPEST) {
+    return `[${Array.from(value, (item) => valueJson(item, depth + 1)).join()}]`;
+  }
+  if (value instanceof Date && !isNaN(value.getTime())) return JSON.stringify(value);
+  if (TEMPORAL.test(Object.prototype.toString.call(value))) {
+    return JSON.stringify(String(value).replace(/\[.*/, "").replace(/(\.\d{6})\d+/, "$1"));
+  }
+  // Anything but an entity is refused by the server, which knows where the script uses it.
+  const { id } = value as { id?: unknown };
+  return typeof id === "string" ? JSON.stringify({ id }) : "{}";
+}
+
+export function requestJson(script: string, parameters: object): string {
+  const pairs = Object.entries(parameters).filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `${JSON.stringify(name)}:${valueJson(value, 0)}`);
+  return `{"query":${JSON.stringify(script)},"params":{${pairs.join()}},"types":true}`;
+}
+
+function keepDigits(_: string, value: unknown, context?: { source?: string }): unknown {
+  if (typeof value !== "number" || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
+  if (context?.source === undefined) {
+    throw new ZiqError("limit", "this runtime's JSON.parse cannot read a large integer exactly");
+  }
+  return /^-?\d+$/.test(context.source) ? BigInt(context.source) : value;
+}
+
+/** Puts right the floats, which JSON gave as text or as whole numbers. */
+function restored(cell: Cell, type: WireType): Cell {
+  if (cell === null) return cell;
+  if (typeof type === "string") {
+    if (type !== "float") return cell;
+    return cell === "inf" ? Infinity : cell === "-inf" ? -Infinity : Number(cell);
+  }
+  if (Array.isArray(type)) return (cell as Cell[]).map((item) => restored(item, type[0]));
+  const row = cell as Row;
+  for (const name in type) row[name] = restored(row[name]!, type[name]!);
+  return row;
+}
+
+export function resultsIn(text: string): Cell[][] {
+  const { results, types } = JSON.parse(text, /\d{16}/.test(text) ? keepDigits : undefined);
+  return (results as Cell[][]).map((rows, i) => restored(rows, [types[i]]) as Cell[]);
+}

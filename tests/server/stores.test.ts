@@ -1,0 +1,100 @@
+import assert from "node:assert/strict";
+import { appendFileSync, cpSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { ROOT, scratch, ziqOk } from "../support/cli.ts";
+import { database, startServer } from "./support.ts";
+
+const FIXTURES = join(ROOT, "tests/datastor/fixtures");
+const expected = (file: string) =>
+  readFileSync(join(FIXTURES, `${file}.ndjson`), "utf8").trim().split("\n").filter(Boolean)
+    .map((line) => JSON.parse(line));
+
+test("every datastor file under a directory is a struct to query", async () => {
+  await using server = await startServer([FIXTURES]);
+  const { stores } = (await server.send("/stores")).json;
+  assert.equal(new Set(stores.map(({ name }) => name)).size, stores.length);
+  assert.ok(stores.length >= 20);
+  for (const { name, file } of stores) {
+    const count = expected(file).length;
+    assert.equal((await server.send(`/stores/${name}`)).json.rows, count, file);
+    assert.deepEqual(
+      (await server.query(`GRAB ${name} [COUNT]`)).json.results,
+      [[{ count }]],
+      file,
+    );
+  }
+  assert.match((await server.query("GRAB boks")).json.error.hint, /books/);
+  assert.match((await server.query("DELETE books {}")).json.error.message, /not changed/);
+  assert.equal((await server.send("/stores/..%2Findex.json")).status, 404);
+  assert.equal((await server.send("/stores/books/tree")).status, 400);
+  assert.equal((await server.send("/stores/loans/timeline?at=soon")).status, 400);
+  assert.equal(server.output.stderr, "");
+});
+
+test("a tree and a timeline agree with the command line", async () => {
+  await using server = await startServer([
+    join(FIXTURES, "scene-tree"),
+    join(FIXTURES, "late-events"),
+  ]);
+  const children = async (query: string) =>
+    await Promise.all((await server.send(`/stores/scene/tree${query}`)).json.nodes.map(
+      async ({ node, id, value }) => ({ id, value, children: await children(`?under=${node}`) }),
+    ));
+  const drawn = ziqOk(["store", "tree", join(FIXTURES, "scene-tree/scene.db")]);
+  assert.deepEqual(
+    await children(""),
+    JSON.parse(drawn, (key, value) => key === "parent_id" ? undefined : value),
+  );
+
+  const [events, table] = ["reports.events", "lifts.db"].map((file) =>
+    join(FIXTURES, "late-events", file)
+  );
+  for (const at of ["0", "150", "200", "1970-01-02"]) {
+    const { lanes } = (await server.send(`/stores/reports/timeline?parents=lifts&at=${at}`)).json;
+    assert.deepEqual(
+      lanes.filter(({ state }) => state).map((
+        { parent_id, parent, state: { timestamp, value } },
+      ) => (
+        { parent_id, timestamp, value, parent }
+      )),
+      JSON.parse(ziqOk(["store", "timeline", events, "--table", table, "--at", at])),
+    );
+    for (const { marks, events } of lanes) {
+      assert.equal(marks.reduce((sum, [, n]) => sum + n, 0), events);
+    }
+  }
+});
+
+test("events announce commits, whichever process makes them", async () => {
+  using folder = await database("User (name: str)");
+  ziqOk(["dump", "zid", folder.path("old"), "--db", folder.db]);
+  for (const db of [folder.db, folder.path("old")]) {
+    await using server = await startServer(["--db", db]);
+    await using events = await server.events();
+    await server.query("GRAB User BEGIN ADD User (name = 'undone') ROLLBACK");
+    await server.query("ADD User (name = 'a')");
+    const [name, { rows }] = await events.next();
+    assert.deepEqual([name, rows], ["commit", { User: 1 }]);
+    ziqOk(["run", "ADD User (name = 'b')", "--db", db]);
+    assert.deepEqual((await events.next())[1].rows, { User: 2 });
+  }
+});
+
+test("new datastor events are announced once they are whole, and can be queried", async () => {
+  using folder = scratch();
+  cpSync(join(FIXTURES, "bookshelf"), folder.dir, { recursive: true });
+  const path = folder.path("loans.events");
+  const [bytes, loans] = [readFileSync(path), expected("bookshelf/loans.events")];
+  writeFileSync(path, "");
+  await using server = await startServer([folder.dir]);
+  await using events = await server.events();
+  appendFileSync(path, bytes.subarray(0, -3));
+  assert.deepEqual(await events.next(), ["store", { store: "loans", events: loans.slice(0, -1) }]);
+  assert.match((await server.send("/stores/loans")).json.notes[0].message, /torn/);
+  appendFileSync(path, bytes.subarray(-3));
+  assert.deepEqual(await events.next(), ["store", { store: "loans", events: loans.slice(-1) }]);
+  assert.deepEqual((await server.query("GRAB loans [COUNT]")).json.results, [[{
+    count: loans.length,
+  }]]);
+});
