@@ -63,12 +63,19 @@ export function typesNamed(declarations: Declarations, name: string): Named[] {
   return exact.length > 0 ? exact : storable;
 }
 
-function emptyTyping({ count }: Framing, named: Named | undefined): Typing {
+function emptyTyping(
+  { name: path }: StoreBytes,
+  { count }: Framing,
+  named: Named | undefined,
+): Typing {
   const kind = count === undefined ? "events" : "table";
   const layout = named === undefined
     ? undecodedLayout(kind, SERIAL_KEY)
     : wrappedLayout(kind, SERIAL_KEY, named.type);
-  return { layout, origin: "empty", typeName: named?.name, notes: [] };
+  const mayBeCut = count === undefined && !path.endsWith(".events");
+  const message = "the file is empty: it holds no events, or is a table that lost its content";
+  const notes = mayBeCut ? [{ severity: "warning", message, path } as const] : [];
+  return { layout, origin: "empty", typeName: named?.name, notes };
 }
 
 function typingFromBytes(bytes: StoreBytes, framing: Framing, options: OpenOptions): Typing {
@@ -119,7 +126,7 @@ function typingOf(
 ): Typing {
   const declarations = options.declarations ?? declarationsFor(location);
   const chosen = options.type === undefined ? undefined : typesNamed(declarations, options.type);
-  if (framing.hash === undefined) return emptyTyping(framing, chosen?.[0]);
+  if (framing.hash === undefined) return emptyTyping(bytes, framing, chosen?.[0]);
   let matches = matchesAmong(chosen ?? valueTypes(declarations), framing, declarations);
   const listed = isLocalFile(location) ? manifestEntry(location)?.type : undefined;
   const agreed = matches.filter(({ named }) => `.${named.fullName}`.endsWith(`.${listed}`));
@@ -184,7 +191,7 @@ export async function openStore(location: string, options: OpenOptions = {}): Pr
     const typing = !options.bytesOnly
       ? typingOf(location, bytes, framing, options)
       : framing.hash === undefined
-      ? emptyTyping(framing, undefined)
+      ? emptyTyping(bytes, framing, undefined)
       : typingFromBytes(bytes, framing, options);
     if (typing.problem !== undefined && !options.lenient) throw typing.problem;
     return new Store(bytes, framing, typing);

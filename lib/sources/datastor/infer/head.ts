@@ -77,7 +77,7 @@ function fits(
     mostly(heads, ([, time]) => time < LATEST_TIME && time > -LARGEST_SERIAL);
 }
 
-/** In the 2023 layout a union's tag comes before the key, which makes small ids look 256 times larger. */
+/** In the 2023 layout a union's tag comes first, which makes ids look 256 times larger. */
 function startsWithTag(records: readonly Uint8Array[]): boolean {
   const ids = readEach(records, 1, (cursor) => SERIAL_KEY.identify(cursor));
   const most = Math.min(4 * records.length + 16, 2 ** 16);

@@ -193,7 +193,7 @@ export class Lattice {
       while (waiting.length > 0) {
         waiting.sort((a, b) => b.progress - a.progress || a.open.length - b.open.length);
         const node = waiting.pop()!;
-        // Every bool could open an optional struct, and those readings must not crowd out the plain ones.
+        // Every bool could open an optional struct, which must not crowd out plainer readings.
         const isRival = (other: LatticeNode): boolean =>
           other.gain - other.scatter > node.gain - node.scatter &&
           (other.detours === 0) === (node.detours === 0) &&

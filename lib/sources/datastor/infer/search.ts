@@ -64,7 +64,7 @@ export class Search {
     this.#nodeCount = forward.length;
   }
 
-  /** Searches ever wider until `mostWork` steps have been taken in all, or `mostCompared` types tried. */
+  /** Searches ever wider, up to `mostWork` steps and `mostCompared` types in all. */
   run(mostWork: number, mostCompared: number, onProgress?: () => void): Word[] | undefined {
     for (let rounds = 0; rounds < 24; rounds++) {
       // Each round repeats the one before, so the last takes all that it safely can.

@@ -107,7 +107,7 @@ function layoutsOf({ type }: Named, row: unknown, target: PackTarget): Layout[] 
   return [...wrapped, bareLayout(type, isCounted)];
 }
 
-/** How many of some rows a layout takes before it refuses one, and a little more if the fault is in its value. */
+/** The rows that a layout takes before it refuses one; half a row more if only the value fails. */
 function fit(layout: Layout, rows: readonly unknown[]): number {
   const [encode, out] = [rowEncoder(layout), new ByteBuffer()];
   for (const [i, row] of rows.entries()) {
