@@ -50,7 +50,7 @@ async function checkLauncher(ziq: string, env) {
     ]]]
   ) {
     using server = await startServer([ziq], options);
-    server.child.kill(signal);
+    server.signal(signal);
     assert.deepEqual(await server.exited, end);
     const isUp = () => fetch(`${server.url}/health`).then((reply) => reply.text(), () => false);
     for (let tries = 0; tries < 50 && await isUp(); tries++) await sleep(100);

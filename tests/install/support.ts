@@ -4,11 +4,13 @@ import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import process from "node:process";
 import { environment, ROOT, scratch } from "../support/cli.ts";
 
 /** Runs a program, which must succeed, and returns its output. */
 export function sh([program, ...args]: string[], { cwd, env = {}, input = "" } = {}) {
-  const result = spawnSync(program, args, { cwd, input, env: environment(env), encoding: "utf8" });
+  const options = { cwd, input, env: environment(env), encoding: "utf8", maxBuffer: 2 ** 28 };
+  const result = spawnSync(program, args, options);
   assert.equal(result.status, 0, `${program} ${args.join(" ")}\n${result.error ?? result.stderr}`);
   return result.stdout;
 }
@@ -47,7 +49,9 @@ export async function startServer([program, ...args]: string[], { cwd, env = {} 
   const [first] = await Promise.race([once(child.stdout, "data"), exited]);
   const url = /http:\/\/127\.0\.0\.1:\d+/.exec(String(first))?.[0];
   assert.ok(url, `the server said ${first}`);
-  return { child, url, exited, [Symbol.dispose]: () => child.kill("SIGKILL") };
+  // After child.kill, Deno reports that signal however the child ended.
+  const signal = (name: string) => process.kill(child.pid, name);
+  return { signal, url, exited, [Symbol.dispose]: () => child.kill("SIGKILL") };
 }
 
 /** Uses all three tools, the npm packages, the viewer and the workers, in a folder of its own. */
@@ -83,7 +87,7 @@ export async function smokeTest(ziq: string[], env = {}) {
 
   using server = await startServer(ziq, { cwd: folder.dir, env });
   assert.match(await (await fetch(server.url)).text(), /<html/);
-  server.child.kill("SIGTERM");
+  server.signal("SIGTERM");
   assert.deepEqual(await server.exited, [0, null]);
 
   assert.equal(run([], "GRAB T [name]\n  {n = 399999}\n"), '[{"name":"name 399999"}]\n');

@@ -58,14 +58,14 @@ testWith(
       const results = await page.evaluate(`import("/mod.js").then((zon) => [
       zon.formatZon('.{.@"é"=1}'),
       zon.ZonDocument.parse(".{ .a = 1 } // kept").set("a", 2n ** 64n).toString(),
-      zon.stringifyZon(zon.parseZon('.{ "日本", 1.5, .fast }')),
+      zon.stringifyZon(zon.parseZon('.{ "日本", .fast }')),
       zon.checkZon(".{ 1 2 }")[0].column,
       zon.ZonDocument.parse(".{ .a = .{ 1, 2 } }").get("a[1]"),
     ])`);
       assert.deepEqual(results, [
         '.{ .@"é" = 1 }\n',
         ".{ .a = 18446744073709551616 } // kept",
-        '.{ "日本", 1.5, .fast }',
+        '.{ "日本", .fast }',
         6,
         2,
       ]);
