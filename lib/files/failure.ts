@@ -1,3 +1,4 @@
+import process from "node:process";
 import { type ErrorCode, ZiqError } from "../text/error.ts";
 
 const CAUSES: Readonly<Record<string, readonly [ErrorCode, string]>> = {
@@ -19,8 +20,16 @@ const CAUSES: Readonly<Record<string, readonly [ErrorCode, string]>> = {
 
 /** The operating system's name for an error, such as "ENOENT". */
 export function systemCode(error: unknown): string | undefined {
-  const code = (error as { code?: unknown } | null)?.code;
-  return typeof code === "string" && /^E[A-Z0-9]+$/.test(code) ? code : undefined;
+  const { code, message } = (error ?? {}) as { code?: unknown; message?: unknown };
+  if (typeof code === "string") return /^E[A-Z0-9]+$/.test(code) ? code : undefined;
+  // Deno gives some failures, such as a file-size limit, only as a number in the message.
+  const number = Number(/\(os error (\d+)\)/.exec(String(message))?.[1]);
+  if (Number.isNaN(number)) return undefined;
+  // Windows has its own numbers, which are not those of errno.
+  const names = process.platform === "win32"
+    ? {}
+    : process.getBuiltinModule("node:os").constants.errno;
+  return Object.entries(names).find(([, value]) => value === number)?.[0] ?? "EUNKNOWN";
 }
 
 /** Restates a system error as "path: cannot `action`: cause". Other errors are returned as is. */

@@ -1,7 +1,8 @@
-import { realpathSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { onFile } from "./failure.ts";
 
-/** The absolute path of an existing file, with every symbolic link followed. */
+/** The absolute path of a file, which need not exist yet, with every symbolic link followed. */
 export function realPath(path: string): string {
-  return onFile("read", path, () => realpathSync(path));
+  return onFile("open", path, () => existsSync(path) ? realpathSync(path) : join(realpathSync(dirname(path)), basename(path)));
 }

@@ -4,6 +4,7 @@ import process from "node:process";
 import { ZiqError } from "../text/error.ts";
 import { onFile, systemCode } from "./failure.ts";
 import { pauseBriefly } from "./read.ts";
+import { isDirectory } from "./walk.ts";
 
 /** Writes every byte, however many calls that takes. */
 export function writeAll(descriptor: number, bytes: Uint8Array): void {
@@ -32,7 +33,7 @@ export function syncPath(path: string): void {
 
 /** Creates a directory and its missing parents, durably. */
 export function makeDirectory(path: string): void {
-  if (fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) return;
+  if (isDirectory(path)) return;
   const parent = dirname(resolve(path));
   if (!fs.existsSync(parent)) makeDirectory(parent);
   onFile("create the directory", path, () => {

@@ -9,7 +9,7 @@ import { ZiqError } from "../../text/error.ts";
 import type { Container, ContainerReader, ContainerWriter, LogRecord } from "./container.ts";
 import { decodeSpare, encodeSpare, SPARE_BYTES } from "./spare.ts";
 import { closedError, SqliteConnection } from "./sqlite_connection.ts";
-import { DAMAGE_HINT, isDamage } from "./sqlite_failure.ts";
+import { DAMAGE_HINT, isDamage, NOT_A_DATABASE } from "./sqlite_failure.ts";
 
 export const FORMAT_VERSION = 1;
 export const PAGE_BYTES = 8192;
@@ -129,7 +129,7 @@ export class SqliteContainer implements Container {
       const details = { path: this.name, hint: DAMAGE_HINT };
       throw new ZiqError(
         "damaged",
-        "this is not a ziq database, or its header is damaged",
+        NOT_A_DATABASE,
         details,
       );
     }

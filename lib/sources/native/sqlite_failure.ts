@@ -3,6 +3,8 @@ import { type ErrorCode, ZiqError } from "../../text/error.ts";
 export const DAMAGE_HINT =
   '"ziq db verify" lists the damage, and "ziq db recover NEW_DIR" saves what is still readable';
 
+export const NOT_A_DATABASE = "this is not a ziq database, or its header is damaged";
+
 /** Matched by text, since the runtimes do not agree on how to report SQLite's result codes. */
 const CAUSES: readonly (readonly [RegExp, ErrorCode, string])[] = [
   [/database is locked|locking protocol/, "busy", "the database is locked by another process"],
@@ -38,5 +40,6 @@ export function sqliteFailure(error: unknown, path: string): ZiqError {
   const known = CAUSES.find(([pattern]) => pattern.test(text));
   if (known !== undefined) return new ZiqError(known[1], known[2], { path, cause: error });
   const details = { path, hint: DAMAGE_HINT, cause: error };
-  return new ZiqError("damaged", `the database is damaged: ${text}`, details);
+  const reason = /not a database/.test(text) ? NOT_A_DATABASE : `the database is damaged: ${text}`;
+  return new ZiqError("damaged", reason, details);
 }

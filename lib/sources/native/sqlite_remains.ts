@@ -7,7 +7,8 @@ import { HEAD_SEQUENCE, PAGE_BYTES, SPARE_ID } from "./sqlite_container.ts";
 import type { SqlitePages } from "./sqlite_pages.ts";
 import type { BlobStore } from "./stored_chunk.ts";
 
-const INTERIOR_PAGE = 5;
+const CELL_COUNT_AT = 3;
+const FIRST_CELL_AT = 5;
 const CELL_POINTERS_AT = 8;
 /** How much of a row stays in its page, by SQLite's rules. */
 const MOST_LOCAL = PAGE_BYTES - 35;
@@ -56,21 +57,28 @@ function parseCell(view: DataView, page: number, offset: number): Cell | undefin
   return fits ? { page, start, size, valueAt, id, checksum } : undefined;
 }
 
+/** How many of a row's bytes are in its own page. The rest are in a chain of overflow pages. */
+function localBytes(size: number): number {
+  const spread = LEAST_LOCAL + (size - LEAST_LOCAL) % OVERFLOW_BYTES;
+  return size <= MOST_LOCAL ? size : spread <= MOST_LOCAL ? spread : LEAST_LOCAL;
+}
+
 function* cellsIn(view: DataView, page: number): Generator<Cell> {
   // An overflow page starts with the number of the next, and so with a zero. Any other mark may be damaged.
-  const mark = view.getUint8(0);
-  if (mark === 0 || mark === INTERIOR_PAGE) return;
-  const listed = view.getUint16(3);
-  for (let i = 0, end = PAGE_BYTES; CELL_POINTERS_AT + 2 * i < end; i++) {
-    const offset = view.getUint16(CELL_POINTERS_AT + 2 * i);
+  if (view.getUint8(0) === 0) return;
+  const count = Math.min(view.getUint16(CELL_COUNT_AT), (PAGE_BYTES - CELL_POINTERS_AT) / 2);
+  const listed = new Set(
+    Array.from({ length: count }, (_, i) => view.getUint16(CELL_POINTERS_AT + 2 * i)),
+  );
+  // A row whose pointer is damaged is still found: it is the first, or starts where another ends.
+  const offsets = new Set([...listed, view.getUint16(FIRST_CELL_AT)]);
+  for (const offset of offsets) {
     const cell = parseCell(view, page, offset);
-    if (cell === undefined) {
-      if (i >= listed) return;
-      continue;
-    }
-    end = Math.min(end, offset);
-    // The count may be damaged too, but past it an old head would pass for the latest.
-    if (i < listed || cell.id !== HEAD_SEQUENCE) yield cell;
+    if (cell === undefined) continue;
+    const local = localBytes(cell.size);
+    offsets.add(cell.start + local + (local < cell.size ? 4 : 0));
+    // A head that is not listed may be an old one, which would pass for the latest.
+    if (listed.has(offset) || cell.id !== HEAD_SEQUENCE) yield cell;
   }
 }
 
@@ -111,8 +119,7 @@ export class SqliteRemains implements BlobStore {
   /** As much of a row's last value as its chain of pages still reaches. */
   #value({ page, start, size, valueAt }: Cell): Uint8Array {
     const pages = this.#pages;
-    const spread = LEAST_LOCAL + (size - LEAST_LOCAL) % OVERFLOW_BYTES;
-    const local = size <= MOST_LOCAL ? size : spread <= MOST_LOCAL ? spread : LEAST_LOCAL;
+    const local = localBytes(size);
     const first = pages.page(page);
     const bytes = new Uint8Array(Math.min(size, pages.count * PAGE_BYTES));
     bytes.set(new Uint8Array(first.buffer).subarray(start, start + local));
