@@ -58,7 +58,11 @@ export function lineChart(series, { ends, format }) {
   const lines = series.map(({ points }, index) => {
     const steps = points.map(([x, y], i) => {
       const at = `${toX(x)} ${toY(y)}`;
-      return !Number.isFinite(y) ? "" : Number.isFinite(points[i - 1]?.[1]) ? `L${at}` : `M${at}h0`;
+      return !Number.isFinite(y)
+        ? ""
+        : Number.isFinite(points[i - 1]?.[1])
+        ? `L${at}`
+        : `M${at}m-1.5 0h3m-1.5 0`;
     });
     return svg("path", { class: `series series-${index}`, d: steps.join("") });
   });

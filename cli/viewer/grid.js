@@ -58,7 +58,7 @@ export function inlineValue(value) {
         {},
         html("span", { class: "key" }, visible(name)),
         " ",
-        inner === null ? "" : spell(inner),
+        inner === null ? valueCell(null, "") : spell(inner),
       )
     );
   return html("span", { class: "inline", title: spell(value) }, ...parts);

@@ -22,19 +22,18 @@ const targetsOf = ({ members }) =>
  * @param {Struct[]} structs
  */
 function arrange(structs) {
-  const byName = new Map(structs.map((struct) => [struct.name, struct]));
-  /** @type {Map<string, number>} How many links lead on from a struct, at most. */
-  const reach = new Map();
+  /** @type {Map<string, number>} The longest chain of links that leads to a struct. */
+  const depths = new Map();
   /** @type {(name: string) => number} */
-  const reachOf = (name) => {
-    if (!reach.has(name)) {
-      reach.set(name, -1);
-      const targets = targetsOf(/** @type {Struct} */ (byName.get(name)));
-      reach.set(name, 1 + Math.max(-1, ...targets.map(reachOf)));
+  const depthOf = (name) => {
+    if (!depths.has(name)) {
+      depths.set(name, -1);
+      const sources = structs.filter((struct) => targetsOf(struct).includes(name));
+      depths.set(name, 1 + Math.max(-1, ...sources.map(({ name }) => depthOf(name))));
     }
-    return reach.get(name) ?? 0;
+    return depths.get(name) ?? 0;
   };
-  const deepest = Math.max(...structs.map(({ name }) => reachOf(name)));
+  const deepest = Math.max(...structs.map(({ name }) => depthOf(name)));
   const linked = new Set(
     structs.flatMap((struct) => targetsOf(struct).flatMap((to) => [struct.name, to])),
   );
@@ -42,7 +41,7 @@ function arrange(structs) {
   const inOrder = structs.toSorted((a, b) => +linked.has(b.name) - +linked.has(a.name));
   return new Map(inOrder.map((struct) => {
     const column = linked.has(struct.name)
-      ? deepest - reachOf(struct.name)
+      ? depthOf(struct.name)
       : bottoms.indexOf(Math.min(...bottoms));
     const box = { struct, x: MARGIN + column * (BOX + GAP_X), y: bottoms[column] };
     bottoms[column] += heightOf(struct) + GAP_Y;

@@ -80,10 +80,16 @@ testWith(BROWSER, "the viewer works in Chromium", async () => {
   // The editor: completion, errors in place, and a download.
   await click("link", /^Query$/);
   const editor = page.getByRole("textbox", { name: "ZiQL" });
-  await editor.fill("GRAB User {best.");
+  // Typing over a selection makes Chromium itself try inline styles, which the policy reports.
+  const write = async (text) => {
+    await editor.press("ControlOrMeta+a");
+    await editor.press("Backspace");
+    await page.keyboard.insertText(text);
+  };
+  await write("GRAB User {best.");
   await page.keyboard.type("wak");
   await shows("[role=option]", "wakes");
-  await editor.fill("GRAB User {name = '😀', nme = 1}");
+  await write("GRAB User {name = '😀', nme = 1}");
   await shows(".cm-lintRange-error", /^nme$/);
   await editor.press("ControlOrMeta+Enter");
   await shows("[role=alert]", "nme");
