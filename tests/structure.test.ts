@@ -8,7 +8,8 @@ import { ROOT } from "./support/cli.ts";
 const LEVELS = [
   ["cli"],
   ["mod.ts"],
-  ["lib/database", "lib/client"],
+  ["lib/client"],
+  ["lib/database"],
   ["lib/engine", "lib/datastor"],
   ["lib/sources", "lib/ziql"],
   ["lib/codecs"],

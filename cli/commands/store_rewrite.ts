@@ -5,7 +5,7 @@ import { manifestEntry } from "../../lib/sources/datastor/manifest.ts";
 import { declarationsFor, isLocalFile, type OpenOptions } from "../../lib/sources/datastor/open.ts";
 import { urlName } from "../../lib/sources/datastor/remote.ts";
 import type { Store } from "../../lib/sources/datastor/store.ts";
-import { realPath } from "../../lib/sources/datastor/write/lock.ts";
+import { realPath } from "../../lib/files/real_path.ts";
 import { migrateStore } from "../../lib/sources/datastor/write/migrate.ts";
 import { vacuumStores } from "../../lib/sources/datastor/write/vacuum.ts";
 import { counted, printable } from "../../lib/text/printable.ts";

@@ -1,6 +1,6 @@
 import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
 import { isFile } from "../../lib/files/walk.ts";
-import { withLocks } from "../../lib/sources/datastor/write/lock.ts";
+import { withLocks } from "../../lib/files/lock.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted } from "../../lib/text/printable.ts";
 import { quoteString } from "../../lib/zig/quote.ts";

@@ -4,5 +4,9 @@ import { onFile } from "./failure.ts";
 
 /** The absolute path of a file, which need not exist yet, with every symbolic link followed. */
 export function realPath(path: string): string {
-  return onFile("open", path, () => existsSync(path) ? realpathSync(path) : join(realpathSync(dirname(path)), basename(path)));
+  return onFile(
+    "open",
+    path,
+    () => existsSync(path) ? realpathSync(path) : join(realpathSync(dirname(path)), basename(path)),
+  );
 }

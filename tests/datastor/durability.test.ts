@@ -132,7 +132,7 @@ testWith(
     // Deno gives this failure no code, so there the cause is in the system's own words.
     assert.match(
       stderr,
-      /t.db: error: cannot write: the file would exceed the size limit|File too large/,
+      /t.db: error: cannot write: the file would exceed the size limit/,
     );
     assert.deepEqual([bytesOf(dir.path("t.db")), readdirSync(dir.dir).sort()], [old, [
       "rows",

@@ -3,10 +3,9 @@
 import { join } from "node:path";
 import process from "node:process";
 import { makeDirectory } from "../../files/replace.ts";
-import { cancelled, ZiqError } from "../../text/error.ts";
+import { ZiqError } from "../../text/error.ts";
+import type { WriteQueue } from "../write_queue.ts";
 import { LOCK, WORK } from "./names.ts";
-
-const LONGEST_PAUSE_MS = 8;
 
 function tryLock(path: string): Disposable | undefined {
   const { DatabaseSync } = process.getBuiltinModule("node:sqlite");
@@ -26,21 +25,18 @@ function tryLock(path: string): Disposable | undefined {
 /** Waits until no other ziq, in this process or another, is writing to a directory. */
 export async function lockDirectory(
   directory: string,
-  timeoutMs: number,
+  queue: WriteQueue,
   signal?: AbortSignal,
 ): Promise<Disposable> {
-  const deadline = performance.now() + timeoutMs;
   makeDirectory(join(directory, WORK));
-  for (;;) {
-    if (signal?.aborted) throw cancelled(signal);
-    const lock = tryLock(join(directory, LOCK));
-    if (lock !== undefined) return lock;
-    if (performance.now() >= deadline) {
-      throw new ZiqError("busy", `another writer held the lock for over ${timeoutMs / 1000} s`, {
-        path: directory,
-        hint: "try again, or wait longer with --lock-timeout",
-      });
-    }
-    await new Promise((resolve) => setTimeout(resolve, Math.random() * LONGEST_PAUSE_MS));
-  }
+  const lock = await queue.enter(() => tryLock(join(directory, LOCK)), signal);
+  let isHeld = true;
+  return {
+    [Symbol.dispose](): void {
+      if (!isHeld) return;
+      isHeld = false;
+      lock[Symbol.dispose]();
+      queue.leave();
+    },
+  };
 }

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Snapshot, Source } from "../../columns/source.ts";
 import { isDirectory } from "../../files/walk.ts";
 import { MICROS_PER_SECOND } from "../../text/time.ts";
+import { WriteQueue } from "../write_queue.ts";
 import { recover } from "./journal.ts";
 import { namesIn } from "./listing.ts";
 import { lockDirectory } from "./lock.ts";
@@ -11,8 +12,6 @@ import type { SchemaSyntax } from "./schema_text.ts";
 import { ZipponTransaction } from "./transaction.ts";
 
 export { verifyZipponDirectory } from "./verify.ts";
-
-const DEFAULT_LOCK_TIMEOUT_MS = 30_000;
 
 export interface ZipponOptions extends SchemaSyntax, ReaderOptions {
   readonly lockTimeoutMs?: number;
@@ -26,8 +25,9 @@ export function isZipponDirectory(path: string): boolean {
 
 /** A ZipponDB directory, read and written in place. Only a write changes anything in it. */
 export function openZipponSource(directory: string, options: ZipponOptions): Source {
-  const { parseSchema, printSchema, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS } = options;
+  const { parseSchema, printSchema, lockTimeoutMs } = options;
   const reader = new DirectoryReader(directory, options);
+  const queue = new WriteQueue(directory, lockTimeoutMs);
   const host = { ...reader.resources, directory, parseSchema, printSchema };
 
   function read(): Snapshot {
@@ -52,7 +52,7 @@ export function openZipponSource(directory: string, options: ZipponOptions): Sou
       return work(snapshot);
     },
     async write(signal) {
-      const lock = await lockDirectory(directory, lockTimeoutMs, signal);
+      const lock = await lockDirectory(directory, queue, signal);
       try {
         recover(directory);
         return new ZipponTransaction(host, reader.hold(), lock);

@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { onFile } from "../../../files/failure.ts";
 import { syncPath, writeAll } from "../../../files/replace.ts";
-import { realPath } from "./lock.ts";
+import { realPath } from "../../../files/real_path.ts";
 
 /** Cuts a file to `size` bytes. The caller holds its lock, and has kept the rest aside. */
 export function cutTail(path: string, size: number): void {

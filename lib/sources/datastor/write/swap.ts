@@ -9,7 +9,8 @@ import { replaceFile, Replacement, syncPath } from "../../../files/replace.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { encodeUtf8 } from "../../../text/utf8.ts";
 import { versionOf } from "../bytes.ts";
-import { beside, realPath, withLocks } from "./lock.ts";
+import { beside, withLocks } from "../../../files/lock.ts";
+import { realPath } from "../../../files/real_path.ts";
 
 export interface Rewrite {
   readonly path: string;
