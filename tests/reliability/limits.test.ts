@@ -13,7 +13,7 @@ import { ROOT } from "../support/cli.ts";
 const SCHEMA = parseSchema("T (s: str)");
 
 test("docs/reliability.md lists every limit with its value", () => {
-  const page = readFileSync(join(ROOT, "docs/reliability.md"), "utf8");
+  const page = readFileSync(join(ROOT, "docs/reliability.md"), "utf8").split("\n## Limits\n")[1];
   const listed = [...page.matchAll(/^\| `(\w+)` +\| +([\d,]+)( MiB)? +\|/gm)]
     .map((
       [, name, digits, unit],
