@@ -12,6 +12,7 @@ interface GivenFlag {
 
 /** `-1`, `-inf` and `- two words` are values, though they start as flags do. */
 const NOT_A_FLAG = /^-(?:[\d.\s]|inf$)/;
+const LOOKS_LIKE_ZIQL = /^(?:GRAB|ADD|UPDATE|DELETE)\b/i;
 
 /** Splits words from flags. A flag's name takes a value in every command or in none. */
 function tokenize(args: readonly string[]): { words: string[]; given: GivenFlag[] } {
@@ -51,7 +52,11 @@ export function findCommand(words: readonly string[]): [command: Command, used: 
   if (members.length === 0) {
     const names = [...GROUPS.keys(), ...COMMANDS.map(({ name }) => name)].filter(Boolean);
     const inGroup = names.find((name) => name.endsWith(` ${first}`));
-    const hint = inGroup === undefined ? didYouMean(first, names) : `did you mean ${inGroup}?`;
+    const hint = LOOKS_LIKE_ZIQL.test(first)
+      ? 'a query goes after run, as in ziq run "GRAB User"'
+      : inGroup === undefined
+      ? didYouMean(first, names)
+      : `did you mean ${inGroup}?`;
     throw new UsageError(`unknown command ${quoted(first)}`, hint ?? 'run "ziq help" for the list');
   }
   const list = `ziq ${first} has: ${members.join(", ")}`;

@@ -132,7 +132,12 @@ export class Keyboard implements Disposable {
         continue;
       }
       const end = text.indexOf(PASTE_END);
-      if (end < 0) return;
+      if (end < 0) {
+        // Ctrl-C gives up on a paste whose end never comes.
+        if (!text.endsWith(CTRL_C)) return;
+        this.#unsorted = CTRL_C;
+        continue;
+      }
       this.#unsorted = text.slice(end + PASTE_END.length);
       const pasted = text.slice(PASTE_START.length, end).replace(/\r\n?/g, "\n");
       for (const line of pasted.split(/(?<=\n)/)) this.#queue.push({ text: line, isPasted: true });

@@ -14,12 +14,11 @@ import { printRows, rowFormat } from "../print_rows.ts";
 import { Progress } from "../progress.ts";
 import { keepSettings, settings } from "../settings.ts";
 import { ROW_FORMATS } from "../table/flags.ts";
-import { GROUPS } from "../table/mod.ts";
 import { interruptSignal, print, STDERR, styled, tell } from "../terminal.ts";
 import { ChosenDatabase } from "./chosen_database.ts";
 import type { Entry } from "./entries.ts";
 import { checkRunnable } from "./refusals.ts";
-import { COMMAND_WORDS, commandWords } from "./words.ts";
+import { COMMAND_WORDS, commandWords, invocationOf } from "./words.ts";
 
 export type Mode = "terminal" | "pipe" | "zippondb";
 
@@ -33,16 +32,9 @@ In this shell, type ZiQL such as GRAB User [10], or a command without the leadin
 Tab completes, Up and Down go through the history, and Ctrl-C cancels.
 `;
 
-export function elapsedSince(started: number): string {
+function elapsedSince(started: number): string {
   const ms = performance.now() - started;
   return ms < 1000 ? `${ms.toFixed(1)} ms` : `${(ms / 1000).toFixed(2)} s`;
-}
-
-/** ZipponDB's `db help` is `help db`. */
-function withHelpFirst(words: readonly string[]): readonly string[] {
-  const [first = "", second] = words;
-  const hasTopic = GROUPS.has(first) || first === "run" || first === "dump";
-  return words.length === 2 && second === "help" && hasTopic ? [second, first] : words;
 }
 
 export class Shell implements Disposable {
@@ -74,7 +66,7 @@ export class Shell implements Disposable {
     if (first === "quit" || first === "exit") return "quit";
     if (first === "format") this.#setFormat(rest);
     else if (words.length === 0 || first.startsWith("-") || COMMAND_WORDS.includes(first)) {
-      return await this.#runCommand(parseCommandLine(withHelpFirst(words)));
+      return await this.#runCommand(invocationOf(words));
     } else {throw new UsageError(
         `unknown command ${quoted(first)}`,
         didYouMean(first, COMMAND_WORDS),
@@ -84,6 +76,7 @@ export class Shell implements Disposable {
 
   #setFormat(words: readonly string[]): void {
     if (words.length === 0) return print(`${rowFormat(this.#plain)}\n`);
+    if (this.#mode === "zippondb") throw new UsageError("replies are always JSON here");
     const chosen = parseCommandLine([`--format=${words.join(" ")}`]);
     keepSettings({ format: rowFormat(chosen) });
   }

@@ -3,6 +3,9 @@ import { homedir } from "node:os";
 import { nearest } from "../../lib/text/suggest.ts";
 import { STATEMENT_WORDS } from "../../lib/ziql/query_parser.ts";
 import { UsageError } from "../command.ts";
+import type { Invocation } from "../invocation.ts";
+import { parseCommandLine } from "../parse.ts";
+import { GROUPS } from "../table/mod.ts";
 import { wordsAfter } from "../vocabulary.ts";
 
 /** The words that a command can start with, the shell's own included. */
@@ -71,4 +74,13 @@ export function commandWords(text: string): string[] {
     );
   }
   return words.slice(words[0] === "ziq" ? 1 : 0, -1);
+}
+
+/** Checks a command against the table. As in ZipponDB, `db help` is `help db`. */
+export function invocationOf(words: readonly string[]): Invocation {
+  const [first = "", second] = words;
+  const isTopic = GROUPS.has(first) || first === "run" || first === "dump";
+  return parseCommandLine(
+    words.length === 2 && second === "help" && isTopic ? [second, first] : words,
+  );
 }

@@ -9,39 +9,86 @@ import { type Captured, captureOutput, isTerminal, print, showStatus, tell } fro
 import { isBlank } from "./draft.ts";
 import { PipedLines } from "./piped_lines.ts";
 import { type Outcome, Shell } from "./shell.ts";
-import { isCommand } from "./words.ts";
+import { commandWords, invocationOf, isCommand } from "./words.ts";
 
 const END_OF_REPLY = "\x03\n";
+const LINE_FEED = 10;
 /** ZipponDB sends nothing for these, so a reply would put its clients one behind. */
-const UNANSWERED = /^\s*(db\s+(use|new)|schema\s+(use|init)|dump)\s+(?!help\b|--help|-h\b)\S/;
-/** These print rows; the output of any other command is text. */
-const PRINTS_JSON =
-  /^\s*(run|db\s+(state|metrics))\b(?!\s+help\b|.*\s(--format|--help|-h)\b[^"]*$)/;
+const UNANSWERED = new Set(["db use", "db new", "schema init", "dump"]);
+const PRINT_ROWS = new Set(["run", "db state", "db metrics"]);
 
-function errorReply(error: unknown): string {
+type Reply = string | Uint8Array;
+
+function replyKind(line: string): "rows" | "text" | "none" {
+  if (!isCommand(line)) return "rows";
+  try {
+    const invocation = invocationOf(commandWords(line));
+    if (UNANSWERED.has(invocation.command.name)) return "none";
+    const isJson = (invocation.text("format") ?? "json") === "json";
+    return isJson && PRINT_ROWS.has(invocation.command.name) ? "rows" : "text";
+  } catch {
+    // Running it will say what is wrong.
+    return "text";
+  }
+}
+
+function errorReply(error: unknown): Reply {
   const findings = diagnosticsOf(firstFailure(error));
   return JSON.stringify({ error: findings.map((one) => renderDiagnostic(one, "")).join("\n") });
 }
 
-function replyTo(line: string, outcome: Outcome, kept: Captured): string | Uint8Array {
-  const output = kept.output.view();
-  if (outcome === "done" && (!isCommand(line) || PRINTS_JSON.test(line))) {
-    // The last result, without its line break.
-    return output.length === 0 ? "[]" : output.subarray(output.lastIndexOf(10, -2) + 1, -1);
-  }
-  const text = [decodeUtf8(output).trimEnd(), ...kept.messages].filter(Boolean).join("\n");
-  return JSON.stringify(outcome === "failed" ? { error: text } : { text });
+function lastResult(output: Uint8Array): Reply {
+  return output.length === 0 ? "[]" : output.subarray(output.lastIndexOf(LINE_FEED, -2) + 1, -1);
 }
 
-/** A reply is held until its command has ended, so that a failure is never half a result. */
-async function answer(shell: Shell, line: string): Promise<string | Uint8Array | Outcome> {
-  const kept: Captured = { output: new ByteBuffer(256), messages: [] };
+function send(reply: Reply): void {
+  print(reply);
+  print(END_OF_REPLY);
+}
+
+/** Output is held until its command has ended, so that a failure is never half a result. */
+async function performQuietly(shell: Shell, text: string, kept: Captured): Promise<Outcome> {
   captureOutput(kept);
   try {
-    const outcome = await shell.perform({ kind: isCommand(line) ? "command" : "ziql", text: line });
-    return outcome === "quit" || UNANSWERED.test(line) ? outcome : replyTo(line, outcome, kept);
+    return await shell.perform({ kind: isCommand(text) ? "command" : "ziql", text });
   } finally {
     captureOutput(undefined);
+  }
+}
+
+async function answer(shell: Shell, line: string): Promise<Outcome> {
+  const kind = replyKind(line);
+  const kept: Captured = { output: new ByteBuffer(256), messages: [] };
+  let outcome: Outcome;
+  try {
+    outcome = await performQuietly(shell, line, kept);
+  } catch (error) {
+    if (kind === "none" && !(error instanceof UsageError)) reportFailure(error);
+    else send(errorReply(error));
+    return "failed";
+  }
+  if (outcome === "quit" || kind === "none") return outcome;
+  const output = kept.output.view();
+  if (outcome === "done" && kind === "rows") send(lastResult(output));
+  else {
+    const text = [decodeUtf8(output).trimEnd(), ...kept.messages].filter(Boolean).join("\n");
+    send(JSON.stringify(outcome === "failed" ? { error: text } : { text }));
+  }
+  return outcome;
+}
+
+/** The next command. A line that is not text is answered here, and passed over. */
+async function nextLine(lines: PipedLines): Promise<string | undefined> {
+  for (;;) {
+    if (isTerminal(0)) showStatus("> ");
+    const before = lines.count;
+    try {
+      const line = await lines.read();
+      if (line === undefined || !isBlank(line)) return line;
+    } catch (error) {
+      if (lines.count === before) throw error;
+      send(errorReply(error));
+    }
   }
 }
 
@@ -49,29 +96,8 @@ export async function speakZippondb(invocation: Invocation): Promise<void> {
   using shell = new Shell(invocation, "zippondb");
   if (shell.database.path !== undefined) await shell.database.open().catch(reportFailure);
   const lines = new PipedLines();
-  for (;;) {
-    if (isTerminal(0)) showStatus("> ");
-    let line: string | undefined = "";
-    let reply: string | Uint8Array;
-    const before = lines.count;
-    try {
-      line = await lines.read();
-      if (line === undefined) break;
-      if (isBlank(line)) continue;
-      reply = await answer(shell, line);
-      if (reply === "quit") break;
-      if (UNANSWERED.test(line)) continue;
-    } catch (error) {
-      // The input itself has failed, so there is no next line.
-      if (lines.count === before) throw error;
-      if (UNANSWERED.test(line!) && !(error instanceof UsageError)) {
-        reportFailure(error);
-        continue;
-      }
-      reply = errorReply(error);
-    }
-    print(reply);
-    print(END_OF_REPLY);
+  for (let line; (line = await nextLine(lines)) !== undefined;) {
+    if (await answer(shell, line) === "quit") break;
   }
   if (shell.database.inTransaction) tell("The open transaction was rolled back.");
 }

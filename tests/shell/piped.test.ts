@@ -189,3 +189,9 @@ test("a statement of 50,000 lines is read as one", () => {
   const { lines } = piped(`ADD User (age = 0)\n${"(7)\n".repeat(50_000)}GRAB User [SUM(age)]`);
   assert.equal(lines[1], '[{"sum_age":350003}]');
 });
+
+test("a query given in place of a command points to run", () => {
+  const { status, stderr } = ziq(["--db", ":memory:", "GRAB User"]);
+  assert.equal(status, 2);
+  assert.match(stderr, /a query goes after run/);
+});
