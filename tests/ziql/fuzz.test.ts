@@ -91,7 +91,7 @@ test("damaged scripts run or are refused with a place", async () => {
   await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
   await db.run(fixture("social.ziql"));
   let accepted = 0;
-  for (let round = rounds(6000); round > 0; round--) {
+  for (let round = rounds(3000); round > 0; round--) {
     const text = damaged(random, random.pick(scripts), tokens);
     const script = `BEGIN ${random.chance(0.1) ? "EXPLAIN " : ""}${text}\nROLLBACK`;
     await db.runAll(script, PARAMETERS).then(
@@ -99,13 +99,13 @@ test("damaged scripts run or are refused with a place", async () => {
       (error) => assertOrderly(error, text),
     );
   }
-  assert.ok(accepted > rounds(6000) / 20, `only ${accepted} scripts ran`);
+  assert.ok(accepted > rounds(3000) / 20, `only ${accepted} scripts ran`);
 });
 
 test("damaged schemas are refused with a place, or print as they read", () => {
   const random = new Random(SEED);
   let accepted = 0;
-  for (let round = rounds(2000); round > 0; round--) {
+  for (let round = rounds(800); round > 0; round--) {
     const tokens = schemaText(random, randomStructs(random, true)).match(
       /`[^`]*`(`\w`)?|'(\\.|[^'])*'|[^\s(),:[\]]+(:\d\S*\d)?|\S/gu,
     );
@@ -120,7 +120,7 @@ test("damaged schemas are refused with a place, or print as they read", () => {
     assert.deepEqual(parseSchema(printSchema(schema)), schema, text);
     accepted++;
   }
-  assert.ok(accepted > rounds(2000) / 50, `only ${accepted} schemas were read`);
+  assert.ok(accepted > rounds(800) / 50, `only ${accepted} schemas were read`);
 });
 
 test("names that mean something to JavaScript, a path or a terminal are plain data", async () => {

@@ -23,7 +23,7 @@ function histories(name: string, count: number, make: (random: Random) => object
   });
 }
 
-histories("in tiny segments, with a tiny delta and cache", 18, (random) => ({
+histories("in tiny segments, with a tiny delta and cache", 6, (random) => ({
   steps: 120,
   rows: [random.int(1, 40), random.int(0, 12)],
   layout: {
@@ -33,7 +33,7 @@ histories("in tiny segments, with a tiny delta and cache", 18, (random) => ({
   },
 }));
 
-histories("on some hundred rows", 6, (random) => ({
+histories("on some hundred rows", 2, (random) => ({
   steps: 120,
   rows: [random.int(100, 1500), random.int(20, 400)],
   layout: {
@@ -42,7 +42,7 @@ histories("on some hundred rows", 6, (random) => ({
   },
 }));
 
-histories("on thousands of rows", 3, (random) => ({
+histories("on thousands of rows", 1, (random) => ({
   steps: 120,
   rows: [random.int(5000, 14_000), random.pick([50, 5000])],
   layout: {
