@@ -4,3 +4,5 @@
  * @module
  */
 export { connect, type ConnectOptions, type RemoteDatabase } from "./remote_database.ts";
+export type { Cell, Row } from "../database/objects.ts";
+export type { CallOptions, PreparedQuery, Queries, QueryParameters } from "../database/queries.ts";

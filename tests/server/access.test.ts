@@ -32,7 +32,7 @@ test("data needs the token, and a read-only one cannot write", async () => {
 test("a token is made if none is set, and --read-only holds for it too", async () => {
   using folder = await database();
   await using server = await startServer(
-    ["--db", folder.db, "--read-only", "--stop-with-stdin"],
+    ["--db", folder.db, "--read-only"],
     {},
   );
   const [, token] = /^Token: (\S{40,})$/m.exec(server.output.stdout);

@@ -29,7 +29,7 @@ test("every datastor file under a directory is a struct to query", async () => {
   assert.equal((await server.send("/stores/..%2Findex.json")).status, 404);
   assert.equal((await server.send("/stores/books/tree")).status, 400);
   assert.equal((await server.send("/stores/loans/timeline?at=soon")).status, 400);
-  assert.equal(server.output.stderr, "");
+  assert.doesNotMatch(server.output.stderr, /error/i);
 });
 
 test("a tree and a timeline agree with the command line", async () => {

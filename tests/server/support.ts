@@ -24,7 +24,7 @@ export async function startServer(
   args: string[],
   env: Record<string, string> = { ZIQ_TOKEN: TOKEN, ZIQ_READ_TOKEN: READ_TOKEN },
 ) {
-  const child = startZiq(["serve", "--port", "0", ...args], { env });
+  const child = startZiq(["serve", "--port", "0", "--stop-with-stdin", ...args], { env });
   const output = { stdout: "", stderr: "" };
   const exited = once(child, "close").then(([status]) => status);
   child.stderr.on("data", (chunk) => output.stderr += chunk);
