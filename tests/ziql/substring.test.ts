@@ -1,0 +1,39 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import { openDatabase } from "../../mod.ts";
+import { buildSearchModule, GENERATED } from "../../scripts/search_wasm.ts";
+import { testWith, ZIG } from "../support/outside.ts";
+import { Random, rounds, SEED } from "../support/random.ts";
+
+testWith([ZIG], "the embedded WebAssembly is what its source compiles to", () => {
+  assert.equal(readFileSync(GENERATED, "utf8"), buildSearchModule());
+});
+
+test("CONTAINS agrees with String.includes on texts and needles of every length", async () => {
+  const random = new Random(SEED);
+  const text = (length: number) =>
+    random.list(length, length, () => random.pick(["a", "a", "b", "é"])).join("");
+  for (let round = 0; round < rounds(3); round++) {
+    const lengths = [0, 1, 5, 15, 16, 17, 31, 32, 33, 70, 400];
+    const texts = random.list(
+      3000,
+      3000,
+      (i) => text(i % 1000 === 7 ? 90_000 : random.pick(lengths)),
+    );
+    await using db = await openDatabase(":memory:", { schema: "T (n: int, s: str)" });
+    await db.insert("T", texts.map((s, n) => ({ n, s })));
+    const pieces = random.list(40, 40, () => {
+      const at = random.int(0, texts.length - 2);
+      // Some run over the end of one text into the next, which must not count.
+      return (texts[at] + texts[at + 1]).substr(random.int(0, 20), random.int(1, 50));
+    });
+    for (const needle of [...pieces, "a", "é", "z", texts.at(-1), texts[7].slice(-5000)]) {
+      const found = await db.run("GRAB T [n] {s CONTAINS $needle}", { needle });
+      assert.deepEqual(
+        found.map(({ n }) => n),
+        texts.flatMap((s, n) => s.includes(needle) ? [n] : []),
+      );
+    }
+  }
+});
