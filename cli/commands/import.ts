@@ -173,13 +173,9 @@ export function importRows(invocation: Invocation): Promise<void> {
     choices: columnChoices(invocation),
   };
   return withDatabase(invocation, async (connection) => {
-    const { log } = connection;
-    const counts = await importInto(connection, request).catch((error) => {
-      log.error(error, { command: "import" });
-      throw error;
-    });
+    const counts = await importInto(connection, request);
     for (const [struct, rows] of counts) {
-      log.write({ command: "import", struct, rows });
+      connection.log.write({ command: "import", struct, rows });
       tell(`imported ${counted(rows, "row")} into ${printable(struct)}`);
     }
   });

@@ -8,7 +8,7 @@ import { chainWrites, type Script } from "../../lib/ziql/syntax.ts";
 import { UsageError } from "../command.ts";
 import type { Invocation } from "../invocation.ts";
 import { withDatabase } from "../open_database.ts";
-import { printRows, rowFormat } from "../print_rows.ts";
+import { isBinaryFormat, printRows, rowFormat } from "../print_rows.ts";
 import { Progress } from "../progress.ts";
 import { READING_FLAGS } from "../table/import.ts";
 import type { RowFormat } from "../table/flags.ts";
@@ -54,6 +54,14 @@ async function printResults(
   format: RowFormat,
   threads?: Threads,
 ): Promise<void> {
+  if (
+    isBinaryFormat(format) && script.statements.filter(({ kind }) => kind === "chain").length > 1
+  ) {
+    throw new UsageError(
+      `${format} holds one result, and this script has several`,
+      "run one statement at a time",
+    );
+  }
   using progress = new Progress("running");
   const lastWrite = script.statements.findLast((statement) =>
     statement.kind === "chain" && chainWrites(statement)

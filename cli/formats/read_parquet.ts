@@ -23,8 +23,6 @@ import { LIMITS } from "../../lib/text/limits.ts";
 import { formatDate, formatDatetime, formatTime } from "../../lib/text/time.ts";
 
 const PIECE_CELLS = 2 ** 16;
-/** A row group is decoded whole. */
-const GROUP_CELLS = 2 ** 28;
 const NANOS_PER = { MILLIS: 1_000_000n, MICROS: 1000n, NANOS: 1n } as const;
 const FLOAT_DIGITS = 15;
 
@@ -140,7 +138,7 @@ function checkSizes({ row_groups: groups }: FileMetaData, width: number, input: 
   const sizes = groups.flatMap(({ columns }) => columns)
     .map(({ meta_data: meta }) => Number(meta?.total_uncompressed_size ?? 0));
   checkExpansion(input.size, sizes.reduce((sum, size) => sum + size, 0), path);
-  if (groups.some(({ num_rows: rows }) => Number(rows) * width > GROUP_CELLS)) {
+  if (groups.some(({ num_rows: rows }) => Number(rows) * width > LIMITS.parquetGroupCells)) {
     const hint = "write the file again with smaller row groups";
     throw new ZiqError("limit", "a row group is too large to hold in memory", { path, hint });
   }

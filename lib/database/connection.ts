@@ -1,9 +1,11 @@
 // Opens whichever kind of database a path names. This is where the engine meets the sources.
+import { dirname } from "node:path";
 import type { Schema } from "../columns/schema.ts";
 import type { Source } from "../columns/source.ts";
 import { isDirectory, isFile } from "../files/walk.ts";
 import {
   createNativeSource,
+  databaseFile,
   isNativeDirectory,
   openNativeSource,
 } from "../sources/native/directory.ts";
@@ -100,6 +102,8 @@ async function openSource(
 function notADatabase(path: string): ZiqError {
   const reason = isFile(path)
     ? "this is a file, and a database is a directory"
+    : isDirectory(dirname(databaseFile(path)))
+    ? "this database has lost its file DATA/ziq.db"
     : isDirectory(path)
     ? "this directory is not a database"
     : "there is no database here";

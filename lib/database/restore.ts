@@ -12,11 +12,12 @@ import {
 import { refuseIfInUse, replaceDatabaseFile } from "../sources/native/replace_file.ts";
 import { NativeSource } from "../sources/native/source.ts";
 import { SqliteContainer } from "../sources/native/sqlite_container.ts";
+import { isZipponDirectory } from "../sources/zippondb/source.ts";
 import { ZiqError } from "../text/error.ts";
 import { backUp, copyInto, segmentBitsOf, timedName } from "./backup.ts";
 import { type ConnectionOptions, openConnection } from "./connection.ts";
 import { Log } from "./log.ts";
-import { holdsZipponData, nativeFileAt, verifyFile } from "./verify.ts";
+import { nativeFileAt, verifyFile } from "./verify.ts";
 
 export interface Restored {
   readonly rows: number;
@@ -76,7 +77,7 @@ export async function restore(
   }
   const isSound = isNativeDirectory(directory)
     ? (await verifyFile(databaseFile(directory), pace, { constraints: false })).length === 0
-    : holdsZipponData(directory);
+    : isZipponDirectory(directory);
   const source = new NativeSource(new SqliteContainer(file), { cacheBytes: 0 });
   const log = new Log(directory, options.logLevel);
   try {

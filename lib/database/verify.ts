@@ -1,15 +1,13 @@
-import { join } from "node:path";
 import { Pace } from "../engine/pace.ts";
 import { isFile } from "../files/walk.ts";
 import { Cache } from "../sources/table/cache.ts";
-import { databaseFile, holdsDatabase, isNativeDirectory } from "../sources/native/directory.ts";
+import { databaseFile, isNativeDirectory } from "../sources/native/directory.ts";
 import { inspect } from "../sources/native/inspect.ts";
 import { salvage } from "../sources/native/salvage.ts";
 import { SqliteContainer } from "../sources/native/sqlite_container.ts";
 import { isDamage, unlessDamaged } from "../sources/native/sqlite_failure.ts";
 import { SqlitePages } from "../sources/native/sqlite_pages.ts";
 import { loadState } from "../sources/native/state.ts";
-import { SCHEMA } from "../sources/zippondb/names.ts";
 import { isZipponDirectory } from "../sources/zippondb/source.ts";
 import { verifyZipponDirectory } from "../sources/zippondb/verify.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
@@ -20,17 +18,11 @@ import { describeBreach, findBreaches } from "./constraint_check.ts";
 
 const CACHE_BYTES = 256 * 2 ** 20;
 
-/** A ziq database that has lost its file looks like a ZipponDB directory with nothing in it. */
-export function holdsZipponData(directory: string): boolean {
-  return isZipponDirectory(directory) &&
-    (isFile(join(directory, SCHEMA)) || holdsDatabase(directory));
-}
-
 /** The file of a ziq database, given its directory or the file itself. `work` is for the error. */
 export function nativeFileAt(path: string, work: string): string {
   if (isFile(path)) return path;
   if (isNativeDirectory(path)) return databaseFile(path);
-  if (!holdsZipponData(path)) {
+  if (!isZipponDirectory(path)) {
     throw new ZiqError("not-found", "there is no database or backup here", { path });
   }
   const hint = '"ziq db convert NEW_DIR" copies it into a ziq database';
@@ -76,6 +68,6 @@ export async function verifyFile(
 
 /** Checks a ziq database, a backup or a ZipponDB directory. An error is damage; a warning is not. */
 export async function verify(path: string, pace = new Pace()): Promise<Diagnostic[]> {
-  if (holdsZipponData(path)) return verifyZipponDirectory(path, parseSchema);
+  if (isZipponDirectory(path)) return verifyZipponDirectory(path, parseSchema);
   return await verifyFile(nativeFileAt(path, "verify"), pace, { constraints: true });
 }

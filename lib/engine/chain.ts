@@ -52,9 +52,6 @@ export async function runChain(run: ChainRun, steps: readonly BoundStep[]): Prom
   }
 }
 
-/** Links multiply, so a small database can give a result that no memory holds. */
-const MOST_HELD_ENTITIES = LIMITS.nestedEntities * 2;
-
 /** How many entities a column holds under link arrays. */
 function nestedIn(vector: Vector): number {
   if (vector.kind === "struct") {
@@ -72,8 +69,8 @@ export async function detached(rows: Rows): Promise<Rows> {
   for await (const batch of rows.batches) {
     batches.push(batch);
     nested += batch.columns.reduce((sum, column) => sum + nestedIn(column), 0);
-    if (nested <= MOST_HELD_ENTITIES) continue;
-    const limit = counted(MOST_HELD_ENTITIES, "nested entity", "nested entities");
+    if (nested <= LIMITS.heldEntities) continue;
+    const limit = counted(LIMITS.heldEntities, "nested entity", "nested entities");
     throw new ZiqError("limit", `a result inside a transaction may hold at most ${limit}`, {
       hint: "run this GRAB on its own, where it is streamed",
     });

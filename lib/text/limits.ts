@@ -30,4 +30,12 @@ export const LIMITS = {
   expansionRatio: 500,
   /** Bytes that compressed input may always expand to. */
   freeExpansionBytes: 64 * MiB,
+  /** Nested entities in a result that waits in memory for its transaction to end. */
+  heldEntities: 10_000_000,
+  /** Cells, nulls included, of the rows in about a megabyte of an imported file. */
+  pieceCells: 2 ** 24,
+  /** Cells of one Parquet row group, which is decoded whole. */
+  parquetGroupCells: 2 ** 28,
+  /** How many times larger than its source formatted ZON may be, once past `freeExpansionBytes`. */
+  formatGrowth: 16,
 } as const;

@@ -12,9 +12,6 @@ const TAB = 9, LF = 10, CR = 13, SPACE = 32, AT = 64, BACKSLASH = 92;
 
 const INDENT_WIDTH = 4;
 
-/** Deep indents and wide columns multiply a file's size; a large one may grow only this much. */
-const MOST_GROWTH = 16;
-
 /** Writes tokens and the comments between them, and indents each line that it starts. */
 export class Printer {
   readonly out: ByteBuffer;
@@ -29,7 +26,7 @@ export class Printer {
   constructor(tree: Tree, capacity: number) {
     this.#tokens = tree.tokens;
     this.#path = tree.path;
-    const grown = Math.max(LIMITS.freeExpansionBytes, tree.source.length * MOST_GROWTH);
+    const grown = Math.max(LIMITS.freeExpansionBytes, tree.source.length * LIMITS.formatGrowth);
     this.#mostBytes = Math.min(grown, LIMITS.sourceBytes);
     this.out = new ByteBuffer(capacity);
   }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { test } from "node:test";
 import { openDatabase, ZiqError } from "../../mod.ts";
 import { scratch, ziqOk } from "../support/cli.ts";
@@ -220,4 +220,11 @@ export interface class_ {
 }
 `,
   );
+});
+
+test("a database that has lost its file is not taken for an empty one", async () => {
+  using folder = scratch();
+  await (await openDatabase(folder.path("db"), { schema: SCHEMA })).close();
+  rmSync(folder.path("db/DATA/ziq.db"));
+  await assert.rejects(openDatabase(folder.path("db")), failsWith("not-found", /lost its file/));
 });

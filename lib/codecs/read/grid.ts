@@ -1,6 +1,7 @@
 // Every format is first split into a grid of cells, each a range of bytes with a mark that says how
 // it was written. Inference and conversion work on grids alone, so they are the same for all.
 import { ZiqError } from "../../text/error.ts";
+import { LIMITS } from "../../text/limits.ts";
 import type { Place } from "../../text/place.ts";
 import { placeInText } from "./fault.ts";
 
@@ -42,10 +43,8 @@ export interface Grid {
 }
 
 /** Rows that each name a few of very many columns would otherwise fill memory with nulls. */
-const MOST_CELLS = 2 ** 24;
-
 export function checkCellCount(cells: number): void {
-  if (cells <= MOST_CELLS) return;
+  if (cells <= LIMITS.pieceCells) return;
   throw new ZiqError("limit", "these rows have too few columns in common to be a table", {
     line: 1,
   });

@@ -4,7 +4,7 @@ import type { Rows } from "../../columns/vector.ts";
 import { makeDirectory, replaceFile } from "../../files/replace.ts";
 import { ZiqError } from "../../text/error.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
-import { DATA, dataPath, FULL_SCHEMA, SCHEMA, WORK } from "./names.ts";
+import { DATA, dataPath, FULL_SCHEMA, OWN_LOG, SCHEMA, WORK } from "./names.ts";
 import { FilePacker, newRowWriter, type Refuse } from "./rows_out.ts";
 import { schemaFiles, type SchemaSyntax } from "./schema_text.ts";
 
@@ -25,7 +25,7 @@ export async function writeZipponDirectory(
   const save = (name: string, content: Uint8Array): void =>
     void replaceFile(join(directory, name), content);
   for (const folder of [DATA, "BACKUP", "LOG"]) makeDirectory(join(directory, folder));
-  save("LOG/log", new Uint8Array(0));
+  save(OWN_LOG, new Uint8Array(0));
   save(SCHEMA, encodeUtf8(plain));
   if (full !== undefined) {
     makeDirectory(join(directory, WORK));

@@ -2,6 +2,8 @@
 
 export const SCHEMA = "schema";
 export const DATA = "DATA";
+/** ZipponDB makes this as soon as it opens a directory. */
+export const OWN_LOG = "LOG/log";
 /** ZipponDB fails on any file in a struct's folder that is not data, so ziq keeps its own here. */
 export const WORK = ".ziq";
 export const LOCK = `${WORK}/lock`;

@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import type { Snapshot, Source } from "../../columns/source.ts";
-import { isDirectory } from "../../files/walk.ts";
+import { isDirectory, isFile } from "../../files/walk.ts";
 import { MICROS_PER_SECOND } from "../../text/time.ts";
 import { WriteQueue } from "../write_queue.ts";
 import { recover } from "./journal.ts";
 import { namesIn } from "./listing.ts";
 import { lockDirectory } from "./lock.ts";
-import { DATA } from "./names.ts";
+import { DATA, OWN_LOG, SCHEMA } from "./names.ts";
 import { DirectoryReader, type ReaderOptions } from "./reader.ts";
 import type { SchemaSyntax } from "./schema_text.ts";
 import { ZipponTransaction } from "./transaction.ts";
@@ -17,10 +17,16 @@ export interface ZipponOptions extends SchemaSyntax, ReaderOptions {
   readonly lockTimeoutMs?: number;
 }
 
-/** Whether a directory has a DATA folder that is not a ziq database's. It need have no schema yet. */
+/**
+ * Whether ZipponDB made a directory. It need have no schema yet, but an empty DATA folder alone is
+ * not enough: a ziq database that is being created, or has lost its file, looks like that.
+ */
 export function isZipponDirectory(path: string): boolean {
   const data = join(path, DATA);
-  return isDirectory(data) && !namesIn(data).some((name) => name.startsWith("ziq.db"));
+  if (!isDirectory(data)) return false;
+  const names = namesIn(data).filter((name) => !name.startsWith("."));
+  if (names.some((name) => name.startsWith("ziq.db"))) return false;
+  return names.length > 0 || isFile(join(path, SCHEMA)) || isFile(join(path, OWN_LOG));
 }
 
 /** A ZipponDB directory, read and written in place. Only a write changes anything in it. */
