@@ -139,7 +139,8 @@ export async function serve(invocation: Invocation): Promise<void> {
   const shelf = new StoreShelf(find, connection.source, { declarations });
   const app = createApp({ connection, shelf, gate, limits });
 
-  const stops = [nextSignal(), ...invocation.has("stop-with-stdin") ? [endOfInput()] : []];
+  const signalled = nextSignal();
+  const stops = [signalled, ...invocation.has("stop-with-stdin") ? [endOfInput()] : []];
   const patience = Math.ceil(limits.seconds) + GRACE_SECONDS;
   const listener = listen({ ...address, tls, quietSeconds: patience * 2 }, app.respond);
   const signIn = made && `Token: ${made}\nViewer: ${listener.url}/#token=${made}\n`;
@@ -156,5 +157,5 @@ export async function serve(invocation: Invocation): Promise<void> {
   await Promise.race(stops);
   app.close();
   const timeUp = sleep(Math.min(patience * 1000, 2 ** 31 - 1), undefined, { ref: false });
-  await Promise.race([listener.stop(), nextSignal(), timeUp]);
+  await Promise.race([listener.stop(), signalled.then(nextSignal), timeUp]);
 }

@@ -1,5 +1,4 @@
-import { join } from "node:path";
-import { pathToFileURL } from "node:url";
+import { createRequire } from "node:module";
 import { npmTool, program } from "../support/outside.ts";
 
 const [PLAYWRIGHT, CHROMIUM] = [npmTool("playwright-core"), program("chromium")];
@@ -7,7 +6,7 @@ export const BROWSER = [PLAYWRIGHT, CHROMIUM];
 
 /** A page in headless Chromium. `problems` gathers its errors, and requests that leave `origin`. */
 export async function openPage(origin: string, options = {}) {
-  const { chromium } = await import(pathToFileURL(join(PLAYWRIGHT.path, "index.mjs")).href);
+  const { chromium } = createRequire(import.meta.url)(PLAYWRIGHT.path);
   const browser = await chromium.launch({
     executablePath: CHROMIUM.path,
     args: ["--disable-gpu", "--disable-quic", "--disable-background-networking"],

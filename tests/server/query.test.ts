@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import process from "node:process";
 import { test } from "node:test";
 import { openDatabase } from "../../mod.ts";
 import { ziqOk } from "../support/cli.ts";
@@ -203,7 +204,8 @@ test("a script past its time gives 504 and is undone; SIGTERM waits for it", asy
   await using events = await server.events();
   const slow = server.query(`BEGIN DELETE User {age = 0} ${ENDLESS} COMMIT`);
   await until(isRunning(server));
-  server.child.kill("SIGTERM");
+  // After child.kill, Deno reports the signal in place of the status.
+  process.kill(server.child.pid, "SIGTERM");
   assert.equal(await events.next(), undefined);
   const { status, json } = await slow;
   assert.deepEqual([status, json.error.message], [504, "the query was stopped after 3 s"]);
