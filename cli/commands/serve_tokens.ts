@@ -1,9 +1,9 @@
-import { appendFileSync } from "node:fs";
 import process from "node:process";
-import { onFile } from "../../lib/files/failure.ts";
 import { readText } from "../../lib/files/read.ts";
+import { replaceFile } from "../../lib/files/replace.ts";
 import { isFile } from "../../lib/files/walk.ts";
 import { ZiqError } from "../../lib/text/error.ts";
+import { encodeUtf8 } from "../../lib/text/utf8.ts";
 import { UsageError } from "../command.ts";
 import type { Invocation } from "../invocation.ts";
 import { type Grant, grantLine, grantOf, newToken, readGrants } from "../server/tokens.ts";
@@ -41,10 +41,10 @@ export function token(invocation: Invocation): void {
   const path = invocation.operand(0);
   // This refuses to add a line to some other kind of file.
   if (isFile(path)) readGrants(path);
-  const gap = isFile(path) && /[^\n]$/.test(readText(path)) ? "\n" : "";
+  const before = isFile(path) ? readText(path).replace(/[^\n]$/, "$&\n") : "";
   const made = newToken();
   const grant = grantOf(made, invocation.has("read-only") ? "read" : "write");
-  const line = `${gap}${grantLine(grant)} # made ${new Date().toISOString()}\n`;
-  onFile("write", path, () => appendFileSync(path, line, { mode: 0o600 }));
+  const line = `${grantLine(grant)} # made ${new Date().toISOString()}\n`;
+  replaceFile(path, encodeUtf8(before + line));
   print(`${made}\n`);
 }

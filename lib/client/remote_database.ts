@@ -99,13 +99,14 @@ class Remote implements RemoteDatabase {
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { connect } from "./mod.ts";
+ * import { connect, type ConnectOptions, type RemoteDatabase } from "./mod.ts";
  *
  * // This stands in for a running server; leave `fetch` out to reach a real one.
  * const answer = { results: [[{ name: "Ann" }]], types: [{ name: "str" }] };
  * const fetch = () => Promise.resolve(Response.json(answer));
  *
- * const db = connect("http://127.0.0.1:7440", { token: "secret", fetch });
+ * const options: ConnectOptions = { token: "secret", fetch };
+ * const db: RemoteDatabase = connect("http://127.0.0.1:7440", options);
  * assert.deepEqual(await db.run("GRAB User [name] {age > $age}", { age: 40 }), [{ name: "Ann" }]);
  * ```
  */

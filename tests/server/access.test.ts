@@ -46,7 +46,7 @@ test("stored tokens are hashes, and guessing is cut short", async () => {
   using folder = await database();
   const file = folder.path("tokens.txt");
   const reader = ziqOk(["token", file, "--read-only"]).trim();
-  writeFileSync(file, `\ufeff# for the shop\r\n${readFileSync(file, "utf8").trim()}`);
+  writeFileSync(file, `\ufeff# for the shop\r\n${readFileSync(file, "utf8").trim()}`, "utf16le");
   const writer = ziqOk(["token", file]).trim();
   assert.doesNotMatch(readFileSync(file, "utf8"), /ziq_/);
   await using server = await startServer(["--db", folder.db, "--tokens", file], {
