@@ -22,6 +22,7 @@ export interface Page {
 }
 
 const MOST_NOTES = 20;
+const TIE_HINT = "the first one's field names are used; name the right type in datastor.zon";
 /** The spans that a lane's events are counted in. */
 const LANE_SPANS = 400;
 
@@ -47,8 +48,11 @@ export async function storeReport(served: ServedStore, parents?: ServedStore): P
   const { layout, typing, bytes } = contents.store;
   const { members } = (await served.source()).read().schema.structs[0]!;
   const isTree = layout.kind === "tree" && layout.key !== undefined;
+  const problem = typing.problem?.diagnostics[0];
   const notes = [
-    ...typing.problem?.diagnostics.slice(0, 1) ?? [],
+    ...problem === undefined
+      ? []
+      : [typing.origin === "declared" ? { ...problem, hint: TIE_HINT } : problem],
     ...typing.notes,
     ...contents.damage,
     ...isTree ? contents.derive(familyOf).problems : [],
