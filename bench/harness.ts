@@ -5,7 +5,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { type IdKind, SCHEMA, writeLines, writeOrders, writeUsers } from "./data.ts";
+import {
+  type IdKind,
+  SCHEMA,
+  writeLines,
+  writeOrders,
+  writeUsers,
+} from "./data.ts";
 import { median, type Sample } from "./statistics.ts";
 import type { STORE_TASKS, StoreRequest } from "./store_tasks.ts";
 
@@ -38,20 +44,36 @@ export class Harness implements Disposable {
   /** Installs the peers, and compiles ziq, the probe and an empty program alike. */
   setUp(): void {
     const shell = (command: string): unknown =>
-      execFileSync("bash", ["-c", command], { cwd: ROOT, stdio: ["ignore", "ignore", "pipe"] });
+      execFileSync("bash", ["-c", command], {
+        cwd: ROOT,
+        stdio: ["ignore", "ignore", "pipe"],
+      });
     if (!existsSync(PYTHON)) shell("tests/tools/install");
     if (!existsSync(join(BENCH, "node_modules"))) {
       shell("npm install --prefix bench --no-package-lock");
     }
     const compile: string =
-      JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8")).tasks["compile:bun"];
+      JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"))
+        .tasks["compile:bun"];
     for (
-      const [name, entry] of [["ziq", "cli/main.ts"], ["probe", "bench/probe.ts"], [
+      const [name, entry] of [["ziq", "cli/main.ts"], [
+        "probe",
+        "bench/probe.ts",
+      ], [
         "empty",
         "bench/empty.ts",
       ]] as const
     ) {
-      shell(compile.replace("dist/ziq", `'${this.path(name)}'`).replace("cli/main.ts", entry));
+      // Only the probe loads a package at run time: DuckDB.
+      const words = name === "probe"
+        ? `--compile-autoload-package-json ${entry}`
+        : entry;
+      shell(
+        compile.replace("dist/ziq", `'${this.path(name)}'`).replace(
+          "cli/main.ts",
+          words,
+        ),
+      );
     }
     writeLines(this.path("schema"), SCHEMA, 0, () => "");
   }
@@ -93,20 +115,28 @@ export class Harness implements Disposable {
       this.output,
       ...command,
     ], { cwd: BENCH, encoding: "utf8" });
-    if (status !== 0) throw new Error(`${command.join(" ")} failed:\n${stderr}`);
+    if (status !== 0) {
+      throw new Error(`${command.join(" ")} failed:\n${stderr}`);
+    }
     const [ms, kilobytes] = stdout.split(" ").map(Number);
     return { ms: ms!, megabytes: kilobytes! / 1024 };
   }
 
   ziq(build: Build, ...args: string[]): Measure {
     return this.time([
-      ...build === "ziq" ? [this.path("ziq")] : [...DENO, join(ROOT, "cli/main.ts")],
+      ...build === "ziq"
+        ? [this.path("ziq")]
+        : [...DENO, join(ROOT, "cli/main.ts")],
       ...args,
     ]);
   }
 
   empty(build: Build): Measure {
-    return this.time(build === "ziq" ? [this.path("empty")] : [...DENO, join(BENCH, "empty.ts")]);
+    return this.time(
+      build === "ziq"
+        ? [this.path("empty")]
+        : [...DENO, join(BENCH, "empty.ts")],
+    );
   }
 
   /** Runs the probe, and returns its samples. `process` is the time of the whole process. */
@@ -115,11 +145,16 @@ export class Harness implements Disposable {
       ? [...DENO, join(BENCH, "probe.ts")]
       : [this.path("probe")];
     const whole = this.time([...command, ...args]);
-    const samples: Record<string, Sample> = JSON.parse(readFileSync(this.output, "utf8"));
+    const samples: Record<string, Sample> = JSON.parse(
+      readFileSync(this.output, "utf8"),
+    );
     const measures = Object.entries(samples).map((
       [name, sample],
     ) => [name, { ...whole, ...sample }]);
-    return { ...Object.fromEntries(measures), process: { ...whole, answer: samples.once?.answer } };
+    return {
+      ...Object.fromEntries(measures),
+      process: { ...whole, answer: samples.once?.answer },
+    };
   }
 
   task(
@@ -138,7 +173,12 @@ export class Harness implements Disposable {
   }
 
   /** Makes a new ziq database, and times the import of the users into it. */
-  importUsers(build: Build, path: string, csv: string, ...flags: string[]): Measure {
+  importUsers(
+    build: Build,
+    path: string,
+    csv: string,
+    ...flags: string[]
+  ): Measure {
     this.remove(path);
     this.ziq("ziq", "db", "new", path, "--schema", this.path("schema"));
     return this.ziq(build, "import", "User", csv, "--db", path, ...flags);
@@ -149,7 +189,9 @@ export class Harness implements Disposable {
   }
 }
 
-export type Measures<Name extends string> = { readonly [Key in Name]?: Measure };
+export type Measures<Name extends string> = {
+  readonly [Key in Name]?: Measure;
+};
 
 /** The median of each contender. They take turns, so that a slow spell of the machine falls on all. */
 export function inTurns<Name extends string>(
@@ -157,7 +199,10 @@ export function inTurns<Name extends string>(
   rounds: number,
   run: (name: Name, round: number) => Measure,
 ): Measures<Name> {
-  const runs = Array.from({ length: rounds }, (_, round) => names.map((name) => run(name, round)));
+  const runs = Array.from(
+    { length: rounds },
+    (_, round) => names.map((name) => run(name, round)),
+  );
   return Object.fromEntries(names.map((name, i) => {
     const own = runs.map((round) => round[i]!);
     const megabytes = Math.max(...own.map((measure) => measure.megabytes ?? 0));
@@ -170,16 +215,25 @@ export function inTurns<Name extends string>(
 }
 
 /** Throws unless every contender gave the same answer. */
-export function agreed<All extends Measures<string>>(work: string, measures: All): All {
-  const answers = Object.entries<Measure | undefined>(measures).map(([name, measure]) =>
-    [name, measure?.answer] as const
-  );
-  if (answers.every(([, answer]) => answer !== undefined && answer === answers[0]![1])) {
+export function agreed<All extends Measures<string>>(
+  work: string,
+  measures: All,
+): All {
+  const answers = Object.entries<Measure | undefined>(measures).map((
+    [name, measure],
+  ) => [name, measure?.answer] as const);
+  if (
+    answers.every(([, answer]) =>
+      answer !== undefined && answer === answers[0]![1]
+    )
+  ) {
     return measures;
   }
   throw new Error(
     `the answers to "${work}" differ:\n${
-      answers.map(([name, answer]) => `${name}: ${answer?.slice(0, 300)}`).join("\n")
+      answers.map(([name, answer]) => `${name}: ${answer?.slice(0, 300)}`).join(
+        "\n",
+      )
     }`,
   );
 }

@@ -4,7 +4,9 @@ export function median(values: readonly number[]): number {
 }
 
 export function geometricMean(values: readonly number[]): number {
-  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+  return Math.exp(
+    values.reduce((sum, value) => sum + Math.log(value), 0) / values.length,
+  );
 }
 
 /** What a probe reports of one piece of work. */
@@ -14,7 +16,9 @@ export interface Sample {
   readonly answer?: string;
 }
 
-export async function timed<T>(work: () => T | Promise<T>): Promise<[ms: number, result: T]> {
+export async function timed<T>(
+  work: () => T | Promise<T>,
+): Promise<[ms: number, result: T]> {
   const started = performance.now();
   const result = await work();
   return [performance.now() - started, result];
@@ -22,7 +26,10 @@ export async function timed<T>(work: () => T | Promise<T>): Promise<[ms: number,
 
 /** Rows as text that is equal across engines: values only, and floats to nine digits. */
 export function answerOf(rows: readonly object[]): string {
+  // The nudge keeps an average that ends in 5 from rounding either way by its last bit.
   const plain = (value: unknown): unknown =>
-    typeof value === "string" ? value : Number(Number(value).toPrecision(9));
+    typeof value === "string"
+      ? value
+      : Number((Number(value) * (1 + 1e-12)).toPrecision(9));
   return JSON.stringify(rows.map((row) => Object.values(row).map(plain)));
 }
