@@ -5,13 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import {
-  type IdKind,
-  SCHEMA,
-  writeLines,
-  writeOrders,
-  writeUsers,
-} from "./data.ts";
+import { type IdKind, SCHEMA, writeLines, writeOrders, writeUsers } from "./data.ts";
 import { median, type Sample } from "./statistics.ts";
 import type { STORE_TASKS, StoreRequest } from "./store_tasks.ts";
 
@@ -52,9 +46,8 @@ export class Harness implements Disposable {
     if (!existsSync(join(BENCH, "node_modules"))) {
       shell("npm install --prefix bench --no-package-lock");
     }
-    const compile: string =
-      JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"))
-        .tasks["compile:bun"];
+    const compile: string = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"))
+      .tasks["compile:bun"];
     for (
       const [name, entry] of [["ziq", "cli/main.ts"], [
         "probe",
@@ -65,9 +58,7 @@ export class Harness implements Disposable {
       ]] as const
     ) {
       // Only the probe loads a package at run time: DuckDB.
-      const words = name === "probe"
-        ? `--compile-autoload-package-json ${entry}`
-        : entry;
+      const words = name === "probe" ? `--compile-autoload-package-json ${entry}` : entry;
       shell(
         compile.replace("dist/ziq", `'${this.path(name)}'`).replace(
           "cli/main.ts",
@@ -124,18 +115,14 @@ export class Harness implements Disposable {
 
   ziq(build: Build, ...args: string[]): Measure {
     return this.time([
-      ...build === "ziq"
-        ? [this.path("ziq")]
-        : [...DENO, join(ROOT, "cli/main.ts")],
+      ...build === "ziq" ? [this.path("ziq")] : [...DENO, join(ROOT, "cli/main.ts")],
       ...args,
     ]);
   }
 
   empty(build: Build): Measure {
     return this.time(
-      build === "ziq"
-        ? [this.path("empty")]
-        : [...DENO, join(BENCH, "empty.ts")],
+      build === "ziq" ? [this.path("empty")] : [...DENO, join(BENCH, "empty.ts")],
     );
   }
 
@@ -223,9 +210,7 @@ export function agreed<All extends Measures<string>>(
     [name, measure],
   ) => [name, measure?.answer] as const);
   if (
-    answers.every(([, answer]) =>
-      answer !== undefined && answer === answers[0]![1]
-    )
+    answers.every(([, answer]) => answer !== undefined && answer === answers[0]![1])
   ) {
     return measures;
   }

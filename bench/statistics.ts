@@ -28,8 +28,6 @@ export async function timed<T>(
 export function answerOf(rows: readonly object[]): string {
   // The nudge keeps an average that ends in 5 from rounding either way by its last bit.
   const plain = (value: unknown): unknown =>
-    typeof value === "string"
-      ? value
-      : Number((Number(value) * (1 + 1e-12)).toPrecision(9));
+    typeof value === "string" ? value : Number((Number(value) * (1 + 1e-12)).toPrecision(9));
   return JSON.stringify(rows.map((row) => Object.values(row).map(plain)));
 }

@@ -1,6 +1,5 @@
 // Reads and edits ziq.zon.
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import process from "node:process";
 import { readText } from "../lib/files/read.ts";
 import { isFile } from "../lib/files/walk.ts";
 import type { Diagnostic } from "../lib/text/diagnostic.ts";

@@ -1,4 +1,3 @@
-import process from "node:process";
 import { fileFailure } from "../lib/files/failure.ts";
 import type { Diagnostic } from "../lib/text/diagnostic.ts";
 import { ZiqError } from "../lib/text/error.ts";

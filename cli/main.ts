@@ -1,4 +1,3 @@
-import process from "node:process";
 import { dispatch } from "./dispatch.ts";
 
 const isNamedZippondb = /(^|[/\\])zippondb(\.exe)?$/i.test(process.argv0);

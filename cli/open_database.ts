@@ -1,4 +1,3 @@
-import process from "node:process";
 import type { Schema } from "../lib/columns/schema.ts";
 import { type Connection, openConnection } from "../lib/database/connection.ts";
 import { Pace } from "../lib/engine/pace.ts";

@@ -1,4 +1,3 @@
-import { parseArgs } from "node:util";
 import { quoted } from "../lib/text/printable.ts";
 import { didYouMean } from "../lib/text/suggest.ts";
 import { type Command, type Flag, UsageError } from "./command.ts";
@@ -16,6 +15,9 @@ const LOOKS_LIKE_ZIQL = /^(?:GRAB|ADD|UPDATE|DELETE)\b/i;
 
 /** Splits words from flags. A flag's name takes a value in every command or in none. */
 function tokenize(args: readonly string[]): { words: string[]; given: GivenFlag[] } {
+  // Loading node:util takes longer than formatting a small file, so it waits for a flag.
+  if (!args.some((arg) => /^-./.test(arg))) return { words: [...args], given: [] };
+  const { parseArgs } = process.getBuiltinModule("node:util");
   const options: Record<string, { type: "string" | "boolean"; short?: string }> = {};
   for (const { long, short, value } of COMMANDS.flatMap((command) => command.flags)) {
     const type = value === undefined ? "boolean" : "string";

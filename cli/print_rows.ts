@@ -1,4 +1,3 @@
-import process from "node:process";
 import type { Batch, Rows } from "../lib/columns/vector.ts";
 import { ByteBuffer } from "../lib/text/byte_buffer.ts";
 import type { Threads } from "../lib/threads/mod.ts";

@@ -1,5 +1,4 @@
 import { dirname, join } from "node:path";
-import process from "node:process";
 import { isFile } from "../lib/files/walk.ts";
 import { quoted } from "../lib/text/printable.ts";
 import { didYouMean } from "../lib/text/suggest.ts";

@@ -1,6 +1,5 @@
-import { fstatSync } from "node:fs";
-import process from "node:process";
 import { fileFailure, systemCode } from "../lib/files/failure.ts";
+import { fs } from "../lib/files/node.ts";
 import { writeAll } from "../lib/files/replace.ts";
 import type { ByteBuffer } from "../lib/text/byte_buffer.ts";
 import { type Diagnostic, renderDiagnostic } from "../lib/text/diagnostic.ts";
@@ -16,7 +15,7 @@ export class ClosedPipe extends Error {}
 export function isTerminal(descriptor: number): boolean {
   try {
     // Loading node:tty costs start-up time that a pipeline need not pay.
-    return fstatSync(descriptor).isCharacterDevice() &&
+    return fs.fstatSync(descriptor).isCharacterDevice() &&
       process.getBuiltinModule("node:tty").isatty(descriptor);
   } catch {
     return false;

@@ -59,7 +59,11 @@ testWith([program("sh")], "the shell pipelines run", () => {
 
 test("every link in the docs leads somewhere, and the README lists every page", () => {
   const links = PAGES.flatMap((page) =>
-    [...readFileSync(join(ROOT, page), "utf8").matchAll(/\]\((?!\w+:|#)([^)#\s]+)[^)]*\)/g)]
+    [
+      ...readFileSync(join(ROOT, page), "utf8").replace(/```[^]*?```|`.*?`/g, "").matchAll(
+        /\]\((?!\w+:|#)([^)#\s]+)[^)]*\)/g,
+      ),
+    ]
       .map(([, target]) => [page, join(dirname(page), target)])
   );
   assert.deepEqual(links.filter(([, target]) => !existsSync(join(ROOT, target))), []);

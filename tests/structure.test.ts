@@ -104,10 +104,11 @@ test("the library loads from a URL: it imports only its own files and node: modu
 test("only sources, datastor and files open files, and only sources open SQLite", () => {
   const wrong = importsWhere(
     LIBRARY,
-    ({ specifier }, path) =>
+    ({ specifier, file }, path) =>
       specifier === "node:sqlite"
         ? !path.startsWith("lib/sources/")
-        : specifier.startsWith("node:fs") && !/^lib\/(sources|datastor|files)\//.test(path),
+        : (specifier.startsWith("node:fs") || file === "lib/files/node.ts") &&
+          !/^lib\/(sources|datastor|files)\//.test(path),
   );
   assert.deepEqual(wrong, []);
 });

@@ -21,10 +21,10 @@ export function* threads(harness: Harness): Generator<Line> {
       harness.ziq("ziq", "run", "GRAB User [*, best_friend.id]", "--db", path);
       return { ...measure, answer: checksum(harness.output) };
     },
-    "NDJSON dump"(flags): Measure {
+    "CSV dump"(flags): Measure {
       harness.remove(folder);
-      const measure = harness.ziq("ziq", "dump", "ndjson", folder, "--db", path, ...flags);
-      return { ...measure, answer: checksum(join(folder, "User.ndjson")) };
+      const measure = harness.ziq("ziq", "dump", "csv", folder, "--db", path, ...flags);
+      return { ...measure, answer: checksum(join(folder, "User.csv")) };
     },
     "ZipponDB scan"(flags): Measure {
       const measure = harness.ziq(

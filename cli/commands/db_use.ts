@@ -1,5 +1,4 @@
 import { resolve } from "node:path";
-import process from "node:process";
 import { openConnection } from "../../lib/database/connection.ts";
 import { replaceFile } from "../../lib/files/replace.ts";
 import { printable } from "../../lib/text/printable.ts";

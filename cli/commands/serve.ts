@@ -1,7 +1,6 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { existsSync } from "node:fs";
 import { basename, join, relative } from "node:path";
-import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Connection, IN_MEMORY, openConnection } from "../../lib/database/connection.ts";
 import { readText } from "../../lib/files/read.ts";

@@ -1,4 +1,3 @@
-import process from "node:process";
 import { readText } from "../../lib/files/read.ts";
 import { replaceFile } from "../../lib/files/replace.ts";
 import { isFile } from "../../lib/files/walk.ts";

@@ -1,5 +1,5 @@
-import { lstatSync } from "node:fs";
 import { basename, resolve, sep } from "node:path";
+import { fs } from "../../lib/files/node.ts";
 import { STDIN } from "../../lib/files/read.ts";
 import { isDirectory, walkFiles } from "../../lib/files/walk.ts";
 import type { Invocation } from "../invocation.ts";
@@ -17,7 +17,7 @@ export function* zonFiles(invocation: Invocation): Generator<string> {
     }
     for (const path of walkFiles(operand, isVisible)) {
       const isZon = path.endsWith(".zon") && isVisible(basename(path));
-      if (isZon && isWanted(path) && !lstatSync(path).isSymbolicLink()) yield path;
+      if (isZon && isWanted(path) && !fs.lstatSync(path).isSymbolicLink()) yield path;
     }
   }
 }

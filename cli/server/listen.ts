@@ -1,7 +1,6 @@
 // The one place that knows which runtime's HTTP server is in use.
 import { systemCode } from "../../lib/files/failure.ts";
 import { ZiqError } from "../../lib/text/error.ts";
-import { lengthenPauses } from "./network_turns.ts";
 
 export interface ListenOptions {
   readonly host: string;
@@ -43,7 +42,6 @@ function start(
   respond: Responder,
 ): [port: number, stop: () => Promise<void>] {
   if (Bun === undefined) {
-    lengthenPauses();
     const server = Deno.serve({ hostname, port, ...tls, onListen() {} }, respond);
     return [server.addr.port, () => server.shutdown()];
   }

@@ -1,6 +1,5 @@
 // What GET /schema, /stats and /metrics say.
 import { basename, resolve } from "node:path";
-import process from "node:process";
 import type { Member } from "../../lib/columns/schema.ts";
 import { elementOf, targetOf } from "../../lib/columns/types.ts";
 import { type Connection, IN_MEMORY } from "../../lib/database/connection.ts";

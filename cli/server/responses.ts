@@ -1,4 +1,3 @@
-import process from "node:process";
 import { fileFailure } from "../../lib/files/failure.ts";
 import { type ErrorCode, ZiqError } from "../../lib/text/error.ts";
 import { report, tell } from "../terminal.ts";

@@ -1,7 +1,6 @@
 import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
-import process from "node:process";
 import { replaceFile } from "../../lib/files/replace.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { encodeUtf8 } from "../../lib/text/utf8.ts";

@@ -1,4 +1,3 @@
-import process from "node:process";
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted, printable } from "../../lib/text/printable.ts";
 import { firstFailure, reportFailure } from "../dispatch.ts";

@@ -1,5 +1,4 @@
 import { closeSync, constants, openSync, readSync } from "node:fs";
-import process from "node:process";
 
 const CTRL_C = "\x03";
 const CTRL_D = "\x04";

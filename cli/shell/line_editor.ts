@@ -1,4 +1,3 @@
-import process from "node:process";
 import { createInterface, type Interface } from "node:readline";
 import { PassThrough } from "node:stream";
 import { isTerminal, STDERR, STDOUT } from "../terminal.ts";

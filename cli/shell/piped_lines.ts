@@ -1,5 +1,4 @@
 import { fstatSync } from "node:fs";
-import process from "node:process";
 import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import { decodeText, detectEncoding } from "../../lib/text/decode.ts";
 import { LIMITS } from "../../lib/text/limits.ts";

@@ -21,7 +21,8 @@ export const session = {
  * @param {RequestInit} init
  */
 async function send(path, init) {
-  const headers = { authorization: `Bearer ${session.token}` };
+  const { token } = session;
+  const headers = { authorization: `Bearer ${token}` };
   const response = await fetch(path, { ...init, headers }).catch(() => {
     const hint = 'check that "ziq serve" is still running';
     throw Object.assign(new Error("the server does not answer"), { hint });
@@ -29,7 +30,8 @@ async function send(path, init) {
   if (response.ok) return response;
   const details = await response.json().then(({ error }) => error, () => ({}));
   const error = Object.assign(new Error(`the server answered ${response.status}`), details);
-  if (response.status === 401) session.onRefused(error);
+  // A late answer about an earlier token must not sign the present one out.
+  if (response.status === 401 && token === session.token) session.onRefused(error);
   throw error;
 }
 

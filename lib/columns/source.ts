@@ -57,8 +57,8 @@ export interface Table {
   gather(column: number, rows: Int32Array): Vector;
   /** The live row that holds a value, or `NO_ROW`, or `SEVERAL_ROWS`. Null is in no row. */
   findOne(column: number, value: Value): number;
-  /** `findOne` for each of many values. */
-  findAll(column: number, values: Vector): Int32Array;
+  /** `findOne` for each of many values. `firstRow` says that they were just added from that row on. */
+  findAll(column: number, values: Vector, firstRow?: number): Int32Array;
 }
 
 /** One consistent state of a source. */

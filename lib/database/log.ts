@@ -1,5 +1,4 @@
 import { join } from "node:path";
-import process from "node:process";
 import type { StatementReport } from "../engine/session.ts";
 import { RotatingLog } from "../files/rotating_log.ts";
 import { ZiqError } from "../text/error.ts";

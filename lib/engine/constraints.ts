@@ -43,10 +43,11 @@ export function checkUnique(
   column: number,
   values: Vector,
   placeOf: (index: number) => Place,
+  firstRow?: number,
 ): void {
   const { struct } = table;
   if (!struct.members[column]!.unique) return;
-  const found = table.findAll(column, values);
+  const found = table.findAll(column, values, firstRow);
   const first = found.indexOf(SEVERAL_ROWS);
   if (first < 0) return;
   // If the write repeats a value, the repeat is the one at fault.

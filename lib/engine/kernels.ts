@@ -30,6 +30,31 @@ export function selectBetween(
   return count;
 }
 
+/** `selectBetween` for when few rows pass: a branch that is seldom taken is then cheaper than the store. */
+export const selectFewBetween: typeof selectBetween = (values, low, high, selection, out) => {
+  let count = 0;
+  for (let i = 0; i < selection.length; i++) {
+    const value = values[selection[i]!]!;
+    if (value >= low && value <= high) out[count++] = selection[i]!;
+  }
+  return count;
+};
+
+/** Keeps the links whose row has its bit set in `targets`, which is so for few of them. */
+export function selectFewLinks(
+  links: Int32Array,
+  targets: Uint8Array,
+  selection: Int32Array,
+  out: Int32Array,
+): number {
+  let count = 0;
+  for (let i = 0; i < selection.length; i++) {
+    const target = links[selection[i]!]!;
+    if ((targets[target >>> 3]! >> (target & 7) & 1) !== 0) out[count++] = selection[i]!;
+  }
+  return count;
+}
+
 /** `marks` holds 1 or 0 for every code: a dictionary's entry, or a link's row. */
 export function selectMarked(
   codes: CodeArray | Int32Array,
@@ -85,6 +110,16 @@ export function selectLists(
     for (let at = offsets[row]!; at < end; at++) marked += marks[at]!;
     out[count] = row;
     count += +(marked > 0) & +(!all || marked === end - offsets[row]!);
+  }
+  return count;
+}
+
+/** The lists that hold any of some ascending elements, of which there are few. */
+export function listsHolding(offsets: Uint32Array, elements: Int32Array, out: Int32Array): number {
+  let count = 0;
+  for (let i = 0, row = 0; i < elements.length; i++) {
+    while (offsets[row + 1]! <= elements[i]!) row++;
+    if (count === 0 || out[count - 1] !== row) out[count++] = row;
   }
   return count;
 }

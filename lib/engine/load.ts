@@ -11,10 +11,14 @@ import { defaultValue } from "../ziql/bind_write.ts";
 import type { Link } from "../ziql/bound.ts";
 import { spellName } from "../ziql/lexer.ts";
 import { linkOf, memberLabel } from "../ziql/scope.ts";
+import { bySegments } from "./coalesce.ts";
 import { checkRequired, checkUnique, showCell } from "./constraints.ts";
 import { linkVector } from "./links.ts";
 import { Pace } from "./pace.ts";
 import { newIds } from "./write.ts";
+
+/** Segments smaller than this are added several at a time. */
+const FEWEST_ROWS = 4096;
 
 /** The keys that a batch gave for one link member. */
 interface LinkKeys {
@@ -80,8 +84,11 @@ export class Loader {
   ): Promise<number> {
     const struct = findStruct(this.#transaction.schema, structName)!;
     let count = 0;
-    for await (const batch of batches) {
-      if (batch.length > 0) this.#add(struct, batch, linkKeys);
+    const { rowCount, segmentBits } = this.#transaction.table(structName);
+    for await (
+      const batch of bySegments(batches, rowCount, Math.max(2 ** segmentBits, FEWEST_ROWS))
+    ) {
+      this.#add(struct, batch, linkKeys);
       count += batch.length;
       await this.#pace.step();
     }
@@ -136,6 +143,7 @@ export class Loader {
         column,
         columns[column]!,
         locator(batch.locate, name),
+        firstRow,
       );
     });
   }

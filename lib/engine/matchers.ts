@@ -1,4 +1,5 @@
 // Tests of values, each applied to a whole vector at a time.
+import { newBitmap, setBit } from "../columns/bitmap.ts";
 import { vectorOf } from "../columns/builder.ts";
 import { compareCells, isExact } from "../columns/compare.ts";
 import { hashRows, hashValue } from "../columns/hash.ts";
@@ -7,6 +8,7 @@ import type { Range } from "../columns/source.ts";
 import { specialized } from "../columns/specialize.ts";
 import type { Value, ValueType } from "../columns/types.ts";
 import {
+  type CodeArray,
   entryOf,
   type IntVector,
   type ListVector,
@@ -16,11 +18,24 @@ import {
   type Vector,
 } from "../columns/vector.ts";
 import { encodeUtf8 } from "../text/utf8.ts";
-import { markAll, selectBetween, selectByBit, selectLists, selectMarked } from "./kernels.ts";
-import { entriesContaining, holdsAt, holdsWithin } from "./text_search.ts";
+import {
+  listsHolding,
+  markAll,
+  selectBetween,
+  selectByBit,
+  selectFewBetween,
+  selectFewLinks,
+  selectLists,
+  selectMarked,
+} from "./kernels.ts";
+import { entriesContaining, simdBetween } from "./simd.ts";
+import { holdsAt, holdsWithin } from "./text_search.ts";
 
 /** Writes the selected positions that pass to `out`, which is never `selection`, and returns how many. */
 export type Matcher = (vector: Vector, selection: Int32Array, out: Int32Array) => number;
+
+/** One in this many, or less, counts as few. */
+const FEW = 16;
 
 function selectWhere(
   selection: Int32Array,
@@ -40,6 +55,19 @@ function marksOf(matcher: Matcher, vector: Vector): Uint8Array {
   return markAll(new Uint8Array(vector.length), passed.subarray(0, count), 0);
 }
 
+function selectCodes(
+  codes: CodeArray,
+  marks: Uint8Array,
+  selection: Int32Array,
+  out: Int32Array,
+): number {
+  const code = marks.indexOf(1);
+  if (code < 0) return 0;
+  const isOnly = selection.length === codes.length && code === marks.lastIndexOf(1);
+  return (isOnly ? simdBetween(codes, code, code, out) : undefined) ??
+    specialized(selectMarked, selection.length, codes, "text")(codes, marks, selection, out);
+}
+
 /** Completes a test of non-null values: a null never passes, and a dictionary's texts are tested once each. */
 function scalarMatcher(test: Matcher): Matcher {
   return (vector, selection, out) => {
@@ -48,8 +76,7 @@ function scalarMatcher(test: Matcher): Matcher {
       vector.kind === "text" && vector.codes !== null && vector.offsets.length <= selection.length
     ) {
       const entries = { ...vector, length: vector.offsets.length - 1, valid: null, codes: null };
-      const select = specialized(selectMarked, selection.length, vector.codes, "text");
-      count = select(vector.codes, marksOf(test, entries), selection, out);
+      count = selectCodes(vector.codes, marksOf(test, entries), selection, out);
     } else count = test(vector, selection, out);
     return vector.valid === null
       ? count
@@ -80,12 +107,19 @@ function closedEnd(
   return (excluded ? Math.floor(value * inwards) + 1 : Math.ceil(value * inwards)) * inwards + 0;
 }
 
-function numberRange(type: ValueType, range: Range): Matcher {
+function numberRange(type: ValueType, range: Range, passesFew: boolean): Matcher {
   const low = closedEnd(type, range.low, range.lowExcluded === true, 1);
   const high = closedEnd(type, range.high, range.highExcluded === true, -1);
   return (vector, selection, out) => {
     const { values } = vector as NumberVector;
-    const select = specialized(selectBetween, selection.length, values);
+    const isDense = selection.length === values.length;
+    const count = isDense ? simdBetween(values, Number(low), Number(high), out) : undefined;
+    if (count !== undefined) return count;
+    const select = specialized(
+      passesFew ? selectFewBetween : selectBetween,
+      selection.length,
+      values,
+    );
     if (values instanceof BigInt64Array) return select(values, low, high, selection, out);
     if (values instanceof Float64Array) {
       return select(values, Number(low), Number(high), selection, out);
@@ -110,8 +144,10 @@ function textMatcher(passes: (bytes: Uint8Array, start: number, end: number) => 
   };
 }
 
-export function rangeMatcher(type: ValueType, range: Range): Matcher {
-  if (type.kind !== "str" && type.kind !== "uuid") return scalarMatcher(numberRange(type, range));
+export function rangeMatcher(type: ValueType, range: Range, passesFew = false): Matcher {
+  if (type.kind !== "str" && type.kind !== "uuid") {
+    return scalarMatcher(numberRange(type, range, passesFew));
+  }
   if (type.kind === "str" && isExact(range)) {
     const text = encodeUtf8(range.low as string);
     return scalarMatcher(
@@ -164,36 +200,65 @@ export function substringMatcher(
       ),
     );
   }
-  const rowByRow = textMatcher((bytes, start, end) => holdsWithin(bytes, start, end, needle));
+  const contains = (bytes: Uint8Array, start: number, end: number): boolean =>
+    holdsWithin(bytes, start, end, needle);
+  const rowByRow = textMatcher(contains);
   return scalarMatcher((vector, selection, out) => {
     const texts = vector as TextVector;
     if (texts.codes !== null || needle.length === 0 || selection.length * 8 < vector.length) {
       return rowByRow(vector, selection, out);
     }
-    if (selection.length === vector.length) return entriesContaining(texts, needle, out);
+    if (selection.length === vector.length) return entriesContaining(texts, needle, contains, out);
     const found = new Int32Array(vector.length);
     const marks = markAll(
       new Uint8Array(vector.length),
-      found.subarray(0, entriesContaining(texts, needle, found)),
+      found.subarray(0, entriesContaining(texts, needle, contains, found)),
       0,
     );
     return selectWhere(selection, out, (row) => marks[row] === 1);
   });
 }
 
-/** Passes the links to marked rows. */
-export function linkMatcher(marks: Uint8Array): Matcher {
+/** Passes the links to some of a table's rows. */
+export function linkMatcher(rows: Int32Array, rowCount: number): Matcher {
+  const areFew = rows.length * FEW < rowCount;
+  const targets = areFew ? newBitmap(rowCount) : markAll(new Uint8Array(rowCount), rows, 0);
+  if (areFew) { for (const row of rows) setBit(targets, row); }
   return scalarMatcher((vector, selection, out) => {
-    const rows = (vector as IntVector).values as Int32Array;
-    return specialized(selectMarked, selection.length, rows, "link")(rows, marks, selection, out);
+    const links = (vector as IntVector).values as Int32Array;
+    return specialized(areFew ? selectFewLinks : selectMarked, selection.length, links, "link")(
+      links,
+      targets,
+      selection,
+      out,
+    );
   });
+}
+
+/** One buffer serves every test of elements, since each is done with it before the next starts. */
+let sharedRoom: Int32Array | undefined;
+const SHARED_ROOM = 2 ** 19;
+
+function elementRoom(length: number): Int32Array {
+  return length > SHARED_ROOM ? new Int32Array(length) : sharedRoom ??= new Int32Array(SHARED_ROOM);
 }
 
 /** Passes the arrays in which one element, or with `all` each of at least one, passes `element`. */
 export function elementMatcher(element: Matcher, all: boolean): Matcher {
   return (vector, selection, out) => {
-    const { offsets, child } = vector as ListVector;
-    return selectLists(offsets, marksOf(element, child), all, selection, out);
+    const { offsets, child, length } = vector as ListVector;
+    const passed = elementRoom(child.length);
+    const elements = passed.subarray(0, element(child, everyRow(child.length), passed));
+    if (!all && selection.length === length && elements.length * FEW < child.length) {
+      return listsHolding(offsets, elements, out);
+    }
+    return selectLists(
+      offsets,
+      markAll(new Uint8Array(child.length), elements, 0),
+      all,
+      selection,
+      out,
+    );
   };
 }
 

@@ -110,7 +110,11 @@ export class TopRows {
     if (this.#out.length < positions.length || this.#out.buffer === positions.buffer) {
       this.#out = new Int32Array(positions.length);
     }
-    const count = rangeMatcher(struct.members[column]!.type, bound)(vector, positions, this.#out);
+    const count = rangeMatcher(struct.members[column]!.type, bound, true)(
+      vector,
+      positions,
+      this.#out,
+    );
     return { segment, positions: this.#out.subarray(0, count) };
   }
 }

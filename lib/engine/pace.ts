@@ -1,8 +1,9 @@
-import { setImmediate } from "node:timers";
 import { cancelled } from "../text/error.ts";
 
 /** How long a query keeps the thread before it lets other work run. */
 const SLICE_MS = 8;
+/** Deno looks at its sockets only once in 61 turns of a busy event loop. */
+const TURNS = "Deno" in globalThis ? 61 : 1;
 
 /** Makes long work share the event loop, and stop when its signal says so. */
 export class Pace {
@@ -23,7 +24,7 @@ export class Pace {
 
   async #pause(): Promise<void> {
     this.#onPause?.();
-    await new Promise((resolve) => setImmediate(resolve));
+    for (let turn = 0; turn < TURNS; turn++) await new Promise((resolve) => setImmediate(resolve));
     this.#due = performance.now() + SLICE_MS;
     await this.step();
   }

@@ -109,7 +109,7 @@ function matcherOf(table: Table, condition: Extract<Resolved, { column: number }
     }
     case "pointsAt": {
       const { target, rows, all } = condition;
-      const element = linkMatcher(markAll(new Uint8Array(target.rowCount), rows, 0));
+      const element = linkMatcher(rows, target.rowCount);
       if (type.kind !== "array") return element;
       const lists = elementMatcher(element, all);
       return all

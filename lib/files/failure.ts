@@ -1,4 +1,3 @@
-import process from "node:process";
 import { type ErrorCode, ZiqError } from "../text/error.ts";
 
 const CAUSES: Readonly<Record<string, readonly [ErrorCode, string]>> = {

@@ -1,12 +1,11 @@
 // One writer at a time for a file, across processes. The lock is a folder beside the file that
 // holds one file named after its owner. A rename takes it in one step, and removing a dead owner's
 // file by name can never remove a newer owner's.
-import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ZiqError } from "../text/error.ts";
 import { onFile, systemCode } from "./failure.ts";
+import { fs } from "./node.ts";
 import { realPath } from "./real_path.ts";
 
 const PATIENCE_MS = 30_000;

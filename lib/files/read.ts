@@ -1,9 +1,9 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { ByteBuffer } from "../text/byte_buffer.ts";
 import { decodeText } from "../text/decode.ts";
 import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import { onFile, systemCode } from "./failure.ts";
+import { fs } from "./node.ts";
 
 /** The path that means standard input, and what messages call it. */
 export const STDIN = "-";
@@ -22,7 +22,7 @@ export function pauseBriefly(): void {
 export function readSome(descriptor: number, target: Uint8Array, at = 0): number {
   for (;;) {
     try {
-      return readSync(descriptor, target, at, Math.min(target.length - at, 2 ** 30), null);
+      return fs.readSync(descriptor, target, at, Math.min(target.length - at, 2 ** 30), null);
     } catch (error) {
       // Windows reports the end of a pipe as an error.
       if (systemCode(error) === "EOF") return 0;
@@ -36,9 +36,9 @@ export function readSome(descriptor: number, target: Uint8Array, at = 0): number
 export function readBytes(path: string, limit: number = LIMITS.sourceBytes): Uint8Array {
   const name = displayName(path);
   return onFile("read", name, () => {
-    const descriptor = path === STDIN ? 0 : openSync(path, "r");
+    const descriptor = path === STDIN ? 0 : fs.openSync(path, "r");
     try {
-      const { size } = fstatSync(descriptor);
+      const { size } = fs.fstatSync(descriptor);
       const buffer = new ByteBuffer(size > limit ? 0 : size + 1);
       while (Math.max(size, buffer.length) <= limit) {
         const room = buffer.reserve(buffer.length < buffer.bytes.length && size > 0 ? 1 : 65_536);
@@ -49,7 +49,7 @@ export function readBytes(path: string, limit: number = LIMITS.sourceBytes): Uin
       const reason = `the input is larger than the limit of ${limit / 2 ** 20} MiB`;
       throw new ZiqError("limit", reason, { path: name });
     } finally {
-      if (path !== STDIN) closeSync(descriptor);
+      if (path !== STDIN) fs.closeSync(descriptor);
     }
   });
 }

@@ -1,8 +1,8 @@
-import * as fs from "node:fs";
+import type { Stats } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import process from "node:process";
 import { ZiqError } from "../text/error.ts";
 import { onFile, systemCode } from "./failure.ts";
+import { fs } from "./node.ts";
 import { pauseBriefly } from "./read.ts";
 import { isDirectory } from "./walk.ts";
 
@@ -109,7 +109,7 @@ export class Replacement implements Disposable {
   }
 }
 
-function keepOwnerAndMode(path: string, old: fs.Stats): void {
+function keepOwnerAndMode(path: string, old: Stats): void {
   try {
     fs.chownSync(path, old.uid, old.gid);
   } catch {

@@ -1,6 +1,6 @@
-import { closeSync, mkdirSync, openSync, renameSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { encodeUtf8 } from "../text/utf8.ts";
+import { fs } from "./node.ts";
 import { writeAll } from "./replace.ts";
 
 const ROTATE_BYTES = 4 * 2 ** 20;
@@ -30,21 +30,21 @@ export class RotatingLog {
   }
 
   close(): void {
-    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
+    if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
     this.#descriptor = undefined;
     this.#written = 0;
   }
 
   #open(): number {
     const path = this.#path;
-    const size = statSync(path, { throwIfNoEntry: false })?.size;
-    if (size === undefined) mkdirSync(dirname(path), { recursive: true });
+    const size = fs.statSync(path, { throwIfNoEntry: false })?.size;
+    if (size === undefined) fs.mkdirSync(dirname(path), { recursive: true });
     else if (size >= ROTATE_BYTES) {
       for (let age = OLD_FILES; age > 0; age--) {
         const newer = age === 1 ? path : `${path}.${age - 1}`;
-        if (statSync(newer, { throwIfNoEntry: false })) renameSync(newer, `${path}.${age}`);
+        if (fs.statSync(newer, { throwIfNoEntry: false })) fs.renameSync(newer, `${path}.${age}`);
       }
     }
-    return openSync(path, "a");
+    return fs.openSync(path, "a");
   }
 }

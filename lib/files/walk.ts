@@ -1,14 +1,18 @@
-import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { compareUtf8 } from "../text/utf8.ts";
 import { onFile } from "./failure.ts";
+import { fs } from "./node.ts";
 
 /**
  * The files below a directory, in name order. `enter` decides on each subdirectory by its name.
  * Links to files count as files; links to directories are not followed, so a walk cannot loop.
  */
 export function* walkFiles(directory: string, enter: (name: string) => boolean): Generator<string> {
-  const entries = onFile("list", directory, () => readdirSync(directory, { withFileTypes: true }));
+  const entries = onFile(
+    "list",
+    directory,
+    () => fs.readdirSync(directory, { withFileTypes: true }),
+  );
   for (const entry of entries.sort((a, b) => compareUtf8(a.name, b.name))) {
     const path = join(directory, entry.name);
     if (entry.isDirectory()) {
@@ -19,7 +23,7 @@ export function* walkFiles(directory: string, enter: (name: string) => boolean):
 
 export function isFile(path: string): boolean {
   try {
-    return statSync(path).isFile();
+    return fs.statSync(path).isFile();
   } catch {
     return false;
   }
@@ -27,7 +31,7 @@ export function isFile(path: string): boolean {
 
 export function isDirectory(path: string): boolean {
   try {
-    return statSync(path).isDirectory();
+    return fs.statSync(path).isDirectory();
   } catch {
     return false;
   }
@@ -37,7 +41,7 @@ export function isDirectory(path: string): boolean {
 export function totalSize(directory: string): number {
   const files = isDirectory(directory) ? [...walkFiles(directory, () => true)] : [];
   return files.reduce(
-    (sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0),
+    (sum, path) => sum + (fs.statSync(path, { throwIfNoEntry: false })?.size ?? 0),
     0,
   );
 }

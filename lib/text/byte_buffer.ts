@@ -1,7 +1,7 @@
 import { encodeUtf8Into } from "./utf8.ts";
 
 /** Below this many bytes a loop beats the call into the runtime. */
-const SHORT = 32;
+const SHORT = 48;
 
 /** A growable byte buffer. A hot loop may `reserve`, then fill `bytes` and set `length` itself. */
 export class ByteBuffer {

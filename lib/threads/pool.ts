@@ -1,4 +1,3 @@
-import { setImmediate } from "node:timers";
 import { Helper } from "./helper.ts";
 import type { Job } from "./job.ts";
 

@@ -19,7 +19,9 @@ export function importReader(path: string): (name: string) => Uint8Array {
     if (inside.split(sep)[0] === ".." || isAbsolute(inside)) {
       throw new ZiqError("invalid", "it links to a file outside the folder of the first file");
     }
-    if (!isFile(target)) throw new ZiqError("invalid", "it is not a regular file");
+    if (!isFile(target)) {
+      throw new ZiqError("invalid", "there is no such file, or it is not a regular one");
+    }
     return readBytes(target);
   };
 }

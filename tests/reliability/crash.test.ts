@@ -14,7 +14,7 @@ const STRACE = program("strace");
 const CALLS = [["/sync$", 12], ["/^(rename|link)", 2], ["/^unlink", 4], ["pwrite64", 150]] as const;
 
 /** Starting up writes nothing, so the clock starts at the first change to any file. */
-async function killAfter(job: Job, dir: string, milliseconds: number) {
+async function killAfter(job: Job, dir: string, milliseconds: number, fromStart?: number) {
   const folders = readdirSync(dir, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isDirectory()).map((entry) => join(entry.parentPath, entry.name));
   let timer;
@@ -23,6 +23,7 @@ async function killAfter(job: Job, dir: string, milliseconds: number) {
       .on("error", () => {})
   );
   const { child, done } = start(job.command, dir);
+  if (fromStart !== undefined) timer = setTimeout(() => child.kill("SIGKILL"), fromStart);
   const result = await done;
   for (const watcher of watchers) watcher.close();
   clearTimeout(timer);
@@ -53,7 +54,7 @@ for (const [index, job] of JOBS.entries()) {
     const [fresh, dir] = [work.path("fresh"), work.path("run")];
     mkdirSync(fresh);
     await job.prepare(fresh);
-    let [kills, afterCommit, stored, window] = [0, 0, Infinity, 60];
+    let [kills, afterCommit, stored, window, lastMs] = [0, 0, Infinity, 60, 0];
     for (let runs = 0; kills < rounds(1); runs++) {
       assert.ok(runs < 30 + 10 * kills, "the job always ends before it is killed");
       if (stored >= (job.steps ?? 0) * 3 + 1) {
@@ -61,13 +62,22 @@ for (const [index, job] of JOBS.entries()) {
         cpSync(fresh, dir, { recursive: true });
         stored = 0;
       }
+      // On a busy machine the news of a change can come too late, and then the clock starts with the job.
+      const fromStart = runs > 8 + 5 * kills ? lastMs * (0.5 + random.next() / 2) : undefined;
+      const started = performance.now();
       const traced = STRACE.found && kills % 3 === 2 && random.chance(0.8);
-      const result =
-        await (traced ? killAtCall(job, dir, random) : killAfter(job, dir, random.next() * window));
+      const result = await (traced
+        ? killAtCall(job, dir, random)
+        : killAfter(job, dir, random.next() * window, fromStart));
+      lastMs = performance.now() - started;
       const killed = result.signal === "SIGKILL";
-      if (!killed) assert.equal(result.status, 0, result.stderr);
+      if (!killed) {
+        assert.equal(result.status, 0, result.stderr);
+      }
       // This spreads the moments over the whole of the job, however fast the machine is.
-      if (!traced) window *= killed ? 1.15 : 0.6;
+      if (!traced) {
+        window *= killed ? 1.15 : 0.6;
+      }
       const unacknowledged = await progressOf(job, dir, work.path("copy")) - stored -
         acknowledged(job, result);
       assert.ok(

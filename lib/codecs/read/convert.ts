@@ -121,6 +121,15 @@ function convertText({ bytes, marks, bounds, rows, names }: Grid, column: number
 
 function convertUuids(grid: Grid, column: number): Vector {
   const { bytes, marks, bounds, rows, names } = grid;
+  const all = new Uint8Array(rows * UUID_BYTES);
+  let done = 0;
+  for (let cell = column; done < rows && marks[cell]! > NULL; done++, cell += names.length) {
+    if (!scan.scanUuid(bytes, bounds[2 * cell]!, bounds[2 * cell + 1]!, all, done * UUID_BYTES)) {
+      break;
+    }
+  }
+  if (done === rows) return { kind: "uuid", length: rows, valid: null, bytes: all };
+  // Only a column with nulls or unusual spellings needs a builder.
   const builder = new UuidBuilder(rows);
   const uuid = new Uint8Array(UUID_BYTES);
   for (let row = 0, cell = column; row < rows; row++, cell += names.length) {

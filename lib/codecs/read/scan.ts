@@ -131,6 +131,9 @@ const HEX = Int16Array.from({ length: 256 }, (_, byte) => {
   return Number.isNaN(digit) ? -1 : digit;
 });
 
+/** Where each pair of digits starts in a UUID's text. */
+const UUID_PAIRS = Uint8Array.of(0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34);
+
 /** Writes a UUID's sixteen bytes at `at`. */
 export function scanUuid(
   bytes: Uint8Array,
@@ -139,13 +142,14 @@ export function scanUuid(
   target: Uint8Array,
   at: number,
 ): boolean {
-  if (end - start !== 36) return false;
+  if (end - start !== 36 || bytes[start + 8] !== MINUS || bytes[start + 13] !== MINUS) return false;
+  if (bytes[start + 18] !== MINUS || bytes[start + 23] !== MINUS) return false;
   let all = 0;
-  for (let i = 0; i < 36; i += 2) {
-    if ((i === 8 || i === 13 || i === 18 || i === 23) && bytes[start + i++] !== MINUS) return false;
-    const byte = HEX[bytes[start + i]!]! << 4 | HEX[bytes[start + i + 1]!]!;
+  for (let i = 0; i < 16; i++) {
+    const pair = start + UUID_PAIRS[i]!;
+    const byte = HEX[bytes[pair]!]! << 4 | HEX[bytes[pair + 1]!]!;
     all |= byte;
-    target[at++] = byte;
+    target[at + i] = byte;
   }
   return all >= 0;
 }

@@ -66,9 +66,14 @@ function listCell(element: ValueType, { offsets, child }: ListVector): CellWrite
   };
 }
 
+/** What goes before the value of an object's field. */
+export function jsonLabel({ name }: Field, index: number): string {
+  return `${index === 0 ? "{" : ","}${JSON.stringify(name)}:`;
+}
+
 export function jsonObject(fields: readonly Field[], columns: readonly Vector[]): CellWriter {
   return labelled(
-    fields.map(({ name }, i) => `${i === 0 ? "{" : ","}${JSON.stringify(name)}:`),
+    fields.map(jsonLabel),
     fields.map(({ type }, i) => jsonCell(type, columns[i]!)),
     fields.length === 0 ? "{}" : "}",
   );

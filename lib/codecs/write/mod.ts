@@ -2,6 +2,7 @@
 import type { Batch, Rows } from "../../columns/vector.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
 import type { Job, Threads } from "../../threads/mod.ts";
+import { flatJsonChunks, isFlatJson } from "./json_rows.ts";
 import { frameOf, rowWriter, type Shape, type TextFormat } from "./layout.ts";
 import { literal, Output } from "./output.ts";
 
@@ -11,6 +12,8 @@ export { TEXT_FORMATS, type TextFormat } from "./layout.ts";
 const CHUNK_BYTES = 256 * 1024;
 /** Rows written on the calling thread before workers are worth their start-up. */
 const SOLO_ROWS = 32_768;
+/** Holds the text of a segment of ordinary rows. Only the part that is written takes memory. */
+const ROOM_BYTES = 16 * 2 ** 20;
 
 interface BatchTask {
   readonly shape: Shape;
@@ -36,6 +39,8 @@ function batchWriter({ shape, batch }: BatchTask): (out: Output, from: number) =
 }
 
 function* batchChunks(task: BatchTask, out: Output): Generator<Uint8Array> {
+  const quick = flatJsonChunks(task.shape, task.batch, CHUNK_BYTES);
+  if (quick !== undefined) return yield* quick;
   const fill = batchWriter(task);
   for (let row = 0; row < task.batch.length;) {
     row = fill(out, row);
@@ -44,10 +49,41 @@ function* batchChunks(task: BatchTask, out: Output): Generator<Uint8Array> {
   }
 }
 
-export const ENCODE_BATCH: Job<BatchTask, Uint8Array[]> = {
+/** Writes a batch into `room`, which is shared and reused. What does not fit comes back as `rest`. */
+export const ENCODE_BATCH: Job<
+  BatchTask & { room: Uint8Array },
+  { used: number; rest: Uint8Array[] }
+> = {
   name: "encode-batch",
-  run: (task) => Array.from(batchChunks(task, new Output(CHUNK_BYTES)), (chunk) => chunk.slice()),
+  run({ room, ...task }) {
+    const rest: Uint8Array[] = [];
+    let used = 0;
+    for (const chunk of batchChunks(task, new Output(CHUNK_BYTES))) {
+      if (rest.length > 0 || used + chunk.length > room.length) rest.push(chunk.slice());
+      else room.set(chunk, (used += chunk.length) - chunk.length);
+    }
+    return { used, rest };
+  },
 };
+
+/** Fresh memory costs more than writing rows into it does, so a few rooms go round. */
+async function* sharedOut(
+  tasks: AsyncIterable<BatchTask>,
+  threads: Threads,
+): AsyncGenerator<Uint8Array> {
+  const [free, lent]: [Uint8Array[], Uint8Array[]] = [[], []];
+  async function* withRooms(): AsyncGenerator<BatchTask & { room: Uint8Array }> {
+    for await (const task of tasks) {
+      lent.push(free.pop() ?? new Uint8Array(new SharedArrayBuffer(ROOM_BYTES)));
+      yield { ...task, room: lent.at(-1)! };
+    }
+  }
+  for await (const { used, rest } of threads.map(ENCODE_BATCH, withRooms(), { large: true })) {
+    if (used > 0) yield lent[0]!.subarray(0, used);
+    yield* rest;
+    free.push(lent.shift()!);
+  }
+}
 
 /** Every row with the text before and after it. */
 async function* bodyChunks(
@@ -64,9 +100,10 @@ async function* bodyChunks(
       const next = await tasks.next();
       if (next.done) return;
       yield* batchChunks(next.value, out);
-      done += next.value.batch.length;
+      // The module writes rows faster than they could be handed to a worker and back.
+      if (!isFlatJson(shape, next.value.batch)) done += next.value.batch.length;
     }
-    for await (const chunks of threads.map(ENCODE_BATCH, tasks)) yield* chunks;
+    yield* sharedOut(tasks, threads);
   } finally {
     await tasks.return(undefined);
   }

@@ -2,7 +2,6 @@ import { Buffer } from "node:buffer";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import process from "node:process";
 import { onFile } from "../../files/failure.ts";
 import { displayName, readSome, STDIN } from "../../files/read.ts";
 import { writeAll } from "../../files/replace.ts";

@@ -1,17 +1,8 @@
 // A database on disk: a directory with DATA/ziq.db, BACKUP/ and LOG/.
-import {
-  existsSync,
-  linkSync,
-  readdirSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
 import { dirname, join } from "node:path";
 import type { Schema } from "../../columns/schema.ts";
 import { onFile, systemCode } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { makeDirectory, syncPath } from "../../files/replace.ts";
 import { isDirectory, isFile } from "../../files/walk.ts";
 import { ZiqError } from "../../text/error.ts";
@@ -47,7 +38,7 @@ export function holdsDatabase(directory: string): boolean {
   const data = join(directory, "DATA");
   // Hidden entries are other programs', such as Litestream's.
   const counts = (name: string): boolean => !name.startsWith(".") && !name.includes(UNFINISHED);
-  return isDirectory(data) && onFile("list", data, () => readdirSync(data)).some(counts);
+  return isDirectory(data) && onFile("list", data, () => fs.readdirSync(data)).some(counts);
 }
 
 /**
@@ -63,8 +54,8 @@ export async function buildDatabaseFile(
 ): Promise<void> {
   const temporary = `${path}.${randomUuid().slice(-8)}${UNFINISHED}`;
   onFile("create the database", path, () => {
-    const like = options.like && statSync(options.like, { throwIfNoEntry: false });
-    writeFileSync(temporary, "", { flag: "wx", mode: like ? like.mode & 0o666 | 0o600 : 0o666 });
+    const like = options.like && fs.statSync(options.like, { throwIfNoEntry: false });
+    fs.writeFileSync(temporary, "", { flag: "wx", mode: like ? like.mode & 0o666 | 0o600 : 0o666 });
   });
   try {
     const container = SqliteContainer.create(temporary, path);
@@ -81,20 +72,20 @@ export async function buildDatabaseFile(
       syncPath(dirname(path));
     });
   } finally {
-    for (const suffix of ["", "-wal", "-shm"]) rmSync(temporary + suffix, { force: true });
+    for (const suffix of ["", "-wal", "-shm"]) fs.rmSync(temporary + suffix, { force: true });
   }
 }
 
 /** Unlike a rename, a link fails if another process took the name first. */
 function claimName(temporary: string, path: string): void {
   // SQLite would replay another database's log over this one.
-  if (existsSync(`${path}-wal`)) throw alreadyExists(path);
+  if (fs.existsSync(`${path}-wal`)) throw alreadyExists(path);
   try {
-    linkSync(temporary, path);
+    fs.linkSync(temporary, path);
   } catch (error) {
-    if (systemCode(error) === "EEXIST" || existsSync(path)) throw alreadyExists(path);
+    if (systemCode(error) === "EEXIST" || fs.existsSync(path)) throw alreadyExists(path);
     // Some file systems have no links.
-    renameSync(temporary, path);
+    fs.renameSync(temporary, path);
   }
 }
 
@@ -110,7 +101,7 @@ export async function createNativeSource(
   fill?: (source: NativeSource) => Promise<void>,
 ): Promise<NativeSource> {
   if (holdsDatabase(directory)) throw alreadyExists(directory);
-  const existed = existsSync(directory);
+  const existed = fs.existsSync(directory);
   try {
     makeFolders(directory);
     await buildDatabaseFile(databaseFile(directory), schema, options, fill);
@@ -123,7 +114,7 @@ export async function createNativeSource(
 
 function removeIfEmpty(directory: string): void {
   try {
-    for (const name of ["DATA", "BACKUP", "LOG", ""]) rmdirSync(join(directory, name));
+    for (const name of ["DATA", "BACKUP", "LOG", ""]) fs.rmdirSync(join(directory, name));
   } catch {
     // Something else is in it now, or it was never made.
   }

@@ -1,5 +1,5 @@
 // The log's records: JSON that keeps every value exact, under a checksum.
-import { crc32 } from "node:zlib";
+import { crc32 } from "../../files/checksum.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
 import type { LogRecord } from "./container.ts";
 

@@ -1,23 +1,23 @@
 // Puts a new database file in the place of one that is damaged or missing.
-import { copyFileSync, existsSync, linkSync, renameSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
+import { fs } from "../../files/node.ts";
 import { syncPath } from "../../files/replace.ts";
 import { ZiqError } from "../../text/error.ts";
 import { isInUse } from "./sqlite_container.ts";
 
 /** A process that has the old file open would go on reading it. */
 export function refuseIfInUse(path: string): void {
-  if (!existsSync(path) || !isInUse(path)) return;
+  if (!fs.existsSync(path) || !isInUse(path)) return;
   const hint = "nothing was changed; stop whatever has it open, and try again";
   throw new ZiqError("busy", "cannot replace a damaged database that is in use", { path, hint });
 }
 
 function keep(path: string, copy: string): void {
   try {
-    linkSync(path, copy);
+    fs.linkSync(path, copy);
   } catch {
     // The copy is on another file system, or on one without links.
-    copyFileSync(path, copy);
+    fs.copyFileSync(path, copy);
   }
   syncPath(copy);
 }
@@ -25,14 +25,14 @@ function keep(path: string, copy: string): void {
 /** Renames `next` to `path`. What was there is kept as `kept`; the result is false if nothing was. */
 export function replaceDatabaseFile(next: string, path: string, kept: string): boolean {
   refuseIfInUse(path);
-  const suffixes = ["", "-wal"].filter((suffix) => existsSync(path + suffix));
+  const suffixes = ["", "-wal"].filter((suffix) => fs.existsSync(path + suffix));
   for (const suffix of suffixes) keep(path + suffix, kept + suffix);
   syncPath(dirname(kept));
   // The old log must never meet the new file, and without it the old file would pass for an earlier state.
   for (const suffix of suffixes.includes("-wal") ? ["", "-wal", "-shm"] : ["-shm"]) {
-    rmSync(path + suffix, { force: true });
+    fs.rmSync(path + suffix, { force: true });
     syncPath(dirname(path));
   }
-  renameSync(next, path);
+  fs.renameSync(next, path);
   return suffixes.includes("");
 }

@@ -1,5 +1,4 @@
 // The catalog's second copy, as bytes.
-import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { decodeUtf8, encodeUtf8 } from "../../text/utf8.ts";
 import type { LogRecord } from "./container.ts";
 
@@ -11,7 +10,9 @@ export const SPARE_BYTES = 65_536;
 const HEADER_BYTES = 16;
 
 export function encodeSpare({ sequence, checksum, body }: LogRecord): Uint8Array {
-  const packed = deflateRawSync(encodeUtf8(body), { level: 1 });
+  const packed = process.getBuiltinModule("node:zlib").deflateRawSync(encodeUtf8(body), {
+    level: 1,
+  });
   const bytes = new Uint8Array(
     Math.ceil((HEADER_BYTES + packed.length) / SPARE_BYTES) * SPARE_BYTES,
   );
@@ -31,7 +32,7 @@ export function decodeSpare(bytes: Uint8Array): LogRecord | undefined {
     return {
       sequence: Number(view.getBigUint64(0, true)),
       checksum: view.getUint32(8, true),
-      body: decodeUtf8(inflateRawSync(packed)),
+      body: decodeUtf8(process.getBuiltinModule("node:zlib").inflateRawSync(packed)),
     };
   } catch {
     return undefined;

@@ -1,10 +1,10 @@
 // The only module that knows the tables. SQLite gives atomic commits, crash recovery, locks and
 // snapshots; it never sees a row, a column or a query.
-import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { SQLInputValue } from "node:sqlite";
 import { pathToFileURL } from "node:url";
 import { onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Container, ContainerReader, ContainerWriter, LogRecord } from "./container.ts";
 import { decodeSpare, encodeSpare, SPARE_BYTES } from "./spare.ts";
@@ -55,10 +55,10 @@ function spareIn(connection: SqliteConnection): LogRecord | undefined {
 /** SQLite's locks need a file beside the database. With no log, one that nobody here can write needs none. */
 function locationOf(file: string): string | URL {
   try {
-    accessSync(dirname(file), constants.W_OK);
+    fs.accessSync(dirname(file), fs.constants.W_OK);
     return file;
   } catch {
-    return existsSync(`${file}-wal`) ? file : new URL(`${pathToFileURL(file)}?immutable=1`);
+    return fs.existsSync(`${file}-wal`) ? file : new URL(`${pathToFileURL(file)}?immutable=1`);
   }
 }
 
@@ -110,7 +110,7 @@ export class SqliteContainer implements Container {
   constructor(path: string, name = path) {
     this.name = name;
     this.#file = resolve(path);
-    this.#inode = onFile("open the database", name, () => statSync(path).ino);
+    this.#inode = onFile("open the database", name, () => fs.statSync(path).ino);
     this.#location = locationOf(this.#file);
     SqliteContainer.openCount++;
     try {
@@ -139,7 +139,7 @@ export class SqliteContainer implements Container {
   /** A write to a file that has lost its name would succeed, and never be seen again. */
   #checkInPlace(): void {
     if (this.#closed) throw closedError();
-    if (statSync(this.#file, { throwIfNoEntry: false })?.ino === this.#inode) return;
+    if (fs.statSync(this.#file, { throwIfNoEntry: false })?.ino === this.#inode) return;
     const reason = "the database file was replaced or removed while it was open";
     throw new ZiqError("conflict", reason, { path: this.name, hint: "open the database again" });
   }

@@ -1,6 +1,6 @@
 // Reads the pages of a SQLite file without SQLite, which gives up on a file that is cut off.
-import { closeSync, existsSync, fstatSync, openSync, readSync } from "node:fs";
 import { onFile, systemCode } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { PAGE_BYTES, SqliteContainer } from "./sqlite_container.ts";
 
 const LOG_HEADER_BYTES = 32;
@@ -14,7 +14,7 @@ const lingering: number[] = [];
 function readAt(descriptor: number, position: number, length: number): DataView {
   const bytes = new Uint8Array(length);
   for (let at = 0, count = 1; at < length && count > 0; at += count) {
-    count = readSync(descriptor, bytes, at, length - at, position + at);
+    count = fs.readSync(descriptor, bytes, at, length - at, position + at);
   }
   return new DataView(bytes.buffer);
 }
@@ -35,7 +35,7 @@ function committedPages(log: number): Map<number, number> {
   const pending: [page: number, position: number][] = [];
   const frameBytes = FRAME_HEADER_BYTES + PAGE_BYTES;
   for (
-    let at = LOG_HEADER_BYTES, end = fstatSync(log).size;
+    let at = LOG_HEADER_BYTES, end = fs.fstatSync(log).size;
     at + frameBytes <= end;
     at += frameBytes
   ) {
@@ -66,10 +66,10 @@ export class SqlitePages implements Disposable {
   constructor(path: string) {
     const log = `${path}-wal`;
     this.#path = path;
-    this.#file = onFile("read", path, () => openSync(path, "r"));
-    this.#log = onFile("read", log, () => existsSync(log) ? openSync(log, "r") : undefined);
+    this.#file = onFile("read", path, () => fs.openSync(path, "r"));
+    this.#log = onFile("read", log, () => fs.existsSync(log) ? fs.openSync(log, "r") : undefined);
     this.#logged = this.#log === undefined ? new Map() : committedPages(this.#log);
-    const { size } = fstatSync(this.#file);
+    const { size } = fs.fstatSync(this.#file);
     this.count = this.#logged.keys().reduce((a, b) => Math.max(a, b), Math.ceil(size / PAGE_BYTES));
     this.isCut = size % PAGE_BYTES !== 0 || this.page(1).getUint32(PAGE_COUNT_AT) > this.count;
   }
@@ -90,9 +90,9 @@ export class SqlitePages implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    if (this.#log !== undefined) closeSync(this.#log);
+    if (this.#log !== undefined) fs.closeSync(this.#log);
     lingering.push(this.#file);
     // Closing any descriptor of a file drops every POSIX lock that this process holds on it.
-    if (SqliteContainer.openCount === 0) lingering.splice(0).forEach((file) => closeSync(file));
+    if (SqliteContainer.openCount === 0) lingering.splice(0).forEach((file) => fs.closeSync(file));
   }
 }

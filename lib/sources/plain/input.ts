@@ -1,7 +1,6 @@
 import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import process from "node:process";
 import { onFile } from "../../files/failure.ts";
 import { displayName, readSome, STDIN } from "../../files/read.ts";
 import { writeAll } from "../../files/replace.ts";

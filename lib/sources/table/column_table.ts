@@ -1,5 +1,6 @@
 import { hasBit } from "../../columns/bitmap.ts";
 import { builderFor } from "../../columns/builder.ts";
+import { gatherFixed } from "../../columns/gather.ts";
 import type { Struct } from "../../columns/schema.ts";
 import { bySegment, shifted } from "../../columns/selection.ts";
 import type { Change, Table } from "../../columns/source.ts";
@@ -104,14 +105,23 @@ export class ColumnTable implements Table {
     const first = segments[rows[0]! >>> segmentBits];
     if (first?.length === rows.length && isRunFrom(rows, first.start)) return first.column(column);
     const { type } = this.struct.members[column]!;
-    const builder = builderFor(type, rows.length);
     const vectors: Vector[] = [];
+    if (rows.length >= FEW_ROWS) {
+      for (let i = 0; i < rows.length; i++) {
+        if (rows[i]! >= 0) {
+          vectors[rows[i]! >>> segmentBits] ??= segments[rows[i]! >>> segmentBits]!.column(column);
+        }
+      }
+      const fixed = gatherFixed(vectors, segmentBits, rows);
+      if (fixed !== undefined) return fixed;
+    }
+    const builder = builderFor(type, rows.length);
     for (let i = 0; i < rows.length; i++) {
       const index = rows[i]! >>> segmentBits;
       const position = rows[i]! - (index << segmentBits);
       if (rows[i]! < 0) builder.push(emptyValue(type));
       else if (rows.length < FEW_ROWS) segments[index]!.parts[column]!.copyCell(position, builder);
-      else builder.pushRow(vectors[index] ??= segments[index]!.column(column), position);
+      else builder.pushRow(vectors[index]!, position);
     }
     return builder.finish();
   }
@@ -120,8 +130,8 @@ export class ColumnTable implements Table {
     return (this.#finders[column] ??= new RowFinder(column)).findOne(this, value);
   }
 
-  findAll(column: number, values: Vector): Int32Array {
-    return (this.#finders[column] ??= new RowFinder(column)).findAll(this, values);
+  findAll(column: number, values: Vector, firstRow?: number): Int32Array {
+    return (this.#finders[column] ??= new RowFinder(column)).findAll(this, values, firstRow);
   }
 
   /** Applies a change by rebuilding, in memory, each chunk that it touches. */

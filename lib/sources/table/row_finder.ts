@@ -75,30 +75,32 @@ export class RowFinder {
     return found;
   }
 
-  findAll(table: Table, values: Vector): Int32Array {
+  findAll(table: Table, values: Vector, firstRow?: number): Int32Array {
     const found = new Int32Array(values.length);
-    if (values.length <= FEW_VALUES) {
-      return found.map((_, i) => this.findOne(table, valueAt(values, i)));
-    }
+    const oneByOne = (): Int32Array => found.map((_, i) => this.findOne(table, valueAt(values, i)));
+    if (values.length <= FEW_VALUES) return oneByOne();
     const hashes = this.#hashed(table);
-    const wanted = hashRows(values);
-    const vectors: Vector[] = [];
-    const { segmentBits, rowCount } = table;
+    const candidates = hashes.candidates(values, hashRows(values));
+    if (candidates === undefined) return oneByOne();
+    const { indexes, rows } = candidates;
     found.fill(NO_ROW);
-    for (let i = 0; i < found.length; i++) {
-      if (isNull(values, i)) continue;
-      for (let entry = hashes.first(wanted[i]!); entry !== 0; entry = hashes.next(entry)) {
-        const row = hashes.rowOf(entry);
-        if (row === found[i] || row >= rowCount || table.isDeleted(row)) {
-          this.#passedOver++;
-          continue;
-        }
-        const segment = row >>> segmentBits;
-        const vector = vectors[segment] ??= table.segments[segment]!.column(this.#column);
-        const position = row - (segment << segmentBits);
-        if (isNull(vector, position) || compareCells(vector, position, values, i) !== 0) continue;
-        found[i] = found[i] === NO_ROW ? row : SEVERAL_ROWS;
-        if (found[i] === SEVERAL_ROWS) break;
+    let kept = 0;
+    for (let at = 0; at < rows.length; at++) {
+      const i = indexes[at]!;
+      const row = rows[at]!;
+      if (firstRow !== undefined && row === firstRow + i) found[i] = row;
+      else if (row >= table.rowCount || table.isDeleted(row)) this.#passedOver++;
+      else {
+        indexes[kept] = i;
+        rows[kept++] = row;
+      }
+    }
+    const cells = table.gather(this.#column, rows.subarray(0, kept));
+    for (let at = 0; at < kept; at++) {
+      const i = indexes[at]!;
+      if (rows[at] === found[i]) this.#passedOver++;
+      else if (!isNull(cells, at) && compareCells(cells, at, values, i) === 0) {
+        found[i] = found[i] === NO_ROW ? rows[at]! : SEVERAL_ROWS;
       }
     }
     return found;

@@ -44,6 +44,52 @@ export class RowHashes {
     this.#chainFrom(from);
   }
 
+  /**
+   * Each row that has the hash of one of some values, beside that value's index; undefined if values
+   * repeat so much that these are too many. All chains advance a step at a time, so that the
+   * processor can wait for many of their entries at once.
+   */
+  candidates(
+    values: Vector,
+    hashes: Int32Array,
+  ): { indexes: Int32Array; rows: Int32Array } | undefined {
+    const [buckets, entries] = [this.#buckets, this.#entries];
+    const { length } = hashes;
+    const [walkers, next] = [new Int32Array(length), new Int32Array(length)];
+    const [indexes, rows] = [new Int32Array(length * 2), new Int32Array(length * 2)];
+    const [found, owners] = [new Int32Array(length), new Int32Array(length)];
+    for (let i = 0; i < length; i++) next[i] = buckets[hashes[i]! & buckets.length - 1]!;
+    let walking = 0;
+    for (let i = 0; i < length; i++) {
+      if (next[i] === 0 || isNull(values, i)) continue;
+      next[walking] = next[i]!;
+      walkers[walking++] = i;
+    }
+    let count = 0;
+    while (walking > 0) {
+      if (count + walking > rows.length) return undefined;
+      const steps = walking;
+      // The far reads have a loop to themselves, in which nothing waits for their results.
+      for (let step = 0; step < steps; step++) {
+        const entry = next[step]!;
+        found[step] = entries[entry]!;
+        owners[step] = entries[entry + 1]!;
+        next[step] = entries[entry + 2]!;
+      }
+      walking = 0;
+      for (let step = 0; step < steps; step++) {
+        const i = walkers[step]!;
+        indexes[count] = i;
+        rows[count] = owners[step]!;
+        count += +(found[step] === hashes[i]);
+        walkers[walking] = i;
+        next[walking] = next[step]!;
+        walking += +(next[step] !== 0);
+      }
+    }
+    return { indexes: indexes.subarray(0, count), rows: rows.subarray(0, count) };
+  }
+
   /** The first entry with this hash, or 0. */
   first(hash: number): number {
     return this.#seek(this.#buckets[hash & this.#buckets.length - 1]!, hash);

@@ -1,7 +1,7 @@
-import { closeSync } from "node:fs";
 import type { ZidBlock } from "../../codecs/zid/block.ts";
 import type { ZidColumn } from "../../codecs/zid/types.ts";
 import { type Vector, vectorBytes } from "../../columns/vector.ts";
+import { fs } from "../../files/node.ts";
 import { type Cache, Cached } from "../table/cache.ts";
 import {
   changedMeanwhile,
@@ -50,7 +50,7 @@ export class DataFile {
 
   release(): void {
     if (--this.#holders > 0 || this.#descriptor === undefined) return;
-    closeSync(this.#descriptor);
+    fs.closeSync(this.#descriptor);
     this.#descriptor = undefined;
     for (const cached of [this.#block, ...this.#vectors]) cached.drop();
   }
@@ -90,7 +90,7 @@ export class DataFile {
     try {
       return readBlock(descriptor, this.entry, this.#columns);
     } finally {
-      if (descriptor !== this.#descriptor) closeSync(descriptor);
+      if (descriptor !== this.#descriptor) fs.closeSync(descriptor);
     }
   }
 }

@@ -1,8 +1,8 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { ZidBlock } from "../../codecs/zid/block.ts";
 import type { ZidColumn } from "../../codecs/zid/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Job } from "../../threads/mod.ts";
 import { ifPresent } from "./journal.ts";
@@ -15,10 +15,10 @@ const SCRATCH_BYTES = FULL_FILE_BYTES * 1.25;
 
 /** Opens the listed version of a file; undefined if another has taken its place. */
 export function openEntry({ path, identity }: FileEntry): number | undefined {
-  const descriptor = ifPresent(path, () => openSync(path, "r"));
+  const descriptor = ifPresent(path, () => fs.openSync(path, "r"));
   if (descriptor === undefined) return undefined;
-  if (identityOf(fstatSync(descriptor, { bigint: true })) === identity) return descriptor;
-  closeSync(descriptor);
+  if (identityOf(fs.fstatSync(descriptor, { bigint: true })) === identity) return descriptor;
+  fs.closeSync(descriptor);
 }
 
 export function changedMeanwhile(path: string): ZiqError {
@@ -40,7 +40,7 @@ export function readBlock(
   }
   const bytes = room && size <= room.length ? room.subarray(0, size) : new Uint8Array(size);
   for (let at = 0; at < size;) {
-    const count = onFile("read", path, () => readSync(descriptor, bytes, at, size - at, at));
+    const count = onFile("read", path, () => fs.readSync(descriptor, bytes, at, size - at, at));
     if (count === 0) throw changedMeanwhile(path);
     at += count;
   }
@@ -79,7 +79,7 @@ export const DECODE_ZID: Job<DecodeTask, Decoded | null> = {
       );
       return { rowCount: block.length, vectors: wanted.map((column) => block.column(column)) };
     } finally {
-      closeSync(descriptor);
+      fs.closeSync(descriptor);
     }
   },
 };

@@ -1,10 +1,10 @@
 // A write to several files is staged in .ziq/, and is committed once the journal that lists the
 // steps is durable. The steps can be repeated, so the next writer finishes what a crash left, and
 // readers look through the journal meanwhile.
-import * as fs from "node:fs";
 import { dirname, join } from "node:path";
-import { crc32 } from "node:zlib";
+import { crc32 } from "../../files/checksum.ts";
 import { onFile, systemCode } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { makeDirectory, syncPath } from "../../files/replace.ts";
 import { ZiqError } from "../../text/error.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";

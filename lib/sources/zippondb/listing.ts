@@ -1,5 +1,6 @@
-import { type BigIntStats, readdirSync, statSync } from "node:fs";
+import type { BigIntStats } from "node:fs";
 import { join } from "node:path";
+import { fs } from "../../files/node.ts";
 import { readText } from "../../files/read.ts";
 import { isDirectory } from "../../files/walk.ts";
 import { ZiqError } from "../../text/error.ts";
@@ -30,7 +31,7 @@ export function identityOf({ ino, size, mtimeNs }: BigIntStats): string {
 }
 
 export function namesIn(folder: string): string[] {
-  return ifPresent(folder, () => readdirSync(folder).sort()) ?? [];
+  return ifPresent(folder, () => fs.readdirSync(folder).sort()) ?? [];
 }
 
 function textAt(path: string | undefined): string | undefined {
@@ -51,7 +52,10 @@ export function listDirectory(directory: string): Listing {
     if (staged === null) return undefined;
     for (const name of staged === undefined ? [target] : [`${WORK}/${staged}`, target]) {
       const path = join(directory, name);
-      const status = ifPresent(path, () => statSync(path, { bigint: true, throwIfNoEntry: false }));
+      const status = ifPresent(
+        path,
+        () => fs.statSync(path, { bigint: true, throwIfNoEntry: false }),
+      );
       if (status?.isFile()) return { path, status };
     }
   }

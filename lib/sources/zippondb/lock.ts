@@ -1,7 +1,6 @@
 // Neither runtime offers a file lock through node:fs. SQLite takes the operating system's own,
 // which ends with its process however that ends, so an empty SQLite file serves as the lock.
 import { join } from "node:path";
-import process from "node:process";
 import { makeDirectory } from "../../files/replace.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { WriteQueue } from "../write_queue.ts";

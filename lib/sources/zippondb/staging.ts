@@ -1,6 +1,7 @@
-import * as fs from "node:fs";
+import type { Stats } from "node:fs";
 import { dirname, join } from "node:path";
 import { onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { syncPath, writeAll } from "../../files/replace.ts";
 import { ZiqError } from "../../text/error.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
@@ -99,7 +100,7 @@ export class Staging implements Disposable {
 }
 
 /** Keeps a file usable by the account that ZipponDB runs under. */
-function inherit(descriptor: number, { uid, gid, mode }: fs.Stats): void {
+function inherit(descriptor: number, { uid, gid, mode }: Stats): void {
   try {
     fs.fchmodSync(descriptor, mode & 0o7777);
     fs.fchownSync(descriptor, uid, gid);

@@ -1,8 +1,8 @@
-import { closeSync, fstatSync, openSync } from "node:fs";
 import { ZidBlock } from "../../codecs/zid/block.ts";
 import { rowTooLarge } from "../../codecs/zid/encode_values.ts";
 import type { ZidColumn } from "../../codecs/zid/types.ts";
 import { onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { displayName, readSome, STDIN } from "../../files/read.ts";
 import { ByteBuffer } from "../../text/byte_buffer.ts";
 import { LIMITS } from "../../text/limits.ts";
@@ -12,9 +12,9 @@ const BLOCK_BYTES = 128 * 1024;
 /** Reads a .zid file, or standard input, a block at a time. Each block overwrites the last. */
 export function* zidBlocks(source: string, columns: readonly ZidColumn[]): Generator<ZidBlock> {
   const path = displayName(source);
-  const descriptor = source === STDIN ? 0 : onFile("read", path, () => openSync(source, "r"));
+  const descriptor = source === STDIN ? 0 : onFile("read", path, () => fs.openSync(source, "r"));
   try {
-    const status = fstatSync(descriptor);
+    const status = fs.fstatSync(descriptor);
     const size = status.isFile() ? status.size : Infinity;
     const buffer = new ByteBuffer(BLOCK_BYTES);
     // Rows that another program appends meanwhile are left for the next reader.
@@ -38,6 +38,6 @@ export function* zidBlocks(source: string, columns: readonly ZidColumn[]): Gener
       buffer.length = rest;
     }
   } finally {
-    if (source !== STDIN) closeSync(descriptor);
+    if (source !== STDIN) fs.closeSync(descriptor);
   }
 }

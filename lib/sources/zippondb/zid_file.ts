@@ -1,20 +1,20 @@
-import { closeSync, fsyncSync, openSync, statSync, unlinkSync } from "node:fs";
 import { dirname } from "node:path";
 import type { ZidBlock } from "../../codecs/zid/block.ts";
 import { columnsOf, type ZidColumn, type ZidRow, type ZidType } from "../../codecs/zid/types.ts";
 import { columnValues } from "../../codecs/zid/values.ts";
 import { onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { syncPath } from "../../files/replace.ts";
 import { zidBlocks } from "./zid_blocks.ts";
 
 /** Creates an empty .zid file. It fails with code "conflict" if the file exists. */
 export function createZidFile(path: string): void {
   onFile("create", path, () => {
-    const descriptor = openSync(path, "wx");
+    const descriptor = fs.openSync(path, "wx");
     try {
-      fsyncSync(descriptor);
+      fs.fsyncSync(descriptor);
     } finally {
-      closeSync(descriptor);
+      fs.closeSync(descriptor);
     }
     syncPath(dirname(path));
   });
@@ -23,14 +23,14 @@ export function createZidFile(path: string): void {
 /** Deletes a .zid file. It fails with code "not-found" if there is none. */
 export function deleteZidFile(path: string): void {
   onFile("delete", path, () => {
-    unlinkSync(path);
+    fs.unlinkSync(path);
     syncPath(dirname(path));
   });
 }
 
 /** The size of a .zid file in bytes. */
 export function zidFileSize(path: string): number {
-  return onFile("read", path, () => statSync(path).size);
+  return onFile("read", path, () => fs.statSync(path).size);
 }
 
 function rowsOf(block: ZidBlock, columns: readonly ZidColumn[]): unknown[][] {

@@ -1,9 +1,9 @@
-import { closeSync, fstatSync, fsyncSync, openSync, truncateSync } from "node:fs";
 import { dirname } from "node:path";
 import { Output } from "../../codecs/write/output.ts";
 import { putRow } from "../../codecs/zid/encode_values.ts";
 import { columnsOf, type ZidColumn, type ZidRow, type ZidType } from "../../codecs/zid/types.ts";
 import { fileFailure, onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { syncPath, writeAll } from "../../files/replace.ts";
 import { placed, ZiqError } from "../../text/error.ts";
 
@@ -42,7 +42,7 @@ export class ZidWriter<const Types extends readonly ZidType[] = readonly ZidType
   constructor(path: string, types: Types) {
     this.#path = path;
     this.#columns = columnsOf(types);
-    this.#descriptor = onFile("write", path, () => openSync(path, "a"));
+    this.#descriptor = onFile("write", path, () => fs.openSync(path, "a"));
   }
 
   /** Adds a row. A value that its column cannot hold throws, and nothing of that row is kept. */
@@ -64,12 +64,12 @@ export class ZidWriter<const Types extends readonly ZidType[] = readonly ZidType
     if (descriptor === undefined) {
       throw new ZiqError("invalid", "this writer is closed", { path: this.#path });
     }
-    const { size } = fstatSync(descriptor);
+    const { size } = fs.fstatSync(descriptor);
     try {
       writeAll(descriptor, this.#out.view());
     } catch (error) {
       // Half a row would make every later row unreadable.
-      if (fstatSync(descriptor).size > size) truncateSync(this.#path, size);
+      if (fs.fstatSync(descriptor).size > size) fs.truncateSync(this.#path, size);
       throw fileFailure(error, "write", this.#path);
     }
     this.#out.length = 0;
@@ -82,12 +82,12 @@ export class ZidWriter<const Types extends readonly ZidType[] = readonly ZidType
     try {
       this.flush();
       onFile("write", this.#path, () => {
-        fsyncSync(descriptor);
+        fs.fsyncSync(descriptor);
         syncPath(dirname(this.#path));
       });
     } finally {
       this.#descriptor = undefined;
-      closeSync(descriptor);
+      fs.closeSync(descriptor);
     }
   }
 

@@ -1,13 +1,47 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
+import { simdBetween } from "../../lib/engine/simd.ts";
 import { openDatabase } from "../../mod.ts";
-import { buildSearchModule, GENERATED } from "../../scripts/search_wasm.ts";
+import { buildModules } from "../../scripts/build_wasm.ts";
 import { testWith, ZIG } from "../support/outside.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 
 testWith([ZIG], "the embedded WebAssembly is what its source compiles to", () => {
-  assert.equal(readFileSync(GENERATED, "utf8"), buildSearchModule());
+  for (const [path, text] of buildModules()) assert.equal(readFileSync(path, "utf8"), text);
+});
+
+test("the module loads, and selects a range of each type as a plain filter does", () => {
+  const random = new Random(SEED);
+  const ends = [
+    -Infinity,
+    -(2 ** 40),
+    -32_769,
+    -129,
+    -128,
+    -1,
+    0,
+    1,
+    127,
+    255,
+    256,
+    65_535,
+    2 ** 31,
+    Infinity,
+  ];
+  for (const type of [Int8Array, Uint8Array, Int16Array, Uint16Array, Int32Array, Float64Array]) {
+    const values = type.from(
+      random.list(4100, 9000, () => random.pick([...ends, NaN, random.int(-300, 300)])),
+    );
+    for (const [low, high] of ends.flatMap((low) => ends.map((high) => [low, high]))) {
+      const out = new Int32Array(values.length);
+      const expected = Int32Array.from(values.keys()).filter((row) =>
+        values[row] >= low && values[row] <= high
+      );
+      assert.equal(simdBetween(values, low, high, out), expected.length);
+      assert.deepEqual(out.subarray(0, expected.length), expected);
+    }
+  }
 });
 
 test("CONTAINS agrees with String.includes on texts and needles of every length", async () => {
