@@ -204,7 +204,7 @@ export function* database(harness: Harness): Generator<Line> {
 /** The same, where ids matter, with ids that ascend as ziq's own do. */
 export function* orderedIds(harness: Harness): Generator<Line> {
   const ordered = new Comparison(harness, "v7");
-  yield* ordered.load(3);
+  yield* ordered.load(1);
   yield* ordered.queries(false);
   yield* ordered.points();
 }

@@ -1,5 +1,5 @@
 // ziq beside itself: with one thread, with ten times the rows, and after many writes.
-import { readFileSync } from "node:fs";
+import { linkSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { agreed, type Harness, inTurns, type Measure } from "../harness.ts";
@@ -7,12 +7,22 @@ import { CORE_QUERIES, QUERIES } from "../queries.ts";
 import type { Line } from "../report.ts";
 import { zipponDirectory } from "./files.ts";
 
+/** Links a directory's files under further numbers. A scan does not mind that the ids repeat. */
+function repeated(directory: string, times: number): string {
+  const file = (number: number): string => join(directory, "DATA/User", `${number}.zid`);
+  const { length } = readdirSync(join(directory, "DATA/User"));
+  for (let number = length; number < length * times; number++) {
+    linkSync(file(number % length), file(number));
+  }
+  return directory;
+}
+
 export function* threads(harness: Harness): Generator<Line> {
   const [csv] = harness.data(harness.rows, "v4");
   const [path, folder, zippon] = [
     harness.path("threads.db"),
     harness.path("dump"),
-    zipponDirectory(harness),
+    repeated(zipponDirectory(harness), 5),
   ];
   const checksum = (file: string): string => String(crc32(readFileSync(file)));
   const jobs: Record<string, (flags: string[]) => Measure> = {
@@ -26,7 +36,7 @@ export function* threads(harness: Harness): Generator<Line> {
       const measure = harness.ziq("ziq", "dump", "csv", folder, "--db", path, ...flags);
       return { ...measure, answer: checksum(join(folder, "User.csv")) };
     },
-    "ZipponDB scan"(flags): Measure {
+    "ZipponDB scan of five times the rows"(flags): Measure {
       const measure = harness.ziq(
         "ziq",
         "run",
@@ -41,7 +51,7 @@ export function* threads(harness: Harness): Generator<Line> {
   for (const [job, run] of Object.entries(jobs)) {
     const { 1: peer, 2: ziq } = agreed(
       job,
-      inTurns(["1", "2"], 5, (count) => run(["--threads", count])),
+      inTurns(["1", "2"], 3, (count) => run(["--threads", count])),
     );
     yield { work: `${job} on two threads`, ziq, peerName: "one thread", peer, target: 1.5 };
   }

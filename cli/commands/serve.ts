@@ -16,7 +16,7 @@ import { Gate, hostName } from "../server/gate.ts";
 import { listen, type ListenOptions } from "../server/listen.ts";
 import type { QueryLimits } from "../server/query.ts";
 import { type FoundFile, StoreShelf } from "../server/store_shelf.ts";
-import { SETTINGS } from "../setting_table.ts";
+import { readSize } from "../setting_table.ts";
 import { settings } from "../settings.ts";
 import { print, report } from "../terminal.ts";
 import { givenDeclarations } from "../zig_types.ts";
@@ -31,7 +31,7 @@ const NOT_DATA = /^(?:\..*|zig-cache|zig-out|zig-pkg|node_modules)$/;
 /** A size, written as that of the cache is. */
 function sizeOf(invocation: Invocation, flag: string, usual: string): number {
   const text = invocation.text(flag) ?? usual;
-  const bytes = Number(SETTINGS.find(({ property }) => property === "cacheBytes")!.read(text));
+  const bytes = readSize(text) ?? 0;
   if (bytes > 0) return bytes;
   throw new UsageError(`--${flag} takes a size such as ${usual}, not ${quoted(text)}`);
 }

@@ -14,12 +14,14 @@ export class ByteBuffer {
 
   /** Makes room for `extra` more bytes and returns the array to write them into. */
   reserve(extra: number): Uint8Array {
-    if (this.length + extra > this.bytes.length) {
-      const grown = new Uint8Array(Math.max(this.length + extra, this.bytes.length * 2));
-      grown.set(this.view());
-      this.bytes = grown;
-    }
-    return this.bytes;
+    return this.length + extra > this.bytes.length ? this.#grow(extra) : this.bytes;
+  }
+
+  /** Apart from `reserve`, so that it stays small enough to be inlined everywhere. */
+  #grow(extra: number): Uint8Array {
+    const grown = new Uint8Array(Math.max(this.length + extra, this.bytes.length * 2));
+    grown.set(this.view());
+    return this.bytes = grown;
   }
 
   byte(value: number): void {

@@ -66,7 +66,8 @@ export class Tokens {
   count = 0;
 
   constructor(source: Uint8Array) {
-    const capacity = (source.length >>> 2) + 16;
+    // Room that is never used costs nothing, and growing copies everything.
+    const capacity = (source.length >>> 1) + 16;
     this.source = source;
     this.kinds = new Uint8Array(capacity);
     this.gaps = new Uint8Array(capacity);

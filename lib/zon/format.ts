@@ -209,7 +209,7 @@ function asciiWidth(bytes: Uint8Array, start: number, end: number): number {
 }
 
 export function formatTree(tree: Tree): Uint8Array {
-  return new Layout(tree, tree.source.length + (tree.source.length >>> 2) + 64).document();
+  return new Layout(tree, tree.source.length * 2 + 64).document();
 }
 
 /**

@@ -33,7 +33,11 @@ export class Printer {
 
   token(token: number): void {
     if (this.#atLineStart) this.#indent();
-    this.out.append(this.#tokens.source, this.#tokens.starts[token]!, this.#tokens.ends[token]!);
+    const { source, starts, ends } = this.#tokens;
+    const start = starts[token]!;
+    // Most tokens are one mark of punctuation.
+    if (ends[token] === start + 1) this.out.byte(source[start]!);
+    else this.out.append(source, start, ends[token]!);
   }
 
   /** Writes a name in its plainest spelling. */

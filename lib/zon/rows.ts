@@ -19,18 +19,18 @@ export interface Ruler {
 }
 
 class RowPlanner {
-  readonly padding: Int32Array;
+  readonly padding: number[];
   readonly #tree: Tree;
   readonly #items: readonly Node[];
-  readonly #widths: Int32Array;
+  readonly #widths: number[];
   readonly #ruler: Ruler;
 
   constructor(tree: Tree, items: readonly Node[], ruler: Ruler) {
     this.#tree = tree;
     this.#items = items;
     this.#ruler = ruler;
-    this.#widths = new Int32Array(items.length).fill(-1);
-    this.padding = new Int32Array(items.length).fill(ENDS_ROW);
+    this.#widths = items.map(() => -1);
+    this.padding = items.map(() => ENDS_ROW);
   }
 
   /** Plans the section that starts at an item, and returns where the next one starts. */
@@ -78,7 +78,7 @@ class RowPlanner {
   }
 
   #align(first: number, end: number, columns: number): void {
-    const columnWidths = new Int32Array(columns);
+    const columnWidths = new Array<number>(columns).fill(0);
     const nextColumn = (column: number, index: number): number =>
       this.#width(index) === UNALIGNED || column + 1 === columns ? 0 : column + 1;
     for (let index = first, column = 0; index < end; column = nextColumn(column, index++)) {
@@ -114,7 +114,7 @@ class RowPlanner {
 }
 
 /** The spaces to add after each item, or `ENDS_ROW`. Undefined means one item a line. */
-export function planRows(tree: Tree, items: readonly Node[], ruler: Ruler): Int32Array | undefined {
+export function planRows(tree: Tree, items: readonly Node[], ruler: Ruler): number[] | undefined {
   if (items.every((item, index) => index === 0 || tree.startsLine(item))) return undefined;
   const planner = new RowPlanner(tree, items, ruler);
   for (let first = 0; first < items.length;) first = planner.section(first);

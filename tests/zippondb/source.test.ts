@@ -65,7 +65,10 @@ async function commit(source, ...changes) {
 
 test("a snapshot outlives later commits, and a handle sees them", async () => {
   using threads = startThreads(2);
-  using db = directory({ "0.zid": file(item(1, "a")), "1.zid": file(item(2, "b")) }, { threads });
+  using db = directory({ "0.zid": file(item(1, "a")), "1.zid": file(item(2, "b")) }, {
+    threads,
+    sharedFromBytes: 0,
+  });
   const other = zippon.openZipponSource(db.dir, { parseSchema, printSchema });
   using before = db.source.read();
   await commit(other, update(0, 2, "A"), remove(1));
@@ -245,7 +248,7 @@ test("rows that span files and segments are the same with threads and without", 
   });
   for (const count of [1, 2]) {
     using threads = startThreads(count);
-    using db = directory(Object.fromEntries(files), { threads });
+    using db = directory(Object.fromEntries(files), { threads, sharedFromBytes: 0 });
     using view = db.source.read();
     await view.prepare("Item", [1]);
     const values = columnOf(view, 1);

@@ -7,7 +7,7 @@ import { counted } from "../../text/printable.ts";
 import { LAST_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
 import { wordsOf } from "../write/output.ts";
-import { findRows, follow, routePast } from "./scan.ts";
+import { advance, findRows, follow, routePast } from "./scan.ts";
 import { ARRAY_PREFIX, SECONDS_PER_DAY, TEXT_PREFIX, WIDTHS, type ZidColumn } from "./types.ts";
 
 const LAST_SECOND = (LAST_DAY + 1) * SECONDS_PER_DAY - 1;
@@ -29,6 +29,7 @@ export class ZidBlock {
   readonly #view: DataView;
   readonly #columns: readonly ZidColumn[];
   readonly #origin: Origin;
+  #reached: [column: number, positions: Uint32Array];
 
   constructor(bytes: Uint8Array, columns: readonly ZidColumn[], origin: Origin) {
     this.bytes = bytes;
@@ -37,6 +38,7 @@ export class ZidBlock {
     this.#origin = origin;
     this.starts = findRows(this.#view, routePast(columns));
     this.length = this.starts.length - 1;
+    this.#reached = [0, this.starts];
   }
 
   /** Where the whole rows end. */
@@ -57,12 +59,11 @@ export class ZidBlock {
 
   /** Where a column starts in each row. One past the last column gives the rows' ends. */
   positions(column: number): Uint32Array {
-    const route = routePast(this.#columns.slice(0, column));
-    const { starts, length } = this;
-    const view = this.#view;
-    const size = this.bytes.length;
-    const positions = new Uint32Array(length);
-    for (let row = 0; row < length; row++) positions[row] = follow(view, size, route, starts[row]!);
+    // Columns are mostly asked for in order, so the way goes on from the one before.
+    const [from, starts] = this.#reached[0] <= column ? this.#reached : [0, this.starts];
+    const positions = starts.slice(0, this.length);
+    advance(this.#view, routePast(this.#columns.slice(from, column)), positions);
+    this.#reached = [column, positions];
     return positions;
   }
 

@@ -37,6 +37,18 @@ export function follow(view: DataView, size: number, { hops, rest }: Route, star
   return at + rest;
 }
 
+/** Follows a route from each of some positions in whole rows, a hop at a time, so that no row waits for another. */
+export function advance(view: DataView, { hops, rest }: Route, positions: Uint32Array): void {
+  for (let hop = 0; hop < hops.length; hop += 2) {
+    const fixed = hops[hop]!;
+    const past = fixed + hops[hop + 1]!;
+    for (let i = 0; i < positions.length; i++) {
+      positions[i]! += past + view.getInt32(positions[i]! + fixed, true);
+    }
+  }
+  for (let i = 0; rest > 0 && i < positions.length; i++) positions[i]! += rest;
+}
+
 /** Where each whole row starts, and last where the whole rows end. */
 export function findRows(view: DataView, route: Route): Uint32Array {
   const size = view.byteLength;

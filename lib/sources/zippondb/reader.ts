@@ -9,6 +9,8 @@ import { readSchema, type SchemaSyntax } from "./schema_text.ts";
 import { DirectoryState, type Resources } from "./state.ts";
 
 const CACHED_FILES = 4;
+/** One thread decodes about this much in the time that another takes to start and warm up. */
+const SHARED_FROM_BYTES = 128 * 2 ** 20;
 /** How long a reader keeps trying to catch the directory between two writes. */
 const PATIENCE_MS = 10_000;
 
@@ -16,6 +18,8 @@ export interface ReaderOptions extends Pick<SchemaSyntax, "parseSchema"> {
   readonly threads?: Threads;
   /** Memory for decoded columns. */
   readonly cacheBytes?: number;
+  /** The size of a struct from which its files are shared between threads. */
+  readonly sharedFromBytes?: number;
 }
 
 /** Takes consistent snapshots of a directory, with no lock and without changing it. */
@@ -28,7 +32,13 @@ export class DirectoryReader implements Disposable {
   constructor(directory: string, options: ReaderOptions) {
     const { parseSchema, threads, cacheBytes = DEFAULT_CACHE_BYTES } = options;
     const blocks = new Cache(CACHED_FILES * FULL_FILE_BYTES);
-    this.resources = { threads, cacheBytes, caches: { vectors: new Cache(cacheBytes), blocks } };
+    const { sharedFromBytes = SHARED_FROM_BYTES } = options;
+    this.resources = {
+      threads,
+      cacheBytes,
+      sharedFromBytes,
+      caches: { vectors: new Cache(cacheBytes), blocks },
+    };
     this.#directory = directory;
     this.#parseSchema = parseSchema;
   }

@@ -13,14 +13,12 @@ import { linksToRows } from "./links.ts";
 import type { Listing } from "./listing.ts";
 import { storedColumns, zidColumn } from "./schema_text.ts";
 
-/** One thread decodes about this much in the time that another takes to start. */
-const SHARED_FROM_BYTES = 32 * 2 ** 20;
-
 /** What every state of one source shares. */
 export interface Resources {
   readonly caches: Caches;
   readonly cacheBytes: number;
   readonly threads: Threads | undefined;
+  readonly sharedFromBytes: number;
 }
 
 /** One version of a whole directory. Nothing is read from a data file until a query needs it. */
@@ -100,7 +98,7 @@ export class DirectoryState implements View {
   }
 
   async #decode(struct: string, columns: readonly number[]): Promise<void> {
-    const { threads, cacheBytes } = this.#resources;
+    const { threads, cacheBytes, sharedFromBytes } = this.#resources;
     const files = this.files(struct).filter((file) => file.taskFor(columns) !== undefined);
     const started: [DataFile, DecodeTask][] = [];
     let decodedBytes = 0;
@@ -114,8 +112,10 @@ export class DirectoryState implements View {
       }
     }
     const large = files.length > 1 &&
-      files.reduce((sum, { entry }) => sum + entry.size, 0) >= SHARED_FROM_BYTES;
-    const results = threads?.map(DECODE_ZID, tasks(), { large }) ?? tasks().map(DECODE_ZID.run);
+      files.reduce((sum, { entry }) => sum + entry.size, 0) >= sharedFromBytes;
+    const results = large && threads
+      ? threads.map(DECODE_ZID, tasks(), { large })
+      : tasks().map(DECODE_ZID.run);
     for await (const decoded of results) {
       const [file, task] = started.shift()!;
       if (decoded === null) continue;
