@@ -1,9 +1,16 @@
 // Cells picked from many segments. Tight loops let the processor wait for several far reads at once.
 import { UUID_BYTES } from "../text/uuid.ts";
 import { clearBit, newBitmap } from "./bitmap.ts";
-import { narrowest } from "./builder.ts";
+import { narrowest, vectorOf } from "./builder.ts";
 import { specialized } from "./specialize.ts";
-import { isNull, type NumberVector, type UuidVector, type Vector } from "./vector.ts";
+import { joinRuns, whole } from "./splice.ts";
+import {
+  isNull,
+  type NumberVector,
+  type TextVector,
+  type UuidVector,
+  type Vector,
+} from "./vector.ts";
 
 const UUID_WORDS = UUID_BYTES / 4;
 
@@ -37,6 +44,33 @@ function pickUuids(arrays: readonly Int32Array[], bits: number, rows: Int32Array
   return new Uint8Array(out.buffer);
 }
 
+/** Texts as codes into all the segments' dictionaries, if each has one and they are small beside the rows. */
+function pickCodes(
+  segments: readonly TextVector[],
+  bits: number,
+  rows: Int32Array,
+): Omit<TextVector, "valid"> | undefined {
+  let count = 0;
+  const firsts = segments.map(({ offsets }) =>
+    (count += offsets.length - 1) - (offsets.length - 1)
+  );
+  if (count > rows.length || segments.some(({ codes }) => codes === null)) return undefined;
+  const dictionaries = segments.flatMap((
+    vector,
+  ) => [whole({ ...vector, length: vector.offsets.length - 1, valid: null, codes: null })]);
+  // A null's entry has to be empty.
+  const entries = joinRuns([...dictionaries, whole(vectorOf({ kind: "str" }, [""]))]) as TextVector;
+  const codes = new Uint32Array(rows.length);
+  const mask = (1 << bits) - 1;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i]!;
+    codes[i] = row < 0
+      ? count
+      : firsts[row >>> bits]! + segments[row >>> bits]!.codes![row & mask]!;
+  }
+  return { ...entries, length: rows.length, codes };
+}
+
 function pickValidity(
   segments: readonly Vector[],
   bits: number,
@@ -55,7 +89,7 @@ function pickValidity(
 
 /**
  * The cells at some rows, a negative row giving null. `segments` has a vector wherever a row falls.
- * Undefined unless the cells have a fixed width that a double or four words hold.
+ * Undefined unless the cells have a fixed width that a double, a dictionary code or four words hold.
  */
 export function gatherFixed(
   segments: readonly Vector[],
@@ -67,6 +101,10 @@ export function gatherFixed(
   if (first?.kind === "uuid") {
     const bytes = pickUuids((segments as UuidVector[]).map(uuidWords), bits, rows);
     return { kind: "uuid", length, valid: pickValidity(segments, bits, rows), bytes };
+  }
+  if (first?.kind === "text") {
+    const texts = pickCodes(segments as TextVector[], bits, rows);
+    return texts && { ...texts, valid: pickValidity(segments, bits, rows) };
   }
   if (first?.kind !== "int" && first?.kind !== "float") return undefined;
   const arrays = (segments as NumberVector[]).map(({ values }) => values as Float64Array);
