@@ -23,10 +23,6 @@ export function withRoom(array: Float64Array, length: number): Float64Array {
   return grown;
 }
 
-export function countRows(groups: Int32Array, counts: Float64Array): void {
-  for (let i = 0; i < groups.length; i++) counts[groups[i]!]! += 1;
-}
-
 /** Each group has a sum and, beside it, the rounding error of that sum. */
 function addFloats(
   values: Float64Array,

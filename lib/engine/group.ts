@@ -2,6 +2,7 @@ import { everyRow } from "../columns/selection.ts";
 import { specialized } from "../columns/specialize.ts";
 import type { Value } from "../columns/types.ts";
 import { type CodeArray, isNull, valueAt, type Vector } from "../columns/vector.ts";
+import type { Scratch } from "./scratch.ts";
 
 /** Some cells of a vector. */
 export interface Cells {
@@ -11,18 +12,20 @@ export interface Cells {
 
 const UNSEEN = -1;
 
-/** Looks each code up, from `from` on, and returns the index of the first that has no id yet. */
+/** Looks up and counts each code from `from` on, and returns the index of the first that has no id yet. */
 function lookUpCodes(
   codes: CodeArray | Int32Array,
   idOfCode: Int32Array,
   selection: Int32Array,
   from: number,
   ids: Int32Array,
+  sizes: Int32Array,
 ): number {
   for (let i = from; i < selection.length; i++) {
     const id = idOfCode[codes[selection[i]!]!]!;
     if (id < 0) return i;
     ids[i] = id;
+    sizes[id] = sizes[id]! + 1 | 0;
   }
   return selection.length;
 }
@@ -48,6 +51,20 @@ function codesOf(vector: Vector): [codes: CodeArray | Int32Array, count: number]
   return [withNulls, count + 1];
 }
 
+/** Decoding a dictionary's texts takes a third of a group-by, so small ones are kept with their vector. */
+const decoded = new WeakMap<Vector, Value[]>();
+const MOST_DECODED_TEXTS = 1024;
+const MOST_DECODED_BYTES = 32 * 1024;
+
+/** Where to note the value of each code of a vector. */
+function valuesByCode(vector: Vector, count: number): Value[] {
+  const values = decoded.get(vector) ?? new Array<Value>(count);
+  const isSmall = vector.kind === "text" && count <= MOST_DECODED_TEXTS &&
+    vector.bytes.length <= MOST_DECODED_BYTES;
+  if (isSmall) decoded.set(vector, values);
+  return values;
+}
+
 function arrayKey(items: readonly Value[]): string {
   return JSON.stringify(items.map(String));
 }
@@ -55,6 +72,8 @@ function arrayKey(items: readonly Value[]): string {
 /** Numbers the distinct values of one key from 0, in order of first appearance. */
 class KeyIds {
   readonly #ids = new Map<unknown, number>();
+  /** How often each id was given. */
+  sizes = new Int32Array(64);
 
   get count(): number {
     return this.#ids.size;
@@ -64,22 +83,34 @@ class KeyIds {
     const coded = selection.length * 8 < vector.length ? undefined : codesOf(vector);
     if (coded === undefined || coded[1] > selection.length * 8) {
       for (let i = 0; i < selection.length; i++) {
-        ids[i] = this.#idOf(valueAt(vector, selection[i]!));
+        const id = ids[i] = this.#idOf(valueAt(vector, selection[i]!));
+        this.sizes[id]!++;
       }
       return;
     }
     const [codes, count] = coded;
     const idOfCode = new Int32Array(count).fill(UNSEEN);
+    const values = valuesByCode(vector, count);
     const lookUp = specialized(lookUpCodes, selection.length, codes);
-    for (let i = 0; (i = lookUp(codes, idOfCode, selection, i, ids)) < selection.length;) {
-      idOfCode[codes[selection[i]!]!] = this.#idOf(valueAt(vector, selection[i]!));
+    for (
+      let i = 0;
+      (i = lookUp(codes, idOfCode, selection, i, ids, this.sizes)) < selection.length;
+    ) {
+      const code = codes[selection[i]!]!;
+      idOfCode[code] = this.#idOf(values[code] ??= valueAt(vector, selection[i]!));
     }
   }
 
   #idOf(value: Value): number {
     const key = Array.isArray(value) ? arrayKey(value) : value;
     let id = this.#ids.get(key);
-    if (id === undefined) this.#ids.set(key, id = this.#ids.size);
+    if (id !== undefined) return id;
+    this.#ids.set(key, id = this.#ids.size);
+    if (id === this.sizes.length) {
+      const grown = new Int32Array(id * 2);
+      grown.set(this.sizes);
+      this.sizes = grown;
+    }
     return id;
   }
 }
@@ -92,9 +123,11 @@ export class Groups {
   readonly #keys: readonly KeyIds[];
   /** For each key after the first, the combinations of it with those before it. */
   readonly #pairs: readonly KeyIds[];
-  #ids = new Int32Array(0);
+  readonly #scratch: Scratch;
+  #ids: Int32Array = new Int32Array(0);
 
-  constructor(keyCount: number) {
+  constructor(keyCount: number, scratch: Scratch) {
+    this.#scratch = scratch;
     this.#keys = Array.from({ length: keyCount }, () => new KeyIds());
     this.#pairs = this.#keys.slice(1).map(() => new KeyIds());
   }
@@ -103,10 +136,15 @@ export class Groups {
     return (this.#pairs.at(-1) ?? this.#keys[0]!).count;
   }
 
+  /** The number of rows in each group so far. */
+  get sizes(): Int32Array {
+    return (this.#pairs.at(-1) ?? this.#keys[0]!).sizes;
+  }
+
   /** The group of each row, given its cell of each key. The result is valid until the next call. */
   assign(keys: readonly Cells[]): Int32Array {
     const { length } = keys[0]!.selection;
-    if (this.#ids.length < length) this.#ids = new Int32Array(length);
+    if (this.#ids.length < length) this.#ids = this.#scratch.take(length);
     const ids = this.#ids.subarray(0, length);
     this.#keys[0]!.assign(keys[0]!, ids);
     this.#pairs.forEach((pairs, k) => {

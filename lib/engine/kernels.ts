@@ -48,6 +48,13 @@ export function selectFewLinks(
   out: Int32Array,
 ): number {
   let count = 0;
+  if (selection.length === links.length) {
+    for (let row = 0; row < links.length; row++) {
+      const target = links[row]!;
+      if ((targets[target >> 3]! & 1 << (target & 7)) !== 0) out[count++] = row;
+    }
+    return count;
+  }
   for (let i = 0; i < selection.length; i++) {
     const target = links[selection[i]!]!;
     if ((targets[target >>> 3]! >> (target & 7) & 1) !== 0) out[count++] = selection[i]!;

@@ -16,6 +16,7 @@ import {
   substringMatcher,
 } from "./matchers.ts";
 import type { Resolved } from "./plan.ts";
+import { Scratch } from "./scratch.ts";
 
 /** Returns the selected positions that pass. The result is valid until the next call. */
 export type Predicate = (segment: Segment, selection: Int32Array) => Int32Array;
@@ -28,17 +29,24 @@ const FEW_ROWS = 16;
  * with their number. Each reads what the one before it wrote, which is why there are two buffers.
  */
 class Outputs {
-  readonly #buffers = [new Int32Array(0), new Int32Array(0)];
+  readonly #buffers: Int32Array[] = [new Int32Array(0), new Int32Array(0)];
+  readonly #scratch: Scratch;
   #deeper: Outputs | undefined;
 
+  constructor(scratch: Scratch) {
+    this.#scratch = scratch;
+  }
+
   get deeper(): Outputs {
-    return this.#deeper ??= new Outputs();
+    return this.#deeper ??= new Outputs(this.#scratch);
   }
 
   apartFrom(selection: Int32Array): Int32Array {
     const buffers = this.#buffers;
     const free = +(buffers[0]!.buffer === selection.buffer);
-    if (buffers[free]!.length < selection.length) buffers[free] = new Int32Array(selection.length);
+    if (buffers[free]!.length < selection.length) {
+      buffers[free] = this.#scratch.take(selection.length);
+    }
     return buffers[free]!;
   }
 }
@@ -119,21 +127,26 @@ function matcherOf(table: Table, condition: Extract<Resolved, { column: number }
   }
 }
 
+/** The predicate's results are valid no longer than `scratch` is. */
 export function compilePredicate(
   table: Table,
   condition: Resolved,
-  outputs = new Outputs(),
+  scratch = new Scratch(),
 ): Predicate {
+  return compile(table, condition, new Outputs(scratch));
+}
+
+function compile(table: Table, condition: Resolved, outputs: Outputs): Predicate {
   switch (condition.kind) {
     case "and":
-      return allOf(condition.parts.map((part) => compilePredicate(table, part, outputs)));
+      return allOf(condition.parts.map((part) => compile(table, part, outputs)));
     case "or": {
       // Each part then sees only the rows that the parts before it turned down.
       const parts = condition.parts.map((part): Resolved => ({ kind: "not", part }));
-      return compilePredicate(table, { kind: "not", part: { kind: "and", parts } }, outputs);
+      return compile(table, { kind: "not", part: { kind: "and", parts } }, outputs);
     }
     case "not":
-      return negated(compilePredicate(table, condition.part, outputs.deeper), outputs);
+      return negated(compile(table, condition.part, outputs.deeper), outputs);
     case "oneOf":
       return oneOf(condition.rows);
     default:

@@ -1,3 +1,4 @@
+import { newBitmap } from "../columns/bitmap.ts";
 import { vectorOf } from "../columns/builder.ts";
 import { bySegment, everyRow, joinRows, shifted } from "../columns/selection.ts";
 import type { Segment, Table } from "../columns/source.ts";
@@ -7,8 +8,9 @@ import { selectByBit } from "./kernels.ts";
 import { distinctRows } from "./links.ts";
 import { type Access, chooseAccess, columnsOf, conjuncts, mayPass, type Resolved } from "./plan.ts";
 import { compilePredicate } from "./predicate.ts";
+import { Scratch } from "./scratch.ts";
 
-/** Some live rows of one segment. `positions` is valid until the next piece is asked for. */
+/** Some live rows of one segment. `positions` is valid until the next piece is asked for, or the scan ends. */
 export interface Piece {
   readonly segment: Segment;
   readonly positions: Int32Array;
@@ -21,12 +23,24 @@ export function rowsOf({ segment, positions }: Piece): Int32Array {
 /** An index is used where it picks at most one row in this many; past that, scanning is faster. */
 const INDEX_SELECTIVITY = 128;
 
-export function livePositions({ length, deleted }: Segment): Int32Array {
-  if (deleted === null) return everyRow(length);
-  const bitmap = new Uint8Array((length + 7) >>> 3);
-  bitmap.set(deleted);
-  const out = new Int32Array(length);
-  return out.subarray(0, selectByBit(bitmap, 0, everyRow(length), out));
+/** Up to one deleted row in this many, a filter is quicker on whole columns than on the live rows. */
+const FEW_DELETED = 4;
+
+/** The positions of a segment that are not deleted: `positions` itself, or a part of `out`. */
+function liveAmong(
+  { length, deleted }: Segment,
+  positions: Int32Array,
+  out: Int32Array,
+): Int32Array {
+  if (deleted === null) return positions;
+  let bitmap = deleted;
+  if (deleted.length * 8 < length) (bitmap = newBitmap(length)).set(deleted);
+  return out.subarray(0, selectByBit(bitmap, 0, positions, out));
+}
+
+export function livePositions(segment: Segment): Int32Array {
+  const { length, deleted } = segment;
+  return liveAmong(segment, everyRow(length), new Int32Array(deleted === null ? 0 : length));
 }
 
 export function* piecesOf(table: Table, rows: Int32Array): Generator<Piece> {
@@ -83,19 +97,30 @@ export async function* scan(
   const parts = conjuncts(condition);
   const access = chooseAccess(table.struct, parts);
   const known = knownRows(table, parts, access);
-  const predicate = compilePredicate(table, {
-    kind: "and",
-    parts: parts.filter((part) => part !== known?.[1]),
-  });
-  const candidates = known ? piecesOf(table, known[0]) : (function* (): Generator<Piece> {
-    for (const segment of table.segments) {
-      if (!mayPass(segment, condition)) continue;
-      const found = access?.kind === "index" ? searchIndex(segment, access) : undefined;
-      yield { segment, positions: found ?? livePositions(segment) };
+  using scratch = new Scratch();
+  const rest: Resolved = { kind: "and", parts: parts.filter((part) => part !== known?.[1]) };
+  const predicate = compilePredicate(table, rest, scratch);
+  let live: Int32Array = new Int32Array(0);
+
+  function passingIn(segment: Segment): Int32Array {
+    const found = access?.kind === "index" ? searchIndex(segment, access) : undefined;
+    if (found !== undefined) return predicate(segment, found);
+    if (segment.deleted !== null && live.length < segment.length) {
+      live = scratch.take(segment.length);
     }
-  })();
+    const all = everyRow(segment.length);
+    return table.deletedCount * FEW_DELETED <= table.rowCount
+      ? liveAmong(segment, predicate(segment, all), live)
+      : predicate(segment, liveAmong(segment, all, live));
+  }
+
+  const candidates: Iterable<{ segment: Segment; positions?: Int32Array }> = known
+    ? piecesOf(table, known[0])
+    : table.segments.values().filter((segment) => mayPass(segment, condition)).map((segment) => ({
+      segment,
+    }));
   for (const { segment, positions } of candidates) {
-    const passed = predicate(segment, positions);
+    const passed = positions ? predicate(segment, positions) : passingIn(segment);
     if (passed.length > 0) yield { segment, positions: passed };
     await pace.step();
   }

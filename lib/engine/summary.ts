@@ -6,11 +6,12 @@ import { targetOf, type Value, type ValueType } from "../columns/types.ts";
 import { isNull, type Vector } from "../columns/vector.ts";
 import { fitsInt64 } from "../text/integer.ts";
 import type { MemberPath, Output, Shape } from "../ziql/bound.ts";
-import { type Accumulator, accumulatorFor, countRows, withRoom } from "./accumulators.ts";
+import { type Accumulator, accumulatorFor, withRoom } from "./accumulators.ts";
 import { type Cells, Groups } from "./group.ts";
 import { followMany, gatherMember, linkVector, rowsHolding, withoutDeleted } from "./links.ts";
 import { orderedPositions } from "./order.ts";
 import { type Piece, rowsOf } from "./scan.ts";
+import { Scratch } from "./scratch.ts";
 
 /** The groups of a summary, in their final order. */
 export interface Summarized {
@@ -54,14 +55,17 @@ export class Summarizer {
   readonly #groups: Groups | undefined;
   readonly #tallies: readonly (Tally | undefined)[];
   readonly #firstRows: number[] = [];
-  #counts: Float64Array = new Float64Array(1);
+  readonly #scratch = new Scratch();
+  #rowCount = 0;
   #onlyGroup = new Int32Array(0);
 
   constructor(view: View, shape: Shape) {
     this.#view = view;
     this.#shape = shape;
     this.#keys = shape.outputs.filter((output) => output.kind !== "summary");
-    this.#groups = this.#keys.length === 0 ? undefined : new Groups(this.#keys.length);
+    this.#groups = this.#keys.length === 0
+      ? undefined
+      : new Groups(this.#keys.length, this.#scratch);
     this.#tallies = shape.outputs.map(tallyOf);
   }
 
@@ -90,6 +94,7 @@ export class Summarizer {
     column?: (column: number) => Vector,
   ): void {
     const { length } = positions;
+    this.#rowCount += length;
     const gathered = (vector: Vector): Cells => ({ vector, selection: everyRow(length) });
     const cellsOf = (member: MemberPath): Cells =>
       column !== undefined && member.via.length === 0
@@ -101,7 +106,6 @@ export class Summarizer {
     if (this.#groups === undefined) {
       if (this.#onlyGroup.length < length) this.#onlyGroup = new Int32Array(length);
       groups = this.#onlyGroup.subarray(0, length);
-      this.#counts[0]! += length;
     } else {
       groups = this.#groups.assign(
         this.#keys.map((key) =>
@@ -111,7 +115,6 @@ export class Summarizer {
       for (let i = 0; this.#firstRows.length < groupCount(); i++) {
         if (groups[i] === this.#firstRows.length) this.#firstRows.push(start + positions[i]!);
       }
-      countRows(groups, this.#counts = withRoom(this.#counts, groupCount()));
     }
     for (const tally of this.#tallies) {
       if (tally?.member !== undefined) addCells(tally, cellsOf(tally.member), groups, groupCount());
@@ -134,13 +137,15 @@ export class Summarizer {
     };
   }
 
+  /** Nothing may be added afterwards. */
   finish(): Summarized {
+    this.#scratch[Symbol.dispose]();
     const { outputs, groups: window } = this.#shape;
     const { order, skip, limit } = window!;
     const rows = this.#groups === undefined ? Int32Array.of(-1) : Int32Array.from(this.#firstRows);
     const values = this.#tallies.map((tally) =>
       tally && Array.from(rows, (_, group): Value => {
-        const count = this.#counts[group]! - (tally.nulls[group] ?? 0);
+        const count = (this.#groups?.sizes[group] ?? this.#rowCount) - (tally.nulls[group] ?? 0);
         return tally.accumulator === undefined
           ? count
           : count === 0

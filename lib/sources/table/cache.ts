@@ -1,3 +1,5 @@
+import { noteGarbage } from "./garbage.ts";
+
 /** Something that is costly to make, and that its cache may drop and make again. */
 export class Cached<T> {
   readonly #cache: Cache;
@@ -49,8 +51,10 @@ export class Cache {
     this.#bytes += bytes + ENTRY_BYTES;
     for (const [oldest, size] of this.#entries) {
       if (this.#bytes <= this.#limitBytes) break;
-      if (!oldest.used) oldest.drop();
-      else {
+      if (!oldest.used) {
+        oldest.drop();
+        noteGarbage(size);
+      } else {
         oldest.used = false;
         this.#entries.delete(oldest);
         this.#entries.set(oldest, size);
