@@ -1,7 +1,7 @@
 import { spells } from "../zig/keywords.ts";
 import { Gap, type Tokens } from "../zig/tokenizer.ts";
 
-const LF = 10, SPACE = 32, SLASH = 47;
+const LF = 10, SPACE = 32, SLASH = 47, COLON = 58;
 
 /** One `//` comment. */
 export interface Comment {
@@ -52,8 +52,17 @@ export function switchIn(source: Uint8Array, { start, end }: Comment): string | 
   return end - at === words.length && spells(source, at, words) ? words : undefined;
 }
 
-/** For each token, 1 if it lies where `zig fmt: off` is in force. */
+function mentionsFormatOff(source: Uint8Array): boolean {
+  const colon = FORMAT_OFF.indexOf(":");
+  for (let at = colon; (at = source.indexOf(COLON, at)) >= 0; at++) {
+    if (spells(source, at - colon, FORMAT_OFF)) return true;
+  }
+  return false;
+}
+
+/** For each token, 1 if it lies where `zig fmt: off` is in force. Empty if none does. */
 export function unformattedTokens(tokens: Tokens): Uint8Array {
+  if (!mentionsFormatOff(tokens.source)) return new Uint8Array(0);
   const isOff = new Uint8Array(tokens.count);
   let off = false;
   for (let token = 0; token < tokens.count; token++) {

@@ -44,7 +44,8 @@ class Layout implements Ruler {
   }
 
   isOff(token: number): boolean {
-    return (this.#unformatted ??= unformattedTokens(this.#tree.tokens))[token] === 1;
+    const unformatted = this.#unformatted ??= unformattedTokens(this.#tree.tokens);
+    return token < unformatted.length && unformatted[token] === 1;
   }
 
   width(item: Node): number {
@@ -63,7 +64,8 @@ class Layout implements Ruler {
 
   #value(node: Node, then: Then): void {
     const last = this.#tree.last(node);
-    this.#bareValue(node);
+    if (last === node && this.#kinds[last] !== Token.StringLine) this.#printer.token(node);
+    else this.#bareValue(node);
     if (this.#kinds[last] !== Token.StringLine) return this.#after(last, then);
     // A multiline string ends its line, and gains no comma.
     this.#after(last, Then.Newline);
@@ -101,14 +103,18 @@ class Layout implements Ruler {
     for (let field = node + 2; field < close;) {
       const value = field + FIELD_PREFIX;
       if (breaks && field > node + 2) printer.blankLineBefore(field);
-      this.#token(field, Then.Nothing);
-      printer.name(field + 1);
-      this.#after(field + 1, Then.Space);
-      this.#token(field + 2, this.#spaceBefore(value));
+      if (!printer.plainFieldPrefix(field)) this.#fieldPrefix(field);
       this.#value(value, breaks ? Then.NextRow : Then.NextInRow);
       field = this.#tree.lastWithComma(value) + 1;
     }
     if (breaks) printer.depth--;
+  }
+
+  #fieldPrefix(field: number): void {
+    this.#token(field, Then.Nothing);
+    this.#printer.name(field + 1);
+    this.#after(field + 1, Then.Space);
+    this.#token(field + 2, this.#spaceBefore(field + FIELD_PREFIX));
   }
 
   #tuple(node: Node): void {
@@ -191,15 +197,21 @@ class Layout implements Ruler {
   #after(token: number, then: Then): void {
     const printer = this.#printer;
     const takesComma = then >= Then.NextInRow && this.#kinds[token + 1] === Token.Comma;
+    const gaps = this.#gaps[token + 1]! | (takesComma ? this.#gaps[token + 2]! : 0);
     if (then === Then.NextRow && !takesComma) printer.byte(COMMA);
-    let commented = printer.commentsBefore(token + 1);
-    if (takesComma) {
-      printer.token(token + 1);
-      commented = printer.commentsBefore(token + 2);
-    }
-    if (commented || then === Then.Nothing) return;
+    if (gaps & Gap.Comment) {
+      if (this.#commentsAfter(token, takesComma)) return;
+    } else if (takesComma) printer.byte(COMMA);
     if (then === Then.Space || then === Then.NextInRow) printer.byte(SPACE);
-    else printer.newline();
+    else if (then !== Then.Nothing) printer.newline();
+  }
+
+  /** Writes the comments after a token, and its comma among them. Tells whether they ended the line. */
+  #commentsAfter(token: number, takesComma: boolean): boolean {
+    const commented = this.#printer.commentsBefore(token + 1);
+    if (!takesComma) return commented;
+    this.#printer.token(token + 1);
+    return this.#printer.commentsBefore(token + 2);
   }
 }
 

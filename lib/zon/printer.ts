@@ -4,13 +4,14 @@ import { LIMITS } from "../text/limits.ts";
 import { LiteralFault } from "../zig/fault.ts";
 import { escapeByte, isBareName } from "../zig/quote.ts";
 import { decodeName, readEscape } from "../zig/strings.ts";
-import { Gap, type Tokens } from "../zig/tokenizer.ts";
+import { Gap, Token, type Tokens } from "../zig/tokenizer.ts";
 import { type Comment, commentsBefore, FORMAT_OFF, FORMAT_ON, switchIn } from "./comments.ts";
 import type { Tree } from "./tree.ts";
 
-const TAB = 9, LF = 10, CR = 13, SPACE = 32, AT = 64, BACKSLASH = 92;
+const TAB = 9, LF = 10, CR = 13, SPACE = 32, PERIOD = 46, EQUAL = 61, AT = 64, BACKSLASH = 92;
 
 const INDENT_WIDTH = 4;
+const SHORT_TOKEN = 64;
 
 /** Writes tokens and the comments between them, and indents each line that it starts. */
 export class Printer {
@@ -35,9 +36,12 @@ export class Printer {
     if (this.#atLineStart) this.#indent();
     const { source, starts, ends } = this.#tokens;
     const start = starts[token]!;
-    // Most tokens are one mark of punctuation.
-    if (ends[token] === start + 1) this.out.byte(source[start]!);
-    else this.out.append(source, start, ends[token]!);
+    const end = ends[token]!;
+    if (end - start > SHORT_TOKEN) return this.out.append(source, start, end);
+    const bytes = this.out.reserve(SHORT_TOKEN);
+    let at = this.out.length;
+    for (let i = start; i < end; i++) bytes[at++] = source[i]!;
+    this.out.length = at;
   }
 
   /** Writes a name in its plainest spelling. */
@@ -57,6 +61,24 @@ export class Printer {
         at = escape.end;
       }
     }
+  }
+
+  /** Writes `.name = ` in one go, unless it has a comment, a quoted name or a multiline string. */
+  plainFieldPrefix(field: number): boolean {
+    const { source, kinds, gaps, starts, ends } = this.#tokens;
+    const start = starts[field + 1]!;
+    const end = ends[field + 1]!;
+    const commented = (gaps[field + 1]! | gaps[field + 2]! | gaps[field + 3]!) & Gap.Comment;
+    if (commented || source[start] === AT || kinds[field + 3] === Token.StringLine) return false;
+    if (this.#atLineStart) this.#indent();
+    const bytes = this.out.reserve(end - start + 4);
+    let at = this.out.length;
+    bytes[at++] = PERIOD;
+    for (let i = start; i < end; i++) bytes[at++] = source[i]!;
+    bytes[at] = bytes[at + 2] = SPACE;
+    bytes[at + 1] = EQUAL;
+    this.out.length = at + 3;
+    return true;
   }
 
   byte(byte: number): void {

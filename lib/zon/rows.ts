@@ -12,25 +12,33 @@ export const ENDS_ROW = -1;
 /** The width of an item that spans lines or is not ASCII. */
 export const UNALIGNED = 0;
 
+const UNMEASURED = -1;
+
 export interface Ruler {
   width(item: Node): number;
   /** Whether `zig fmt: off` is in force at a token. */
   isOff(token: number): boolean;
 }
 
+function nextColumn(column: number, columns: number, width: number): number {
+  return width === UNALIGNED || column + 1 === columns ? 0 : column + 1;
+}
+
 class RowPlanner {
-  readonly padding: number[];
+  readonly padding: number[] = [];
   readonly #tree: Tree;
   readonly #items: readonly Node[];
-  readonly #widths: number[];
+  readonly #widths: number[] = [];
   readonly #ruler: Ruler;
 
   constructor(tree: Tree, items: readonly Node[], ruler: Ruler) {
     this.#tree = tree;
     this.#items = items;
     this.#ruler = ruler;
-    this.#widths = items.map(() => -1);
-    this.padding = items.map(() => ENDS_ROW);
+    for (let index = 0; index < items.length; index++) {
+      this.#widths.push(UNMEASURED);
+      this.padding.push(ENDS_ROW);
+    }
   }
 
   /** Plans the section that starts at an item, and returns where the next one starts. */
@@ -78,20 +86,23 @@ class RowPlanner {
   }
 
   #align(first: number, end: number, columns: number): void {
-    const columnWidths = new Array<number>(columns).fill(0);
-    const nextColumn = (column: number, index: number): number =>
-      this.#width(index) === UNALIGNED || column + 1 === columns ? 0 : column + 1;
-    for (let index = first, column = 0; index < end; column = nextColumn(column, index++)) {
-      columnWidths[column] = Math.max(columnWidths[column]!, this.#width(index));
+    const columnWidths: number[] = [];
+    for (let column = 0; column < columns; column++) columnWidths.push(0);
+    for (let index = first, column = 0; index < end; index++) {
+      const width = this.#width(index);
+      if (width > columnWidths[column]!) columnWidths[column] = width;
+      column = nextColumn(column, columns, width);
     }
-    for (let index = first, column = 0; index < end - 1; column = nextColumn(column, index++)) {
-      if (nextColumn(column, index) === 0 || this.#width(index + 1) === UNALIGNED) continue;
-      this.padding[index] = columnWidths[column]! - this.#width(index);
+    const widths = this.#widths;
+    for (let index = first, column = 0; index < end - 1; index++) {
+      const padding = columnWidths[column]! - widths[index]!;
+      column = nextColumn(column, columns, widths[index]!);
+      if (column !== 0 && widths[index + 1] !== UNALIGNED) this.padding[index] = padding;
     }
   }
 
   #width(index: number): number {
-    if (this.#widths[index]! < 0) {
+    if (this.#widths[index] === UNMEASURED) {
       const item = this.#items[index]!;
       this.#widths[index] = this.#ruler.isOff(item) ? UNALIGNED : this.#ruler.width(item);
     }
@@ -115,7 +126,9 @@ class RowPlanner {
 
 /** The spaces to add after each item, or `ENDS_ROW`. Undefined means one item a line. */
 export function planRows(tree: Tree, items: readonly Node[], ruler: Ruler): number[] | undefined {
-  if (items.every((item, index) => index === 0 || tree.startsLine(item))) return undefined;
+  let index = 1;
+  while (index < items.length && tree.startsLine(items[index]!)) index++;
+  if (index >= items.length) return undefined;
   const planner = new RowPlanner(tree, items, ruler);
   for (let first = 0; first < items.length;) first = planner.section(first);
   return planner.padding;
