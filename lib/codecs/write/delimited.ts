@@ -25,16 +25,34 @@ const SPECIAL: Readonly<Record<Delimiter, Uint8Array>> = {
 };
 const FORMULA_START = byteSet("=+-@\t\r");
 const MISREAD = /^(?:null|none|nil|nan|n\/?a|#n\/a|\\n|sep=.)$|^\s|\s$/i;
+const LONGEST_MISREAD_WORD = 4;
 const MISREAD_WORD_START = byteSet("nN#\\");
 /** The first and last bytes of the characters that count as space. */
 const SPACE_START = byteSet(" \xc2\xe1\xe2\xe3\xef");
 const SPACE_END = byteSet(" \xa0\xa8\xa9\xaf\x9f\xbf").fill(1, 0x80, 0x8b);
 
+/**
+ * For flat_rows.zig: by its first byte, the longest text that may need more than copying, and then 1
+ * for each last byte that may. The module itself looks for special bytes and for `=`.
+ */
+export function fieldDoubts(): number[] {
+  const longest = Array.from(
+    SPACE_START,
+    (isSpace, byte) =>
+      isSpace || FORMULA_START[byte] || byte === APOSTROPHE
+        ? -1 >>> 0
+        : MISREAD_WORD_START[byte]! * LONGEST_MISREAD_WORD,
+  );
+  return [...longest, ...SPACE_END];
+}
+
 /** Whether a reader might trim the text, or take it for a null or a directive. */
 function mayBeMisread(bytes: Uint8Array, start: number, end: number): boolean {
   const first = bytes[start]!;
   const suspect = SPACE_START[first] === 1 || SPACE_END[bytes[end - 1]!] === 1 ||
-    (end - start <= 4 ? MISREAD_WORD_START[first] === 1 : bytes[start + 3] === 0x3d);
+    (end - start <= LONGEST_MISREAD_WORD
+      ? MISREAD_WORD_START[first] === 1
+      : bytes[start + 3] === 0x3d);
   return suspect && MISREAD.test(decodeUtf8(bytes, start, end));
 }
 
@@ -72,7 +90,8 @@ function writeField(
   out.length = at;
 }
 
-function textWriter(special: Uint8Array): TextWriter {
+export function textWriter(delimiter: Delimiter): TextWriter {
+  const special = SPECIAL[delimiter];
   return (out, bytes, _, start, end) => {
     const force = start === end || mayBeMisread(bytes, start, end);
     writeField(out, special, bytes, start, end, needsGuard(bytes, start, end), force);
@@ -80,9 +99,9 @@ function textWriter(special: Uint8Array): TextWriter {
 }
 
 /** Writes a value's JSON text as one cell. A JSON string is its text, and null is empty. */
-function nestedCell(type: ValueType, vector: Vector, special: Uint8Array): CellWriter {
+function nestedCell(type: ValueType, vector: Vector, delimiter: Delimiter): CellWriter {
   const json = jsonCell(type, vector);
-  const writeText = textWriter(special);
+  const writeText = textWriter(delimiter);
   const scratch = new Output();
   return (out, row) => {
     scratch.length = 0;
@@ -91,18 +110,20 @@ function nestedCell(type: ValueType, vector: Vector, special: Uint8Array): CellW
     if (bytes[0] === QUOTE) {
       const text = encodeUtf8(JSON.parse(decodeUtf8(bytes, 0, length)));
       writeText(out, text, wordsOf(text), 0, text.length);
-    } else if (bytes[0] !== 0x6e) writeField(out, special, bytes, 0, length, false, false);
+    } else if (bytes[0] !== 0x6e) {
+      writeField(out, SPECIAL[delimiter], bytes, 0, length, false, false);
+    }
   };
 }
 
-function delimitedCell(type: ValueType, vector: Vector, special: Uint8Array): CellWriter {
+export function delimitedCell(type: ValueType, vector: Vector, delimiter: Delimiter): CellWriter {
   switch (type.kind) {
     case "str":
-      return orNull(vector, textCell(vector, textWriter(special)), EMPTY);
+      return orNull(vector, textCell(vector, textWriter(delimiter)), EMPTY);
     case "json":
     case "array":
     case "struct":
-      return nestedCell(type, vector, special);
+      return nestedCell(type, vector, delimiter);
     default:
       return orNull(vector, plainCell(type, vector), EMPTY);
   }
@@ -116,7 +137,7 @@ export function delimitedRow(
 ): CellWriter {
   return labelled(
     fields.map((_, i) => i === 0 ? "" : delimiter),
-    fields.map(({ type }, i) => delimitedCell(type, columns[i]!, SPECIAL[delimiter])),
+    fields.map(({ type }, i) => delimitedCell(type, columns[i]!, delimiter)),
     "",
   );
 }

@@ -8,7 +8,7 @@ import { zonCell, zonStruct } from "./zon.ts";
 export const TEXT_FORMATS = ["json", "ndjson", "csv", "tsv", "zon"] as const;
 export type TextFormat = (typeof TEXT_FORMATS)[number];
 
-const DELIMITERS = { csv: ",", tsv: "\t" } as const;
+export const DELIMITERS = { csv: ",", tsv: "\t" } as const;
 
 /** All that decides how rows are spelled. It is plain data, so that a worker can be sent it. */
 export interface Shape {

@@ -2,7 +2,7 @@
 import type { Batch, Rows } from "../../columns/vector.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
 import type { Job, Threads } from "../../threads/mod.ts";
-import { flatJsonChunks, isFlatJson } from "./json_rows.ts";
+import { flatChunks, isMostlyNative } from "./flat_rows.ts";
 import { frameOf, rowWriter, type Shape, type TextFormat } from "./layout.ts";
 import { literal, Output } from "./output.ts";
 
@@ -39,7 +39,7 @@ function batchWriter({ shape, batch }: BatchTask): (out: Output, from: number) =
 }
 
 function* batchChunks(task: BatchTask, out: Output): Generator<Uint8Array> {
-  const quick = flatJsonChunks(task.shape, task.batch, CHUNK_BYTES);
+  const quick = flatChunks(task.shape, task.batch, CHUNK_BYTES);
   if (quick !== undefined) return yield* quick;
   const fill = batchWriter(task);
   for (let row = 0; row < task.batch.length;) {
@@ -101,7 +101,7 @@ async function* bodyChunks(
       if (next.done) return;
       yield* batchChunks(next.value, out);
       // The module writes rows faster than they could be handed to a worker and back.
-      if (!isFlatJson(shape, next.value.batch)) done += next.value.batch.length;
+      if (!isMostlyNative(shape, next.value.batch)) done += next.value.batch.length;
     }
     yield* sharedOut(tasks, threads);
   } finally {

@@ -1,14 +1,16 @@
-//! Flat rows as JSON objects, byte for byte as json.ts writes them.
-//! `deno task build:wasm` compiles this into json_rows_wasm.ts.
+//! Flat rows as JSON, CSV or TSV, byte for byte as json.ts and delimited.ts write them.
+//! `deno task build:wasm` compiles this into flat_rows_wasm.ts.
 
-/// In the order of `KINDS` in json_rows.ts.
-const Kind = enum(u32) { int, float, uuid, text, spelled };
+/// In the order of `KINDS` in flat_rows.ts.
+const Kind = enum(u32) { int, float, uuid, quoted_uuid, string, field, spelled };
 
 const Column = extern struct {
     kind: Kind,
-    /// What goes before the value: the comma or brace, the key and the colon.
+    /// What goes before the value, such as a comma, a key and a colon.
     label: [*]const u8,
     label_len: usize,
+    /// How much of "null" stands for a null.
+    null_len: usize,
     valid: ?[*]const u8,
     /// Doubles, UUIDs, or the bytes of texts.
     data: [*]align(8) const u8,
@@ -18,6 +20,12 @@ const Column = extern struct {
 
 /// Writes a float that needs more than six decimals, and returns where it ends.
 extern fn spellFloat(value: f64, out: [*]u8) [*]u8;
+
+/// Writes a CSV or TSV field that may need quotes or a guard, and returns where it ends.
+extern fn spellField(text: [*]const u8, len: usize, out: [*]u8) [*]u8;
+
+/// Which fields `spellField` has to see, as `fieldDoubts` in delimited.ts gives them.
+const Doubts = extern struct { longest_by_first_byte: [256]u32, by_last_byte: [256]u32 };
 
 const Block = @Vector(16, u8);
 
@@ -90,12 +98,11 @@ inline fn uuid(out: [*]u8, bytes: Block) [*]u8 {
     const high = hexDigits(bytes >> @splat(4));
     const low = hexDigits(bytes & all(15));
     // The zeros stand where the dashes go.
-    out[1..17].* = @shuffle(u8, high, low, [16]i32{ 0, -1, 1, -2, 2, -3, 3, -4, 0, 4, -5, 5, -6, 0, 6, -7 });
-    out[17..33].* = @shuffle(u8, high, low, [16]i32{ 7, -8, 0, 8, -9, 9, -10, 0, 10, -11, 11, -12, 12, -13, 13, -14 });
-    out[33..49].* = @shuffle(u8, high, low, [16]i32{ 14, -15, 15, -16, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 });
-    inline for (.{ 9, 14, 19, 24 }) |at| out[at] = '-';
-    out[0] = '"';
-    return put(out + 37, "\"");
+    out[0..16].* = @shuffle(u8, high, low, [16]i32{ 0, -1, 1, -2, 2, -3, 3, -4, 0, 4, -5, 5, -6, 0, 6, -7 });
+    out[16..32].* = @shuffle(u8, high, low, [16]i32{ 7, -8, 0, 8, -9, 9, -10, 0, 10, -11, 11, -12, 12, -13, 13, -14 });
+    out[32..48].* = @shuffle(u8, high, low, [16]i32{ 14, -15, 15, -16, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 });
+    inline for (.{ 8, 13, 18, 23 }) |at| out[at] = '-';
+    return out + 36;
 }
 
 fn escape(out: [*]u8, byte: u8) [*]u8 {
@@ -132,20 +139,36 @@ inline fn string(start: [*]u8, text: [*]const u8, len: usize) [*]u8 {
     }
 }
 
-inline fn cell(out: [*]u8, column: *const Column, row: usize) [*]u8 {
+inline fn field(out: [*]u8, text: [*]const u8, len: usize, doubts: *const Doubts) [*]u8 {
+    const is_doubtful = len <= doubts.longest_by_first_byte[text[0]] or doubts.by_last_byte[text[len - 1]] != 0;
+    if (is_doubtful) return spellField(text, len, out);
+    var i: usize = 0;
+    while (true) : (i += 16) {
+        const block: Block = text[i..][0..16].*;
+        out[i..][0..16].* = block;
+        const marks = (block == all('"')) | (block == all(',')) | (block == all(';')) | (block == all('='));
+        const plain: usize = @ctz(@as(u16, @bitCast((block < all(0x20)) | marks)));
+        if (i + plain >= len) return out + len;
+        if (plain < 16) return spellField(text, len, out);
+    }
+}
+
+inline fn cell(out: [*]u8, column: *const Column, row: usize, doubts: *const Doubts) [*]u8 {
     if (column.valid) |valid| {
-        if (valid[row >> 3] >> @intCast(row & 7) & 1 == 0) return put(out, "null");
+        if (valid[row >> 3] >> @intCast(row & 7) & 1 == 0) return put(out, "null") - 4 + column.null_len;
     }
     const doubles: [*]const f64 = @ptrCast(column.data);
     switch (column.kind) {
         .int => return whole(sign(out, doubles[row]), @intCast(@as(i64, @intFromFloat(@abs(doubles[row]))))),
         .float => return float(out, doubles[row]),
         .uuid => return uuid(out, column.data[row * 16 ..][0..16].*),
-        .text, .spelled => {
+        .quoted_uuid => return put(uuid(put(out, "\""), column.data[row * 16 ..][0..16].*), "\""),
+        .string, .field, .spelled => {
             const entry = if (column.codes) |codes| codes[row] else row;
             const text = column.data + column.offsets[entry];
             const len = column.offsets[entry + 1] - column.offsets[entry];
-            return if (column.kind == .text) string(out, text, len) else copy(out, text, len);
+            if (column.kind == .string) return string(out, text, len);
+            return if (column.kind == .field) field(out, text, len, doubts) else copy(out, text, len);
         },
     }
 }
@@ -155,6 +178,7 @@ inline fn cell(out: [*]u8, column: *const Column, row: usize) [*]u8 {
 export fn writeRows(
     columns: [*]const Column,
     column_count: usize,
+    doubts: *const Doubts,
     tail: [*]const u8,
     tail_len: usize,
     cursor: *usize,
@@ -165,7 +189,7 @@ export fn writeRows(
     var out = start;
     var row = cursor.*;
     while (row < rows and @intFromPtr(out) < full) : (row += 1) {
-        for (columns[0..column_count]) |*column| out = cell(copy(out, column.label, column.label_len), column, row);
+        for (columns[0..column_count]) |*column| out = cell(copy(out, column.label, column.label_len), column, row, doubts);
         out = copy(out, tail, tail_len);
     }
     cursor.* = row;

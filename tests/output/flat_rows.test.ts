@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
-import { flatJsonChunks } from "../../lib/codecs/write/json_rows.ts";
+import { flatChunks } from "../../lib/codecs/write/flat_rows.ts";
 import { encodeRows } from "../../lib/codecs/write/mod.ts";
 import { vectorOf } from "../../lib/columns/builder.ts";
 import { compacted } from "../../lib/sources/native/encoding.ts";
@@ -14,6 +14,11 @@ const character = () =>
   random.chance(0.9)
     ? "x"
     : random.pick(['"', "\\", "é", "🦆", "\x7f", String.fromCharCode(random.int(0, 32))]);
+
+const WORDS = [
+  ...",;\t\r\n\"'=+-@#\\ \u00a0\u1680\u2003\u2028\u3000\ufeffàx",
+  ..."null NULL None nil NaN n/a NA #N/A \\N sep= sep=; Nina ''= plain".split(" "),
+];
 
 const COLUMNS = [
   ["int", () => random.int(-128, 127)],
@@ -42,6 +47,8 @@ const COLUMNS = [
   ],
   ["str", () => random.list(0, 70, character).join("")],
   ["str", () => random.pick(["", "a\nb", "sixteen bytes ok"])],
+  ["str", () => random.pick(WORDS) + random.pick(["", "", ...WORDS])],
+  ["str", () => random.pick(WORDS) + "x".repeat(random.int(0, 40)) + random.pick(WORDS)],
   ["uuid", randomUuid],
   ["bool", () => random.chance(0.5)],
   ["datetime", () => random.int(-1e15, 1e15)],
@@ -53,7 +60,7 @@ async function textOf(rows, format) {
   return Buffer.concat(chunks).toString();
 }
 
-test("a large batch gives the same JSON through WebAssembly as small ones do without it", async () => {
+test("a large batch gives the same text through WebAssembly as small ones do without it", async () => {
   const fields = COLUMNS.map(([kind], i) => ({
     name: `"member" ${"n".repeat(i * 3)}`,
     type: { kind },
@@ -69,13 +76,15 @@ test("a large batch gives the same JSON through WebAssembly as small ones do wit
       ),
     });
     const [large, small] = [[batch(0, 3000)], [0, 1000, 2000].map((from) => batch(from, 1000))];
-    const isQuick = ([first]) =>
-      flatJsonChunks({ format: "json", fields, bare: false }, first, 100) !== undefined;
-    assert.deepEqual([isQuick(large), isQuick(small)], [true, false]);
-    const [json, ndjson] = await Promise.all(
-      ["json", "ndjson"].map((format) => textOf({ fields, batches: large }, format)),
+    const formats = ["json", "ndjson", "csv", "tsv"];
+    const texts = await Promise.all(
+      formats.map((format) => textOf({ fields, batches: large }, format)),
     );
-    assert.equal(json, await textOf({ fields, batches: small }, "json"));
-    assert.equal(ndjson, await textOf({ fields, batches: small }, "ndjson"));
+    for (const [i, format] of formats.entries()) {
+      const isQuick = ([first]) =>
+        flatChunks({ format, fields, bare: false }, first, 100) !== undefined;
+      assert.deepEqual([isQuick(large), isQuick(small)], [true, false]);
+      assert.equal(texts[i], await textOf({ fields, batches: small }, format));
+    }
   }
 });
