@@ -1,5 +1,6 @@
 // The one interface between the engine and everything that holds rows.
 import type { Place } from "../text/place.ts";
+import type { Loan } from "./loan.ts";
 import type { Schema, Struct } from "./schema.ts";
 import type { Value } from "./types.ts";
 import type { Vector } from "./vector.ts";
@@ -53,8 +54,11 @@ export interface Table {
   readonly segments: readonly Segment[];
   isDeleted(row: number): boolean;
   cell(column: number, row: number): Value;
-  /** A column's values at some rows, in the order given. `NO_ROW` gives null, or an empty array. */
-  gather(column: number, rows: Int32Array): Vector;
+  /**
+   * A column's values at some rows, in the order given. `NO_ROW` gives null, or an empty array. With
+   * a loan, the vector may last no longer than the loan does.
+   */
+  gather(column: number, rows: Int32Array, loan?: Loan): Vector;
   /** The live row that holds a value, or `NO_ROW`, or `SEVERAL_ROWS`. Null is in no row. */
   findOne(column: number, value: Value): number;
   /** `findOne` for each of many values. `firstRow` says that they were just added from that row on. */

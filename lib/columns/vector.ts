@@ -4,6 +4,7 @@ import { toInteger } from "../text/integer.ts";
 import { decodeUtf8 } from "../text/utf8.ts";
 import { formatUuid, UUID_BYTES } from "../text/uuid.ts";
 import { hasBit } from "./bitmap.ts";
+import type { Loan } from "./loan.ts";
 import type { Field, Value } from "./types.ts";
 
 interface Shape {
@@ -67,6 +68,8 @@ export type Vector = NumberVector | TextVector | UuidVector | ListVector | Struc
 export interface Batch {
   readonly length: number;
   readonly columns: readonly Vector[];
+  /** A reader that keeps nothing of the columns may end this once it is done with them. */
+  readonly loan?: Loan;
 }
 
 /** A stream of rows, which is what every writer prints. It can be read once. */

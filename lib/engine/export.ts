@@ -1,3 +1,4 @@
+import { Loan } from "../columns/loan.ts";
 import { ID_COLUMN, ID_MEMBER } from "../columns/schema.ts";
 import { shifted } from "../columns/selection.ts";
 import type { Table, View } from "../columns/source.ts";
@@ -37,11 +38,13 @@ export function exportRows(view: View, struct: string): Rows {
     await view.prepare?.(struct, columns);
     const table = view.table(struct);
     for (const rows of liveRows(table)) {
+      const loan = new Loan();
       yield {
+        loan,
         length: rows.length,
         columns: columns.map((column) => {
           const target = targetOf(members[column]!.type);
-          const vector = table.gather(column, rows);
+          const vector = table.gather(column, rows, loan);
           return target === undefined ? vector : linksAsIds(vector, view.table(target));
         }),
       };

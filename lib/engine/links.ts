@@ -1,5 +1,6 @@
 // Following links. A link to a deleted row is still stored, and is left out here.
 import { ListBuilder, NumberBuilder } from "../columns/builder.ts";
+import type { Loan } from "../columns/loan.ts";
 import { everyRow } from "../columns/selection.ts";
 import { NO_ROW, type Table, type View } from "../columns/source.ts";
 import { type IntVector, isNull, type ListVector, type Vector } from "../columns/vector.ts";
@@ -70,8 +71,17 @@ export function rowsHolding(view: View, { via }: MemberPath, rows: Int32Array): 
   return via.reduce((reached, link) => followSingle(view, link, reached), rows);
 }
 
-export function gatherMember(view: View, member: MemberPath, rows: Int32Array): Vector {
-  return view.table(member.struct.name).gather(member.column, rowsHolding(view, member, rows));
+export function gatherMember(
+  view: View,
+  member: MemberPath,
+  rows: Int32Array,
+  loan?: Loan,
+): Vector {
+  return view.table(member.struct.name).gather(
+    member.column,
+    rowsHolding(view, member, rows),
+    loan,
+  );
 }
 
 /** Calls `visit` for each stored link of each live row, in order. */

@@ -1,6 +1,7 @@
 // From rows to the columns of a result, nested entities included.
 import { clearBit, newBitmap } from "../columns/bitmap.ts";
 import { VectorFull, vectorOf } from "../columns/builder.ts";
+import { Loan } from "../columns/loan.ts";
 import { joinRows, permuted } from "../columns/selection.ts";
 import { NO_ROW, type View } from "../columns/source.ts";
 import type { Field, Value, ValueType } from "../columns/types.ts";
@@ -101,9 +102,10 @@ export class Projector {
         values: values.map((own) => own?.slice(from, from + size)),
       };
       this.#budget = part.rows.length === 1 ? LIMITS.nestedEntities : BATCH_ENTITIES;
+      const loan = new Loan();
       let columns: Vector[];
       try {
-        columns = this.#columns(this.#shape, this.#expand(this.#shape, part), fields);
+        columns = this.#columns(this.#shape, this.#expand(this.#shape, part), fields, loan);
       } catch (error) {
         if (!(error instanceof OverBudget || error instanceof VectorFull)) throw error;
         if (part.rows.length === 1) throw error instanceof VectorFull ? error : tooManyNested();
@@ -113,7 +115,7 @@ export class Projector {
       }
       from += size;
       if (mayGrow && this.#budget > BATCH_ENTITIES * 0.75) size *= 2;
-      yield { length: part.rows.length, columns };
+      yield { length: part.rows.length, columns, loan };
     }
   }
 
@@ -182,9 +184,9 @@ export class Projector {
     return [offsets, { rows: joinRows(parts.map((part) => part.rows)), values }];
   }
 
-  #columns({ outputs }: Shape, level: Level, fields: readonly Field[]): Vector[] {
+  #columns({ outputs }: Shape, level: Level, fields: readonly Field[], loan?: Loan): Vector[] {
     return outputs.map((output, i): Vector => {
-      if (output.kind === "value") return gatherMember(this.#view, output.member, level.rows);
+      if (output.kind === "value") return gatherMember(this.#view, output.member, level.rows, loan);
       if (output.kind === "summary") return summaryVector(fields[i]!, level.values[i]!);
       const [offsets, next] = level.nested[i]!;
       const { length } = level.rows;

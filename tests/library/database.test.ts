@@ -150,6 +150,30 @@ test("iteration reads one snapshot, whatever is written meanwhile", async () => 
   }
 });
 
+test("interleaved filters on a struct with few or many deletions keep their own rows", async () => {
+  const numbers = [...Array(6000).keys()];
+  for (const step of [50, 2]) {
+    await using db = await openDatabase(":memory:", {
+      schema: "T (n: int, gone: bool)",
+      segmentRows: 2048,
+    });
+    await db.insert("T", numbers.map((n) => ({ n, gone: n % step === 0 })));
+    await db.run("DELETE T {gone = true}");
+    await db.run("ADD T (n = 6000)");
+    const live = [...numbers.filter((n) => n % step !== 0), 6000];
+    const seen = [];
+    for await (const { n } of db.iterate("GRAB T [n] {n >= 1000}")) {
+      if (seen.push(n) % 500 !== 0) continue;
+      const below = await db.run("GRAB T [gone, COUNT] {n < $n}", { n });
+      assert.deepEqual(below, [{ gone: false, count: live.indexOf(n) }]);
+      assert.deepEqual(await db.run("GRAB T [1; n] {n > $n}", { n }), [{
+        n: live[live.indexOf(n) + 1],
+      }]);
+    }
+    assert.deepEqual(seen, live.filter((n) => n >= 1000));
+  }
+});
+
 test("a signal stops a query, a wait for the lock, and an insert, which is undone", async () => {
   await using db = await open();
   await assert.rejects(

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
+import { openDatabase } from "../../mod.ts";
 import { scratch, ziq, ziqOk } from "../support/cli.ts";
 import { PYTHON, testWith } from "../support/outside.ts";
 import { python } from "./support.ts";
@@ -34,6 +35,21 @@ test("a dump has the schema and a file for each struct, gzipped if asked", () =>
   assert.match(readFileSync(dir.path("a/b/schema"), "utf8"), /fans: \[\]User.pal/);
   assert.equal(dir.dump("csv", "a/b", "--gzip").status, 0);
   assert.equal(gunzipSync(readFileSync(dir.path("a/b/User.csv.gz"))).toString(), csv);
+});
+
+test("whole columns print the same when borrowed, read again and cached", async () => {
+  using dir = scratch();
+  const rows = Array.from({ length: 5000 }, (_, n) => ({ n, name: `name ${n}` }));
+  {
+    const schema = "T (n: int, name: str, pal: T)";
+    await using db = await openDatabase(dir.path("db"), { schema, segmentRows: 2048 });
+    await db.insert("T", rows);
+    await db.run("UPDATE T TO (pal = {n = 7})");
+  }
+  const query = "GRAB T [n, name, pal.name]\n";
+  const printed = ziqOk(["run", query.repeat(3), "--db", dir.path("db"), "--format", "csv"]);
+  const lines = rows.map(({ n, name }) => `${n},${name},name 7\n`).join("");
+  assert.equal(printed, `n,name,pal.name\n${lines}`.repeat(3));
 });
 
 test("a dump that fails leaves no new folder, and an old one as it was", () => {

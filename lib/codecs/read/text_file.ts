@@ -17,6 +17,8 @@ import { findZonLayout } from "./zon.ts";
 const PIECE_BYTES = 2 ** 20;
 /** The first piece is also read ahead, for a first look at the values. */
 const FIRST_PIECE_BYTES = 2 ** 16;
+/** Pieces then end just before blocks do, so little is carried over from each block to the next. */
+const SECOND_PIECE_BYTES = PIECE_BYTES - 2 * FIRST_PIECE_BYTES;
 const LINE_BREAK = Uint8Array.of(LF);
 
 /** Yields a text as UTF-8 from its start, each time it is called. */
@@ -90,6 +92,7 @@ async function* cut(
 ): AsyncGenerator<Piece> {
   let pending = new ByteBuffer(0);
   let from = 0;
+  let pieces = 0;
   let wanted = FIRST_PIECE_BYTES;
   for await (const block of blocks) {
     if (from > 0) {
@@ -104,8 +107,11 @@ async function* cut(
     while (pending.length - from >= wanted) {
       const length = wholeRows(pending.bytes.subarray(from, from + wanted), layout);
       if (length === 0 && wanted >= LIMITS.recordBytes) throw overlong();
-      wanted = length === 0 ? wanted * 4 : PIECE_BYTES;
-      if (length === 0) continue;
+      if (length === 0) {
+        wanted = Math.min(wanted * 4, LIMITS.recordBytes);
+        continue;
+      }
+      wanted = pieces++ === 0 ? SECOND_PIECE_BYTES : PIECE_BYTES;
       const bytes = pending.bytes.subarray(from, from += length);
       yield { ...layout, bytes, last: false, characters };
       const lastLine = lineStart(bytes, length);

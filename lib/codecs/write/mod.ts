@@ -74,8 +74,9 @@ async function* sharedOut(
   const [free, lent]: [Uint8Array[], Uint8Array[]] = [[], []];
   async function* withRooms(): AsyncGenerator<BatchTask & { room: Uint8Array }> {
     for await (const task of tasks) {
+      const { length, columns } = task.batch;
       lent.push(free.pop() ?? new Uint8Array(new SharedArrayBuffer(ROOM_BYTES)));
-      yield { ...task, room: lent.at(-1)! };
+      yield { ...task, batch: { length, columns }, room: lent.at(-1)! };
     }
   }
   for await (const { used, rest } of threads.map(ENCODE_BATCH, withRooms(), { large: true })) {
@@ -102,6 +103,7 @@ async function* bodyChunks(
       yield* batchChunks(next.value, out);
       // The module writes rows faster than they could be handed to a worker and back.
       if (!isMostlyNative(shape, next.value.batch)) done += next.value.batch.length;
+      next.value.batch.loan?.end();
     }
     yield* sharedOut(tasks, threads);
   } finally {

@@ -30,6 +30,8 @@ export interface ContainerWriter extends ContainerReader {
 export interface Container {
   /** For messages. */
   readonly name: string;
+  /** Whether what `blob` returns is the caller's to destroy. */
+  readonly copiesBlobs?: boolean;
   /** The latest head, without holding a view. */
   head(): string | undefined;
   /** A blob that `accept` approves, from any view that is held, or else the latest. */

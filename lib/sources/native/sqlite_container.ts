@@ -87,6 +87,7 @@ export class SqliteContainer implements Container {
   static openCount = 0;
 
   readonly name: string;
+  readonly copiesBlobs = true;
   /** Absolute, so that neither a change of directory nor a name like `file:x` means another file. */
   readonly #file: string;
   readonly #inode: number;

@@ -1,3 +1,4 @@
+import type { Loan } from "../../columns/loan.ts";
 import { everyRow } from "../../columns/selection.ts";
 import type { Stats } from "../../columns/source.ts";
 import { type Vector, vectorBytes } from "../../columns/vector.ts";
@@ -21,7 +22,7 @@ export interface ChunkEntry extends BlobRef, Stats {
   readonly index?: BlobRef | "sorted";
 }
 
-export type BlobStore = Pick<Container, "name" | "blob">;
+export type BlobStore = Pick<Container, "name" | "blob" | "copiesBlobs">;
 
 /** Where chunks are loaded from and kept. */
 export interface Storage {
@@ -58,13 +59,17 @@ export class StoredChunk implements Chunk {
   readonly order: (() => ArrayLike<number>) | undefined;
   readonly #vector: Cached<Vector>;
   readonly #order: Cached<Uint16Array> | undefined;
+  readonly #read: () => Uint8Array;
+  /** Only the first time: a chunk that is wanted again is worth its place in the cache. */
+  #mayLend: boolean;
 
   constructor({ container, cache }: Storage, entry: ChunkEntry, length: number, label: string) {
     this.entry = entry;
     this.length = length;
     this.stats = entry;
-    const load = (): Vector => decodeVector(readBlob(container, entry, label));
-    this.#vector = new Cached(cache, load, vectorBytes);
+    this.#read = () => readBlob(container, entry, label);
+    this.#mayLend = container.copiesBlobs === true;
+    this.#vector = new Cached(cache, () => decodeVector(this.#read()), vectorBytes);
     const { index } = entry;
     if (typeof index === "object") {
       const order = this.#order = new Cached<Uint16Array>(cache, () => {
@@ -75,8 +80,12 @@ export class StoredChunk implements Chunk {
     } else if (index === "sorted") this.order = () => everyRow(length);
   }
 
-  load(): Vector {
-    return this.#vector.get();
+  load(loan?: Loan): Vector {
+    if (loan === undefined || !this.#mayLend || this.#vector.isHeld) return this.#vector.get();
+    this.#mayLend = false;
+    const bytes = this.#read();
+    if (bytes.length === bytes.buffer.byteLength) loan.add(bytes.buffer as ArrayBuffer);
+    return decodeVector(bytes);
   }
 
   /** Spares the first reader from fetching what was just written. */

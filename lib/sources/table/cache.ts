@@ -15,6 +15,10 @@ export class Cached<T> {
     this.#weigh = weigh;
   }
 
+  get isHeld(): boolean {
+    return this.#value !== undefined;
+  }
+
   get(): T {
     this.used = true;
     return this.#value ?? this.set(this.#make());

@@ -1,3 +1,4 @@
+import type { Loan } from "../../columns/loan.ts";
 import type { Stats } from "../../columns/source.ts";
 import type { Vector } from "../../columns/vector.ts";
 
@@ -5,8 +6,8 @@ import type { Vector } from "../../columns/vector.ts";
 export interface Chunk {
   readonly length: number;
   readonly stats?: Stats;
-  /** Called at every use, so a chunk that decodes should keep the result. */
-  load(): Vector;
+  /** Called at every use, so a chunk that decodes should keep the result, or else lend it. */
+  load(loan?: Loan): Vector;
   /** The stored index: the positions that are not null, in the order of their values. */
   order?(): ArrayLike<number>;
 }

@@ -7,6 +7,7 @@ import {
   isExact,
   mayHold,
 } from "../../columns/compare.ts";
+import type { Loan } from "../../columns/loan.ts";
 import type { Range, Stats } from "../../columns/source.ts";
 import { joinRuns, replaceRows, whole } from "../../columns/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
@@ -82,8 +83,8 @@ export class ColumnPart {
     return new ColumnPart(this.type, chunk.length, chunk, this.#cache);
   }
 
-  vector(): Vector {
-    if (this.chunk !== null && this.isFolded) return this.chunk.load();
+  vector(loan?: Loan): Vector {
+    if (this.chunk !== null && this.isFolded) return this.chunk.load(loan);
     return (this.#merged ??= new Cached(this.#cache, () => this.#merge(), vectorBytes)).get();
   }
 

@@ -1,6 +1,7 @@
 import { hasBit } from "../../columns/bitmap.ts";
 import { builderFor } from "../../columns/builder.ts";
 import { gatherFixed } from "../../columns/gather.ts";
+import type { Loan } from "../../columns/loan.ts";
 import type { Struct } from "../../columns/schema.ts";
 import { bySegment, shifted } from "../../columns/selection.ts";
 import type { Change, Table } from "../../columns/source.ts";
@@ -100,10 +101,12 @@ export class ColumnTable implements Table {
     return parts[column]!.cell(row - start);
   }
 
-  gather(column: number, rows: Int32Array): Vector {
+  gather(column: number, rows: Int32Array, loan?: Loan): Vector {
     const { segments, segmentBits } = this;
     const first = segments[rows[0]! >>> segmentBits];
-    if (first?.length === rows.length && isRunFrom(rows, first.start)) return first.column(column);
+    if (first?.length === rows.length && isRunFrom(rows, first.start)) {
+      return first.parts[column]!.vector(loan);
+    }
     const { type } = this.struct.members[column]!;
     const vectors: Vector[] = [];
     if (rows.length >= FEW_ROWS) {
