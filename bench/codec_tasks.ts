@@ -7,12 +7,18 @@ import { userOf } from "./data.ts";
 import { median, type Sample, timed } from "./statistics.ts";
 
 const COLUMNS = ["str", "str", "int", "str", "float"] as const;
-const ROUNDS = 5;
+const ROUNDS = 9;
 
-async function sample(work: () => unknown): Promise<Sample> {
-  const times: number[] = [];
-  for (let round = 0; round < ROUNDS; round++) times.push((await timed(work))[0]);
-  return { ms: median(times) };
+/** The works take turns, in both directions, so that none always inherits the same garbage. */
+async function samplesOf(works: Record<string, () => unknown>): Promise<Record<string, Sample>> {
+  const runs = Object.entries(works).map(([name, work]) => ({ name, work, times: [] as number[] }));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (let turn = 0; turn < runs.length; turn++) {
+      const { work, times } = runs[round % 2 === 0 ? turn : runs.length - 1 - turn]!;
+      times.push((await timed(work))[0]);
+    }
+  }
+  return Object.fromEntries(runs.map(({ name, times }) => [name, { ms: median(times) }]));
 }
 
 export async function measureCodecs(
@@ -38,17 +44,17 @@ export async function measureCodecs(
     for (const user of users) table.append(user);
     await table.save();
   }
-  const samples = {
-    stringify: await sample(() => JSON.stringify(users)),
-    parse: await sample(() => JSON.parse(json)),
-    writeZid: await sample(() => {
+  const samples = await samplesOf({
+    stringify: () => JSON.stringify(users),
+    writeZid(): void {
       rmSync(zid, { force: true });
       using writer = new ZidWriter(zid, COLUMNS);
       for (const tuple of tuples) writer.write(tuple);
-    }),
-    readZid: await sample(() => readZidFile(zid, COLUMNS).toArray()),
-    decodeStore: await sample(async () => [...(await Table.open(store, type)).items()]),
-  };
+    },
+    parse: () => JSON.parse(json),
+    readZid: () => readZidFile(zid, COLUMNS).toArray(),
+    decodeStore: async () => [...(await Table.open(store, type)).items()],
+  });
   assert.deepEqual(readZidFile(zid, COLUMNS).toArray().at(-1), tuples.at(-1));
   assert.deepEqual((await Table.open(store, type)).get(count)?.value, users.at(-1));
   return samples;

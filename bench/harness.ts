@@ -186,19 +186,32 @@ export function inTurns<Name extends string>(
   rounds: number,
   run: (name: Name, round: number) => Measure,
 ): Measures<Name> {
-  const runs = Array.from(
-    { length: rounds },
-    (_, round) => names.map((name) => run(name, round)),
-  );
-  return Object.fromEntries(names.map((name, i) => {
-    const own = runs.map((round) => round[i]!);
-    const megabytes = Math.max(...own.map((measure) => measure.megabytes ?? 0));
-    return [name, {
-      ms: median(own.map(({ ms }) => ms)),
-      megabytes,
-      answer: own.map(({ answer }) => answer).join(),
-    }];
-  })) as Measures<Name>;
+  return severalInTurns(names, rounds, (name, round) => ({ only: run(name, round) })).only!;
+}
+
+/** `inTurns` for runs that each measure several works. */
+export function severalInTurns<Name extends string>(
+  names: readonly Name[],
+  rounds: number,
+  run: (name: Name, round: number) => Record<string, Measure>,
+): Record<string, Measures<Name>> {
+  const runs = Array.from({ length: rounds }, (_, round) => names.map((name) => run(name, round)));
+  const measuresOf = (work: string): Measures<Name> =>
+    Object.fromEntries(names.map((name, i) => {
+      const own = runs.map((round) => round[i]![work]!);
+      return [name, {
+        ms: median(own.map(({ ms }) => ms)),
+        megabytes: Math.max(...own.map((measure) => measure.megabytes ?? 0)),
+        answer: own.map(({ answer }) => answer).join(),
+      }];
+    })) as Measures<Name>;
+  return Object.fromEntries(Object.keys(runs[0]![0]!).map((work) => [work, measuresOf(work)]));
+}
+
+/** The same times, where the process's memory says nothing about one work. */
+export function timesOnly<Name extends string>(measures: Measures<Name>): Measures<Name> {
+  const entries = Object.entries(measures as Record<string, Measure>);
+  return Object.fromEntries(entries.map(([name, { ms }]) => [name, { ms }])) as Measures<Name>;
 }
 
 /** Throws unless every contender gave the same answer. */

@@ -11,6 +11,8 @@ import {
   inTurns,
   type Measure,
   type Measures,
+  severalInTurns,
+  timesOnly,
 } from "../harness.ts";
 import { CORE_QUERIES, QUERIES, QUERY_NAMES } from "../queries.ts";
 import type { Line } from "../report.ts";
@@ -102,29 +104,27 @@ class Comparison {
   }
 
   *queries(detailed: boolean): Generator<Line> {
-    const runs = this.#all.map((each) =>
-      [each, this.#task(each, "queries", each === "sqlite" ? { warmUp: 1 } : {})] as const
+    const runs = severalInTurns(
+      this.#all,
+      3,
+      (each) => this.#task(each, "queries", each === "sqlite" ? { warmUp: 1 } : {}),
     );
-    const measuresOf = (name: string): Measures<Contender> =>
-      agreed(name, Object.fromEntries(runs.map(([each, run]) => [each, run[name]])));
-    const means = Object.fromEntries(runs.map(([each, run]) => [
+    for (const name of QUERY_NAMES) agreed(name, runs[name]!);
+    const means = Object.fromEntries(this.#all.map((each) => [
       each,
       {
-        ms: geometricMean(CORE_QUERIES.map((name) => run[name]!.ms)),
-        megabytes: run.process!.megabytes,
+        ms: geometricMean(CORE_QUERIES.map((name) => runs[name]![each]!.ms)),
+        megabytes: runs.process![each]!.megabytes,
       },
     ]));
     for (const [peer, target] of [["duckdb", 3], ["sqlite", 25]] as const) {
-      for (const name of QUERY_NAMES) {
-        const times = Object.entries(measuresOf(name)).map(([each, { ms }]) => [each, { ms }]);
-        if (detailed) {
-          yield versus(
-            `Warm ${name}`,
-            Object.fromEntries(times),
-            peer,
-            peer === "duckdb" ? 1 : undefined,
-          );
-        }
+      for (const name of detailed ? QUERY_NAMES : []) {
+        yield versus(
+          `Warm ${name}`,
+          timesOnly(runs[name]!),
+          peer,
+          peer === "duckdb" ? 1 : undefined,
+        );
       }
       yield versus(`Mean of five warm queries, ${this.#ids} ids`, means, peer, target);
     }
@@ -152,7 +152,7 @@ class Comparison {
     const work = "All rows as JSON";
     const measures = agreed(
       work,
-      inTurns(this.#all, 5, (each, round) => {
+      inTurns(this.#all, 7, (each, round) => {
         const file = isBuild(each) ? harness.output : harness.path("dump.json");
         harness.remove(file);
         const measure = isBuild(each)
@@ -172,12 +172,12 @@ class Comparison {
 
   *points(): Generator<Line> {
     const contenders = this.#all.filter((each) => each !== "duckdb");
-    const runs = contenders.map((each) => [each, this.#task(each, "lookups")] as const);
+    const runs = severalInTurns(contenders, 3, (each) => this.#task(each, "lookups"));
     for (const key of this.#ids === "v4" ? ["id", "email"] : ["id"]) {
       const work = key === "id" ? `Lookup by ${this.#ids} id` : "Lookup by unique email";
       yield versus(
         work,
-        agreed(work, Object.fromEntries(runs.map(([each, run]) => [each, run[key]]))),
+        agreed(work, runs[key]!),
         "sqlite",
         1 / 2,
       );
@@ -185,7 +185,7 @@ class Comparison {
     const work = `One durable write by ${this.#ids} id`;
     yield versus(
       work,
-      agreed(work, inTurns(contenders, 1, (each) => this.#task(each, "writes").once!)),
+      agreed(work, inTurns(contenders, 3, (each) => this.#task(each, "writes").once!)),
       "sqlite",
       1 / 1.5,
     );
@@ -204,7 +204,7 @@ export function* database(harness: Harness): Generator<Line> {
 /** The same, where ids matter, with ids that ascend as ziq's own do. */
 export function* orderedIds(harness: Harness): Generator<Line> {
   const ordered = new Comparison(harness, "v7");
-  yield* ordered.load(1);
+  yield* ordered.load(3);
   yield* ordered.queries(false);
   yield* ordered.points();
 }

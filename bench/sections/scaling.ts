@@ -1,8 +1,15 @@
 // ziq beside itself: with one thread, with ten times the rows, and after many writes.
-import { linkSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, linkSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
-import { agreed, type Harness, inTurns, type Measure } from "../harness.ts";
+import {
+  agreed,
+  type Harness,
+  inTurns,
+  type Measure,
+  severalInTurns,
+  timesOnly,
+} from "../harness.ts";
 import { CORE_QUERIES, QUERIES } from "../queries.ts";
 import type { Line } from "../report.ts";
 import { zipponDirectory } from "./files.ts";
@@ -51,50 +58,83 @@ export function* threads(harness: Harness): Generator<Line> {
   for (const [job, run] of Object.entries(jobs)) {
     const { 1: peer, 2: ziq } = agreed(
       job,
-      inTurns(["1", "2"], 3, (count) => run(["--threads", count])),
+      inTurns(["1", "2"], 7, (count) => run(["--threads", count])),
     );
     yield { work: `${job} on two threads`, ziq, peerName: "one thread", peer, target: 1.5 };
   }
+  // Processes share nothing, so this is the most that the machine gives any second thread.
+  const scan = [
+    harness.path("ziq"),
+    "run",
+    QUERIES.substring(0).ziql,
+    "--db",
+    zippon,
+    "--threads",
+    "1",
+  ];
+  const { ";": peer, "&": ziq } = timesOnly(
+    inTurns(
+      [";", "&"],
+      7,
+      (joint) => harness.time(["sh", "-c", `"$@" ${joint} "$@"; wait`, "sh", ...scan]),
+    ),
+  );
+  yield {
+    work: "Two one-thread scans as two processes at once",
+    ziq,
+    peerName: "one after the other",
+    peer,
+  };
 }
 
 export function* tenfold(harness: Harness): Generator<Line> {
   const cache = ["--cache-size", "256MB"];
-  const [small, large] = [harness.rows, harness.rows * 10].map((rows) => {
-    const [users, orders] = harness.data(rows, "v4");
-    const [path, folder] = [harness.path("scale.db"), harness.path("dump")];
-    const once = (run: () => Measure, rounds = rows === harness.rows ? 3 : 1): Measure =>
-      inTurns(["only"], rounds, run).only!;
-    const imported = once(() => harness.importUsers("ziq", path, users));
-    harness.ziq("ziq", "import", "Order", orders, "--db", path);
-    const warm = harness.task("ziq", path, "queries", { rows, ids: "v4" });
-    const measures = {
-      "CSV import": imported,
-      ...Object.fromEntries(CORE_QUERIES.map((name) => [`Warm ${name}`, { ms: warm[name]!.ms }])),
-      "A scan with a 256 MB cache": once(
-        () => harness.ziq("ziq", "run", QUERIES.substring(0).ziql, "--db", path, ...cache),
-        3,
-      ),
-      "A dump with a 256 MB cache": once(() => {
-        harness.remove(folder);
-        return harness.ziq("ziq", "dump", "ndjson", folder, "--db", path, ...cache);
-      }),
-    };
-    [path, folder].forEach(harness.remove);
-    return measures as Record<string, Measure>;
-  });
-  for (const [job, ziq] of Object.entries(large!)) {
+  const rowsOf = { small: harness.rows, large: harness.rows * 10 };
+  const sizes = ["small", "large"] as const;
+  const [path, folder] = [
+    (size: string): string => harness.path(`${size}.db`),
+    harness.path("dump"),
+  ];
+  const imports = inTurns(
+    sizes,
+    3,
+    (size) => harness.importUsers("ziq", path(size), harness.data(rowsOf[size], "v4")[0]),
+  );
+  for (const size of sizes) {
+    harness.ziq("ziq", "import", "Order", harness.data(rowsOf[size], "v4")[1], "--db", path(size));
+  }
+  const warm = severalInTurns(
+    sizes,
+    3,
+    (size) => harness.task("ziq", path(size), "queries", { rows: rowsOf[size], ids: "v4" }),
+  );
+  const jobs = {
+    "CSV import": imports,
+    ...Object.fromEntries(CORE_QUERIES.map((name) => [`Warm ${name}`, timesOnly(warm[name]!)])),
+    "A scan with a 256 MB cache": inTurns(
+      sizes,
+      3,
+      (size) => harness.ziq("ziq", "run", QUERIES.substring(0).ziql, "--db", path(size), ...cache),
+    ),
+    "A dump with a 256 MB cache": inTurns(sizes, 3, (size) => {
+      harness.remove(folder);
+      return harness.ziq("ziq", "dump", "ndjson", folder, "--db", path(size), ...cache);
+    }),
+  };
+  [...sizes.map(path), folder].forEach(harness.remove);
+  for (const [job, { small, large: ziq }] of Object.entries(jobs)) {
     const work = `${job}, ten times the rows`;
     yield {
       work,
       ziq,
       peerName: "ten runs at the usual size",
-      peer: { ms: small![job]!.ms * 10 },
+      peer: { ms: small!.ms * 10 },
       target: 10 / 12,
     };
     if (!job.includes("cache")) continue;
     yield {
       work: `${work}: memory`,
-      ziq: { ms: ziq.megabytes! },
+      ziq: { ms: ziq!.megabytes! },
       peerName: "the bound",
       peer: { ms: 600 },
       target: 1,
@@ -106,18 +146,23 @@ export function* tenfold(harness: Harness): Generator<Line> {
 export function* wear(harness: Harness): Generator<Line> {
   const request = { rows: harness.rows, ids: "v4" } as const;
   const [users, orders] = harness.data(request.rows, request.ids);
-  const path = harness.path("worn.db");
-  harness.importUsers("ziq", path, users);
-  harness.ziq("ziq", "import", "Order", orders, "--db", path);
-  const before = harness.task("ziq", path, "queries", request);
-  harness.task("ziq", path, "scatter", { ...request, writes: 100_000 });
-  const after = harness.task("ziq", path, "queries", request);
+  const paths = { fresh: harness.path("fresh.db"), worn: harness.path("worn.db") };
+  harness.importUsers("ziq", paths.fresh, users);
+  harness.ziq("ziq", "import", "Order", orders, "--db", paths.fresh);
+  cpSync(paths.fresh, paths.worn, { recursive: true });
+  harness.task("ziq", paths.worn, "scatter", { ...request, writes: 100_000 });
+  const runs = severalInTurns(
+    ["fresh", "worn"],
+    5,
+    (state) => harness.task("ziq", paths[state], "queries", request),
+  );
   for (const name of CORE_QUERIES) {
+    const { fresh: peer, worn: ziq } = timesOnly(runs[name]!);
     yield {
       work: `Warm ${name} after 100,000 writes`,
-      ziq: { ms: after[name]!.ms },
+      ziq,
       peerName: "before them",
-      peer: { ms: before[name]!.ms },
+      peer,
       target: 1 / 2,
     };
   }
