@@ -93,9 +93,10 @@ export const STORE_TASKS = {
   },
 
   /** Each burst is long enough to hold a fold of ziq's delta, and a checkpoint of SQLite's log. */
-  async writes(store, { rows, ids, writes = 25_000 }): Promise<Samples> {
+  async writes(store, { rows, ids, round = 0, writes = 25_000 }): Promise<Samples> {
+    // SQLite skips the sync of a write that changes nothing, so each round has its own values.
     const write = (row: number): () => unknown =>
-      store.setAge!.bind(store, flat(idOf(row, ids)), 18 + draw(row, 41) % 72);
+      store.setAge!.bind(store, flat(idOf(row, ids)), 18 + (draw(row, 41) + round) % 72);
     const { ms } = await perCall(rows, writes / (BURSTS + 1), write);
     return { once: { ms, answer: answerOf(await store.query(QUERIES["two-column filter"](0))) } };
   },
