@@ -12,6 +12,7 @@ import { parseScript } from "../../lib/ziql/query_parser.ts";
 import { Scope } from "../../lib/ziql/scope.ts";
 import { fileChunks } from "../formats/write_file.ts";
 import type { Activity } from "./activity.ts";
+import { Lookups } from "./lookups.ts";
 import { Prepared, PreparedScripts } from "./prepared.ts";
 import { MEDIA_TYPES, parseQueryRequest, type QueryRequest, readBody } from "./query_request.ts";
 import { dataHeaders, errorResponse, JSON_INIT, Refusal } from "./responses.ts";
@@ -67,6 +68,7 @@ export class QueryRoute {
   readonly #activity: Activity;
   readonly #limits: QueryLimits;
   readonly #scripts: PreparedScripts;
+  readonly #lookups: Lookups;
   readonly #onWrite: () => void;
 
   constructor(
@@ -78,6 +80,7 @@ export class QueryRoute {
     this.#activity = parts.activity;
     this.#limits = parts.limits;
     this.#scripts = new PreparedScripts(parts.connection);
+    this.#lookups = new Lookups(parts.connection.source);
     this.#onWrite = onWrite;
   }
 
@@ -92,7 +95,7 @@ export class QueryRoute {
       if (prepared.writes && (access === "read" || asked.readOnly)) {
         throw new Refusal(403, "invalid", "this script writes, and the access is read-only");
       }
-      const found = this.#scripts.lookUp(prepared, asked);
+      const found = await this.#lookups.answer(prepared, asked);
       const response = found !== undefined
         ? new Response(found, JSON_INIT)
         : await this.#run(prepared, asked, request.signal);

@@ -83,18 +83,25 @@ export class ParsedQuery {
     this.#parameter = soughtParameter(script);
   }
 
+  get mayBePoint(): boolean {
+    return this.#parameter !== undefined;
+  }
+
   /** The result, or undefined if the engine has to run the script. */
+  pointIn(view: View, parameters: Parameters): Row[] | undefined {
+    if (this.#parameter === undefined) return undefined;
+    if (view.schema !== this.#schema || this.#point === undefined) {
+      this.#point = compilePointQuery(view.schema, this.script, this.#parameter, parameters);
+      this.#schema = view.schema;
+    }
+    return this.#point?.(view, parameters);
+  }
+
+  /** `pointIn` the latest state. */
   tryPoint(source: Source, parameters: Parameters): Row[] | undefined {
-    const parameter = this.#parameter;
-    if (parameter === undefined) return undefined;
+    if (!this.mayBePoint) return undefined;
     try {
-      return source.peek((view) => {
-        if (view.schema !== this.#schema || this.#point === undefined) {
-          this.#point = compilePointQuery(view.schema, this.script, parameter, parameters);
-          this.#schema = view.schema;
-        }
-        return this.#point?.(view, parameters);
-      });
+      return source.peek((view) => this.pointIn(view, parameters));
     } catch {
       // The engine meets the same error, and logs it.
       return undefined;

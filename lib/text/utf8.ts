@@ -2,6 +2,12 @@ const encoder = new TextEncoder();
 const lenientDecoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const strictDecoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
 
+/** Outside a browser, this decodes a short range without the view that would cost as much again. */
+const utf8Slice = (globalThis as {
+  Buffer?: { prototype: { utf8Slice?(this: Uint8Array, start: number, end: number): string } };
+}).Buffer?.prototype.utf8Slice;
+const SHORT_BYTES = 256;
+
 export function encodeUtf8(text: string): Uint8Array {
   return encoder.encode(text);
 }
@@ -13,6 +19,10 @@ export function encodeUtf8Into(text: string, target: Uint8Array): number {
 
 /** Decodes a range. A byte order mark is kept; bad bytes become U+FFFD. */
 export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  const isInside = start >= 0 && start <= end && end <= bytes.length;
+  if (utf8Slice !== undefined && isInside && end - start <= SHORT_BYTES) {
+    return utf8Slice.call(bytes, start, end);
+  }
   return lenientDecoder.decode(bytes.subarray(start, end));
 }
 

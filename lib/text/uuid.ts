@@ -1,4 +1,5 @@
-const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+import { decodeUtf8, encodeUtf8 } from "./utf8.ts";
+
 const PATTERN = /^[0-9a-f]{8}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{12}$/i;
 
 export const UUID_BYTES = 16;
@@ -7,15 +8,18 @@ export function isUuid(text: string): boolean {
   return PATTERN.test(text);
 }
 
+const HEX_DIGITS = encodeUtf8("0123456789abcdef");
+/** Where the digits of each byte go. */
+const PLACES = Uint8Array.of(0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34);
+const spelling = encodeUtf8("-".repeat(36));
+
 /** The 8-4-4-4-12 form of the sixteen bytes at `at`. */
 export function formatUuid(bytes: Uint8Array, at = 0): string {
-  let text = "";
   for (let i = 0; i < UUID_BYTES; i++) {
-    text += i === 4 || i === 6 || i === 8 || i === 10
-      ? "-" + HEX[bytes[at + i]!]
-      : HEX[bytes[at + i]!];
+    spelling[PLACES[i]!] = HEX_DIGITS[bytes[at + i]! >> 4]!;
+    spelling[PLACES[i]! + 1] = HEX_DIGITS[bytes[at + i]! & 15]!;
   }
-  return text;
+  return decodeUtf8(spelling);
 }
 
 /** Writes the bytes of a text that passed `isUuid`. */

@@ -77,6 +77,27 @@ test("a lookup gives the same bytes as the engine, whatever the values and names
   }
 });
 
+test("lookups that overlap each get their own answer, and see another process's commit", async () => {
+  using folder = await database(
+    "T (k: int @unique, n: int)",
+    (db) => db.insert("T", Array.from({ length: 16 }, (_, k) => ({ k, n: k }))),
+  );
+  await using server = await startServer(["--db", folder.db]);
+  await using other = await openDatabase(folder.db);
+  for (let round = 0; round < 5; round++) {
+    const keys = [...Array(17).keys(), "text"];
+    const answers = await Promise.all(
+      keys.map((k) => server.query("GRAB T [n] {k = $k}", { params: { k } })),
+    );
+    assert.equal(answers.pop().status, 400);
+    assert.deepEqual(
+      answers.map(({ json }) => json.results[0]),
+      keys.slice(0, -1).map((k) => k < 16 ? [{ n: k + round }] : []),
+    );
+    await other.run("UPDATE T TO (n += 1)");
+  }
+});
+
 test("a failure gives 400 with its place, and leaves no transaction open", async () => {
   using folder = await database();
   await using server = await startServer(["--db", folder.db, "--max-body", "1KB"]);
