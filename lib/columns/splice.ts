@@ -60,6 +60,22 @@ export function joinRuns(runs: readonly Run[]): Vector {
   }
 }
 
+/** A run as a vector that shares the memory of the whole, where its encoding allows. */
+export function sharedRun(run: Run): Vector {
+  const { vector, from, to } = run;
+  const length = to - from;
+  if (vector.valid !== null || length === vector.length) return joinRuns([run]);
+  if ("values" in vector) {
+    return { ...vector, length, values: vector.values.subarray(from, to) } as Vector;
+  }
+  if (vector.kind === "uuid") {
+    return { ...vector, length, bytes: vector.bytes.subarray(from * UUID_BYTES, to * UUID_BYTES) };
+  }
+  if (vector.kind !== "text" || vector.codes !== null) return joinRuns([run]);
+  const bytes = vector.bytes.subarray(vector.offsets[from], vector.offsets[to]);
+  return { ...vector, length, offsets: joinOffsets([{ vector, from, to }], length), bytes };
+}
+
 /** `base` with the rows at ascending `positions` replaced by the rows of `values`. */
 export function replaceRows(
   base: Vector,

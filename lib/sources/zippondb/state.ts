@@ -1,17 +1,20 @@
 import { findStruct, ID_COLUMN, type Schema, type Struct } from "../../columns/schema.ts";
 import type { View } from "../../columns/source.ts";
-import { joinRuns, type Run } from "../../columns/splice.ts";
+import { joinRuns, type Run, sharedRun } from "../../columns/splice.ts";
 import { targetOf } from "../../columns/types.ts";
 import { type Vector, vectorBytes } from "../../columns/vector.ts";
 import type { Threads } from "../../threads/mod.ts";
 import { Cached } from "../table/cache.ts";
 import type { Chunk } from "../table/chunk.ts";
-import { ColumnTable, DEFAULT_SEGMENT_BITS, type Layout } from "../table/column_table.ts";
+import { ColumnTable, type Layout } from "../table/column_table.ts";
 import { type Caches, DataFile } from "./data_file.ts";
 import { DECODE_ZID, type DecodeTask } from "./decode_job.ts";
 import { linksToRows } from "./links.ts";
 import type { Listing } from "./listing.ts";
 import { storedColumns, zidColumn } from "./schema_text.ts";
+
+/** Small beside a full file, so that most segments lie in one file and can share its decoded columns. */
+const SEGMENT_BITS = 13;
 
 /** What every state of one source shares. */
 export interface Resources {
@@ -37,7 +40,7 @@ export class DirectoryState implements View {
   constructor(listing: Listing, schema: Schema, resources: Resources, earlier?: DirectoryState) {
     this.listing = listing;
     this.schema = schema;
-    this.layout = { segmentBits: DEFAULT_SEGMENT_BITS, cache: resources.caches.vectors };
+    this.layout = { segmentBits: SEGMENT_BITS, cache: resources.caches.vectors };
     this.#resources = resources;
     for (const struct of schema.structs) {
       const columns = storedColumns(struct).map((column) => zidColumn(struct, column));
@@ -80,7 +83,7 @@ export class DirectoryState implements View {
       table = ColumnTable.of(struct, {
         rowCount: this.files(name).reduce((sum, file) => sum + file.rowCount, 0),
         chunk: (segment, column, length) =>
-          this.#chunk(struct, column, segment << DEFAULT_SEGMENT_BITS, length),
+          this.#chunk(struct, column, segment << SEGMENT_BITS, length),
       }, this.layout);
       this.#tables.set(name, table);
     }
@@ -147,6 +150,6 @@ export class DirectoryState implements View {
       if (from < to) runs.push({ vector: file.column(index), from, to });
       first += file.rowCount;
     }
-    return joinRuns(runs);
+    return runs.length === 1 ? sharedRun(runs[0]!) : joinRuns(runs);
   }
 }
