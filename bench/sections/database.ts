@@ -185,7 +185,10 @@ class Comparison {
     const work = `One durable write by ${this.#ids} id`;
     yield versus(
       work,
-      agreed(work, inTurns(contenders, 3, (each, round) => this.#task(each, "writes", { round }).once!)),
+      agreed(
+        work,
+        inTurns(contenders, 3, (each, round) => this.#task(each, "writes", { round }).once!),
+      ),
       "sqlite",
       1 / 1.5,
     );
