@@ -72,8 +72,8 @@ export function chart(lines: readonly Line[]): string {
       `<text x="${right + 5}" y="${y + 12}">${rounded(ratio)}</text>`;
   });
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 920 ${height}" font-family="sans-serif" font-size="12" fill="#222">`,
-    `<rect width="920" height="${height}" fill="#fff"/>`,
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="-60 0 980 ${height}" font-family="sans-serif" font-size="12" fill="#222">`,
+    `<rect x="-60" width="980" height="${height}" fill="#fff"/>`,
     `<text x="${one}" y="16" text-anchor="middle" font-weight="bold">The peer's figure ÷ ziq's: to the right, ziq is ahead</text>`,
     ...grid,
     ...bars,
