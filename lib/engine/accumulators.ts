@@ -30,27 +30,41 @@ function addFloats(
   groups: Int32Array,
   sums: Float64Array,
 ): void {
-  for (let i = 0; i < selection.length; i++) {
-    const at = groups[i]! * 2;
+  const { length } = selection;
+  for (let i = 0; i < length; i++) {
+    const at = groups[i]! << 1;
     const value = values[selection[i]!]!;
     const before = sums[at]!;
     const sum = before + value;
     const absorbed = sum - before;
     sums[at] = sum;
-    sums[at + 1]! += before - (sum - absorbed) + (value - absorbed);
+    sums[at | 1]! += before - (sum - absorbed) + (value - absorbed);
   }
+}
+
+/** `addFloats` for one group, whose sum can stay in registers. */
+function addFloatsToFirst(values: Float64Array, selection: Int32Array, sums: Float64Array): void {
+  let before = sums[0]!;
+  let error = sums[1]!;
+  for (let i = 0; i < selection.length; i++) {
+    const value = values[selection[i]!]!;
+    const sum = before + value;
+    const absorbed = sum - before;
+    error += before - (sum - absorbed) + (value - absorbed);
+    before = sum;
+  }
+  sums[0] = before;
+  sums[1] = error;
 }
 
 function floatSum(average: boolean): Accumulator {
   let sums: Float64Array = new Float64Array(0);
   return {
     add({ vector, selection }, groups, groupCount): void {
-      addFloats(
-        (vector as NumberVector).values as Float64Array,
-        selection,
-        groups,
-        sums = withRoom(sums, groupCount * 2),
-      );
+      const values = (vector as NumberVector).values as Float64Array;
+      sums = withRoom(sums, groupCount * 2);
+      if (groupCount === 1) addFloatsToFirst(values, selection, sums);
+      else addFloats(values, selection, groups, sums);
     },
     result(group, count): number {
       const sum = sums[group * 2]! + (sums[group * 2 + 1] || 0);

@@ -12,22 +12,28 @@ export interface Cells {
 
 const UNSEEN = -1;
 
-/** Looks up and counts each code from `from` on, and returns the index of the first that has no id yet. */
+/** Looks up each code from `from` on, and returns the index of the first that has no id yet. */
 function lookUpCodes(
   codes: CodeArray | Int32Array,
   idOfCode: Int32Array,
   selection: Int32Array,
   from: number,
   ids: Int32Array,
-  sizes: Int32Array,
 ): number {
   for (let i = from; i < selection.length; i++) {
     const id = idOfCode[codes[selection[i]!]!]!;
     if (id < 0) return i;
     ids[i] = id;
-    sizes[id] = sizes[id]! + 1 | 0;
   }
   return selection.length;
+}
+
+/** A loop of its own: inside `lookUpCodes` the same counting stalls some processors threefold. */
+function countIds(ids: Int32Array, sizes: Int32Array): void {
+  for (let i = 0; i < ids.length; i++) {
+    const id = ids[i]!;
+    sizes[id] = sizes[id]! + 1 | 0;
+  }
 }
 
 /** Small numbers that stand for a vector's values, if it has them, and how many there can be. */
@@ -72,8 +78,6 @@ function arrayKey(items: readonly Value[]): string {
 /** Numbers the distinct values of one key from 0, in order of first appearance. */
 class KeyIds {
   readonly #ids = new Map<unknown, number>();
-  /** How often each id was given. */
-  sizes = new Int32Array(64);
 
   get count(): number {
     return this.#ids.size;
@@ -83,8 +87,7 @@ class KeyIds {
     const coded = selection.length * 8 < vector.length ? undefined : codesOf(vector);
     if (coded === undefined || coded[1] > selection.length * 8) {
       for (let i = 0; i < selection.length; i++) {
-        const id = ids[i] = this.#idOf(valueAt(vector, selection[i]!));
-        this.sizes[id]!++;
+        ids[i] = this.#idOf(valueAt(vector, selection[i]!));
       }
       return;
     }
@@ -92,10 +95,7 @@ class KeyIds {
     const idOfCode = new Int32Array(count).fill(UNSEEN);
     const values = valuesByCode(vector, count);
     const lookUp = specialized(lookUpCodes, selection.length, codes);
-    for (
-      let i = 0;
-      (i = lookUp(codes, idOfCode, selection, i, ids, this.sizes)) < selection.length;
-    ) {
+    for (let i = 0; (i = lookUp(codes, idOfCode, selection, i, ids)) < selection.length;) {
       const code = codes[selection[i]!]!;
       idOfCode[code] = this.#idOf(values[code] ??= valueAt(vector, selection[i]!));
     }
@@ -104,13 +104,7 @@ class KeyIds {
   #idOf(value: Value): number {
     const key = Array.isArray(value) ? arrayKey(value) : value;
     let id = this.#ids.get(key);
-    if (id !== undefined) return id;
-    this.#ids.set(key, id = this.#ids.size);
-    if (id === this.sizes.length) {
-      const grown = new Int32Array(id * 2);
-      grown.set(this.sizes);
-      this.sizes = grown;
-    }
+    if (id === undefined) this.#ids.set(key, id = this.#ids.size);
     return id;
   }
 }
@@ -125,6 +119,7 @@ export class Groups {
   readonly #pairs: readonly KeyIds[];
   readonly #scratch: Scratch;
   #ids: Int32Array = new Int32Array(0);
+  #sizes = new Int32Array(0);
 
   constructor(keyCount: number, scratch: Scratch) {
     this.#scratch = scratch;
@@ -138,7 +133,7 @@ export class Groups {
 
   /** The number of rows in each group so far. */
   get sizes(): Int32Array {
-    return (this.#pairs.at(-1) ?? this.#keys[0]!).sizes;
+    return this.#sizes;
   }
 
   /** The group of each row, given its cell of each key. The result is valid until the next call. */
@@ -160,6 +155,12 @@ export class Groups {
         selection: everyRow(length),
       }, ids);
     });
+    if (this.#sizes.length < this.count) {
+      const grown = new Int32Array(this.count * 2);
+      grown.set(this.#sizes);
+      this.#sizes = grown;
+    }
+    countIds(ids, this.#sizes);
     return ids;
   }
 }
