@@ -3,6 +3,7 @@ import { ZiqError } from "../text/error.ts";
 import { type Integer, toInteger } from "../text/integer.ts";
 import { UUID_BYTES, writeUuid } from "../text/uuid.ts";
 import { clearBit, newBitmap } from "./bitmap.ts";
+import { doubled } from "./room.ts";
 import type { Value, ValueType } from "./types.ts";
 import {
   entryOf,
@@ -26,12 +27,6 @@ export class VectorFull extends ZiqError {
       hint: "choose fewer rows, or give nested links a limit",
     });
   }
-}
-
-function doubled<T extends Float64Array | Uint32Array>(array: T): T {
-  const grown = new (array.constructor as new (length: number) => T)(array.length * 2 + 8);
-  grown.set(array);
-  return grown;
 }
 
 /** Builds one vector row by row, and is spent by `finish`. Values must suit the type. */

@@ -1,5 +1,6 @@
 // COUNT, SUM, AVG, MIN and MAX, for many groups at once.
 import { compareCells, compareValues } from "../columns/compare.ts";
+import { withRoom } from "../columns/room.ts";
 import { specialized } from "../columns/specialize.ts";
 import type { Value } from "../columns/types.ts";
 import { isNumberVector, type NumberVector, valueAt, type Vector } from "../columns/vector.ts";
@@ -13,14 +14,6 @@ export interface Accumulator {
   add(cells: Cells, groups: Int32Array, groupCount: number): void;
   /** `count` is how many cells the group was given, which is at least one. */
   result(group: number, count: number): Value;
-}
-
-/** `array`, or a longer copy of it with room for `length` numbers. */
-export function withRoom(array: Float64Array, length: number): Float64Array {
-  if (array.length >= length) return array;
-  const grown = new Float64Array(Math.max(length, array.length * 2));
-  grown.set(array);
-  return grown;
 }
 
 /** Each group has a sum and, beside it, the rounding error of that sum. */

@@ -1,3 +1,4 @@
+import { withRoom } from "../columns/room.ts";
 import { everyRow } from "../columns/selection.ts";
 import { specialized } from "../columns/specialize.ts";
 import type { Value } from "../columns/types.ts";
@@ -155,11 +156,7 @@ export class Groups {
         selection: everyRow(length),
       }, ids);
     });
-    if (this.#sizes.length < this.count) {
-      const grown = new Int32Array(this.count * 2);
-      grown.set(this.#sizes);
-      this.#sizes = grown;
-    }
+    this.#sizes = withRoom(this.#sizes, this.count);
     countIds(ids, this.#sizes);
     return ids;
   }

@@ -1,12 +1,13 @@
 import { vectorOf } from "../columns/builder.ts";
 import { compareValues } from "../columns/compare.ts";
+import { withRoom } from "../columns/room.ts";
 import { everyRow, permuted } from "../columns/selection.ts";
 import type { View } from "../columns/source.ts";
 import { targetOf, type Value, type ValueType } from "../columns/types.ts";
 import { isNull, type Vector } from "../columns/vector.ts";
 import { fitsInt64 } from "../text/integer.ts";
 import type { MemberPath, Output, Shape } from "../ziql/bound.ts";
-import { type Accumulator, accumulatorFor, withRoom } from "./accumulators.ts";
+import { type Accumulator, accumulatorFor } from "./accumulators.ts";
 import { type Cells, Groups } from "./group.ts";
 import { followMany, gatherMember, linkVector, rowsHolding, withoutDeleted } from "./links.ts";
 import { orderedPositions } from "./order.ts";

@@ -1,3 +1,4 @@
+import { doubled } from "../../columns/room.ts";
 import { counted } from "../../text/printable.ts";
 import { BACKSLASH, CR, endsLine, LF, QUOTE, SPACE, TAB } from "./ascii.ts";
 import { syntaxFault } from "./fault.ts";
@@ -6,7 +7,6 @@ import {
   DOUBLED_FIELD,
   FIELD,
   type Grid,
-  grown,
   nameFilledColumns,
   NULL,
 } from "./grid.ts";
@@ -147,7 +147,7 @@ export function csvGrid(bytes: Uint8Array, { separator, names, padRows }: CsvLay
   while (scanner.at < bytes.length) {
     if (rows === lines.length) {
       checkCellCount(marks.length);
-      [lines, marks, bounds] = [grown(lines), grown(marks), grown(bounds)];
+      [lines, marks, bounds] = [doubled(lines), doubled(marks), doubled(bounds)];
     }
     lines[rows] = scanner.line;
     const first = rows * width;

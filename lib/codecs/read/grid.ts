@@ -1,5 +1,6 @@
 // Every format is first split into a grid of cells, each a range of bytes with a mark that says how
 // it was written. Inference and conversion work on grids alone, so they are the same for all.
+import { doubled } from "../../columns/room.ts";
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import type { Place } from "../../text/place.ts";
@@ -50,12 +51,6 @@ export function checkCellCount(cells: number): void {
   });
 }
 
-export function grown<T extends Int32Array | Uint8Array>(array: T): T {
-  const larger = new (array.constructor as new (length: number) => T)(array.length * 2);
-  larger.set(array);
-  return larger;
-}
-
 export function placeOfCell(grid: Grid, row: number, column: number): Place {
   if (!grid.isSource) return { line: grid.lines[row]!, column: column + 1 };
   const cell = row * grid.names.length + column;
@@ -93,12 +88,12 @@ export class GridBuilder {
   #used = 0;
 
   startRow(line: number): void {
-    if (this.rows === this.#lines.length) this.#lines = grown(this.#lines);
+    if (this.rows === this.#lines.length) this.#lines = doubled(this.#lines);
     this.#lines[this.rows++] = line;
   }
 
   add(column: number, mark: number, start: number, end: number): void {
-    if (this.#used === this.#entries.length) this.#entries = grown(this.#entries);
+    if (this.#used === this.#entries.length) this.#entries = doubled(this.#entries);
     const entries = this.#entries;
     const at = this.#used;
     entries[at] = this.rows - 1;

@@ -1,4 +1,5 @@
 // Finds where rows start. A row is runs of fixed-width values, parted by values with a length.
+import { doubled } from "../../columns/room.ts";
 import { ARRAY_PREFIX, TEXT_PREFIX, WIDTHS, type ZidColumn } from "./types.ts";
 
 /** How to get from the start of a row to some point in it. */
@@ -55,11 +56,7 @@ export function findRows(view: DataView, route: Route): Uint32Array {
   let starts = new Uint32Array(64 + (size >>> 6));
   let count = 0;
   for (let at = 0; at <= size; at = follow(view, size, route, at)) {
-    if (count === starts.length) {
-      const grown = new Uint32Array(count * 2);
-      grown.set(starts);
-      starts = grown;
-    }
+    if (count === starts.length) starts = doubled(starts);
     starts[count++] = at;
   }
   return starts.subarray(0, count);
