@@ -7,8 +7,8 @@ import { ZiqError } from "../lib/text/error.ts";
 import { quoted } from "../lib/text/printable.ts";
 import { didYouMean } from "../lib/text/suggest.ts";
 import { evaluate } from "../lib/zon/evaluate.ts";
-import { parseTree } from "../lib/zon/parser.ts";
-import { Kind, type Node, ROOT, type Tree } from "../lib/zon/tree.ts";
+import { parseTree } from "../lib/zon/syntax/parser.ts";
+import { Kind, type Node, ROOT, type Tree } from "../lib/zon/syntax/tree.ts";
 import { type Setting, SETTINGS, type Settings } from "./setting_table.ts";
 
 const BY_KEY = new Map(SETTINGS.map((setting) => [setting.flag.replaceAll("-", "_"), setting]));
@@ -82,7 +82,7 @@ export function readConfiguration(path: string): Settings {
 
 /** The text of a ziq.zon with its database changed, and all else as it was. */
 export async function withChosenDatabase(path: string, directory: string): Promise<string> {
-  const { ZonDocument } = await import("../lib/zon/document.ts");
+  const { ZonDocument } = await import("../lib/zon/edit/document.ts");
   const db = directory === IN_MEMORY || isAbsolute(directory)
     ? directory
     : relative(dirname(path), resolve(directory)).replaceAll(sep, "/") || ".";

@@ -2,8 +2,8 @@ import { displayName, readBytes } from "../../lib/files/read.ts";
 import type { Diagnostic } from "../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { checkSource } from "../../lib/zon/check.ts";
-import { importReader } from "../../lib/zon/disk.ts";
-import type { Tree } from "../../lib/zon/tree.ts";
+import { importReader } from "../../lib/zon/edit/disk.ts";
+import type { Tree } from "../../lib/zon/syntax/tree.ts";
 import type { Invocation } from "../invocation.ts";
 import { Progress } from "../progress.ts";
 import { print, report } from "../terminal.ts";
@@ -15,7 +15,7 @@ type TypeCheck = (tree: Tree) => Diagnostic[];
 async function typeCheck(invocation: Invocation): Promise<TypeCheck | undefined> {
   if (!invocation.has("type") && !invocation.has("types")) return undefined;
   const type = (await import("../zig_types.ts")).givenType(invocation)!;
-  const { mismatches } = await import("../../lib/zon/typed_reader.ts");
+  const { mismatches } = await import("../../lib/zon/typed/reader.ts");
   const ignoreUnknownFields = invocation.has("ignore-unknown-fields");
   return (tree) => mismatches(tree, type, { ignoreUnknownFields });
 }

@@ -4,19 +4,19 @@ import { withLocks } from "../../lib/files/lock.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted } from "../../lib/text/printable.ts";
 import { quoteString } from "../../lib/zig/quote.ts";
-import { saveFile } from "../../lib/zon/disk.ts";
+import { saveFile } from "../../lib/zon/edit/disk.ts";
 import {
   deleteValue,
   insertItem,
   keepFormatted,
   moveValue,
   setValue,
-} from "../../lib/zon/edits.ts";
-import { type Fragment, wholeFragment } from "../../lib/zon/fragment.ts";
-import { parseTree } from "../../lib/zon/parser.ts";
+} from "../../lib/zon/edit/edits.ts";
+import { type Fragment, wholeFragment } from "../../lib/zon/edit/fragment.ts";
+import { parseTree } from "../../lib/zon/syntax/parser.ts";
 import { parsePath } from "../../lib/zon/path.ts";
-import { replaceInStrings } from "../../lib/zon/search.ts";
-import type { Tree } from "../../lib/zon/tree.ts";
+import { replaceInStrings } from "../../lib/zon/edit/search.ts";
+import type { Tree } from "../../lib/zon/syntax/tree.ts";
 import { UsageError } from "../command.ts";
 import type { Invocation } from "../invocation.ts";
 import { print, tell } from "../terminal.ts";

@@ -1,11 +1,11 @@
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";
 import { evaluate } from "./evaluate.ts";
-import { Findings } from "./findings.ts";
-import { MANIFEST_NAME, ManifestRules } from "./manifest.ts";
+import { Findings } from "./syntax/findings.ts";
+import { MANIFEST_NAME, ManifestRules } from "./package/manifest.ts";
 import type { ZonParseOptions } from "./options.ts";
 import { parseLinked } from "./parse.ts";
-import { ROOT, type Tree } from "./tree.ts";
+import { ROOT, type Tree } from "./syntax/tree.ts";
 
 /** What to check. */
 export interface ZonCheckOptions extends ZonParseOptions {

@@ -7,7 +7,7 @@ import { decodeChar } from "../zig/strings.ts";
 import { decodeShort } from "../zig/tokenizer.ts";
 import { date } from "./date.ts";
 import type { ZonFunction } from "./options.ts";
-import { FIELD_PREFIX, Kind, type Node, ROOT, type Tree } from "./tree.ts";
+import { FIELD_PREFIX, Kind, type Node, ROOT, type Tree } from "./syntax/tree.ts";
 import { setField, ZonCall, ZonChar, ZonEnum, type ZonStruct, type ZonValue } from "./value.ts";
 
 export type Functions = Readonly<Record<string, ZonFunction>>;

@@ -7,8 +7,8 @@
 export type { Diagnostic } from "../text/diagnostic.ts";
 export { type ErrorCode, type ErrorDetails, ZiqError } from "../text/error.ts";
 export type { Place } from "../text/place.ts";
-export { type ZonDifference, ZonDocument, type ZonSaveOptions } from "./document.ts";
-export { formatZon } from "./format.ts";
+export { type ZonDifference, ZonDocument, type ZonSaveOptions } from "./edit/document.ts";
+export { formatZon } from "./format/format.ts";
 export type { ZonFunction, ZonParseOptions, ZonSourceOptions } from "./options.ts";
 export { loadZon, parseZon } from "./parse.ts";
 export type { ZonPath } from "./path.ts";
@@ -18,4 +18,4 @@ export { type ZonWriteOptions, ZonWriter } from "./writer.ts";
 export { checkZon, type ZonCheckOptions } from "./check.ts";
 export { jsonToZon } from "./from_json.ts";
 export { zonToJson, type ZonToJsonOptions } from "./to_json.ts";
-export { ZonType, type ZonTypedParseOptions, type ZonTypedWriteOptions } from "./zon_type.ts";
+export { ZonType, type ZonTypedParseOptions, type ZonTypedWriteOptions } from "./typed/zon_type.ts";

@@ -1,8 +1,8 @@
 import { evaluate } from "./evaluate.ts";
-import { linkImports } from "./imports.ts";
+import { linkImports } from "./syntax/imports.ts";
 import type { ZonParseOptions } from "./options.ts";
-import { parseTree } from "./parser.ts";
-import { ROOT, type Tree } from "./tree.ts";
+import { parseTree } from "./syntax/parser.ts";
+import { ROOT, type Tree } from "./syntax/tree.ts";
 import type { ZonValue } from "./value.ts";
 
 /** Parses ZON and the files that it imports. */
@@ -41,6 +41,6 @@ export function parseZon(source: string | Uint8Array, options: ZonParseOptions =
  * ```
  */
 export async function loadZon(path: string, options: ZonParseOptions = {}): Promise<ZonValue> {
-  const { importReader, readBytes } = await import("./disk.ts");
+  const { importReader, readBytes } = await import("./edit/disk.ts");
   return parseZon(readBytes(path), { path, readImport: importReader(path), ...options });
 }

@@ -6,7 +6,7 @@ import { encodeUtf8 } from "../text/utf8.ts";
 import { LiteralFault } from "../zig/fault.ts";
 import { quoteName } from "../zig/quote.ts";
 import { decodeName } from "../zig/strings.ts";
-import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
+import { Kind, type Node, ROOT, type Tree } from "./syntax/tree.ts";
 import { checkName } from "./value.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { formatZon } from "./format.ts";
+import { formatZon } from "./format/format.ts";
 import { fieldsOf, isStruct, sameValue } from "./value.ts";
 import { type ZonWriteOptions, ZonWriter } from "./writer.ts";
 

@@ -4,9 +4,9 @@ import { F128, F64, roundLiteral, sameFloat } from "../zig/binary_float.ts";
 import { evaluate, type Functions, isInteger } from "./evaluate.ts";
 import type { ZonParseOptions } from "./options.ts";
 import { parseLinked } from "./parse.ts";
-import { parseTree } from "./parser.ts";
+import { parseTree } from "./syntax/parser.ts";
 import { stringifyZon } from "./stringify.ts";
-import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
+import { Kind, type Node, ROOT, type Tree } from "./syntax/tree.ts";
 
 /** How to write JSON. */
 export interface ZonToJsonOptions extends ZonParseOptions {

@@ -1,19 +1,19 @@
-import { ZiqError } from "../text/error.ts";
-import { decodeUtf8 } from "../text/utf8.ts";
+import { ZiqError } from "../../text/error.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
 import { deleteValue, insertItem, keepFormatted, moveValue, setValue } from "./edits.ts";
 import { differences, sameNode } from "./equality.ts";
-import { evaluate, isInteger } from "./evaluate.ts";
-import { formatTree } from "./format.ts";
+import { evaluate, isInteger } from "../evaluate.ts";
+import { formatTree } from "../format/format.ts";
 import { wholeFragment } from "./fragment.ts";
-import { inlineImports, linkImports } from "./imports.ts";
+import { inlineImports, linkImports } from "../syntax/imports.ts";
 import { mergeTrees } from "./merge.ts";
-import type { ZonParseOptions } from "./options.ts";
-import { parseTree } from "./parser.ts";
-import { follow, parsePath, showPath, spellPath, type ZonPath } from "./path.ts";
+import type { ZonParseOptions } from "../options.ts";
+import { parseTree } from "../syntax/parser.ts";
+import { follow, parsePath, showPath, spellPath, type ZonPath } from "../path.ts";
 import { findStrings, replaceInStrings } from "./search.ts";
-import { stringifyZon } from "./stringify.ts";
-import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
-import type { ZonEnum, ZonStruct, ZonValue } from "./value.ts";
+import { stringifyZon } from "../stringify.ts";
+import { Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
+import type { ZonEnum, ZonStruct, ZonValue } from "../value.ts";
 
 /** One place where two documents differ. */
 export interface ZonDifference {
@@ -45,7 +45,7 @@ export interface ZonSaveOptions {
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { ZonDocument } from "./mod.ts";
+ * import { ZonDocument } from "../mod.ts";
  *
  * const document = ZonDocument.parse(".{ .port = 80, .mask = 0xff } // server\n");
  * document.set("port", document.getNumber("port")! + 1).append("hosts", "a");

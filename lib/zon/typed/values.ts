@@ -1,15 +1,15 @@
 // What reading and writing against a Zig type share.
-import { toInteger } from "../text/integer.ts";
-import { LIMITS } from "../text/limits.ts";
-import { tryDecodeUtf8 } from "../text/utf8.ts";
+import { toInteger } from "../../text/integer.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { tryDecodeUtf8 } from "../../text/utf8.ts";
 import {
   type Constant,
   type FloatBits,
   isText,
   type ZigField,
   type ZigType,
-} from "../zig/types/model.ts";
-import { setField, type ZonStruct, type ZonValue } from "./value.ts";
+} from "../../zig/types/model.ts";
+import { setField, type ZonStruct, type ZonValue } from "../value.ts";
 
 const indexes = new WeakMap<readonly { name: string }[], Map<string, { name: string }>>();
 

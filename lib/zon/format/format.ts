@@ -1,11 +1,11 @@
-import { decodeUtf8 } from "../text/utf8.ts";
-import { Gap, Token } from "../zig/tokenizer.ts";
-import { unformattedTokens } from "./comments.ts";
-import type { ZonSourceOptions } from "./options.ts";
-import { parseTree } from "./parser.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
+import { Gap, Token } from "../../zig/tokenizer.ts";
+import { unformattedTokens } from "../syntax/comments.ts";
+import type { ZonSourceOptions } from "../options.ts";
+import { parseTree } from "../syntax/parser.ts";
 import { Printer } from "./printer.ts";
 import { ENDS_ROW, planRows, type Ruler, UNALIGNED } from "./rows.ts";
-import { FIELD_PREFIX, Holds, Kind, type Node, ROOT, type Tree } from "./tree.ts";
+import { FIELD_PREFIX, Holds, Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
 
 const SPACE = 32, COMMA = 44;
 
@@ -231,7 +231,7 @@ export function formatTree(tree: Tree): Uint8Array {
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { formatZon } from "./mod.ts";
+ * import { formatZon } from "../mod.ts";
  *
  * assert.equal(formatZon(".{.port=0x50,}"), ".{\n    .port = 0x50,\n}\n");
  * ```

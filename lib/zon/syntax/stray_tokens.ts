@@ -1,9 +1,9 @@
 // Tokens that no ZON holds, explained before parsing so that they cause no further errors.
-import { printable } from "../text/printable.ts";
-import { decodeUtf8 } from "../text/utf8.ts";
-import { spells } from "../zig/keywords.ts";
-import { escapeByte } from "../zig/quote.ts";
-import { Gap, Token, type Tokens } from "../zig/tokenizer.ts";
+import { printable } from "../../text/printable.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
+import { spells } from "../../zig/keywords.ts";
+import { escapeByte } from "../../zig/quote.ts";
+import { Gap, Token, type Tokens } from "../../zig/tokenizer.ts";
 import type { Finding, Findings } from "./findings.ts";
 
 const USE_SLASHES = "start a comment with //";

@@ -1,16 +1,16 @@
 // The edits by path. Each takes a tree and returns the edited one.
-import { ByteBuffer } from "../text/byte_buffer.ts";
-import { ZiqError } from "../text/error.ts";
-import { LIMITS } from "../text/limits.ts";
-import { counted } from "../text/printable.ts";
-import { markLength } from "../zig/tokenizer.ts";
+import { ByteBuffer } from "../../text/byte_buffer.ts";
+import { ZiqError } from "../../text/error.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { counted } from "../../text/printable.ts";
+import { markLength } from "../../zig/tokenizer.ts";
 import { Editor } from "./editor.ts";
 import { sameBytes } from "./equality.ts";
-import { formatTree } from "./format.ts";
+import { formatTree } from "../format/format.ts";
 import { enclose, type Fragment, ownedFragment } from "./fragment.ts";
-import { parseTree } from "./parser.ts";
-import { follow, missing, type Reach, reach, showPath, type Step } from "./path.ts";
-import type { Tree } from "./tree.ts";
+import { parseTree } from "../syntax/parser.ts";
+import { follow, missing, type Reach, reach, showPath, type Step } from "../path.ts";
+import type { Tree } from "../syntax/tree.ts";
 
 /** `zig fmt` sometimes needs a second pass to settle the rows of a tuple. */
 const MOST_PASSES = 4;

@@ -1,7 +1,7 @@
-import type { Diagnostic } from "../text/diagnostic.ts";
-import { type ErrorCode, ZiqError } from "../text/error.ts";
-import { LIMITS } from "../text/limits.ts";
-import { counted } from "../text/printable.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { type ErrorCode, ZiqError } from "../../text/error.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { counted } from "../../text/printable.ts";
 import type { Node, Tree } from "./tree.ts";
 
 /** A finding about a range of bytes. Its line and column are worked out only if it is shown. */

@@ -2,9 +2,9 @@
 //
 // The items form sections. A section's first line sets its number of columns, and the next line
 // that ends in a comment starts another. An item that cannot be aligned takes a row of its own.
-import { Token } from "../zig/tokenizer.ts";
-import { hasCommentBeside } from "./comments.ts";
-import type { Node, Tree } from "./tree.ts";
+import { Token } from "../../zig/tokenizer.ts";
+import { hasCommentBeside } from "../syntax/comments.ts";
+import type { Node, Tree } from "../syntax/tree.ts";
 
 /** The padding of an item that ends its row. */
 export const ENDS_ROW = -1;

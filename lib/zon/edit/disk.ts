@@ -1,11 +1,11 @@
 // The file work behind the public API. It is imported on demand, so the rest loads in a browser.
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { realPath } from "../files/real_path.ts";
-import { backUp } from "../files/backup.ts";
-import { readBytes } from "../files/read.ts";
-import { replaceFile } from "../files/replace.ts";
-import { isFile } from "../files/walk.ts";
-import { ZiqError } from "../text/error.ts";
+import { realPath } from "../../files/real_path.ts";
+import { backUp } from "../../files/backup.ts";
+import { readBytes } from "../../files/read.ts";
+import { replaceFile } from "../../files/replace.ts";
+import { isFile } from "../../files/walk.ts";
+import { ZiqError } from "../../text/error.ts";
 import { sameBytes } from "./equality.ts";
 
 export { readBytes };

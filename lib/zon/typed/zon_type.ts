@@ -1,17 +1,17 @@
-import type { Diagnostic } from "../text/diagnostic.ts";
-import { encodeUtf8 } from "../text/utf8.ts";
-import type { ZigType } from "../zig/types/model.ts";
-import { Declarations } from "../zig/types/reader.ts";
-import { checkSource } from "./check.ts";
-import { throwErrors } from "./findings.ts";
-import type { ZonParseOptions } from "./options.ts";
-import { parseLinked } from "./parse.ts";
-import { stringifyZon } from "./stringify.ts";
-import { ROOT } from "./tree.ts";
-import { mismatches, TypedReader } from "./typed_reader.ts";
-import { retype } from "./typed_writer.ts";
-import type { ZonValue } from "./value.ts";
-import type { ZonWriteOptions } from "./writer.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { encodeUtf8 } from "../../text/utf8.ts";
+import type { ZigType } from "../../zig/types/model.ts";
+import { Declarations } from "../../zig/types/reader.ts";
+import { checkSource } from "../check.ts";
+import { throwErrors } from "../syntax/findings.ts";
+import type { ZonParseOptions } from "../options.ts";
+import { parseLinked } from "../parse.ts";
+import { stringifyZon } from "../stringify.ts";
+import { ROOT } from "../syntax/tree.ts";
+import { mismatches, TypedReader } from "./reader.ts";
+import { retype } from "./writer.ts";
+import type { ZonValue } from "../value.ts";
+import type { ZonWriteOptions } from "../writer.ts";
 
 /** How to read ZON against a type. */
 export interface ZonTypedParseOptions extends ZonParseOptions {
@@ -33,7 +33,7 @@ export interface ZonTypedWriteOptions extends ZonWriteOptions {
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { ZonType } from "./mod.ts";
+ * import { ZonType } from "../mod.ts";
  *
  * const zig = "const Config = struct { port: u16 = 80, mode: enum { fast, safe } };";
  * const Config = new ZonType<{ port: number; mode: string }>("Config", zig);

@@ -1,10 +1,10 @@
 // The rules of build.zig.zon, as Zig 0.17 has them.
-import { quoted } from "../text/printable.ts";
-import { nearest } from "../text/suggest.ts";
-import { decodeUtf8 } from "../text/utf8.ts";
-import { quoteName } from "../zig/quote.ts";
-import { evaluate, isInteger } from "./evaluate.ts";
-import type { Findings } from "./findings.ts";
+import { quoted } from "../../text/printable.ts";
+import { nearest } from "../../text/suggest.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
+import { quoteName } from "../../zig/quote.ts";
+import { evaluate, isInteger } from "../evaluate.ts";
+import type { Findings } from "../syntax/findings.ts";
 import {
   fitsName,
   isVersion,
@@ -14,9 +14,9 @@ import {
   nearestVersion,
   newFingerprint,
   packageId,
-} from "./package_name.ts";
-import { showPath, type Step } from "./path.ts";
-import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
+} from "./name.ts";
+import { showPath, type Step } from "../path.ts";
+import { Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
 
 export const MANIFEST_NAME = "build.zig.zon";
 

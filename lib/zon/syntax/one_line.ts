@@ -1,4 +1,4 @@
-import { quoteName, quoteString } from "../zig/quote.ts";
+import { quoteName, quoteString } from "../../zig/quote.ts";
 import { Kind, type Node, type Tree } from "./tree.ts";
 
 /** A value as ZON on one line, without comments. Numbers keep their spelling. */

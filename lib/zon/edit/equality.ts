@@ -1,9 +1,9 @@
-import { compareBytes } from "../text/utf8.ts";
-import { F128, roundLiteral, sameFloat, wholeValue } from "../zig/binary_float.ts";
-import { evaluate, isInteger } from "./evaluate.ts";
-import type { Step } from "./path.ts";
-import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
-import { sameValue } from "./value.ts";
+import { compareBytes } from "../../text/utf8.ts";
+import { F128, roundLiteral, sameFloat, wholeValue } from "../../zig/binary_float.ts";
+import { evaluate, isInteger } from "../evaluate.ts";
+import type { Step } from "../path.ts";
+import { Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
+import { sameValue } from "../value.ts";
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && compareBytes(a, 0, a.length, b, 0, b.length) === 0;

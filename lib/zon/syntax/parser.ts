@@ -1,9 +1,9 @@
-import { detectEncoding } from "../text/decode.ts";
-import { ZiqError } from "../text/error.ts";
-import { LIMITS } from "../text/limits.ts";
-import { counted } from "../text/printable.ts";
-import { encodeUtf8 } from "../text/utf8.ts";
-import { Gap, Token, tokenize, type Tokens } from "../zig/tokenizer.ts";
+import { detectEncoding } from "../../text/decode.ts";
+import { ZiqError } from "../../text/error.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { counted } from "../../text/printable.ts";
+import { encodeUtf8 } from "../../text/utf8.ts";
+import { Gap, Token, tokenize, type Tokens } from "../../zig/tokenizer.ts";
 import { type Finding, Findings } from "./findings.ts";
 import { LiteralRules } from "./literal_rules.ts";
 import {

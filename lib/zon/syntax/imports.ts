@@ -1,9 +1,9 @@
-import { ByteBuffer } from "../text/byte_buffer.ts";
-import { ZiqError } from "../text/error.ts";
-import { LIMITS } from "../text/limits.ts";
-import { counted, quoted } from "../text/printable.ts";
-import { decodeUtf8 } from "../text/utf8.ts";
-import type { ZonParseOptions } from "./options.ts";
+import { ByteBuffer } from "../../text/byte_buffer.ts";
+import { ZiqError } from "../../text/error.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { counted, quoted } from "../../text/printable.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
+import type { ZonParseOptions } from "../options.ts";
 import { parseTree } from "./parser.ts";
 import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
 

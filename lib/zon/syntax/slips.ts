@@ -1,7 +1,7 @@
 // What to say when a token is not what ZON allows there: Zig code, JSON habits and typing slips.
-import { quoted } from "../text/printable.ts";
-import { isBareName } from "../zig/quote.ts";
-import { Gap, Token, type Tokens } from "../zig/tokenizer.ts";
+import { quoted } from "../../text/printable.ts";
+import { isBareName } from "../../zig/quote.ts";
+import { Gap, Token, type Tokens } from "../../zig/tokenizer.ts";
 
 export type Slip = readonly [message: string, hint?: string];
 

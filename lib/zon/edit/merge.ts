@@ -1,8 +1,8 @@
-import { ZiqError } from "../text/error.ts";
+import { ZiqError } from "../../text/error.ts";
 import { Editor } from "./editor.ts";
 import { sameNode } from "./equality.ts";
 import { bareFragment, type Entry, ownedFragment, Style } from "./fragment.ts";
-import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
+import { Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
 
 /**
  * Merges `over` into `base`: structs field by field, while any other value replaces what was

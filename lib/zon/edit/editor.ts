@@ -1,8 +1,8 @@
-import { ByteBuffer } from "../text/byte_buffer.ts";
-import { encodeUtf8 } from "../text/utf8.ts";
-import { quoteName } from "../zig/quote.ts";
-import { Gap, Token } from "../zig/tokenizer.ts";
-import { commentsBefore, hasCommentBeside } from "./comments.ts";
+import { ByteBuffer } from "../../text/byte_buffer.ts";
+import { encodeUtf8 } from "../../text/utf8.ts";
+import { quoteName } from "../../zig/quote.ts";
+import { Gap, Token } from "../../zig/tokenizer.ts";
+import { commentsBefore, hasCommentBeside } from "../syntax/comments.ts";
 import {
   byteText,
   commentBeside,
@@ -15,8 +15,8 @@ import {
   spellEntry,
   Style,
 } from "./fragment.ts";
-import { parseTree } from "./parser.ts";
-import { Kind, type Node, type Tree } from "./tree.ts";
+import { parseTree } from "../syntax/parser.ts";
+import { Kind, type Node, type Tree } from "../syntax/tree.ts";
 
 interface Splice {
   readonly start: number;

@@ -1,5 +1,5 @@
-import { spells } from "../zig/keywords.ts";
-import { Gap, type Tokens } from "../zig/tokenizer.ts";
+import { spells } from "../../zig/keywords.ts";
+import { Gap, type Tokens } from "../../zig/tokenizer.ts";
 
 const LF = 10, SPACE = 32, SLASH = 47, COLON = 58;
 

@@ -1,7 +1,7 @@
-import { ByteBuffer } from "../text/byte_buffer.ts";
-import { type Place, SourceText } from "../text/place.ts";
-import { decodeName, decodeString } from "../zig/strings.ts";
-import { Gap, Token, type Tokens } from "../zig/tokenizer.ts";
+import { ByteBuffer } from "../../text/byte_buffer.ts";
+import { type Place, SourceText } from "../../text/place.ts";
+import { decodeName, decodeString } from "../../zig/strings.ts";
+import { Gap, Token, type Tokens } from "../../zig/tokenizer.ts";
 
 /** What a value is, by its syntax. */
 export enum Kind {

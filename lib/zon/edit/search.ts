@@ -1,12 +1,12 @@
 // Search and replace in string values. Names, comments and the arguments of calls are left alone.
-import { ZiqError } from "../text/error.ts";
-import { encodeUtf8 } from "../text/utf8.ts";
-import { quoteString } from "../zig/quote.ts";
-import { type Escape, readEscape } from "../zig/strings.ts";
+import { ZiqError } from "../../text/error.ts";
+import { encodeUtf8 } from "../../text/utf8.ts";
+import { quoteString } from "../../zig/quote.ts";
+import { type Escape, readEscape } from "../../zig/strings.ts";
 import { Editor } from "./editor.ts";
 import { byteText } from "./fragment.ts";
-import type { Step } from "./path.ts";
-import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
+import type { Step } from "../path.ts";
+import { Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
 
 /** Calls `visit` for each string that holds `text`, with its content a character for each byte. */
 function eachMatch(

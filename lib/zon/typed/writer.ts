@@ -1,13 +1,13 @@
-import { ZiqError } from "../text/error.ts";
-import { LIMITS } from "../text/limits.ts";
-import { encodeUtf8 } from "../text/utf8.ts";
-import { floatLiteral } from "../zig/numbers.ts";
-import { isValidName } from "../zig/quote.ts";
-import { type FloatType, isText, type StructType, type ZigType } from "../zig/types/model.ts";
-import { showPath, type Step } from "./path.ts";
-import { defaultOf, memberNamed, narrow, takesString } from "./typed_values.ts";
-import { fieldsOf, isStruct, sameValue, ZonChar, ZonEnum } from "./value.ts";
-import { isCharacter, Spelled, type ZonWriteOptions } from "./writer.ts";
+import { ZiqError } from "../../text/error.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { encodeUtf8 } from "../../text/utf8.ts";
+import { floatLiteral } from "../../zig/numbers.ts";
+import { isValidName } from "../../zig/quote.ts";
+import { type FloatType, isText, type StructType, type ZigType } from "../../zig/types/model.ts";
+import { showPath, type Step } from "../path.ts";
+import { defaultOf, memberNamed, narrow, takesString } from "./values.ts";
+import { fieldsOf, isStruct, sameValue, ZonChar, ZonEnum } from "../value.ts";
+import { isCharacter, Spelled, type ZonWriteOptions } from "../writer.ts";
 
 export interface RetypeOptions extends ZonWriteOptions {
   readonly omitDefaults?: boolean;

@@ -1,12 +1,12 @@
 // The rules that a file can break while its layout is still clear: literals and repeated names.
-import { quoted } from "../text/printable.ts";
-import { nearest } from "../text/suggest.ts";
-import { compareBytes } from "../text/utf8.ts";
-import { LiteralFault } from "../zig/fault.ts";
-import { classifyNumber, integerValue } from "../zig/numbers.ts";
-import { quoteName } from "../zig/quote.ts";
-import { decodeChar, decodeName, decodeString, hasEscape } from "../zig/strings.ts";
-import { Token, type Tokens } from "../zig/tokenizer.ts";
+import { quoted } from "../../text/printable.ts";
+import { nearest } from "../../text/suggest.ts";
+import { compareBytes } from "../../text/utf8.ts";
+import { LiteralFault } from "../../zig/fault.ts";
+import { classifyNumber, integerValue } from "../../zig/numbers.ts";
+import { quoteName } from "../../zig/quote.ts";
+import { decodeChar, decodeName, decodeString, hasEscape } from "../../zig/strings.ts";
+import { Token, type Tokens } from "../../zig/tokenizer.ts";
 import type { Findings } from "./findings.ts";
 
 const WORDS = ["true", "false", "null", "inf", "nan"];

@@ -1,12 +1,18 @@
-import { ByteBuffer } from "../text/byte_buffer.ts";
-import { ZiqError } from "../text/error.ts";
-import { LIMITS } from "../text/limits.ts";
-import { LiteralFault } from "../zig/fault.ts";
-import { escapeByte, isBareName } from "../zig/quote.ts";
-import { decodeName, readEscape } from "../zig/strings.ts";
-import { Gap, Token, type Tokens } from "../zig/tokenizer.ts";
-import { type Comment, commentsBefore, FORMAT_OFF, FORMAT_ON, switchIn } from "./comments.ts";
-import type { Tree } from "./tree.ts";
+import { ByteBuffer } from "../../text/byte_buffer.ts";
+import { ZiqError } from "../../text/error.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { LiteralFault } from "../../zig/fault.ts";
+import { escapeByte, isBareName } from "../../zig/quote.ts";
+import { decodeName, readEscape } from "../../zig/strings.ts";
+import { Gap, Token, type Tokens } from "../../zig/tokenizer.ts";
+import {
+  type Comment,
+  commentsBefore,
+  FORMAT_OFF,
+  FORMAT_ON,
+  switchIn,
+} from "../syntax/comments.ts";
+import type { Tree } from "../syntax/tree.ts";
 
 const TAB = 9, LF = 10, CR = 13, SPACE = 32, PERIOD = 46, EQUAL = 61, AT = 64, BACKSLASH = 92;
 

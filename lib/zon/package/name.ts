@@ -1,5 +1,5 @@
 // What identifies a Zig package: its name, fingerprint and version.
-import { KEYWORDS } from "../zig/keywords.ts";
+import { KEYWORDS } from "../../zig/keywords.ts";
 
 export const LONGEST_NAME = 32;
 export const LONGEST_VERSION = 32;

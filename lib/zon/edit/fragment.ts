@@ -1,12 +1,12 @@
 // Pieces of ZON text on their way into a file. Their text has one character for each byte, since
 // a file need not be UTF-8; its lines end in LF and are indented by fours, starting from none.
-import { encodeUtf8 } from "../text/utf8.ts";
-import { quoteName } from "../zig/quote.ts";
-import { Token } from "../zig/tokenizer.ts";
-import { type Comment, commentsBefore, hasCommentBeside, switchIn } from "./comments.ts";
-import { formatTree } from "./format.ts";
-import { parseTree } from "./parser.ts";
-import { FIELD_PREFIX, type Node, ROOT, type Tree } from "./tree.ts";
+import { encodeUtf8 } from "../../text/utf8.ts";
+import { quoteName } from "../../zig/quote.ts";
+import { Token } from "../../zig/tokenizer.ts";
+import { type Comment, commentsBefore, hasCommentBeside, switchIn } from "../syntax/comments.ts";
+import { formatTree } from "../format/format.ts";
+import { parseTree } from "../syntax/parser.ts";
+import { FIELD_PREFIX, type Node, ROOT, type Tree } from "../syntax/tree.ts";
 
 /** A value with the comments that travel with it. */
 export interface Fragment {

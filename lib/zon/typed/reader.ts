@@ -1,8 +1,8 @@
-import type { Diagnostic } from "../text/diagnostic.ts";
-import { toInteger } from "../text/integer.ts";
-import { counted } from "../text/printable.ts";
-import { nearest } from "../text/suggest.ts";
-import { quoteName } from "../zig/quote.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { toInteger } from "../../text/integer.ts";
+import { counted } from "../../text/printable.ts";
+import { nearest } from "../../text/suggest.ts";
+import { quoteName } from "../../zig/quote.ts";
 import {
   type ArrayType,
   type FloatType,
@@ -15,17 +15,17 @@ import {
   type UnionType,
   type ZigField,
   type ZigType,
-} from "../zig/types/model.ts";
-import { spell } from "../zig/types/spell.ts";
-import { wholeNumber } from "./equality.ts";
-import { evaluate, type Functions } from "./evaluate.ts";
-import { Findings } from "./findings.ts";
-import { parseTree } from "./parser.ts";
-import { showPath, type Step } from "./path.ts";
-import { stringifyZon } from "./stringify.ts";
-import { Kind, type Node, ROOT, type Tree } from "./tree.ts";
-import { defaultOf, memberNamed, narrow, structOf, takesString, textOf } from "./typed_values.ts";
-import { ZonChar, type ZonValue } from "./value.ts";
+} from "../../zig/types/model.ts";
+import { spell } from "../../zig/types/spell.ts";
+import { wholeNumber } from "../edit/equality.ts";
+import { evaluate, type Functions } from "../evaluate.ts";
+import { Findings } from "../syntax/findings.ts";
+import { parseTree } from "../syntax/parser.ts";
+import { showPath, type Step } from "../path.ts";
+import { stringifyZon } from "../stringify.ts";
+import { Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
+import { defaultOf, memberNamed, narrow, structOf, takesString, textOf } from "./values.ts";
+import { ZonChar, type ZonValue } from "../value.ts";
 
 export interface TypedOptions {
   readonly ignoreUnknownFields?: boolean;
