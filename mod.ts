@@ -16,7 +16,7 @@ export type {
   QueryParameters,
 } from "./lib/database/queries.ts";
 export type { Migration } from "./lib/database/schema_changes.ts";
-export type { MigrationStep } from "./lib/engine/migration_plan.ts";
+export type { MigrationStep } from "./lib/engine/migrate/plan.ts";
 export * from "./lib/zon/mod.ts";
 export * from "./lib/sources/zippondb/mod.ts";
 export * from "./lib/datastor/mod.ts";

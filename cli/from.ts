@@ -13,7 +13,7 @@ import { type NamedRows, sourceOfRows } from "../lib/sources/rows_source.ts";
 import { ZiqError } from "../lib/text/error.ts";
 import { SourceText } from "../lib/text/place.ts";
 import { quoted } from "../lib/text/printable.ts";
-import { Lexer } from "../lib/ziql/lexer.ts";
+import { Lexer } from "../lib/ziql/syntax/lexer.ts";
 import { UsageError } from "./command.ts";
 import { columnChoices, openFile, readOptions } from "./formats/read_file.ts";
 import type { Invocation } from "./invocation.ts";

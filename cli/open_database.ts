@@ -3,7 +3,7 @@ import { type Connection, openConnection } from "../lib/database/connection.ts";
 import { Pace } from "../lib/engine/pace.ts";
 import { displayName, readText } from "../lib/files/read.ts";
 import { isDirectory } from "../lib/files/walk.ts";
-import { parseSchema } from "../lib/ziql/schema_parser.ts";
+import { parseSchema } from "../lib/ziql/schema/parser.ts";
 import { UsageError } from "./command.ts";
 import { firstFailure } from "./dispatch.ts";
 import type { Invocation } from "./invocation.ts";

@@ -1,6 +1,6 @@
 import type { IncomingBatch, View } from "../../lib/columns/source.ts";
 import { exportRows } from "../../lib/engine/export.ts";
-import { Loader } from "../../lib/engine/load.ts";
+import { Loader } from "../../lib/engine/write/load.ts";
 import { createNativeSource } from "../../lib/sources/native/directory.ts";
 import { counted, printable } from "../../lib/text/printable.ts";
 import type { Invocation } from "../invocation.ts";

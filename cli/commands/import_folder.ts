@@ -8,7 +8,7 @@ import { isFile, walkFiles } from "../../lib/files/walk.ts";
 import { splitFileName } from "../../lib/sources/plain/open.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { quoted } from "../../lib/text/printable.ts";
-import { parseSchema } from "../../lib/ziql/schema_parser.ts";
+import { parseSchema } from "../../lib/ziql/schema/parser.ts";
 import { report } from "../terminal.ts";
 
 export interface Folder {

@@ -5,7 +5,7 @@ import {
 } from "../../lib/database/schema_changes.ts";
 import { schemaTypes } from "../../lib/database/schema_types.ts";
 import { counted, printable } from "../../lib/text/printable.ts";
-import { printSchema, spellDefault, spellType } from "../../lib/ziql/schema_printer.ts";
+import { printSchema, spellDefault, spellType } from "../../lib/ziql/schema/printer.ts";
 import type { Schema } from "../../lib/columns/schema.ts";
 import type { Invocation } from "../invocation.ts";
 import { paceFor, readSchema, withDatabase } from "../open_database.ts";

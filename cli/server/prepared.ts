@@ -2,9 +2,9 @@
 import type { Schema } from "../../lib/columns/schema.ts";
 import type { Connection } from "../../lib/database/connection.ts";
 import { ParsedQuery } from "../../lib/database/point_query.ts";
-import { bindChain } from "../../lib/ziql/binder.ts";
-import { type Parameters, Scope } from "../../lib/ziql/scope.ts";
-import { type Chain, chainWrites, type Script } from "../../lib/ziql/syntax.ts";
+import { bindChain } from "../../lib/ziql/bind/binder.ts";
+import { type Parameters, Scope } from "../../lib/ziql/bind/scope.ts";
+import { type Chain, chainWrites, type Script } from "../../lib/ziql/syntax/tree.ts";
 import { rowTypeJson } from "./result_types.ts";
 
 const KEPT_SCRIPTS = 512;

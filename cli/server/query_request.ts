@@ -5,7 +5,7 @@ import { ZiqError } from "../../lib/text/error.ts";
 import { counted, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
 import { tryDecodeUtf8 } from "../../lib/text/utf8.ts";
-import type { Parameters } from "../../lib/ziql/scope.ts";
+import type { Parameters } from "../../lib/ziql/bind/scope.ts";
 import type { FileFormat } from "../formats/write_file.ts";
 import { Refusal } from "./responses.ts";
 

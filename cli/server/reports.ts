@@ -4,7 +4,7 @@ import type { Member } from "../../lib/columns/schema.ts";
 import { elementOf, targetOf } from "../../lib/columns/types.ts";
 import { type Connection, IN_MEMORY } from "../../lib/database/connection.ts";
 import { measure } from "../../lib/database/metrics.ts";
-import { printSchema, spellDefault, spellType } from "../../lib/ziql/schema_printer.ts";
+import { printSchema, spellDefault, spellType } from "../../lib/ziql/schema/printer.ts";
 import { VERSION } from "../version.ts";
 import { type Activity, BOUNDS_MS, OUTCOMES, type Tally } from "./activity.ts";
 import type { Access } from "./tokens.ts";

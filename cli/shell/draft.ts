@@ -1,7 +1,7 @@
 import { ZiqError } from "../../lib/text/error.ts";
 import { LIMITS } from "../../lib/text/limits.ts";
-import { UnfinishedError } from "../../lib/ziql/cursor.ts";
-import { parseScript } from "../../lib/ziql/query_parser.ts";
+import { UnfinishedError } from "../../lib/ziql/syntax/cursor.ts";
+import { parseScript } from "../../lib/ziql/syntax/query_parser.ts";
 import { startsEntry } from "./words.ts";
 
 /** No statement starts like this, so such a line belongs to the one before it. */

@@ -3,7 +3,7 @@ import { IN_MEMORY } from "../../lib/database/connection.ts";
 import type { Result } from "../../lib/engine/session.ts";
 import { counted, printable, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
-import { chainWrites } from "../../lib/ziql/syntax.ts";
+import { chainWrites } from "../../lib/ziql/syntax/tree.ts";
 import { UsageError } from "../command.ts";
 import { chosenDirectory } from "../commands/db_use.ts";
 import { execute } from "../dispatch.ts";

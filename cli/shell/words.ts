@@ -1,7 +1,7 @@
 // Tells a command from ZiQL, and splits a command into words.
 import { homedir } from "node:os";
 import { nearest } from "../../lib/text/suggest.ts";
-import { STATEMENT_WORDS } from "../../lib/ziql/query_parser.ts";
+import { STATEMENT_WORDS } from "../../lib/ziql/syntax/query_parser.ts";
 import { UsageError } from "../command.ts";
 import type { Invocation } from "../invocation.ts";
 import { parseCommandLine } from "../parse.ts";

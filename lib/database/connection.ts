@@ -12,10 +12,10 @@ import {
 import { type NativeOptions, NativeSource } from "../sources/native/source.ts";
 import { ZiqError } from "../text/error.ts";
 import type { Threads } from "../threads/mod.ts";
-import { parseScript } from "../ziql/query_parser.ts";
-import { parseSchema } from "../ziql/schema_parser.ts";
-import { printSchema } from "../ziql/schema_printer.ts";
-import type { Script } from "../ziql/syntax.ts";
+import { parseScript } from "../ziql/syntax/query_parser.ts";
+import { parseSchema } from "../ziql/schema/parser.ts";
+import { printSchema } from "../ziql/schema/printer.ts";
+import type { Script } from "../ziql/syntax/tree.ts";
 import { Log, type LogLevel } from "./log.ts";
 import { startThreads } from "./threads.ts";
 

@@ -5,9 +5,9 @@ import type { IncomingBatch } from "../columns/source.ts";
 import { type MemberType, targetOf, type Value } from "../columns/types.ts";
 import { placed, ZiqError } from "../text/error.ts";
 import { type Place, SourceText } from "../text/place.ts";
-import { literalOf, storedValue } from "../ziql/bind_value.ts";
-import { defaultValue, writableColumn } from "../ziql/bind_write.ts";
-import { memberLabel, Scope } from "../ziql/scope.ts";
+import { literalOf, storedValue } from "../ziql/bind/value.ts";
+import { defaultValue, writableColumn } from "../ziql/bind/write.ts";
+import { memberLabel, Scope } from "../ziql/bind/scope.ts";
 
 const BATCH_ROWS = 16_384;
 const NOWHERE = { start: 0, end: 0 };

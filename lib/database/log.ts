@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { StatementReport } from "../engine/session.ts";
 import { RotatingLog } from "../files/rotating_log.ts";
 import { ZiqError } from "../text/error.ts";
-import { chainWrites } from "../ziql/syntax.ts";
+import { chainWrites } from "../ziql/syntax/tree.ts";
 
 /** What goes to `LOG/`: nothing, errors, slow queries too, or every write too. */
 export type LogLevel = "off" | "error" | "warn" | "info";

@@ -3,9 +3,9 @@ import type { Schema } from "../columns/schema.ts";
 import type { Source, View } from "../columns/source.ts";
 import type { ScalarKind } from "../columns/types.ts";
 import { isUuid } from "../text/uuid.ts";
-import { bindChain } from "../ziql/binder.ts";
-import { type Parameters, Scope } from "../ziql/scope.ts";
-import type { Chain, Script } from "../ziql/syntax.ts";
+import { bindChain } from "../ziql/bind/binder.ts";
+import { type Parameters, Scope } from "../ziql/bind/scope.ts";
+import type { Chain, Script } from "../ziql/syntax/tree.ts";
 import { type Row, rowMaker } from "./objects.ts";
 
 /** Gives the result, or undefined if the parameter is unusual and the engine has to decide. */

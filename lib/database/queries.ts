@@ -1,11 +1,11 @@
 import type { Transaction } from "../columns/source.ts";
-import { Loader } from "../engine/load.ts";
+import { Loader } from "../engine/write/load.ts";
 import { Pace } from "../engine/pace.ts";
 import { currentMoment, type Session } from "../engine/session.ts";
 import { cancelled, ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import { counted } from "../text/printable.ts";
-import type { Script } from "../ziql/syntax.ts";
+import type { Script } from "../ziql/syntax/tree.ts";
 import type { Connection } from "./connection.ts";
 import { incomingBatches } from "./incoming.ts";
 import { type Cell, cellCount, objectMaker, type Row } from "./objects.ts";

@@ -1,12 +1,12 @@
 import type { Schema } from "../columns/schema.ts";
-import { addStructs, applyMigration } from "../engine/migrate.ts";
-import { type MigrationPlan, type MigrationStep, planMigration } from "../engine/migration_plan.ts";
+import { addStructs, applyMigration } from "../engine/migrate/migrate.ts";
+import { type MigrationPlan, type MigrationStep, planMigration } from "../engine/migrate/plan.ts";
 import { Pace } from "../engine/pace.ts";
-import type { RenamePairs } from "../engine/renames.ts";
+import type { RenamePairs } from "../engine/migrate/renames.ts";
 import { currentMoment } from "../engine/session.ts";
 import { ZiqError } from "../text/error.ts";
 import { counted } from "../text/printable.ts";
-import { printSchema } from "../ziql/schema_printer.ts";
+import { printSchema } from "../ziql/schema/printer.ts";
 import { backUp } from "./backup.ts";
 import { type Connection, IN_MEMORY } from "./connection.ts";
 

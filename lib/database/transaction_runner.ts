@@ -1,7 +1,7 @@
 import type { Transaction } from "../columns/source.ts";
 import { type Result, Session } from "../engine/session.ts";
 import { ZiqError } from "../text/error.ts";
-import type { Script } from "../ziql/syntax.ts";
+import type { Script } from "../ziql/syntax/tree.ts";
 import type { Connection } from "./connection.ts";
 import { type QueryParameters, QueryRunner } from "./queries.ts";
 

@@ -13,7 +13,7 @@ import { verifyZipponDirectory } from "../sources/zippondb/verify.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
-import { parseSchema } from "../ziql/schema_parser.ts";
+import { parseSchema } from "../ziql/schema/parser.ts";
 import { describeBreach, findBreaches } from "./constraint_check.ts";
 
 const CACHE_BYTES = 256 * 2 ** 20;

@@ -5,11 +5,11 @@ import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import type { SourceText } from "../text/place.ts";
 import { counted } from "../text/printable.ts";
-import type { BoundStep } from "../ziql/bound.ts";
+import type { BoundStep } from "../ziql/bind/bound.ts";
 import { grab } from "./grab.ts";
 import type { Pace } from "./pace.ts";
 import { findRows } from "./sets.ts";
-import { write } from "./write.ts";
+import { write } from "./write/write.ts";
 
 export interface ChainRun {
   /** A transaction, if any step writes. */

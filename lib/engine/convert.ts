@@ -16,7 +16,7 @@ import {
   splitDatetime,
 } from "../text/time.ts";
 import { isUuid } from "../text/uuid.ts";
-import { NON_FINITE } from "../ziql/bind_value.ts";
+import { NON_FINITE } from "../ziql/bind/value.ts";
 
 /** The nearest value of the new type, or nothing, and whether it still means the same. */
 export type Converted = readonly [value: Value, exact: boolean];

@@ -16,10 +16,10 @@ import type {
   Shape,
   Stored,
   Window,
-} from "../ziql/bound.ts";
-import { spellName, spellText } from "../ziql/lexer.ts";
-import { spellValue } from "../ziql/schema_printer.ts";
-import { memberLabel } from "../ziql/scope.ts";
+} from "../ziql/bind/bound.ts";
+import { spellName, spellText } from "../ziql/syntax/lexer.ts";
+import { spellValue } from "../ziql/schema/printer.ts";
+import { memberLabel } from "../ziql/bind/scope.ts";
 import { columnsRead } from "./grab.ts";
 import { MOST_TOP_ROWS } from "./order.ts";
 import { chooseAccess, columnsOf, conjuncts, mayPass, planCondition } from "./plan.ts";

@@ -1,5 +1,5 @@
 import type { Batch, Rows } from "../columns/vector.ts";
-import type { EntitySet, Shape } from "../ziql/bound.ts";
+import type { EntitySet, Shape } from "../ziql/bind/bound.ts";
 import type { Execution } from "./execution.ts";
 import { Projector } from "./project.ts";
 import { resultFields } from "./result_fields.ts";

@@ -4,7 +4,7 @@ import type { Loan } from "../columns/loan.ts";
 import { everyRow } from "../columns/selection.ts";
 import { NO_ROW, type Table, type View } from "../columns/source.ts";
 import { type IntVector, isNull, type ListVector, type Vector } from "../columns/vector.ts";
-import type { Link, MemberPath } from "../ziql/bound.ts";
+import type { Link, MemberPath } from "../ziql/bind/bound.ts";
 
 /** A list of rows for each of some entities: list i is `rows` from `offsets[i]` to `offsets[i + 1]`. */
 export interface RowLists {

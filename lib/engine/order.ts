@@ -4,7 +4,7 @@ import { sortRows } from "../columns/sort.ts";
 import type { Range, View } from "../columns/source.ts";
 import type { Value } from "../columns/types.ts";
 import { type FloatVector, valueAt, type Vector } from "../columns/vector.ts";
-import type { MemberPath, Ordering } from "../ziql/bound.ts";
+import type { MemberPath, Ordering } from "../ziql/bind/bound.ts";
 import { gatherMember } from "./links.ts";
 import { rangeMatcher } from "./matchers.ts";
 import { type Piece, rowsOf } from "./scan.ts";

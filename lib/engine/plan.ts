@@ -3,7 +3,7 @@ import { compareValues, exactly, isExact, mayHold } from "../columns/compare.ts"
 import { hasIndex, type Struct } from "../columns/schema.ts";
 import type { Range, Segment, Table } from "../columns/source.ts";
 import { elementOf, type Value } from "../columns/types.ts";
-import type { Condition } from "../ziql/bound.ts";
+import type { Condition } from "../ziql/bind/bound.ts";
 
 /** With more values than this, one pass over a column beats a search for each. */
 const MOST_INDEX_SEARCHES = 32;

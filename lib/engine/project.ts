@@ -9,7 +9,7 @@ import type { Batch, StructVector, Vector } from "../columns/vector.ts";
 import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import { counted } from "../text/printable.ts";
-import type { Output, Shape } from "../ziql/bound.ts";
+import type { Output, Shape } from "../ziql/bind/bound.ts";
 import type { Execution } from "./execution.ts";
 import {
   countLinks,

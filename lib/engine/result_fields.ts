@@ -2,7 +2,7 @@
 import type { Segment, View } from "../columns/source.ts";
 import type { Field, ValueType } from "../columns/types.ts";
 import type { IntVector } from "../columns/vector.ts";
-import type { Output } from "../ziql/bound.ts";
+import type { Output } from "../ziql/bind/bound.ts";
 import { type Summarized, summaryType } from "./summary.ts";
 
 function largestIn(segment: Segment, column: number): number {

@@ -2,7 +2,7 @@ import { newBitmap } from "../columns/bitmap.ts";
 import { vectorOf } from "../columns/builder.ts";
 import { bySegment, everyRow, joinRows, shifted } from "../columns/selection.ts";
 import type { Segment, Table } from "../columns/source.ts";
-import type { Window } from "../ziql/bound.ts";
+import type { Window } from "../ziql/bind/bound.ts";
 import type { Execution } from "./execution.ts";
 import { selectByBit } from "./kernels.ts";
 import { distinctRows } from "./links.ts";

@@ -1,10 +1,10 @@
 import type { Schema } from "../columns/schema.ts";
 import type { Snapshot, Source, Transaction, View } from "../columns/source.ts";
 import { ZiqError } from "../text/error.ts";
-import { bindChain } from "../ziql/binder.ts";
-import type { BoundStep } from "../ziql/bound.ts";
-import { type Parameters, Scope } from "../ziql/scope.ts";
-import { type Chain, chainWrites, type Control, type Script } from "../ziql/syntax.ts";
+import { bindChain } from "../ziql/bind/binder.ts";
+import type { BoundStep } from "../ziql/bind/bound.ts";
+import { type Parameters, Scope } from "../ziql/bind/scope.ts";
+import { type Chain, chainWrites, type Control, type Script } from "../ziql/syntax/tree.ts";
 import { type ChainResult, detached, runChain } from "./chain.ts";
 import { explain } from "./explain.ts";
 import { Pace } from "./pace.ts";

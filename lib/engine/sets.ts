@@ -1,7 +1,7 @@
 // Finding the entities of a set. Filters hold sets and sets hold filters, so both are resolved here.
 import { vectorOf } from "../columns/builder.ts";
 import { ID_COLUMN, ID_MEMBER, type Struct } from "../columns/schema.ts";
-import type { Choice, Condition, EntitySet } from "../ziql/bound.ts";
+import type { Choice, Condition, EntitySet } from "../ziql/bind/bound.ts";
 import type { Execution } from "./execution.ts";
 import { distinctRows, reach } from "./links.ts";
 import { MOST_TOP_ROWS, orderedRows, TopRows } from "./order.ts";

@@ -6,7 +6,7 @@ import type { View } from "../columns/source.ts";
 import { targetOf, type Value, type ValueType } from "../columns/types.ts";
 import { isNull, type Vector } from "../columns/vector.ts";
 import { fitsInt64 } from "../text/integer.ts";
-import type { MemberPath, Output, Shape } from "../ziql/bound.ts";
+import type { MemberPath, Output, Shape } from "../ziql/bind/bound.ts";
 import { type Accumulator, accumulatorFor } from "./accumulators.ts";
 import { type Cells, Groups } from "./group.ts";
 import { followMany, gatherMember, linkVector, rowsHolding, withoutDeleted } from "./links.ts";

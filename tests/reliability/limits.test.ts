@@ -7,7 +7,7 @@ import { vectorOf } from "../../lib/columns/builder.ts";
 import { NativeSource } from "../../lib/sources/native/source.ts";
 import { ColumnTable } from "../../lib/sources/table/column_table.ts";
 import { LIMITS } from "../../lib/text/limits.ts";
-import { parseSchema } from "../../lib/ziql/schema_parser.ts";
+import { parseSchema } from "../../lib/ziql/schema/parser.ts";
 import { ROOT } from "../support/cli.ts";
 
 const SCHEMA = parseSchema("T (s: str)");

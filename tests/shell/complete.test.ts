@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { complete } from "../../cli/shell/complete.ts";
-import { parseSchema } from "../../lib/ziql/schema_parser.ts";
+import { parseSchema } from "../../lib/ziql/schema/parser.ts";
 import { scratch } from "../support/cli.ts";
 
 const SCHEMA = parseSchema(

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync 
 import { test } from "node:test";
 import { Log } from "../../lib/database/log.ts";
 import { RotatingLog } from "../../lib/files/rotating_log.ts";
-import { parseScript } from "../../lib/ziql/query_parser.ts";
+import { parseScript } from "../../lib/ziql/syntax/query_parser.ts";
 import { scratch, ziq } from "../support/cli.ts";
 
 const linesOf = (path: string) =>

@@ -1,6 +1,6 @@
-import { type ErrorCode, ZiqError } from "../text/error.ts";
-import type { SourceText } from "../text/place.ts";
-import { quoted } from "../text/printable.ts";
+import { type ErrorCode, ZiqError } from "../../text/error.ts";
+import type { SourceText } from "../../text/place.ts";
+import { quoted } from "../../text/printable.ts";
 
 export interface Span {
   readonly start: number;

@@ -1,18 +1,18 @@
 // Checks that follow a change. A failed one is undone by the statement's savepoint.
-import { compareCells } from "../columns/compare.ts";
-import { ID_COLUMN, type Struct } from "../columns/schema.ts";
-import { SEVERAL_ROWS, type Table } from "../columns/source.ts";
-import { targetOf } from "../columns/types.ts";
-import { isNull, valueAt, type Vector } from "../columns/vector.ts";
-import { ZiqError } from "../text/error.ts";
-import type { Place } from "../text/place.ts";
-import { counted } from "../text/printable.ts";
-import { shortened, spellName } from "../ziql/lexer.ts";
-import { spellValue } from "../ziql/schema_printer.ts";
-import { memberLabel } from "../ziql/scope.ts";
-import type { Execution } from "./execution.ts";
-import { pointsAt } from "./plan.ts";
-import { collect, scan } from "./scan.ts";
+import { compareCells } from "../../columns/compare.ts";
+import { ID_COLUMN, type Struct } from "../../columns/schema.ts";
+import { SEVERAL_ROWS, type Table } from "../../columns/source.ts";
+import { targetOf } from "../../columns/types.ts";
+import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
+import { ZiqError } from "../../text/error.ts";
+import type { Place } from "../../text/place.ts";
+import { counted } from "../../text/printable.ts";
+import { shortened, spellName } from "../../ziql/syntax/lexer.ts";
+import { spellValue } from "../../ziql/schema/printer.ts";
+import { memberLabel } from "../../ziql/bind/scope.ts";
+import type { Execution } from "../execution.ts";
+import { pointsAt } from "../plan.ts";
+import { collect, scan } from "../scan.ts";
 
 const SHOWN_CHARACTERS = 100;
 

@@ -1,20 +1,20 @@
-import { builderFor, ListBuilder, NumberBuilder, repeated } from "../columns/builder.ts";
-import { firstWhere } from "../columns/compare.ts";
-import { findColumn, findStruct, ID_COLUMN, type Struct } from "../columns/schema.ts";
-import { rowsFrom } from "../columns/selection.ts";
-import { type IncomingBatch, NO_ROW, type Transaction } from "../columns/source.ts";
-import { emptyValue } from "../columns/types.ts";
-import { isNull, type Vector } from "../columns/vector.ts";
-import { ZiqError } from "../text/error.ts";
-import type { Place } from "../text/place.ts";
-import { defaultValue } from "../ziql/bind_write.ts";
-import type { Link } from "../ziql/bound.ts";
-import { spellName } from "../ziql/lexer.ts";
-import { linkOf, memberLabel } from "../ziql/scope.ts";
+import { builderFor, ListBuilder, NumberBuilder, repeated } from "../../columns/builder.ts";
+import { firstWhere } from "../../columns/compare.ts";
+import { findColumn, findStruct, ID_COLUMN, type Struct } from "../../columns/schema.ts";
+import { rowsFrom } from "../../columns/selection.ts";
+import { type IncomingBatch, NO_ROW, type Transaction } from "../../columns/source.ts";
+import { emptyValue } from "../../columns/types.ts";
+import { isNull, type Vector } from "../../columns/vector.ts";
+import { ZiqError } from "../../text/error.ts";
+import type { Place } from "../../text/place.ts";
+import { defaultValue } from "../../ziql/bind/write.ts";
+import type { Link } from "../../ziql/bind/bound.ts";
+import { spellName } from "../../ziql/syntax/lexer.ts";
+import { linkOf, memberLabel } from "../../ziql/bind/scope.ts";
 import { bySegments } from "./coalesce.ts";
 import { checkRequired, checkUnique, showCell } from "./constraints.ts";
-import { linkVector } from "./links.ts";
-import { Pace } from "./pace.ts";
+import { linkVector } from "../links.ts";
+import { Pace } from "../pace.ts";
 import { newIds } from "./write.ts";
 
 /** Segments smaller than this are added several at a time. */

@@ -1,7 +1,7 @@
-import { firstWhere } from "../columns/compare.ts";
-import type { IncomingBatch } from "../columns/source.ts";
-import { joinRuns } from "../columns/splice.ts";
-import { vectorBytes } from "../columns/vector.ts";
+import { firstWhere } from "../../columns/compare.ts";
+import type { IncomingBatch } from "../../columns/source.ts";
+import { joinRuns } from "../../columns/splice.ts";
+import { vectorBytes } from "../../columns/vector.ts";
 
 /** Rows wait for the rest of their segment only up to this many bytes. */
 const WAITING_BYTES = 32 * 2 ** 20;

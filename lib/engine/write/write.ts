@@ -1,24 +1,24 @@
 // ADD, UPDATE and DELETE. Each reads all that it needs, then changes, then checks its constraints.
-import { builderFor, repeated } from "../columns/builder.ts";
-import { ID_COLUMN, type Struct } from "../columns/schema.ts";
-import { bySegment, rowsFrom } from "../columns/selection.ts";
-import { NO_ROW, type Transaction } from "../columns/source.ts";
-import { emptyValue, type MemberType, targetOf, type Value } from "../columns/types.ts";
-import { valueAt, type Vector } from "../columns/vector.ts";
-import { ZiqError } from "../text/error.ts";
-import { LIMITS } from "../text/limits.ts";
-import type { Place, SourceText } from "../text/place.ts";
-import { counted } from "../text/printable.ts";
-import { newOrderedUuids } from "../text/uuid.ts";
-import { defaultValue } from "../ziql/bind_write.ts";
-import type { Assignment, BoundQuery, EntitySet, NewRow, Stored } from "../ziql/bound.ts";
-import { type Span, spellName } from "../ziql/lexer.ts";
-import { memberLabel } from "../ziql/scope.ts";
+import { builderFor, repeated } from "../../columns/builder.ts";
+import { ID_COLUMN, type Struct } from "../../columns/schema.ts";
+import { bySegment, rowsFrom } from "../../columns/selection.ts";
+import { NO_ROW, type Transaction } from "../../columns/source.ts";
+import { emptyValue, type MemberType, targetOf, type Value } from "../../columns/types.ts";
+import { valueAt, type Vector } from "../../columns/vector.ts";
+import { ZiqError } from "../../text/error.ts";
+import { LIMITS } from "../../text/limits.ts";
+import type { Place, SourceText } from "../../text/place.ts";
+import { counted } from "../../text/printable.ts";
+import { newOrderedUuids } from "../../text/uuid.ts";
+import { defaultValue } from "../../ziql/bind/write.ts";
+import type { Assignment, BoundQuery, EntitySet, NewRow, Stored } from "../../ziql/bind/bound.ts";
+import { type Span, spellName } from "../../ziql/syntax/lexer.ts";
+import { memberLabel } from "../../ziql/bind/scope.ts";
 import * as edits from "./cell_edits.ts";
 import { checkRequired, checkUnique, checkUnreferenced } from "./constraints.ts";
-import type { Execution } from "./execution.ts";
-import { withoutDeleted } from "./links.ts";
-import { findRows, rowsOfIds } from "./sets.ts";
+import type { Execution } from "../execution.ts";
+import { withoutDeleted } from "../links.ts";
+import { findRows, rowsOfIds } from "../sets.ts";
 
 export interface Writing extends Execution {
   readonly view: Transaction;

@@ -1,12 +1,12 @@
 // Conditions on members that are not links.
-import { exactly } from "../columns/compare.ts";
-import type { Struct } from "../columns/schema.ts";
-import { elementOf, type ScalarKind, typeName, type Value } from "../columns/types.ts";
-import { fitsInt64 } from "../text/integer.ts";
-import { arrayItems, comparableValue, isNothing, itemsOf, resolved } from "./bind_value.ts";
+import { exactly } from "../../columns/compare.ts";
+import type { Struct } from "../../columns/schema.ts";
+import { elementOf, type ScalarKind, typeName, type Value } from "../../columns/types.ts";
+import { fitsInt64 } from "../../text/integer.ts";
+import { arrayItems, comparableValue, isNothing, itemsOf, resolved } from "./value.ts";
 import { type Condition, NEVER } from "./bound.ts";
 import { memberLabel, type Scope } from "./scope.ts";
-import type { Expression, Test } from "./syntax.ts";
+import type { Expression, Test } from "../syntax/tree.ts";
 
 /** Whether any cell of this kind could equal the value. */
 function isReachable(kind: ScalarKind, value: Value): boolean {

@@ -1,4 +1,4 @@
-import { didYouMean } from "../text/suggest.ts";
+import { didYouMean } from "../../text/suggest.ts";
 import { parseClauses, parseExpression } from "./clause_parser.ts";
 import { Cursor } from "./cursor.ts";
 import {
@@ -10,7 +10,7 @@ import {
   SYMBOL_EDITS,
   type Tuple,
   WORD_EDITS,
-} from "./syntax.ts";
+} from "./tree.ts";
 
 const VERBS = ["GRAB", "ADD", "UPDATE", "DELETE", "REMOVE"] as const;
 const CONTROLS = ["BEGIN", "COMMIT", "ROLLBACK"] as const;

@@ -1,13 +1,19 @@
 // ADD and UPDATE: what they store.
-import { ID_COLUMN, type Member, type Struct } from "../columns/schema.ts";
-import { elementOf, emptyValue, type ScalarKind, typeName, type Value } from "../columns/types.ts";
-import { counted } from "../text/printable.ts";
-import { bindSet } from "./bind_set.ts";
-import { itemsOf, nowAs, storableValue, storedValue, wholeNumber } from "./bind_value.ts";
+import { ID_COLUMN, type Member, type Struct } from "../../columns/schema.ts";
+import {
+  elementOf,
+  emptyValue,
+  type ScalarKind,
+  typeName,
+  type Value,
+} from "../../columns/types.ts";
+import { counted } from "../../text/printable.ts";
+import { bindSet } from "./set.ts";
+import { itemsOf, nowAs, storableValue, storedValue, wholeNumber } from "./value.ts";
 import type { Assignment, NewRow, Stored } from "./bound.ts";
-import { spellName } from "./lexer.ts";
+import { spellName } from "../syntax/lexer.ts";
 import { linkOf, memberLabel, type Scope } from "./scope.ts";
-import type { Edit, Expression, Name, Tuple } from "./syntax.ts";
+import type { Edit, Expression, Name, Tuple } from "../syntax/tree.ts";
 
 /** What a member that is left out holds. */
 export function defaultValue(member: Member, now: number): Value {

@@ -1,8 +1,8 @@
 // A statement whose names are resolved and whose values have their members' types.
-import type { Struct } from "../columns/schema.ts";
-import type { Range } from "../columns/source.ts";
-import type { Field, Value } from "../columns/types.ts";
-import type { Span } from "./lexer.ts";
+import type { Struct } from "../../columns/schema.ts";
+import type { Range } from "../../columns/source.ts";
+import type { Field, Value } from "../../columns/types.ts";
+import type { Span } from "../syntax/lexer.ts";
 
 /** A link member, or a back link. */
 export interface Link {

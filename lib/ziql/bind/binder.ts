@@ -1,10 +1,10 @@
-import { findStruct } from "../columns/schema.ts";
-import { bindGrab } from "./bind_grab.ts";
-import { bindTargets } from "./bind_set.ts";
-import { bindAssignment, bindNewRows } from "./bind_write.ts";
+import { findStruct } from "../../columns/schema.ts";
+import { bindGrab } from "./grab.ts";
+import { bindTargets } from "./set.ts";
+import { bindAssignment, bindNewRows } from "./write.ts";
 import { type BoundQuery, type BoundStep, structOf } from "./bound.ts";
 import type { Scope } from "./scope.ts";
-import type { Chain, Query } from "./syntax.ts";
+import type { Chain, Query } from "../syntax/tree.ts";
 
 function bindQuery(scope: Scope, query: Query): BoundQuery {
   if (query.kind === "grab") return bindGrab(scope, query);

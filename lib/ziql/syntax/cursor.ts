@@ -1,9 +1,9 @@
-import { ZiqError } from "../text/error.ts";
-import { toInteger } from "../text/integer.ts";
-import { LIMITS } from "../text/limits.ts";
-import { SourceText } from "../text/place.ts";
+import { ZiqError } from "../../text/error.ts";
+import { toInteger } from "../../text/integer.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { SourceText } from "../../text/place.ts";
 import { errorAt, Lexer, shortened, type Span, type Token } from "./lexer.ts";
-import type { Literal, Name } from "./syntax.ts";
+import type { Literal, Name } from "./tree.ts";
 
 const SHOWN_CHARACTERS = 40;
 /** Longer than any integer that an int or a float can hold. */

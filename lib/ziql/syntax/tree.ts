@@ -1,6 +1,6 @@
 // A script as it was written. Nothing here has been checked against a schema.
-import type { Integer } from "../text/integer.ts";
-import type { SourceText } from "../text/place.ts";
+import type { Integer } from "../../text/integer.ts";
+import type { SourceText } from "../../text/place.ts";
 import type { Span } from "./lexer.ts";
 
 export interface Name extends Span {

@@ -1,6 +1,6 @@
 // What UPDATE does to one cell.
-import type { Value } from "../columns/types.ts";
-import { fitsInt64, type Integer, toInteger } from "../text/integer.ts";
+import type { Value } from "../../columns/types.ts";
+import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
 
 /** An edit may change the array that it is given, which nothing else holds. */
 export type CellEdit = (value: Value) => Value;

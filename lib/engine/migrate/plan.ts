@@ -1,18 +1,18 @@
 // Compares two schemas, and counts what moving the data from one to the other would lose or break.
-import { builderFor, repeated } from "../columns/builder.ts";
-import { findStruct, type Member, type Schema, type Struct } from "../columns/schema.ts";
-import type { Origin, View } from "../columns/source.ts";
-import { elementOf, targetOf, type Value } from "../columns/types.ts";
-import { valueAt, type Vector } from "../columns/vector.ts";
-import { counted } from "../text/printable.ts";
-import { defaultValue } from "../ziql/bind_write.ts";
-import { spellName } from "../ziql/lexer.ts";
-import { spellDeclaration } from "../ziql/schema_printer.ts";
-import { memberLabel } from "../ziql/scope.ts";
-import { converter } from "./convert.ts";
-import { liveRows } from "./export.ts";
-import { withoutDeleted } from "./links.ts";
-import type { Pace } from "./pace.ts";
+import { builderFor, repeated } from "../../columns/builder.ts";
+import { findStruct, type Member, type Schema, type Struct } from "../../columns/schema.ts";
+import type { Origin, View } from "../../columns/source.ts";
+import { elementOf, targetOf, type Value } from "../../columns/types.ts";
+import { valueAt, type Vector } from "../../columns/vector.ts";
+import { counted } from "../../text/printable.ts";
+import { defaultValue } from "../../ziql/bind/write.ts";
+import { spellName } from "../../ziql/syntax/lexer.ts";
+import { spellDeclaration } from "../../ziql/schema/printer.ts";
+import { memberLabel } from "../../ziql/bind/scope.ts";
+import { converter } from "../convert.ts";
+import { liveRows } from "../export.ts";
+import { withoutDeleted } from "../links.ts";
+import type { Pace } from "../pace.ts";
 import { type RenamePairs, Renames } from "./renames.ts";
 
 /** One change that a migration makes. */

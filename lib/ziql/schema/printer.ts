@@ -1,8 +1,8 @@
-import type { Member, Schema, Struct } from "../columns/schema.ts";
-import { elementOf, type MemberType, type Value } from "../columns/types.ts";
-import { formatDate, formatDatetime, formatTime } from "../text/time.ts";
-import { spellName, spellText } from "./lexer.ts";
-import { scalarNamed } from "./schema_parser.ts";
+import type { Member, Schema, Struct } from "../../columns/schema.ts";
+import { elementOf, type MemberType, type Value } from "../../columns/types.ts";
+import { formatDate, formatDatetime, formatTime } from "../../text/time.ts";
+import { spellName, spellText } from "../syntax/lexer.ts";
+import { scalarNamed } from "./parser.ts";
 
 /** A value as ZiQL spells it. */
 export function spellValue(type: MemberType, value: Value): string {

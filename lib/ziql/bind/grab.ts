@@ -1,8 +1,8 @@
 // GRAB: its path, and the shape of what it returns.
-import { findColumn, indexOfName, type Struct } from "../columns/schema.ts";
-import { targetOf, typeName, type ValueType } from "../columns/types.ts";
-import { didYouMean } from "../text/suggest.ts";
-import { bindBase, bindChoice, bindMemberPath, bindScalarPath, bindWindow } from "./bind_set.ts";
+import { findColumn, indexOfName, type Struct } from "../../columns/schema.ts";
+import { targetOf, typeName, type ValueType } from "../../columns/types.ts";
+import { didYouMean } from "../../text/suggest.ts";
+import { bindBase, bindChoice, bindMemberPath, bindScalarPath, bindWindow } from "./set.ts";
 import {
   type BoundQuery,
   type Choice,
@@ -12,9 +12,9 @@ import {
   type Shape,
   SUMMARIES,
 } from "./bound.ts";
-import { spellName } from "./lexer.ts";
+import { spellName } from "../syntax/lexer.ts";
 import { linkOf, memberLabel, nameHint, type Scope } from "./scope.ts";
-import type { Clauses, OrderKey, Query, Selected, Term } from "./syntax.ts";
+import type { Clauses, OrderKey, Query, Selected, Term } from "../syntax/tree.ts";
 
 /** `id` and every member that is not a link. */
 export function defaultOutputs(struct: Struct): Output[] {

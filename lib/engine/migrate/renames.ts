@@ -1,6 +1,6 @@
-import { findColumn, findStruct, type Schema, type Struct } from "../columns/schema.ts";
-import { ZiqError } from "../text/error.ts";
-import { didYouMean } from "../text/suggest.ts";
+import { findColumn, findStruct, type Schema, type Struct } from "../../columns/schema.ts";
+import { ZiqError } from "../../text/error.ts";
+import { didYouMean } from "../../text/suggest.ts";
 
 /** Pairs of `Struct` or `Struct.member`, old then new. */
 export type RenamePairs = readonly (readonly [from: string, to: string])[];

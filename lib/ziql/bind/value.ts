@@ -1,12 +1,12 @@
 // From literals and parameters to values of a member's type.
-import { elementOf, type MemberType, type ScalarKind, type Value } from "../columns/types.ts";
-import { fitsInt64, type Integer, toInteger } from "../text/integer.ts";
-import { LIMITS } from "../text/limits.ts";
-import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../text/time.ts";
-import { isUuid } from "../text/uuid.ts";
-import { shortened, type Span, spellName, spellText } from "./lexer.ts";
+import { elementOf, type MemberType, type ScalarKind, type Value } from "../../columns/types.ts";
+import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../../text/time.ts";
+import { isUuid } from "../../text/uuid.ts";
+import { shortened, type Span, spellName, spellText } from "../syntax/lexer.ts";
 import { nameHint, type Scope } from "./scope.ts";
-import type { Expression, Literal, Name } from "./syntax.ts";
+import type { Expression, Literal, Name } from "../syntax/tree.ts";
 
 const SHOWN_CHARACTERS = 60;
 /** The floats that are written as text. */

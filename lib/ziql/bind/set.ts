@@ -1,16 +1,9 @@
 // Filters, orders and sets of entities, which contain each other.
-import { findColumn, ID_COLUMN, type Struct } from "../columns/schema.ts";
-import { typeName } from "../columns/types.ts";
-import { LIMITS } from "../text/limits.ts";
-import { bindComparison } from "./bind_comparison.ts";
-import {
-  comparableValue,
-  isNothing,
-  itemsOf,
-  mismatch,
-  resolved,
-  wholeNumber,
-} from "./bind_value.ts";
+import { findColumn, ID_COLUMN, type Struct } from "../../columns/schema.ts";
+import { typeName } from "../../columns/types.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { bindComparison } from "./comparison.ts";
+import { comparableValue, isNothing, itemsOf, mismatch, resolved, wholeNumber } from "./value.ts";
 import {
   ALWAYS,
   type Choice,
@@ -24,9 +17,9 @@ import {
   wholeStruct,
   type Window,
 } from "./bound.ts";
-import { spellName } from "./lexer.ts";
+import { spellName } from "../syntax/lexer.ts";
 import { linkOf, memberLabel, type Scope } from "./scope.ts";
-import type { Clauses, Expression, Filter, Name, OrderKey, Term, Test } from "./syntax.ts";
+import type { Clauses, Expression, Filter, Name, OrderKey, Term, Test } from "../syntax/tree.ts";
 
 export function bindWindow(scope: Scope, { limit, skip }: Clauses): Window {
   return {

@@ -1,10 +1,10 @@
-import { findStruct, type Struct } from "../columns/schema.ts";
-import type { Transaction } from "../columns/source.ts";
-import { ZiqError } from "../text/error.ts";
-import { spellName } from "../ziql/lexer.ts";
-import { liveRows } from "./export.ts";
-import type { MigrationPlan } from "./migration_plan.ts";
-import type { Pace } from "./pace.ts";
+import { findStruct, type Struct } from "../../columns/schema.ts";
+import type { Transaction } from "../../columns/source.ts";
+import { ZiqError } from "../../text/error.ts";
+import { spellName } from "../../ziql/syntax/lexer.ts";
+import { liveRows } from "../export.ts";
+import type { MigrationPlan } from "./plan.ts";
+import type { Pace } from "../pace.ts";
 
 /** Carries out a plan that was made on this transaction, and that has no obstacles. */
 export async function applyMigration(

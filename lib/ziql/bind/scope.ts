@@ -1,11 +1,11 @@
-import { findColumn, findStruct, type Schema, type Struct } from "../columns/schema.ts";
-import { targetOf } from "../columns/types.ts";
-import type { ErrorCode } from "../text/error.ts";
-import type { SourceText } from "../text/place.ts";
-import { nearest } from "../text/suggest.ts";
+import { findColumn, findStruct, type Schema, type Struct } from "../../columns/schema.ts";
+import { targetOf } from "../../columns/types.ts";
+import type { ErrorCode } from "../../text/error.ts";
+import type { SourceText } from "../../text/place.ts";
+import { nearest } from "../../text/suggest.ts";
 import type { Link } from "./bound.ts";
-import { errorAt, type Span, spellName } from "./lexer.ts";
-import type { Name } from "./syntax.ts";
+import { errorAt, type Span, spellName } from "../syntax/lexer.ts";
+import type { Name } from "../syntax/tree.ts";
 
 const LISTED_NAMES = 12;
 

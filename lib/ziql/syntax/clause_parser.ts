@@ -1,5 +1,5 @@
 // The parts that contain each other: brackets, filters, orders and sets.
-import { didYouMean } from "../text/suggest.ts";
+import { didYouMean } from "../../text/suggest.ts";
 import { type Cursor, keywordOf } from "./cursor.ts";
 import {
   type Clauses,
@@ -12,7 +12,7 @@ import {
   type Term,
   type Test,
   WORD_OPERATORS,
-} from "./syntax.ts";
+} from "./tree.ts";
 
 const DIRECTIONS = new Map([
   ["ASC", false],

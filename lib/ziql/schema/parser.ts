@@ -1,13 +1,13 @@
-import { ID_MEMBER, type Member, type Schema, type Struct } from "../columns/schema.ts";
-import { type MemberType, SCALAR_KINDS, targetOf } from "../columns/types.ts";
-import { LIMITS } from "../text/limits.ts";
-import { counted } from "../text/printable.ts";
-import { didYouMean } from "../text/suggest.ts";
-import { isNothing, keywordIn, storedValue } from "./bind_value.ts";
-import { Cursor } from "./cursor.ts";
-import { spellName } from "./lexer.ts";
-import { Scope } from "./scope.ts";
-import type { Literal, Name } from "./syntax.ts";
+import { ID_MEMBER, type Member, type Schema, type Struct } from "../../columns/schema.ts";
+import { type MemberType, SCALAR_KINDS, targetOf } from "../../columns/types.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { counted } from "../../text/printable.ts";
+import { didYouMean } from "../../text/suggest.ts";
+import { isNothing, keywordIn, storedValue } from "../bind/value.ts";
+import { Cursor } from "../syntax/cursor.ts";
+import { spellName } from "../syntax/lexer.ts";
+import { Scope } from "../bind/scope.ts";
+import type { Literal, Name } from "../syntax/tree.ts";
 
 const CONSTRAINTS = ["required", "unique", "index"] as const;
 /** What other languages call the types. */
