@@ -1,4 +1,4 @@
-import { readDeclarations } from "../lib/sources/datastor/zig_files.ts";
+import { readDeclarations } from "../lib/datastor/inspect/zig_files.ts";
 import type { ZigType } from "../lib/zig/types/model.ts";
 import type { Declarations } from "../lib/zig/types/reader.ts";
 import { UsageError } from "./command.ts";

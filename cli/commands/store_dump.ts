@@ -1,7 +1,7 @@
 import { joinRuns } from "../../lib/columns/splice.ts";
 import type { Batch, Rows } from "../../lib/columns/vector.ts";
 import { recordRows } from "../../lib/sources/datastor/rows.ts";
-import { page } from "../../lib/sources/datastor/store.ts";
+import { page } from "../../lib/datastor/format/store.ts";
 import { UsageError } from "../command.ts";
 import type { Invocation } from "../invocation.ts";
 import { printRows, rowFormat } from "../print_rows.ts";

@@ -1,6 +1,6 @@
 import { hex } from "../../lib/codecs/s2s/hash.ts";
-import { openStore } from "../../lib/sources/datastor/open.ts";
-import type { Store } from "../../lib/sources/datastor/store.ts";
+import { openStore } from "../../lib/datastor/inspect/open.ts";
+import type { Store } from "../../lib/datastor/format/store.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted } from "../../lib/text/printable.ts";
 import type { ZigType } from "../../lib/zig/types/model.ts";

@@ -1,8 +1,8 @@
 import { vectorOf } from "../../lib/columns/builder.ts";
 import type { Value, ValueType } from "../../lib/columns/types.ts";
 import { isDirectory, walkFiles } from "../../lib/files/walk.ts";
-import { describeStore, type Description } from "../../lib/sources/datastor/describe.ts";
-import { readManifest } from "../../lib/sources/datastor/manifest.ts";
+import { describeStore, type Description } from "../../lib/datastor/inspect/describe.ts";
+import { readManifest } from "../../lib/datastor/inspect/manifest.ts";
 import type { Diagnostic } from "../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted } from "../../lib/text/printable.ts";

@@ -1,6 +1,6 @@
 import { valueAt } from "../../lib/columns/vector.ts";
 import { Flattener } from "../../lib/sources/datastor/flatten.ts";
-import type { Layout, Slot } from "../../lib/sources/datastor/layout.ts";
+import type { Layout, Slot } from "../../lib/datastor/format/layout.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { cellText } from "../formats/table_cells.ts";
 import { styled } from "../terminal.ts";

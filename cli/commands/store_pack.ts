@@ -1,22 +1,22 @@
 import { Buffer } from "node:buffer";
 import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
 import { isFile } from "../../lib/files/walk.ts";
-import { chunksOf, holdsExactly, openBytes } from "../../lib/sources/datastor/bytes.ts";
-import { readFraming } from "../../lib/sources/datastor/framing.ts";
-import { KeyCodec, STANDARD_KEYS } from "../../lib/sources/datastor/keys.ts";
-import type { Layout, StoreKind } from "../../lib/sources/datastor/layout.ts";
-import { manifestEntry } from "../../lib/sources/datastor/manifest.ts";
-import { valueTypes } from "../../lib/sources/datastor/match.ts";
+import { chunksOf, holdsExactly, openBytes } from "../../lib/datastor/format/bytes.ts";
+import { readFraming } from "../../lib/datastor/format/framing.ts";
+import { KeyCodec, STANDARD_KEYS } from "../../lib/datastor/format/keys.ts";
+import type { Layout, StoreKind } from "../../lib/datastor/format/layout.ts";
+import { manifestEntry } from "../../lib/datastor/inspect/manifest.ts";
+import { valueTypes } from "../../lib/datastor/inspect/match.ts";
 import {
   declarationsFor,
   isLocalFile,
   type OpenOptions,
   typesNamed,
-} from "../../lib/sources/datastor/open.ts";
-import { isUrl, upload, urlName } from "../../lib/sources/datastor/remote.ts";
-import { JsonText } from "../../lib/sources/datastor/write/json_rows.ts";
-import { type Packed, packRows, type PackTarget } from "../../lib/sources/datastor/write/pack.ts";
-import { keepAside, writeWhole, writing } from "../../lib/sources/datastor/write/swap.ts";
+} from "../../lib/datastor/inspect/open.ts";
+import { isUrl, upload, urlName } from "../../lib/datastor/format/remote.ts";
+import { JsonText } from "../../lib/datastor/rewrite/json_rows.ts";
+import { type Packed, packRows, type PackTarget } from "../../lib/datastor/rewrite/pack.ts";
+import { keepAside, writeWhole, writing } from "../../lib/datastor/rewrite/swap.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted, printable } from "../../lib/text/printable.ts";
 import { UsageError } from "../command.ts";

@@ -1,13 +1,13 @@
 import { statSync } from "node:fs";
 import { HASH_BYTES } from "../../lib/codecs/s2s/fnv.ts";
-import { Clock } from "../../lib/sources/datastor/clock.ts";
-import { followEvents, nextChange } from "../../lib/sources/datastor/follow.ts";
-import { type Slot, timestampReader } from "../../lib/sources/datastor/layout.ts";
-import { manifestEntry } from "../../lib/sources/datastor/manifest.ts";
-import { isLocalFile, type OpenOptions, openStore } from "../../lib/sources/datastor/open.ts";
-import type { Parents } from "../../lib/sources/datastor/record_json.ts";
+import { Clock } from "../../lib/datastor/inspect/clock.ts";
+import { followEvents, nextChange } from "../../lib/datastor/inspect/follow.ts";
+import { type Slot, timestampReader } from "../../lib/datastor/format/layout.ts";
+import { manifestEntry } from "../../lib/datastor/inspect/manifest.ts";
+import { isLocalFile, type OpenOptions, openStore } from "../../lib/datastor/inspect/open.ts";
+import type { Parents } from "../../lib/datastor/format/record_json.ts";
 import { flattenerFor, recordRows, type RowOptions } from "../../lib/sources/datastor/rows.ts";
-import { inBatches, type Store } from "../../lib/sources/datastor/store.ts";
+import { inBatches, type Store } from "../../lib/datastor/format/store.ts";
 import {
   type EventFilter,
   eventsInOrder,
@@ -15,8 +15,8 @@ import {
   histogram,
   latestEvents,
   parentsIn,
-} from "../../lib/sources/datastor/timeline.ts";
-import { currentVersion } from "../../lib/sources/datastor/write/swap.ts";
+} from "../../lib/datastor/inspect/timeline.ts";
+import { currentVersion } from "../../lib/datastor/rewrite/swap.ts";
 import type { Integer } from "../../lib/text/integer.ts";
 import { counted, quoted } from "../../lib/text/printable.ts";
 import { formatDatetime } from "../../lib/text/time.ts";

@@ -1,9 +1,9 @@
 import { Flattener } from "../../lib/sources/datastor/flatten.ts";
-import { keyText } from "../../lib/sources/datastor/keys.ts";
-import { keyReader, type Layout } from "../../lib/sources/datastor/layout.ts";
+import { keyText } from "../../lib/datastor/format/keys.ts";
+import { keyReader, type Layout } from "../../lib/datastor/format/layout.ts";
 import { recordRows } from "../../lib/sources/datastor/rows.ts";
-import { inBatches } from "../../lib/sources/datastor/store.ts";
-import { type Hierarchy, hierarchyOf, nestedTreeRows } from "../../lib/sources/datastor/tree.ts";
+import { inBatches } from "../../lib/datastor/format/store.ts";
+import { type Hierarchy, hierarchyOf, nestedTreeRows } from "../../lib/datastor/inspect/tree.ts";
 import type { Invocation } from "../invocation.ts";
 import { printRows, rowFormat } from "../print_rows.ts";
 import { print, report, styled } from "../terminal.ts";

@@ -1,9 +1,9 @@
 // Notices commits and changes to datastor files, whichever process makes them.
 import type { Connection } from "../../lib/database/connection.ts";
-import { recordWriter } from "../../lib/sources/datastor/record_json.ts";
-import { Scan } from "../../lib/sources/datastor/scan.ts";
-import { inBatches } from "../../lib/sources/datastor/store.ts";
-import { currentVersion } from "../../lib/sources/datastor/write/swap.ts";
+import { recordWriter } from "../../lib/datastor/format/record_json.ts";
+import { Scan } from "../../lib/datastor/format/scan.ts";
+import { inBatches } from "../../lib/datastor/format/store.ts";
+import { currentVersion } from "../../lib/datastor/rewrite/swap.ts";
 import { listDirectory } from "../../lib/sources/zippondb/listing.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { paced, type ServedStore } from "./served_store.ts";

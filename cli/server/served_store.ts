@@ -1,13 +1,13 @@
 // One datastor file, as the server sees it. Its program may change it at any time.
 import type { Source } from "../../lib/columns/source.ts";
 import { Pace } from "../../lib/engine/pace.ts";
-import { openBytes } from "../../lib/sources/datastor/bytes.ts";
-import { readFraming } from "../../lib/sources/datastor/framing.ts";
-import type { Slot } from "../../lib/sources/datastor/layout.ts";
-import { type OpenOptions, openStore } from "../../lib/sources/datastor/open.ts";
+import { openBytes } from "../../lib/datastor/format/bytes.ts";
+import { readFraming } from "../../lib/datastor/format/framing.ts";
+import type { Slot } from "../../lib/datastor/format/layout.ts";
+import { type OpenOptions, openStore } from "../../lib/datastor/inspect/open.ts";
 import { recordRows } from "../../lib/sources/datastor/rows.ts";
-import { inBatches, Store } from "../../lib/sources/datastor/store.ts";
-import { currentVersion } from "../../lib/sources/datastor/write/swap.ts";
+import { inBatches, Store } from "../../lib/datastor/format/store.ts";
+import { currentVersion } from "../../lib/datastor/rewrite/swap.ts";
 import { sourceOfRows } from "../../lib/sources/rows_source.ts";
 import type { Diagnostic } from "../../lib/text/diagnostic.ts";
 

@@ -2,8 +2,8 @@
 import { parse, resolve } from "node:path";
 import { findStruct } from "../../lib/columns/schema.ts";
 import type { Snapshot, Source } from "../../lib/columns/source.ts";
-import { manifestEntry } from "../../lib/sources/datastor/manifest.ts";
-import type { OpenOptions } from "../../lib/sources/datastor/open.ts";
+import { manifestEntry } from "../../lib/datastor/inspect/manifest.ts";
+import type { OpenOptions } from "../../lib/datastor/inspect/open.ts";
 import { cancelled, ZiqError } from "../../lib/text/error.ts";
 import { quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";

@@ -1,11 +1,11 @@
 // A datastor file's facts, its tree and its timeline, a page at a time.
-import { Clock } from "../../lib/sources/datastor/clock.ts";
-import { compareKeys, type KeyId, keyText } from "../../lib/sources/datastor/keys.ts";
-import { keyReader, type Slot, timestampReader } from "../../lib/sources/datastor/layout.ts";
-import { type RecordWriter, valueWriter } from "../../lib/sources/datastor/record_json.ts";
-import { inBatches, rowsByKey } from "../../lib/sources/datastor/store.ts";
-import { checkParentKeys } from "../../lib/sources/datastor/timeline.ts";
-import { type Hierarchy, hierarchyOf } from "../../lib/sources/datastor/tree.ts";
+import { Clock } from "../../lib/datastor/inspect/clock.ts";
+import { compareKeys, type KeyId, keyText } from "../../lib/datastor/format/keys.ts";
+import { keyReader, type Slot, timestampReader } from "../../lib/datastor/format/layout.ts";
+import { type RecordWriter, valueWriter } from "../../lib/datastor/format/record_json.ts";
+import { inBatches, rowsByKey } from "../../lib/datastor/format/store.ts";
+import { checkParentKeys } from "../../lib/datastor/inspect/timeline.ts";
+import { type Hierarchy, hierarchyOf } from "../../lib/datastor/inspect/tree.ts";
 import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import type { Integer } from "../../lib/text/integer.ts";

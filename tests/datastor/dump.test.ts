@@ -4,12 +4,12 @@ import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { hex } from "../../lib/codecs/s2s/hash.ts";
-import { describeStore } from "../../lib/sources/datastor/describe.ts";
-import { valueTypes } from "../../lib/sources/datastor/match.ts";
-import { openStore } from "../../lib/sources/datastor/open.ts";
-import { JsonText } from "../../lib/sources/datastor/write/json_rows.ts";
-import { packRows } from "../../lib/sources/datastor/write/pack.ts";
-import { readDeclarations } from "../../lib/sources/datastor/zig_files.ts";
+import { describeStore } from "../../lib/datastor/inspect/describe.ts";
+import { valueTypes } from "../../lib/datastor/inspect/match.ts";
+import { openStore } from "../../lib/datastor/inspect/open.ts";
+import { JsonText } from "../../lib/datastor/rewrite/json_rows.ts";
+import { packRows } from "../../lib/datastor/rewrite/pack.ts";
+import { readDeclarations } from "../../lib/datastor/inspect/zig_files.ts";
 import { scratch, ziq, ziqOk } from "../support/cli.ts";
 import { corpus, testWith } from "../support/outside.ts";
 import {

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { encodeRows } from "../../lib/codecs/write/mod.ts";
-import { type OpenOptions, openStore } from "../../lib/sources/datastor/open.ts";
+import { type OpenOptions, openStore } from "../../lib/datastor/inspect/open.ts";
 import { recordRows, type RowShape } from "../../lib/sources/datastor/rows.ts";
 import { Declarations } from "../../lib/zig/types/reader.ts";
 import { ROOT, ziqOk } from "../support/cli.ts";

@@ -22,8 +22,14 @@ import {
   type UnionType,
   type ZigType,
 } from "../../zig/types/model.ts";
-import { enter, type Layout, type Slot } from "./layout.ts";
-import { headFields, isKeyField, readableText, restOf, valueSeeker } from "./record_json.ts";
+import { enter, type Layout, type Slot } from "../../datastor/format/layout.ts";
+import {
+  headFields,
+  isKeyField,
+  readableText,
+  restOf,
+  valueSeeker,
+} from "../../datastor/format/record_json.ts";
 
 /**
  * For reading, nested names are joined by "." and what no plain column holds is JSON. For a query

@@ -1,8 +1,8 @@
 // Records as the rows that every writer prints.
 import type { Batch, Rows } from "../../columns/vector.ts";
 import { Flattener, type Purpose } from "./flatten.ts";
-import type { Layout, Slot } from "./layout.ts";
-import { jsonBatcher, jsonRows, type Parents } from "./record_json.ts";
+import type { Layout, Slot } from "../../datastor/format/layout.ts";
+import { jsonBatcher, jsonRows, type Parents } from "../../datastor/format/record_json.ts";
 
 /** Each record as one JSON text, or spread over columns. */
 export type RowShape = "nested" | Purpose;

@@ -1,0 +1,185 @@
+// The working half of a timeline.
+import { setTimeout as sleep } from "node:timers/promises";
+import { nextChange } from "../inspect/follow.ts";
+import { compareKeys, type KeyId } from "../format/keys.ts";
+import type { Store } from "../format/store.ts";
+import { currentVersion } from "../rewrite/swap.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import type { Integer } from "../../text/integer.ts";
+import { EventFile } from "./event_file.ts";
+import { Hooks } from "./hooks.ts";
+import type { KeyKind } from "./options.ts";
+import { RecordCodec } from "./record_codec.ts";
+import { layoutOf, Storage } from "./storage.ts";
+import type { StoredType } from "./stored_type.ts";
+import { TimeIndex } from "./time_index.ts";
+import type { EventStore, TimelineEvent, TimelineOptions } from "./timeline_api.ts";
+
+const REMOTE_POLL_MS = 2000;
+
+function unixSeconds(): number {
+  return Math.floor(Date.now() / 1000);
+}
+
+export class EventLog<V, K> implements EventStore<V, K> {
+  readonly #codec: RecordCodec<TimelineEvent<V, K>>;
+  readonly #storage: Storage;
+  readonly #file: EventFile<TimelineEvent<V, K>>;
+  readonly #options: TimelineOptions<KeyKind>;
+  readonly #hooks = new Hooks<TimelineEvent<V, K>>();
+  #subscribers = new Map<KeyId, Hooks<TimelineEvent<V, K>>>();
+  /** In file order. The indexes take them in when they are next asked something. */
+  #events: TimelineEvent<V, K>[] = [];
+  #byTime = new TimeIndex<TimelineEvent<V, K>>();
+  #byParent = new Map<KeyId, TimeIndex<TimelineEvent<V, K>>>();
+
+  constructor(location: string | URL, type: StoredType<V>, options: TimelineOptions<KeyKind>) {
+    this.#codec = new RecordCodec(layoutOf("events", type, options.key));
+    this.#storage = new Storage(location, options);
+    this.#file = new EventFile(
+      this.#storage,
+      this.#codec,
+      (events, isReplaced) => this.#arrive(events, isReplaced),
+    );
+    this.#options = options;
+  }
+
+  get warnings(): readonly Diagnostic[] {
+    return this.#file.damage;
+  }
+
+  async add(
+    parent: K,
+    value: V,
+    timestamp = (this.#options.now ?? unixSeconds)(),
+  ): Promise<TimelineEvent<V, K>> {
+    const event = this.#codec.checked({ parent_id: parent, timestamp, value });
+    await this.addAll([event]);
+    return event;
+  }
+
+  async addAll(events: Iterable<TimelineEvent<V, K>>): Promise<void> {
+    const content = this.#codec.content(events);
+    await this.#storage.inTurn(() => this.#file.append(content));
+  }
+
+  count(): number {
+    return this.#events.length;
+  }
+
+  countFor(parent: K): number {
+    return this.#of(parent)?.size ?? 0;
+  }
+
+  all(): TimelineEvent<V, K>[] {
+    return this.between(-Infinity, Infinity);
+  }
+
+  between(from: Integer, to: Integer): TimelineEvent<V, K>[] {
+    this.#index();
+    return this.#byTime.between(from, to);
+  }
+
+  for(parent: K): TimelineEvent<V, K>[] {
+    return this.forBetween(parent, -Infinity, Infinity);
+  }
+
+  forBetween(parent: K, from: Integer, to: Integer): TimelineEvent<V, K>[] {
+    return this.#of(parent)?.between(from, to) ?? [];
+  }
+
+  latest(): TimelineEvent<V, K>[] {
+    return this.at(Infinity);
+  }
+
+  latestFor(parent: K): TimelineEvent<V, K> | undefined {
+    return this.forAt(parent, Infinity);
+  }
+
+  at(time: Integer): TimelineEvent<V, K>[] {
+    this.#index();
+    return [...this.#byParent].sort(([a], [b]) => compareKeys(a, b)).flatMap(([, index]) =>
+      index.at(time) ?? []
+    );
+  }
+
+  forAt(parent: K, time: Integer): TimelineEvent<V, K> | undefined {
+    return this.#of(parent)?.at(time);
+  }
+
+  onChange(hook: (event: TimelineEvent<V, K>) => void): () => void {
+    return this.#hooks.add(hook);
+  }
+
+  subscribe(parent: K, hook: (event: TimelineEvent<V, K>) => void): () => void {
+    const id = this.#codec.idOf(parent);
+    if (!this.#subscribers.has(id)) this.#subscribers.set(id, new Hooks());
+    return this.#subscribers.get(id)!.add(hook);
+  }
+
+  load(): Promise<void> {
+    return this.#storage.inTurn(() => this.#file.read());
+  }
+
+  async watch(signal: AbortSignal): Promise<void> {
+    const { isLocal, location } = this.#storage;
+    while (!signal.aborted) {
+      const version = isLocal ? currentVersion(location) : undefined;
+      await this.load();
+      if (isLocal) await nextChange(location, version, signal);
+      else await sleep(REMOTE_POLL_MS, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  migrate<W>(type: StoredType<W>, convert: (value: V, parent: K) => W): Promise<EventStore<W, K>> {
+    return this.#storage.inTurn(async () => {
+      const next = new EventLog<W, K>(this.#storage.location, type, this.#options);
+      await this.#file.read();
+      const events = this.#events.map((event) => ({
+        ...event,
+        value: convert(event.value, event.parent_id),
+      }));
+      await this.#storage.replace(next.#codec.content(events), this.#file.damage);
+      await next.load();
+      return next;
+    });
+  }
+
+  asStore(): Store {
+    return this.#storage.asStore(this.#codec.layout);
+  }
+
+  /** Catches up with a vacuum, which gave parents new keys. */
+  renumbered(ids: ReadonlyMap<KeyId, KeyId>): Promise<void> {
+    this.#subscribers = new Map(
+      [...this.#subscribers].flatMap(([id, hooks]) => ids.has(id) ? [[ids.get(id)!, hooks]] : []),
+    );
+    return this.load();
+  }
+
+  #arrive(events: TimelineEvent<V, K>[], isReplaced: boolean): void {
+    if (isReplaced) [this.#events, this.#byTime, this.#byParent] = [[], new TimeIndex(), new Map()];
+    if (this.#events.length === 0) this.#events = events.slice();
+    else for (const event of events) this.#events.push(event);
+    if (isReplaced || this.#hooks.size + this.#subscribers.size === 0) return;
+    for (const event of events) {
+      this.#hooks.emit(event);
+      this.#subscribers.get(this.#codec.key.idOf(event.parent_id))?.emit(event);
+    }
+  }
+
+  #index(): void {
+    while (this.#byTime.size < this.#events.length) {
+      const event = this.#events[this.#byTime.size]!;
+      const id = this.#codec.key.idOf(event.parent_id);
+      if (!this.#byParent.has(id)) this.#byParent.set(id, new TimeIndex());
+      this.#byParent.get(id)!.add(event);
+      this.#byTime.add(event);
+    }
+  }
+
+  #of(parent: K): TimeIndex<TimelineEvent<V, K>> | undefined {
+    this.#index();
+    return this.#byParent.get(this.#codec.idOf(parent));
+  }
+}
