@@ -1,6 +1,6 @@
 import { IN_MEMORY, NO_SCHEMA } from "../../lib/database/connection.ts";
-import { measure } from "../../lib/database/metrics.ts";
-import { vacuum as vacuumDatabase } from "../../lib/database/vacuum.ts";
+import { measure } from "../../lib/database/upkeep/metrics.ts";
+import { vacuum as vacuumDatabase } from "../../lib/database/upkeep/vacuum.ts";
 import { createNativeSource } from "../../lib/sources/native/directory.ts";
 import { counted, printable } from "../../lib/text/printable.ts";
 import { UsageError } from "../command.ts";

@@ -1,8 +1,8 @@
-import { backUp } from "../../lib/database/backup.ts";
+import { backUp } from "../../lib/database/upkeep/backup.ts";
 import { IN_MEMORY } from "../../lib/database/connection.ts";
-import { recover as recoverDatabase } from "../../lib/database/recover.ts";
-import { restore as restoreDatabase } from "../../lib/database/restore.ts";
-import { verify as verifyDatabase } from "../../lib/database/verify.ts";
+import { recover as recoverDatabase } from "../../lib/database/upkeep/recover.ts";
+import { restore as restoreDatabase } from "../../lib/database/upkeep/restore.ts";
+import { verify as verifyDatabase } from "../../lib/database/upkeep/verify.ts";
 import { isFile } from "../../lib/files/walk.ts";
 import { isNativeDirectory } from "../../lib/sources/native/directory.ts";
 import { counted, printable } from "../../lib/text/printable.ts";

@@ -3,7 +3,7 @@ import { basename, resolve } from "node:path";
 import type { Member } from "../../lib/columns/schema.ts";
 import { elementOf, targetOf } from "../../lib/columns/types.ts";
 import { type Connection, IN_MEMORY } from "../../lib/database/connection.ts";
-import { measure } from "../../lib/database/metrics.ts";
+import { measure } from "../../lib/database/upkeep/metrics.ts";
 import { printSchema, spellDefault, spellType } from "../../lib/ziql/schema/printer.ts";
 import { VERSION } from "../version.ts";
 import { type Activity, BOUNDS_MS, OUTCOMES, type Tally } from "./activity.ts";

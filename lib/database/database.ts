@@ -6,7 +6,7 @@ import { cancelled, ZiqError } from "../text/error.ts";
 import { parseSchema } from "../ziql/schema/parser.ts";
 import { printSchema } from "../ziql/schema/printer.ts";
 import { chainWrites, type Script } from "../ziql/syntax/tree.ts";
-import { backUp } from "./backup.ts";
+import { backUp } from "./upkeep/backup.ts";
 import { openConnection } from "./connection.ts";
 import type { LogLevel } from "./log.ts";
 import type { Row } from "./objects.ts";
@@ -14,7 +14,7 @@ import type { ParsedQuery } from "./point_query.ts";
 import { type CallOptions, type Queries, type QueryParameters, QueryRunner } from "./queries.ts";
 import { attachSchema, migrate, type Migration } from "./schema_changes.ts";
 import { TransactionRunner } from "./transaction_runner.ts";
-import { vacuum } from "./vacuum.ts";
+import { vacuum } from "./upkeep/vacuum.ts";
 
 /** Options of {@linkcode openDatabase}. */
 export interface DatabaseOptions {

@@ -7,7 +7,7 @@ import { currentMoment } from "../engine/session.ts";
 import { ZiqError } from "../text/error.ts";
 import { counted } from "../text/printable.ts";
 import { printSchema } from "../ziql/schema/printer.ts";
-import { backUp } from "./backup.ts";
+import { backUp } from "./upkeep/backup.ts";
 import { type Connection, IN_MEMORY } from "./connection.ts";
 
 /** Gives a database its first schema. The same schema again changes nothing; another is refused. */

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { restore } from "../../lib/database/restore.ts";
+import { restore } from "../../lib/database/upkeep/restore.ts";
 import { openDatabase } from "../../mod.ts";
 import { scratch } from "../support/cli.ts";
 import { rounds } from "../support/random.ts";

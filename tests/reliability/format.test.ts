@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { test } from "node:test";
 import { crc32, inflateRawSync } from "node:zlib";
-import { recover } from "../../lib/database/recover.ts";
+import { recover } from "../../lib/database/upkeep/recover.ts";
 import { openDatabase } from "../../mod.ts";
 import { ROOT, scratch } from "../support/cli.ts";
 import { MIGRATED, READ_ALL, sampleRows } from "./sample.ts";

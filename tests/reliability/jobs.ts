@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { openConnection } from "../../lib/database/connection.ts";
-import { measure } from "../../lib/database/metrics.ts";
+import { measure } from "../../lib/database/upkeep/metrics.ts";
 import { openDatabase, Table, zig } from "../../mod.ts";
 import { ROOT, RUNTIME, ZIQ } from "../support/cli.ts";
 import { BATCH, openStore } from "./save_store.ts";

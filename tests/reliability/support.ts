@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { verify } from "../../lib/database/verify.ts";
+import { verify } from "../../lib/database/upkeep/verify.ts";
 import { openDatabase } from "../../mod.ts";
 import { environment, ZIQ } from "../support/cli.ts";
 

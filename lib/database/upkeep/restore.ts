@@ -1,22 +1,22 @@
 import { join } from "node:path";
-import type { View } from "../columns/source.ts";
-import { copyAll } from "../engine/copy.ts";
-import { Pace } from "../engine/pace.ts";
-import { isFile } from "../files/walk.ts";
+import type { View } from "../../columns/source.ts";
+import { copyAll } from "../../engine/copy.ts";
+import { Pace } from "../../engine/pace.ts";
+import { isFile } from "../../files/walk.ts";
 import {
   buildDatabaseFile,
   databaseFile,
   isNativeDirectory,
   makeFolders,
-} from "../sources/native/directory.ts";
-import { refuseIfInUse, replaceDatabaseFile } from "../sources/native/replace_file.ts";
-import { NativeSource } from "../sources/native/source.ts";
-import { SqliteContainer } from "../sources/native/sqlite_container.ts";
-import { isZipponDirectory } from "../sources/zippondb/source.ts";
-import { ZiqError } from "../text/error.ts";
+} from "../../sources/native/directory.ts";
+import { refuseIfInUse, replaceDatabaseFile } from "../../sources/native/replace_file.ts";
+import { NativeSource } from "../../sources/native/source.ts";
+import { SqliteContainer } from "../../sources/native/sqlite_container.ts";
+import { isZipponDirectory } from "../../sources/zippondb/source.ts";
+import { ZiqError } from "../../text/error.ts";
 import { backUp, copyInto, segmentBitsOf, timedName } from "./backup.ts";
-import { type ConnectionOptions, openConnection } from "./connection.ts";
-import { Log } from "./log.ts";
+import { type ConnectionOptions, openConnection } from "../connection.ts";
+import { Log } from "../log.ts";
 import { nativeFileAt, verifyFile } from "./verify.ts";
 
 export interface Restored {

@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { totalSize } from "../files/walk.ts";
-import type { NativeSnapshot } from "../sources/native/source.ts";
-import { FORMAT_VERSION } from "../sources/native/sqlite_container.ts";
-import { blobsOf } from "../sources/native/stored_chunk.ts";
-import { type Connection, IN_MEMORY } from "./connection.ts";
+import { totalSize } from "../../files/walk.ts";
+import type { NativeSnapshot } from "../../sources/native/source.ts";
+import { FORMAT_VERSION } from "../../sources/native/sqlite_container.ts";
+import { blobsOf } from "../../sources/native/stored_chunk.ts";
+import { type Connection, IN_MEMORY } from "../connection.ts";
 
 export interface StructMetrics {
   readonly struct: string;

@@ -1,13 +1,13 @@
 import { dirname, join } from "node:path";
-import type { View } from "../columns/source.ts";
-import { copyAll } from "../engine/copy.ts";
-import { Pace } from "../engine/pace.ts";
-import { makeDirectory } from "../files/replace.ts";
-import { isDirectory, isFile } from "../files/walk.ts";
-import { buildDatabaseFile, databaseFile } from "../sources/native/directory.ts";
-import type { NativeSource } from "../sources/native/source.ts";
-import { ZiqError } from "../text/error.ts";
-import { type Connection, IN_MEMORY } from "./connection.ts";
+import type { View } from "../../columns/source.ts";
+import { copyAll } from "../../engine/copy.ts";
+import { Pace } from "../../engine/pace.ts";
+import { makeDirectory } from "../../files/replace.ts";
+import { isDirectory, isFile } from "../../files/walk.ts";
+import { buildDatabaseFile, databaseFile } from "../../sources/native/directory.ts";
+import type { NativeSource } from "../../sources/native/source.ts";
+import { ZiqError } from "../../text/error.ts";
+import { type Connection, IN_MEMORY } from "../connection.ts";
 
 let lastMoment = 0;
 

@@ -1,11 +1,11 @@
 // Finds stored rows that break their schema.
-import { SEVERAL_ROWS, type Table, type View } from "../columns/source.ts";
-import { targetOf } from "../columns/types.ts";
-import { type IntVector, isNull, type Vector } from "../columns/vector.ts";
-import { liveRows } from "../engine/export.ts";
-import { withoutDeleted } from "../engine/links.ts";
-import type { Pace } from "../engine/pace.ts";
-import { counted } from "../text/printable.ts";
+import { SEVERAL_ROWS, type Table, type View } from "../../columns/source.ts";
+import { targetOf } from "../../columns/types.ts";
+import { type IntVector, isNull, type Vector } from "../../columns/vector.ts";
+import { liveRows } from "../../engine/export.ts";
+import { withoutDeleted } from "../../engine/links.ts";
+import type { Pace } from "../../engine/pace.ts";
+import { counted } from "../../text/printable.ts";
 
 export interface Breach {
   readonly table: Table;

@@ -1,6 +1,6 @@
-import { copyAll } from "../engine/copy.ts";
-import { Pace } from "../engine/pace.ts";
-import type { Connection } from "./connection.ts";
+import { copyAll } from "../../engine/copy.ts";
+import { Pace } from "../../engine/pace.ts";
+import type { Connection } from "../connection.ts";
 
 /** Drops deleted rows, folds the delta, and gives the space back. */
 export async function vacuum(connection: Connection, pace = new Pace()): Promise<void> {
