@@ -77,8 +77,8 @@ function spelledAsAsked(rows: Rows, asked: readonly string[]): Rows {
   return { ...rows, fields };
 }
 
-function storeRows(): Promise<typeof import("./commands/store_rows.ts")> {
-  return import("./commands/store_rows.ts");
+function storeRows(): Promise<typeof import("./commands/store/rows.ts")> {
+  return import("./commands/store/rows.ts");
 }
 
 /** The code for datastor files is loaded only if nothing names another format. */

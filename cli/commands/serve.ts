@@ -21,7 +21,7 @@ import { settings } from "../settings.ts";
 import { print, report } from "../terminal.ts";
 import { givenDeclarations } from "../zig_types.ts";
 import { chooseGrants } from "./serve_tokens.ts";
-import { isDatastorFile } from "./store_rows.ts";
+import { isDatastorFile } from "./store/rows.ts";
 
 const DEFAULT_PORT = 7440;
 /** Past a script's own time, how long its client has to read the answer once the server stops. */

@@ -5,7 +5,7 @@ import { counted, printable, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
 import { chainWrites } from "../../lib/ziql/syntax/tree.ts";
 import { UsageError } from "../command.ts";
-import { chosenDirectory } from "../commands/db_use.ts";
+import { chosenDirectory } from "../commands/database/use.ts";
 import { execute } from "../dispatch.ts";
 import { Invocation } from "../invocation.ts";
 import { parseCommandLine } from "../parse.ts";

@@ -31,6 +31,6 @@ export const SHELL_COMMANDS: readonly Command[] = [
       "or in a new one here, and keeps the rest of that file as it is.",
     flags: [],
     examples: ["ziq db use app"],
-    load: async () => (await import("../commands/db_use.ts")).recordChoice,
+    load: async () => (await import("../commands/database/use.ts")).recordChoice,
   },
 ];

@@ -1,28 +1,28 @@
 import { Buffer } from "node:buffer";
-import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
-import { isFile } from "../../lib/files/walk.ts";
-import { chunksOf, holdsExactly, openBytes } from "../../lib/datastor/format/bytes.ts";
-import { readFraming } from "../../lib/datastor/format/framing.ts";
-import { KeyCodec, STANDARD_KEYS } from "../../lib/datastor/format/keys.ts";
-import type { Layout, StoreKind } from "../../lib/datastor/format/layout.ts";
-import { manifestEntry } from "../../lib/datastor/inspect/manifest.ts";
-import { valueTypes } from "../../lib/datastor/inspect/match.ts";
+import { displayName, readBytes, STDIN } from "../../../lib/files/read.ts";
+import { isFile } from "../../../lib/files/walk.ts";
+import { chunksOf, holdsExactly, openBytes } from "../../../lib/datastor/format/bytes.ts";
+import { readFraming } from "../../../lib/datastor/format/framing.ts";
+import { KeyCodec, STANDARD_KEYS } from "../../../lib/datastor/format/keys.ts";
+import type { Layout, StoreKind } from "../../../lib/datastor/format/layout.ts";
+import { manifestEntry } from "../../../lib/datastor/inspect/manifest.ts";
+import { valueTypes } from "../../../lib/datastor/inspect/match.ts";
 import {
   declarationsFor,
   isLocalFile,
   type OpenOptions,
   typesNamed,
-} from "../../lib/datastor/inspect/open.ts";
-import { isUrl, upload, urlName } from "../../lib/datastor/format/remote.ts";
-import { JsonText } from "../../lib/datastor/rewrite/json_rows.ts";
-import { type Packed, packRows, type PackTarget } from "../../lib/datastor/rewrite/pack.ts";
-import { keepAside, writeWhole, writing } from "../../lib/datastor/rewrite/swap.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { counted, printable } from "../../lib/text/printable.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { isTerminal, print, report, STDOUT, tell } from "../terminal.ts";
-import { openTelling, typeOptions } from "./store_rows.ts";
+} from "../../../lib/datastor/inspect/open.ts";
+import { isUrl, upload, urlName } from "../../../lib/datastor/format/remote.ts";
+import { JsonText } from "../../../lib/datastor/rewrite/json_rows.ts";
+import { type Packed, packRows, type PackTarget } from "../../../lib/datastor/rewrite/pack.ts";
+import { keepAside, writeWhole, writing } from "../../../lib/datastor/rewrite/swap.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { counted, printable } from "../../../lib/text/printable.ts";
+import { UsageError } from "../../command.ts";
+import type { Invocation } from "../../invocation.ts";
+import { isTerminal, print, report, STDOUT, tell } from "../../terminal.ts";
+import { openTelling, typeOptions } from "./rows.ts";
 
 /** The rows are held in memory whole. */
 const MOST_INPUT_BYTES = 2 ** 30;

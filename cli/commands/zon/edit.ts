@@ -1,25 +1,25 @@
-import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
-import { isFile } from "../../lib/files/walk.ts";
-import { withLocks } from "../../lib/files/lock.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { counted } from "../../lib/text/printable.ts";
-import { quoteString } from "../../lib/zig/quote.ts";
-import { saveFile } from "../../lib/zon/edit/disk.ts";
+import { displayName, readBytes, STDIN } from "../../../lib/files/read.ts";
+import { isFile } from "../../../lib/files/walk.ts";
+import { withLocks } from "../../../lib/files/lock.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { counted } from "../../../lib/text/printable.ts";
+import { quoteString } from "../../../lib/zig/quote.ts";
+import { saveFile } from "../../../lib/zon/edit/disk.ts";
 import {
   deleteValue,
   insertItem,
   keepFormatted,
   moveValue,
   setValue,
-} from "../../lib/zon/edit/edits.ts";
-import { type Fragment, wholeFragment } from "../../lib/zon/edit/fragment.ts";
-import { parseTree } from "../../lib/zon/syntax/parser.ts";
-import { parsePath } from "../../lib/zon/path.ts";
-import { replaceInStrings } from "../../lib/zon/edit/search.ts";
-import type { Tree } from "../../lib/zon/syntax/tree.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { print, tell } from "../terminal.ts";
+} from "../../../lib/zon/edit/edits.ts";
+import { type Fragment, wholeFragment } from "../../../lib/zon/edit/fragment.ts";
+import { parseTree } from "../../../lib/zon/syntax/parser.ts";
+import { parsePath } from "../../../lib/zon/path.ts";
+import { replaceInStrings } from "../../../lib/zon/edit/search.ts";
+import type { Tree } from "../../../lib/zon/syntax/tree.ts";
+import { UsageError } from "../../command.ts";
+import type { Invocation } from "../../invocation.ts";
+import { print, tell } from "../../terminal.ts";
 
 /** Applies an edit to FILE, in place or to standard output. */
 async function edit(invocation: Invocation, change: (tree: Tree) => Tree): Promise<void> {

@@ -2,16 +2,16 @@ import {
   attachSchema,
   describeLoss,
   migrate as migrateDatabase,
-} from "../../lib/database/schema_changes.ts";
-import { schemaTypes } from "../../lib/database/schema_types.ts";
-import { counted, printable } from "../../lib/text/printable.ts";
-import { printSchema, spellDefault, spellType } from "../../lib/ziql/schema/printer.ts";
-import type { Schema } from "../../lib/columns/schema.ts";
-import type { Invocation } from "../invocation.ts";
-import { paceFor, readSchema, withDatabase } from "../open_database.ts";
-import { printRecords } from "../print_records.ts";
-import { Progress } from "../progress.ts";
-import { isTerminal, print, report, STDOUT, tell } from "../terminal.ts";
+} from "../../../lib/database/schema_changes.ts";
+import { schemaTypes } from "../../../lib/database/schema_types.ts";
+import { counted, printable } from "../../../lib/text/printable.ts";
+import { printSchema, spellDefault, spellType } from "../../../lib/ziql/schema/printer.ts";
+import type { Schema } from "../../../lib/columns/schema.ts";
+import type { Invocation } from "../../invocation.ts";
+import { paceFor, readSchema, withDatabase } from "../../open_database.ts";
+import { printRecords } from "../../print_records.ts";
+import { Progress } from "../../progress.ts";
+import { isTerminal, print, report, STDOUT, tell } from "../../terminal.ts";
 
 function currentSchema(invocation: Invocation): Promise<Schema> {
   return withDatabase(invocation, ({ source }) => source.peek((view) => view.schema));

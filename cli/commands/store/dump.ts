@@ -1,11 +1,11 @@
-import { joinRuns } from "../../lib/columns/splice.ts";
-import type { Batch, Rows } from "../../lib/columns/vector.ts";
-import { recordRows } from "../../lib/sources/datastor/rows.ts";
-import { page } from "../../lib/datastor/format/store.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { printRows, rowFormat } from "../print_rows.ts";
-import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./store_rows.ts";
+import { joinRuns } from "../../../lib/columns/splice.ts";
+import type { Batch, Rows } from "../../../lib/columns/vector.ts";
+import { recordRows } from "../../../lib/sources/datastor/rows.ts";
+import { page } from "../../../lib/datastor/format/store.ts";
+import { UsageError } from "../../command.ts";
+import type { Invocation } from "../../invocation.ts";
+import { printRows, rowFormat } from "../../print_rows.ts";
+import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./rows.ts";
 
 function limited(rows: Rows, limit: number): Rows {
   async function* batches(): AsyncGenerator<Batch> {
@@ -26,7 +26,7 @@ export async function dump(invocation: Invocation): Promise<void> {
   const [path, columns] = [invocation.operand(0), invocation.text("columns")];
   const [format, limit = Infinity] = [rowFormat(invocation), invocation.count("limit")];
   if (columns !== undefined) {
-    const { zidRows } = await import("../../lib/sources/zippondb/zid_rows.ts");
+    const { zidRows } = await import("../../../lib/sources/zippondb/zid_rows.ts");
     return void await printRows(limited(zidRows(path, columns), limit), format);
   }
   if (/\.zid$/i.test(path)) {

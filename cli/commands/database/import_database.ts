@@ -1,15 +1,15 @@
 // `ziq import DIR` where DIR is a database itself, as `dump zid` writes one.
-import { findStruct, type Schema, type Struct } from "../../lib/columns/schema.ts";
-import type { Source } from "../../lib/columns/source.ts";
-import { typeName } from "../../lib/columns/types.ts";
-import { openConnection } from "../../lib/database/connection.ts";
-import { exportRows } from "../../lib/engine/export.ts";
-import { Loader } from "../../lib/engine/write/load.ts";
-import { addStructs } from "../../lib/engine/migrate/migrate.ts";
-import { currentMoment } from "../../lib/engine/session.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { paceFor } from "../open_database.ts";
-import { Progress } from "../progress.ts";
+import { findStruct, type Schema, type Struct } from "../../../lib/columns/schema.ts";
+import type { Source } from "../../../lib/columns/source.ts";
+import { typeName } from "../../../lib/columns/types.ts";
+import { openConnection } from "../../../lib/database/connection.ts";
+import { exportRows } from "../../../lib/engine/export.ts";
+import { Loader } from "../../../lib/engine/write/load.ts";
+import { addStructs } from "../../../lib/engine/migrate/migrate.ts";
+import { currentMoment } from "../../../lib/engine/session.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { paceFor } from "../../open_database.ts";
+import { Progress } from "../../progress.ts";
 
 function checkFits({ name, members }: Struct, schema: Schema, path: string): void {
   const own = findStruct(schema, name);

@@ -1,24 +1,24 @@
 // The ZON commands that print and change nothing.
-import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
-import { printable } from "../../lib/text/printable.ts";
-import { decodeUtf8 } from "../../lib/text/utf8.ts";
-import { importReader } from "../../lib/zon/edit/disk.ts";
-import { keepFormatted } from "../../lib/zon/edit/edits.ts";
-import { differences } from "../../lib/zon/edit/equality.ts";
-import { evaluate } from "../../lib/zon/evaluate.ts";
-import { formatZon } from "../../lib/zon/format/format.ts";
-import { jsonToZon } from "../../lib/zon/from_json.ts";
-import { inlineImports } from "../../lib/zon/syntax/imports.ts";
-import { mergeTrees } from "../../lib/zon/edit/merge.ts";
-import { oneLine } from "../../lib/zon/syntax/one_line.ts";
-import { parseLinked } from "../../lib/zon/parse.ts";
-import { parsePath, reach, spellPath, type Step } from "../../lib/zon/path.ts";
-import { findStrings } from "../../lib/zon/edit/search.ts";
-import { jsonOf } from "../../lib/zon/to_json.ts";
-import { Kind, type Node, ROOT, type Tree } from "../../lib/zon/syntax/tree.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { isTerminal, print, STDOUT, styled } from "../terminal.ts";
+import { displayName, readBytes, STDIN } from "../../../lib/files/read.ts";
+import { printable } from "../../../lib/text/printable.ts";
+import { decodeUtf8 } from "../../../lib/text/utf8.ts";
+import { importReader } from "../../../lib/zon/edit/disk.ts";
+import { keepFormatted } from "../../../lib/zon/edit/edits.ts";
+import { differences } from "../../../lib/zon/edit/equality.ts";
+import { evaluate } from "../../../lib/zon/evaluate.ts";
+import { formatZon } from "../../../lib/zon/format/format.ts";
+import { jsonToZon } from "../../../lib/zon/from_json.ts";
+import { inlineImports } from "../../../lib/zon/syntax/imports.ts";
+import { mergeTrees } from "../../../lib/zon/edit/merge.ts";
+import { oneLine } from "../../../lib/zon/syntax/one_line.ts";
+import { parseLinked } from "../../../lib/zon/parse.ts";
+import { parsePath, reach, spellPath, type Step } from "../../../lib/zon/path.ts";
+import { findStrings } from "../../../lib/zon/edit/search.ts";
+import { jsonOf } from "../../../lib/zon/to_json.ts";
+import { Kind, type Node, ROOT, type Tree } from "../../../lib/zon/syntax/tree.ts";
+import { UsageError } from "../../command.ts";
+import type { Invocation } from "../../invocation.ts";
+import { isTerminal, print, STDOUT, styled } from "../../terminal.ts";
 
 function readLinked(path: string, invocation: Invocation): Tree {
   const extensions = invocation.has("extensions");

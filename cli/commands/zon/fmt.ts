@@ -1,15 +1,15 @@
 import { Buffer } from "node:buffer";
-import { displayName, readBytes, STDIN } from "../../lib/files/read.ts";
-import { replaceFile } from "../../lib/files/replace.ts";
-import { isFile } from "../../lib/files/walk.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { printable } from "../../lib/text/printable.ts";
-import { formatTree } from "../../lib/zon/format/format.ts";
-import { parseTree } from "../../lib/zon/syntax/parser.ts";
-import type { Invocation } from "../invocation.ts";
-import { Progress } from "../progress.ts";
-import { print, report } from "../terminal.ts";
-import { zonFiles } from "./zon_files.ts";
+import { displayName, readBytes, STDIN } from "../../../lib/files/read.ts";
+import { replaceFile } from "../../../lib/files/replace.ts";
+import { isFile } from "../../../lib/files/walk.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { printable } from "../../../lib/text/printable.ts";
+import { formatTree } from "../../../lib/zon/format/format.ts";
+import { parseTree } from "../../../lib/zon/syntax/parser.ts";
+import type { Invocation } from "../../invocation.ts";
+import { Progress } from "../../progress.ts";
+import { print, report } from "../../terminal.ts";
+import { zonFiles } from "./files.ts";
 
 /** Formats one file, and tells whether it was laid out differently. */
 async function formatFile(path: string, invocation: Invocation): Promise<boolean> {
@@ -20,7 +20,7 @@ async function formatFile(path: string, invocation: Invocation): Promise<boolean
   const formatted = formatTree(parseTree(source, { path: name, extensions, layoutOnly }));
   const differs = Buffer.compare(source, formatted) !== 0;
   if (invocation.has("diff")) {
-    if (differs) (await import("./zon_patch.ts")).printPatch(name, source, formatted);
+    if (differs) (await import("./patch.ts")).printPatch(name, source, formatted);
   } else if (!invocation.has("check") && (path === STDIN || !isFile(path))) print(formatted);
   else if (differs) {
     if (!invocation.has("check")) replaceFile(path, formatted);

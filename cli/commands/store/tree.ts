@@ -1,14 +1,14 @@
-import { Flattener } from "../../lib/sources/datastor/flatten.ts";
-import { keyText } from "../../lib/datastor/format/keys.ts";
-import { keyReader, type Layout } from "../../lib/datastor/format/layout.ts";
-import { recordRows } from "../../lib/sources/datastor/rows.ts";
-import { inBatches } from "../../lib/datastor/format/store.ts";
-import { type Hierarchy, hierarchyOf, nestedTreeRows } from "../../lib/datastor/inspect/tree.ts";
-import type { Invocation } from "../invocation.ts";
-import { printRows, rowFormat } from "../print_rows.ts";
-import { print, report, styled } from "../terminal.ts";
-import { recordLines } from "./store_lines.ts";
-import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./store_rows.ts";
+import { Flattener } from "../../../lib/sources/datastor/flatten.ts";
+import { keyText } from "../../../lib/datastor/format/keys.ts";
+import { keyReader, type Layout } from "../../../lib/datastor/format/layout.ts";
+import { recordRows } from "../../../lib/sources/datastor/rows.ts";
+import { inBatches } from "../../../lib/datastor/format/store.ts";
+import { type Hierarchy, hierarchyOf, nestedTreeRows } from "../../../lib/datastor/inspect/tree.ts";
+import type { Invocation } from "../../invocation.ts";
+import { printRows, rowFormat } from "../../print_rows.ts";
+import { print, report, styled } from "../../terminal.ts";
+import { recordLines } from "./lines.ts";
+import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./rows.ts";
 
 /** Deeper levels are given as a number, or a long chain would print the square of its length. */
 const DEEPEST_DRAWN = 32;

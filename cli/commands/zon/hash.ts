@@ -2,17 +2,17 @@ import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { closeSync, existsSync, openSync, readdirSync, readlinkSync } from "node:fs";
 import { join, posix, sep } from "node:path";
-import { onFile } from "../../lib/files/failure.ts";
-import { readBytes, readSome } from "../../lib/files/read.ts";
-import { isFile } from "../../lib/files/walk.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { compareUtf8 } from "../../lib/text/utf8.ts";
-import { Findings, throwErrors } from "../../lib/zon/syntax/findings.ts";
-import { type Manifest, MANIFEST_NAME, ManifestRules } from "../../lib/zon/package/manifest.ts";
-import { parseTree } from "../../lib/zon/syntax/parser.ts";
-import type { Invocation } from "../invocation.ts";
-import { Progress } from "../progress.ts";
-import { print } from "../terminal.ts";
+import { onFile } from "../../../lib/files/failure.ts";
+import { readBytes, readSome } from "../../../lib/files/read.ts";
+import { isFile } from "../../../lib/files/walk.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { compareUtf8 } from "../../../lib/text/utf8.ts";
+import { Findings, throwErrors } from "../../../lib/zon/syntax/findings.ts";
+import { type Manifest, MANIFEST_NAME, ManifestRules } from "../../../lib/zon/package/manifest.ts";
+import { parseTree } from "../../../lib/zon/syntax/parser.ts";
+import type { Invocation } from "../../invocation.ts";
+import { Progress } from "../../progress.ts";
+import { print } from "../../terminal.ts";
 
 /** What Zig takes a package without a manifest to be. */
 const NO_MANIFEST: Manifest = { name: "N", version: "V", id: 0xffff, paths: [""] };

@@ -1,15 +1,15 @@
 // What `ziq import DIR` finds in its folder.
 import { basename, join } from "node:path";
-import { DUMP_SCHEMA_FILE, parseDumpFileName } from "../../lib/codecs/dump_names.ts";
-import { looseLookup } from "../../lib/codecs/read/mapping.ts";
-import { findStruct, type Schema, type Struct } from "../../lib/columns/schema.ts";
-import { readText } from "../../lib/files/read.ts";
-import { isFile, walkFiles } from "../../lib/files/walk.ts";
-import { splitFileName } from "../../lib/sources/plain/open.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { quoted } from "../../lib/text/printable.ts";
-import { parseSchema } from "../../lib/ziql/schema/parser.ts";
-import { report } from "../terminal.ts";
+import { DUMP_SCHEMA_FILE, parseDumpFileName } from "../../../lib/codecs/dump_names.ts";
+import { looseLookup } from "../../../lib/codecs/read/mapping.ts";
+import { findStruct, type Schema, type Struct } from "../../../lib/columns/schema.ts";
+import { readText } from "../../../lib/files/read.ts";
+import { isFile, walkFiles } from "../../../lib/files/walk.ts";
+import { splitFileName } from "../../../lib/sources/plain/open.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { quoted } from "../../../lib/text/printable.ts";
+import { parseSchema } from "../../../lib/ziql/schema/parser.ts";
+import { report } from "../../terminal.ts";
 
 export interface Folder {
   /** The structs of the folder's own schema that the database is to gain. */

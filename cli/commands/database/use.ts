@@ -1,14 +1,14 @@
 import { resolve } from "node:path";
-import { openConnection } from "../../lib/database/connection.ts";
-import { replaceFile } from "../../lib/files/replace.ts";
-import { printable } from "../../lib/text/printable.ts";
-import { encodeUtf8 } from "../../lib/text/utf8.ts";
-import { UsageError } from "../command.ts";
-import { nearPath, withChosenDatabase } from "../configuration.ts";
-import type { Invocation } from "../invocation.ts";
-import { SETTINGS } from "../setting_table.ts";
-import { CONFIGURATION_NAME, findConfiguration } from "../settings.ts";
-import { report, tell } from "../terminal.ts";
+import { openConnection } from "../../../lib/database/connection.ts";
+import { replaceFile } from "../../../lib/files/replace.ts";
+import { printable } from "../../../lib/text/printable.ts";
+import { encodeUtf8 } from "../../../lib/text/utf8.ts";
+import { UsageError } from "../../command.ts";
+import { nearPath, withChosenDatabase } from "../../configuration.ts";
+import type { Invocation } from "../../invocation.ts";
+import { SETTINGS } from "../../setting_table.ts";
+import { CONFIGURATION_NAME, findConfiguration } from "../../settings.ts";
+import { report, tell } from "../../terminal.ts";
 
 export function chosenDirectory(invocation: Invocation): string {
   const directory = invocation.operand(0);

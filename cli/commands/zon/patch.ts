@@ -1,9 +1,9 @@
 // The unified diff of `zon fmt --diff`. Formatting keeps tokens in order, so the two texts can be
 // lined up in one pass, where a general diff would take quadratic time on an untidy file.
 import { Buffer } from "node:buffer";
-import { printable } from "../../lib/text/printable.ts";
-import { Token, tokenize } from "../../lib/zig/tokenizer.ts";
-import { isTerminal, print, STDOUT, styled } from "../terminal.ts";
+import { printable } from "../../../lib/text/printable.ts";
+import { Token, tokenize } from "../../../lib/zig/tokenizer.ts";
+import { isTerminal, print, STDOUT, styled } from "../../terminal.ts";
 
 const CONTEXT = 3;
 const COLOURS = { "-": "red", "+": "green", "@": "cyan" } as const;

@@ -1,21 +1,21 @@
 // What the store commands share, and datastor files as rows for a query.
-import { HASH_BYTES } from "../../lib/codecs/s2s/fnv.ts";
-import type { Rows } from "../../lib/columns/vector.ts";
-import { isFile } from "../../lib/files/walk.ts";
-import { openBytes } from "../../lib/datastor/format/bytes.ts";
-import { COUNT_HASH, indexOfHash, sameBytes } from "../../lib/datastor/format/framing.ts";
-import type { Slot } from "../../lib/datastor/format/layout.ts";
-import { type OpenOptions, openStore } from "../../lib/datastor/inspect/open.ts";
-import { recordRows, type RowShape } from "../../lib/sources/datastor/rows.ts";
-import type { Scan } from "../../lib/datastor/format/scan.ts";
-import type { Store } from "../../lib/datastor/format/store.ts";
-import { counted } from "../../lib/text/printable.ts";
-import { decodeUtf8, tryDecodeUtf8 } from "../../lib/text/utf8.ts";
-import type { Invocation } from "../invocation.ts";
-import { Progress } from "../progress.ts";
-import type { RowFormat } from "../table/flags.ts";
-import { report } from "../terminal.ts";
-import { givenDeclarations } from "../zig_types.ts";
+import { HASH_BYTES } from "../../../lib/codecs/s2s/fnv.ts";
+import type { Rows } from "../../../lib/columns/vector.ts";
+import { isFile } from "../../../lib/files/walk.ts";
+import { openBytes } from "../../../lib/datastor/format/bytes.ts";
+import { COUNT_HASH, indexOfHash, sameBytes } from "../../../lib/datastor/format/framing.ts";
+import type { Slot } from "../../../lib/datastor/format/layout.ts";
+import { type OpenOptions, openStore } from "../../../lib/datastor/inspect/open.ts";
+import { recordRows, type RowShape } from "../../../lib/sources/datastor/rows.ts";
+import type { Scan } from "../../../lib/datastor/format/scan.ts";
+import type { Store } from "../../../lib/datastor/format/store.ts";
+import { counted } from "../../../lib/text/printable.ts";
+import { decodeUtf8, tryDecodeUtf8 } from "../../../lib/text/utf8.ts";
+import type { Invocation } from "../../invocation.ts";
+import { Progress } from "../../progress.ts";
+import type { RowFormat } from "../../table/flags.ts";
+import { report } from "../../terminal.ts";
+import { givenDeclarations } from "../../zig_types.ts";
 
 /** What `--types` and `--type` say. */
 export function typeOptions(invocation: Invocation): OpenOptions {

@@ -1,9 +1,9 @@
-import { valueAt } from "../../lib/columns/vector.ts";
-import { Flattener } from "../../lib/sources/datastor/flatten.ts";
-import type { Layout, Slot } from "../../lib/datastor/format/layout.ts";
-import { printable } from "../../lib/text/printable.ts";
-import { cellText } from "../formats/table_cells.ts";
-import { styled } from "../terminal.ts";
+import { valueAt } from "../../../lib/columns/vector.ts";
+import { Flattener } from "../../../lib/sources/datastor/flatten.ts";
+import type { Layout, Slot } from "../../../lib/datastor/format/layout.ts";
+import { printable } from "../../../lib/text/printable.ts";
+import { cellText } from "../../formats/table_cells.ts";
+import { styled } from "../../terminal.ts";
 
 /** Each record on one line as `name: value` pairs, without its nulls. */
 export function recordLines(columns: Flattener, slots: readonly Slot[]): string[] {

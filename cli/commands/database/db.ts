@@ -1,14 +1,14 @@
-import { IN_MEMORY, NO_SCHEMA } from "../../lib/database/connection.ts";
-import { measure } from "../../lib/database/upkeep/metrics.ts";
-import { vacuum as vacuumDatabase } from "../../lib/database/upkeep/vacuum.ts";
-import { createNativeSource } from "../../lib/sources/native/directory.ts";
-import { counted, printable } from "../../lib/text/printable.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { paceFor, readSchema, withDatabase } from "../open_database.ts";
-import { printRecords } from "../print_records.ts";
-import { Progress } from "../progress.ts";
-import { tell } from "../terminal.ts";
+import { IN_MEMORY, NO_SCHEMA } from "../../../lib/database/connection.ts";
+import { measure } from "../../../lib/database/upkeep/metrics.ts";
+import { vacuum as vacuumDatabase } from "../../../lib/database/upkeep/vacuum.ts";
+import { createNativeSource } from "../../../lib/sources/native/directory.ts";
+import { counted, printable } from "../../../lib/text/printable.ts";
+import { UsageError } from "../../command.ts";
+import type { Invocation } from "../../invocation.ts";
+import { paceFor, readSchema, withDatabase } from "../../open_database.ts";
+import { printRecords } from "../../print_records.ts";
+import { Progress } from "../../progress.ts";
+import { tell } from "../../terminal.ts";
 
 export async function create(invocation: Invocation): Promise<void> {
   const directory = invocation.operand(0);

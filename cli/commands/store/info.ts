@@ -1,16 +1,16 @@
-import { vectorOf } from "../../lib/columns/builder.ts";
-import type { Value, ValueType } from "../../lib/columns/types.ts";
-import { isDirectory, walkFiles } from "../../lib/files/walk.ts";
-import { describeStore, type Description } from "../../lib/datastor/inspect/describe.ts";
-import { readManifest } from "../../lib/datastor/inspect/manifest.ts";
-import type { Diagnostic } from "../../lib/text/diagnostic.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { counted } from "../../lib/text/printable.ts";
-import type { Invocation } from "../invocation.ts";
-import { printRows, rowFormat } from "../print_rows.ts";
-import { Progress } from "../progress.ts";
-import { report } from "../terminal.ts";
-import { isDatastorFile, openTelling, typeOptions } from "./store_rows.ts";
+import { vectorOf } from "../../../lib/columns/builder.ts";
+import type { Value, ValueType } from "../../../lib/columns/types.ts";
+import { isDirectory, walkFiles } from "../../../lib/files/walk.ts";
+import { describeStore, type Description } from "../../../lib/datastor/inspect/describe.ts";
+import { readManifest } from "../../../lib/datastor/inspect/manifest.ts";
+import type { Diagnostic } from "../../../lib/text/diagnostic.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { counted } from "../../../lib/text/printable.ts";
+import type { Invocation } from "../../invocation.ts";
+import { printRows, rowFormat } from "../../print_rows.ts";
+import { Progress } from "../../progress.ts";
+import { report } from "../../terminal.ts";
+import { isDatastorFile, openTelling, typeOptions } from "./rows.ts";
 
 function damageText({ damage }: Description): string | null {
   const [first] = damage;

@@ -1,13 +1,13 @@
 import { statSync } from "node:fs";
-import { HASH_BYTES } from "../../lib/codecs/s2s/fnv.ts";
-import { Clock } from "../../lib/datastor/inspect/clock.ts";
-import { followEvents, nextChange } from "../../lib/datastor/inspect/follow.ts";
-import { type Slot, timestampReader } from "../../lib/datastor/format/layout.ts";
-import { manifestEntry } from "../../lib/datastor/inspect/manifest.ts";
-import { isLocalFile, type OpenOptions, openStore } from "../../lib/datastor/inspect/open.ts";
-import type { Parents } from "../../lib/datastor/format/record_json.ts";
-import { flattenerFor, recordRows, type RowOptions } from "../../lib/sources/datastor/rows.ts";
-import { inBatches, type Store } from "../../lib/datastor/format/store.ts";
+import { HASH_BYTES } from "../../../lib/codecs/s2s/fnv.ts";
+import { Clock } from "../../../lib/datastor/inspect/clock.ts";
+import { followEvents, nextChange } from "../../../lib/datastor/inspect/follow.ts";
+import { type Slot, timestampReader } from "../../../lib/datastor/format/layout.ts";
+import { manifestEntry } from "../../../lib/datastor/inspect/manifest.ts";
+import { isLocalFile, type OpenOptions, openStore } from "../../../lib/datastor/inspect/open.ts";
+import type { Parents } from "../../../lib/datastor/format/record_json.ts";
+import { flattenerFor, recordRows, type RowOptions } from "../../../lib/sources/datastor/rows.ts";
+import { inBatches, type Store } from "../../../lib/datastor/format/store.ts";
 import {
   type EventFilter,
   eventsInOrder,
@@ -15,17 +15,17 @@ import {
   histogram,
   latestEvents,
   parentsIn,
-} from "../../lib/datastor/inspect/timeline.ts";
-import { currentVersion } from "../../lib/datastor/rewrite/swap.ts";
-import type { Integer } from "../../lib/text/integer.ts";
-import { counted, quoted } from "../../lib/text/printable.ts";
-import { formatDatetime } from "../../lib/text/time.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { isBinaryFormat, printRows, rowFormat } from "../print_rows.ts";
-import { isTerminal, print, report, STDOUT, styled, terminalColumns } from "../terminal.ts";
-import { recordLines, valueSummary } from "./store_lines.ts";
-import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./store_rows.ts";
+} from "../../../lib/datastor/inspect/timeline.ts";
+import { currentVersion } from "../../../lib/datastor/rewrite/swap.ts";
+import type { Integer } from "../../../lib/text/integer.ts";
+import { counted, quoted } from "../../../lib/text/printable.ts";
+import { formatDatetime } from "../../../lib/text/time.ts";
+import { UsageError } from "../../command.ts";
+import type { Invocation } from "../../invocation.ts";
+import { isBinaryFormat, printRows, rowFormat } from "../../print_rows.ts";
+import { isTerminal, print, report, STDOUT, styled, terminalColumns } from "../../terminal.ts";
+import { recordLines, valueSummary } from "./lines.ts";
+import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./rows.ts";
 
 const BARS = " ▁▂▃▄▅▆▇█";
 const WIDEST_CHART = 60;

@@ -1,28 +1,28 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { DUMP_SCHEMA_FILE, dumpFileName } from "../../lib/codecs/dump_names.ts";
-import type { Schema } from "../../lib/columns/schema.ts";
-import type { Rows } from "../../lib/columns/vector.ts";
-import { exportRows } from "../../lib/engine/export.ts";
-import { Replacement } from "../../lib/files/replace.ts";
-import { isDirectory } from "../../lib/files/walk.ts";
-import { holdsDatabase } from "../../lib/sources/native/directory.ts";
-import { placed, ZiqError } from "../../lib/text/error.ts";
-import { counted, printable, quoted } from "../../lib/text/printable.ts";
-import { didYouMean } from "../../lib/text/suggest.ts";
-import { encodeUtf8 } from "../../lib/text/utf8.ts";
-import type { Threads } from "../../lib/threads/mod.ts";
-import { parseSchema } from "../../lib/ziql/schema/parser.ts";
-import { printSchema } from "../../lib/ziql/schema/printer.ts";
-import { UsageError } from "../command.ts";
-import { buildFolder } from "../formats/new_folder.ts";
-import { fileChunks, type FileFormat, writeGzipped } from "../formats/write_file.ts";
-import type { Invocation } from "../invocation.ts";
-import { withDatabase } from "../open_database.ts";
-import { watchRows } from "../print_rows.ts";
-import { Progress } from "../progress.ts";
-import { DUMP_FORMATS } from "../table/dump.ts";
-import { tell } from "../terminal.ts";
+import { DUMP_SCHEMA_FILE, dumpFileName } from "../../../lib/codecs/dump_names.ts";
+import type { Schema } from "../../../lib/columns/schema.ts";
+import type { Rows } from "../../../lib/columns/vector.ts";
+import { exportRows } from "../../../lib/engine/export.ts";
+import { Replacement } from "../../../lib/files/replace.ts";
+import { isDirectory } from "../../../lib/files/walk.ts";
+import { holdsDatabase } from "../../../lib/sources/native/directory.ts";
+import { placed, ZiqError } from "../../../lib/text/error.ts";
+import { counted, printable, quoted } from "../../../lib/text/printable.ts";
+import { didYouMean } from "../../../lib/text/suggest.ts";
+import { encodeUtf8 } from "../../../lib/text/utf8.ts";
+import type { Threads } from "../../../lib/threads/mod.ts";
+import { parseSchema } from "../../../lib/ziql/schema/parser.ts";
+import { printSchema } from "../../../lib/ziql/schema/printer.ts";
+import { UsageError } from "../../command.ts";
+import { buildFolder } from "../../formats/new_folder.ts";
+import { fileChunks, type FileFormat, writeGzipped } from "../../formats/write_file.ts";
+import type { Invocation } from "../../invocation.ts";
+import { withDatabase } from "../../open_database.ts";
+import { watchRows } from "../../print_rows.ts";
+import { Progress } from "../../progress.ts";
+import { DUMP_FORMATS } from "../../table/dump.ts";
+import { tell } from "../../terminal.ts";
 
 interface Dump {
   readonly folder: string;
@@ -86,7 +86,7 @@ async function dumpFiles(dump: Dump, format: FileFormat, gzip: boolean): Promise
 }
 
 async function dumpZippon({ folder, schema, rowsOf }: Dump): Promise<void> {
-  const { writeZipponDirectory } = await import("../../lib/sources/zippondb/export.ts");
+  const { writeZipponDirectory } = await import("../../../lib/sources/zippondb/export.ts");
   await writeZipponDirectory(folder, schema, rowsOf, { parseSchema, printSchema });
 }
 

@@ -1,18 +1,22 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { isFile } from "../../lib/files/walk.ts";
-import { manifestEntry } from "../../lib/datastor/inspect/manifest.ts";
-import { declarationsFor, isLocalFile, type OpenOptions } from "../../lib/datastor/inspect/open.ts";
-import { urlName } from "../../lib/datastor/format/remote.ts";
-import type { Store } from "../../lib/datastor/format/store.ts";
-import { realPath } from "../../lib/files/real_path.ts";
-import { migrateStore } from "../../lib/datastor/rewrite/migrate.ts";
-import { vacuumStores } from "../../lib/datastor/rewrite/vacuum.ts";
-import { counted, printable } from "../../lib/text/printable.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { report, tell } from "../terminal.ts";
-import { openTelling, typeOptions } from "./store_rows.ts";
+import { isFile } from "../../../lib/files/walk.ts";
+import { manifestEntry } from "../../../lib/datastor/inspect/manifest.ts";
+import {
+  declarationsFor,
+  isLocalFile,
+  type OpenOptions,
+} from "../../../lib/datastor/inspect/open.ts";
+import { urlName } from "../../../lib/datastor/format/remote.ts";
+import type { Store } from "../../../lib/datastor/format/store.ts";
+import { realPath } from "../../../lib/files/real_path.ts";
+import { migrateStore } from "../../../lib/datastor/rewrite/migrate.ts";
+import { vacuumStores } from "../../../lib/datastor/rewrite/vacuum.ts";
+import { counted, printable } from "../../../lib/text/printable.ts";
+import { UsageError } from "../../command.ts";
+import type { Invocation } from "../../invocation.ts";
+import { report, tell } from "../../terminal.ts";
+import { openTelling, typeOptions } from "./rows.ts";
 
 function fileOnly(path: string): string {
   if (isLocalFile(path) && (isFile(path) || !existsSync(path))) return path;

@@ -1,14 +1,14 @@
-import { hex } from "../../lib/codecs/s2s/hash.ts";
-import { openStore } from "../../lib/datastor/inspect/open.ts";
-import type { Store } from "../../lib/datastor/format/store.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { counted } from "../../lib/text/printable.ts";
-import type { ZigType } from "../../lib/zig/types/model.ts";
-import { spellInFull } from "../../lib/zig/types/spell.ts";
-import type { Invocation } from "../invocation.ts";
-import { Progress } from "../progress.ts";
-import { print } from "../terminal.ts";
-import { reportDamage, watched } from "./store_rows.ts";
+import { hex } from "../../../lib/codecs/s2s/hash.ts";
+import { openStore } from "../../../lib/datastor/inspect/open.ts";
+import type { Store } from "../../../lib/datastor/format/store.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { counted } from "../../../lib/text/printable.ts";
+import type { ZigType } from "../../../lib/zig/types/model.ts";
+import { spellInFull } from "../../../lib/zig/types/spell.ts";
+import type { Invocation } from "../../invocation.ts";
+import { Progress } from "../../progress.ts";
+import { print } from "../../terminal.ts";
+import { reportDamage, watched } from "./rows.ts";
 
 function summary({ layout: { kind, key } }: Store, records: number): string {
   const what = {

@@ -1,17 +1,17 @@
-import { backUp } from "../../lib/database/upkeep/backup.ts";
-import { IN_MEMORY } from "../../lib/database/connection.ts";
-import { recover as recoverDatabase } from "../../lib/database/upkeep/recover.ts";
-import { restore as restoreDatabase } from "../../lib/database/upkeep/restore.ts";
-import { verify as verifyDatabase } from "../../lib/database/upkeep/verify.ts";
-import { isFile } from "../../lib/files/walk.ts";
-import { isNativeDirectory } from "../../lib/sources/native/directory.ts";
-import { counted, printable } from "../../lib/text/printable.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { databasePath, paceFor, withDatabase } from "../open_database.ts";
-import { Progress } from "../progress.ts";
-import { settings } from "../settings.ts";
-import { print, report, tell } from "../terminal.ts";
+import { backUp } from "../../../lib/database/upkeep/backup.ts";
+import { IN_MEMORY } from "../../../lib/database/connection.ts";
+import { recover as recoverDatabase } from "../../../lib/database/upkeep/recover.ts";
+import { restore as restoreDatabase } from "../../../lib/database/upkeep/restore.ts";
+import { verify as verifyDatabase } from "../../../lib/database/upkeep/verify.ts";
+import { isFile } from "../../../lib/files/walk.ts";
+import { isNativeDirectory } from "../../../lib/sources/native/directory.ts";
+import { counted, printable } from "../../../lib/text/printable.ts";
+import { UsageError } from "../../command.ts";
+import type { Invocation } from "../../invocation.ts";
+import { databasePath, paceFor, withDatabase } from "../../open_database.ts";
+import { Progress } from "../../progress.ts";
+import { settings } from "../../settings.ts";
+import { print, report, tell } from "../../terminal.ts";
 
 function onDisk(path: string): string {
   if (path !== IN_MEMORY && path !== "") return path;
