@@ -1,6 +1,6 @@
 // How one value reads in a table.
 import type { Value, ValueType } from "../../lib/columns/types.ts";
-import { floatText } from "../../lib/codecs/write/scalars.ts";
+import { floatText } from "../../lib/columns/cast/print.ts";
 import type { Integer } from "../../lib/text/integer.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { formatDate, formatDatetime, formatTime } from "../../lib/text/time.ts";

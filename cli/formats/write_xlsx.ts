@@ -1,7 +1,7 @@
 // One sheet with a header row. What a cell cannot hold exactly is text, spelled as in JSON.
 import { writeXlsxStream, XLSX_MAX_ROWS_PER_SHEET } from "hucre/xlsx";
 import { jsonCell } from "../../lib/codecs/write/json.ts";
-import { Output } from "../../lib/codecs/write/output.ts";
+import { Output } from "../../lib/text/output.ts";
 import type { Field, Value, ValueType } from "../../lib/columns/types.ts";
 import { type Rows, valueAt, type Vector } from "../../lib/columns/vector.ts";
 import { ZiqError } from "../../lib/text/error.ts";

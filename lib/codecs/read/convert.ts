@@ -5,14 +5,14 @@ import { isNull, type Vector } from "../../columns/vector.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
-import { COMMA, DOT } from "./ascii.ts";
+import { COMMA, DOT } from "../../text/ascii.ts";
 import { appendText, cellText } from "./cells.ts";
 import { ABSENT, type Grid, LITERAL, NULL, placeOfCell } from "./grid.ts";
 import { splitLists } from "./lists.ts";
 import { mapColumns, type Mapping, type Target } from "./mapping.ts";
 import type { DateOrder, Style } from "./options.ts";
-import * as scan from "./scan.ts";
-import { Misfit, type ParsedKind, parseValue, Unsettled } from "./values.ts";
+import * as scan from "../../columns/cast/scan.ts";
+import { Misfit, type ParsedKind, parseValue, Unsettled } from "../../columns/cast/parse.ts";
 
 export interface Plan extends Mapping {
   /** By the file's name for the column. */

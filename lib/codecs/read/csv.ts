@@ -1,6 +1,6 @@
 import { doubled } from "../../columns/room.ts";
 import { counted } from "../../text/printable.ts";
-import { BACKSLASH, CR, endsLine, LF, QUOTE, SPACE, TAB } from "./ascii.ts";
+import { BACKSLASH, CR, endsLine, LF, QUOTE, SPACE, TAB } from "../../text/ascii.ts";
 import { syntaxFault } from "./fault.ts";
 import {
   checkCellCount,

@@ -2,7 +2,7 @@
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
-import { BAR, COMMA, endsLine, SEMICOLON, TAB } from "./ascii.ts";
+import { BAR, COMMA, endsLine, SEMICOLON, TAB } from "../../text/ascii.ts";
 import { textOf } from "./cells.ts";
 import { type CsvLayout, CsvScanner, NO_SEPARATOR } from "./csv.ts";
 import { inFile, tooManyColumns } from "./fault.ts";

@@ -5,7 +5,7 @@ import { detectEncoding, firstBadByte } from "../../text/decode.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
-import { countLines } from "./ascii.ts";
+import { countLines } from "../../text/ascii.ts";
 import type { ReadOptions } from "./options.ts";
 
 const WINDOWS_1252 = "windows-1252";

@@ -4,7 +4,7 @@ import { type ErrorCode, ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { type Place, SourceText } from "../../text/place.ts";
 import { counted } from "../../text/printable.ts";
-import { countCharacters, countLines, CR, LF, lineStart } from "./ascii.ts";
+import { countCharacters, countLines, CR, LF, lineStart } from "../../text/ascii.ts";
 
 export function placeInText(bytes: Uint8Array, start: number, end = start + 1): Place {
   const from = lineStart(bytes, start);

@@ -3,7 +3,7 @@ import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { quoted } from "../../text/printable.ts";
 import { compareBytes } from "../../text/utf8.ts";
-import * as ascii from "./ascii.ts";
+import * as ascii from "../../text/ascii.ts";
 import { textOf } from "./cells.ts";
 import { placeInText, syntaxFault, tooManyColumns } from "./fault.ts";
 import { ABSENT, type Grid, GridBuilder } from "./grid.ts";

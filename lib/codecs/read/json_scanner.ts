@@ -2,7 +2,7 @@ import type { ByteBuffer } from "../../text/byte_buffer.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { quoted } from "../../text/printable.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
-import * as ascii from "./ascii.ts";
+import * as ascii from "../../text/ascii.ts";
 import { syntaxFault } from "./fault.ts";
 import { ESCAPED_STRING, LITERAL, NESTED, NULL, STRING } from "./grid.ts";
 

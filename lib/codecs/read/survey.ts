@@ -1,20 +1,27 @@
 // What a column's values could be. Surveys of pieces merge into the survey of the whole file.
 import { fitsInt64 } from "../../text/integer.ts";
 import { isUuid, UUID_BYTES } from "../../text/uuid.ts";
-import { COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "./ascii.ts";
+import { COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "../../text/ascii.ts";
 import { cellText, isNullWord } from "./cells.ts";
 import { ESCAPED_STRING, type Grid, LITERAL, NESTED, NULL, STRING, VERBATIM } from "./grid.ts";
 import { splitLists } from "./lists.ts";
-import { looksLikeCode, momentReadings, readingsDiffer } from "./moments.ts";
+import { looksLikeCode, momentReadings, readingsDiffer } from "../../columns/cast/moments.ts";
 import {
   isAccountants,
   looksLikeLabel,
   plainNumber,
   specialFloat,
   survivesAsFloat,
-} from "./numbers.ts";
+} from "../../columns/cast/numbers.ts";
 import { DATE_ORDERS, DECIMALS } from "./options.ts";
-import { scanBool, scanDate, scanDatetime, scanFloat, scanInt, scanUuid } from "./scan.ts";
+import {
+  scanBool,
+  scanDate,
+  scanDatetime,
+  scanFloat,
+  scanInt,
+  scanUuid,
+} from "../../columns/cast/scan.ts";
 
 export const KINDS = ["number", "bool", "uuid", "time", "date", "list", "text"] as const;
 export type Kind = (typeof KINDS)[number];

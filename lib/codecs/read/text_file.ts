@@ -3,7 +3,7 @@ import { ByteBuffer } from "../../text/byte_buffer.ts";
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
-import { countCharacters, countLines, CR, LF, lineStart } from "./ascii.ts";
+import { countCharacters, countLines, CR, LF, lineStart } from "../../text/ascii.ts";
 import { wholeCsvRows } from "./csv.ts";
 import { findCsvLayout } from "./csv_layout.ts";
 import { joinBytes } from "./encoding.ts";

@@ -7,7 +7,7 @@ import { evaluate, isInteger } from "../../zon/evaluate.ts";
 import { parseTree } from "../../zon/syntax/parser.ts";
 import { Kind, type Node, ROOT, type Tree } from "../../zon/syntax/tree.ts";
 import { ZonChar, ZonEnum } from "../../zon/value.ts";
-import { countLines, DOT, OPEN_BRACE } from "./ascii.ts";
+import { countLines, DOT, OPEN_BRACE } from "../../text/ascii.ts";
 import { joinBytes } from "./encoding.ts";
 import { tooManyColumns } from "./fault.ts";
 import { ABSENT, type Grid, LITERAL, NESTED } from "./grid.ts";

@@ -9,7 +9,7 @@ import {
   type Vector,
 } from "../../columns/vector.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
-import { type CellWriter, type Literal, literal, type Output, wordsOf } from "./output.ts";
+import { type CellWriter, type Literal, literal, type Output, wordsOf } from "../../text/output.ts";
 import {
   writeDate,
   writeDatetime,
@@ -18,7 +18,7 @@ import {
   writeInteger,
   writeTime,
   writeUuidText,
-} from "./scalars.ts";
+} from "../../columns/cast/print.ts";
 
 export const QUOTE = 0x22;
 export const NULL: Literal = literal("null");

@@ -5,7 +5,7 @@ import type { Vector } from "../../columns/vector.ts";
 import { decodeUtf8, encodeUtf8 } from "../../text/utf8.ts";
 import { labelled, orNull, plainCell, QUOTE, textCell, type TextWriter } from "./cells.ts";
 import { jsonCell } from "./json.ts";
-import { type CellWriter, literal, Output, wordsOf } from "./output.ts";
+import { type CellWriter, literal, Output, wordsOf } from "../../text/output.ts";
 
 export type Delimiter = "," | "\t";
 

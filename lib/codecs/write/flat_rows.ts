@@ -16,8 +16,8 @@ import { delimitedCell, type Delimiter, fieldDoubts, textWriter } from "./delimi
 import { jsonCell, jsonLabel } from "./json.ts";
 import { FLAT_ROWS_WASM } from "./flat_rows_wasm.ts";
 import { DELIMITERS, frameOf, type Shape } from "./layout.ts";
-import { Output, wordsOf } from "./output.ts";
-import { floatText } from "./scalars.ts";
+import { Output, wordsOf } from "../../text/output.ts";
+import { floatText } from "../../columns/cast/print.ts";
 
 /** The order is that of `Kind` in flat_rows.zig. A spelled column is text that needs only copying. */
 const KINDS = ["int", "float", "uuid", "quotedUuid", "string", "field", "spelled"] as const;

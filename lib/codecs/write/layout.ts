@@ -2,7 +2,7 @@ import type { Field } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { delimitedHeader, delimitedRow } from "./delimited.ts";
 import { jsonCell, jsonObject } from "./json.ts";
-import type { CellWriter } from "./output.ts";
+import type { CellWriter } from "../../text/output.ts";
 import { zonCell, zonStruct } from "./zon.ts";
 
 export const TEXT_FORMATS = ["json", "ndjson", "csv", "tsv", "zon"] as const;

@@ -4,7 +4,7 @@ import { encodeUtf8 } from "../../text/utf8.ts";
 import type { Job, Threads } from "../../threads/mod.ts";
 import { flatChunks, isMostlyNative } from "./flat_rows.ts";
 import { frameOf, rowWriter, type Shape, type TextFormat } from "./layout.ts";
-import { literal, Output } from "./output.ts";
+import { literal, Output } from "../../text/output.ts";
 
 export { TEXT_FORMATS, type TextFormat } from "./layout.ts";
 

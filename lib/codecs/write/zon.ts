@@ -13,7 +13,7 @@ import {
 } from "../../zig/literals.ts";
 import { labelled, orNull, textCell } from "./cells.ts";
 import { jsonCell } from "./json.ts";
-import { type CellWriter, literal } from "./output.ts";
+import { type CellWriter, literal } from "../../text/output.ts";
 
 const OPEN = literal(".{");
 const SPACE = literal(" ");

@@ -6,7 +6,7 @@ import { ZiqError } from "../../text/error.ts";
 import { counted } from "../../text/printable.ts";
 import { LAST_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
-import { wordsOf } from "../write/output.ts";
+import { wordsOf } from "../../text/output.ts";
 import { advance, findRows, follow, routePast } from "./scan.ts";
 import { ARRAY_PREFIX, SECONDS_PER_DAY, TEXT_PREFIX, WIDTHS, type ZidColumn } from "./types.ts";
 

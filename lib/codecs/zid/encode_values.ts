@@ -4,7 +4,7 @@ import { LIMITS } from "../../text/limits.ts";
 import { quoted } from "../../text/printable.ts";
 import { encodeUtf8Into } from "../../text/utf8.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
-import type { Output } from "../write/output.ts";
+import type { Output } from "../../text/output.ts";
 import { ARRAY_PREFIX, TEXT_PREFIX, type ZidColumn, type ZidKind } from "./types.ts";
 
 /** Up to this length a loop beats the call into the runtime. */

@@ -3,7 +3,7 @@ import type { ListVector, NumberVector, UuidVector, Vector } from "../../columns
 import { MICROS_PER_SECOND } from "../../text/time.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
 import { textCell } from "../write/cells.ts";
-import { type CellWriter, wordsOf } from "../write/output.ts";
+import { type CellWriter, wordsOf } from "../../text/output.ts";
 import { storeU64 } from "./encode_values.ts";
 import {
   ARRAY_PREFIX,

@@ -10,8 +10,8 @@ import type {
 import { toInteger } from "../../text/integer.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
-import { Output } from "../write/output.ts";
-import { writeUuidText } from "../write/scalars.ts";
+import { Output } from "../../text/output.ts";
+import { writeUuidText } from "../../columns/cast/print.ts";
 import type { ZidColumn, ZidKind } from "./types.ts";
 
 const UUID_CHARACTERS = 36;

@@ -9,7 +9,7 @@ import { defaultValue } from "../../ziql/bind/write.ts";
 import { spellName } from "../../ziql/syntax/lexer.ts";
 import { spellDeclaration } from "../../ziql/schema/printer.ts";
 import { memberLabel } from "../../ziql/bind/scope.ts";
-import { converter } from "../convert.ts";
+import { converter } from "./convert.ts";
 import { liveRows } from "../export.ts";
 import { withoutDeleted } from "../links.ts";
 import type { Pace } from "../pace.ts";

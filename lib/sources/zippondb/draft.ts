@@ -1,5 +1,5 @@
 // One struct as a transaction has left it, and the files that would store that.
-import { Output } from "../../codecs/write/output.ts";
+import { Output } from "../../text/output.ts";
 import { zidCell } from "../../codecs/zid/encode_vectors.ts";
 import type { Struct } from "../../columns/schema.ts";
 import { rowsFrom } from "../../columns/selection.ts";

@@ -1,5 +1,5 @@
 // Rows on their way into .zid files. What ZipponDB cannot hold is refused, never rounded.
-import { type CellWriter, Output } from "../../codecs/write/output.ts";
+import { type CellWriter, Output } from "../../text/output.ts";
 import { zidCell } from "../../codecs/zid/encode_vectors.ts";
 import { ID_COLUMN, type Struct } from "../../columns/schema.ts";
 import { elementOf } from "../../columns/types.ts";

@@ -4,7 +4,7 @@ import { ID_COLUMN } from "../../columns/schema.ts";
 import { rowsFrom } from "../../columns/selection.ts";
 import type { UuidVector } from "../../columns/vector.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
-import { wordsOf } from "../../codecs/write/output.ts";
+import { wordsOf } from "../../text/output.ts";
 import { type Draft, storedRowCount } from "./draft.ts";
 import { linksIn } from "./links.ts";
 

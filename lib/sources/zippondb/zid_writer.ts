@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { Output } from "../../codecs/write/output.ts";
+import { Output } from "../../text/output.ts";
 import { putRow } from "../../codecs/zid/encode_values.ts";
 import { columnsOf, type ZidColumn, type ZidRow, type ZidType } from "../../codecs/zid/types.ts";
 import { fileFailure, onFile } from "../../files/failure.ts";

@@ -5,8 +5,8 @@ import {
   type MemberType,
   type ScalarKind,
   type Value,
-} from "../columns/types.ts";
-import { fitsInt64, type Integer, toInteger } from "../text/integer.ts";
+} from "../../columns/types.ts";
+import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
 import {
   formatDate,
   formatDatetime,
@@ -14,9 +14,9 @@ import {
   joinDatetime,
   parseMoment,
   splitDatetime,
-} from "../text/time.ts";
-import { isUuid } from "../text/uuid.ts";
-import { NON_FINITE } from "../ziql/bind/value.ts";
+} from "../../text/time.ts";
+import { isUuid } from "../../text/uuid.ts";
+import { NON_FINITE } from "../../ziql/bind/value.ts";
 
 /** The nearest value of the new type, or nothing, and whether it still means the same. */
 export type Converted = readonly [value: Value, exact: boolean];

@@ -1,6 +1,6 @@
 // Numbers as people write them.
 import { type Integer, toInteger } from "../../text/integer.ts";
-import type { Decimal } from "./options.ts";
+import type { Decimal } from "../../codecs/read/options.ts";
 
 /** The smallest double, written out, takes about this many characters. */
 const LONGEST = 1100;

@@ -1,8 +1,8 @@
 // Readers of the usual spellings, straight from bytes. Each gives up, with NaN or false, on anything
 // unusual, which then takes the slower way through numbers.ts or moments.ts.
 import { dayOf, MICROS_PER_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
-import { COLON, DOT, MINUS, SLASH, SPACE, ZERO } from "./ascii.ts";
-import type { DateOrder } from "./options.ts";
+import { COLON, DOT, MINUS, SLASH, SPACE, ZERO } from "../../text/ascii.ts";
+import type { DateOrder } from "../../codecs/read/options.ts";
 
 const LETTER_T = 0x54;
 const LETTER_Z = 0x5a;

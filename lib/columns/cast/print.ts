@@ -1,7 +1,7 @@
 // Numbers, UUIDs and times as ASCII, straight into the output.
 import { type Integer, toInteger } from "../../text/integer.ts";
 import { civilOf, formatDatetime, MICROS_PER_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
-import type { Output } from "./output.ts";
+import type { Output } from "../../text/output.ts";
 
 const MINUS = 0x2d;
 const POINT = 0x2e;

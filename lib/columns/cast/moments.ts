@@ -1,6 +1,6 @@
 // Dates and times as people write them. Each is respelled year first and left to `parseMoment`.
 import { type Moment, parseMoment } from "../../text/time.ts";
-import { DATE_ORDERS, type DateOrder } from "./options.ts";
+import { DATE_ORDERS, type DateOrder } from "../../codecs/read/options.ts";
 
 const LONGEST = 80;
 /** Two-digit years below this are in the 2000s, as spreadsheets read them. */

@@ -1,5 +1,5 @@
-import { ByteBuffer } from "../../text/byte_buffer.ts";
-import { encodeUtf8 } from "../../text/utf8.ts";
+import { ByteBuffer } from "./byte_buffer.ts";
+import { encodeUtf8 } from "./utf8.ts";
 
 /** Words are stored whole, so the last one may reach this far past what is kept of it. */
 const OVERHANG = 4;

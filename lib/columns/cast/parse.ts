@@ -1,12 +1,12 @@
 // The slow way from a cell's text to a value, for every spelling that scan.ts gives up on.
-import type { ScalarKind, Value } from "../../columns/types.ts";
+import type { ScalarKind, Value } from "../types.ts";
 import { fitsInt64 } from "../../text/integer.ts";
 import { joinDatetime, type Moment, splitDatetime } from "../../text/time.ts";
 import { isUuid } from "../../text/uuid.ts";
-import { isNullWord } from "./cells.ts";
+import { isNullWord } from "../../codecs/read/cells.ts";
 import { momentReadings, needsOrder, readingsDiffer, readMoment } from "./moments.ts";
 import { plainNumber, specialFloat, wholeNumber } from "./numbers.ts";
-import type { Style } from "./options.ts";
+import type { Style } from "../../codecs/read/options.ts";
 
 /** A value is not of its column's type. `reason` reads after "is". */
 export class Misfit {
