@@ -1,4 +1,5 @@
-import { DATE_ORDERS, DECIMALS, INPUT_FORMATS } from "../../lib/codecs/read/options.ts";
+import { INPUT_FORMATS } from "../../lib/codecs/read/options.ts";
+import { DATE_ORDERS, DECIMALS } from "../../lib/columns/cast/style.ts";
 import type { Command, Flag } from "../command.ts";
 import { DATABASE_FLAGS } from "./flags.ts";
 

@@ -45,10 +45,3 @@ export function textOf(bytes: Uint8Array, mark: number, start: number, end: numb
 export function cellText({ bytes, marks, bounds }: Grid, cell: number): string {
   return textOf(bytes, marks[cell]!, bounds[2 * cell]!, bounds[2 * cell + 1]!);
 }
-
-const NULL_WORDS = /^(?:|null|none|nil|na|n\/a|#n\/a|<na>|nat|\\n|[-–—])$/i;
-
-/** Whether trimmed text means "no value" in a column that does not hold text. */
-export function isNullWord(text: string): boolean {
-  return NULL_WORDS.test(text);
-}

@@ -1,5 +1,6 @@
 // Turns a grid's columns into vectors of known types.
-import { builderFor, NumberBuilder, TextBuilder, UuidBuilder } from "../../columns/builder.ts";
+import { builderFor, type NumberBuilder, TextBuilder, UuidBuilder } from "../../columns/builder.ts";
+import type { Style } from "../../columns/cast/style.ts";
 import type { ScalarType } from "../../columns/types.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
 import { ZiqError } from "../../text/error.ts";
@@ -10,8 +11,7 @@ import { appendText, cellText } from "./cells.ts";
 import { ABSENT, type Grid, LITERAL, NULL, placeOfCell } from "./grid.ts";
 import { splitLists } from "./lists.ts";
 import { mapColumns, type Mapping, type Target } from "./mapping.ts";
-import type { DateOrder, Style } from "./options.ts";
-import * as scan from "../../columns/cast/scan.ts";
+import { type NumberKind, scanAs, scanUuid } from "../../columns/cast/scan.ts";
 import { Misfit, type ParsedKind, parseValue, Unsettled } from "../../columns/cast/parse.ts";
 
 export interface Plan extends Mapping {
@@ -124,7 +124,7 @@ function convertUuids(grid: Grid, column: number): Vector {
   const all = new Uint8Array(rows * UUID_BYTES);
   let done = 0;
   for (let cell = column; done < rows && marks[cell]! > NULL; done++, cell += names.length) {
-    if (!scan.scanUuid(bytes, bounds[2 * cell]!, bounds[2 * cell + 1]!, all, done * UUID_BYTES)) {
+    if (!scanUuid(bytes, bounds[2 * cell]!, bounds[2 * cell + 1]!, all, done * UUID_BYTES)) {
       break;
     }
   }
@@ -134,38 +134,11 @@ function convertUuids(grid: Grid, column: number): Vector {
   const uuid = new Uint8Array(UUID_BYTES);
   for (let row = 0, cell = column; row < rows; row++, cell += names.length) {
     if (marks[cell]! <= NULL) builder.pushNull();
-    else if (scan.scanUuid(bytes, bounds[2 * cell]!, bounds[2 * cell + 1]!, uuid, 0)) {
+    else if (scanUuid(bytes, bounds[2 * cell]!, bounds[2 * cell + 1]!, uuid, 0)) {
       builder.pushBytes(uuid, 0);
     } else builder.push(slowValue(grid, row, column, "uuid", STANDARD));
   }
   return builder.finish();
-}
-
-type NumberKind = Exclude<ParsedKind, "uuid">;
-
-/** A switch, unlike a table of functions, lets the engine inline each scanner. */
-function scanAs(
-  kind: NumberKind,
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-  point: number,
-  order: DateOrder | undefined,
-): number {
-  switch (kind) {
-    case "int":
-      return scan.scanInt(bytes, start, end);
-    case "float":
-      return scan.scanFloat(bytes, start, end, point);
-    case "bool":
-      return scan.scanBool(bytes, start, end);
-    case "date":
-      return scan.scanDate(bytes, start, end, order);
-    case "time":
-      return scan.scanTime(bytes, start, end);
-    case "datetime":
-      return scan.scanDatetime(bytes, start, end, order);
-  }
 }
 
 function convertNumbers(
@@ -176,8 +149,7 @@ function convertNumbers(
   point: number,
 ): Vector {
   const { bytes, marks, bounds, rows, names } = grid;
-  const builder = new NumberBuilder(kind === "float" || kind === "bool" ? kind : "int", rows);
-
+  const builder = builderFor({ kind }, rows) as NumberBuilder;
   for (let row = 0, cell = column; row < rows; row++, cell += names.length) {
     const mark = marks[cell]!;
     if (mark <= NULL) {

@@ -1,11 +1,17 @@
 // From a survey to decisions: each column's style, and its type where none is declared.
+import {
+  DATE_ORDERS,
+  type DateOrder,
+  type Decimal,
+  DECIMALS,
+  type Style,
+} from "../../columns/cast/style.ts";
 import type { ScalarKind } from "../../columns/types.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import { COMMA, SEMICOLON } from "../../text/ascii.ts";
 import type { PlainType } from "./mapping.ts";
-import { DATE_ORDERS, type DateOrder, type Decimal, DECIMALS, type Style } from "./options.ts";
 import type { Habits } from "./piece.ts";
 import {
   type ColumnSurvey,

@@ -1,7 +1,8 @@
+import { isNullWord } from "../../columns/cast/parse.ts";
 import { ByteBuffer } from "../../text/byte_buffer.ts";
 import { ZiqError } from "../../text/error.ts";
 import { CLOSE_BRACKET, OPEN_BRACKET } from "../../text/ascii.ts";
-import { appendText, cellText, isNullWord } from "./cells.ts";
+import { appendText, cellText } from "./cells.ts";
 import { type Grid, GridBuilder, NESTED, NULL, VERBATIM } from "./grid.ts";
 import { JsonScanner } from "./json_scanner.ts";
 

@@ -1,19 +1,8 @@
+import type { Style } from "../../columns/cast/style.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 
 export const INPUT_FORMATS = ["csv", "tsv", "json", "ndjson", "zon", "xlsx", "parquet"] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
-
-export const DECIMALS = [".", ","] as const;
-export type Decimal = (typeof DECIMALS)[number];
-
-export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
-export type DateOrder = (typeof DATE_ORDERS)[number];
-
-/** How a column spells its numbers and dates. A missing part is not known yet. */
-export interface Style {
-  readonly decimal?: Decimal;
-  readonly dateOrder?: DateOrder;
-}
 
 /** What the caller knows about a file. Whatever is left out is worked out from the file. */
 export interface ReadOptions extends Style {

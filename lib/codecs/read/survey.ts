@@ -1,8 +1,10 @@
 // What a column's values could be. Surveys of pieces merge into the survey of the whole file.
+import { isNullWord } from "../../columns/cast/parse.ts";
+import { DATE_ORDERS, DECIMALS } from "../../columns/cast/style.ts";
 import { fitsInt64 } from "../../text/integer.ts";
 import { isUuid, UUID_BYTES } from "../../text/uuid.ts";
 import { COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "../../text/ascii.ts";
-import { cellText, isNullWord } from "./cells.ts";
+import { cellText } from "./cells.ts";
 import { ESCAPED_STRING, type Grid, LITERAL, NESTED, NULL, STRING, VERBATIM } from "./grid.ts";
 import { splitLists } from "./lists.ts";
 import { looksLikeCode, momentReadings, readingsDiffer } from "../../columns/cast/moments.ts";
@@ -13,7 +15,6 @@ import {
   specialFloat,
   survivesAsFloat,
 } from "../../columns/cast/numbers.ts";
-import { DATE_ORDERS, DECIMALS } from "./options.ts";
 import {
   scanBool,
   scanDate,

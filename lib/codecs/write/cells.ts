@@ -1,57 +1,9 @@
 // The parts of writing a cell that every text format shares.
-import type { ValueType } from "../../columns/types.ts";
-import {
-  entryOf,
-  type IntVector,
-  type NumberVector,
-  type TextVector,
-  type UuidVector,
-  type Vector,
-} from "../../columns/vector.ts";
-import { UUID_BYTES } from "../../text/uuid.ts";
+import { entryOf, type TextVector, type Vector } from "../../columns/vector.ts";
 import { type CellWriter, type Literal, literal, type Output, wordsOf } from "../../text/output.ts";
-import {
-  writeDate,
-  writeDatetime,
-  writeFloat,
-  writeInt,
-  writeInteger,
-  writeTime,
-  writeUuidText,
-} from "../../columns/cast/print.ts";
 
 export const QUOTE = 0x22;
 export const NULL: Literal = literal("null");
-const TRUE = literal("true");
-const FALSE = literal("false");
-
-/** Writes a number, bool, UUID or time with nothing round it. */
-export function plainCell(type: ValueType, vector: Vector): CellWriter {
-  if (type.kind === "uuid") {
-    const { bytes } = vector as UuidVector;
-    return (out, row) => writeUuidText(out, bytes, row * UUID_BYTES);
-  }
-  const { values } = vector as NumberVector;
-  switch (type.kind) {
-    case "bool":
-      return (out, row) => out.literal(values[row] === 0 ? FALSE : TRUE);
-    case "float":
-      return (out, row) => writeFloat(out, values[row] as number);
-    case "date":
-      return (out, row) => writeDate(out, Number(values[row]));
-    case "time":
-      return (out, row) => writeTime(out, Number(values[row]));
-    case "datetime":
-      return (out, row) => writeDatetime(out, values[row]!);
-    default:
-      return intCell(vector as IntVector);
-  }
-}
-
-function intCell({ values }: IntVector): CellWriter {
-  if (values instanceof BigInt64Array) return (out, row) => writeInteger(out, values[row]!);
-  return (out, row) => writeInt(out, values[row]!);
-}
 
 /** Puts double quotes round a cell that needs no escapes. */
 export function inQuotes(cell: CellWriter): CellWriter {

@@ -1,9 +1,10 @@
 // CSV and TSV. Null is an empty cell, so whatever else could read as one is quoted.
 import { vectorOf } from "../../columns/builder.ts";
+import { plainCell } from "../../columns/cast/print.ts";
 import type { Field, ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { decodeUtf8, encodeUtf8 } from "../../text/utf8.ts";
-import { labelled, orNull, plainCell, QUOTE, textCell, type TextWriter } from "./cells.ts";
+import { labelled, orNull, QUOTE, textCell, type TextWriter } from "./cells.ts";
 import { jsonCell } from "./json.ts";
 import { type CellWriter, literal, Output, wordsOf } from "../../text/output.ts";
 

@@ -1,6 +1,7 @@
+import { plainCell } from "../../columns/cast/print.ts";
 import type { Field, ValueType } from "../../columns/types.ts";
 import type { FloatVector, ListVector, StructVector, Vector } from "../../columns/vector.ts";
-import { inQuotes, labelled, orNull, plainCell, QUOTE, textCell } from "./cells.ts";
+import { inQuotes, labelled, orNull, QUOTE, textCell } from "./cells.ts";
 import { type CellWriter, literal, type Output } from "../../text/output.ts";
 
 const BACKSLASH = 0x5c;

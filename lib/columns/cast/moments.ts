@@ -1,6 +1,7 @@
 // Dates and times as people write them. Each is respelled year first and left to `parseMoment`.
-import { type Moment, parseMoment } from "../../text/time.ts";
-import { DATE_ORDERS, type DateOrder } from "../../codecs/read/options.ts";
+import type { Integer } from "../../text/integer.ts";
+import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../../text/time.ts";
+import { DATE_ORDERS, type DateOrder } from "./style.ts";
 
 const LONGEST = 80;
 /** Two-digit years below this are in the 2000s, as spreadsheets read them. */
@@ -84,4 +85,13 @@ export function readingsDiffer(readings: ReadonlyMap<DateOrder, Moment>): boolea
 /** Whether text that reads as a date is as likely a version or a part number, such as 1.2.10. */
 export function looksLikeCode(text: string): boolean {
   return /^\d\d?[-.]\d\d?[-.]\d\d$|^\d{4}\.\d\d?\.\d$|^\d{4}\.\d\.\d\d$|^\d+$/.test(text);
+}
+
+/** A moment as a date or a datetime; undefined if that would drop a time of day, or needs a day. */
+export function momentAs({ kind, value }: Moment, wanted: Moment["kind"]): Integer | undefined {
+  if (kind === wanted) return value;
+  if (kind === "time" || wanted === "time") return undefined;
+  if (wanted === "datetime") return joinDatetime(Number(value), 0);
+  const [days, micros] = splitDatetime(value);
+  return micros === 0 ? days : undefined;
 }

@@ -1,6 +1,6 @@
 // Numbers as people write them.
 import { type Integer, toInteger } from "../../text/integer.ts";
-import type { Decimal } from "../../codecs/read/options.ts";
+import type { Decimal } from "./style.ts";
 
 /** The smallest double, written out, takes about this many characters. */
 const LONGEST = 1100;
@@ -33,6 +33,11 @@ export function plainNumber(text: string, decimal: Decimal): string | undefined 
   const fraction = parts[3] ? `.${parts[3]}` : "";
   return sign + (parts[1]!.replace(/\D/g, "") || "0") + fraction + (parts[4] ?? "");
 }
+
+/** The floats that ziq writes as words. */
+export const NON_FINITE: ReadonlyMap<string, number> = new Map(
+  Object.entries({ "nan": NaN, "inf": Infinity, "-inf": -Infinity }),
+);
 
 /** `nan`, `inf` and their other spellings. */
 export function specialFloat(text: string): number | undefined {

@@ -1,12 +1,11 @@
 // The slow way from a cell's text to a value, for every spelling that scan.ts gives up on.
 import type { ScalarKind, Value } from "../types.ts";
 import { fitsInt64 } from "../../text/integer.ts";
-import { joinDatetime, type Moment, splitDatetime } from "../../text/time.ts";
+import type { Moment } from "../../text/time.ts";
 import { isUuid } from "../../text/uuid.ts";
-import { isNullWord } from "../../codecs/read/cells.ts";
-import { momentReadings, needsOrder, readingsDiffer, readMoment } from "./moments.ts";
+import { momentAs, momentReadings, needsOrder, readingsDiffer, readMoment } from "./moments.ts";
 import { plainNumber, specialFloat, wholeNumber } from "./numbers.ts";
-import type { Style } from "../../codecs/read/options.ts";
+import type { Style } from "./style.ts";
 
 /** A value is not of its column's type. `reason` reads after "is". */
 export class Misfit {
@@ -36,6 +35,13 @@ const NOUNS = {
 } as const;
 const ORDER_WORDS = { dmy: "day first", mdy: "month first", ymd: "year first" } as const;
 
+const NULL_WORDS = /^(?:|null|none|nil|na|n\/a|#n\/a|<na>|nat|\\n|[-–—])$/i;
+
+/** Whether trimmed text means "no value" in a column that does not hold text. */
+export function isNullWord(text: string): boolean {
+  return NULL_WORDS.test(text);
+}
+
 export type ParsedKind = Exclude<ScalarKind, "str">;
 
 /** Reads trimmed text as a value, or throws a `Misfit` or `Unsettled`. */
@@ -50,7 +56,12 @@ export function parseValue(text: string, kind: ParsedKind, style: Style): Value 
     if (/^(?:false|f|no|n|off|0)$/i.test(text)) return false;
     throw new Misfit("not a bool", "write true or false");
   }
-  if (kind !== "uuid") return momentAs(parseMoment(text, kind, style), kind);
+  if (kind !== "uuid") {
+    const moment = parseMoment(text, kind, style);
+    const value = momentAs(moment, kind);
+    if (value !== undefined) return value;
+    throw new Misfit(`${NOUNS[moment.kind]}, not ${NOUNS[kind]}`);
+  }
   const uuid = text.replace(/^\{(.{36})\}$/, "$1")
     .replace(/^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/, "$1-$2-$3-$4-$5");
   if (isUuid(uuid)) return uuid;
@@ -93,14 +104,4 @@ function parseMoment(text: string, kind: Moment["kind"], { dateOrder }: Style): 
     ? "if it is a spreadsheet's count of days, format the column as dates and save it again"
     : undefined;
   throw new Misfit(moment || `not ${NOUNS[kind]}`, hint);
-}
-
-function momentAs({ kind, value }: Moment, wanted: Moment["kind"]): Value {
-  if (kind === wanted) return value;
-  if (kind === "date" && wanted === "datetime") return joinDatetime(Number(value), 0);
-  if (kind === "datetime" && wanted === "date") {
-    const [days, micros] = splitDatetime(value);
-    if (micros === 0) return days;
-  }
-  throw new Misfit(`${NOUNS[kind]}, not ${NOUNS[wanted]}`);
 }

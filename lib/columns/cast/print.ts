@@ -1,12 +1,19 @@
 // Numbers, UUIDs and times as ASCII, straight into the output.
+import { COLON, DOT, MINUS, ZERO } from "../../text/ascii.ts";
 import { type Integer, toInteger } from "../../text/integer.ts";
 import { civilOf, formatDatetime, MICROS_PER_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
-import type { Output } from "../../text/output.ts";
+import { type CellWriter, literal, Output } from "../../text/output.ts";
+import { UUID_BYTES } from "../../text/uuid.ts";
+import type { ScalarKind, ValueType } from "../types.ts";
+import {
+  type IntVector,
+  isNull,
+  type NumberVector,
+  type TextVector,
+  type UuidVector,
+  type Vector,
+} from "../vector.ts";
 
-const MINUS = 0x2d;
-const POINT = 0x2e;
-const COLON = 0x3a;
-const ZERO = 0x30;
 const ZEROS = 0x30303030;
 
 /** The four digits of a number below 10,000, as a little-endian word. */
@@ -54,7 +61,7 @@ export function writeInt(out: Output, signed: number): void {
   out.length = at + 8;
 }
 
-export function writeInteger(out: Output, value: Integer): void {
+function writeInteger(out: Output, value: Integer): void {
   const exact = typeof value === "number" ? value : toInteger(value);
   if (typeof exact === "number") writeInt(out, exact);
   else out.text(String(exact));
@@ -66,7 +73,7 @@ function writeFraction(out: Output, millionths: number): void {
   const view = out.room(7);
   const at = out.length;
   const high = millionths / 100 | 0;
-  view.setUint8(at, POINT);
+  view.setUint8(at, DOT);
   view.setInt32(at + 1, fourDigits(high), true);
   view.setUint16(at + 5, twoDigits(millionths - high * 100), true);
   let end = at + 7;
@@ -120,7 +127,7 @@ export function writeUuidText(out: Output, bytes: Uint8Array, from: number): voi
   out.length = at + 36;
 }
 
-export function writeDate(out: Output, days: number): void {
+function writeDate(out: Output, days: number): void {
   const civil = civilOf(days);
   const view = out.room(10);
   const at = out.length;
@@ -130,7 +137,7 @@ export function writeDate(out: Output, days: number): void {
   out.length = at + 10;
 }
 
-export function writeTime(out: Output, micros: number): void {
+function writeTime(out: Output, micros: number): void {
   const seconds = micros / MICROS_PER_SECOND | 0;
   const view = out.room(8);
   const at = out.length;
@@ -141,7 +148,7 @@ export function writeTime(out: Output, micros: number): void {
   writeFraction(out, micros - seconds * MICROS_PER_SECOND | 0);
 }
 
-export function writeDatetime(out: Output, value: Integer): void {
+function writeDatetime(out: Output, value: Integer): void {
   const exact = typeof value === "number" ? value : toInteger(value);
   if (typeof exact === "bigint") return out.text(formatDatetime(exact));
   const days = Math.floor(exact / MICROS_PER_DAY);
@@ -149,4 +156,47 @@ export function writeDatetime(out: Output, value: Integer): void {
   out.byte(0x54);
   writeTime(out, exact - days * MICROS_PER_DAY);
   out.byte(0x5a);
+}
+
+const TRUE = literal("true");
+const FALSE = literal("false");
+
+/** Writes a number, bool, UUID or time with nothing round it. */
+export function plainCell(type: ValueType, vector: Vector): CellWriter {
+  if (type.kind === "uuid") {
+    const { bytes } = vector as UuidVector;
+    return (out, row) => writeUuidText(out, bytes, row * UUID_BYTES);
+  }
+  const { values } = vector as NumberVector;
+  switch (type.kind) {
+    case "bool":
+      return (out, row) => out.literal(values[row] === 0 ? FALSE : TRUE);
+    case "float":
+      return (out, row) => writeFloat(out, values[row] as number);
+    case "date":
+      return (out, row) => writeDate(out, Number(values[row]));
+    case "time":
+      return (out, row) => writeTime(out, Number(values[row]));
+    case "datetime":
+      return (out, row) => writeDatetime(out, values[row]!);
+    default:
+      return intCell(vector as IntVector);
+  }
+}
+
+function intCell({ values }: IntVector): CellWriter {
+  if (values instanceof BigInt64Array) return (out, row) => writeInteger(out, values[row]!);
+  return (out, row) => writeInt(out, values[row]!);
+}
+
+export function toText(vector: Vector, kind: ScalarKind): TextVector {
+  const { length, valid } = vector;
+  const cell = plainCell({ kind }, vector);
+  const out = new Output(length * 8);
+  const offsets = new Uint32Array(length + 1);
+  for (let row = 0; row < length; row++) {
+    if (!isNull(vector, row)) cell(out, row);
+    offsets[row + 1] = out.length;
+  }
+  return { kind: "text", length, valid, offsets, bytes: out.view(), codes: null };
 }

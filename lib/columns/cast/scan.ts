@@ -2,7 +2,8 @@
 // unusual, which then takes the slower way through numbers.ts or moments.ts.
 import { dayOf, MICROS_PER_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
 import { COLON, DOT, MINUS, SLASH, SPACE, ZERO } from "../../text/ascii.ts";
-import type { DateOrder } from "../../codecs/read/options.ts";
+import type { ScalarKind } from "../types.ts";
+import type { DateOrder } from "./style.ts";
 
 const LETTER_T = 0x54;
 const LETTER_Z = 0x5a;
@@ -162,4 +163,32 @@ export function scanBool(bytes: Uint8Array, start: number, end: number): number 
     if ((bytes[start + i]! | 0x20) !== word.charCodeAt(i)) return NaN;
   }
   return word === "true" ? 1 : 0;
+}
+
+/** The kinds whose values are held as numbers. */
+export type NumberKind = Exclude<ScalarKind, "str" | "uuid">;
+
+/** A switch, unlike a table of functions, lets the engine inline each scanner. */
+export function scanAs(
+  kind: NumberKind,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  point: number,
+  order: DateOrder | undefined,
+): number {
+  switch (kind) {
+    case "int":
+      return scanInt(bytes, start, end);
+    case "float":
+      return scanFloat(bytes, start, end, point);
+    case "bool":
+      return scanBool(bytes, start, end);
+    case "date":
+      return scanDate(bytes, start, end, order);
+    case "time":
+      return scanTime(bytes, start, end);
+    case "datetime":
+      return scanDatetime(bytes, start, end, order);
+  }
 }

@@ -1,5 +1,5 @@
 // Compares two schemas, and counts what moving the data from one to the other would lose or break.
-import { builderFor, repeated } from "../../columns/builder.ts";
+import { repeated } from "../../columns/builder.ts";
 import { findStruct, type Member, type Schema, type Struct } from "../../columns/schema.ts";
 import type { Origin, View } from "../../columns/source.ts";
 import { elementOf, targetOf, type Value } from "../../columns/types.ts";
@@ -9,7 +9,7 @@ import { defaultValue } from "../../ziql/bind/write.ts";
 import { spellName } from "../../ziql/syntax/lexer.ts";
 import { spellDeclaration } from "../../ziql/schema/printer.ts";
 import { memberLabel } from "../../ziql/bind/scope.ts";
-import { converter } from "./convert.ts";
+import { convertColumn } from "./convert.ts";
 import { liveRows } from "../export.ts";
 import { withoutDeleted } from "../links.ts";
 import type { Pace } from "../pace.ts";
@@ -172,18 +172,9 @@ class Planner implements MigrationPlan {
 
   #converted(origin: Struct, from: number, member: Member, keepsTarget: boolean): Reader {
     const stored = this.#stored(origin, from);
-    const convert = converter(origin.members[from]!.type, member.type, keepsTarget);
     const forNull = member.required ? defaultValue(member, this.#now) : null;
-    return (rows, onLoss) => {
-      const old = stored(rows);
-      const builder = builderFor(member.type, rows.length);
-      for (let i = 0; i < rows.length; i++) {
-        const [value, exact] = convert(valueAt(old, i));
-        if (!exact) onLoss?.();
-        builder.push(value ?? forNull);
-      }
-      return builder.finish();
-    };
+    const change = { from: origin.members[from]!.type, to: member.type, keepsTarget, forNull };
+    return (rows, onLoss) => convertColumn(stored(rows), change, onLoss);
   }
 
   async #visit(

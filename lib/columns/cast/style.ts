@@ -1,0 +1,11 @@
+export const DECIMALS = [".", ","] as const;
+export type Decimal = (typeof DECIMALS)[number];
+
+export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** How a column spells its numbers and dates. A missing part is not known yet. */
+export interface Style {
+  readonly decimal?: Decimal;
+  readonly dateOrder?: DateOrder;
+}
