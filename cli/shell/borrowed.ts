@@ -12,6 +12,7 @@ function partOf(whole: Transaction, undo?: () => void): Transaction {
     table: (struct) => whole.table(struct),
     prepare: whole.prepare?.bind(whole),
     apply: (change) => whole.apply(change),
+    editArrays: whole.editArrays?.bind(whole),
     savepoint: () => whole.savepoint(),
     commit: () => undo = undefined,
     [Symbol.dispose](): void {

@@ -40,6 +40,36 @@ export interface Segment {
   search(column: number, range: Range, most: number): Int32Array | undefined;
 }
 
+/** A list of rows for each of some entities: list i is `rows` from `offsets[i]` to `offsets[i + 1]`. */
+export interface RowLists {
+  readonly offsets: Uint32Array;
+  readonly rows: Int32Array;
+}
+
+/** The array in one cell. Once it has been asked, further questions cost the same at any length. */
+export interface ArrayCell {
+  /** About what its items take; it may be more than the truth. */
+  readonly bytes: number;
+  /** NaN is equal to itself here. */
+  has(item: Value): boolean;
+  /** The items from one end, until the next write. */
+  items(from: "first" | "last"): Iterable<Value>;
+}
+
+/**
+ * One step in editing an array. "remove" takes out every item equal to `item`; "pop" and "shift"
+ * take out the last and the first one, which must be `item`.
+ */
+export type ArrayEdit = readonly [action: "append" | "remove" | "pop" | "shift", item: Value];
+
+/** Edits to the arrays of one column: a list of them for each of some live, ascending rows. */
+export interface ArrayChange {
+  readonly struct: string;
+  readonly column: number;
+  readonly rows: readonly number[];
+  readonly edits: readonly (readonly ArrayEdit[])[];
+}
+
 /**
  * The rows of one struct, never changing. Row numbers follow insertion order, and a link is a row
  * number in its target. A link to a deleted row is still stored: readers must leave it out.
@@ -63,6 +93,15 @@ export interface Table {
   findOne(column: number, value: Value): number;
   /** `findOne` for each of many values. `firstRow` says that they were just added from that row on. */
   findAll(column: number, values: Vector, firstRow?: number): Int32Array;
+  /**
+   * For each target row, the live rows whose link or link array in `column` holds it, ascending.
+   * `NO_ROW` gives an empty list. After the first call, the cost follows the size of the answer.
+   */
+  linking(column: number, targets: Int32Array): RowLists;
+  /** At least the number of rows that `linking` would list, found without listing them. */
+  countLinking(column: number, targets: Int32Array): number;
+  /** One row's array. Where few rows hold long arrays, testing each so beats reading the column. */
+  array(column: number, row: number): ArrayCell;
 }
 
 /** One consistent state of a source. */
@@ -110,6 +149,8 @@ export type Change =
 export interface Transaction extends Snapshot {
   /** Applies a change, or throws if the format cannot hold it. Tables read earlier stay readable. */
   apply(change: Change): void;
+  /** Like an update, at a cost that does not depend on the arrays' lengths. Not every source can. */
+  editArrays?(change: ArrayChange): void;
   /** Returns a function that undoes every change made after this call. */
   savepoint(): () => void;
   /** Makes the changes durable, all or none. */

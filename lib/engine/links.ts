@@ -2,15 +2,11 @@
 import { ListBuilder, NumberBuilder } from "../columns/builder.ts";
 import type { Loan } from "../columns/loan.ts";
 import { everyRow } from "../columns/selection.ts";
-import { NO_ROW, type Table, type View } from "../columns/source.ts";
+import { NO_ROW, type RowLists, type Table, type View } from "../columns/source.ts";
 import { type IntVector, isNull, type ListVector, type Vector } from "../columns/vector.ts";
 import type { Link, MemberPath } from "../ziql/bind/bound.ts";
 
-/** A list of rows for each of some entities: list i is `rows` from `offsets[i]` to `offsets[i + 1]`. */
-export interface RowLists {
-  readonly offsets: Uint32Array;
-  readonly rows: Int32Array;
-}
+export type { RowLists };
 
 /** The rows that a vector of single links points to, with `NO_ROW` for an empty link. */
 export function linkedRows(links: Vector, target: Table): Int32Array {
@@ -84,46 +80,14 @@ export function gatherMember(
   );
 }
 
-/** Calls `visit` for each stored link of each live row, in order. */
-function forEachLink(
-  table: Table,
-  column: number,
-  visit: (from: number, to: number) => void,
-): void {
-  for (const segment of table.segments) {
-    const links = segment.column(column);
-    const { values } = (links.kind === "list" ? links.child : links) as IntVector;
-    for (let i = 0; i < segment.length; i++) {
-      const row = segment.start + i;
-      if (table.isDeleted(row) || isNull(links, i)) continue;
-      if (links.kind !== "list") visit(row, values[i] as number);
-      else {for (let at = links.offsets[i]!; at < links.offsets[i + 1]!; at++) {
-          visit(row, values[at] as number);
-        }}
-    }
-  }
+/** The rows whose back link is asked for. A deleted row has none. */
+function liveTargets(view: View, link: Link, rows: Int32Array): Int32Array {
+  const owner = view.table(link.owner.name);
+  if (owner.deletedCount === 0) return rows;
+  return rows.map((row) => row === NO_ROW || owner.isDeleted(row) ? NO_ROW : row);
 }
 
-/** A table never changes, so its reversed links are good for as long as it is in use. */
-const reversals = new WeakMap<Table, Map<number, RowLists>>();
-
-/** For each row of a link's target, up to the last that has any, the live rows that point at it. */
-function reversed(view: View, link: Link): RowLists {
-  const table = view.table(link.owner.name);
-  if (!reversals.has(table)) reversals.set(table, new Map());
-  const known = reversals.get(table)!.get(link.column);
-  if (known !== undefined) return known;
-  const offsets = new Uint32Array(view.table(link.target.name).rowCount + 1);
-  forEachLink(table, link.column, (_, to) => offsets[to + 1]!++);
-  for (let row = 1; row < offsets.length; row++) offsets[row]! += offsets[row - 1]!;
-  const rows = new Int32Array(offsets.at(-1)!);
-  const next = offsets.slice();
-  forEachLink(table, link.column, (from, to) => rows[next[to]!++] = from);
-  reversals.get(table)!.set(link.column, { offsets, rows });
-  return { offsets, rows };
-}
-
-/** Calls `visit` with the slice of `values` that holds the links of each of `rows`, for a link array or back link. */
+/** Calls `visit` with the slice of `values` that holds the link array of each of `rows`. */
 function forEachList(
   view: View,
   link: Link,
@@ -131,12 +95,9 @@ function forEachList(
   visit: (values: ArrayLike<number>, from: number, to: number) => void,
 ): void {
   const owner = view.table(link.owner.name);
-  const back = link.reverses && reversed(view, link.reverses);
   const vectors: Vector[] = [];
   for (const row of rows) {
-    if (row === NO_ROW || (back && (row + 1 >= back.offsets.length || owner.isDeleted(row)))) {
-      visit(rows, 0, 0);
-    } else if (back) visit(back.rows, back.offsets[row]!, back.offsets[row + 1]!);
+    if (row === NO_ROW) visit(rows, 0, 0);
     else {
       const index = row >>> owner.segmentBits;
       const segment = owner.segments[index]!;
@@ -149,6 +110,10 @@ function forEachList(
 
 /** How many links `followMany` would have to hold, found without allocating for them. */
 export function countLinks(view: View, link: Link, rows: Int32Array): number {
+  if (link.reverses !== undefined) {
+    const targets = liveTargets(view, link, rows);
+    return view.table(link.target.name).countLinking(link.reverses.column, targets);
+  }
   let count = 0;
   forEachList(view, link, rows, (_, from, to) => count += to - from);
   return count;
@@ -159,11 +124,14 @@ export function followMany(
   view: View,
   link: Link,
   rows: Int32Array,
-  count = countLinks(view, link, rows),
+  count?: number,
 ): RowLists {
   const target = view.table(link.target.name);
+  if (link.reverses !== undefined) {
+    return target.linking(link.reverses.column, liveTargets(view, link, rows));
+  }
   const offsets = new Uint32Array(rows.length + 1);
-  const reached = new Int32Array(count);
+  const reached = new Int32Array(count ?? countLinks(view, link, rows));
   let lists = 0;
   let end = 0;
   forEachList(view, link, rows, (values, from, to) => {

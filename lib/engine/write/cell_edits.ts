@@ -1,9 +1,22 @@
 // What UPDATE does to one cell.
 import type { Value } from "../../columns/types.ts";
 import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
+import {
+  appending,
+  dropping,
+  type InPlace,
+  removing,
+  removingSome,
+  UNCHANGED,
+} from "./long_arrays.ts";
 
 /** An edit may change the array that it is given, which nothing else holds. */
-export type CellEdit = (value: Value) => Value;
+export interface CellEdit {
+  (value: Value): Value;
+  /** The same edit for a long array, if it can be made without reading all of it. */
+  readonly inPlace?: InPlace;
+}
+
 type Items = readonly Value[];
 
 function calculate<T extends Integer>(a: T, operator: string, b: T): T {
@@ -34,19 +47,23 @@ export function arithmetic(
   };
 }
 
+function arrayEdit(inPlace: InPlace | undefined, edit: (items: Value[]) => Value): CellEdit {
+  return Object.assign((value: Value) => edit(value as Value[]), { inPlace });
+}
+
 export function append(items: Items): CellEdit {
-  return (value) => {
-    for (const item of items) (value as Value[]).push(item);
-    return value;
-  };
+  return arrayEdit(appending(items), (held) => {
+    for (const item of items) held.push(item);
+    return held;
+  });
 }
 
 /** A link array holds an entity once. */
-export const withoutRepeats: CellEdit = (value) => [...new Set(value as Items)];
+export const withoutRepeats: CellEdit = arrayEdit(UNCHANGED, (held) => [...new Set(held)]);
 
 export function remove(items: Items): CellEdit {
   const unwanted = new Set(items);
-  return (value) => (value as Items).filter((item) => !unwanted.has(item));
+  return arrayEdit(removing(items), (held) => held.filter((item) => !unwanted.has(item)));
 }
 
 /** Removes a window of those of `rows` that an array holds, taken in the order of `rows` or else of the array. */
@@ -57,18 +74,22 @@ export function removeSome(
   limit: number,
 ): CellEdit {
   const ranks = new Map(rows.map((row, rank) => [row, rank]));
-  return (value) => {
-    const held = (value as Items).filter((item) => ranks.has(item));
+  return arrayEdit(removingSome(rows, inTheirOrder, skip, limit), (items) => {
+    const held = items.filter((item) => ranks.has(item));
     if (inTheirOrder) held.sort((a, b) => ranks.get(a)! - ranks.get(b)!);
-    return remove(held.slice(skip, skip + limit))(value);
-  };
+    return remove(held.slice(skip, skip + limit))(items);
+  });
 }
 
 export function removeAt(indexes: ReadonlySet<number>): CellEdit {
-  return (value) => (value as Items).filter((_, index) => !indexes.has(index));
+  const isFront = [...indexes].every((index) => index >= 0 && index < indexes.size);
+  return arrayEdit(
+    isFront ? dropping("first", indexes.size) : undefined,
+    (held) => held.filter((_, index) => !indexes.has(index)),
+  );
 }
 
-export const pop: CellEdit = (value) => {
-  (value as Value[]).pop();
-  return value;
-};
+export const pop: CellEdit = arrayEdit(dropping("last", 1), (held) => {
+  held.pop();
+  return held;
+});

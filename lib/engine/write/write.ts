@@ -16,6 +16,7 @@ import { type Span, spellName } from "../../ziql/syntax/lexer.ts";
 import { memberLabel } from "../../ziql/bind/scope.ts";
 import * as edits from "./cell_edits.ts";
 import { checkRequired, checkUnique, checkUnreferenced } from "./constraints.ts";
+import { editedInPlace } from "./long_arrays.ts";
 import type { Execution } from "../execution.ts";
 import { withoutDeleted } from "../links.ts";
 import { findRows, rowsOfIds } from "../sets.ts";
@@ -152,12 +153,12 @@ async function cellEdit(
   return (kind === "remove" ? edits.remove : edits.append)(value as readonly Value[]);
 }
 
-/** A function from some rows to their new values of one column. */
+/** A function from some rows to their new values of one column, or to null once it has edited them itself. */
 async function columnEdit(
   writing: Writing,
   struct: Struct,
   assignments: readonly Assignment[],
-): Promise<(rows: Int32Array) => Vector> {
+): Promise<(rows: Int32Array) => Vector | null> {
   const { column, kind } = assignments[0]!;
   const { type } = struct.members[column]!;
   const steps: edits.CellEdit[] = [];
@@ -176,6 +177,7 @@ async function columnEdit(
       throw tooLarge(writing, memberLabel(struct, column), rows.length, assignments[0]!);
     }
     if (kind === "set") return repeated(type, least, rows.length);
+    if (editedInPlace(writing.view, struct, column, rows, steps)) return null;
     const stored = table.gather(column, rows);
     const old = target === undefined ? stored : withoutDeleted(stored, writing.view.table(target));
     const builder = builderFor(type, rows.length);
@@ -199,7 +201,7 @@ async function update(
   const { struct } = set.start;
   const rows = (await findRows(writing, set)).toSorted();
   const byColumn = Map.groupBy(assignments, ({ column }) => column);
-  const editors: ((rows: Int32Array) => Vector)[] = [];
+  const editors: ((rows: Int32Array) => Vector | null)[] = [];
   for (const [column, own] of byColumn) editors[column] = await columnEdit(writing, struct, own);
   if (rows.length === 0) return rows;
   const at = (column: number) => (): Place => placeOf(writing, byColumn.get(column)!.at(-1)!);

@@ -1,10 +1,10 @@
 import { hasBit } from "../../columns/bitmap.ts";
-import { builderFor } from "../../columns/builder.ts";
+import { builderFor, vectorOf } from "../../columns/builder.ts";
 import { gatherFixed } from "../../columns/gather.ts";
 import type { Loan } from "../../columns/loan.ts";
 import type { Struct } from "../../columns/schema.ts";
 import { bySegment, shifted } from "../../columns/selection.ts";
-import type { Change, Table } from "../../columns/source.ts";
+import type { ArrayCell, Change, RowLists, Table } from "../../columns/source.ts";
 import { joinRuns, replaceRows, whole } from "../../columns/splice.ts";
 import { emptyValue, type Value } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
@@ -14,6 +14,7 @@ import { counted } from "../../text/printable.ts";
 import { Cache } from "./cache.ts";
 import { type Chunk, MemoryChunk } from "./chunk.ts";
 import { ColumnPart, type Patch } from "./column_part.ts";
+import { LinkFinder } from "./link_finder.ts";
 import { RowFinder } from "./row_finder.ts";
 import { TableSegment } from "./table_segment.ts";
 
@@ -57,6 +58,7 @@ export class ColumnTable implements Table {
   readonly segments: readonly TableSegment[];
   readonly #layout: Layout;
   readonly #finders: (RowFinder | undefined)[];
+  #linkFinders: (LinkFinder | undefined)[] = [];
 
   private constructor(
     struct: Struct,
@@ -137,6 +139,23 @@ export class ColumnTable implements Table {
     return (this.#finders[column] ??= new RowFinder(column)).findAll(this, values, firstRow);
   }
 
+  linking(column: number, targets: Int32Array): RowLists {
+    return (this.#linkFinders[column] ??= new LinkFinder(column)).linking(this, targets);
+  }
+
+  countLinking(column: number, targets: Int32Array): number {
+    return (this.#linkFinders[column] ??= new LinkFinder(column)).count(this, targets);
+  }
+
+  array(column: number, row: number): ArrayCell {
+    const items = this.cell(column, row) as readonly Value[];
+    return {
+      bytes: items.length * 8,
+      has: (item) => items.includes(item),
+      items: (from) => from === "first" ? items : items.toReversed(),
+    };
+  }
+
   /** Applies a change by rebuilding, in memory, each chunk that it touches. */
   apply(change: Exclude<Change, { kind: "schema" }>): ColumnTable {
     if (change.kind === "delete") return this.#withDeleted(change.rows);
@@ -148,7 +167,7 @@ export class ColumnTable implements Table {
     return this.#with(segments, (finder, column) => {
       const vector = columns[column];
       return vector ? finder.after(this, vector, rows) : finder;
-    });
+    }, (finder, column) => columns[column] ? finder.after(rows, columns[column]) : finder);
   }
 
   /** Lays small writes over the chunks without reading any. */
@@ -174,6 +193,12 @@ export class ColumnTable implements Table {
     const table = this.#with(segments, (finder, column) => {
       const values = cells.get(column);
       return values ? finder.after(this, [...values.values()], [...values.keys()]) : finder;
+    }, (finder, column) => {
+      const values = cells.get(column);
+      const { type } = this.struct.members[column]!;
+      return values
+        ? finder.after([...values.keys()], vectorOf(type, [...values.values()]))
+        : finder;
     });
     return deleted.length === 0 ? table : table.#withDeleted(Int32Array.from(deleted).sort());
   }
@@ -204,10 +229,15 @@ export class ColumnTable implements Table {
   #with(
     segments: readonly TableSegment[],
     update: (finder: RowFinder, column: number) => RowFinder = (finder) => finder,
+    updateLinks: (finder: LinkFinder, column: number) => LinkFinder = (finder) => finder,
     deletedCount = this.deletedCount,
   ): ColumnTable {
     const finders = this.#finders.map((finder, column) => finder && update(finder, column));
-    return new ColumnTable(this.struct, this.#layout, segments, deletedCount, finders);
+    const table = new ColumnTable(this.struct, this.#layout, segments, deletedCount, finders);
+    table.#linkFinders = this.#linkFinders.map((finder, column) =>
+      finder && updateLinks(finder, column)
+    );
+    return table;
   }
 
   /** The segments, and enough empty ones after them for `count` more rows. */
@@ -263,7 +293,12 @@ export class ColumnTable implements Table {
     for (const [index, from, to] of bySegment(rows, this.segmentBits)) {
       segments[index] = segments[index]!.withDeleted(rows.subarray(from, to));
     }
-    return this.#with(segments, (finder) => finder.successor(), this.deletedCount + rows.length);
+    return this.#with(
+      segments,
+      (finder) => finder.successor(),
+      (finder) => finder.after(rows),
+      this.deletedCount + rows.length,
+    );
   }
 }
 
