@@ -4,8 +4,12 @@ const MiB = 2 ** 20;
 export const LIMITS = {
   /** Levels of nesting in ZON, JSON, Zig source and Zig types. */
   nesting: 1000,
-  /** Levels of nesting in a ZiQL query, and links in one path. */
+  /** Levels of nesting in a ZiQL query or a regular expression, and links in one path. */
   queryNesting: 100,
+  /** Characters of a regular expression or a LIKE pattern. */
+  patternCharacters: 10_000,
+  /** Steps of a regular expression, with its counted repeats written out. */
+  patternSteps: 20_000,
   /** Bytes of one text that is parsed whole: ZON, Zig source, a script or a schema. */
   sourceBytes: 256 * MiB,
   /** Digits of one number literal. */
