@@ -34,7 +34,8 @@ export function parsePath(path: ZonPath): Step[] {
   const steps: Step[] = [];
   for (let at = path === "." ? 1 : 0; at < path.length; at = STEP.lastIndex) {
     STEP.lastIndex = at;
-    const [, index, bracketed, spelled, bare] = STEP.exec(path) ?? [];
+    const groups: readonly (string | undefined)[] = STEP.exec(path) ?? [];
+    const [, index, bracketed, spelled, bare] = groups;
     const step = index !== undefined ? Number(index) : bare ?? unquote(spelled ?? bracketed);
     if (step === undefined || step instanceof LiteralFault) {
       const { excerpt } = new SourceText(path).place(at, path.length);

@@ -24,8 +24,10 @@ interface Options {
   env?: Record<string, string>;
 }
 
+const CHANGES_ZIQ = /^(ZIQ_|ZIPPONDB_|COLUMNS$)/;
+
 export function environment(extra: Record<string, string> = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(ZIQ|ZIPPONDB)_/.test(name));
+  const inherited = Object.entries(process.env).filter(([name]) => !CHANGES_ZIQ.test(name));
   return { ...Object.fromEntries(inherited), ...extra };
 }
 
