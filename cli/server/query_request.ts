@@ -1,5 +1,5 @@
 // The body of POST /query.
-import { parseExactJson } from "../../lib/database/json_values.ts";
+import { parseExactJson } from "../../lib/json/exact.ts";
 import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted, quoted } from "../../lib/text/printable.ts";

@@ -1,4 +1,4 @@
-import { parseExactJson } from "../../../lib/database/json_values.ts";
+import { parseExactJson } from "../../../lib/json/exact.ts";
 import { type RunOptions, Session } from "../../../lib/engine/session.ts";
 import { displayName, readText, STDIN } from "../../../lib/files/read.ts";
 import type { Threads } from "../../../lib/threads/mod.ts";

@@ -7,7 +7,7 @@ import * as ascii from "../../text/ascii.ts";
 import { textOf } from "./cells.ts";
 import { placeInText, syntaxFault, tooManyColumns } from "./fault.ts";
 import { ABSENT, type Grid, GridBuilder } from "./grid.ts";
-import { commentEnd, JsonScanner, lineEnd } from "./json_scanner.ts";
+import { commentEnd, JsonScanner, lineEnd } from "../../json/scanner.ts";
 import { foldName } from "./mapping.ts";
 import type { ReadOptions } from "./options.ts";
 

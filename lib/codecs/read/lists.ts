@@ -4,7 +4,7 @@ import { ZiqError } from "../../text/error.ts";
 import { CLOSE_BRACKET, OPEN_BRACKET } from "../../text/ascii.ts";
 import { appendText, cellText } from "./cells.ts";
 import { type Grid, GridBuilder, NESTED, NULL, VERBATIM } from "./grid.ts";
-import { JsonScanner } from "./json_scanner.ts";
+import { JsonScanner } from "../../json/scanner.ts";
 
 /** The elements of a column of JSON arrays. */
 export interface Lists {

@@ -8,7 +8,7 @@ import { wholeCsvRows } from "./csv.ts";
 import { findCsvLayout } from "./csv_layout.ts";
 import { joinBytes } from "./encoding.ts";
 import { findJsonLayout, wholeBracketedRows } from "./json.ts";
-import { JsonScanner } from "./json_scanner.ts";
+import { JsonScanner } from "../../json/scanner.ts";
 import type { ReadOptions } from "./options.ts";
 import type { Piece, RowFile, TextLayout } from "./piece.ts";
 import { findZonLayout } from "./zon.ts";

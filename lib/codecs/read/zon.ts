@@ -12,7 +12,7 @@ import { joinBytes } from "./encoding.ts";
 import { tooManyColumns } from "./fault.ts";
 import { ABSENT, type Grid, LITERAL, NESTED } from "./grid.ts";
 import { VALUE_COLUMN } from "./json.ts";
-import { JsonScanner } from "./json_scanner.ts";
+import { JsonScanner } from "../../json/scanner.ts";
 import { foldName } from "./mapping.ts";
 import type { ReadOptions } from "./options.ts";
 import { ValueGridBuilder } from "./value_grid.ts";

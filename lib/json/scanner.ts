@@ -1,10 +1,10 @@
-import type { ByteBuffer } from "../../text/byte_buffer.ts";
-import { LIMITS } from "../../text/limits.ts";
-import { quoted } from "../../text/printable.ts";
-import { decodeUtf8 } from "../../text/utf8.ts";
-import * as ascii from "../../text/ascii.ts";
-import { syntaxFault } from "./fault.ts";
-import { ESCAPED_STRING, LITERAL, NESTED, NULL, STRING } from "./grid.ts";
+import type { ByteBuffer } from "../text/byte_buffer.ts";
+import { LIMITS } from "../text/limits.ts";
+import { quoted } from "../text/printable.ts";
+import { decodeUtf8 } from "../text/utf8.ts";
+import * as ascii from "../text/ascii.ts";
+import { syntaxFault } from "../codecs/read/fault.ts";
+import { ESCAPED_STRING, LITERAL, NESTED, NULL, STRING } from "../codecs/read/grid.ts";
 
 const { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACE, OPEN_BRACKET } = ascii;
 const { CR, LF, QUOTE, SLASH, SPACE, STAR, TAB, ZERO } = ascii;
