@@ -16,7 +16,7 @@ const LEVELS = [
   ["lib/codecs"],
   ["lib/zon", "lib/columns"],
   ["lib/zig"],
-  ["lib/files", "lib/threads"],
+  ["lib/files", "lib/json", "lib/threads"],
   ["lib/text"],
 ];
 

@@ -1,4 +1,5 @@
 import { fileFailure } from "../../lib/files/failure.ts";
+import { exactJson } from "../../lib/json/exact.ts";
 import { type ErrorCode, ZiqError } from "../../lib/text/error.ts";
 import { report, tell } from "../terminal.ts";
 
@@ -10,12 +11,6 @@ export function dataHeaders(type: string): HeaderMap {
 }
 
 export const JSON_INIT = { headers: dataHeaders("application/json") };
-
-/** JSON in which a bigint is bare digits. */
-export function exactJson(value: unknown): string {
-  const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
-  return JSON.stringify(value, (_, item) => typeof item === "bigint" ? rawJSON(`${item}`) : item);
-}
 
 export function jsonResponse(value: unknown): Response {
   return new Response(exactJson(value), JSON_INIT);

@@ -6,6 +6,7 @@ import { type RecordWriter, valueWriter } from "../../lib/datastor/format/record
 import { inBatches, rowsByKey } from "../../lib/datastor/format/store.ts";
 import { checkParentKeys } from "../../lib/datastor/inspect/timeline.ts";
 import { type Hierarchy, hierarchyOf } from "../../lib/datastor/inspect/tree.ts";
+import { exactJson } from "../../lib/json/exact.ts";
 import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import type { Integer } from "../../lib/text/integer.ts";
@@ -13,7 +14,6 @@ import { quoted } from "../../lib/text/printable.ts";
 import { formatDatetime } from "../../lib/text/time.ts";
 import { decodeUtf8 } from "../../lib/text/utf8.ts";
 import { memberReport } from "./reports.ts";
-import { exactJson } from "./responses.ts";
 import { type Contents, paced, type ServedStore } from "./served_store.ts";
 
 export interface Page {

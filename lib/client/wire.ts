@@ -1,6 +1,6 @@
 // Parameters and results as JSON, with nothing rounded on the way.
 import type { Cell, Row } from "../database/objects.ts";
-import { ZiqError } from "../text/error.ts";
+import { parseExact } from "../json/exact.ts";
 
 /** A scalar's name, a list of its items' type, or an entity's members. */
 export type WireType = string | [WireType] | { readonly [member: string]: WireType };
@@ -39,14 +39,6 @@ export function requestJson(script: string, parameters: object): string {
   return `{"query":${JSON.stringify(script)},"params":{${pairs.join()}},"types":true}`;
 }
 
-function keepDigits(_: string, value: unknown, context?: { source?: string }): unknown {
-  if (typeof value !== "number" || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
-  if (context?.source === undefined) {
-    throw new ZiqError("limit", "this runtime's JSON.parse cannot read a large integer exactly");
-  }
-  return /^-?\d+$/.test(context.source) ? BigInt(context.source) : value;
-}
-
 /** Puts right the floats, which JSON gave as text or as whole numbers. */
 function restored(cell: Cell, type: WireType): Cell {
   if (cell === null) return cell;
@@ -61,6 +53,6 @@ function restored(cell: Cell, type: WireType): Cell {
 }
 
 export function resultsIn(text: string): Cell[][] {
-  const { results, types } = JSON.parse(text, /\d{16}/.test(text) ? keepDigits : undefined);
-  return (results as Cell[][]).map((rows, i) => restored(rows, [types[i]]) as Cell[]);
+  const { results, types } = parseExact(text) as { results: Cell[][]; types: WireType[] };
+  return results.map((rows, i) => restored(rows, [types[i]!]) as Cell[]);
 }

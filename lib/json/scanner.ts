@@ -1,36 +1,49 @@
 import type { ByteBuffer } from "../text/byte_buffer.ts";
+import { syntaxFault } from "../text/byte_place.ts";
 import { LIMITS } from "../text/limits.ts";
 import { quoted } from "../text/printable.ts";
 import { decodeUtf8 } from "../text/utf8.ts";
 import * as ascii from "../text/ascii.ts";
-import { syntaxFault } from "../codecs/read/fault.ts";
-import { ESCAPED_STRING, LITERAL, NESTED, NULL, STRING } from "../codecs/read/grid.ts";
+import { isShortEscape, unitAt } from "./strings.ts";
 
 const { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACE, OPEN_BRACKET } = ascii;
 const { CR, LF, QUOTE, SLASH, SPACE, STAR, TAB, ZERO } = ascii;
 
-/** Python writes the last three. */
-const WORDS = ["null", "true", "false", "NaN", "Infinity", "-Infinity"];
-const LETTER_U = 0x75;
-/** What the letter after a backslash stands for; 0 if nothing. */
-const ESCAPES = new Uint8Array(256);
-for (const pair of ['""', "\\\\", "//", "b\b", "f\f", "n\n", "r\r", "t\t"]) {
-  ESCAPES[pair.charCodeAt(0)] = pair.charCodeAt(1);
+// What a value is. The gaps leave room for the other kinds of cell that an import knows.
+export const NULL = 1;
+export const STRING = 4;
+export const ESCAPED_STRING = 5;
+/** A number or a bool. */
+export const LITERAL = 7;
+/** An array or an object. */
+export const NESTED = 8;
+
+/**
+ * "strict" is what `JSON.parse` takes. "lenient" is what people save: comments, trailing commas,
+ * control characters in strings and Python's words for floats pass, and a lone surrogate does not.
+ */
+export type Dialect = "strict" | "lenient";
+
+const WORDS = ["null", "true", "false"];
+const LENIENT_WORDS = [...WORDS, "NaN", "Infinity", "-Infinity"];
+const A_VALUE = "a JSON value";
+const A_KEY = "a key in double quotes";
+/** By what stands where strict JSON wants a value or a key. */
+const HINTS: Readonly<Record<string, string>> = {
+  "/": "JSON has no comments",
+  "'": "a JSON string takes double quotes",
+  "]": "JSON has no trailing commas",
+  "}": "JSON has no trailing commas",
+  ".": "this may be ZON already",
+};
+
+/** Whether a byte would make the number or word before it into something else. */
+function continuesWord(byte = 0): boolean {
+  const isLetter = (byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x7a;
+  return isLetter || (byte >= ZERO && byte <= ZERO + 9) || byte === ascii.DOT || byte === 0x5f;
 }
 
-/** The code unit of the `\uXXXX` at `at`, or -1. */
-function unitAt(bytes: Uint8Array, at: number): number {
-  if (bytes[at] !== BACKSLASH || bytes[at + 1] !== LETTER_U) return -1;
-  let unit = 0;
-  for (let i = at + 2; i < at + 6; i++) {
-    const digit = parseInt(String.fromCharCode(bytes[i] ?? 0), 16);
-    if (Number.isNaN(digit)) return -1;
-    unit = unit << 4 | digit;
-  }
-  return unit;
-}
-
-/** Checks JSON and finds where its values lie, without building them. Comments and trailing commas pass. */
+/** Checks JSON and finds where its values lie, without building them. Its errors have no path. */
 export class JsonScanner {
   readonly bytes: Uint8Array;
   at: number;
@@ -39,8 +52,10 @@ export class JsonScanner {
   mark = NULL;
   start = 0;
   end = 0;
+  readonly #strict: boolean;
 
-  constructor(bytes: Uint8Array, at = 0) {
+  constructor(bytes: Uint8Array, at = 0, dialect: Dialect = "lenient") {
+    this.#strict = dialect === "strict";
     this.bytes = bytes;
     this.at = at;
   }
@@ -66,13 +81,16 @@ export class JsonScanner {
 
   /** Reads the comma after an item, unless `closer` comes first. */
   endItem(closer: number): void {
-    if (this.take(COMMA) || this.peek() === closer) return;
-    throw this.unexpected(`"," or "${String.fromCharCode(closer)}"`);
+    if (!this.take(COMMA)) {
+      if (this.peek() !== closer) throw this.unexpected(`"," or "${String.fromCharCode(closer)}"`);
+    } else if (this.#strict && this.peek() === closer) {
+      throw this.unexpected(closer === CLOSE_BRACE ? A_KEY : A_VALUE);
+    }
   }
 
   /** Reads a key and its colon. */
   key(): void {
-    if (this.peek() !== QUOTE) throw this.unexpected("a key in double quotes");
+    if (this.peek() !== QUOTE) throw this.unexpected(A_KEY);
     this.#string();
     if (!this.take(ascii.COLON)) throw this.unexpected('":"');
   }
@@ -82,7 +100,7 @@ export class JsonScanner {
     if (byte === QUOTE) return this.#string();
     const start = this.at;
     if (byte === OPEN_BRACKET || byte === OPEN_BRACE) {
-      this.#container(byte === OPEN_BRACE ? CLOSE_BRACE : CLOSE_BRACKET, depth + 1);
+      this.#container(depth + 1);
       this.mark = NESTED;
     } else this.mark = this.#number() ? LITERAL : this.#word();
     this.start = start;
@@ -96,15 +114,35 @@ export class JsonScanner {
       return syntaxFault(bytes, last, `expected ${expected}, but the text ends here`);
     }
     const found = /^(?:[-+.\w]+|[^])/u.exec(decodeUtf8(bytes, at, at + 40))![0];
-    return syntaxFault(bytes, at, `expected ${expected}, found ${quoted(found)}`);
+    const hasHint = this.#strict && (expected === A_VALUE || expected === A_KEY);
+    const hint = hasHint ? HINTS[found[0]!] : undefined;
+    return syntaxFault(bytes, at, `expected ${expected}, found ${quoted(found)}`, hint);
   }
 
-  #container(closer: number, depth: number): void {
+  /** In strict JSON, the content of the string or key last read, or else the value as written. */
+  text(): string {
+    const { bytes, start, end } = this;
+    return this.mark === ESCAPED_STRING
+      ? JSON.parse(decodeUtf8(bytes, start - 1, end + 1))
+      : decodeUtf8(bytes, start, end);
+  }
+
+  /** Reads the bracket of an array or object that is `depth` levels down, and returns its closer. */
+  open(depth: number): number {
     if (depth > LIMITS.nesting) {
       const reason = `nesting is deeper than the limit of ${LIMITS.nesting} levels`;
       throw syntaxFault(this.bytes, this.at, reason, undefined, "limit");
     }
-    for (this.at++; !this.take(closer); this.endItem(closer)) {
+    return this.bytes[this.at++] === OPEN_BRACE ? CLOSE_BRACE : CLOSE_BRACKET;
+  }
+
+  /** Checks that nothing is left. */
+  finish(): void {
+    if (this.peek() >= 0) throw this.unexpected("the end of the input");
+  }
+
+  #container(depth: number): void {
+    for (const closer = this.open(depth); !this.take(closer); this.endItem(closer)) {
       if (closer === CLOSE_BRACE) this.key();
       this.value(depth);
     }
@@ -118,8 +156,13 @@ export class JsonScanner {
       if (byte === BACKSLASH) {
         this.mark = ESCAPED_STRING;
         at += this.#escapeLength(at) - 1;
-      } else if (byte === LF || byte === CR) {
-        throw syntaxFault(bytes, this.at, "this string is not closed on its line");
+      } else if (byte < SPACE) {
+        if (byte === LF || byte === CR) {
+          throw syntaxFault(bytes, this.at, "this string is not closed on its line");
+        }
+        if (this.#strict) {
+          throw syntaxFault(bytes, at, "a control character in a string needs an escape");
+        }
       }
     }
     this.end = at;
@@ -128,10 +171,10 @@ export class JsonScanner {
 
   #escapeLength(at: number): number {
     const { bytes } = this;
-    if (ESCAPES[bytes[at + 1] ?? 0] !== 0) return 2;
+    if (isShortEscape(bytes[at + 1] ?? 0)) return 2;
     const unit = unitAt(bytes, at);
     if (unit < 0) throw syntaxFault(bytes, at, "JSON has no such escape", "write a \\ as \\\\");
-    if (unit < 0xd800 || unit > 0xdfff) return 6;
+    if (this.#strict || unit < 0xd800 || unit > 0xdfff) return 6;
     if (unit < 0xdc00 && unitAt(bytes, at + 6) >> 10 === 0xdc00 >> 10) return 12;
     throw syntaxFault(bytes, at, "this escape is half of a character (a lone surrogate)");
   }
@@ -151,65 +194,40 @@ export class JsonScanner {
       const signed = bytes[at + 1] === ascii.MINUS || bytes[at + 1] === 0x2b;
       if ((at = digitsFrom(at + 1 + Number(signed))) < 0) return false;
     }
+    if (this.#strict && continuesWord(bytes[at])) return false;
     this.at = at;
     return true;
   }
 
   #word(): number {
-    for (const word of WORDS) {
+    for (const word of this.#strict ? WORDS : LENIENT_WORDS) {
       let i = 0;
       while (i < word.length && this.bytes[this.at + i] === word.charCodeAt(i)) i++;
-      if (i < word.length) continue;
+      if (i < word.length || (this.#strict && continuesWord(this.bytes[this.at + i]))) continue;
       this.at += i;
       return word === "null" ? NULL : LITERAL;
     }
-    throw this.unexpected("a JSON value");
+    throw this.unexpected(A_VALUE);
   }
 
   /** Moves to the last byte of the comment that starts here, if one does. */
   #comment(): boolean {
     const end = commentEnd(this.bytes, this.at);
-    if (end === this.at) return false;
+    if (end === this.at || this.#strict) return false;
     this.line += ascii.countLines(this.bytes, this.at, end);
     this.at = end - 1;
     return true;
   }
 }
 
-/** The end of the line that holds `at`, before its line break. */
-export function lineEnd(bytes: Uint8Array, at: number): number {
-  while (at < bytes.length && bytes[at] !== LF && bytes[at] !== CR) at++;
-  return at;
-}
-
 /** Where the comment that starts with the slash at `at` ends; `at` if it starts none. */
 export function commentEnd(bytes: Uint8Array, at: number): number {
-  if (bytes[at + 1] === SLASH) return lineEnd(bytes, at);
+  if (bytes[at + 1] === SLASH) return ascii.lineEnd(bytes, at);
   if (bytes[at + 1] !== STAR) return at;
   for (at += 3; at < bytes.length; at++) {
     if (bytes[at] === SLASH && bytes[at - 1] === STAR) return at + 1;
   }
   return bytes.length;
-}
-
-/** Appends the content of a string that a scanner has checked. */
-export function appendUnescaped(
-  target: ByteBuffer,
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-): void {
-  for (let at = start; at < end;) {
-    if (bytes[at] !== BACKSLASH) target.byte(bytes[at++]!);
-    else if (bytes[at + 1] !== LETTER_U) target.byte(ESCAPES[bytes[(at += 2) - 1]!]!);
-    else {
-      let text = "";
-      for (let unit; at < end && (unit = unitAt(bytes, at)) >= 0; at += 6) {
-        text += String.fromCharCode(unit);
-      }
-      target.text(text);
-    }
-  }
 }
 
 /** Appends a checked value without its spaces, comments and trailing commas. */

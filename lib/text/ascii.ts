@@ -36,6 +36,12 @@ export function lineStart(bytes: Uint8Array, at: number): number {
   return at;
 }
 
+/** The end of the line that holds `at`, before its line break. */
+export function lineEnd(bytes: Uint8Array, at: number): number {
+  while (at < bytes.length && bytes[at] !== LF && bytes[at] !== CR) at++;
+  return at;
+}
+
 export function countCharacters(bytes: Uint8Array, start: number, end: number): number {
   let count = 0;
   for (let at = start; at < end; at++) if ((bytes[at]! & 0xc0) !== 0x80) count++;

@@ -1,148 +1,81 @@
+import { JsonScanner, STRING } from "../json/scanner.ts";
+import { OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../text/ascii.ts";
+import { syntaxFault } from "../text/byte_place.ts";
 import { decodeText } from "../text/decode.ts";
-import { type ErrorCode, ZiqError } from "../text/error.ts";
+import { placed, ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import { SourceText } from "../text/place.ts";
 import { counted, quoted } from "../text/printable.ts";
+import { encodeUtf8 } from "../text/utf8.ts";
 import { isValidName } from "../zig/quote.ts";
 import { stringifyZon, type ZonStringifyOptions } from "./stringify.ts";
 import { Spelled } from "./writer.ts";
 
-const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w.])/y;
-const WORD = /(?:true|false|null)\b/y;
-const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
-const HINTS: Readonly<Record<string, string>> = {
-  "/": "JSON has no comments",
-  "'": "a JSON string takes double quotes",
-  "]": "JSON has no trailing commas",
-  "}": "JSON has no trailing commas",
-  ".": "this may be ZON already",
-};
+const HALF_PAIR = "this string holds half of a UTF-16 pair, which ZON cannot";
 
-/** Reads JSON without what `JSON.parse` loses: digits, the order of keys, and repeated keys. */
-class JsonReader {
-  readonly #text: string;
-  readonly #path: string | undefined;
-  #at = 0;
+/** A fault of the string or key last read. */
+function unfit({ bytes, start }: JsonScanner, reason: string): ZiqError {
+  return syntaxFault(bytes, start - 1, reason, undefined, "invalid");
+}
 
-  constructor(text: string, path: string | undefined) {
-    this.#text = text;
-    this.#path = path;
+function stringOf(scanner: JsonScanner): string {
+  const text = scanner.text();
+  if (scanner.mark === STRING || text.isWellFormed()) return text;
+  throw unfit(scanner, HALF_PAIR);
+}
+
+/** Reads a value without what `JSON.parse` loses: digits, the order of keys, and repeated keys. */
+function readValue(scanner: JsonScanner, depth: number): unknown {
+  const next = scanner.peek();
+  if (next === OPEN_BRACE) return readObject(scanner, depth + 1);
+  if (next === OPEN_BRACKET) return readArray(scanner, depth + 1);
+  scanner.value();
+  if (next === QUOTE) return stringOf(scanner);
+  if (scanner.end - scanner.start > LIMITS.numberDigits) {
+    const reason = `this number is longer than the limit of ${
+      counted(LIMITS.numberDigits, "digit")
+    }`;
+    throw syntaxFault(scanner.bytes, scanner.start, reason, undefined, "limit");
   }
+  const literal = scanner.text();
+  return new Spelled(literal === "-0" ? "-0.0" : literal);
+}
 
-  document(): unknown {
-    const value = this.#value(0);
-    if (this.#peek() !== undefined) throw this.#expected("the end of the input");
-    return value;
+function readArray(scanner: JsonScanner, depth: number): unknown[] {
+  const items: unknown[] = [];
+  for (const closer = scanner.open(depth); !scanner.take(closer); scanner.endItem(closer)) {
+    items.push(readValue(scanner, depth));
   }
+  return items;
+}
 
-  #value(depth: number): unknown {
-    const next = this.#peek();
-    if (next === '"') return this.#string();
-    if (next === "[" || next === "{") {
-      if (depth < LIMITS.nesting) return next === "[" ? this.#array(depth) : this.#object(depth);
-      const limit = counted(LIMITS.nesting, "level");
-      throw this.#fault(`the nesting is deeper than the limit of ${limit}`, this.#at, "limit");
-    }
-    const start = this.#at;
-    const literal = this.#take(NUMBER) ?? this.#take(WORD);
-    if (literal === undefined) throw this.#expected("a JSON value", HINTS[next ?? ""]);
-    if (literal.length > LIMITS.numberDigits) {
-      const limit = counted(LIMITS.numberDigits, "digit");
-      throw this.#fault(`this number is longer than the limit of ${limit}`, start, "limit");
-    }
-    return new Spelled(literal === "-0" ? "-0.0" : literal);
+function readObject(scanner: JsonScanner, depth: number): Map<string, unknown> {
+  const fields = new Map<string, unknown>();
+  for (const closer = scanner.open(depth); !scanner.take(closer); scanner.endItem(closer)) {
+    scanner.key();
+    const name = stringOf(scanner);
+    if (fields.has(name)) throw unfit(scanner, `duplicate key ${quoted(name)}`);
+    if (!isValidName(name)) throw unfit(scanner, "a ZON name cannot be empty or hold a zero byte");
+    fields.set(name, readValue(scanner, depth));
   }
+  return fields;
+}
 
-  #array(depth: number): unknown[] {
-    const items: unknown[] = [];
-    for (let more = this.#open("]"); more; more = this.#continues("]")) {
-      items.push(this.#value(depth + 1));
-    }
-    return items;
-  }
-
-  #object(depth: number): Map<string, unknown> {
-    const fields = new Map<string, unknown>();
-    for (let more = this.#open("}"); more; more = this.#continues("}")) {
-      const next = this.#peek();
-      if (next !== '"') throw this.#expected("a key in double quotes", HINTS[next ?? ""]);
-      const start = this.#at;
-      const name = this.#string();
-      if (fields.has(name)) throw this.#fault(`duplicate key ${quoted(name)}`, start, "invalid");
-      if (!isValidName(name)) {
-        throw this.#fault("a ZON name cannot be empty or hold a zero byte", start, "invalid");
-      }
-      if (this.#peek() !== ":") throw this.#expected('":"');
-      this.#at++;
-      fields.set(name, this.#value(depth + 1));
-    }
-    return fields;
-  }
-
-  /** Passes an opening bracket, and tells whether an entry follows. */
-  #open(closer: string): boolean {
-    this.#at++;
-    if (this.#peek() !== closer) return true;
-    this.#at++;
-    return false;
-  }
-
-  #continues(closer: string): boolean {
-    const next = this.#peek();
-    if (next !== "," && next !== closer) throw this.#expected(`"," or "${closer}"`);
-    this.#at++;
-    return next === ",";
-  }
-
-  #string(): string {
-    const text = this.#text;
-    const start = this.#at++;
-    let isPlain = true;
-    for (let code; (code = text.charCodeAt(this.#at)) !== 34;) {
-      if (code === 92) {
-        if (this.#take(ESCAPE) === undefined) throw this.#fault("unknown escape", this.#at);
-        isPlain = false;
-      } else if (code >= 32) this.#at++;
-      else if (code === 10 || code === 13 || Number.isNaN(code)) {
-        throw this.#fault("this string has no closing quote on its line", start);
-      } else throw this.#fault("a control character in a string needs an escape", this.#at);
-    }
-    const spelled = text.slice(start, ++this.#at);
-    const value = isPlain ? spelled.slice(1, -1) : JSON.parse(spelled) as string;
-    if (value.isWellFormed()) return value;
-    throw this.#fault(
-      "this string holds half of a UTF-16 pair, which ZON cannot",
-      start,
+function readDocument(text: string, path: string | undefined): unknown {
+  if (!text.isWellFormed()) {
+    throw new ZiqError(
       "invalid",
+      HALF_PAIR,
+      new SourceText(text, path).place(text.search(/\p{Cs}/u)),
     );
   }
-
-  #take(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.#at;
-    const match = pattern.exec(this.#text)?.[0];
-    this.#at += match?.length ?? 0;
-    return match;
-  }
-
-  /** The next character that is not a blank. */
-  #peek(): string | undefined {
-    for (;; this.#at++) {
-      const next = this.#text[this.#at];
-      if (next !== " " && next !== "\n" && next !== "\r" && next !== "\t") return next;
-    }
-  }
-
-  #expected(what: string, hint?: string): ZiqError {
-    const word = /^(?:[\w.+-]+|.)/su.exec(this.#text.slice(this.#at, this.#at + 40))?.[0];
-    const found = word === undefined ? "the end of the input" : quoted(word);
-    return this.#fault(`expected ${what}, found ${found}`, this.#at, "syntax", hint);
-  }
-
-  #fault(reason: string, at: number, code: ErrorCode = "syntax", hint?: string): ZiqError {
-    return new ZiqError(code, reason, {
-      ...new SourceText(this.#text, this.#path).place(at),
-      hint,
-    });
+  const scanner = new JsonScanner(encodeUtf8(text), 0, "strict");
+  try {
+    const value = readValue(scanner, 0);
+    scanner.finish();
+    return value;
+  } catch (error) {
+    throw placed(error, { path });
   }
 }
 
@@ -164,8 +97,5 @@ export function jsonToZon(
   } = {},
 ): string {
   const text = typeof source === "string" ? source : decodeText(source, options.path);
-  return stringifyZon(
-    new JsonReader(text.replace(/^\ufeff/, ""), options.path).document(),
-    options,
-  );
+  return stringifyZon(readDocument(text.replace(/^\ufeff/, ""), options.path), options);
 }

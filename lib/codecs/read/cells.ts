@@ -1,8 +1,9 @@
+import { appendUnescaped } from "../../json/strings.ts";
 import { ByteBuffer } from "../../text/byte_buffer.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 import { APOSTROPHE, CR, MINUS, QUOTE, TAB } from "../../text/ascii.ts";
 import { DOUBLED_FIELD, ESCAPED_STRING, FIELD, type Grid, NESTED } from "./grid.ts";
-import { appendCompactJson, appendUnescaped } from "../../json/scanner.ts";
+import { appendCompactJson } from "../../json/scanner.ts";
 
 const FORMULA_STARTS = [0x3d, 0x2b, MINUS, 0x40, TAB, CR];
 

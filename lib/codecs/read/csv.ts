@@ -1,7 +1,7 @@
 import { doubled } from "../../columns/room.ts";
+import { syntaxFault } from "../../text/byte_place.ts";
 import { counted } from "../../text/printable.ts";
 import { BACKSLASH, CR, endsLine, LF, QUOTE, SPACE, TAB } from "../../text/ascii.ts";
-import { syntaxFault } from "./fault.ts";
 import {
   checkCellCount,
   DOUBLED_FIELD,

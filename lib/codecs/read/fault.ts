@@ -1,29 +1,9 @@
 // A file is parsed in pieces that do not know where they start. So a fault in a piece has no path,
 // and counts lines from the piece's first; `inFile` puts that right.
-import { type ErrorCode, ZiqError } from "../../text/error.ts";
+import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
-import { type Place, SourceText } from "../../text/place.ts";
+import type { Place } from "../../text/place.ts";
 import { counted } from "../../text/printable.ts";
-import { countCharacters, countLines, CR, LF, lineStart } from "../../text/ascii.ts";
-
-export function placeInText(bytes: Uint8Array, start: number, end = start + 1): Place {
-  const from = lineStart(bytes, start);
-  let to = start;
-  while (to < bytes.length && bytes[to] !== LF && bytes[to] !== CR) to++;
-  const { excerpt } = new SourceText(bytes.subarray(from, to)).place(start - from, end - from);
-  const column = countCharacters(bytes, from, start) + 1;
-  return { line: countLines(bytes, 0, from) + 1, column, excerpt };
-}
-
-export function syntaxFault(
-  bytes: Uint8Array,
-  at: number,
-  reason: string,
-  hint?: string,
-  code: ErrorCode = "syntax",
-): ZiqError {
-  return new ZiqError(code, reason, { ...placeInText(bytes, at), hint });
-}
 
 export function tooManyColumns(place: Place): ZiqError {
   const reason = `there are more than the limit of ${counted(LIMITS.columns, "column")}`;

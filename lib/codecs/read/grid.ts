@@ -1,28 +1,31 @@
 // Every format is first split into a grid of cells, each a range of bytes with a mark that says how
 // it was written. Inference and conversion work on grids alone, so they are the same for all.
 import { doubled } from "../../columns/room.ts";
+import * as json from "../../json/scanner.ts";
+import { placeInText } from "../../text/byte_place.ts";
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import type { Place } from "../../text/place.ts";
-import { placeInText } from "./fault.ts";
+
+// The marks are compared by order, and those that JSON has are its scanner's.
 
 /** The row does not mention the column, so a default applies. */
 export const ABSENT = 0;
-export const NULL = 1;
+export const NULL = json.NULL;
 /** A CSV field, without its quotes or padding. Its type is open. */
 export const FIELD = 2;
 /** A CSV field in which each quote is doubled. */
 export const DOUBLED_FIELD = 3;
 /** A string in a format that has other types too. */
-export const STRING = 4;
+export const STRING = json.STRING;
 /** A string with JSON escapes. */
-export const ESCAPED_STRING = 5;
+export const ESCAPED_STRING = json.ESCAPED_STRING;
 /** A string that is never inferred to be anything else. */
 export const VERBATIM = 6;
 /** A number, a bool or a date that the format knows as one, in its standard spelling. */
-export const LITERAL = 7;
+export const LITERAL = json.LITERAL;
 /** An array or object, as JSON text. */
-export const NESTED = 8;
+export const NESTED = json.NESTED;
 
 export interface Grid {
   readonly bytes: Uint8Array;

@@ -1,13 +1,15 @@
 // Rows in JSON: an array, a sequence of values (NDJSON), or an array under one key of an object.
+import { lineEnd } from "../../text/ascii.ts";
+import { placeInText, syntaxFault } from "../../text/byte_place.ts";
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { quoted } from "../../text/printable.ts";
 import { compareBytes } from "../../text/utf8.ts";
 import * as ascii from "../../text/ascii.ts";
 import { textOf } from "./cells.ts";
-import { placeInText, syntaxFault, tooManyColumns } from "./fault.ts";
+import { tooManyColumns } from "./fault.ts";
 import { ABSENT, type Grid, GridBuilder } from "./grid.ts";
-import { commentEnd, JsonScanner, lineEnd } from "../../json/scanner.ts";
+import { commentEnd, JsonScanner } from "../../json/scanner.ts";
 import { foldName } from "./mapping.ts";
 import type { ReadOptions } from "./options.ts";
 

@@ -1,52 +1,9 @@
 import { plainCell } from "../../columns/cast/print.ts";
 import type { Field, ValueType } from "../../columns/types.ts";
 import type { FloatVector, ListVector, StructVector, Vector } from "../../columns/vector.ts";
-import { inQuotes, labelled, orNull, QUOTE, textCell } from "./cells.ts";
-import { type CellWriter, literal, type Output } from "../../text/output.ts";
-
-const BACKSLASH = 0x5c;
-const ESCAPES = Array.from(
-  { length: BACKSLASH + 1 },
-  (_, code) => literal(JSON.stringify(String.fromCharCode(code)).slice(1, -1)),
-);
-
-/** Whether any of a word's four bytes is a control character, a quote or a backslash. */
-function needsEscape(word: number): boolean {
-  // Flipping bit 1 moves the quote to 0x20, just above the control characters.
-  const low = (word ^ 0x02020202) - 0x21212121 | 0;
-  const backslash = (word ^ 0x5c5c5c5c) - 0x01010101 | 0;
-  return ((low | backslash) & ~word & 0x80808080) !== 0;
-}
-
-function writeString(
-  out: Output,
-  bytes: Uint8Array,
-  words: DataView,
-  start: number,
-  end: number,
-): void {
-  let view = out.room(end - start + 2);
-  let at = out.length;
-  view.setUint8(at++, QUOTE);
-  let i = start;
-  for (; i + 4 <= end; i += 4, at += 4) {
-    const word = words.getInt32(i, true);
-    if (needsEscape(word)) break;
-    view.setInt32(at, word, true);
-  }
-  for (; i < end; i++) {
-    const byte = bytes[i]!;
-    if (byte >= 0x20 && byte !== QUOTE && byte !== BACKSLASH) view.setUint8(at++, byte);
-    else {
-      out.length = at;
-      out.literal(ESCAPES[byte]!);
-      view = out.room(end - i);
-      at = out.length;
-    }
-  }
-  view.setUint8(at, QUOTE);
-  out.length = at + 1;
-}
+import { writeString } from "../../json/strings.ts";
+import { inQuotes, labelled, orNull, textCell } from "./cells.ts";
+import type { CellWriter } from "../../text/output.ts";
 
 function floatCell(type: ValueType, vector: FloatVector): CellWriter {
   const { values } = vector;

@@ -1,9 +1,10 @@
 // Each value goes on one line, spaced as `zig fmt` would leave it.
 import type { Field, ValueType } from "../../columns/types.ts";
 import type { FloatVector, ListVector, StructVector, Vector } from "../../columns/vector.ts";
+import { JsonScanner } from "../../json/scanner.ts";
+import { OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../text/ascii.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
-import { decodeUtf8 } from "../../text/utf8.ts";
 import {
   floatLiteral,
   isValidName,
@@ -32,39 +33,21 @@ function braces(items: readonly string[], isStruct: boolean): string {
   return padded ? `.{ ${items.join(", ")} }` : `.{${items.join("")}}`;
 }
 
-/** The index just past the JSON string that starts at `start`. */
-function stringEnd(json: string, start: number): number {
-  let at = start + 1;
-  while (at < json.length && json[at] !== '"') at += json[at] === "\\" ? 2 : 1;
-  return at + 1;
-}
-
-/** Respells strict JSON as ZON, keeping every digit and the order of keys. */
-function jsonToZon(json: string): string {
-  const token = /[^\s,:[\]{}"]+|[[\]{}"]/g;
-  const open: { items: string[]; isStruct: boolean; label?: string }[] = [];
-  for (let match; (match = token.exec(json)) !== null;) {
-    let value = match[0] === "-0" ? "-0.0" : match[0];
-    if (value === "[" || value === "{") {
-      open.push({ items: [], isStruct: value === "{" });
-      continue;
-    }
-    if (value === "]" || value === "}") value = braces(open.pop()!.items, value === "}");
-    const parent = open.at(-1);
-    if (value === '"') {
-      token.lastIndex = stringEnd(json, match.index);
-      const text: string = JSON.parse(json.slice(match.index, token.lastIndex));
-      if (parent?.isStruct && parent.label === undefined) {
-        parent.label = fieldLabel(text);
-        continue;
-      }
-      value = quoteString(text);
-    }
-    if (parent === undefined) return value;
-    parent.items.push((parent.label ?? "") + value);
-    parent.label = undefined;
+/** Respells the JSON value that comes next as ZON, keeping every digit and the order of keys. */
+function respell(scanner: JsonScanner): string {
+  const next = scanner.peek();
+  if (next !== OPEN_BRACE && next !== OPEN_BRACKET) {
+    scanner.value();
+    const text = scanner.text();
+    return next === QUOTE ? quoteString(text) : text === "-0" ? "-0.0" : text;
   }
-  throw new Error("a json column holds text that is not JSON");
+  const items: string[] = [];
+  // Whatever made the column has bounded its depth.
+  for (const closer = scanner.open(0); !scanner.take(closer); scanner.endItem(closer)) {
+    if (next === OPEN_BRACE) scanner.key();
+    items.push((next === OPEN_BRACE ? fieldLabel(scanner.text()) : "") + respell(scanner));
+  }
+  return braces(items, next === OPEN_BRACE);
 }
 
 function listCell(element: ValueType, { offsets, child }: ListVector): CellWriter {
@@ -101,7 +84,7 @@ function presentCell(type: ValueType, vector: Vector): CellWriter {
       return textCell(vector, (out, bytes, _, start, end) => writeQuoted(out, bytes, start, end));
     case "json":
       return textCell(vector, (out, bytes, _, start, end) => {
-        out.text(jsonToZon(decodeUtf8(bytes, start, end)));
+        out.text(respell(new JsonScanner(bytes.subarray(0, end), start, "strict")));
       });
     case "array":
       return listCell(type.element, vector as ListVector);

@@ -1,5 +1,15 @@
 // Reads what `store dump` prints, a JSON list or a row on each line, with every digit kept.
 import { Numeral } from "../../codecs/s2s/misfit.ts";
+import { parseWithNumbers } from "../../json/exact.ts";
+import { JsonScanner, NESTED } from "../../json/scanner.ts";
+import {
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COMMA,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  SPACE,
+} from "../../text/ascii.ts";
 import { decodeText, detectEncoding } from "../../text/decode.ts";
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
@@ -12,16 +22,13 @@ export interface JsonRow {
   readonly start: number;
 }
 
-const QUOTE = 0x22, COMMA = 0x2c, BACKSLASH = 0x5c, OPEN_LIST = 0x5b, CLOSE_LIST = 0x5d;
-const OPEN_OBJECT = 0x7b, CLOSE_OBJECT = 0x7d;
 /** A row that may hold a number that a double does not, or that must be rounded only once. */
 const MAY_LOSE_DIGITS = /\d{16}|\d[.eE]|-0/;
-/** A record's wrapper, and the two levels that an error union or a union adds in JSON. */
-const DEEPEST = LIMITS.nesting + 2;
+/** The levels of JSON that do not count as nesting: a record's wrapper, and a union's. */
+const FREE_LEVELS = 2;
 
-function keepDigits(_: string, value: unknown, context?: { source?: string }): unknown {
-  if (typeof value !== "number" || /^(?:0|-?[1-9]\d{0,14})$/.test(context!.source!)) return value;
-  return new Numeral(context!.source!);
+function keepDigits(written: string, nearest: number): unknown {
+  return /^(?:0|-?[1-9]\d{0,14})$/.test(written) ? nearest : new Numeral(written);
 }
 
 export class JsonText {
@@ -41,7 +48,7 @@ export class JsonText {
   }
 
   get isList(): boolean {
-    return this.#bytes[this.#pastSpace(0)] === OPEN_LIST;
+    return this.#bytes[this.#pastSpace(0)] === OPEN_BRACKET;
   }
 
   place(start: number): Place {
@@ -52,7 +59,7 @@ export class JsonText {
   *rows(inList: boolean): Generator<JsonRow> {
     const bytes = this.#bytes;
     let at = this.#pastSpace(this.#pastSpace(0) + Number(inList));
-    while (at < bytes.length && !(inList && bytes[at] === CLOSE_LIST)) {
+    while (at < bytes.length && !(inList && bytes[at] === CLOSE_BRACKET)) {
       const end = this.#valueEnd(at);
       yield { value: this.#parse(at, end), start: at };
       at = this.#pastSpace(end);
@@ -72,29 +79,34 @@ export class JsonText {
   }
 
   #valueEnd(start: number): number {
-    const bytes = this.#bytes;
-    let depth = 0;
-    for (let at = start; at < bytes.length; at++) {
-      const byte = bytes[at]!;
-      const isCloser = byte === CLOSE_LIST || byte === CLOSE_OBJECT;
-      if (depth === 0 && (isCloser || byte === COMMA || byte <= 0x20)) {
-        return Math.max(at, start + 1);
+    const scanner = new JsonScanner(this.#bytes, start, "strict");
+    try {
+      scanner.value(-FREE_LEVELS);
+      const next = this.#bytes[scanner.at] ?? SPACE;
+      if (scanner.mark === NESTED || next <= SPACE || next === COMMA || next === CLOSE_BRACKET) {
+        return scanner.at;
       }
-      if (byte === QUOTE) {
-        for (at++; at < bytes.length && bytes[at] !== QUOTE; at++) {
-          if (bytes[at] === BACKSLASH) at++;
-        }
-      } else if (isCloser && --depth === 0) return at + 1;
-      else if ((byte === OPEN_LIST || byte === OPEN_OBJECT) && ++depth > DEEPEST) {
-        throw new ZiqError(
-          "limit",
-          `this row is nested more than ${LIMITS.nesting} levels deep`,
-          this.place(at),
-        );
-      }
+      throw scanner.unexpected("the end of the row");
+    } catch (error) {
+      throw error instanceof ZiqError ? this.#badRow(error, start, scanner.at) : error;
     }
-    if (depth === 0) return bytes.length;
-    throw this.#fault("this row is never closed; the input may be cut off", start);
+  }
+
+  #badRow({ code, reason, line, column }: ZiqError, start: number, at: number): ZiqError {
+    const bytes = this.#bytes;
+    if (code === "limit") {
+      const deep = `this row is nested more than ${LIMITS.nesting} levels deep`;
+      return new ZiqError("limit", deep, this.place(at));
+    }
+    const opens = bytes[start] === OPEN_BRACE || bytes[start] === OPEN_BRACKET;
+    if (opens && !bytes.includes(CLOSE_BRACE, at) && !bytes.includes(CLOSE_BRACKET, at)) {
+      return this.#fault("this row is never closed; the input may be cut off", start);
+    }
+    return this.#fault(
+      `this row is not valid JSON: ${reason} (line ${line}, column ${column})`,
+      start,
+      "rows are a JSON list, or one JSON value on each line",
+    );
   }
 
   #parse(start: number, end: number): unknown {
@@ -102,19 +114,7 @@ export class JsonText {
     if (text === undefined) {
       throw this.#fault("this row is not UTF-8", start, "save the file as UTF-8");
     }
-    try {
-      return MAY_LOSE_DIGITS.test(text) ? JSON.parse(text, keepDigits) : JSON.parse(text);
-    } catch (error) {
-      const detail = (error as Error).message.replace(
-        /^JSON Parse error: | in JSON at .*|, ".*is not valid JSON$/s,
-        "",
-      );
-      throw this.#fault(
-        `this row is not valid JSON (${detail})`,
-        start,
-        "rows are a JSON list, or one JSON value on each line",
-      );
-    }
+    return MAY_LOSE_DIGITS.test(text) ? parseWithNumbers(text, keepDigits) : JSON.parse(text);
   }
 
   #fault(reason: string, at: number, hint?: string): ZiqError {

@@ -3,26 +3,7 @@ import { crc32 } from "../../files/checksum.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
 import type { LogRecord } from "./container.ts";
 
-/** JSON has no big integer, infinity, NaN or negative zero, so these become one-key objects. */
-function replaceExact(_: string, value: unknown): unknown {
-  if (typeof value === "bigint") return { $int: String(value) };
-  if (typeof value !== "number") return value;
-  if (Object.is(value, -0)) return { $float: "-0" };
-  return Number.isFinite(value) ? value : { $float: String(value) };
-}
-
-function reviveExact(_: string, value: unknown): unknown {
-  const { $int, $float } = (value ?? {}) as { $int?: string; $float?: string };
-  return $int !== undefined ? BigInt($int) : $float !== undefined ? Number($float) : value;
-}
-
-export function recordBody(content: unknown): string {
-  return JSON.stringify(content, replaceExact);
-}
-
-export function parseBody(body: string): unknown {
-  return JSON.parse(body, body.includes('{"$') ? reviveExact : undefined);
-}
+export { parseTagged as parseBody, stringifyTagged as recordBody } from "../../json/tagged.ts";
 
 /** Seeded with the number of what it covers, so that a whole record or blob in the wrong place fails too. */
 export function checksumOf(number: number, bytes: Uint8Array): number {
