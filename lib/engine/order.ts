@@ -6,7 +6,7 @@ import type { Value } from "../columns/types.ts";
 import { type FloatVector, valueAt, type Vector } from "../columns/vector.ts";
 import type { MemberPath, Ordering } from "../ziql/bind/bound.ts";
 import { gatherMember } from "./links.ts";
-import { rangeMatcher } from "./matchers.ts";
+import { rangeMatcher } from "../columns/match/matchers.ts";
 import { type Piece, rowsOf } from "./scan.ts";
 
 type Order = readonly Ordering<MemberPath>[];

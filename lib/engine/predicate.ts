@@ -3,7 +3,7 @@ import { exactly, firstWhere } from "../columns/compare.ts";
 import { bySegment, everyRow, joinRows, shifted } from "../columns/selection.ts";
 import type { Segment, Table } from "../columns/source.ts";
 import { elementOf } from "../columns/types.ts";
-import { markAll, selectExcept } from "./kernels.ts";
+import { markAll, selectExcept } from "../columns/match/kernels.ts";
 import { distinctRows, withoutDeleted } from "./links.ts";
 import {
   amongMatcher,
@@ -14,7 +14,7 @@ import {
   rangeMatcher,
   sameArrayMatcher,
   substringMatcher,
-} from "./matchers.ts";
+} from "../columns/match/matchers.ts";
 import type { Resolved } from "./plan.ts";
 import { Scratch } from "./scratch.ts";
 

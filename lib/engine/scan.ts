@@ -4,7 +4,7 @@ import { bySegment, everyRow, joinRows, shifted } from "../columns/selection.ts"
 import type { Segment, Table } from "../columns/source.ts";
 import type { Window } from "../ziql/bind/bound.ts";
 import type { Execution } from "./execution.ts";
-import { selectByBit } from "./kernels.ts";
+import { selectByBit } from "../columns/match/kernels.ts";
 import { distinctRows } from "./links.ts";
 import { type Access, chooseAccess, columnsOf, conjuncts, mayPass, type Resolved } from "./plan.ts";
 import { compilePredicate } from "./predicate.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { simdBetween } from "../../lib/engine/simd.ts";
+import { simdBetween } from "../../lib/columns/match/simd.ts";
 import { openDatabase } from "../../mod.ts";
 import { buildModules } from "../../scripts/build_wasm.ts";
 import { testWith, ZIG } from "../support/outside.ts";

@@ -1,12 +1,12 @@
 // Tests of values, each applied to a whole vector at a time.
-import { newBitmap, setBit } from "../columns/bitmap.ts";
-import { vectorOf } from "../columns/builder.ts";
-import { compareCells, isExact } from "../columns/compare.ts";
-import { hashRows, hashValue } from "../columns/hash.ts";
-import { everyRow } from "../columns/selection.ts";
-import type { Range } from "../columns/source.ts";
-import { specialized } from "../columns/specialize.ts";
-import type { Value, ValueType } from "../columns/types.ts";
+import { newBitmap, setBit } from "../bitmap.ts";
+import { vectorOf } from "../builder.ts";
+import { compareCells, isExact } from "../compare.ts";
+import { hashRows, hashValue } from "../hash.ts";
+import { everyRow } from "../selection.ts";
+import type { Range } from "../source.ts";
+import { specialized } from "../specialize.ts";
+import type { Value, ValueType } from "../types.ts";
 import {
   type CodeArray,
   entryOf,
@@ -16,8 +16,8 @@ import {
   type TextVector,
   valueAt,
   type Vector,
-} from "../columns/vector.ts";
-import { encodeUtf8 } from "../text/utf8.ts";
+} from "../vector.ts";
+import { encodeUtf8 } from "../../text/utf8.ts";
 import {
   listsHolding,
   markAll,

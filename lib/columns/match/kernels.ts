@@ -1,7 +1,7 @@
 // The inner loops of filters. Each reads the positions in `selection`, writes those that pass to
 // `out`, and returns how many did. They store first and count after, so that no branch depends on
 // the data. `specialized` copies them, so each may use only its arguments.
-import type { CodeArray, NumberVector } from "../columns/vector.ts";
+import type { CodeArray, NumberVector } from "../vector.ts";
 
 type Numbers = NumberVector["values"];
 
