@@ -8,6 +8,14 @@ export function everyRow(length: number): Int32Array {
   return counting.subarray(0, length);
 }
 
+let allZero = new Int32Array(0);
+
+/** 0, 0, 0, ... The array is shared and must not be changed. */
+export function zeros(length: number): Int32Array {
+  if (allZero.length < length) allZero = new Int32Array(Math.max(length, allZero.length * 2));
+  return allZero.subarray(0, length);
+}
+
 export function rowsFrom(start: number, length: number): Int32Array<ArrayBuffer> {
   const rows = new Int32Array(length);
   for (let i = 0; i < length; i++) rows[i] = start + i;

@@ -21,6 +21,8 @@ export type CodeArray = Uint8Array | Uint16Array | Uint32Array;
 export interface IntVector extends Shape {
   readonly kind: "int";
   readonly values: IntArray;
+  /** The exact values, if one is past 64 bits as a sum may be. `values` then has the nearest doubles. */
+  readonly wide?: readonly bigint[];
 }
 
 export interface FloatVector extends Shape {
@@ -98,7 +100,7 @@ export function valueAt(vector: Vector, row: number): Value {
   if (isNull(vector, row)) return null;
   switch (vector.kind) {
     case "int": {
-      const value = vector.values[row]!;
+      const value = (vector.wide ?? vector.values)[row]!;
       return typeof value === "bigint" ? toInteger(value) : value;
     }
     case "float":
