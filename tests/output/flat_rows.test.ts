@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { flatChunks } from "../../lib/codecs/write/flat_rows.ts";
 import { encodeRows } from "../../lib/codecs/write/mod.ts";
 import { vectorOf } from "../../lib/columns/builder.ts";
-import { compacted } from "../../lib/sources/native/encoding.ts";
+import { compacted } from "../../lib/sources/table/encoding.ts";
 import { randomUuid } from "../../lib/text/uuid.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 

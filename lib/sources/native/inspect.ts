@@ -6,7 +6,7 @@ import { everyRow } from "../../columns/selection.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
 import { decodeVector } from "./blob_codec.ts";
 import type { Container, ContainerReader } from "./container.ts";
-import { statsOf } from "./encoding.ts";
+import { statsOf } from "../table/encoding.ts";
 import { isSound } from "./records.ts";
 import { isDamage, unlessDamaged } from "./sqlite_failure.ts";
 import { chunkLabel, type State, type TableEntry } from "./state.ts";

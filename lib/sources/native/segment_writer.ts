@@ -7,7 +7,7 @@ import type { ColumnPart } from "../table/column_part.ts";
 import type { ColumnTable } from "../table/column_table.ts";
 import { decodeVector, encodeVector } from "./blob_codec.ts";
 import type { ContainerWriter } from "./container.ts";
-import { compacted, indexOrder, statsOf } from "./encoding.ts";
+import { compacted, indexOrder, statsOf } from "../table/encoding.ts";
 import { checksumOf } from "./records.ts";
 import { type Catalog, chunkLabel, type State, storedChunks } from "./state.ts";
 import {
