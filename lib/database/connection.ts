@@ -10,6 +10,8 @@ import {
   openNativeSource,
 } from "../sources/native/directory.ts";
 import { type NativeOptions, NativeSource } from "../sources/native/source.ts";
+import { closedError } from "../sources/native/sqlite_connection.ts";
+import { DEFAULT_LOCK_TIMEOUT_MS } from "../sources/write_queue.ts";
 import { ZiqError } from "../text/error.ts";
 import type { Threads } from "../threads/mod.ts";
 import { parseScript } from "../ziql/syntax/query_parser.ts";
@@ -36,17 +38,22 @@ export class Connection implements Disposable {
   readonly native: NativeSource | undefined;
   readonly threads: Threads;
   readonly log: Log;
+  readonly lockTimeoutMs: number;
+  readonly #closing = new AbortController();
+  /** Fires when the database is closed. */
+  readonly closing: AbortSignal = this.#closing.signal;
 
   constructor(
     path: string,
     source: Source,
     threads: Threads,
-    { logLevel, readOnly }: ConnectionOptions,
+    { logLevel, readOnly, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS }: ConnectionOptions,
   ) {
     this.path = path;
     this.source = readOnly ? withoutWrites(source) : source;
     this.native = source instanceof NativeSource ? source : undefined;
     this.threads = threads;
+    this.lockTimeoutMs = lockTimeoutMs;
     this.log = new Log(
       path === IN_MEMORY ? undefined : path,
       logLevel,
@@ -72,6 +79,7 @@ export class Connection implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    this.#closing.abort(closedError());
     this.threads.close();
     this.log.close();
     this.source.close();

@@ -3,15 +3,23 @@ import type { Transaction } from "../columns/source.ts";
 import { Pace } from "../engine/pace.ts";
 import { type Result, Session } from "../engine/session.ts";
 import { cancelled, ZiqError } from "../text/error.ts";
+import { unlessAborted } from "../threads/abort.ts";
 import { parseSchema } from "../ziql/schema/parser.ts";
 import { printSchema } from "../ziql/schema/printer.ts";
-import { chainWrites, type Script } from "../ziql/syntax/tree.ts";
+import type { Script } from "../ziql/syntax/tree.ts";
 import { backUp } from "./upkeep/backup.ts";
 import { openConnection } from "./connection.ts";
+import type { Insertion } from "./insertion.ts";
 import type { LogLevel } from "./log.ts";
 import type { Row } from "./objects.ts";
 import type { ParsedQuery } from "./point_query.ts";
-import { type CallOptions, type Queries, type QueryParameters, QueryRunner } from "./queries.ts";
+import {
+  type CallOptions,
+  type Queries,
+  type QueryParameters,
+  QueryRunner,
+  scriptWrites,
+} from "./queries.ts";
 import { attachSchema, migrate, type Migration } from "./schema_changes.ts";
 import { TransactionRunner } from "./transaction_runner.ts";
 import { vacuum } from "./upkeep/vacuum.ts";
@@ -50,7 +58,8 @@ export interface MigrateOptions extends CallOptions {
 export interface Database extends Queries, AsyncDisposable, Disposable {
   /**
    * Runs a function as one transaction, which commits when it returns and rolls back when it
-   * throws. Use its argument for the queries; a call that fails undoes only itself.
+   * throws. Use its argument for the queries; a call that fails undoes only itself. A signal
+   * rolls it back at once, even if the function is waiting for something else.
    */
   transaction<T>(work: (transaction: Queries) => T | Promise<T>, options?: CallOptions): Promise<T>;
   /** The schema's text. */
@@ -68,18 +77,26 @@ export interface Database extends Queries, AsyncDisposable, Disposable {
 class OpenDatabase extends QueryRunner implements Database {
   /** The transaction whose function is running, as seen from inside that function. */
   readonly #inside = new AsyncLocalStorage<Session>();
+  /** Inside the source of an insert: makes that insert let go of the lock. */
+  readonly #giveWay = new AsyncLocalStorage<() => void>();
 
   async transaction<T>(
     work: (transaction: Queries) => T | Promise<T>,
     { signal }: CallOptions = {},
   ): Promise<T> {
-    this.#refuseInsideTransaction();
-    const runner = new TransactionRunner(this.connection);
+    this.#beforeWrite();
+    const runner = new TransactionRunner(this.connection, signal);
     using session = runner.session;
     await session.begin(signal);
     let result: T;
     try {
-      result = await this.#inside.run(session, work, runner);
+      result = await unlessAborted(
+        Promise.resolve(this.#inside.run(session, work, runner)),
+        signal,
+      );
+    } catch (error) {
+      runner.stopWaiting();
+      throw error;
     } finally {
       await runner.settled();
     }
@@ -97,7 +114,7 @@ class OpenDatabase extends QueryRunner implements Database {
     schema: string,
     { rename = {}, signal, ...rest }: MigrateOptions = {},
   ): Promise<Migration> {
-    this.#refuseInsideTransaction();
+    this.#beforeWrite();
     return await migrate(this.connection, parseSchema(schema), {
       ...rest,
       renames: Object.entries(rename),
@@ -105,7 +122,7 @@ class OpenDatabase extends QueryRunner implements Database {
   }
 
   async vacuum({ signal }: CallOptions = {}): Promise<void> {
-    this.#refuseInsideTransaction();
+    this.#beforeWrite();
     await vacuum(this.connection, new Pace(signal));
   }
 
@@ -125,35 +142,50 @@ class OpenDatabase extends QueryRunner implements Database {
     this.connection[Symbol.dispose]();
   }
 
-  protected results(
+  protected async *results(
     script: Script,
     parameters: QueryParameters,
     signal?: AbortSignal,
   ): AsyncGenerator<Result> {
-    if (script.statements.some((each) => each.kind === "chain" && chainWrites(each))) {
-      this.#refuseInsideTransaction();
-    }
+    if (scriptWrites(script)) this.#beforeWrite();
     const { source, log } = this.connection;
-    return new Session(source, { observe: log.observe }).run(script, { parameters, signal });
+    yield* new Session(source, { observe: log.observe }).run(script, { parameters, signal });
   }
 
-  protected async atomically<T>(
-    work: (transaction: Transaction) => Promise<T>,
-    signal?: AbortSignal,
-  ): Promise<T> {
-    this.#refuseInsideTransaction();
-    using transaction = await this.connection.source.write(signal);
-    const result = await work(transaction);
-    transaction.commit();
-    return result;
+  protected async load(insertion: Insertion, signal?: AbortSignal): Promise<number> {
+    this.#beforeWrite();
+    const { source } = this.connection;
+    let transaction: Transaction | undefined = await source.write(signal);
+    const giveWay = (): void => {
+      if (insertion.isStoring) return;
+      insertion.readsAll = true;
+      transaction?.[Symbol.dispose]();
+      transaction = undefined;
+    };
+    try {
+      if (insertion.isAsync) {
+        await insertion.readAhead(
+          transaction.schema,
+          signal,
+          (read) => this.#giveWay.run(giveWay, read),
+        );
+      }
+      transaction ??= await source.write(signal);
+      const count = await insertion.load(transaction, signal);
+      transaction.commit();
+      return count;
+    } finally {
+      transaction?.[Symbol.dispose]();
+    }
   }
 
   protected tryPoint(query: ParsedQuery, parameters: QueryParameters): Row[] | undefined {
     return query.tryPoint(this.connection.source, parameters);
   }
 
-  /** Such a write would wait for the transaction, which is waiting for it. */
-  #refuseInsideTransaction(): void {
+  /** Keeps a write from waiting for an insert or a transaction that is waiting for it. */
+  #beforeWrite(): void {
+    this.#giveWay.getStore()?.();
     if (this.#inside.getStore()?.transaction === undefined) return;
     const hint = "write through the function's argument: db.transaction((tx) => tx.run(...))";
     throw new ZiqError("invalid", "cannot write through the database inside its own transaction", {

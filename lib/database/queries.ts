@@ -1,19 +1,19 @@
-import type { Transaction } from "../columns/source.ts";
-import { Loader } from "../engine/write/load.ts";
-import { Pace } from "../engine/pace.ts";
-import { currentMoment, type Session } from "../engine/session.ts";
-import { cancelled, ZiqError } from "../text/error.ts";
+import type { Session } from "../engine/session.ts";
+import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import { counted } from "../text/printable.ts";
-import type { Script } from "../ziql/syntax/tree.ts";
+import { chainWrites, type Script } from "../ziql/syntax/tree.ts";
 import type { Connection } from "./connection.ts";
-import { incomingBatches } from "./incoming.ts";
+import { type GivenRows, Insertion } from "./insertion.ts";
 import { type Cell, cellCount, objectMaker, type Row } from "./objects.ts";
 import { ParsedQuery } from "./point_query.ts";
+import { rowIterator } from "./row_iterator.ts";
+import { taken } from "./taken.ts";
 
 /**
  * The values of a script's `$names`: text, numbers, bigints, booleans, null, `Date` and Temporal
- * values, entities (by their `id`), and arrays of those. They are never read as query text.
+ * values, entities (by their `id`), and arrays of those. They are never read as query text, and
+ * are copied when the call is made.
  */
 export type QueryParameters = Readonly<Record<string, unknown>>;
 
@@ -53,7 +53,8 @@ export interface Queries {
   prepare<T = Row>(script: string): PreparedQuery<T>;
   /**
    * Adds many entities, all or none, and returns how many. Values convert as parameters do; a link
-   * is a UUID or an entity, and may be to a later one of the same call.
+   * is a UUID or an entity, and may be to a later one of the same call. An array or a set is copied
+   * when the call is made, and any other source's row when it is yielded.
    */
   insert(
     struct: string,
@@ -66,6 +67,10 @@ export interface Queries {
 const PARSED_SCRIPTS = 256;
 const PARSED_CHARACTERS = 4096;
 const NO_PARAMETERS: QueryParameters = {};
+
+export function scriptWrites({ statements }: Script): boolean {
+  return statements.some((each) => each.kind === "chain" && chainWrites(each));
+}
 
 /** `Queries`, but for where each call gets its session and its transaction. */
 export abstract class QueryRunner implements Queries {
@@ -82,11 +87,8 @@ export abstract class QueryRunner implements Queries {
     parameters: QueryParameters,
     signal?: AbortSignal,
   ): ReturnType<Session["run"]>;
-  /** Runs work that writes, so that all of it happens or none. */
-  protected abstract atomically<T>(
-    work: (transaction: Transaction) => Promise<T>,
-    signal?: AbortSignal,
-  ): Promise<T>;
+  /** Stores all of the rows or none, and returns how many. */
+  protected abstract load(insertion: Insertion, signal?: AbortSignal): Promise<number>;
   protected abstract tryPoint(query: ParsedQuery, parameters: QueryParameters): Row[] | undefined;
 
   // deno-lint-ignore require-await -- a syntax error must reject, not throw
@@ -114,41 +116,27 @@ export abstract class QueryRunner implements Queries {
     return this.run(script, Object.fromEntries(values.map((value, i) => [i + 1, value])));
   }
 
-  async *iterate<T = Row>(
+  iterate<T = Row>(
     script: string,
     parameters?: QueryParameters,
     options?: CallOptions,
   ): AsyncIterableIterator<T> {
-    yield* this.#iterate<T>(this.#parse(script), parameters, options);
+    return this.#iterate<T>(() => this.#parse(script), parameters, options);
   }
 
   prepare<T = Row>(script: string): PreparedQuery<T> {
     const query = this.#parse(script);
     return {
       run: (parameters, options) => this.#run(query, parameters, options),
-      iterate: (parameters, options) => this.#iterate(query, parameters, options),
+      iterate: (parameters, options) => this.#iterate(() => query, parameters, options),
     };
   }
 
-  insert(
-    struct: string,
-    rows: Iterable<object> | AsyncIterable<object>,
-    { signal }: CallOptions = {},
-  ): Promise<number> {
-    const { source, log } = this.connection;
-    return this.atomically(async (transaction) => {
-      const now = currentMoment(source);
-      const loader = new Loader(transaction, new Pace(signal), now);
-      const count = await loader.load(
-        struct,
-        incomingBatches(transaction.schema, struct, rows, now),
-      );
-      await loader.finish();
-      return count;
-    }, signal).then((count) => {
-      log.write({ command: "insert", struct, rows: count });
-      return count;
-    });
+  async insert(struct: string, rows: GivenRows, { signal }: CallOptions = {}): Promise<number> {
+    await using insertion = new Insertion(this.connection, struct, rows);
+    const count = await this.load(insertion, signal);
+    this.connection.log.write({ command: "insert", struct, rows: count });
+    return count;
   }
 
   #parse(text: string): ParsedQuery {
@@ -178,7 +166,7 @@ export abstract class QueryRunner implements Queries {
     const results: Cell[][] = [];
     let cells = 0;
     for await (
-      const { rows, statement } of this.results(query.script, parameters, options?.signal)
+      const { rows, statement } of this.results(query.script, taken(parameters), options?.signal)
     ) {
       if (lastOnly && statement !== last) continue;
       const make = objectMaker(rows);
@@ -193,20 +181,16 @@ export abstract class QueryRunner implements Queries {
     return results;
   }
 
-  async *#iterate<T>(
-    query: ParsedQuery,
+  #iterate<T>(
+    parse: () => ParsedQuery,
     parameters = NO_PARAMETERS,
     { signal }: CallOptions = {},
   ): AsyncIterableIterator<T> {
-    for await (const { rows } of this.results(query.script, parameters, signal)) {
-      const make = objectMaker(rows);
-      for await (const batch of rows.batches) {
-        for (const row of make(batch)) {
-          if (signal?.aborted) throw cancelled(signal);
-          yield row as T;
-        }
-      }
-    }
+    return rowIterator<T>(() => {
+      const { script } = parse();
+      const results = this.results(script, taken(parameters), signal);
+      return { results, isOneStatement: script.statements.length === 1 };
+    }, signal);
   }
 }
 

@@ -41,6 +41,11 @@ export class WriteQueue {
     else next();
   }
 
+  /** Wakes every writer that waits in this process. The caller's `tryLock` must throw from now on. */
+  close(): void {
+    for (const proceed of this.#waiting) proceed();
+  }
+
   #turn(signal: AbortSignal | undefined): Promise<void> {
     return new Promise((resolve, reject) => {
       const settle = (outcome: () => void) => (): void => {

@@ -25,14 +25,18 @@ export interface Recovered {
 }
 
 /** Keeps writers out while the pages are read, if the file is sound enough for any to get in. */
-async function holdStill(file: string, { lockTimeoutMs }: NativeOptions): Promise<Disposable> {
+async function holdStill(
+  file: string,
+  { lockTimeoutMs }: NativeOptions,
+  { signal }: Pace,
+): Promise<Disposable> {
   let container: SqliteContainer | undefined;
   try {
     container = new SqliteContainer(file);
-    await new WriteQueue(file, lockTimeoutMs).enter(() => container!.tryWrite());
+    await new WriteQueue(file, lockTimeoutMs).enter(() => container!.tryWrite(), signal);
   } catch (error) {
     container?.close();
-    if (!(error instanceof ZiqError) || error.code === "busy") throw error;
+    if (!(error instanceof ZiqError) || error.code === "busy" || signal?.aborted) throw error;
   }
   return { [Symbol.dispose]: () => container?.close() };
 }
@@ -100,7 +104,7 @@ export async function recover(
 ): Promise<Recovered> {
   const file = nativeFileAt(path, "recover");
   using held = new DisposableStack();
-  const lock = held.use(await holdStill(file, options));
+  const lock = held.use(await holdStill(file, options, pace));
   const pages = held.use(new SqlitePages(file));
   // The pages can be closed only once SQLite has let go of the file.
   held.use(lock);

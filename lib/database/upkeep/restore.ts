@@ -33,7 +33,7 @@ async function restoreInPlace(
   pace: Pace,
 ): Promise<string> {
   using connection = await openConnection(directory, options);
-  using transaction = await connection.source.write();
+  using transaction = await connection.source.write(pace.signal);
   // No one else can write now, so this is exactly the state being replaced.
   const kept = await backUp(connection, undefined, pace);
   await copyAll(backup, transaction, pace);

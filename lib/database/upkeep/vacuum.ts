@@ -6,10 +6,10 @@ import type { Connection } from "../connection.ts";
 export async function vacuum(connection: Connection, pace = new Pace()): Promise<void> {
   const native = connection.nativeFor("vacuum");
   {
-    using transaction = await connection.source.write();
+    using transaction = await connection.source.write(pace.signal);
     const rows = await copyAll(transaction, transaction, pace);
     transaction.commit();
     connection.log.write({ command: "db vacuum", rows });
   }
-  await native.shrink();
+  await native.shrink(pace.signal);
 }

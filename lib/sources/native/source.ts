@@ -131,8 +131,8 @@ export class NativeSource implements Source {
   }
 
   /** Gives unused space back to the file system, taking a turn among the writers. */
-  async shrink(): Promise<void> {
-    await this.#queue.enter(() => this.#open().shrink() || undefined);
+  async shrink(signal?: AbortSignal): Promise<void> {
+    await this.#queue.enter(() => this.#open().shrink() || undefined, signal);
     this.#queue.leave();
   }
 
@@ -140,6 +140,7 @@ export class NativeSource implements Source {
     this.#closed = true;
     this.#state = undefined;
     this.container.close();
+    this.#queue.close();
   }
 
   #open(): Container {
