@@ -5,6 +5,7 @@ import { columnValues } from "../../codecs/zid/values.ts";
 import { onFile } from "../../files/failure.ts";
 import { fs } from "../../files/node.ts";
 import { syncPath } from "../../files/replace.ts";
+import { endWhenDropped } from "../../threads/dropped.ts";
 import { zidBlocks } from "./zid_blocks.ts";
 
 /** Creates an empty .zid file. It fails with code "conflict" if the file exists. */
@@ -97,5 +98,6 @@ export function readZidFile<const Types extends readonly ZidType[]>(
     },
     return: end,
   };
+  endWhenDropped(iterator.next, blocks);
   return Object.assign(Object.create(Iterator.prototype), iterator);
 }
