@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { verify } from "../../lib/database/upkeep/verify.ts";
 import { openDatabase } from "../../mod.ts";
 import { environment, ZIQ } from "../support/cli.ts";
+import type { Need } from "../support/outside.ts";
 
 export const FILE = "DATA/ziq.db";
 export const PAGE = 8192;
@@ -60,3 +61,10 @@ export function filesIn(directory: string, skip = /^$/) {
     files.sort().map((path) => [path.slice(directory.length + 1), readFileSync(path)]),
   );
 }
+
+export const PROC: Need = {
+  path: "/proc",
+  found: existsSync("/proc/self/fd"),
+  message: "only Linux lists a process's descriptors and locks",
+  isTool: false,
+};
