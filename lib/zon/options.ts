@@ -21,3 +21,8 @@ export interface ZonParseOptions extends ZonSourceOptions {
    */
   readonly readImport?: (path: string) => string | Uint8Array;
 }
+
+/** A copy to keep, since the caller may reuse its own object. */
+export function takenOptions(options: ZonParseOptions): ZonParseOptions {
+  return { ...options, functions: options.functions && { ...options.functions } };
+}

@@ -1,6 +1,6 @@
 import { evaluate } from "./evaluate.ts";
 import { linkImports } from "./syntax/imports.ts";
-import type { ZonParseOptions } from "./options.ts";
+import { takenOptions, type ZonParseOptions } from "./options.ts";
 import { parseTree } from "./syntax/parser.ts";
 import { ROOT, type Tree } from "./syntax/tree.ts";
 import type { ZonValue } from "./value.ts";
@@ -41,6 +41,7 @@ export function parseZon(source: string | Uint8Array, options: ZonParseOptions =
  * ```
  */
 export async function loadZon(path: string, options: ZonParseOptions = {}): Promise<ZonValue> {
+  options = takenOptions(options);
   const { importReader, readBytes } = await import("./edit/disk.ts");
   return parseZon(readBytes(path), { path, readImport: importReader(path), ...options });
 }

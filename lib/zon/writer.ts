@@ -86,7 +86,7 @@ export class ZonWriter {
   /** Makes a writer that hands each piece of text to `write`. */
   constructor(write: (piece: string) => void, options: ZonWriteOptions = {}) {
     this.#write = write;
-    this.#options = options;
+    this.#options = { ...options };
     this.#spaced = options.whitespace ?? true;
   }
 

@@ -6,9 +6,10 @@ import type { Store } from "../format/store.ts";
 import { currentVersion } from "../rewrite/swap.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import type { Integer } from "../../text/integer.ts";
+import { unlessAborted } from "../../threads/abort.ts";
 import { EventFile } from "./event_file.ts";
 import { Hooks } from "./hooks.ts";
-import type { KeyKind } from "./options.ts";
+import { type KeyKind, takenOptions } from "./options.ts";
 import { RecordCodec } from "./record_codec.ts";
 import { layoutOf, Storage } from "./storage.ts";
 import type { StoredType } from "./stored_type.ts";
@@ -41,7 +42,7 @@ export class EventLog<V, K> implements EventStore<V, K> {
       this.#codec,
       (events, isReplaced) => this.#arrive(events, isReplaced),
     );
-    this.#options = options;
+    this.#options = takenOptions(options);
   }
 
   get warnings(): readonly Diagnostic[] {
@@ -125,7 +126,9 @@ export class EventLog<V, K> implements EventStore<V, K> {
     const { isLocal, location } = this.#storage;
     while (!signal.aborted) {
       const version = isLocal ? currentVersion(location) : undefined;
-      await this.load();
+      await unlessAborted(this.load(), signal).catch((error) => {
+        if (!signal.aborted) throw error;
+      });
       if (isLocal) await nextChange(location, version, signal);
       else await sleep(REMOTE_POLL_MS, undefined, { signal }).catch(() => {});
     }

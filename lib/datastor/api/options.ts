@@ -25,3 +25,8 @@ export interface RowStoreOptions<V, Kind extends KeyKind = "serial"> extends Sto
   /** Makes the key of an appended value, given how many rows there are. */
   readonly newId?: (value: V, count: number) => KeyOf<Kind>;
 }
+
+/** A copy to keep, since the caller may reuse its own object. */
+export function takenOptions<T extends StoreOptions<KeyKind>>(options: T): T {
+  return { ...options, headers: options.headers && { ...options.headers } };
+}

@@ -8,7 +8,7 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { type Integer, toInteger } from "../../text/integer.ts";
 import { randomUuid } from "../../text/uuid.ts";
-import type { KeyKind, RowStoreOptions } from "./options.ts";
+import { type KeyKind, type RowStoreOptions, takenOptions } from "./options.ts";
 import type { RowChange, RowStore, StoreRow } from "./rows_api.ts";
 import { EventLog } from "./event_log.ts";
 import { Hooks } from "./hooks.ts";
@@ -33,7 +33,7 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
   constructor(kind: "table" | "tree", storage: Storage, type: StoredType<V>, options: AnyOptions) {
     this.codec = new RecordCodec(layoutOf(kind, type, options.key));
     this.storage = storage;
-    this.options = options;
+    this.options = takenOptions(options);
   }
 
   get size(): number {

@@ -27,7 +27,7 @@ import {
 } from "../rewrite/swap.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
-import type { KeyKind, StoreOptions } from "./options.ts";
+import { type KeyKind, type StoreOptions, takenOptions } from "./options.ts";
 import { modelOf } from "./modelled_type.ts";
 import type { StoredType } from "./stored_type.ts";
 
@@ -82,7 +82,7 @@ export class Storage {
       : String(location);
     this.isLocal = !isUrl(text);
     this.location = this.isLocal ? resolve(text) : text;
-    this.#options = options;
+    this.#options = takenOptions(options);
     if (this.isLocal && options.saveUrl !== undefined) {
       throw new ZiqError("invalid", "saveUrl is for a store that is read from a URL", {
         path: text,

@@ -7,7 +7,7 @@ import { formatTree } from "../format/format.ts";
 import { wholeFragment } from "./fragment.ts";
 import { inlineImports, linkImports } from "../syntax/imports.ts";
 import { mergeTrees } from "./merge.ts";
-import type { ZonParseOptions } from "../options.ts";
+import { takenOptions, type ZonParseOptions } from "../options.ts";
 import { parseTree } from "../syntax/parser.ts";
 import { follow, parsePath, showPath, spellPath, type ZonPath } from "../path.ts";
 import { findStrings, replaceInStrings } from "./search.ts";
@@ -61,7 +61,7 @@ export class ZonDocument {
   #stored: { path: string; bytes: Uint8Array } | undefined;
 
   private constructor(source: string | Uint8Array, options: ZonParseOptions) {
-    this.#options = options;
+    this.#options = takenOptions(options);
     this.#tree = this.#parse(source);
   }
 
@@ -77,6 +77,7 @@ export class ZonDocument {
 
   /** Reads a file. */
   static async load(path: string, options: ZonParseOptions = {}): Promise<ZonDocument> {
+    options = takenOptions(options);
     const { importReader, readBytes } = await import("./disk.ts");
     const bytes = readBytes(path);
     const document = new ZonDocument(bytes, { readImport: importReader(path), ...options, path });
@@ -234,16 +235,17 @@ export class ZonDocument {
 
   /** Replaces the file atomically. It refuses if the file has changed since it was read. */
   async save(options: ZonSaveOptions = {}): Promise<void> {
+    const [{ path: given, backup, overwrite }, bytes] = [options, this.#tree.source];
     const { isSameFile, saveFile } = await import("./disk.ts");
-    const { path = this.#stored?.path ?? this.#options.path, backup, overwrite } = options;
+    const path = given ?? this.#stored?.path ?? this.#options.path;
     if (path === undefined) throw new ZiqError("invalid", "cannot save: the document has no path");
     const stored = this.#stored;
     const known = stored !== undefined && isSameFile(stored.path, path) ? stored.bytes : null;
-    saveFile(path, this.#tree.source, {
+    saveFile(path, bytes, {
       expected: overwrite ? undefined : known,
       backup: backup === true ? `${path}.bak` : backup || undefined,
     });
-    this.#stored = { path, bytes: this.#tree.source };
+    this.#stored = { path, bytes };
   }
 
   /** Reads the file again, dropping any edits that were not saved. */
