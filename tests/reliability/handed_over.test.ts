@@ -40,7 +40,7 @@ function taking(name: string, scenario) {
   test(`values are taken by ${name}`, async () => {
     const outcomes = [];
     for (const afterwards of [() => {}, spoil]) {
-      using work = scratch({ "a.zon": '.{ .on = date("2020-01-02") }' });
+      using work = scratch({ "a.zon": '.{ .on = day("2020") }' });
       const give = (value, call) => {
         const result = call(value);
         afterwards(value);
@@ -127,7 +127,7 @@ taking("openDatabase and migrate", async (give, work) => {
 const thing = (n = 1) => ({ n, list: [n, 2], bytes: Uint8Array.of(n, 255) });
 const thingType = (give) =>
   give({ n: zig.u8, list: zig.slice(zig.u16), bytes: zig.bytes }, (fields) => {
-    const type = zig.struct("Thing", fields);
+    const type = zig.struct(fields);
     // The types themselves are not the caller's to spoil.
     for (const name in fields) fields[name] = undefined;
     return type;
@@ -177,8 +177,8 @@ taking("the .zid calls", (give, work) => {
 });
 
 taking("the ZON readers", async (give, work) => {
-  const options = () => ({ extensions: true, functions: { date: (text) => `on ${text}` } });
-  const bytes = () => new TextEncoder().encode('.{ .a = "\\xff", .b = "text", .c = date("x") }');
+  const options = () => ({ extensions: true, functions: { day: (text) => `on ${text}` } });
+  const bytes = () => new TextEncoder().encode('.{ .a = "\\xff", .b = "text", .c = day("2021") }');
   const documents = [
     await give(options(), (given) => ZonDocument.load(work.path("a.zon"), given)),
     give([bytes(), options()], (given) => ZonDocument.parse(...given)),

@@ -97,7 +97,7 @@ test("an insert that fails closes its source, and keeps what the source wrote", 
   for (const inTransaction of [false, true]) {
     await using opened = await open();
     let isClosed = false;
-    async function* rows(q) {
+    const rows = async function* (q) {
       try {
         await q.run("ADD A (n = 3)");
         for (;;) yield { n: "wrong" };
@@ -105,7 +105,7 @@ test("an insert that fails closes its source, and keeps what the source wrote", 
         await sleep(1);
         isClosed = true;
       }
-    }
+    };
     const fail = async (q) => {
       await assert.rejects(q.insert("B", rows(q)), { code: "invalid" });
       assert.ok(isClosed);
