@@ -1,11 +1,11 @@
 import { fileFailure } from "../lib/files/failure.ts";
 import type { Diagnostic } from "../lib/text/diagnostic.ts";
 import { ZiqError } from "../lib/text/error.ts";
-import { type Command, UsageError } from "./command.ts";
-import type { Invocation } from "./invocation.ts";
-import { parseCommandLine } from "./parse.ts";
+import { type Command, UsageError } from "./arguments/command.ts";
+import type { Invocation } from "./arguments/invocation.ts";
+import { parseCommandLine } from "./arguments/parse.ts";
 import { DB, ROW_FORMATS } from "./table/flags.ts";
-import { ClosedPipe, report, tell } from "./terminal.ts";
+import { ClosedPipe, report, tell } from "./output/terminal.ts";
 
 /** An error as findings to show. */
 export function diagnosticsOf(thrown: unknown): readonly Diagnostic[] {
@@ -46,7 +46,9 @@ function hasSettings({ flags }: Command): boolean {
 /** Runs a command and returns its exit status, or throws its error. */
 export async function execute(invocation: Invocation): Promise<number> {
   const handler = await invocation.command.load();
-  if (hasSettings(invocation.command)) await (await import("./settings.ts")).loadConfiguration();
+  if (hasSettings(invocation.command)) {
+    await (await import("./settings/settings.ts")).loadConfiguration();
+  }
   return await handler(invocation) ?? 0;
 }
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { dispatch } from "../cli/dispatch.ts";
-import { print, styled } from "../cli/terminal.ts";
+import { print, styled } from "../cli/output/terminal.ts";
 
 const DB = ["--db", "garden"];
 

@@ -1,7 +1,7 @@
 // Writes docs/commands.md from the table of commands: deno task docs
 import { writeFileSync } from "node:fs";
-import type { Command, Flag } from "../cli/command.ts";
-import { usageLine } from "../cli/parse.ts";
+import type { Command, Flag } from "../cli/arguments/command.ts";
+import { usageLine } from "../cli/arguments/parse.ts";
 import { commandsIn, flagRow, paragraphs } from "../cli/reference/spelling.ts";
 import { DATABASE_FLAGS } from "../cli/table/flags.ts";
 import { GROUPS } from "../cli/table/mod.ts";

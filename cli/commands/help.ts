@@ -1,10 +1,10 @@
-import type { Command } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { findCommand, usageLine } from "../parse.ts";
+import type { Command } from "../arguments/command.ts";
+import type { Invocation } from "../arguments/invocation.ts";
+import { findCommand, usageLine } from "../arguments/parse.ts";
 import { commandsIn, flagRow, paragraphs } from "../reference/spelling.ts";
 import { GROUPS } from "../table/mod.ts";
-import { print, styled } from "../terminal.ts";
-import { VERSION } from "../version.ts";
+import { print, styled } from "../output/terminal.ts";
+import { VERSION } from "../../lib/text/version.ts";
 
 const WIDTH = 100;
 

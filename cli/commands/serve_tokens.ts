@@ -3,10 +3,10 @@ import { replaceFile } from "../../lib/files/replace.ts";
 import { isFile } from "../../lib/files/walk.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { encodeUtf8 } from "../../lib/text/utf8.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
+import { UsageError } from "../arguments/command.ts";
+import type { Invocation } from "../arguments/invocation.ts";
 import { type Grant, grantLine, grantOf, newToken, readGrants } from "../server/tokens.ts";
-import { print } from "../terminal.ts";
+import { print } from "../output/terminal.ts";
 
 function tokenIn(variable: string): string | undefined {
   const token = process.env[variable]?.trim() || undefined;

@@ -1,5 +1,5 @@
-import type { Invocation } from "../invocation.ts";
-import { isTerminal } from "../terminal.ts";
+import type { Invocation } from "../arguments/invocation.ts";
+import { isTerminal } from "../output/terminal.ts";
 
 export async function shell(invocation: Invocation): Promise<void | 0 | 1> {
   if (invocation.has("zippondb")) {

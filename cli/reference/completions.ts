@@ -1,13 +1,13 @@
 // Completion scripts. Each finds the command among the words typed, then offers what the table lists.
 import { quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
-import { type Command, type Flag, UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { commandNamed } from "../parse.ts";
+import { type Command, type Flag, UsageError } from "../arguments/command.ts";
+import type { Invocation } from "../arguments/invocation.ts";
+import { commandNamed } from "../arguments/parse.ts";
 import { COMMANDS, GROUPS } from "../table/mod.ts";
 import { COMPLETION_SHELLS } from "../table/shell.ts";
-import { print } from "../terminal.ts";
-import { operandChoices, wordsAfter } from "../vocabulary.ts";
+import { print } from "../output/terminal.ts";
+import { operandChoices, wordsAfter } from "./vocabulary.ts";
 
 /** A point in a command line, named by the words before it that are not flags. */
 interface Point {

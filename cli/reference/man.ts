@@ -1,10 +1,10 @@
 // The man page, in roff.
-import type { Command } from "../command.ts";
-import { usageLine } from "../parse.ts";
-import { SETTINGS } from "../setting_table.ts";
+import type { Command } from "../arguments/command.ts";
+import { usageLine } from "../arguments/parse.ts";
+import { SETTINGS } from "../settings/setting_table.ts";
 import { GROUPS } from "../table/mod.ts";
-import { print } from "../terminal.ts";
-import { VERSION } from "../version.ts";
+import { print } from "../output/terminal.ts";
+import { VERSION } from "../../lib/text/version.ts";
 import { commandsIn, flagRow, paragraphs } from "./spelling.ts";
 
 type Row = readonly [term: string, meaning: string];

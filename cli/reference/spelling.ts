@@ -1,5 +1,5 @@
 // How commands and flags are shown in help, the man page and docs/commands.md.
-import type { Command, Flag } from "../command.ts";
+import type { Command, Flag } from "../arguments/command.ts";
 import { COMMANDS, groupOf } from "../table/mod.ts";
 
 export function commandsIn(group: string): Command[] {

@@ -1,5 +1,5 @@
 // GET /openapi.json. A test holds it against the routes and their real answers.
-import { VERSION } from "../version.ts";
+import { VERSION } from "../../lib/text/version.ts";
 import { MEDIA_TYPES } from "./query_request.ts";
 
 const text = { type: "string" };

@@ -10,7 +10,7 @@ import { ZiqError } from "../../lib/text/error.ts";
 import { bindChain } from "../../lib/ziql/bind/binder.ts";
 import { parseScript } from "../../lib/ziql/syntax/query_parser.ts";
 import { Scope } from "../../lib/ziql/bind/scope.ts";
-import { fileChunks } from "../formats/write_file.ts";
+import { fileChunks } from "../../lib/packaged/mod.ts";
 import type { Activity } from "./activity.ts";
 import { Lookups } from "./lookups.ts";
 import { Prepared, PreparedScripts } from "./prepared.ts";

@@ -6,7 +6,7 @@ import { counted, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
 import { tryDecodeUtf8 } from "../../lib/text/utf8.ts";
 import type { Parameters } from "../../lib/ziql/bind/scope.ts";
-import type { FileFormat } from "../formats/write_file.ts";
+import type { FileFormat } from "../../lib/packaged/mod.ts";
 import { Refusal } from "./responses.ts";
 
 export const MEDIA_TYPES: Readonly<Record<FileFormat, string>> = {

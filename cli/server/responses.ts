@@ -1,7 +1,7 @@
 import { fileFailure } from "../../lib/files/failure.ts";
 import { exactJson } from "../../lib/json/exact.ts";
 import { type ErrorCode, ZiqError } from "../../lib/text/error.ts";
-import { report, tell } from "../terminal.ts";
+import { report, tell } from "../output/terminal.ts";
 
 export type HeaderMap = Readonly<Record<string, string>>;
 

@@ -1,7 +1,7 @@
 // The shell's connection, as one command sees it.
 import type { Source, Transaction } from "../../lib/columns/source.ts";
 import type { Connection } from "../../lib/database/connection.ts";
-import { interruptSignal, stopIfInterrupted } from "../terminal.ts";
+import { interruptSignal, stopIfInterrupted } from "../output/terminal.ts";
 
 /** A part of an open transaction: its commit keeps the changes for the COMMIT to come. */
 function partOf(whole: Transaction, undo?: () => void): Transaction {

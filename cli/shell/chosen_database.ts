@@ -4,9 +4,9 @@ import { type Connection, IN_MEMORY, NO_SCHEMA } from "../../lib/database/connec
 import { Session } from "../../lib/engine/session.ts";
 import { realPath } from "../../lib/files/real_path.ts";
 import { isDirectory } from "../../lib/files/walk.ts";
-import { UsageError } from "../command.ts";
-import { lendConnections, openAt } from "../open_database.ts";
-import { keepSettings, type Settings } from "../settings.ts";
+import { UsageError } from "../arguments/command.ts";
+import { lendConnections, openAt } from "../commands/database/open_database.ts";
+import { keepSettings, type Settings } from "../settings/settings.ts";
 import { borrowed } from "./borrowed.ts";
 
 interface Open {

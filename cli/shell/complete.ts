@@ -5,7 +5,7 @@ import { isDirectory } from "../../lib/files/walk.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { ROW_FORMATS } from "../table/flags.ts";
 import { COMMANDS } from "../table/mod.ts";
-import { operandChoices, wordsAfter } from "../vocabulary.ts";
+import { operandChoices, wordsAfter } from "../reference/vocabulary.ts";
 import { completeZiql } from "./complete_ziql.ts";
 import { COMMAND_WORDS, isCommand, scanWords } from "./words.ts";
 

@@ -1,9 +1,9 @@
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted, printable } from "../../lib/text/printable.ts";
 import { firstFailure, reportFailure } from "../dispatch.ts";
-import type { Invocation } from "../invocation.ts";
-import { ClosedPipe, STDERR, styled, tell, watchForInterruption } from "../terminal.ts";
-import { VERSION } from "../version.ts";
+import type { Invocation } from "../arguments/invocation.ts";
+import { ClosedPipe, STDERR, styled, tell, watchForInterruption } from "../output/terminal.ts";
+import { VERSION } from "../../lib/text/version.ts";
 import type { ChosenDatabase } from "./chosen_database.ts";
 import { complete } from "./complete.ts";
 import { isBlank } from "./draft.ts";

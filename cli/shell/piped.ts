@@ -1,8 +1,8 @@
 import { STDIN_NAME } from "../../lib/files/read.ts";
 import type { Diagnostic } from "../../lib/text/diagnostic.ts";
 import { diagnosticsOf, firstFailure, showStack } from "../dispatch.ts";
-import type { Invocation } from "../invocation.ts";
-import { outliveReader, report } from "../terminal.ts";
+import type { Invocation } from "../arguments/invocation.ts";
+import { outliveReader, report } from "../output/terminal.ts";
 import { type Entry, readEntry } from "./entries.ts";
 import { PipedLines } from "./piped_lines.ts";
 import { Shell } from "./shell.ts";

@@ -1,7 +1,7 @@
 // What a command cannot do in the shell, though it can outside.
 import { STDIN } from "../../lib/files/read.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
+import { UsageError } from "../arguments/command.ts";
+import type { Invocation } from "../arguments/invocation.ts";
 import { DB } from "../table/flags.ts";
 
 /** The operand that is standard input when it is left out. */

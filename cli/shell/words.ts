@@ -2,11 +2,11 @@
 import { homedir } from "node:os";
 import { nearest } from "../../lib/text/suggest.ts";
 import { STATEMENT_WORDS } from "../../lib/ziql/syntax/query_parser.ts";
-import { UsageError } from "../command.ts";
-import type { Invocation } from "../invocation.ts";
-import { parseCommandLine } from "../parse.ts";
+import { UsageError } from "../arguments/command.ts";
+import type { Invocation } from "../arguments/invocation.ts";
+import { parseCommandLine } from "../arguments/parse.ts";
 import { GROUPS } from "../table/mod.ts";
-import { wordsAfter } from "../vocabulary.ts";
+import { wordsAfter } from "../reference/vocabulary.ts";
 
 /** The words that a command can start with, the shell's own included. */
 export const COMMAND_WORDS: readonly string[] = [...wordsAfter(""), "format", "quit", "exit"];

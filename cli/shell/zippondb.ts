@@ -2,10 +2,17 @@
 import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import { renderDiagnostic } from "../../lib/text/diagnostic.ts";
 import { decodeUtf8 } from "../../lib/text/utf8.ts";
-import { UsageError } from "../command.ts";
+import { UsageError } from "../arguments/command.ts";
 import { diagnosticsOf, firstFailure, reportFailure } from "../dispatch.ts";
-import type { Invocation } from "../invocation.ts";
-import { type Captured, captureOutput, isTerminal, print, showStatus, tell } from "../terminal.ts";
+import type { Invocation } from "../arguments/invocation.ts";
+import {
+  type Captured,
+  captureOutput,
+  isTerminal,
+  print,
+  showStatus,
+  tell,
+} from "../output/terminal.ts";
 import { isBlank } from "./draft.ts";
 import { PipedLines } from "./piped_lines.ts";
 import { type Outcome, Shell } from "./shell.ts";

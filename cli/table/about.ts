@@ -1,4 +1,4 @@
-import type { Command } from "../command.ts";
+import type { Command } from "../arguments/command.ts";
 
 export const ABOUT_COMMANDS: readonly Command[] = [
   {

@@ -1,4 +1,4 @@
-import type { Command } from "../command.ts";
+import type { Command } from "../arguments/command.ts";
 import { DATABASE_FLAGS, FORMAT, TYPE, TYPES } from "./flags.ts";
 import { READING_FLAGS } from "./import.ts";
 

@@ -1,5 +1,5 @@
 // Flags that several groups of commands share.
-import type { Flag } from "../command.ts";
+import type { Flag } from "../arguments/command.ts";
 
 export const ROW_FORMATS = [
   "table",

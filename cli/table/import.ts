@@ -1,6 +1,6 @@
 import { INPUT_FORMATS } from "../../lib/codecs/read/options.ts";
 import { DATE_ORDERS, DECIMALS } from "../../lib/columns/cast/style.ts";
-import type { Command, Flag } from "../command.ts";
+import type { Command, Flag } from "../arguments/command.ts";
 import { DATABASE_FLAGS } from "./flags.ts";
 
 /** How to read a file of rows; `run --from` takes these too. */

@@ -1,4 +1,4 @@
-import type { Command } from "../command.ts";
+import type { Command } from "../arguments/command.ts";
 import { ABOUT_COMMANDS } from "./about.ts";
 import { DATABASE_COMMANDS } from "./database.ts";
 import { DUMP_COMMANDS } from "./dump.ts";

@@ -1,4 +1,4 @@
-import type { Command } from "../command.ts";
+import type { Command } from "../arguments/command.ts";
 import { DATABASE_FLAGS, TYPES } from "./flags.ts";
 
 export const SERVE_COMMANDS: readonly Command[] = [

@@ -1,4 +1,4 @@
-import type { Command } from "../command.ts";
+import type { Command } from "../arguments/command.ts";
 import { DATABASE_FLAGS, FORMAT } from "./flags.ts";
 
 export const COMPLETION_SHELLS = ["bash", "zsh", "fish"] as const;

@@ -1,4 +1,4 @@
-import type { Command, Flag } from "../command.ts";
+import type { Command, Flag } from "../arguments/command.ts";
 import { FORMAT, TYPE, TYPES } from "./flags.ts";
 
 const FINDING_THE_TYPE = "The record type is found by its hash: in --types, or else where a " +

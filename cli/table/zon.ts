@@ -1,4 +1,4 @@
-import type { Command, Flag } from "../command.ts";
+import type { Command, Flag } from "../arguments/command.ts";
 import { TYPE, TYPES } from "./flags.ts";
 
 const EXTENSIONS: Flag = {

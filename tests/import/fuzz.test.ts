@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { csvGrid, wholeCsvRows } from "../../lib/codecs/read/csv.ts";
+import { csvGrid, wholeCsvRows } from "../../lib/codecs/read/formats/csv.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 import { read } from "./support.ts";

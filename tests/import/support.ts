@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { openFile } from "../../cli/formats/read_file.ts";
+import { openFile } from "../../cli/arguments/reading.ts";
 
-import { foldName } from "../../lib/codecs/read/mapping.ts";
+import { foldName } from "../../lib/codecs/read/typing/mapping.ts";
 import { typeName } from "../../lib/columns/types.ts";
 import { valueAt } from "../../lib/columns/vector.ts";
 import { startThreads } from "../../lib/database/threads.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { fileChunks } from "../../cli/formats/write_file.ts";
+import { fileChunks } from "../../lib/packaged/mod.ts";
 import { dayOf, joinDatetime } from "../../lib/text/time.ts";
 import { scratch } from "../support/cli.ts";
 import { PYTHON, testWith } from "../support/outside.ts";

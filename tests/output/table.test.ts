@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import stringWidth from "string-width";
-import { tableChunks } from "../../cli/formats/table.ts";
+import { tableChunks } from "../../cli/output/table.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 import { bytesOf, randomValue, rowsOf } from "./support.ts";
 

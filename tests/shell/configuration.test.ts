@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { readConfiguration } from "../../cli/configuration.ts";
+import { readConfiguration } from "../../cli/settings/configuration.ts";
 import { scratch, ziq, ziqOk } from "../support/cli.ts";
 
 test("every setting is read, however the file was saved", () => {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { usageLine } from "../../cli/parse.ts";
+import { usageLine } from "../../cli/arguments/parse.ts";
 import { COMMANDS } from "../../cli/table/mod.ts";
 import { commandsPage, PAGE } from "../../scripts/commands_page.ts";
 import { scratch, ziq, ziqOk } from "../support/cli.ts";

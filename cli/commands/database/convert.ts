@@ -3,11 +3,11 @@ import { exportRows } from "../../../lib/engine/export.ts";
 import { Loader } from "../../../lib/engine/write/load.ts";
 import { createNativeSource } from "../../../lib/sources/native/directory.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
-import type { Invocation } from "../../invocation.ts";
-import { paceFor, withDatabase } from "../../open_database.ts";
-import { Progress } from "../../progress.ts";
-import { settings } from "../../settings.ts";
-import { tell } from "../../terminal.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { paceFor, withDatabase } from "./open_database.ts";
+import { Progress } from "../../output/progress.ts";
+import { settings } from "../../settings/settings.ts";
+import { tell } from "../../output/terminal.ts";
 
 async function* incoming(view: View, struct: string): AsyncGenerator<IncomingBatch> {
   const { fields, batches } = exportRows(view, struct);

@@ -3,12 +3,12 @@ import { measure } from "../../../lib/database/upkeep/metrics.ts";
 import { vacuum as vacuumDatabase } from "../../../lib/database/upkeep/vacuum.ts";
 import { createNativeSource } from "../../../lib/sources/native/directory.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
-import { UsageError } from "../../command.ts";
-import type { Invocation } from "../../invocation.ts";
-import { paceFor, readSchema, withDatabase } from "../../open_database.ts";
-import { printRecords } from "../../print_records.ts";
-import { Progress } from "../../progress.ts";
-import { tell } from "../../terminal.ts";
+import { UsageError } from "../../arguments/command.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { paceFor, readSchema, withDatabase } from "./open_database.ts";
+import { printRecords } from "../../output/print_records.ts";
+import { Progress } from "../../output/progress.ts";
+import { tell } from "../../output/terminal.ts";
 
 export async function create(invocation: Invocation): Promise<void> {
   const directory = invocation.operand(0);

@@ -14,15 +14,15 @@ import { encodeUtf8 } from "../../../lib/text/utf8.ts";
 import type { Threads } from "../../../lib/threads/mod.ts";
 import { parseSchema } from "../../../lib/ziql/schema/parser.ts";
 import { printSchema } from "../../../lib/ziql/schema/printer.ts";
-import { UsageError } from "../../command.ts";
-import { buildFolder } from "../../formats/new_folder.ts";
-import { fileChunks, type FileFormat, writeGzipped } from "../../formats/write_file.ts";
-import type { Invocation } from "../../invocation.ts";
-import { withDatabase } from "../../open_database.ts";
-import { watchRows } from "../../print_rows.ts";
-import { Progress } from "../../progress.ts";
+import { UsageError } from "../../arguments/command.ts";
+import { buildFolder } from "../../../lib/files/new_folder.ts";
+import { fileChunks, type FileFormat, writeGzipped } from "../../../lib/packaged/mod.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { withDatabase } from "./open_database.ts";
+import { watchRows } from "../../output/print_rows.ts";
+import { Progress } from "../../output/progress.ts";
 import { DUMP_FORMATS } from "../../table/dump.ts";
-import { tell } from "../../terminal.ts";
+import { tell } from "../../output/terminal.ts";
 
 interface Dump {
   readonly folder: string;

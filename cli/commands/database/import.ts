@@ -14,13 +14,13 @@ import { counted, printable, quoted } from "../../../lib/text/printable.ts";
 import { didYouMean } from "../../../lib/text/suggest.ts";
 import { defaultValue } from "../../../lib/ziql/bind/write.ts";
 import { printSchema } from "../../../lib/ziql/schema/printer.ts";
-import { UsageError } from "../../command.ts";
-import { columnChoices, FileProgress, openFile, readOptions } from "../../formats/read_file.ts";
-import type { Invocation } from "../../invocation.ts";
-import { paceFor, withDatabase } from "../../open_database.ts";
-import type { Progress } from "../../progress.ts";
-import { tell } from "../../terminal.ts";
-import { type Folder, readFolder } from "./import_folder.ts";
+import { UsageError } from "../../arguments/command.ts";
+import { columnChoices, FileProgress, openFile, readOptions } from "../../arguments/reading.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { paceFor, withDatabase } from "./open_database.ts";
+import type { Progress } from "../../output/progress.ts";
+import { tell } from "../../output/terminal.ts";
+import { type Folder, readFolder } from "../../../lib/database/import/folder.ts";
 
 interface Request {
   readonly operands: readonly string[];
@@ -123,7 +123,11 @@ async function importInto(
   const { operands: [first = "", single], create, options, choices } = request;
   const inFolder = single === undefined;
   if (inFolder && isDirectory(join(first, "DATA"))) {
-    return (await import("./import_database.ts")).importDatabase(source, first, create);
+    return (await import("../../../lib/database/import/database.ts")).importDatabase(
+      source,
+      first,
+      create,
+    );
   }
   const stored = source.peek((view) => view.schema);
   const folder = inFolder

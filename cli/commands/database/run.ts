@@ -5,14 +5,14 @@ import type { Threads } from "../../../lib/threads/mod.ts";
 import { parseScript } from "../../../lib/ziql/syntax/query_parser.ts";
 import type { Parameters } from "../../../lib/ziql/bind/scope.ts";
 import { chainWrites, type Script } from "../../../lib/ziql/syntax/tree.ts";
-import { UsageError } from "../../command.ts";
-import type { Invocation } from "../../invocation.ts";
-import { withDatabase } from "../../open_database.ts";
-import { isBinaryFormat, printRows, rowFormat } from "../../print_rows.ts";
-import { Progress } from "../../progress.ts";
+import { UsageError } from "../../arguments/command.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { withDatabase } from "./open_database.ts";
+import { isBinaryFormat, printRows, rowFormat } from "../../output/print_rows.ts";
+import { Progress } from "../../output/progress.ts";
 import { READING_FLAGS } from "../../table/import.ts";
 import type { RowFormat } from "../../table/flags.ts";
-import { ClosedPipe, isTerminal, tell } from "../../terminal.ts";
+import { ClosedPipe, isTerminal, tell } from "../../output/terminal.ts";
 
 function parametersOf(invocation: Invocation): Parameters {
   return Object.fromEntries(
@@ -88,7 +88,7 @@ export async function run(invocation: Invocation): Promise<void> {
   const format = rowFormat(invocation);
   if (invocation.has("from")) {
     const script = parseScript(...scriptText(invocation));
-    const source = await (await import("../../from.ts")).openFiles(invocation);
+    const source = await (await import("./from.ts")).openFiles(invocation);
     return printResults(new Session(source), script, options, format);
   }
   const stray = READING_FLAGS.find(({ long }) => invocation.has(long));

@@ -7,11 +7,11 @@ import { schemaTypes } from "../../../lib/database/schema_types.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { printSchema, spellDefault, spellType } from "../../../lib/ziql/schema/printer.ts";
 import type { Schema } from "../../../lib/columns/schema.ts";
-import type { Invocation } from "../../invocation.ts";
-import { paceFor, readSchema, withDatabase } from "../../open_database.ts";
-import { printRecords } from "../../print_records.ts";
-import { Progress } from "../../progress.ts";
-import { isTerminal, print, report, STDOUT, tell } from "../../terminal.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { paceFor, readSchema, withDatabase } from "./open_database.ts";
+import { printRecords } from "../../output/print_records.ts";
+import { Progress } from "../../output/progress.ts";
+import { isTerminal, print, report, STDOUT, tell } from "../../output/terminal.ts";
 
 function currentSchema(invocation: Invocation): Promise<Schema> {
   return withDatabase(invocation, ({ source }) => source.peek((view) => view.schema));

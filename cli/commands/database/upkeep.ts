@@ -6,12 +6,12 @@ import { verify as verifyDatabase } from "../../../lib/database/upkeep/verify.ts
 import { isFile } from "../../../lib/files/walk.ts";
 import { isNativeDirectory } from "../../../lib/sources/native/directory.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
-import { UsageError } from "../../command.ts";
-import type { Invocation } from "../../invocation.ts";
-import { databasePath, paceFor, withDatabase } from "../../open_database.ts";
-import { Progress } from "../../progress.ts";
-import { settings } from "../../settings.ts";
-import { print, report, tell } from "../../terminal.ts";
+import { UsageError } from "../../arguments/command.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { databasePath, paceFor, withDatabase } from "./open_database.ts";
+import { Progress } from "../../output/progress.ts";
+import { settings } from "../../settings/settings.ts";
+import { print, report, tell } from "../../output/terminal.ts";
 
 function onDisk(path: string): string {
   if (path !== IN_MEMORY && path !== "") return path;

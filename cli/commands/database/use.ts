@@ -3,12 +3,12 @@ import { openConnection } from "../../../lib/database/connection.ts";
 import { replaceFile } from "../../../lib/files/replace.ts";
 import { printable } from "../../../lib/text/printable.ts";
 import { encodeUtf8 } from "../../../lib/text/utf8.ts";
-import { UsageError } from "../../command.ts";
-import { nearPath, withChosenDatabase } from "../../configuration.ts";
-import type { Invocation } from "../../invocation.ts";
-import { SETTINGS } from "../../setting_table.ts";
-import { CONFIGURATION_NAME, findConfiguration } from "../../settings.ts";
-import { report, tell } from "../../terminal.ts";
+import { UsageError } from "../../arguments/command.ts";
+import { nearPath, withChosenDatabase } from "../../settings/configuration.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { SETTINGS } from "../../settings/setting_table.ts";
+import { CONFIGURATION_NAME, findConfiguration } from "../../settings/settings.ts";
+import { report, tell } from "../../output/terminal.ts";
 
 export function chosenDirectory(invocation: Invocation): string {
   const directory = invocation.operand(0);

@@ -2,9 +2,9 @@ import { joinRuns } from "../../../lib/columns/splice.ts";
 import type { Batch, Rows } from "../../../lib/columns/vector.ts";
 import { recordRows } from "../../../lib/sources/datastor/rows.ts";
 import { page } from "../../../lib/datastor/format/store.ts";
-import { UsageError } from "../../command.ts";
-import type { Invocation } from "../../invocation.ts";
-import { printRows, rowFormat } from "../../print_rows.ts";
+import { UsageError } from "../../arguments/command.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { printRows, rowFormat } from "../../output/print_rows.ts";
 import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./rows.ts";
 
 function limited(rows: Rows, limit: number): Rows {

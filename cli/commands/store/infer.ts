@@ -5,9 +5,9 @@ import { ZiqError } from "../../../lib/text/error.ts";
 import { counted } from "../../../lib/text/printable.ts";
 import type { ZigType } from "../../../lib/zig/types/model.ts";
 import { spellInFull } from "../../../lib/zig/types/spell.ts";
-import type { Invocation } from "../../invocation.ts";
-import { Progress } from "../../progress.ts";
-import { print } from "../../terminal.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { Progress } from "../../output/progress.ts";
+import { print } from "../../output/terminal.ts";
 import { reportDamage, watched } from "./rows.ts";
 
 function summary({ layout: { kind, key } }: Store, records: number): string {

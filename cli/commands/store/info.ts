@@ -6,10 +6,10 @@ import { readManifest } from "../../../lib/datastor/inspect/manifest.ts";
 import type { Diagnostic } from "../../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { counted } from "../../../lib/text/printable.ts";
-import type { Invocation } from "../../invocation.ts";
-import { printRows, rowFormat } from "../../print_rows.ts";
-import { Progress } from "../../progress.ts";
-import { report } from "../../terminal.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { printRows, rowFormat } from "../../output/print_rows.ts";
+import { Progress } from "../../output/progress.ts";
+import { report } from "../../output/terminal.ts";
 import { isDatastorFile, openTelling, typeOptions } from "./rows.ts";
 
 function damageText({ damage }: Description): string | null {

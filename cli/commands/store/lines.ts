@@ -2,8 +2,8 @@ import { valueAt } from "../../../lib/columns/vector.ts";
 import { Flattener } from "../../../lib/sources/datastor/flatten.ts";
 import type { Layout, Slot } from "../../../lib/datastor/format/layout.ts";
 import { printable } from "../../../lib/text/printable.ts";
-import { cellText } from "../../formats/table_cells.ts";
-import { styled } from "../../terminal.ts";
+import { cellText } from "../../output/table_cells.ts";
+import { styled } from "../../output/terminal.ts";
 
 /** Each record on one line as `name: value` pairs, without its nulls. */
 export function recordLines(columns: Flattener, slots: readonly Slot[]): string[] {

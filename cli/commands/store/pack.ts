@@ -19,9 +19,9 @@ import { type Packed, packRows, type PackTarget } from "../../../lib/datastor/re
 import { keepAside, writeWhole, writing } from "../../../lib/datastor/rewrite/swap.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
-import { UsageError } from "../../command.ts";
-import type { Invocation } from "../../invocation.ts";
-import { isTerminal, print, report, STDOUT, tell } from "../../terminal.ts";
+import { UsageError } from "../../arguments/command.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { isTerminal, print, report, STDOUT, tell } from "../../output/terminal.ts";
 import { openTelling, typeOptions } from "./rows.ts";
 
 /** The rows are held in memory whole. */

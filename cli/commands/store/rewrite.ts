@@ -13,9 +13,9 @@ import { realPath } from "../../../lib/files/real_path.ts";
 import { migrateStore } from "../../../lib/datastor/rewrite/migrate.ts";
 import { vacuumStores } from "../../../lib/datastor/rewrite/vacuum.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
-import { UsageError } from "../../command.ts";
-import type { Invocation } from "../../invocation.ts";
-import { report, tell } from "../../terminal.ts";
+import { UsageError } from "../../arguments/command.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { report, tell } from "../../output/terminal.ts";
 import { openTelling, typeOptions } from "./rows.ts";
 
 function fileOnly(path: string): string {

@@ -11,11 +11,11 @@ import type { Scan } from "../../../lib/datastor/format/scan.ts";
 import type { Store } from "../../../lib/datastor/format/store.ts";
 import { counted } from "../../../lib/text/printable.ts";
 import { decodeUtf8, tryDecodeUtf8 } from "../../../lib/text/utf8.ts";
-import type { Invocation } from "../../invocation.ts";
-import { Progress } from "../../progress.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { Progress } from "../../output/progress.ts";
 import type { RowFormat } from "../../table/flags.ts";
-import { report } from "../../terminal.ts";
-import { givenDeclarations } from "../../zig_types.ts";
+import { report } from "../../output/terminal.ts";
+import { givenDeclarations } from "../../arguments/zig_types.ts";
 
 /** What `--types` and `--type` say. */
 export function typeOptions(invocation: Invocation): OpenOptions {

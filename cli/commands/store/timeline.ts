@@ -20,10 +20,17 @@ import { currentVersion } from "../../../lib/datastor/rewrite/swap.ts";
 import type { Integer } from "../../../lib/text/integer.ts";
 import { counted, quoted } from "../../../lib/text/printable.ts";
 import { formatDatetime } from "../../../lib/text/time.ts";
-import { UsageError } from "../../command.ts";
-import type { Invocation } from "../../invocation.ts";
-import { isBinaryFormat, printRows, rowFormat } from "../../print_rows.ts";
-import { isTerminal, print, report, STDOUT, styled, terminalColumns } from "../../terminal.ts";
+import { UsageError } from "../../arguments/command.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { isBinaryFormat, printRows, rowFormat } from "../../output/print_rows.ts";
+import {
+  isTerminal,
+  print,
+  report,
+  STDOUT,
+  styled,
+  terminalColumns,
+} from "../../output/terminal.ts";
 import { recordLines, valueSummary } from "./lines.ts";
 import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./rows.ts";
 

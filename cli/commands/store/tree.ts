@@ -4,9 +4,9 @@ import { keyReader, type Layout } from "../../../lib/datastor/format/layout.ts";
 import { recordRows } from "../../../lib/sources/datastor/rows.ts";
 import { inBatches } from "../../../lib/datastor/format/store.ts";
 import { type Hierarchy, hierarchyOf, nestedTreeRows } from "../../../lib/datastor/inspect/tree.ts";
-import type { Invocation } from "../../invocation.ts";
-import { printRows, rowFormat } from "../../print_rows.ts";
-import { print, report, styled } from "../../terminal.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { printRows, rowFormat } from "../../output/print_rows.ts";
+import { print, report, styled } from "../../output/terminal.ts";
 import { recordLines } from "./lines.ts";
 import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./rows.ts";
 

@@ -4,9 +4,9 @@ import { ZiqError } from "../../../lib/text/error.ts";
 import { checkSource } from "../../../lib/zon/check.ts";
 import { importReader } from "../../../lib/zon/edit/disk.ts";
 import type { Tree } from "../../../lib/zon/syntax/tree.ts";
-import type { Invocation } from "../../invocation.ts";
-import { Progress } from "../../progress.ts";
-import { print, report } from "../../terminal.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { Progress } from "../../output/progress.ts";
+import { print, report } from "../../output/terminal.ts";
 import { zonFiles } from "./files.ts";
 
 type TypeCheck = (tree: Tree) => Diagnostic[];
@@ -14,7 +14,7 @@ type TypeCheck = (tree: Tree) => Diagnostic[];
 /** The type reader is large, so it is loaded only when a type is named. */
 async function typeCheck(invocation: Invocation): Promise<TypeCheck | undefined> {
   if (!invocation.has("type") && !invocation.has("types")) return undefined;
-  const type = (await import("../../zig_types.ts")).givenType(invocation)!;
+  const type = (await import("../../arguments/zig_types.ts")).givenType(invocation)!;
   const { mismatches } = await import("../../../lib/zon/typed/reader.ts");
   const ignoreUnknownFields = invocation.has("ignore-unknown-fields");
   return (tree) => mismatches(tree, type, { ignoreUnknownFields });

@@ -17,9 +17,9 @@ import { parseTree } from "../../../lib/zon/syntax/parser.ts";
 import { parsePath } from "../../../lib/zon/path.ts";
 import { replaceInStrings } from "../../../lib/zon/edit/search.ts";
 import type { Tree } from "../../../lib/zon/syntax/tree.ts";
-import { UsageError } from "../../command.ts";
-import type { Invocation } from "../../invocation.ts";
-import { print, tell } from "../../terminal.ts";
+import { UsageError } from "../../arguments/command.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { print, tell } from "../../output/terminal.ts";
 
 /** Applies an edit to FILE, in place or to standard output. */
 async function edit(invocation: Invocation, change: (tree: Tree) => Tree): Promise<void> {

@@ -2,7 +2,7 @@ import { basename, resolve, sep } from "node:path";
 import { fs } from "../../../lib/files/node.ts";
 import { STDIN } from "../../../lib/files/read.ts";
 import { isDirectory, walkFiles } from "../../../lib/files/walk.ts";
-import type { Invocation } from "../../invocation.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
 
 /** The files that the operands name. Like `zig fmt`, a search skips hidden names and links. */
 export function* zonFiles(invocation: Invocation): Generator<string> {

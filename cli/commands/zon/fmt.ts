@@ -6,9 +6,9 @@ import { ZiqError } from "../../../lib/text/error.ts";
 import { printable } from "../../../lib/text/printable.ts";
 import { formatTree } from "../../../lib/zon/format/format.ts";
 import { parseTree } from "../../../lib/zon/syntax/parser.ts";
-import type { Invocation } from "../../invocation.ts";
-import { Progress } from "../../progress.ts";
-import { print, report } from "../../terminal.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { Progress } from "../../output/progress.ts";
+import { print, report } from "../../output/terminal.ts";
 import { zonFiles } from "./files.ts";
 
 /** Formats one file, and tells whether it was laid out differently. */

@@ -10,9 +10,9 @@ import { compareUtf8 } from "../../../lib/text/utf8.ts";
 import { Findings, throwErrors } from "../../../lib/zon/syntax/findings.ts";
 import { type Manifest, MANIFEST_NAME, ManifestRules } from "../../../lib/zon/package/manifest.ts";
 import { parseTree } from "../../../lib/zon/syntax/parser.ts";
-import type { Invocation } from "../../invocation.ts";
-import { Progress } from "../../progress.ts";
-import { print } from "../../terminal.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { Progress } from "../../output/progress.ts";
+import { print } from "../../output/terminal.ts";
 
 /** What Zig takes a package without a manifest to be. */
 const NO_MANIFEST: Manifest = { name: "N", version: "V", id: 0xffff, paths: [""] };

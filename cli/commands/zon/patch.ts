@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { printable } from "../../../lib/text/printable.ts";
 import { Token, tokenize } from "../../../lib/zig/tokenizer.ts";
-import { isTerminal, print, STDOUT, styled } from "../../terminal.ts";
+import { isTerminal, print, STDOUT, styled } from "../../output/terminal.ts";
 
 const CONTEXT = 3;
 const COLOURS = { "-": "red", "+": "green", "@": "cyan" } as const;

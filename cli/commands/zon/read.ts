@@ -16,9 +16,9 @@ import { parsePath, reach, spellPath, type Step } from "../../../lib/zon/path.ts
 import { findStrings } from "../../../lib/zon/edit/search.ts";
 import { jsonOf } from "../../../lib/zon/to_json.ts";
 import { Kind, type Node, ROOT, type Tree } from "../../../lib/zon/syntax/tree.ts";
-import { UsageError } from "../../command.ts";
-import type { Invocation } from "../../invocation.ts";
-import { isTerminal, print, STDOUT, styled } from "../../terminal.ts";
+import { UsageError } from "../../arguments/command.ts";
+import type { Invocation } from "../../arguments/invocation.ts";
+import { isTerminal, print, STDOUT, styled } from "../../output/terminal.ts";
 
 function readLinked(path: string, invocation: Invocation): Tree {
   const extensions = invocation.has("extensions");

@@ -1,9 +1,9 @@
 import type { AnyJob, Job } from "../../threads/mod.ts";
-import { cellText } from "./cells.ts";
-import { type Converted, convertGrid, type Plan } from "./convert.ts";
-import type { Grid } from "./grid.ts";
+import { cellText } from "./grid/cells.ts";
+import { type Converted, convertGrid, type Plan } from "./typing/convert.ts";
+import type { Grid } from "./grid/grid.ts";
 import { gridOf, type Piece } from "./piece.ts";
-import { type Survey, surveyGrid } from "./survey.ts";
+import { type Survey, surveyGrid } from "./typing/survey.ts";
 
 export const SURVEY_PIECE: Job<
   { piece: Piece; trusting: boolean },

@@ -1,8 +1,8 @@
-import { csvGrid, type CsvLayout } from "./csv.ts";
-import type { Grid } from "./grid.ts";
-import { jsonGrid, type JsonLayout } from "./json.ts";
-import type { PlainType } from "./mapping.ts";
-import { zonGrid, type ZonLayout } from "./zon.ts";
+import { csvGrid, type CsvLayout } from "./formats/csv.ts";
+import type { Grid } from "./grid/grid.ts";
+import { jsonGrid, type JsonLayout } from "./formats/json.ts";
+import type { PlainType } from "./typing/mapping.ts";
+import { zonGrid, type ZonLayout } from "./formats/zon.ts";
 
 export type TextLayout =
   | { readonly format: "csv"; readonly layout: CsvLayout }

@@ -1,9 +1,9 @@
 // Finds out what a file is, by its first bytes and then by its name.
 import { basename } from "node:path";
-import { asUtf8 } from "../../codecs/read/encoding.ts";
+import { asUtf8 } from "../../codecs/read/formats/encoding.ts";
 import type { InputFormat, ReadOptions } from "../../codecs/read/options.ts";
 import type { RowFile } from "../../codecs/read/piece.ts";
-import { openTextFile } from "../../codecs/read/text_file.ts";
+import { openTextFile } from "../../codecs/read/formats/text_file.ts";
 import { ZiqError } from "../../text/error.ts";
 import { Gunzipped } from "./gzip.ts";
 import { BLOCK_BYTES, Input } from "./input.ts";

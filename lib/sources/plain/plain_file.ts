@@ -1,13 +1,13 @@
 // Reads a file of rows in as few passes as its values allow. With known types that is one, unless a
 // number or a date can be read in two ways: then every row is surveyed for what settles it.
-import type { Plan } from "../../codecs/read/convert.ts";
-import { inFile, tooManyColumns } from "../../codecs/read/fault.ts";
-import { explainText, Judge } from "../../codecs/read/infer.ts";
+import type { Plan } from "../../codecs/read/typing/convert.ts";
+import { inFile, tooManyColumns } from "../../codecs/read/grid/fault.ts";
+import { explainText, Judge } from "../../codecs/read/typing/infer.ts";
 import { CONVERT_PIECE, SURVEY_PIECE } from "../../codecs/read/jobs.ts";
-import { mapColumns, type Mapping, type PlainType } from "../../codecs/read/mapping.ts";
+import { mapColumns, type Mapping, type PlainType } from "../../codecs/read/typing/mapping.ts";
 import type { ReadOptions } from "../../codecs/read/options.ts";
 import type { Piece, RowFile } from "../../codecs/read/piece.ts";
-import { type ColumnSurvey, mergeSurvey, type Survey } from "../../codecs/read/survey.ts";
+import { type ColumnSurvey, mergeSurvey, type Survey } from "../../codecs/read/typing/survey.ts";
 import type { Style } from "../../columns/cast/style.ts";
 import type { IncomingBatch } from "../../columns/source.ts";
 import { displayName } from "../../files/read.ts";

@@ -1,12 +1,12 @@
 // How a file's columns meet a struct: its members, its ids and its links.
-import { positionalName } from "../../codecs/read/grid.ts";
+import { positionalName } from "../../codecs/read/grid/grid.ts";
 import {
   foldName,
   looseLookup,
   type Mapping,
   type PlainType,
   type Target,
-} from "../../codecs/read/mapping.ts";
+} from "../../codecs/read/typing/mapping.ts";
 import {
   findStruct,
   ID_MEMBER,

@@ -1,0 +1,72 @@
+import type { Batch, Rows } from "../../lib/columns/vector.ts";
+import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
+import type { Threads } from "../../lib/threads/mod.ts";
+import { UsageError } from "../arguments/command.ts";
+import { fileChunks } from "../../lib/packaged/mod.ts";
+import type { Invocation } from "../arguments/invocation.ts";
+import { settings } from "../settings/settings.ts";
+import type { RowFormat } from "../table/flags.ts";
+import { isTerminal, print, STDOUT, terminalColumns } from "./terminal.ts";
+
+const ONE_WRITE_BYTES = 64 * 1024;
+
+let hasPrintedBinary = false;
+
+/** The format asked for by flag, environment or ziq.zon; else a table on a terminal, or JSON. */
+export function rowFormat(invocation: Invocation): RowFormat {
+  const format = settings(invocation).format ?? (isTerminal(STDOUT) ? "table" : "json");
+  if (isBinaryFormat(format) && isTerminal(STDOUT)) {
+    const hint = `send it to a file, as in > rows.${format}`;
+    throw new UsageError(`${format} is binary, and the output is a terminal`, hint);
+  }
+  return format;
+}
+
+/** A binary file holds one result: a second cannot follow it on the same output. */
+export function isBinaryFormat(format: RowFormat): boolean {
+  return format === "xlsx" || format === "parquet";
+}
+
+/** The same rows, with `onBatch` told the size of each batch as it is read. */
+export function watchRows(rows: Rows, onBatch: (length: number) => void): Rows {
+  async function* batches(): AsyncGenerator<Batch> {
+    for await (const batch of rows.batches) {
+      onBatch(batch.length);
+      yield batch;
+    }
+  }
+  return { ...rows, batches: batches() };
+}
+
+async function chunksOf(
+  rows: Rows,
+  format: RowFormat,
+  threads?: Threads,
+): Promise<AsyncIterable<string | Uint8Array>> {
+  if (format !== "table") return fileChunks(rows, format, { threads });
+  const room = isTerminal(STDOUT) ? terminalColumns() : Number(process.env.COLUMNS) || Infinity;
+  return (await import("./table.ts")).tableChunks(rows, room);
+}
+
+/** Streams rows to standard output and returns how many there were. */
+export async function printRows(rows: Rows, format: RowFormat, threads?: Threads): Promise<number> {
+  if (hasPrintedBinary) {
+    throw new UsageError("an xlsx or Parquet file holds one result", "run one statement at a time");
+  }
+  hasPrintedBinary = isBinaryFormat(format);
+  let count = 0;
+  const watched = watchRows(rows, (length) => count += length);
+  // A small result that is all in hand, such as the ids of a write, goes out whole or not at all.
+  const gathers = Array.isArray(rows.batches);
+  const held = new ByteBuffer(0);
+  for await (const chunk of await chunksOf(watched, format, threads)) {
+    if (gathers && typeof chunk !== "string" && held.length + chunk.length <= ONE_WRITE_BYTES) {
+      held.append(chunk);
+    } else {
+      print(held.take());
+      print(chunk);
+    }
+  }
+  print(held.view());
+  return count;
+}

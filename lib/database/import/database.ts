@@ -1,0 +1,61 @@
+// `ziq import DIR` where DIR is a database itself, as `dump zid` writes one.
+import { findStruct, type Schema, type Struct } from "../../columns/schema.ts";
+import type { Source } from "../../columns/source.ts";
+import { typeName } from "../../columns/types.ts";
+import { openConnection } from "../connection.ts";
+import { exportRows } from "../../engine/export.ts";
+import { Loader } from "../../engine/write/load.ts";
+import { addStructs } from "../../engine/migrate/migrate.ts";
+import { currentMoment } from "../../engine/session.ts";
+import { ZiqError } from "../../text/error.ts";
+import { paceFor } from "../../../cli/commands/database/open_database.ts";
+import { Progress } from "../../../cli/output/progress.ts";
+
+function checkFits({ name, members }: Struct, schema: Schema, path: string): void {
+  const own = findStruct(schema, name);
+  if (own === undefined) {
+    throw new ZiqError("not-found", `the database has no struct ${name}`, {
+      path,
+      hint: "--create adds it",
+    });
+  }
+  for (const member of members.filter(({ backLink }) => backLink === undefined)) {
+    const type = typeName(member.type);
+    const match = own.members.find((it) => it.name === member.name && it.backLink === undefined);
+    if (match !== undefined && typeName(match.type) === type) continue;
+    const reason = `the database has no member ${name}.${member.name} of the type ${type}`;
+    throw new ZiqError("invalid", reason, { path });
+  }
+}
+
+/** Adds every row of the database at `path` to `source`. Returns each struct's number of rows. */
+export async function importDatabase(
+  source: Source,
+  path: string,
+  create: boolean,
+): Promise<Map<string, number>> {
+  using other = await openConnection(path, { readOnly: true, logLevel: "off" });
+  using snapshot = other.source.read();
+  using transaction = await source.write();
+  using progress = new Progress("importing");
+  const { structs } = snapshot.schema;
+  const missing = structs.filter(({ name }) => !findStruct(transaction.schema, name));
+  if (missing.length > 0 && (create || transaction.schema.structs.length === 0)) {
+    addStructs(transaction, missing);
+  }
+  for (const struct of structs) checkFits(struct, transaction.schema, path);
+  const loader = new Loader(transaction, paceFor(progress), currentMoment(source));
+  const counts = new Map<string, number>();
+  for (const { name } of structs) {
+    const { fields, batches } = exportRows(snapshot, name);
+    let count = 0;
+    for await (const { length, columns } of batches) {
+      const named = new Map(fields.map((field, i) => [field.name, columns[i]!]));
+      count += await loader.load(name, [{ length, columns: named, locate: () => ({ path }) }]);
+    }
+    counts.set(name, count);
+  }
+  await loader.finish();
+  transaction.commit();
+  return counts;
+}
