@@ -17,7 +17,65 @@ export type {
 } from "./lib/database/queries.ts";
 export type { Migration } from "./lib/database/schema_changes.ts";
 export type { MigrationStep } from "./lib/engine/migrate/plan.ts";
-export * from "./lib/zon/mod.ts";
-export * from "./lib/sources/zippondb/mod.ts";
-export * from "./lib/datastor/mod.ts";
-export * from "./lib/client/mod.ts";
+export {
+  checkZon,
+  formatZon,
+  jsonToZon,
+  loadZon,
+  parseZon,
+  stringifyZon,
+  ZonCall,
+  ZonChar,
+  type ZonCheckOptions,
+  type ZonDifference,
+  ZonDocument,
+  ZonEnum,
+  type ZonFunction,
+  type ZonParseOptions,
+  type ZonPath,
+  type ZonSaveOptions,
+  type ZonSourceOptions,
+  type ZonStringifyOptions,
+  type ZonStruct,
+  zonToJson,
+  type ZonToJsonOptions,
+  ZonType,
+  type ZonTypedParseOptions,
+  type ZonTypedWriteOptions,
+  type ZonValue,
+  type ZonWriteOptions,
+  ZonWriter,
+} from "./lib/zon/mod.ts";
+export {
+  createZidFile,
+  deleteZidFile,
+  readZidFile,
+  zidFileSize,
+  type ZidRow,
+  type ZidScalars,
+  type ZidType,
+  type ZidValue,
+  ZidWriter,
+} from "./lib/sources/zippondb/mod.ts";
+export {
+  type EventStore,
+  type KeyKind,
+  type KeyOf,
+  type RowChange,
+  type RowStore,
+  type RowStoreOptions,
+  type Serializer,
+  type StoredType,
+  type StoreOptions,
+  type StoreRow,
+  Table,
+  Timeline,
+  type TimelineEvent,
+  type TimelineOptions,
+  Tree,
+  type TreeNode,
+  type ValueOf,
+  zig,
+  type ZigBuilder,
+} from "./lib/datastor/mod.ts";
+export { connect, type ConnectOptions, type RemoteDatabase } from "./lib/client/mod.ts";

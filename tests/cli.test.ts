@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { HANDLERS } from "../cli/commands/handlers.ts";
 import { COMMANDS } from "../cli/table/mod.ts";
 import { ROOT, scratch, startZiq, ziq, ziqOk } from "./support/cli.ts";
 
@@ -26,6 +27,10 @@ test("every command has help with its usage, its flags and an example", () => {
   const help = ziqOk(["zon", "fmt", "--help"]);
   assert.equal(help, ziqOk(["help", "zon", "fmt"]));
   assert.match(help, /usage: ziq zon fmt .*\n[^]*--check[^]*Examples\n {2}ziq zon fmt/);
+});
+
+test("every command but the shell has a handler, and every handler a command", () => {
+  assert.deepEqual(["", ...Object.keys(HANDLERS)].sort(), COMMANDS.map(({ name }) => name).sort());
 });
 
 test("a flag's name takes a value in every command or in none", () => {

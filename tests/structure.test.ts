@@ -7,7 +7,7 @@ import { ROOT } from "./support/cli.ts";
 /** Highest first. An import stays within its own part, or goes to a later line. */
 const LEVELS = [
   ["cli"],
-  ["mod.ts"],
+  ["mod.ts", "lib/packaged"],
   ["lib/client"],
   ["lib/database"],
   ["lib/engine"],
@@ -30,13 +30,13 @@ function read(path: string) {
     "",
   );
   const statements =
-    /^(?:import|export)( type)?\b[^;"]*?\bfrom "([^"]+)"|^import "([^"]+)"|\bimport\("([^"]+)"\)/gm;
-  const imports = [...code.matchAll(statements)].map(([, typeOnly, ...specifiers]) => {
+    /^(?:import|export)\b[^;"]*?\bfrom "([^"]+)"|^import "([^"]+)"|\bimport\(\s*"([^"]+)"/gm;
+  const imports = [...code.matchAll(statements)].map(([, ...specifiers]) => {
     const specifier = specifiers.find(Boolean);
     const file = specifier.startsWith(".")
       ? posix(relative(ROOT, join(ROOT, dirname(path), specifier)))
       : undefined;
-    return { specifier, file, atLoad: !typeOnly && specifiers[2] === undefined };
+    return { specifier, file };
   });
   return { path, code, imports };
 }
@@ -73,9 +73,9 @@ test("imports point down the order of the parts", () => {
   assert.deepEqual(wrong, []);
 });
 
-test("no modules load each other in a loop", () => {
+test("no modules import each other in a loop, not even for types or on use", () => {
   const edges = new Map(
-    FILES.map(({ path, imports }) => [path, imports.filter(({ file, atLoad }) => file && atLoad)]),
+    FILES.map(({ path, imports }) => [path, imports.filter(({ file }) => file)]),
   );
   const done = new Set();
   function visit(path, trail) {
@@ -95,9 +95,15 @@ test("the engine knows no source and no file format", () => {
   );
 });
 
-test("the library loads from a URL: it imports only its own files and node: modules", () => {
+test("mod.ts names each of its exports", () => {
+  assert.doesNotMatch(FILES.find(({ path }) => path === "mod.ts").code, /export (type )?\*/);
+});
+
+// The order of the parts keeps mod.ts, and all that it reaches, from importing lib/packaged.
+test("the library loads from a URL: only lib/packaged imports packages", () => {
+  const reached = LIBRARY.filter(({ path }) => partOf(path) !== "lib/packaged");
   assert.deepEqual(
-    importsWhere(LIBRARY, ({ specifier, file }) => !file && !specifier.startsWith("node:")),
+    importsWhere(reached, ({ specifier, file }) => !file && !specifier.startsWith("node:")),
     [],
   );
 });

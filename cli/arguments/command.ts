@@ -1,5 +1,3 @@
-import type { Invocation } from "./invocation.ts";
-
 export interface Flag {
   readonly long: string;
   readonly short?: string;
@@ -10,9 +8,6 @@ export interface Flag {
   readonly conflictsWith?: readonly string[];
   readonly summary: string;
 }
-
-/** Does a command's work, and returns 1 if a check that it reported on has failed. */
-export type Handler = (invocation: Invocation) => void | 0 | 1 | Promise<void | 0 | 1>;
 
 /** One row of the table that parsing, help, suggestions, completions and the man page come from. */
 export interface Command {
@@ -26,8 +21,6 @@ export interface Command {
   readonly details?: string;
   readonly flags: readonly Flag[];
   readonly examples: readonly string[];
-  /** Loaded on use, so that each command pays only for its own code. */
-  readonly load: () => Promise<Handler>;
 }
 
 /** The command line itself is wrong. It ends the program with status 2. */

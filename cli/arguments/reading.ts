@@ -3,7 +3,7 @@ import { encodingNamed } from "../../lib/codecs/read/formats/encoding.ts";
 import type { PlainType } from "../../lib/codecs/read/typing/mapping.ts";
 import type { ReadOptions } from "../../lib/codecs/read/options.ts";
 import { SCALAR_KINDS } from "../../lib/columns/types.ts";
-import type { PackagedReaders } from "../../lib/sources/plain/open.ts";
+import { PACKAGED_READERS } from "../../lib/packaged/mod.ts";
 import { PlainFile } from "../../lib/sources/plain/plain_file.ts";
 import type { Choices } from "../../lib/sources/plain/targets.ts";
 import { quoted } from "../../lib/text/printable.ts";
@@ -12,13 +12,6 @@ import { UsageError } from "./command.ts";
 import type { Invocation } from "./invocation.ts";
 import { Progress } from "../output/progress.ts";
 import { report } from "../output/terminal.ts";
-
-const READERS: PackagedReaders = {
-  xlsx: async (input, options) =>
-    (await import("../../lib/packaged/xlsx/read.ts")).openXlsx(input, options),
-  parquet: async (input, options) =>
-    (await import("../../lib/packaged/parquet/read.ts")).openParquet(input, options),
-};
 
 const SEPARATOR_NAMES = new Map([
   ["tab", "\t"],
@@ -93,5 +86,5 @@ export function openFile(
 ): Promise<PlainFile> {
   const onProgress = (share?: number): void =>
     progress.update(() => share === undefined ? path : `${path}  ${Math.floor(share * 100)}%`);
-  return PlainFile.open(path, { ...options, progress: onProgress }, READERS, threads);
+  return PlainFile.open(path, { ...options, progress: onProgress }, PACKAGED_READERS, threads);
 }

@@ -1,4 +1,4 @@
-import type { Batch, Rows } from "../../lib/columns/vector.ts";
+import { type Rows, watchRows } from "../../lib/columns/vector.ts";
 import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import type { Threads } from "../../lib/threads/mod.ts";
 import { UsageError } from "../arguments/command.ts";
@@ -25,17 +25,6 @@ export function rowFormat(invocation: Invocation): RowFormat {
 /** A binary file holds one result: a second cannot follow it on the same output. */
 export function isBinaryFormat(format: RowFormat): boolean {
   return format === "xlsx" || format === "parquet";
-}
-
-/** The same rows, with `onBatch` told the size of each batch as it is read. */
-export function watchRows(rows: Rows, onBatch: (length: number) => void): Rows {
-  async function* batches(): AsyncGenerator<Batch> {
-    for await (const batch of rows.batches) {
-      onBatch(batch.length);
-      yield batch;
-    }
-  }
-  return { ...rows, batches: batches() };
 }
 
 async function chunksOf(

@@ -1,7 +1,7 @@
 import { ZiqError } from "../../lib/text/error.ts";
 import { counted, printable } from "../../lib/text/printable.ts";
-import { firstFailure, reportFailure } from "../dispatch.ts";
 import type { Invocation } from "../arguments/invocation.ts";
+import { firstFailure, reportFailure } from "../output/failure.ts";
 import { ClosedPipe, STDERR, styled, tell, watchForInterruption } from "../output/terminal.ts";
 import { VERSION } from "../../lib/text/version.ts";
 import type { ChosenDatabase } from "./chosen_database.ts";

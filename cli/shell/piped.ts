@@ -1,7 +1,7 @@
 import { STDIN_NAME } from "../../lib/files/read.ts";
 import type { Diagnostic } from "../../lib/text/diagnostic.ts";
-import { diagnosticsOf, firstFailure, showStack } from "../dispatch.ts";
 import type { Invocation } from "../arguments/invocation.ts";
+import { diagnosticsOf, firstFailure, showStack } from "../output/failure.ts";
 import { outliveReader, report } from "../output/terminal.ts";
 import { type Entry, readEntry } from "./entries.ts";
 import { PipedLines } from "./piped_lines.ts";

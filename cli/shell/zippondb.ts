@@ -3,8 +3,8 @@ import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import { renderDiagnostic } from "../../lib/text/diagnostic.ts";
 import { decodeUtf8 } from "../../lib/text/utf8.ts";
 import { UsageError } from "../arguments/command.ts";
-import { diagnosticsOf, firstFailure, reportFailure } from "../dispatch.ts";
 import type { Invocation } from "../arguments/invocation.ts";
+import { diagnosticsOf, firstFailure, reportFailure } from "../output/failure.ts";
 import {
   type Captured,
   captureOutput,

@@ -7,7 +7,6 @@ export const ABOUT_COMMANDS: readonly Command[] = [
     summary: "List the commands, or explain one",
     flags: [],
     examples: ["ziq help zon fmt"],
-    load: async () => (await import("../commands/help.ts")).help,
   },
   {
     name: "version",
@@ -15,7 +14,6 @@ export const ABOUT_COMMANDS: readonly Command[] = [
     summary: "Print the version",
     flags: [],
     examples: ["ziq --version"],
-    load: async () => (await import("../commands/help.ts")).version,
   },
   {
     name: "completions",
@@ -26,7 +24,6 @@ export const ABOUT_COMMANDS: readonly Command[] = [
       "source <(ziq completions bash)",
       "ziq completions fish > ~/.config/fish/completions/ziq.fish",
     ],
-    load: async () => (await import("../reference/completions.ts")).completions,
   },
   {
     name: "man",
@@ -34,6 +31,5 @@ export const ABOUT_COMMANDS: readonly Command[] = [
     summary: "Print the man page",
     flags: [],
     examples: ["ziq man | man -l -", "ziq man > ~/.local/share/man/man1/ziq.1"],
-    load: async () => (await import("../reference/man.ts")).man,
   },
 ];

@@ -29,7 +29,6 @@ export const DATABASE_COMMANDS: readonly Command[] = [
       `ziq run 'GRAB User {name = $who}' --param 'who="Bob"' --db app`,
       `ziq run "GRAB sales [city, SUM(total)]" --from sales.csv`,
     ],
-    load: async () => (await import("../commands/database/run.ts")).run,
   },
   {
     name: "db new",
@@ -37,7 +36,6 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     summary: "Create a database; it never overwrites one",
     flags: [{ long: "schema", value: "FILE", summary: "The schema to start with" }],
     examples: ["ziq db new app --schema app.schema"],
-    load: async () => (await import("../commands/database/db.ts")).create,
   },
   {
     name: "db state",
@@ -45,7 +43,6 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     summary: "Show which database is in use, its kind and its size",
     flags: [FORMAT, ...DATABASE_FLAGS],
     examples: ["ziq db state --db app"],
-    load: async () => (await import("../commands/database/db.ts")).state,
   },
   {
     name: "db metrics",
@@ -53,7 +50,6 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     summary: "Show the rows and bytes of each struct",
     flags: [FORMAT, ...DATABASE_FLAGS],
     examples: ["ziq db metrics --db app"],
-    load: async () => (await import("../commands/database/db.ts")).metrics,
   },
   {
     name: "db vacuum",
@@ -61,7 +57,6 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     summary: "Drop deleted rows and give their space back",
     flags: DATABASE_FLAGS,
     examples: ["ziq db vacuum --db app"],
-    load: async () => (await import("../commands/database/db.ts")).vacuum,
   },
   {
     name: "schema init",
@@ -70,7 +65,6 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     summary: "Give a database its first schema",
     flags: DATABASE_FLAGS,
     examples: ["ziq schema init app.schema --db app"],
-    load: async () => (await import("../commands/database/schema.ts")).init,
   },
   {
     name: "schema describe",
@@ -81,7 +75,6 @@ export const DATABASE_COMMANDS: readonly Command[] = [
       ...DATABASE_FLAGS,
     ],
     examples: ["ziq schema describe --db app > app.schema"],
-    load: async () => (await import("../commands/database/schema.ts")).describe,
   },
   {
     name: "schema migrate",
@@ -103,7 +96,6 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     examples: [
       "ziq schema migrate app.schema --rename User.name=User.full_name --dry-run --db app",
     ],
-    load: async () => (await import("../commands/database/schema.ts")).migrate,
   },
   {
     name: "schema types",
@@ -111,6 +103,5 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     summary: "Print TypeScript types for a schema file, or for the database's schema",
     flags: DATABASE_FLAGS,
     examples: ["ziq schema types app.schema > rows.ts"],
-    load: async () => (await import("../commands/database/schema.ts")).types,
   },
 ];

@@ -21,7 +21,6 @@ export const DUMP_COMMANDS: readonly Command[] = [
       'UUIDs, so "ziq import DIR" reads them back. zid writes a directory that ZipponDB opens.',
     flags: [{ long: "gzip", summary: "Compress each struct's file" }, ...DATABASE_FLAGS],
     examples: ["ziq dump csv out --db shop", "ziq dump ndjson out --gzip", "ziq dump zid old"],
-    load: async () => (await import("../commands/database/dump.ts")).dump,
   },
   {
     name: "db convert",
@@ -30,6 +29,5 @@ export const DUMP_COMMANDS: readonly Command[] = [
     details: "Ids and the order of rows are kept, and the ZipponDB directory is not changed.",
     flags: DATABASE_FLAGS,
     examples: ["ziq db convert shop --db old"],
-    load: async () => (await import("../commands/database/convert.ts")).convert,
   },
 ];

@@ -64,6 +64,5 @@ export const IMPORT_COMMANDS: readonly Command[] = [
       "ziq import Order orders.xlsx --link customer=email --date-order dmy",
       "ziq import backup/ --db copy",
     ],
-    load: async () => (await import("../commands/database/import.ts")).importRows,
   },
 ];

@@ -34,7 +34,6 @@ export const SERVE_COMMANDS: readonly Command[] = [
       "ziq serve data --types src",
       "ziq serve --db shop --host 0.0.0.0 --cert cert.pem --key key.pem --tokens tokens.txt",
     ],
-    load: async () => (await import("../commands/serve.ts")).serve,
   },
   {
     name: "token",
@@ -43,6 +42,5 @@ export const SERVE_COMMANDS: readonly Command[] = [
     details: 'The token itself is stored nowhere. "ziq serve --tokens FILE" accepts it.',
     flags: [{ long: "read-only", summary: "Make a token that may only read" }],
     examples: ["ziq token tokens.txt", "ziq token tokens.txt --read-only"],
-    load: async () => (await import("../commands/serve_tokens.ts")).token,
   },
 ];

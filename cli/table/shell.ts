@@ -21,7 +21,6 @@ export const SHELL_COMMANDS: readonly Command[] = [
       },
     ],
     examples: ["ziq --db app", "ziq --db :memory: < script.ziql", "ziq --zippondb --db old"],
-    load: async () => (await import("../commands/shell.ts")).shell,
   },
   {
     name: "db use",
@@ -31,6 +30,5 @@ export const SHELL_COMMANDS: readonly Command[] = [
       "or in a new one here, and keeps the rest of that file as it is.",
     flags: [],
     examples: ["ziq db use app"],
-    load: async () => (await import("../commands/database/use.ts")).recordChoice,
   },
 ];

@@ -15,7 +15,6 @@ export const STORE_COMMANDS: readonly Command[] = [
     details: `${FINDING_THE_TYPE} A folder stands for the stores in it.`,
     flags: [TYPES, TYPE, FORMAT],
     examples: ["ziq store info cats.db cats.events", "ziq store info data --types src"],
-    load: async () => (await import("../commands/store/info.ts")).info,
   },
   {
     name: "store dump",
@@ -39,7 +38,6 @@ export const STORE_COMMANDS: readonly Command[] = [
       "ziq store dump cats.events --limit 10 --format csv",
       "ziq store dump 0.zid --columns uuid,str,int",
     ],
-    load: async () => (await import("../commands/store/dump.ts")).dump,
   },
   {
     name: "store tree",
@@ -48,7 +46,6 @@ export const STORE_COMMANDS: readonly Command[] = [
     details: "Orphans and cycles are reported, and shown at the top level.",
     flags: [TYPES, TYPE, FORMAT],
     examples: ["ziq store tree scene.db", "ziq store tree scene.db --format json"],
-    load: async () => (await import("../commands/store/tree.ts")).tree,
   },
   {
     name: "store timeline",
@@ -86,7 +83,6 @@ export const STORE_COMMANDS: readonly Command[] = [
       "ziq store timeline cats.events --at 25",
       "ziq store timeline cats.events --follow",
     ],
-    load: async () => (await import("../commands/store/timeline.ts")).timeline,
   },
   {
     name: "store infer",
@@ -96,7 +92,6 @@ export const STORE_COMMANDS: readonly Command[] = [
       "so they are f0, f1 and so on: rename them and pass the result to --types.",
     flags: [],
     examples: ["ziq store infer cats.db", "ziq store infer cats.db > types.zig"],
-    load: async () => (await import("../commands/store/infer.ts")).infer,
   },
   {
     name: "store vacuum",
@@ -110,7 +105,6 @@ export const STORE_COMMANDS: readonly Command[] = [
       TYPE,
     ],
     examples: ["ziq store vacuum cats.db --events cats.events", "ziq store vacuum torn.events"],
-    load: async () => (await import("../commands/store/rewrite.ts")).vacuum,
   },
   {
     name: "store migrate",
@@ -133,7 +127,6 @@ export const STORE_COMMANDS: readonly Command[] = [
       "ziq store migrate cats.db --to CatV2 --types src",
       "ziq store migrate cats.db --to CatV2 --rename color=coat",
     ],
-    load: async () => (await import("../commands/store/rewrite.ts")).migrate,
   },
   {
     name: "store pack",
@@ -166,6 +159,5 @@ export const STORE_COMMANDS: readonly Command[] = [
       "ziq store pack cats.db cats.ndjson --types src --type Cat",
       "ziq store dump old.db | ziq store pack new.db --like old.db",
     ],
-    load: async () => (await import("../commands/store/pack.ts")).pack,
   },
 ];

@@ -9,7 +9,6 @@ export const UPKEEP_COMMANDS: readonly Command[] = [
     details: "It exits with 1 on damage. PATH is a backup or another database to check instead.",
     flags: DATABASE_FLAGS,
     examples: ["ziq db verify --db app", "ziq db verify monday.db"],
-    load: async () => (await import("../commands/database/upkeep.ts")).verify,
   },
   {
     name: "db backup",
@@ -19,7 +18,6 @@ export const UPKEEP_COMMANDS: readonly Command[] = [
       "after the time; by default it is the database's BACKUP/.",
     flags: DATABASE_FLAGS,
     examples: ["ziq db backup --db app", "ziq db backup monday.db --db app"],
-    load: async () => (await import("../commands/database/upkeep.ts")).backup,
   },
   {
     name: "db restore",
@@ -29,7 +27,6 @@ export const UPKEEP_COMMANDS: readonly Command[] = [
       "database may be damaged or missing. PATH may also be another database's directory.",
     flags: DATABASE_FLAGS,
     examples: ["ziq db restore monday.db --db app"],
-    load: async () => (await import("../commands/database/upkeep.ts")).restore,
   },
   {
     name: "db recover",
@@ -38,6 +35,5 @@ export const UPKEEP_COMMANDS: readonly Command[] = [
     details: "A warning names each thing that is lost. --db may also name a damaged backup.",
     flags: [{ long: "strict", summary: "Exit with 1 if anything is lost" }, ...DATABASE_FLAGS],
     examples: ["ziq db recover saved --db app"],
-    load: async () => (await import("../commands/database/upkeep.ts")).recover,
   },
 ];

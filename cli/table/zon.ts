@@ -47,7 +47,6 @@ export const ZON_COMMANDS: readonly Command[] = [
       EXTENSIONS,
     ],
     examples: ["ziq zon fmt build.zig.zon", "ziq zon fmt --check --diff ."],
-    load: async () => (await import("../commands/zon/fmt.ts")).fmt,
   },
   {
     name: "zon check",
@@ -65,7 +64,6 @@ export const ZON_COMMANDS: readonly Command[] = [
       EXTENSIONS,
     ],
     examples: ["ziq zon check .", "ziq zon check --types app.zig --type Config config.zon"],
-    load: async () => (await import("../commands/zon/check.ts")).check,
   },
   {
     name: "zon get",
@@ -82,7 +80,6 @@ export const ZON_COMMANDS: readonly Command[] = [
       "ziq zon get build.zig.zon version -r",
       "ziq zon get build.zig.zon paths --format json",
     ],
-    load: async () => (await import("../commands/zon/read.ts")).get,
   },
   {
     name: "zon set",
@@ -94,7 +91,6 @@ export const ZON_COMMANDS: readonly Command[] = [
       "ziq zon set build.zig.zon version 1.2.0 --string",
       "ziq zon set build.zig.zon dependencies.zlib.lazy true",
     ],
-    load: async () => (await import("../commands/zon/edit.ts")).set,
   },
   {
     name: "zon append",
@@ -107,7 +103,6 @@ export const ZON_COMMANDS: readonly Command[] = [
       ...EDITING,
     ],
     examples: ["ziq zon append build.zig.zon paths LICENSE --string"],
-    load: async () => (await import("../commands/zon/edit.ts")).append,
   },
   {
     name: "zon del",
@@ -116,7 +111,6 @@ export const ZON_COMMANDS: readonly Command[] = [
     details: `${EDITS} The comment at the end of its line goes with it; those above it stay.`,
     flags: EDITING,
     examples: ["ziq zon del build.zig.zon dependencies.zlib"],
-    load: async () => (await import("../commands/zon/edit.ts")).del,
   },
   {
     name: "zon mv",
@@ -125,7 +119,6 @@ export const ZON_COMMANDS: readonly Command[] = [
     details: `${EDITS} TO is a field that does not exist yet, or an index in a tuple.`,
     flags: EDITING,
     examples: ["ziq zon mv build.zig.zon dependencies.zlib dependencies.zlib_ng"],
-    load: async () => (await import("../commands/zon/edit.ts")).mv,
   },
   {
     name: "zon find",
@@ -133,7 +126,6 @@ export const ZON_COMMANDS: readonly Command[] = [
     summary: "List the strings that contain some text; exit 1 if there is none",
     flags: [TEXT_OR_JSON, EXTENSIONS],
     examples: ["ziq zon find build.zig.zon https://"],
-    load: async () => (await import("../commands/zon/read.ts")).find,
   },
   {
     name: "zon replace",
@@ -142,7 +134,6 @@ export const ZON_COMMANDS: readonly Command[] = [
     details: "OLD is plain text, not a pattern. Names and comments are left alone.",
     flags: EDITING,
     examples: ["ziq zon replace build.zig.zon http:// https://"],
-    load: async () => (await import("../commands/zon/edit.ts")).replace,
   },
   {
     name: "zon merge",
@@ -151,7 +142,6 @@ export const ZON_COMMANDS: readonly Command[] = [
     details: "Structs merge field by field. Any other value replaces the earlier one.",
     flags: [EXTENSIONS],
     examples: ["ziq zon merge defaults.zon local.zon"],
-    load: async () => (await import("../commands/zon/read.ts")).merge,
   },
   {
     name: "zon diff",
@@ -160,7 +150,6 @@ export const ZON_COMMANDS: readonly Command[] = [
     details: "Layout, comments, spelling and the order of fields do not count.",
     flags: [TEXT_OR_JSON, EXTENSIONS],
     examples: ["ziq zon diff old.zon new.zon"],
-    load: async () => (await import("../commands/zon/read.ts")).diff,
   },
   {
     name: "zon to-json",
@@ -170,7 +159,6 @@ export const ZON_COMMANDS: readonly Command[] = [
       "is not UTF-8 an array of bytes. Numbers keep every digit.",
     flags: [...JSON_LAYOUT, EXTENSIONS],
     examples: ["ziq zon to-json build.zig.zon | jq .dependencies"],
-    load: async () => (await import("../commands/zon/read.ts")).toJson,
   },
   {
     name: "zon from-json",
@@ -178,7 +166,6 @@ export const ZON_COMMANDS: readonly Command[] = [
     summary: "Convert JSON to ZON",
     flags: [{ long: "compact", summary: "Leave out all optional whitespace" }, EXTENSIONS],
     examples: ["ziq zon from-json config.json > config.zon"],
-    load: async () => (await import("../commands/zon/read.ts")).fromJson,
   },
   {
     name: "zon hash",
@@ -186,6 +173,5 @@ export const ZON_COMMANDS: readonly Command[] = [
     summary: "Print a package's hash, as zig fetch does",
     flags: [EXTENSIONS],
     examples: ["ziq zon hash ."],
-    load: async () => (await import("../commands/zon/hash.ts")).hash,
   },
 ];

@@ -142,3 +142,14 @@ export function vectorBytes(vector: Vector): number {
       return nulls + vector.values.byteLength;
   }
 }
+
+/** The same rows, with `onBatch` told the size of each batch as it is read. */
+export function watchRows(rows: Rows, onBatch: (length: number) => void): Rows {
+  async function* batches(): AsyncGenerator<Batch> {
+    for await (const batch of rows.batches) {
+      onBatch(batch.length);
+      yield batch;
+    }
+  }
+  return { ...rows, batches: batches() };
+}

@@ -6,6 +6,12 @@ import { isDirectory } from "./walk.ts";
 import { ZiqError } from "../text/error.ts";
 import { randomUuid } from "../text/uuid.ts";
 
+export { existsSync as exists } from "node:fs";
+
+export function isEmptyFolder(folder: string): boolean {
+  return readdirSync(folder).length === 0;
+}
+
 /** Moves a finished draft's entries into an existing folder, which may be a mount point or in use. */
 function moveEntries(draft: string, folder: string): void {
   // DATA is what makes a folder a database, so it comes after the schema.

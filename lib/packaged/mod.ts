@@ -1,9 +1,17 @@
-import { encodeRows } from "../codecs/write/mod.ts";
+// The entry point of the formats that need an npm package, each of which is loaded on use. The
+// rest of the library never imports this folder: it is handed these functions.
+import { encodeRows, type TextFormat } from "../codecs/write/mod.ts";
 import type { Rows } from "../columns/vector.ts";
+import type { PackagedReaders } from "../sources/plain/open.ts";
 import type { Threads } from "../threads/mod.ts";
-import type { RowFormat } from "../../cli/table/flags.ts";
 
-export type FileFormat = Exclude<RowFormat, "table">;
+export type FileFormat = TextFormat | "xlsx" | "parquet";
+
+export const PACKAGED_READERS: PackagedReaders = {
+  xlsx: async (input, options) => (await import("./xlsx/read.ts")).openXlsx(input, options),
+  parquet: async (input, options) =>
+    (await import("./parquet/read.ts")).openParquet(input, options),
+};
 
 /** Rows as the bytes of a file. The next chunk may overwrite this one. */
 export async function fileChunks(
@@ -19,19 +27,4 @@ export async function fileChunks(
     default:
       return encodeRows(rows, format, threads);
   }
-}
-
-/** Passes chunks through gzip, which works on another thread while the next are made. */
-export async function writeGzipped(
-  chunks: AsyncIterable<Uint8Array>,
-  write: (bytes: Uint8Array) => void,
-): Promise<void> {
-  const { createGzip } = await import("node:zlib");
-  const { pipeline } = await import("node:stream/promises");
-  async function* copies(): AsyncGenerator<Uint8Array> {
-    for await (const chunk of chunks) yield new Uint8Array(chunk);
-  }
-  await pipeline(copies, createGzip({ chunkSize: 256 * 1024 }), async (packed) => {
-    for await (const chunk of packed) write(chunk);
-  });
 }

@@ -1,15 +1,14 @@
-// `ziq import DIR` where DIR is a database itself, as `dump zid` writes one.
+// The import of a folder that is a database itself, as `dump zid` writes one.
 import { findStruct, type Schema, type Struct } from "../../columns/schema.ts";
 import type { Source } from "../../columns/source.ts";
 import { typeName } from "../../columns/types.ts";
+import type { Pace } from "../../engine/pace.ts";
 import { openConnection } from "../connection.ts";
 import { exportRows } from "../../engine/export.ts";
 import { Loader } from "../../engine/write/load.ts";
 import { addStructs } from "../../engine/migrate/migrate.ts";
 import { currentMoment } from "../../engine/session.ts";
 import { ZiqError } from "../../text/error.ts";
-import { paceFor } from "../../../cli/commands/database/open_database.ts";
-import { Progress } from "../../../cli/output/progress.ts";
 
 function checkFits({ name, members }: Struct, schema: Schema, path: string): void {
   const own = findStruct(schema, name);
@@ -33,18 +32,18 @@ export async function importDatabase(
   source: Source,
   path: string,
   create: boolean,
+  pace: Pace,
 ): Promise<Map<string, number>> {
   using other = await openConnection(path, { readOnly: true, logLevel: "off" });
   using snapshot = other.source.read();
   using transaction = await source.write();
-  using progress = new Progress("importing");
   const { structs } = snapshot.schema;
   const missing = structs.filter(({ name }) => !findStruct(transaction.schema, name));
   if (missing.length > 0 && (create || transaction.schema.structs.length === 0)) {
     addStructs(transaction, missing);
   }
   for (const struct of structs) checkFits(struct, transaction.schema, path);
-  const loader = new Loader(transaction, paceFor(progress), currentMoment(source));
+  const loader = new Loader(transaction, pace, currentMoment(source));
   const counts = new Map<string, number>();
   for (const { name } of structs) {
     const { fields, batches } = exportRows(snapshot, name);

@@ -1,6 +1,7 @@
-// What `ziq import DIR` finds in its folder.
+// What an import finds in a folder of files.
 import { basename, join } from "node:path";
 import { DUMP_SCHEMA_FILE, parseDumpFileName } from "../../codecs/dump_names.ts";
+import type { ReadOptions } from "../../codecs/read/options.ts";
 import { looseLookup } from "../../codecs/read/typing/mapping.ts";
 import { findStruct, type Schema, type Struct } from "../../columns/schema.ts";
 import { readText } from "../../files/read.ts";
@@ -9,7 +10,6 @@ import { splitFileName } from "../../sources/plain/open.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import { parseSchema } from "../../ziql/schema/parser.ts";
-import { report } from "../../../cli/output/terminal.ts";
 
 export interface Folder {
   /** The structs of the folder's own schema that the database is to gain. */
@@ -18,7 +18,12 @@ export interface Folder {
   readonly paths: ReadonlyMap<string, string>;
 }
 
-export function readFolder(folder: string, schema: Schema, create: boolean): Folder {
+export function readFolder(
+  folder: string,
+  schema: Schema,
+  create: boolean,
+  report: ReadOptions["report"],
+): Folder {
   const schemaPath = join(folder, DUMP_SCHEMA_FILE);
   const takesSchema = (create || schema.structs.length === 0) && isFile(schemaPath);
   const structs = (takesSchema ? parseSchema(readText(schemaPath), schemaPath).structs : [])
@@ -30,7 +35,7 @@ export function readFolder(folder: string, schema: Schema, create: boolean): Fol
     // A spreadsheet leaves ~$Name.xlsx beside a workbook that it has open.
     if (stem === undefined || stem.startsWith("~$")) continue;
     if (splitFileName(path).format === undefined) {
-      report({
+      report?.({
         path,
         severity: "note",
         message: "left out: its name is not that of a file of rows",

@@ -1,0 +1,146 @@
+// Files of rows into a database, all or nothing.
+import { join } from "node:path";
+import type { ReadOptions } from "../../codecs/read/options.ts";
+import { findStruct, type Schema, type Struct } from "../../columns/schema.ts";
+import type { Source } from "../../columns/source.ts";
+import type { Pace } from "../../engine/pace.ts";
+import { Loader } from "../../engine/write/load.ts";
+import { addStructs } from "../../engine/migrate/migrate.ts";
+import { currentMoment } from "../../engine/session.ts";
+import { isDirectory } from "../../files/walk.ts";
+import type { PlainFile } from "../../sources/plain/plain_file.ts";
+import { type Choices, inferStruct, planLoad } from "../../sources/plain/targets.ts";
+import { ZiqError } from "../../text/error.ts";
+import { quoted } from "../../text/printable.ts";
+import { didYouMean } from "../../text/suggest.ts";
+import { defaultValue } from "../../ziql/bind/write.ts";
+import { checkQualified, choicesFor, MisplacedChoice } from "./choices.ts";
+import { type Folder, readFolder } from "./folder.ts";
+
+export interface ImportOptions {
+  /** Adds the structs that the database lacks. */
+  readonly create: boolean;
+  readonly reading: ReadOptions;
+  readonly choices: Choices;
+  readonly open: (path: string, options: ReadOptions) => Promise<PlainFile>;
+  readonly pace: Pace;
+  /** Called once every file has been read. */
+  readonly onSaving?: () => void;
+}
+
+export interface Imported {
+  /** Each struct's number of new rows. */
+  readonly counts: ReadonlyMap<string, number>;
+  /** The new structs whose types were worked out from their files. */
+  readonly inferred: readonly Struct[];
+}
+
+/** One open file on its way into a struct. */
+interface Load {
+  readonly struct: string;
+  readonly file: PlainFile;
+  choices: Choices;
+}
+
+function noSuchStruct(name: string, { structs }: Schema, path: string | undefined): ZiqError {
+  const guess = didYouMean(name, structs.map((struct) => struct.name));
+  const hint = `${guess ?? ""} --create adds it, with types inferred from the file`.trim();
+  return new ZiqError("not-found", `the database has no struct ${quoted(name)}`, { path, hint });
+}
+
+/** Infers the structs that the schema lacks, those with links last so that they can find theirs. */
+async function inferMissing(loads: readonly Load[], schema: Schema): Promise<Struct[]> {
+  const structs = [...schema.structs];
+  for (const load of loads.toSorted((a, b) => a.choices.links.size - b.choices.links.size)) {
+    if (findStruct(schema, load.struct) !== undefined) continue;
+    const inferred = await inferStruct(load.file, load.struct, { structs }, load.choices);
+    structs.push(inferred.struct);
+    load.choices = inferred.choices;
+  }
+  return structs.slice(schema.structs.length);
+}
+
+/** Adds the structs and loads the files, all or nothing. */
+async function loadAll(
+  source: Source,
+  added: readonly Struct[],
+  loads: readonly Load[],
+  { pace, onSaving }: ImportOptions,
+): Promise<Map<string, number>> {
+  using transaction = await source.write();
+  if (added.length > 0) addStructs(transaction, added);
+  const { schema } = transaction;
+  const now = currentMoment(source);
+  const loader = new Loader(transaction, pace, now);
+  const counts = new Map<string, number>();
+  for (const { struct: name, file, choices } of loads) {
+    const struct = findStruct(schema, name);
+    if (struct === undefined) throw noSuchStruct(name, schema, undefined);
+    const plan = await planLoad(file, struct, schema, choices, (it) => defaultValue(it, now));
+    counts.set(name, await loader.load(name, file.batches(plan.mapping), plan.linkKeys));
+  }
+  onSaving?.();
+  await loader.finish();
+  transaction.commit();
+  return counts;
+}
+
+/** The names that a struct's file is likely to have in its header, or to mean if it has none. */
+function namesFor(struct: Struct | undefined, { renames }: Choices): ReadOptions {
+  const names = struct?.members.filter((member) => !member.backLink).map(({ name }) => name);
+  return { expected: names && [...names, ...renames.keys()], positional: names?.slice(1) };
+}
+
+async function importFiles(
+  source: Source,
+  { structs, paths }: Folder,
+  inFolder: boolean,
+  options: ImportOptions,
+): Promise<Imported> {
+  const { create, reading, choices } = options;
+  const schema = { structs: [...source.peek((view) => view.schema).structs, ...structs] };
+  const loads: Load[] = [];
+  try {
+    // Slow pipes and inference come first, so that other writers do not wait for them.
+    for (const [name, path] of paths) {
+      const struct = findStruct(schema, name);
+      if (!struct && !create) throw noSuchStruct(name, schema, inFolder ? path : undefined);
+      const own = inFolder ? choicesFor(name, choices) : choices;
+      if (struct && own.types.size > 0) {
+        const reason = `--column-type is for a new struct, and ${quoted(name)} has its types`;
+        throw new MisplacedChoice("invalid", reason);
+      }
+      const file = await options.open(path, { ...reading, ...namesFor(struct, own) });
+      loads.push({ struct: name, file, choices: own });
+    }
+    const inferred = await inferMissing(loads, schema);
+    return { counts: await loadAll(source, [...structs, ...inferred], loads, options), inferred };
+  } finally {
+    for (const { file } of loads) file[Symbol.dispose]();
+  }
+}
+
+export function importFile(
+  source: Source,
+  struct: string,
+  path: string,
+  options: ImportOptions,
+): Promise<Imported> {
+  return importFiles(source, { structs: [], paths: new Map([[struct, path]]) }, false, options);
+}
+
+/** Imports a folder with a file for each struct, or one that is a database itself. */
+export async function importFolder(
+  source: Source,
+  path: string,
+  options: ImportOptions,
+): Promise<Imported> {
+  const { create, reading, choices, pace } = options;
+  if (isDirectory(join(path, "DATA"))) {
+    const { importDatabase } = await import("./database.ts");
+    return { counts: await importDatabase(source, path, create, pace), inferred: [] };
+  }
+  const folder = readFolder(path, source.peek((view) => view.schema), create, reading.report);
+  checkQualified(choices, folder);
+  return await importFiles(source, folder, true, options);
+}
