@@ -126,3 +126,29 @@ test("the library never prints or exits", () => {
   );
   assert.deepEqual(noisy.map(({ path }) => path), []);
 });
+
+test("files are opened only through lib/files/node.ts, which keeps a database's locks", () => {
+  const matching = (pattern) =>
+    FILES.filter(({ code }) => pattern.test(code)).map(({ path }) => path);
+  const harmless =
+    /^(constants|(access|exists|[fl]?stat|mkdir|mkdtemp|readdir|readlink|realpath|rm|rmdir)Sync)$/;
+  const direct = FILES.flatMap(({ path, code }) =>
+    [...code.matchAll(/^import (?!type )([^;]*?) from "(?:node:)?fs(?:\/promises)?"/gm)]
+      .flatMap(([, names]) => names.replace(/type \w+/g, "").match(/[\w*]+/g) ?? [])
+      .filter((name) => !harmless.test(name))
+      .map((name) => `${path} takes ${name} from node:fs, not from the fs of lib/files/node.ts`)
+  );
+  assert.deepEqual(direct, []);
+  assert.deepEqual(matching(/(?<!typeof import)\("(node:)?fs(\/promises)?"\)/), [
+    "lib/files/held.ts",
+  ]);
+  const unguardedCalls =
+    /\bfs\.(promises|create\w+Stream|cpSync|cp|open|openAsBlob|close|truncate|rename|\w+File)\b|\b(Bun|Deno)\.(file|write|open|create|read|copy|mmap)/;
+  assert.deepEqual(matching(unguardedCalls), []);
+  assert.deepEqual(
+    matching(/\bunguarded\b/).filter((path) =>
+      !/^lib\/(files\/(held|node)\.ts|sources\/native\/)/.test(path)
+    ),
+    [],
+  );
+});

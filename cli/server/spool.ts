@@ -1,10 +1,10 @@
 // Holds a response between the query and the client. So the status is known before the first byte
 // is sent, and a slow client holds neither a lock nor a snapshot.
 import { randomUUID } from "node:crypto";
-import { closeSync, openSync, readSync, unlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onFile } from "../../lib/files/failure.ts";
+import { fs } from "../../lib/files/node.ts";
 import { writeAll } from "../../lib/files/replace.ts";
 import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import { counted } from "../../lib/text/printable.ts";
@@ -17,8 +17,8 @@ const STALL_MS = 120_000;
 
 function openNamelessFile(): number {
   const path = join(tmpdir(), `ziq-result-${randomUUID()}`);
-  const descriptor = openSync(path, "wx+", 0o600);
-  unlinkSync(path);
+  const descriptor = fs.openSync(path, "wx+", 0o600);
+  fs.unlinkSync(path);
   return descriptor;
 }
 
@@ -29,13 +29,13 @@ function fileStream(descriptor: number): ReadableStream<Uint8Array> {
   let timer: ReturnType<typeof setTimeout> | undefined;
   const close = (): void => {
     clearTimeout(timer);
-    if (isOpen) closeSync(descriptor);
+    if (isOpen) fs.closeSync(descriptor);
     isOpen = false;
   };
   return new ReadableStream({
     pull(controller) {
       const chunk = new Uint8Array(CHUNK_BYTES);
-      const length = readSync(descriptor, chunk, 0, CHUNK_BYTES, position);
+      const length = fs.readSync(descriptor, chunk, 0, CHUNK_BYTES, position);
       position += length;
       if (length === 0) {
         close();
@@ -87,7 +87,7 @@ export class Spool implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
+    if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
   }
 
   #flush(): void {

@@ -1,6 +1,6 @@
-import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
+import { fs } from "../../lib/files/node.ts";
 import { replaceFile } from "../../lib/files/replace.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { encodeUtf8 } from "../../lib/text/utf8.ts";
@@ -23,7 +23,7 @@ export class History {
 
   constructor() {
     this.#withFile((path) => {
-      const all = readFileSync(path, "utf8").split(/\r?\n/).filter(Boolean);
+      const all = fs.readFileSync(path, "utf8").split(/\r?\n/).filter(Boolean);
       this.#entries = all.slice(-KEPT_ENTRIES).map(printable);
       if (all.length < 2 * KEPT_ENTRIES) return;
       replaceFile(path, encodeUtf8(`${this.#entries.join("\n")}\n`));
@@ -39,8 +39,8 @@ export class History {
     if (entry.length > LONGEST_ENTRY || entry === this.#entries.at(-1)) return;
     this.#entries.push(entry);
     this.#withFile((path) => {
-      mkdirSync(dirname(path), { recursive: true });
-      appendFileSync(path, `${entry}\n`, { mode: 0o600 });
+      fs.mkdirSync(dirname(path), { recursive: true });
+      fs.appendFileSync(path, `${entry}\n`, { mode: 0o600 });
     });
   }
 

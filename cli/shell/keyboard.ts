@@ -1,4 +1,4 @@
-import { closeSync, constants, openSync, readSync } from "node:fs";
+import { fs } from "../../lib/files/node.ts";
 
 const CTRL_C = "\x03";
 const CTRL_D = "\x04";
@@ -17,7 +17,7 @@ export interface Input {
 /** A second way to the terminal, which can be read at any moment without waiting. */
 function openForPolling(): number | undefined {
   try {
-    return openSync("/dev/tty", constants.O_RDONLY | constants.O_NONBLOCK);
+    return fs.openSync("/dev/tty", fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
   } catch {
     // On Windows, Ctrl-C is seen only when the work returns to the event loop.
     return undefined;
@@ -90,7 +90,7 @@ export class Keyboard implements Disposable {
     const bytes = new Uint8Array(4096);
     let count = 0;
     try {
-      count = readSync(this.#device, bytes, 0, bytes.length, null);
+      count = fs.readSync(this.#device, bytes, 0, bytes.length, null);
     } catch {
       // No key is waiting.
     }
@@ -98,7 +98,7 @@ export class Keyboard implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    if (this.#device !== undefined) closeSync(this.#device);
+    if (this.#device !== undefined) fs.closeSync(this.#device);
     if (!this.#ended) process.stdin.setRawMode(false);
   }
 

@@ -1,6 +1,6 @@
-import { mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { onFile } from "./failure.ts";
+import { fs } from "./node.ts";
 import { makeDirectory, syncPath } from "./replace.ts";
 import { isDirectory } from "./walk.ts";
 import { ZiqError } from "../text/error.ts";
@@ -9,14 +9,14 @@ import { randomUuid } from "../text/uuid.ts";
 export { existsSync as exists } from "node:fs";
 
 export function isEmptyFolder(folder: string): boolean {
-  return readdirSync(folder).length === 0;
+  return fs.readdirSync(folder).length === 0;
 }
 
 /** Moves a finished draft's entries into an existing folder, which may be a mount point or in use. */
 function moveEntries(draft: string, folder: string): void {
   // DATA is what makes a folder a database, so it comes after the schema.
-  const names = readdirSync(draft).sort((a, b) => +(a === "DATA") - +(b === "DATA"));
-  for (const name of names) renameSync(join(draft, name), join(folder, name));
+  const names = fs.readdirSync(draft).sort((a, b) => +(a === "DATA") - +(b === "DATA"));
+  for (const name of names) fs.renameSync(join(draft, name), join(folder, name));
 }
 
 /** An error about a file in the draft, told with the path that the user would look for. */
@@ -38,17 +38,17 @@ export async function buildFolder(
   const name = `.${basename(resolve(folder)).slice(0, 48)}.${randomUuid().slice(0, 8)}.tmp`;
   const draft = join(parent, name);
   makeDirectory(parent);
-  onFile("create the directory", folder, () => mkdirSync(draft));
+  onFile("create the directory", folder, () => fs.mkdirSync(draft));
   try {
     await fill(draft);
     onFile("write", folder, () => {
       if (exists) moveEntries(draft, folder);
-      else renameSync(draft, folder);
+      else fs.renameSync(draft, folder);
       syncPath(parent);
     });
   } catch (error) {
     throw restated(error, draft, folder);
   } finally {
-    rmSync(draft, { recursive: true, force: true });
+    fs.rmSync(draft, { recursive: true, force: true });
   }
 }

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
-import { closeSync, existsSync, openSync, readdirSync, readlinkSync } from "node:fs";
 import { join, posix, sep } from "node:path";
 import { onFile } from "../../../lib/files/failure.ts";
+import { fs } from "../../../lib/files/node.ts";
 import { readBytes, readSome } from "../../../lib/files/read.ts";
 import { isFile } from "../../../lib/files/walk.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
@@ -26,7 +26,7 @@ interface Member {
 
 function readManifest(directory: string): Manifest {
   const path = join(directory, MANIFEST_NAME);
-  if (!existsSync(path)) return NO_MANIFEST;
+  if (!fs.existsSync(path)) return NO_MANIFEST;
   const tree = parseTree(readBytes(path), { path });
   const findings = new Findings(tree);
   const manifest = new ManifestRules(tree, findings).read();
@@ -47,7 +47,7 @@ function listMembers(root: string, paths: readonly string[]): Member[] {
   const visit = (prefix: string, takesAll: boolean): void => {
     const folder = join(root, prefix);
     for (
-      const entry of onFile("list", folder, () => readdirSync(folder, { withFileTypes: true }))
+      const entry of onFile("list", folder, () => fs.readdirSync(folder, { withFileTypes: true }))
     ) {
       const name = prefix + entry.name;
       const counts = takesAll || included.has(name);
@@ -67,7 +67,7 @@ function listMembers(root: string, paths: readonly string[]): Member[] {
 
 /** Feeds a file to `take` in pieces, and returns its size. */
 function stream(path: string, buffer: Uint8Array, take: (piece: Uint8Array) => void): number {
-  const descriptor = openSync(path, "r");
+  const descriptor = fs.openSync(path, "r");
   try {
     let size = 0;
     for (let count; (count = readSome(descriptor, buffer)) > 0; size += count) {
@@ -75,7 +75,7 @@ function stream(path: string, buffer: Uint8Array, take: (piece: Uint8Array) => v
     }
     return size;
   } finally {
-    closeSync(descriptor);
+    fs.closeSync(descriptor);
   }
 }
 
@@ -94,7 +94,7 @@ export function hash(invocation: Invocation): void {
     const path = join(root, member.name);
     const one = createHash("sha256").update(member.name);
     onFile("read", path, () => {
-      if (member.isLink) return one.update(readlinkSync(path).replaceAll(sep, "/"));
+      if (member.isLink) return one.update(fs.readlinkSync(path).replaceAll(sep, "/"));
       one.update("\0\0");
       size += stream(path, buffer, (piece) => {
         one.update(piece);

@@ -1,8 +1,9 @@
 import { Buffer } from "node:buffer";
-import * as fs from "node:fs";
+import type { Stats } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { displayName, readSome, STDIN } from "../../files/read.ts";
 import { writeAll } from "../../files/replace.ts";
 
@@ -31,7 +32,7 @@ export function bytesInMemory(name: string, content: Uint8Array, version?: strin
   };
 }
 
-export function versionOf({ ino, size, mtimeMs }: fs.Stats): string {
+export function versionOf({ ino, size, mtimeMs }: Stats): string {
   return `${ino}:${size}:${mtimeMs}`;
 }
 

@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { syncPath, writeAll } from "../../files/replace.ts";
 import { realPath } from "../../files/real_path.ts";
 

@@ -1,9 +1,9 @@
 // Replaces several stores as one: a table renumbered without its events would be silently wrong.
 // Each new content is staged beside its store, then a note that lists them all is put beside each.
 // Once every note is there the swap has happened, and whoever opens any of them finishes it.
-import * as fs from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { readText } from "../../files/read.ts";
 import { replaceFile, Replacement, syncPath } from "../../files/replace.ts";
 import { ZiqError } from "../../text/error.ts";

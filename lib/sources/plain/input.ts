@@ -1,7 +1,7 @@
-import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onFile } from "../../files/failure.ts";
+import { fs } from "../../files/node.ts";
 import { displayName, readSome, STDIN } from "../../files/read.ts";
 import { writeAll } from "../../files/replace.ts";
 import { ByteBuffer } from "../../text/byte_buffer.ts";
@@ -26,8 +26,8 @@ export class Input implements Disposable {
   /** Opens a file, or reads a pipe or standard input ("-") to its end. */
   static async open(path: string, progress?: () => void): Promise<Input> {
     const name = displayName(path);
-    const descriptor = path === STDIN ? 0 : onFile("read", name, () => openSync(path, "r"));
-    const stats = onFile("read", name, () => fstatSync(descriptor));
+    const descriptor = path === STDIN ? 0 : onFile("read", name, () => fs.openSync(path, "r"));
+    const stats = onFile("read", name, () => fs.fstatSync(descriptor));
     if (path !== STDIN && stats.isFile() && stats.size > 0) {
       const input = new Input(name);
       input.#descriptor = descriptor;
@@ -37,7 +37,7 @@ export class Input implements Disposable {
     try {
       return await Input.collect(name, drain(descriptor, name, progress));
     } finally {
-      if (path !== STDIN) closeSync(descriptor);
+      if (path !== STDIN) fs.closeSync(descriptor);
     }
   }
 
@@ -64,7 +64,11 @@ export class Input implements Disposable {
     let at = 0;
     for (let count = 1; count > 0 && at < bytes.length; at += count) {
       const length = Math.min(bytes.length - at, 2 ** 30);
-      count = onFile("read", this.name, () => readSync(descriptor, bytes, at, length, start + at));
+      count = onFile(
+        "read",
+        this.name,
+        () => fs.readSync(descriptor, bytes, at, length, start + at),
+      );
     }
     return at === bytes.length ? bytes : bytes.slice(0, at);
   }
@@ -77,8 +81,8 @@ export class Input implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
-    if (this.#folder !== undefined) rmSync(this.#folder, { recursive: true, force: true });
+    if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
+    if (this.#folder !== undefined) fs.rmSync(this.#folder, { recursive: true, force: true });
     this.#descriptor = this.#folder = undefined;
   }
 
@@ -86,10 +90,10 @@ export class Input implements Disposable {
     this.size += block.length;
     if (this.size <= MEMORY_BYTES) return this.#memory.append(block);
     if (this.#descriptor === undefined) {
-      this.#folder = mkdtempSync(join(tmpdir(), "ziq-"));
-      this.#descriptor = openSync(join(this.#folder, "input"), "wx+", 0o600);
+      this.#folder = fs.mkdtempSync(join(tmpdir(), "ziq-"));
+      this.#descriptor = fs.openSync(join(this.#folder, "input"), "wx+", 0o600);
       // Where an open file can lose its name, not even a killed process leaves it behind.
-      if (process.platform !== "win32") rmSync(this.#folder, { recursive: true });
+      if (process.platform !== "win32") fs.rmSync(this.#folder, { recursive: true });
       writeAll(this.#descriptor, this.#memory.view());
       this.#memory = new ByteBuffer(0);
     }
