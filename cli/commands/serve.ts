@@ -109,11 +109,13 @@ function checkPath(path: string): void {
   report({ severity: "warning", message: "there is no datastor file here yet", path });
 }
 
-function connect(invocation: Invocation): Promise<Connection> {
+async function connect(invocation: Invocation): Promise<Connection> {
   const chosen = settings(invocation);
   if (!chosen.db && invocation.operands.length > 0) return openConnection(IN_MEMORY);
   if (!invocation.has("read-only")) return openChosen(invocation);
-  return openConnection(databasePath(invocation), { ...chosen, readOnly: true });
+  const connection = await openConnection(databasePath(invocation), { ...chosen, readOnly: true });
+  connection.warnings.forEach(report);
+  return connection;
 }
 
 /** Resolves at the next SIGTERM or SIGINT. */

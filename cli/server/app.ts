@@ -1,6 +1,7 @@
 // The routes.
 import { type Context, Hono } from "hono";
 import type { Connection } from "../../lib/database/connection.ts";
+import { DisplacedError } from "../../lib/sources/native/sqlite_files.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { quoted } from "../../lib/text/printable.ts";
 import { Activity } from "./activity.ts";
@@ -51,6 +52,17 @@ async function viewerFile(call: Call): Promise<Response> {
   return (await import("./viewer_files.ts")).viewerResponse(call.req.raw, call.req.path);
 }
 
+/** It needs no token, so it does not say what is damaged. */
+function health({ source }: Connection): Response {
+  try {
+    source.read()[Symbol.dispose]();
+  } catch (error) {
+    if (!(error instanceof ZiqError) || error instanceof DisplacedError) throw error;
+    throw new Refusal(503, error.code, "the database cannot be read", { hint: "/schema says why" });
+  }
+  return new Response('{"status":"ok"}', JSON_INIT);
+}
+
 export function createApp(parts: AppParts): App {
   const { connection, shelf, gate } = parts;
   const activity = new Activity();
@@ -92,7 +104,7 @@ export function createApp(parts: AppParts): App {
     const json = await timelineJson(await storeOf(call).contents(), parents, asked);
     return new Response(json, JSON_INIT);
   });
-  hono.get("/health", () => new Response('{"status":"ok"}', JSON_INIT));
+  hono.get("/health", () => health(connection));
   hono.get("/openapi.json", () => jsonResponse(OPENAPI));
   hono.get("/", viewerFile);
   hono.get("/viewer/:file", viewerFile);

@@ -34,7 +34,7 @@ function parameter(name: string, description: string, schema: object, place = "q
 
 const REFUSALS = {
   403: failure("The Host or Origin is not this server's, or the script writes and may not."),
-  503: failure("The server is stopping, or another writer holds the lock."),
+  503: failure("The server is stopping, another writer holds the lock, or the database is gone."),
 };
 
 function open(operationId: string, summary: string, ok: object, more: object = {}): object {
@@ -216,7 +216,13 @@ export const OPENAPI: object = {
       parameter("parents", "The table or tree that holds the parents.", text),
       ...PAGE,
     ]),
-    "/health": { get: open("health", "Liveness", answer("Alive.", record({ status: text }))) },
+    "/health": {
+      get: open(
+        "health",
+        "Health",
+        answer("The database is in place and can be read.", record({ status: text })),
+      ),
+    },
     "/openapi.json": {
       get: open("openapi", "This description", answer("OpenAPI 3.1.", { type: "object" })),
     },

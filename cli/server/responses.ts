@@ -1,5 +1,6 @@
 import { fileFailure } from "../../lib/files/failure.ts";
 import { exactJson } from "../../lib/json/exact.ts";
+import { DisplacedError } from "../../lib/sources/native/sqlite_files.ts";
 import { type ErrorCode, ZiqError } from "../../lib/text/error.ts";
 import { report, tell } from "../output/terminal.ts";
 
@@ -55,7 +56,8 @@ export function errorResponse(thrown: unknown, completed?: number): Response {
       error: { message, line, column, code: error.code, hint, excerpt, completed },
     }),
     {
-      status: refusal?.status ?? STATUSES[error.code] ?? 400,
+      status: refusal?.status ??
+        (error instanceof DisplacedError ? 503 : STATUSES[error.code] ?? 400),
       headers: { ...JSON_INIT.headers, ...refusal?.headers },
     },
   );

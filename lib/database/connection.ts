@@ -12,6 +12,7 @@ import {
 import { type NativeOptions, NativeSource } from "../sources/native/source.ts";
 import { closedError } from "../sources/native/sqlite_connection.ts";
 import { DEFAULT_LOCK_TIMEOUT_MS } from "../sources/write_queue.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";
 import type { Threads } from "../threads/mod.ts";
 import { parseScript } from "../ziql/syntax/query_parser.ts";
@@ -38,6 +39,8 @@ export class Connection implements Disposable {
   readonly native: NativeSource | undefined;
   readonly threads: Threads;
   readonly log: Log;
+  /** What was found amiss when the database was opened. */
+  readonly warnings: readonly Diagnostic[];
   readonly lockTimeoutMs: number;
   readonly #closing = new AbortController();
   /** Fires when the database is closed. */
@@ -59,6 +62,8 @@ export class Connection implements Disposable {
       logLevel,
       this.native === undefined || readOnly,
     );
+    this.warnings = this.native?.container.warnings ?? [];
+    for (const warning of this.warnings) this.log.warning(warning);
   }
 
   /** The native store, for work that a ZipponDB directory does not support. */

@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import type { Transaction } from "../columns/source.ts";
 import { Pace } from "../engine/pace.ts";
 import { type Result, Session } from "../engine/session.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
 import { cancelled, ZiqError } from "../text/error.ts";
 import { unlessAborted } from "../threads/abort.ts";
 import { parseSchema } from "../ziql/schema/parser.ts";
@@ -56,6 +57,8 @@ export interface MigrateOptions extends CallOptions {
 
 /** An open database. Its calls may overlap: each reader sees one snapshot, and writers take turns. */
 export interface Database extends Queries, AsyncDisposable, Disposable {
+  /** What was found amiss on opening, such as a damaged log that a crash left. */
+  readonly warnings: readonly Diagnostic[];
   /**
    * Runs a function as one transaction, which commits when it returns and rolls back when it
    * throws. Use its argument for the queries; a call that fails undoes only itself. A signal
@@ -79,6 +82,10 @@ class OpenDatabase extends QueryRunner implements Database {
   readonly #inside = new AsyncLocalStorage<Session>();
   /** Inside the source of an insert: makes that insert let go of the lock. */
   readonly #giveWay = new AsyncLocalStorage<() => void>();
+
+  get warnings(): readonly Diagnostic[] {
+    return this.connection.warnings;
+  }
 
   async transaction<T>(
     work: (transaction: Queries) => T | Promise<T>,

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import type { StatementReport } from "../engine/session.ts";
 import { RotatingLog } from "../files/rotating_log.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";
 import { chainWrites } from "../ziql/syntax/tree.ts";
 
@@ -38,6 +39,11 @@ export class Log {
   /** Records that a transaction was left open, so the writes logged since it began are undone. */
   rollback(): void {
     if (!this.#writesOnly) this.#append("info", "rollback", {});
+  }
+
+  /** Records what was found amiss in the files. It may be the only trace of that. */
+  warning({ message, path }: Diagnostic): void {
+    this.#append("warn", "warning", { message, file: path });
   }
 
   /** An error's message may quote a parameter, so only its code and place are kept. */

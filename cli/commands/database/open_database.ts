@@ -9,7 +9,7 @@ import type { Invocation } from "../../arguments/invocation.ts";
 import { firstFailure } from "../../output/failure.ts";
 import type { Progress } from "../../output/progress.ts";
 import { type Settings, settings } from "../../settings/settings.ts";
-import { ClosedPipe, interruptSignal } from "../../output/terminal.ts";
+import { ClosedPipe, interruptSignal, report } from "../../output/terminal.ts";
 
 export function readSchema(path: string): Schema {
   return parseSchema(readText(path), displayName(path));
@@ -45,6 +45,7 @@ export async function openAt(
     ? fallback
     : readSchema(schemaPath);
   const connection = await openConnection(path, options, schema);
+  connection.warnings.forEach(report);
   try {
     if (schemaPath !== undefined) await attachNamedSchema(connection, schemaPath);
     return connection;

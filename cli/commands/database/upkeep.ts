@@ -48,12 +48,13 @@ export async function restore(invocation: Invocation): Promise<void> {
   const directory = onDisk(databasePath(invocation));
   using progress = new Progress("restoring");
   const from = invocation.operand(0);
-  const { rows, kept } = await restoreDatabase(
+  const { rows, kept, warnings } = await restoreDatabase(
     directory,
     from,
     settings(invocation),
     paceFor(progress),
   );
+  warnings.forEach(report);
   tell(`Restored ${counted(rows, "row")} to ${printable(directory)}.`);
   if (kept !== undefined) tell(`What was there is kept as ${printable(kept)}.`);
 }

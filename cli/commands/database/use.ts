@@ -19,7 +19,8 @@ export function chosenDirectory(invocation: Invocation): string {
 /** `db use` outside the shell. */
 export async function recordChoice(invocation: Invocation): Promise<void> {
   const directory = chosenDirectory(invocation);
-  (await openConnection(directory))[Symbol.dispose]();
+  using connection = await openConnection(directory);
+  connection.warnings.forEach(report);
   const path = findConfiguration() ?? resolve(CONFIGURATION_NAME);
   replaceFile(path, encodeUtf8(await withChosenDatabase(path, directory)));
   tell(`Using ${printable(directory)}, as recorded in ${printable(nearPath(path))}.`);

@@ -36,7 +36,7 @@ export async function importDatabase(
 ): Promise<Map<string, number>> {
   using other = await openConnection(path, { readOnly: true, logLevel: "off" });
   using snapshot = other.source.read();
-  using transaction = await source.write();
+  using transaction = await source.write(pace.signal);
   const { structs } = snapshot.schema;
   const missing = structs.filter(({ name }) => !findStruct(transaction.schema, name));
   if (missing.length > 0 && (create || transaction.schema.structs.length === 0)) {

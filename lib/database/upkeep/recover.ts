@@ -6,6 +6,7 @@ import { copyAll } from "../../engine/copy.ts";
 import { liveRows } from "../../engine/export.ts";
 import { Pace } from "../../engine/pace.ts";
 import { createNativeSource } from "../../sources/native/directory.ts";
+import type { Container } from "../../sources/native/container.ts";
 import { salvage } from "../../sources/native/salvage.ts";
 import type { NativeOptions } from "../../sources/native/source.ts";
 import { SqliteContainer } from "../../sources/native/sqlite_container.ts";
@@ -29,16 +30,18 @@ async function holdStill(
   file: string,
   { lockTimeoutMs }: NativeOptions,
   { signal }: Pace,
-): Promise<Disposable> {
+): Promise<Disposable & Pick<Container, "warnings">> {
   let container: SqliteContainer | undefined;
   try {
     container = new SqliteContainer(file);
     await new WriteQueue(file, lockTimeoutMs).enter(() => container!.tryWrite(), signal);
   } catch (error) {
     container?.close();
-    if (!(error instanceof ZiqError) || error.code === "busy" || signal?.aborted) throw error;
+    if (
+      !(error instanceof ZiqError) || ["busy", "conflict"].includes(error.code) || signal?.aborted
+    ) throw error;
   }
-  return { [Symbol.dispose]: () => container?.close() };
+  return { warnings: container?.warnings, [Symbol.dispose]: () => container?.close() };
 }
 
 /** Gives a new id to each row whose own is lost, or was given to a later row too. Returns how many. */
@@ -103,11 +106,8 @@ export async function recover(
   pace = new Pace(),
 ): Promise<Recovered> {
   const file = nativeFileAt(path, "recover");
-  using held = new DisposableStack();
-  const lock = held.use(await holdStill(file, options, pace));
-  const pages = held.use(new SqlitePages(file));
-  // The pages can be closed only once SQLite has let go of the file.
-  held.use(lock);
+  using lock = await holdStill(file, options, pace);
+  using pages = new SqlitePages(file);
   const remains = salvage(file, pages);
   let rows = 0;
   let mended: string[] = [];
@@ -119,5 +119,6 @@ export async function recover(
     transaction.commit();
   });
   created.close();
-  return { rows, losses: [...remains.losses, ...mended] };
+  const ofLog = lock.warnings?.map(({ message }) => message) ?? [];
+  return { rows, losses: [...ofLog, ...remains.losses, ...mended] };
 }

@@ -13,6 +13,7 @@ import { refuseIfInUse, replaceDatabaseFile } from "../../sources/native/replace
 import { NativeSource } from "../../sources/native/source.ts";
 import { SqliteContainer } from "../../sources/native/sqlite_container.ts";
 import { isZipponDirectory } from "../../sources/zippondb/source.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { backUp, copyInto, segmentBitsOf, timedName } from "./backup.ts";
 import { type ConnectionOptions, openConnection } from "../connection.ts";
@@ -23,6 +24,11 @@ export interface Restored {
   readonly rows: number;
   /** The file in BACKUP/ that holds what was replaced; missing if there was no database. */
   readonly kept?: string;
+  readonly warnings: readonly Diagnostic[];
+}
+
+function isError({ severity }: Diagnostic): boolean {
+  return severity === "error";
 }
 
 /** One transaction, which every open handle sees like any other commit. */
@@ -71,13 +77,14 @@ export async function restore(
 ): Promise<Restored> {
   const file = nativeFileAt(from, "restore from");
   const more = await verifyFile(file, pace, { constraints: false });
-  if (more.length > 0) {
+  if (more.some(isError)) {
     const hint = 'nothing was changed; "ziq db recover NEW_DIR --db BACKUP" saves what is readable';
     throw new ZiqError("damaged", "cannot restore a damaged backup", { path: from, hint, more });
   }
-  const isSound = isNativeDirectory(directory)
-    ? (await verifyFile(databaseFile(directory), pace, { constraints: false })).length === 0
-    : isZipponDirectory(directory);
+  const found = isNativeDirectory(directory)
+    ? await verifyFile(databaseFile(directory), pace, { constraints: false })
+    : undefined;
+  const isSound = found === undefined ? isZipponDirectory(directory) : !found.some(isError);
   const source = new NativeSource(new SqliteContainer(file), { cacheBytes: 0 });
   const log = new Log(directory, options.logLevel);
   try {
@@ -90,7 +97,7 @@ export async function restore(
       0,
     );
     log.write({ command: "db restore", from, rows, kept });
-    return { rows, kept };
+    return { rows, kept, warnings: [...more, ...found ?? []].filter((each) => !isError(each)) };
   } finally {
     log.close();
     source.close();

@@ -29,8 +29,14 @@ export function nativeFileAt(path: string, work: string): string {
   throw new ZiqError("invalid", `cannot ${work} a ZipponDB directory`, { path, hint });
 }
 
-async function damageIfItOpens(file: string, pace: Pace, constraints: boolean): Promise<string[]> {
+async function damageIfItOpens(
+  file: string,
+  pace: Pace,
+  constraints: boolean,
+  warnings: Diagnostic[],
+): Promise<string[]> {
   const container = new SqliteContainer(file);
+  warnings.push(...container.warnings);
   try {
     const reader = container.read();
     const state = loadState({ container, cache: new Cache(CACHE_BYTES) }, reader);
@@ -52,9 +58,10 @@ export async function verifyFile(
   pace: Pace,
   { constraints }: { constraints: boolean },
 ): Promise<Diagnostic[]> {
+  const warnings: Diagnostic[] = [];
   let found: string[];
   try {
-    found = await damageIfItOpens(file, pace, constraints);
+    found = await damageIfItOpens(file, pace, constraints, warnings);
   } catch (error) {
     if (!isDamage(error)) throw error;
     using pages = new SqlitePages(file);
@@ -62,8 +69,9 @@ export async function verifyFile(
     const cut = losses !== undefined && pages.isCut;
     found = [cut ? "the file is cut off" : error.reason, ...losses ?? []];
   }
-  return found.slice(0, LIMITS.diagnostics)
-    .map((message) => ({ severity: "error", path: file, message }));
+  const errors = found.slice(0, LIMITS.diagnostics)
+    .map((message): Diagnostic => ({ severity: "error", path: file, message }));
+  return [...warnings, ...errors];
 }
 
 /** Checks a ziq database, a backup or a ZipponDB directory. An error is damage; a warning is not. */

@@ -1,3 +1,5 @@
+import type { Diagnostic } from "../../text/diagnostic.ts";
+
 /** A record of the log: the catalog, or one commit's delta. */
 export interface LogRecord {
   readonly sequence: number;
@@ -32,13 +34,18 @@ export interface Container {
   readonly name: string;
   /** Whether what `blob` returns is the caller's to destroy. */
   readonly copiesBlobs?: boolean;
+  /** What was found amiss, and got over, when it was opened. */
+  readonly warnings?: readonly Diagnostic[];
   /** The latest head, without holding a view. */
   head(): string | undefined;
   /** A blob that `accept` approves, from any view that is held, or else the latest. */
   blob(id: number, accept: (bytes: Uint8Array) => boolean): Uint8Array | undefined;
   read(): ContainerReader;
-  /** Undefined while another process is writing. */
-  tryWrite(): ContainerWriter | undefined;
+  /**
+   * Undefined while another process is writing. `deletesRows` is asked when a commit would take the
+   * last of the disk, which is kept for such writes.
+   */
+  tryWrite(deletesRows?: () => boolean): ContainerWriter | undefined;
   /** What is wrong with the container's own structure. */
   check(): string[];
   /** Gives unused space back to the file system. False while another process is writing. */

@@ -1,5 +1,6 @@
 // Puts a new database file in the place of one that is damaged or missing.
 import { dirname } from "node:path";
+import { isHeld } from "../../files/held.ts";
 import { fs } from "../../files/node.ts";
 import { syncPath } from "../../files/replace.ts";
 import { ZiqError } from "../../text/error.ts";
@@ -7,7 +8,7 @@ import { isInUse } from "./sqlite_container.ts";
 
 /** A process that has the old file open would go on reading it. */
 export function refuseIfInUse(path: string): void {
-  if (!fs.existsSync(path) || !isInUse(path)) return;
+  if (!fs.existsSync(path) || !(isHeld(path) || isInUse(path))) return;
   const hint = "nothing was changed; stop whatever has it open, and try again";
   throw new ZiqError("busy", "cannot replace a damaged database that is in use", { path, hint });
 }

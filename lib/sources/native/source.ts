@@ -30,6 +30,11 @@ export interface NativeSnapshot extends Snapshot {
   readonly state: State;
 }
 
+function rowsIn(view: View): number {
+  return view.schema.structs.map(({ name }) => view.table(name))
+    .reduce((sum, { rowCount, deletedCount }) => sum + rowCount - deletedCount, 0);
+}
+
 /** ziq's own columnar store. */
 export class NativeSource implements Source {
   readonly timeStep = 1;
@@ -112,18 +117,25 @@ export class NativeSource implements Source {
   }
 
   async write(signal?: AbortSignal): Promise<NativeTransaction> {
-    const writer = await this.#queue.enter(() => this.#open().tryWrite(), signal);
+    let deletesRows = (): boolean => false;
+    const writer = await this.#queue.enter(
+      () => this.#open().tryWrite(() => deletesRows()),
+      signal,
+    );
     try {
-      return new NativeTransaction({
+      const before = this.#load(writer);
+      const transaction = new NativeTransaction({
         storage: this.#storage,
         writer,
-        before: this.#load(writer),
+        before,
         deltaLimit: this.#deltaLimit,
         onEnd: (after) => {
           if (after !== undefined) this.#state = after;
           this.#queue.leave();
         },
       });
+      deletesRows = () => rowsIn(transaction) < rowsIn(before);
+      return transaction;
     } catch (error) {
       this.#queue.leave();
       throw error;

@@ -1,6 +1,7 @@
 import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
 import { ZiqError } from "../../text/error.ts";
 import { sqliteFailure } from "./sqlite_failure.ts";
+import { PAGE_BYTES } from "./sqlite_log.ts";
 
 /** How long to wait out the brief locks of recovery, and of another process closing the file. */
 const BRIEF_LOCK_MS = 20_000;
@@ -16,15 +17,17 @@ export class SqliteConnection {
   readonly #path: string;
   readonly #database: DatabaseSync;
   readonly #statements = new Map<string, StatementSync>();
+  #closedBy: ZiqError | undefined;
 
-  /** `path` is for messages. */
-  constructor(path: string, location: string | URL) {
+  /** `path` is for messages. A read-only connection touches the file only when it is queried. */
+  constructor(path: string, location: string | URL, { readOnly = false } = {}) {
     this.#path = path;
     try {
-      this.#database = new DatabaseSync(location);
+      this.#database = new DatabaseSync(location, { readOnly });
     } catch (error) {
       throw sqliteFailure(error, path);
     }
+    if (readOnly) return;
     try {
       this.exec(`PRAGMA busy_timeout = ${BRIEF_LOCK_MS}; PRAGMA synchronous = FULL;
         PRAGMA fullfsync = ON; PRAGMA cell_size_check = ON; PRAGMA trusted_schema = OFF;
@@ -72,16 +75,27 @@ export class SqliteConnection {
     }
   }
 
+  /** How many frames of the log are committed, if SQLite can tell just now and they have ziq's size. */
+  committedFrames(): number | undefined {
+    if (this.query("PRAGMA page_size")[0]?.page_size !== PAGE_BYTES) return undefined;
+    const [{ busy, log } = {}] = this.query("PRAGMA wal_checkpoint(NOOP)");
+    return busy === 0 && typeof log === "number" && log >= 0 ? log : undefined;
+  }
+
   rollBack(): void {
     if (this.inTransaction) this.query("ROLLBACK");
   }
 
-  close(): void {
+  /** `error` is what later statements throw. */
+  close(error?: ZiqError): void {
+    this.#closedBy ??= error;
     this.#statements.clear();
     if (this.#database.isOpen) this.#database.close();
   }
 
   #failure(error: unknown): ZiqError {
-    return this.#database.isOpen ? sqliteFailure(error, this.#path) : closedError();
+    return this.#database.isOpen
+      ? sqliteFailure(error, this.#path)
+      : this.#closedBy ?? closedError();
   }
 }

@@ -1,18 +1,19 @@
 // The only module that knows the tables. SQLite gives atomic commits, crash recovery, locks and
 // snapshots; it never sees a row, a column or a query.
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import type { SQLInputValue } from "node:sqlite";
-import { pathToFileURL } from "node:url";
-import { onFile } from "../../files/failure.ts";
-import { fs } from "../../files/node.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Container, ContainerReader, ContainerWriter, LogRecord } from "./container.ts";
 import { decodeSpare, encodeSpare, SPARE_BYTES } from "./spare.ts";
 import { closedError, SqliteConnection } from "./sqlite_connection.ts";
 import { DAMAGE_HINT, isDamage, NOT_A_DATABASE } from "./sqlite_failure.ts";
+import { SqliteFiles } from "./sqlite_files.ts";
+import { LeftoverLog } from "./sqlite_leftover.ts";
+import { PAGE_BYTES } from "./sqlite_log.ts";
+import { Room } from "./sqlite_room.ts";
 
 export const FORMAT_VERSION = 1;
-export const PAGE_BYTES = 8192;
 /** The head sorts after every record, so a small commit writes both into the same page. */
 export const HEAD_SEQUENCE = Number.MAX_SAFE_INTEGER;
 /** The row of `spare`. No blob has this id, so a page tells by itself which table it is of. */
@@ -20,6 +21,10 @@ export const SPARE_ID = 0;
 /** "ziq" and a zero byte. */
 const APPLICATION_ID = 0x7a697100;
 const IDLE_CONNECTIONS = 4;
+/** Looking at the files costs more than a lookup does, so brief reads share one look for this long. */
+const LOOK_MS = 1;
+/** A transaction that wrote less than this leaves nothing in the log when it is rolled back. */
+const SPILL_BYTES = 2 ** 20;
 
 // VACUUM copies the tables in this order, which puts what matters most first in the file.
 const CREATE = `
@@ -52,16 +57,6 @@ function spareIn(connection: SqliteConnection): LogRecord | undefined {
   return bytes instanceof Uint8Array ? decodeSpare(bytes) : undefined;
 }
 
-/** SQLite's locks need a file beside the database. With no log, one that nobody here can write needs none. */
-function locationOf(file: string): string | URL {
-  try {
-    fs.accessSync(dirname(file), fs.constants.W_OK);
-    return file;
-  } catch {
-    return fs.existsSync(`${file}-wal`) ? file : new URL(`${pathToFileURL(file)}?immutable=1`);
-  }
-}
-
 export function newerFormat(path: string, version: number): ZiqError {
   const reason = `the database has format version ${version}; this ziq reads ${FORMAT_VERSION}`;
   return new ZiqError("invalid", reason, { path, hint: "open it with a newer ziq" });
@@ -82,20 +77,26 @@ export function isInUse(path: string): boolean {
   }
 }
 
-export class SqliteContainer implements Container {
-  /** Containers that are open in this process. */
-  static openCount = 0;
+/** A read transaction, which every reader of the same commit shares. */
+interface SharedView {
+  readonly connection: SqliteConnection;
+  readonly head: string | undefined;
+  readers: number;
+}
 
+export class SqliteContainer implements Container {
   readonly name: string;
   readonly copiesBlobs = true;
-  /** Absolute, so that neither a change of directory nor a name like `file:x` means another file. */
-  readonly #file: string;
-  readonly #inode: number;
-  readonly #location: string | URL;
+  readonly warnings: Diagnostic[] = [];
+  readonly #files: SqliteFiles;
+  readonly #room: Room;
   readonly #idle: SqliteConnection[] = [];
   readonly #busy = new Set<SqliteConnection>();
+  #latestView: SharedView | undefined;
   #writer: SqliteConnection | undefined;
-  #closed = false;
+  #nextLook = 0;
+  /** What every call throws once the connections are closed. */
+  #ended: ZiqError | undefined;
 
   /** Makes an empty log in a file that is missing or empty. Messages call it `name`. */
   static create(path: string, name = path): SqliteContainer {
@@ -110,12 +111,15 @@ export class SqliteContainer implements Container {
 
   constructor(path: string, name = path) {
     this.name = name;
-    this.#file = resolve(path);
-    this.#inode = onFile("open the database", name, () => fs.statSync(path).ino);
-    this.#location = locationOf(this.#file);
-    SqliteContainer.openCount++;
+    const files = this.#files = new SqliteFiles(path, name);
+    this.#room = new Room(files.real, name, () => this.#anyIdle());
+    const leftover = LeftoverLog.find(files.real);
     try {
       this.#checkVersion();
+      files.opened();
+      if (leftover !== undefined && this.#lostCommits(leftover)) {
+        this.warnings.push(LeftoverLog.warning(name));
+      }
     } catch (error) {
       this.close();
       throw error;
@@ -137,12 +141,29 @@ export class SqliteContainer implements Container {
     if (version > FORMAT_VERSION) throw newerFormat(this.name, version);
   }
 
-  /** A write to a file that has lost its name would succeed, and never be seen again. */
+  #lostCommits(leftover: LeftoverLog): boolean {
+    const seemsSo = (): boolean => {
+      const accepted = this.#anyIdle().committedFrames();
+      return accepted !== undefined && leftover.hasLostCommits(accepted);
+    };
+    try {
+      // A commit under way looks the same, and cannot be while this process has the lock.
+      return seemsSo() && this.#writerConnection().attempt("BEGIN IMMEDIATE") && seemsSo();
+    } catch {
+      // A process that may only read cannot ask, and discards nothing either.
+      return false;
+    } finally {
+      this.#writer?.rollBack();
+    }
+  }
+
   #checkInPlace(): void {
-    if (this.#closed) throw closedError();
-    if (fs.statSync(this.#file, { throwIfNoEntry: false })?.ino === this.#inode) return;
-    const reason = "the database file was replaced or removed while it was open";
-    throw new ZiqError("conflict", reason, { path: this.name, hint: "open the database again" });
+    if (this.#ended !== undefined) throw this.#ended;
+    const error = this.#files.displacement();
+    if (error === undefined) return;
+    // A directory may be moved back. A log cannot, and closing saves what can be saved of it.
+    if (error.isCompanion) this.close();
+    throw error;
   }
 
   #anyIdle(): SqliteConnection {
@@ -151,7 +172,7 @@ export class SqliteContainer implements Container {
 
   #connect(): SqliteConnection {
     this.#checkInPlace();
-    return new SqliteConnection(this.name, this.#location);
+    return new SqliteConnection(this.name, this.#files.location);
   }
 
   #writerConnection(): SqliteConnection {
@@ -165,6 +186,10 @@ export class SqliteContainer implements Container {
   }
 
   head(): string | undefined {
+    if (performance.now() >= this.#nextLook) {
+      this.#checkInPlace();
+      this.#nextLook = performance.now() + LOOK_MS;
+    }
     return headIn(this.#anyIdle());
   }
 
@@ -181,31 +206,61 @@ export class SqliteContainer implements Container {
   }
 
   read(): ContainerReader {
-    const connection = this.#anyIdle();
-    connection.query("BEGIN");
-    this.#idle.pop();
-    this.#busy.add(connection);
+    this.#checkInPlace();
+    const latest = this.#latestView;
+    const view = latest?.readers && latest.head === headIn(this.#anyIdle())
+      ? latest
+      : this.#latestView = this.#newView();
+    const { connection } = view;
+    view.readers++;
+    let isHeld = true;
     return {
-      head: () => headIn(connection),
+      head: () => view.head,
       records: (from, to) => recordsIn(connection, from, to),
       spare: () => spareIn(connection),
       release: () => {
-        if (!this.#busy.delete(connection)) return;
-        connection.rollBack();
-        if (this.#idle.length < IDLE_CONNECTIONS) this.#idle.push(connection);
-        else connection.close();
+        if (isHeld && --view.readers === 0) this.#endView(connection);
+        isHeld = false;
       },
     };
   }
 
-  tryWrite(): ContainerWriter | undefined {
+  #newView(): SharedView {
+    const connection = this.#anyIdle();
+    connection.query("BEGIN");
+    this.#idle.pop();
+    this.#busy.add(connection);
+    try {
+      return { connection, head: headIn(connection), readers: 0 };
+    } catch (error) {
+      this.#endView(connection);
+      throw error;
+    }
+  }
+
+  #endView(connection: SqliteConnection): void {
+    if (!this.#busy.delete(connection)) return;
+    connection.rollBack();
+    if (this.#idle.length < IDLE_CONNECTIONS) this.#idle.push(connection);
+    else connection.close();
+  }
+
+  tryWrite(deletesRows = (): boolean => false): ContainerWriter | undefined {
     const connection = this.#writerConnection();
+    if (this.#room.isTight) this.#reclaim();
     if (!connection.attempt("BEGIN IMMEDIATE")) return undefined;
     this.#busy.add(connection);
+    let written = 0;
+    let outcome: "failed" | "committed" | undefined;
     const write = (sql: string, ...values: SQLInputValue[]): void => {
       // Outside the transaction each statement would commit alone, and tear the database apart.
-      if (!connection.inTransaction) throw this.#closed ? closedError() : this.#rolledBack();
+      if (!connection.inTransaction) throw this.#ended ?? this.#rolledBack();
+      for (const value of values) written += (value as { length?: number }).length ?? 0;
+      // A large transaction reaches the log before its commit.
+      if (written > SPILL_BYTES) this.#checkInPlace();
+      outcome = "failed";
       connection.query(sql, ...values);
+      outcome = undefined;
     };
     const putRecord = ({ sequence, checksum, body }: LogRecord): void =>
       write("INSERT INTO log VALUES (?, ?, ?)", sequence, checksum, body);
@@ -221,14 +276,28 @@ export class SqliteContainer implements Container {
         putRecord(catalog);
         write("UPDATE spare SET bytes = ? WHERE id = ?", encodeSpare(catalog), SPARE_ID);
       },
-      commit(head): void {
+      commit: (head) => {
         write(WRITE_HEAD, head);
+        this.#checkInPlace();
+        outcome = "failed";
+        this.#room.checkCommit(connection, written, deletesRows);
         connection.query("COMMIT");
+        outcome = "committed";
+        this.#nextLook = 0;
       },
       release: () => {
-        if (this.#busy.delete(connection)) connection.rollBack();
+        if (!this.#busy.delete(connection)) return;
+        connection.rollBack();
+        if (outcome === "failed" || (outcome === undefined && written > SPILL_BYTES)) {
+          this.#reclaim();
+        }
       },
     };
+  }
+
+  #reclaim(): void {
+    if (this.#writer === undefined || this.#files.displacement() !== undefined) return;
+    this.#room.reclaim(this.#writer);
   }
 
   #rolledBack(): ZiqError {
@@ -244,9 +313,11 @@ export class SqliteContainer implements Container {
 
   shrink(): boolean {
     const connection = this.#writerConnection();
-    if (!connection.attempt("VACUUM")) return false;
-    connection.attempt("PRAGMA wal_checkpoint(TRUNCATE)");
-    return true;
+    try {
+      return connection.attempt("VACUUM");
+    } finally {
+      this.#reclaim();
+    }
   }
 
   /** Moves all of the log into the file itself, waiting for readers. Closing does so too, but cannot report a failure. */
@@ -256,13 +327,35 @@ export class SqliteContainer implements Container {
   }
 
   close(): void {
-    if (this.#closed) return;
-    this.#closed = true;
-    SqliteContainer.openCount--;
+    if (this.#ended !== undefined) return;
+    this.#ended = closedError();
+    using _files = this.#files;
+    const last = this.#keepOthersWrites();
     const connections = new Set([...this.#idle.splice(0), ...this.#busy]);
     this.#busy.clear();
     if (this.#writer !== undefined) connections.add(this.#writer);
     this.#writer = undefined;
-    for (const connection of connections) connection.close();
+    for (const connection of connections) connection.close(this.#ended);
+    last?.close();
+  }
+
+  /**
+   * The last connection to close copies the log into the file and deletes it. With a `-wal` or
+   * `-shm` that others no longer share, that would destroy their commits. A connection that may
+   * only read does neither, so one is opened to be the last.
+   */
+  #keepOthersWrites(): SqliteConnection | undefined {
+    let last: SqliteConnection | undefined;
+    try {
+      const error = this.#files.displacement();
+      if (!error?.isCompanion) return undefined;
+      this.#ended = error;
+      if (!this.#files.mayHaveOtherWrites()) return undefined;
+      last = new SqliteConnection(this.name, this.#files.location, { readOnly: true });
+      headIn(last);
+    } catch {
+      // It has its lock even if it cannot read.
+    }
+    return last;
   }
 }

@@ -5,10 +5,12 @@ export const DAMAGE_HINT =
 
 export const NOT_A_DATABASE = "this is not a ziq database, or its header is damaged";
 
+const DISK_FULL = "cannot write the database: the disk is full";
+
 /** Matched by text, since the runtimes do not agree on how to report SQLite's result codes. */
 const CAUSES: readonly (readonly [RegExp, ErrorCode, string])[] = [
   [/database is locked|locking protocol/, "busy", "the database is locked by another process"],
-  [/disk is full/, "io", "cannot write the database: the disk is full"],
+  [/disk is full/, "io", DISK_FULL],
   [/readonly database/, "io", "cannot write the database: it is read-only"],
   [
     /unable to open|permission denied/i,
@@ -18,6 +20,11 @@ const CAUSES: readonly (readonly [RegExp, ErrorCode, string])[] = [
   [/disk I\/O/, "io", "the disk failed a read or write: it may be full, or past a file size limit"],
   [/too big|out of memory/, "limit", "the data is too large to store or read"],
 ];
+
+export function diskFull(path: string): ZiqError {
+  const hint = "nothing was written; make room on the disk, or delete rows";
+  return new ZiqError("io", DISK_FULL, { path, hint });
+}
 
 export function isDamage(error: unknown): error is ZiqError {
   return error instanceof ZiqError && error.code === "damaged";

@@ -3,7 +3,8 @@
 import { decodeUtf8 } from "../../text/utf8.ts";
 import type { LogRecord } from "./container.ts";
 import { decodeSpare } from "./spare.ts";
-import { HEAD_SEQUENCE, PAGE_BYTES, SPARE_ID } from "./sqlite_container.ts";
+import { HEAD_SEQUENCE, SPARE_ID } from "./sqlite_container.ts";
+import { PAGE_BYTES } from "./sqlite_log.ts";
 import type { SqlitePages } from "./sqlite_pages.ts";
 import type { BlobStore } from "./stored_chunk.ts";
 
