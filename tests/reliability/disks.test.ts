@@ -1,6 +1,5 @@
 // A full disk, a limit on file size, and a read-only folder.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import {
   chmodSync,
   cpSync,
@@ -14,9 +13,10 @@ import { join } from "node:path";
 import process from "node:process";
 import { openDatabase } from "../../mod.ts";
 import { scratch, ZIQ } from "../support/cli.ts";
-import { type Need, program, testWith } from "../support/outside.ts";
+import { program, testWith } from "../support/outside.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 import { acknowledged, type Job, JOBS, progressOf } from "./jobs.ts";
+import { smallDisk, TMPFS } from "./small_disk.ts";
 import { assertSound, filesIn, query, start } from "./support.ts";
 
 const IS_ROOT = process.getuid?.() === 0;
@@ -25,20 +25,6 @@ const PRLIMIT = program("prlimit");
 const UNPRIVILEGED = IS_ROOT
   ? ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "env", "HOME=/nonexistent"]
   : [];
-
-function smallDisk(dir: string) {
-  mkdirSync(dir);
-  const mounted = spawnSync("mount", ["-t", "tmpfs", "-o", "size=8m", "tmpfs", dir]).status === 0;
-  return { mounted, [Symbol.dispose]: () => void (mounted && spawnSync("umount", ["-l", dir])) };
-}
-
-function tmpfs(): Need {
-  using work = scratch();
-  using disk = smallDisk(work.path("disk"));
-  return { path: "", found: disk.mounted, message: "mounting a tmpfs needs root", isTool: false };
-}
-
-const TMPFS = tmpfs();
 
 /** Vacuum is two commits, so it may fail after the first. */
 function assertWhole(job: Job, result, progress: number, cause: RegExp) {

@@ -26,8 +26,7 @@ async function drop() {
 await drop();
 await db.run("ADD T (n = 3)");
 
-// SQLite keeps the descriptors of the main file for reuse, since closing one would drop its locks.
-const most = before + 200 + 20;
+const most = before + 10;
 for (let tries = 0; tries < 3 || descriptors() > most; tries++) {
   assert.ok(tries < 500, `${descriptors()} descriptors are open, from ${before}`);
   globalThis.Bun ? Bun.gc(true) : gc();
