@@ -8,6 +8,7 @@ import { exportRows } from "../../engine/export.ts";
 import { Loader } from "../../engine/write/load.ts";
 import { addStructs } from "../../engine/migrate/migrate.ts";
 import { currentMoment } from "../../engine/session.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 
 function checkFits({ name, members }: Struct, schema: Schema, path: string): void {
@@ -33,8 +34,10 @@ export async function importDatabase(
   path: string,
   create: boolean,
   pace: Pace,
+  report?: (warning: Diagnostic) => void,
 ): Promise<Map<string, number>> {
   using other = await openConnection(path, { readOnly: true, logLevel: "off" });
+  for (const warning of other.warnings) report?.(warning);
   using snapshot = other.source.read();
   using transaction = await source.write(pace.signal);
   const { structs } = snapshot.schema;

@@ -67,7 +67,7 @@ async function loadAll(
   loads: readonly Load[],
   { pace, onSaving }: ImportOptions,
 ): Promise<Map<string, number>> {
-  using transaction = await source.write();
+  using transaction = await source.write(pace.signal);
   if (added.length > 0) addStructs(transaction, added);
   const { schema } = transaction;
   const now = currentMoment(source);
@@ -138,7 +138,10 @@ export async function importFolder(
   const { create, reading, choices, pace } = options;
   if (isDirectory(join(path, "DATA"))) {
     const { importDatabase } = await import("./database.ts");
-    return { counts: await importDatabase(source, path, create, pace), inferred: [] };
+    return {
+      counts: await importDatabase(source, path, create, pace, reading.report),
+      inferred: [],
+    };
   }
   const folder = readFolder(path, source.peek((view) => view.schema), create, reading.report);
   checkQualified(choices, folder);
