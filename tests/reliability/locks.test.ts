@@ -107,9 +107,8 @@ const COMMANDS = [
   'run "GRAB rows" --from @',
   "run -f @",
   "import T @",
-  "import --format csv T @",
-  "dump csv T -o @",
-  'run "GRAB T" -o @',
+  "import --input-format csv T @",
+  "dump csv @",
   "schema migrate @",
   "db verify @",
   "db backup @",
@@ -144,7 +143,7 @@ testWith([PROC], "no command of the shell drops its database's locks", async () 
   }
   await enter("import links\nzon check links\nstore info links");
   check("folders");
-  assert.doesNotMatch(output + errors, /unknown (command|flag)|internal error/);
+  assert.doesNotMatch(output + errors, /has no flag|see \\"ziq|internal error/);
   await assertNothingLost(work, (n) => enter(`ADD T (n = ${n});`), () => {
     shell.stdin.end();
     return once(shell, "close");
