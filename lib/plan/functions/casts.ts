@@ -1,0 +1,77 @@
+// The casts, each named after the type that it gives.
+import { vectorOf } from "../../columns/builder.ts";
+import { canCast, castVector } from "../../columns/cast/mod.ts";
+import { floatText } from "../../columns/cast/print.ts";
+import { take } from "../../columns/take.ts";
+import { SCALAR_KINDS, type ScalarKind, type ValueType } from "../../columns/types.ts";
+import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
+import { quoted } from "../../text/printable.ts";
+import type { FunctionDefinition, Kernel } from "./definition.ts";
+
+type OnMisfit = (vector: Vector, row: number, to: ScalarKind) => void;
+
+/** Scalars, or the elements of arrays. A value that does not fit is null if `misfit` returns. */
+export function cast(vector: Vector, from: ValueType, to: ValueType, misfit?: OnMisfit): Vector {
+  if (vector.kind === "list" && from.kind === "array" && to.kind === "array") {
+    return { ...vector, child: cast(vector.child, from.element, to.element, misfit) };
+  }
+  if (vector.kind === "int" && vector.wide !== undefined && to.kind === "str") {
+    return vectorOf(to, vector.wide.map((sum, row) => isNull(vector, row) ? null : String(sum)));
+  }
+  const source = from.kind === "json" ? "str" : from.kind as ScalarKind;
+  const target = to.kind as ScalarKind;
+  return castVector(vector, source, target, (row) => misfit?.(vector, row, target));
+}
+
+/** Text that is too fine for a type may still reach it through another. */
+const DETOURS: Partial<Record<ScalarKind, readonly [through: ScalarKind, effect: string]>> = {
+  int: ["float", "drops the fraction"],
+  date: ["datetime", "drops the time of day"],
+  time: ["datetime", "drops the day"],
+};
+
+function misfitHint(cell: Vector, to: ScalarKind): string {
+  const name = to.toUpperCase();
+  const attempt = `TRY(${name}(...)) gives null for such a value`;
+  const [through, effect] = DETOURS[to] ?? [];
+  if (through === undefined || cell.kind !== "text") return attempt;
+  const halfway = cast(cell, { kind: "str" }, { kind: through });
+  if (isNull(cast(halfway, { kind: through }, { kind: to }), 0)) return attempt;
+  return `${name}(${through.toUpperCase()}(...)) ${effect}, and ${attempt}`;
+}
+
+const strictCast: Kernel = ([value], call) =>
+  cast(value!, call.argumentTypes[0]!, call.type, (vector, row, to) => {
+    const misfit = valueAt(vector, row);
+    const shown = typeof misfit === "string" ? quoted(misfit) : floatText(Number(misfit));
+    const hint = misfitHint(take(vector, Int32Array.of(row)), to);
+    call.fail(`cannot make ${to === "int" ? "an" : "a"} ${to} of ${shown}`, hint);
+  });
+
+export const tryCast: Kernel = ([value], call) => cast(value!, call.argumentTypes[0]!, call.type);
+
+function canMisfit(from: ValueType, to: ScalarKind): boolean {
+  if (from.kind === "array") return canMisfit(from.element, to);
+  return from.kind === "float" ? to === "int" : from.kind === "str" && to !== "str";
+}
+
+const HELP: Readonly<Record<ScalarKind, string>> = {
+  int: "An int from text, a bool, or a float without its fraction",
+  float: "A float from text, a bool or an int",
+  bool: "A bool from text, or from a number: any but 0 is true",
+  str: "Any plain value as text",
+  uuid: "A UUID from text",
+  date: "A date from text, or the day of a datetime",
+  time: "A time from text, or the time of day of a datetime",
+  datetime: "A datetime from text, or a date's midnight",
+};
+
+export const CAST_FUNCTIONS: readonly FunctionDefinition[] = SCALAR_KINDS.map((to) => ({
+  name: to.toUpperCase(),
+  usage: `${to.toUpperCase()}(x)`,
+  help: HELP[to],
+  signatures: [to, ...SCALAR_KINDS.filter((from) => from !== to && canCast(from, to))]
+    .map((from) => `${from} -> ${to}`),
+  kernel: strictCast,
+  canFail: ([from]) => canMisfit(from!, to),
+}));
