@@ -18,7 +18,7 @@ import {
 } from "./vector.ts";
 
 /** Bytes of text, or elements of arrays, in one vector. Past this its buffer could not double again. */
-const MOST_OFFSET = 2 ** 31 - 1;
+export const MOST_OFFSET = 2 ** 31 - 1;
 
 /** Thrown by a builder that is full. A caller that can work on fewer rows at a time may catch it. */
 export class VectorFull extends ZiqError {

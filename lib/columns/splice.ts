@@ -2,6 +2,7 @@
 import { ByteBuffer } from "../text/byte_buffer.ts";
 import { UUID_BYTES } from "../text/uuid.ts";
 import { clearBit, newBitmap } from "./bitmap.ts";
+import { MOST_OFFSET, VectorFull } from "./builder.ts";
 import {
   type IntArray,
   isNull,
@@ -127,6 +128,7 @@ function joinOffsets(runs: readonly Run<ListVector | TextVector>[], length: numb
   let at = 0;
   for (const { vector: { offsets }, from, to } of runs) {
     const distance = joined[at]! - offsets[from]!;
+    if (offsets[to]! + distance > MOST_OFFSET) throw new VectorFull();
     for (let row = from; row < to; row++) joined[++at] = offsets[row + 1]! + distance;
   }
   return joined;

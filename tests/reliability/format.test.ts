@@ -100,18 +100,18 @@ test("a newer format is refused, and left as it is", async () => {
   const file = work.path("db", FILE);
   inSqlite(file, (sqlite) => {
     const { body } = sqlite.prepare("SELECT body FROM log WHERE sequence = 5").get();
-    const newer = body.replace('"format":1', '"format":2');
+    const newer = body.replace('"format":1', '"format":3');
     sqlite.prepare("UPDATE log SET body = ?, checksum = ? WHERE sequence = 5").run(
       newer,
       crc32(newer, 5),
     );
-    sqlite.exec("PRAGMA secure_delete = ON; DELETE FROM spare; PRAGMA user_version = 2");
+    sqlite.exec("PRAGMA secure_delete = ON; DELETE FROM spare; PRAGMA user_version = 3");
   });
   const before = readFileSync(file);
   for (const args of [["run", "ADD Unused (n = 1)"], ["db", "verify"], ["db", "recover", "new"]]) {
     const { status, stderr } = await run([...args, "--db", "db"], work.dir);
     assert.equal(status, 1);
-    assert.match(stderr, /has format version 2; this ziq reads 1\n +open it with a newer ziq/);
+    assert.match(stderr, /has format version 3; this ziq reads 2\n +open it with a newer ziq/);
   }
   assert.ok(readFileSync(file).equals(before));
 });

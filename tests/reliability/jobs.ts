@@ -32,6 +32,7 @@ export interface Job {
 const STEPS = 30;
 const ROWS = 12_000;
 const CUT = 150_000;
+const LONG_TEXT = "x".repeat(30_000);
 const SCHEMA = "T (k: int @unique, n: int, s: str)";
 const MIGRATED = "T (k: float @unique, n: int, t: str = 'new')";
 const TOTALS = "GRAB T [COUNT, SUM(k), MIN(n), MAX(n)]";
@@ -101,6 +102,28 @@ export const JOBS: Job[] = [
       const found = await totalsOf(join(dir, "db"));
       assert.deepEqual(found, totals(1100, found.max_n));
       return found.max_n;
+    },
+  },
+  {
+    name: "the step to format 2, and folds into layers",
+    async prepare(dir) {
+      const schema = "L (k: int @unique, s: str, a: []str)";
+      await using db = await openDatabase(join(dir, "db"), { schema, segmentRows: 4096 });
+      await db.insert("L", [{ k: 0, s: LONG_TEXT, a: Array(6).fill(LONG_TEXT) }]);
+    },
+    command: onDb(
+      "run",
+      "UPDATE L {k = 0} TO (a APPEND [$s $s], a REMOVEAT 0) => ADD L (s = $s);".repeat(STEPS),
+      "--param",
+      `s="${LONG_TEXT}"`,
+    ),
+    steps: STEPS,
+    async progress(dir) {
+      await assertSound(join(dir, "db"));
+      const [rows] = await query(join(dir, "db"), "GRAB L [s, a]");
+      assert.ok([...rows.map(({ s }) => s), ...rows[0].a].every((text) => text === LONG_TEXT));
+      assert.equal(rows[0].a.length - 6, rows.length - 1);
+      return rows.length - 1;
     },
   },
   {

@@ -1,16 +1,12 @@
 // The native store against a plain model, and its handles at their edges.
 import assert from "node:assert/strict";
 import { existsSync, rmSync } from "node:fs";
-import { join } from "node:path";
 import process from "node:process";
-import { DatabaseSync } from "node:sqlite";
 import { test } from "node:test";
-import { catalogBlobs } from "../../lib/sources/native/segment_writer.ts";
-import { openNativeSource } from "../../lib/sources/native/directory.ts";
 import { openDatabase } from "../../mod.ts";
 import { scratch } from "../support/cli.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
-import { assertSound, FILE, query } from "./support.ts";
+import { assertNoStrayBlob, assertSound, FILE, query } from "./support.ts";
 
 const schemaWith = (index: string) =>
   `T (k: int @unique, n: int ${index}, s: str, a: []int, to: T)`;
@@ -55,16 +51,6 @@ async function write(random: Random, db, rows, keys: { next: number }) {
   const twice = "ADD T (k = -1) => UPDATE T {} TO (n = 1) => ADD T (k = -1)";
   await assert.rejects(db.run(twice), { code: "constraint" });
   return rows;
-}
-
-function assertNoStrayBlob(directory: string) {
-  const source = openNativeSource(directory);
-  const listed = catalogBlobs(source.read().state.catalog).map(({ id }) => id);
-  source.close();
-  const sqlite = new DatabaseSync(join(directory, FILE));
-  const stored = sqlite.prepare("SELECT id FROM blobs").all().map(({ id }) => id);
-  sqlite.close();
-  assert.deepEqual(stored, listed.sort((a, b) => a - b));
 }
 
 test("random writes, rollbacks, migrations and vacuums through two handles match a model", async () => {

@@ -3,7 +3,10 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { DatabaseSync } from "node:sqlite";
 import { verify } from "../../lib/database/upkeep/verify.ts";
+import { openNativeSource } from "../../lib/sources/native/directory.ts";
+import { catalogBlobs } from "../../lib/sources/native/segment_writer.ts";
 import { openDatabase } from "../../mod.ts";
 import { environment, ZIQ } from "../support/cli.ts";
 import type { Need } from "../support/outside.ts";
@@ -49,6 +52,23 @@ export async function query(directory: string, script: string, options = {}) {
 
 export async function assertSound(path: string) {
   assert.deepEqual((await verify(path)).filter(({ severity }) => severity === "error"), []);
+}
+
+export function catalogOf(directory: string) {
+  const source = openNativeSource(directory);
+  try {
+    return source.read().state.catalog;
+  } finally {
+    source.close();
+  }
+}
+
+export function assertNoStrayBlob(directory: string) {
+  const listed = catalogBlobs(catalogOf(directory)).map(({ id }) => id);
+  const sqlite = new DatabaseSync(join(directory, FILE));
+  const stored = sqlite.prepare("SELECT id FROM blobs").all().map(({ id }) => id);
+  sqlite.close();
+  assert.deepEqual(stored, listed.sort((a, b) => a - b));
 }
 
 /** Every file below a directory, by its path there. */

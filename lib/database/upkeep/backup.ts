@@ -6,6 +6,7 @@ import { makeDirectory } from "../../files/replace.ts";
 import { isDirectory, isFile } from "../../files/walk.ts";
 import { buildDatabaseFile, databaseFile } from "../../sources/native/directory.ts";
 import type { NativeSource } from "../../sources/native/source.ts";
+import { ColumnTable } from "../../sources/table/column_table.ts";
 import { ZiqError } from "../../text/error.ts";
 import { type Connection, IN_MEMORY } from "../connection.ts";
 
@@ -56,8 +57,9 @@ export async function backUp(
   return file;
 }
 
-/** A copy keeps the size of the segments, since very large rows fit only in small ones. */
+/** A copy keeps the size that the segments are stored in. */
 export function segmentBitsOf(view: View): number | undefined {
   const [first] = view.schema.structs;
-  return first && view.table(first.name).segmentBits;
+  const table = first && view.table(first.name);
+  return table instanceof ColumnTable ? table.layout.segmentBits : table?.segmentBits;
 }

@@ -1,8 +1,7 @@
 import { join } from "node:path";
 import { totalSize } from "../../files/walk.ts";
 import type { NativeSnapshot } from "../../sources/native/source.ts";
-import { FORMAT_VERSION } from "../../sources/native/sqlite_container.ts";
-import { blobsOf } from "../../sources/native/stored_chunk.ts";
+import { blobsOf } from "../../sources/native/stored_layer.ts";
 import { type Connection, IN_MEMORY } from "../connection.ts";
 
 export interface StructMetrics {
@@ -36,7 +35,7 @@ export function measure(
   const structs = snapshot.schema.structs.map(({ name }, index): StructMetrics => {
     const { rowCount, deletedCount, segments } = snapshot.table(name);
     const bytes = stored?.catalog.tables[index]?.segments
-      .flatMap(({ columns }) => columns.flatMap((entry) => entry === null ? [] : blobsOf(entry)))
+      .flatMap(({ columns }) => columns.flatMap(blobsOf))
       .reduce((sum, { size }) => sum + size, 0) ?? totalSize(join(path, "DATA", name));
     return {
       struct: name,
@@ -50,7 +49,7 @@ export function measure(
     state: structs.length > 0 ? "Ok" : "MissingSchema",
     path,
     kind: native ? "ziq" : "zippondb",
-    format: native ? FORMAT_VERSION : null,
+    format: stored?.catalog.format ?? null,
     structs: structs.length,
     rows: structs.reduce((sum, { rows }) => sum + rows, 0),
     delta: stored?.delta.rows ?? 0,

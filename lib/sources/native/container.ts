@@ -25,6 +25,8 @@ export interface ContainerWriter extends ContainerReader {
   putRecord(record: LogRecord): void;
   /** Replaces every record with a catalog, and stores its second copy. */
   restartLog(catalog: LogRecord): void;
+  /** Marks the container as being of a newer format, as part of the commit. */
+  raiseFormat(version: number): void;
   commit(head: string): void;
 }
 

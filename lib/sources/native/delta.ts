@@ -1,5 +1,5 @@
 // Small writes, as the log keeps them until they are folded into segments.
-import type { Change } from "../../columns/source.ts";
+import type { ArrayEdit, Change } from "../../columns/source.ts";
 import type { Value } from "../../columns/types.ts";
 import { valueAt } from "../../columns/vector.ts";
 import type { ColumnTable, Edits } from "../table/column_table.ts";
@@ -16,7 +16,14 @@ type Cells = readonly (readonly Value[] | null)[];
 export type DeltaStep =
   | readonly [kind: "insert", table: number, count: number, cells: Cells, first: number]
   | readonly [kind: "update", table: number, rows: readonly number[], cells: Cells]
-  | readonly [kind: "delete", table: number, rows: readonly number[]];
+  | readonly [kind: "delete", table: number, rows: readonly number[]]
+  | readonly [
+    kind: "edit",
+    table: number,
+    rows: readonly number[],
+    column: number,
+    edits: readonly (readonly ArrayEdit[])[],
+  ];
 
 export function changedRows(change: RowChange): number {
   return change.kind === "insert" ? change.columns[0]!.length : change.rows.length;
@@ -44,24 +51,41 @@ export function applySteps(
   tables: readonly ColumnTable[],
   steps: readonly DeltaStep[],
 ): ColumnTable[] {
-  const byTable: (Edits | undefined)[] = [];
+  const byTable: (Required<Edits> | undefined)[] = [];
   for (const step of steps) {
-    const edits: Edits = byTable[step[1]] ??= { added: 0, cells: new Map(), deleted: [] };
-    if (step[0] === "delete") {
-      for (const row of step[2]) edits.deleted.push(row);
-      continue;
+    const edits: Required<Edits> = byTable[step[1]] ??= {
+      added: 0,
+      cells: new Map(),
+      arrays: new Map(),
+      deleted: [],
+    };
+    if (step[0] === "delete") { for (const row of step[2]) edits.deleted.push(row); }
+    else if (step[0] === "edit") {
+      const [, , rows, column, lists] = step;
+      const target = columnIn(edits.arrays, column);
+      rows.forEach((row, i) => {
+        if (!target.has(row)) target.set(row, []);
+        for (const edit of lists[i]!) target.get(row)!.push(edit);
+      });
+    } else {
+      const [, table, rows, cells] = step;
+      const firstNew = tables[table]!.rowCount + edits.added;
+      if (typeof rows === "number") edits.added += rows;
+      cells.forEach((values, column) => {
+        if (values === null) return;
+        const [target, edited] = [columnIn(edits.cells, column), edits.arrays.get(column)];
+        values.forEach((value, i) => {
+          const row = typeof rows === "number" ? firstNew + i : rows[i]!;
+          target.set(row, value);
+          edited?.delete(row);
+        });
+      });
     }
-    const [, table, rows, cells] = step;
-    const firstNew = tables[table]!.rowCount + edits.added;
-    if (typeof rows === "number") edits.added += rows;
-    cells.forEach((values, column) => {
-      if (values === null) return;
-      if (!edits.cells.has(column)) edits.cells.set(column, new Map());
-      const target = edits.cells.get(column)!;
-      values.forEach((value, i) =>
-        target.set(typeof rows === "number" ? firstNew + i : rows[i]!, value)
-      );
-    });
   }
   return tables.map((table, index) => byTable[index] ? table.patch(byTable[index]) : table);
+}
+
+function columnIn<T>(columns: Map<number, Map<number, T>>, column: number): Map<number, T> {
+  if (!columns.has(column)) columns.set(column, new Map());
+  return columns.get(column)!;
 }

@@ -4,13 +4,15 @@ import { compareCells, compareValues } from "../../columns/compare.ts";
 import type { Struct } from "../../columns/schema.ts";
 import { everyRow } from "../../columns/selection.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
+import { ACTIONS } from "../table/array_edits.ts";
 import { decodeVector } from "./blob_codec.ts";
 import type { Container, ContainerReader } from "./container.ts";
 import { statsOf } from "../table/encoding.ts";
 import { isSound } from "./records.ts";
 import { isDamage, unlessDamaged } from "./sqlite_failure.ts";
 import { chunkLabel, type State, type TableEntry } from "./state.ts";
-import { type ChunkEntry, soundBlob } from "./stored_chunk.ts";
+import { soundBlob } from "./stored_chunk.ts";
+import { decodeMap, layerEntries, type LayerEntry, layerRows } from "./stored_layer.ts";
 
 const UNSOUND = "is missing or fails its checksum";
 
@@ -25,24 +27,37 @@ function isOrderOf(vector: Vector, positions: ArrayLike<number>, nulls: number):
   return positions.length === vector.length - nulls;
 }
 
-function* inspectChunk(
+/** Whether a layer's map lists ascending positions within its bounds, and an action for each edit. */
+function isMapOf(vector: Vector, entry: LayerEntry, blob: Uint8Array): boolean {
+  const items = vector.kind === "list" && entry.removals !== undefined ? vector.child.length : 0;
+  if (blob.length !== 6 * layerRows(entry) + items) return false;
+  const { positions, actions } = decodeMap(blob, entry);
+  return positions[0] === entry.from && positions.at(-1) === entry.to - 1 &&
+    positions.every((position, i) => i === 0 || position > positions[i - 1]!) &&
+    (actions?.every((action) => action < ACTIONS.length) ?? true);
+}
+
+function* inspectLayer(
   container: Container,
-  entry: ChunkEntry,
-  length: number,
+  entry: LayerEntry,
+  segmentLength: number,
   label: string,
 ): Generator<string> {
+  const length = layerRows(entry);
+  const map = entry.map ? soundBlob(container, entry.map) : null;
   const { index } = entry;
   const blob = soundBlob(container, entry);
   const indexBlob = typeof index === "object" ? soundBlob(container, index) : null;
   if (indexBlob === undefined) yield `the index of ${label} ${UNSOUND}`;
-  if (blob === undefined) return yield `${label} ${UNSOUND}`;
+  if (blob === undefined || map === undefined) return yield `${label} ${UNSOUND}`;
   const vector = decodeVector(blob);
   const stats = statsOf(vector);
   const boundsAgree = (["min", "max"] as const).every((end) =>
     entry[end] === undefined || stats[end] === undefined || entry[end] === stats[end] ||
     compareValues(entry[end], stats[end]) === 0
   );
-  if (vector.length !== length || stats.nulls !== entry.nulls || !boundsAgree) {
+  const isPlaced = entry.to <= segmentLength && (map === null || isMapOf(vector, entry, map));
+  if (!isPlaced || vector.length !== length || stats.nulls !== entry.nulls || !boundsAgree) {
     yield `${label} does not match what the catalog says of it`;
   }
   const order = index === "sorted"
@@ -63,9 +78,10 @@ function* inspectTable(
     const start = index << segmentBits;
     const length = Math.min(2 ** segmentBits, rowCount - start);
     for (const [column, entry] of columns.entries()) {
-      if (entry === null) continue;
-      yield* inspectChunk(container, entry, length, chunkLabel(struct, column, start, length));
-      yield;
+      for (const layer of layerEntries(entry, length)) {
+        yield* inspectLayer(container, layer, length, chunkLabel(struct, column, start, length));
+        yield;
+      }
     }
   }
 }
@@ -98,9 +114,9 @@ export function* inspect(
   { head, catalog, tables }: State,
 ): Generator<string | undefined> {
   yield* inspectCatalogs(reader, head.base);
-  for (const [index, { struct, segments, deletedCount }] of tables.entries()) {
+  for (const [index, { struct, stored, deletedCount }] of tables.entries()) {
     yield* inspectTable(container, struct, catalog.tables[index]!, catalog.segmentBits);
-    const marked = segments.reduce(
+    const marked = stored.reduce(
       (sum, { deleted, length }) => sum + (deleted ? countBits(deleted, length) : 0),
       0,
     );

@@ -48,6 +48,7 @@ export class MemoryContainer implements Container {
       deleteBlob: (id) => void deleted.push(id),
       putRecord() {},
       restartLog() {},
+      raiseFormat() {},
       commit: (head) => {
         this.#head = head;
         for (const id of deleted) this.#unused.add(id);

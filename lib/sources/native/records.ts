@@ -2,6 +2,7 @@
 import { crc32 } from "../../files/checksum.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
 import type { LogRecord } from "./container.ts";
+import { FIRST_FORMAT } from "./format.ts";
 
 export { parseTagged as parseBody, stringifyTagged as recordBody } from "../../json/tagged.ts";
 
@@ -23,14 +24,21 @@ export function isSound(record: LogRecord | undefined, sequence: number): record
 export interface Head {
   readonly base: number;
   readonly last: number;
+  readonly format: number;
 }
 
-export function formatHead({ base, last }: Head): string {
-  const text = `${base} ${last}`;
+/**
+ * From format 2 on the head names the format. So an older ziq that has the database open, and
+ * looked at the file's version only then, cannot read the head and stops.
+ */
+export function formatHead({ base, last, format }: Head): string {
+  const text = format === FIRST_FORMAT ? `${base} ${last}` : `${base} ${last} ${format}`;
   return `${text} ${checksumOf(0, encodeUtf8(text)).toString(16).padStart(8, "0")}`;
 }
 
 export function parseHead(text: string | undefined): Head | undefined {
-  const [base = NaN, last = NaN] = text?.split(" ").map(Number) ?? [];
-  return formatHead({ base, last }) === text ? { base, last } : undefined;
+  const [base = NaN, last = NaN, format = FIRST_FORMAT] =
+    text?.split(" ").slice(0, -1).map(Number) ?? [];
+  const head = { base, last, format };
+  return formatHead(head) === text ? head : undefined;
 }

@@ -9,12 +9,13 @@ import { Cache } from "../table/cache.ts";
 import { ColumnTable } from "../table/column_table.ts";
 import type { LogRecord } from "./container.ts";
 import { applySteps, type DeltaStep } from "./delta.ts";
+import { FORMAT_VERSION, newerFormat } from "./format.ts";
 import { isSound, parseBody, parseHead } from "./records.ts";
-import { FORMAT_VERSION, newerFormat } from "./sqlite_container.ts";
 import type { SqlitePages } from "./sqlite_pages.ts";
 import { SqliteRemains } from "./sqlite_remains.ts";
-import { type Catalog, chunkLabel, deletionsLabel, type TableEntry } from "./state.ts";
-import { soundBlob, type Storage, StoredChunk } from "./stored_chunk.ts";
+import { type Catalog, deletionsLabel, type TableEntry } from "./state.ts";
+import { soundBlob, type Storage } from "./stored_chunk.ts";
+import { salvageColumn } from "./salvage_column.ts";
 
 const CACHE_BYTES = 64 * 2 ** 20;
 
@@ -35,16 +36,11 @@ function salvageTable(
   const kept = segments.map(({ columns, deleted: ref }, index) => {
     const start = index << segmentBits;
     const length = Math.min(2 ** segmentBits, rowCount - start);
-    const lost: string[] = [];
-    const chunks = columns.map((entry, column) => {
-      if (entry === null) return null;
-      const label = chunkLabel(struct, column, start, length);
-      if (soundBlob(storage.container, entry) !== undefined) {
-        return new StoredChunk(storage, { ...entry, index: undefined }, length, label);
-      }
-      lost.push(`${label} is lost`);
-      return null;
-    });
+    const salvaged = columns.map((entry, column) =>
+      salvageColumn(storage, entry, { struct, column, start, length })
+    );
+    const lost = salvaged.flatMap(({ losses }) => losses);
+    const chunks = salvaged.map(({ layers }) => layers);
     let deleted = ref && soundBlob(storage.container, ref);
     if (chunks.every((chunk) => chunk === null)) {
       losses.push(`${struct.name} rows ${start + 1} to ${start + length} are lost`);
@@ -67,6 +63,12 @@ function salvageTable(
     chunk: (segment, column) => kept[segment]!.chunks[column] ?? null,
     deleted: (segment) => kept[segment]!.deleted ?? null,
   }, { segmentBits, cache: storage.cache });
+}
+
+/** Every value or array item that a step writes to a column. */
+function valuesIn(step: Exclude<DeltaStep, { 0: "delete" }>, column: number): unknown[] {
+  if (step[0] !== "edit") return (step[3][column] as unknown[] | null)?.flat() ?? [];
+  return step[3] === column ? step[4].flat().map(([, item]) => item) : [];
 }
 
 /** Applies steps with some missing between them. Rows that those had added stand in as deleted ones. */
@@ -96,7 +98,7 @@ function replay(
     if (step[0] === "insert") counts[table]! += step[2];
     schema.structs[table]!.members.forEach(({ type }, column) => {
       const target = schema.structs.findIndex(({ name }) => name === targetOf(type));
-      for (const row of target < 0 ? [] : (step[3][column] as unknown[] | null)?.flat() ?? []) {
+      for (const row of target < 0 ? [] : valuesIn(step, column)) {
         if (row !== null) linked[target] = Math.max(linked[target]!, Number(row) + 1);
       }
     });

@@ -4,10 +4,10 @@ import { Cache } from "../table/cache.ts";
 import { DEFAULT_CACHE_BYTES, DEFAULT_SEGMENT_BITS } from "../table/column_table.ts";
 import { WriteQueue } from "../write_queue.ts";
 import type { Container, ContainerReader } from "./container.ts";
+import { FIRST_FORMAT } from "./format.ts";
 import { MemoryContainer } from "./memory_container.ts";
 import { makeRecord, recordBody } from "./records.ts";
 import { closedError } from "./sqlite_connection.ts";
-import { FORMAT_VERSION } from "./sqlite_container.ts";
 import { isDamage } from "./sqlite_failure.ts";
 import { type Catalog, type DeltaSize, EMPTY_DELTA, loadState, State, tablesOf } from "./state.ts";
 import type { Storage } from "./stored_chunk.ts";
@@ -60,14 +60,14 @@ export class NativeSource implements Source {
   ): NativeSource {
     const source = new NativeSource(container, options);
     const catalog: Catalog = {
-      format: FORMAT_VERSION,
+      format: FIRST_FORMAT,
       segmentBits: options.segmentBits ?? DEFAULT_SEGMENT_BITS,
       nextBlob: 1,
       schema,
       tables: schema.structs.map(() => ({ rowCount: 0, deletedCount: 0, segments: [] })),
     };
     const state = new State(
-      { base: 1, last: 1 },
+      { base: 1, last: 1, format: FIRST_FORMAT },
       catalog,
       tablesOf(source.#storage, catalog),
       EMPTY_DELTA,

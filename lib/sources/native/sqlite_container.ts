@@ -5,6 +5,7 @@ import type { SQLInputValue } from "node:sqlite";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Container, ContainerReader, ContainerWriter, LogRecord } from "./container.ts";
+import { FIRST_FORMAT, FORMAT_VERSION, newerFormat } from "./format.ts";
 import { decodeSpare, encodeSpare, SPARE_BYTES } from "./spare.ts";
 import { closedError, SqliteConnection } from "./sqlite_connection.ts";
 import { DAMAGE_HINT, isDamage, NOT_A_DATABASE } from "./sqlite_failure.ts";
@@ -13,7 +14,6 @@ import { LeftoverLog } from "./sqlite_leftover.ts";
 import { PAGE_BYTES } from "./sqlite_log.ts";
 import { Room } from "./sqlite_room.ts";
 
-export const FORMAT_VERSION = 1;
 /** The head sorts after every record, so a small commit writes both into the same page. */
 export const HEAD_SEQUENCE = Number.MAX_SAFE_INTEGER;
 /** The row of `spare`. No blob has this id, so a page tells by itself which table it is of. */
@@ -32,7 +32,7 @@ const CREATE = `
   PRAGMA journal_mode = WAL;
   BEGIN;
   PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${FORMAT_VERSION};
+  PRAGMA user_version = ${FIRST_FORMAT};
   CREATE TABLE spare (id INTEGER PRIMARY KEY, bytes BLOB NOT NULL);
   CREATE TABLE log (sequence INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, body TEXT NOT NULL);
   CREATE TABLE blobs (id INTEGER PRIMARY KEY, bytes BLOB NOT NULL);
@@ -55,11 +55,6 @@ function recordsIn(connection: SqliteConnection, from: number, to: number): LogR
 function spareIn(connection: SqliteConnection): LogRecord | undefined {
   const bytes = connection.query("SELECT bytes FROM spare WHERE id = ?", SPARE_ID)[0]?.bytes;
   return bytes instanceof Uint8Array ? decodeSpare(bytes) : undefined;
-}
-
-export function newerFormat(path: string, version: number): ZiqError {
-  const reason = `the database has format version ${version}; this ziq reads ${FORMAT_VERSION}`;
-  return new ZiqError("invalid", reason, { path, hint: "open it with a newer ziq" });
 }
 
 /** Whether any other connection has a file open, as far as its damage lets SQLite tell. */
@@ -276,6 +271,7 @@ export class SqliteContainer implements Container {
         putRecord(catalog);
         write("UPDATE spare SET bytes = ? WHERE id = ?", encodeSpare(catalog), SPARE_ID);
       },
+      raiseFormat: (version) => write(`PRAGMA user_version = ${version}`),
       commit: (head) => {
         write(WRITE_HEAD, head);
         this.#checkInPlace();

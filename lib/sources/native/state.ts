@@ -4,21 +4,16 @@ import type { View } from "../../columns/source.ts";
 import { ColumnTable } from "../table/column_table.ts";
 import type { ContainerReader } from "./container.ts";
 import { applySteps, type DeltaStep, stepRows } from "./delta.ts";
+import { FORMAT_VERSION, newerFormat } from "./format.ts";
 import { formatHead, type Head, isSound, parseBody, parseHead, recordBody } from "./records.ts";
 import { unlessDamaged } from "./sqlite_failure.ts";
-import {
-  type BlobRef,
-  type ChunkEntry,
-  damaged,
-  readBlob,
-  type Storage,
-  StoredChunk,
-} from "./stored_chunk.ts";
+import { type BlobRef, damaged, readBlob, type Storage } from "./stored_chunk.ts";
+import { type ColumnEntry, layerEntries, StoredLayer } from "./stored_layer.ts";
 
 export interface SegmentEntry {
   /** The bitmap of deleted rows. */
   readonly deleted: BlobRef | null;
-  readonly columns: readonly (ChunkEntry | null)[];
+  readonly columns: readonly ColumnEntry[];
 }
 
 export interface TableEntry {
@@ -78,16 +73,16 @@ export function deletionsLabel(struct: Struct, start: number): string {
   return `the list of deleted ${struct.name} rows from row ${start + 1}`;
 }
 
-export function storedChunks(tables: readonly ColumnTable[]): StoredChunk[] {
-  return tables.flatMap((table) => table.segments)
-    .flatMap((segment) => segment.parts.map((part) => part.chunk))
-    .filter((chunk) => chunk instanceof StoredChunk);
+export function storedLayers(tables: readonly ColumnTable[]): StoredLayer[] {
+  return tables.flatMap((table) => table.stored)
+    .flatMap((segment) => segment.parts.flatMap((part) => part.stack.layers))
+    .filter((layer) => layer instanceof StoredLayer);
 }
 
 export function tablesOf(storage: Storage, catalog: Catalog, previous?: State): ColumnTable[] {
-  // Chunks that another process left alone keep what is cached of them.
+  // Layers that another process left alone keep what is cached of them.
   const known = new Map(
-    storedChunks(previous?.tables ?? []).map((chunk) => [chunk.entry.id, chunk]),
+    storedLayers(previous?.tables ?? []).map((layer) => [layer.entry.id, layer]),
   );
   const { segmentBits } = catalog;
   const tables = catalog.schema.structs.map((struct, index) => {
@@ -95,14 +90,13 @@ export function tablesOf(storage: Storage, catalog: Catalog, previous?: State): 
     return ColumnTable.of(struct, {
       rowCount,
       deletedCount,
-      chunk(segment, column, length): StoredChunk | null {
-        const entry = segments[segment]!.columns[column];
-        if (!entry) return null;
-        const same = known.get(entry.id);
-        if (same?.entry.checksum === entry.checksum && known.delete(entry.id)) return same;
-        const label = chunkLabel(struct, column, segment << segmentBits, length);
-        return new StoredChunk(storage, entry, length, label);
-      },
+      chunk: (segment, column, length) =>
+        layerEntries(segments[segment]!.columns[column], length).map((entry) => {
+          const same = known.get(entry.id);
+          if (same?.entry.checksum === entry.checksum && known.delete(entry.id)) return same;
+          const label = chunkLabel(struct, column, segment << segmentBits, length);
+          return new StoredLayer(storage, entry, label);
+        }),
       deleted(segment): Uint8Array | null {
         const ref = segments[segment]!.deleted;
         return ref &&
@@ -110,7 +104,7 @@ export function tablesOf(storage: Storage, catalog: Catalog, previous?: State): 
       },
     }, { segmentBits, cache: storage.cache });
   });
-  for (const chunk of known.values()) chunk.release();
+  for (const { chunk } of known.values()) chunk.release();
   return tables;
 }
 
@@ -134,7 +128,7 @@ function loadCatalog(
     catalog = { ...catalog, schema: previous.schema };
   }
   return new State(
-    { base, last: base },
+    { base, last: base, format: catalog.format },
     catalog,
     tablesOf(storage, catalog, previous),
     EMPTY_DELTA,
@@ -147,6 +141,7 @@ export function loadState(storage: Storage, reader: ContainerReader, previous?: 
   if (previous !== undefined && text === previous.headText) return previous;
   const head = parseHead(text);
   if (head === undefined) throw damaged(storage.container, "the head of the log is unreadable");
+  if (head.format > FORMAT_VERSION) throw newerFormat(storage.container.name, head.format);
   const start = previous?.head.base === head.base && previous.head.last < head.last
     ? previous
     : loadCatalog(storage, reader, head.base, previous);

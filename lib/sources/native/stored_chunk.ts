@@ -53,8 +53,8 @@ export function readBlob(container: BlobStore, ref: BlobRef, label: string): Uin
 }
 
 export class StoredChunk implements Chunk {
-  readonly entry: ChunkEntry;
   readonly length: number;
+  readonly bytes: number;
   readonly stats: Stats;
   readonly order: (() => ArrayLike<number>) | undefined;
   readonly #vector: Cached<Vector>;
@@ -64,8 +64,8 @@ export class StoredChunk implements Chunk {
   #mayLend: boolean;
 
   constructor({ container, cache }: Storage, entry: ChunkEntry, length: number, label: string) {
-    this.entry = entry;
     this.length = length;
+    this.bytes = entry.size;
     this.stats = entry;
     this.#read = () => readBlob(container, entry, label);
     this.#mayLend = container.copiesBlobs === true;
@@ -98,8 +98,4 @@ export class StoredChunk implements Chunk {
     this.#vector.drop();
     this.#order?.drop();
   }
-}
-
-export function blobsOf(entry: ChunkEntry): BlobRef[] {
-  return typeof entry.index === "object" ? [entry, entry.index] : [entry];
 }

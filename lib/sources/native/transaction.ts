@@ -1,17 +1,25 @@
+import { vectorOf } from "../../columns/builder.ts";
 import type { Schema } from "../../columns/schema.ts";
-import type { Change, Origin, Transaction } from "../../columns/source.ts";
-import { type Vector, vectorBytes } from "../../columns/vector.ts";
-import { MemoryChunk } from "../table/chunk.ts";
+import type { ArrayChange, ArrayEdit, Change, Origin, Transaction } from "../../columns/source.ts";
+import type { Value } from "../../columns/types.ts";
+import { valueAt } from "../../columns/vector.ts";
 import { ColumnTable } from "../table/column_table.ts";
+import { spelledBytes, valueBytes } from "../table/sizes.ts";
+import { checkCells, checkEditedArrays } from "./cell_limit.ts";
 import type { ContainerWriter } from "./container.ts";
 import { applySteps, changedRows, type DeltaStep, type RowChange, stepOf } from "./delta.ts";
+import { rewriteAllowance, writtenBytes } from "./fold_plan.ts";
+import { FIRST_FORMAT, LAYERED_FORMAT } from "./format.ts";
 import { makeRecord, recordBody } from "./records.ts";
 import { SegmentWriter } from "./segment_writer.ts";
-import { type DeltaSize, EMPTY_DELTA, State } from "./state.ts";
+import { type Catalog, type DeltaSize, EMPTY_DELTA, State } from "./state.ts";
 import type { Storage } from "./stored_chunk.ts";
 
-/** Rebuilt chunks wait in memory, in case they change again, up to this many bytes. */
+/** New layers wait in memory, in case they change again, up to this many bytes. */
 const UNSTORED_BYTES = 32 * 2 ** 20;
+/** Each fold writes the catalog, so the delta may hold this much for each layer in it, up to a bound. */
+const DELTA_BYTES_PER_LAYER = 2048;
+const MOST_DELTA_BYTES = 16 * 2 ** 20;
 
 export interface TransactionSetting {
   readonly storage: Storage;
@@ -31,6 +39,10 @@ interface Work {
   readonly stepCount: number;
   /** Whether the changes are too many for the delta, so that the commit writes segments. */
   readonly folds: boolean;
+  /** Rows changed since the last fold that `delta` no longer counts. */
+  readonly rowsBeyondDelta: number;
+  /** The least that the commit leaves the database in. */
+  readonly format: number;
 }
 
 export class NativeTransaction implements Transaction {
@@ -43,8 +55,8 @@ export class NativeTransaction implements Transaction {
   constructor(setting: TransactionSetting) {
     const { storage, writer, before } = this.#setting = setting;
     this.#segments = new SegmentWriter(storage, writer, before);
-    const { schema, tables, delta } = before;
-    this.#work = { schema, tables, delta, stepCount: 0, folds: false };
+    const { schema, tables, delta, catalog: { format } } = before;
+    this.#work = { schema, tables, delta, stepCount: 0, folds: false, rowsBeyondDelta: 0, format };
   }
 
   get schema(): Schema {
@@ -60,14 +72,46 @@ export class NativeTransaction implements Transaction {
     if (change.kind === "schema") return this.#reshape(change.schema, change.origins);
     if (changedRows(change) === 0) return;
     const index = this.#work.tables.indexOf(this.table(change.struct));
+    const { tables, rowsBeyondDelta } = this.#work;
+    const table = tables[index]!;
     const size = sizeOf(change);
-    if (!this.#fitsDelta(size)) {
-      const { tables } = this.#work;
-      return this.#rebuilt(tables.with(index, tables[index]!.apply(change)));
+    if (this.#fitsDelta(size)) return this.#log(stepOf(change, index, table.rowCount), size);
+    checkCells(table, change);
+    this.#rebuilt(tables.with(index, table.apply(change)), rowsBeyondDelta + size.rows);
+  }
+
+  editArrays({ struct, column, rows, edits: given }: ArrayChange): void {
+    if (this.#ended) throw new TypeError("the transaction has ended");
+    if (rows.length === 0) return;
+    const table = this.table(struct);
+    const index = this.#work.tables.indexOf(table);
+    const edits = given.map((own) => asStored(table, column, own));
+    const step: DeltaStep = ["edit", index, rows, column, edits];
+    checkEditedArrays(table, column, rows, edits);
+    const bytes = edits.flat().reduce((sum, [, item]) => sum + valueBytes(item), 0);
+    const { format, folds, delta } = this.#work;
+    if (format === FIRST_FORMAT && !folds) {
+      // The log of format 1 holds only whole arrays. That will do until they fill the delta.
+      const whole = rows.reduce((sum, row) => sum + table.array(column, row).bytes, bytes);
+      if (this.#fitsDelta({ rows: 0, bytes: delta.bytes + whole })) {
+        const edited = applySteps(this.#work.tables, [step])[index]!;
+        const changed = Int32Array.from(rows);
+        const columns = table.struct.members.map((_, each) =>
+          each === column ? edited.gather(column, changed) : null
+        );
+        return this.apply({ kind: "update", struct, rows: changed, columns });
+      }
+      this.#work = { ...this.#work, format: LAYERED_FORMAT, folds: true };
     }
+    this.#log(step, { rows: rows.length, bytes });
+    if (!this.#fitsDelta(this.#work.delta)) this.#flatten();
+  }
+
+  #log(step: DeltaStep, size: DeltaSize): void {
     if (!this.#fitsDelta(sum(this.#work.delta, size))) this.#flatten();
-    const { tables, delta, stepCount } = this.#work;
-    const step = this.#steps[stepCount] = stepOf(change, index, tables[index]!.rowCount);
+    const { tables, delta, stepCount, folds } = this.#work;
+    // A commit that folds logs no step.
+    if (!folds) this.#steps[stepCount] = step;
     this.#work = {
       ...this.#work,
       tables: applySteps(tables, [step]),
@@ -92,19 +136,20 @@ export class NativeTransaction implements Transaction {
 
   #store(): void {
     const { writer, before } = this.#setting;
-    const { schema, tables, delta, stepCount, folds } = this.#work;
+    const { schema, tables, delta, stepCount, folds, format } = this.#work;
     if (!folds && stepCount === 0) return;
     const last = before.head.last + 1;
     let after: State;
     if (folds) {
-      const stored = tables.map((table) => this.#segments.store(table));
-      const catalog = this.#segments.finish(schema, stored);
+      const stored = this.#stored(false);
+      const catalog = this.#segments.finish(schema, stored, format);
+      if (catalog.format > before.catalog.format) writer.raiseFormat(catalog.format);
       writer.restartLog(makeRecord(last, recordBody(catalog)));
-      after = new State({ base: last, last }, catalog, stored, EMPTY_DELTA);
+      after = new State({ base: last, last, format: catalog.format }, catalog, stored, EMPTY_DELTA);
     } else {
       this.#segments.discard();
       writer.putRecord(makeRecord(last, recordBody(this.#steps.slice(0, stepCount))));
-      after = new State({ base: before.head.base, last }, before.catalog, tables, delta);
+      after = new State({ ...before.head, last }, before.catalog, tables, delta);
     }
     writer.commit(after.headText);
     this.#end(after);
@@ -126,23 +171,37 @@ export class NativeTransaction implements Transaction {
   }
 
   #fitsDelta({ rows, bytes }: DeltaSize): boolean {
-    return rows <= this.#setting.deltaLimit.rows && bytes <= this.#setting.deltaLimit.bytes;
+    const { deltaLimit, before } = this.#setting;
+    return rows <= deltaLimit.rows &&
+      (bytes <= deltaLimit.bytes || bytes <= deltaBytesFor(before.catalog));
   }
 
-  /** Merges the patches into chunks, which keeps each further small write cheap. */
+  /** Makes the patches into layers, which keeps each further small write cheap. */
   #flatten(): void {
-    this.#rebuilt(
-      this.#work.tables.map((table) =>
-        table.withChunks((part) => part.isFolded ? undefined : new MemoryChunk(part.vector()))
-      ),
-    );
+    const { tables, delta, rowsBeyondDelta } = this.#work;
+    const layered = tables.map((table) => table.withParts((part) => part.layered()));
+    this.#rebuilt(layered, rowsBeyondDelta + delta.rows);
     this.#work = { ...this.#work, delta: EMPTY_DELTA };
   }
 
-  #rebuilt(tables: readonly ColumnTable[]): void {
-    const store = (table: ColumnTable): ColumnTable =>
-      unstoredBytes(table) > UNSTORED_BYTES ? this.#segments.store(table, true) : table;
-    this.#work = { ...this.#work, tables: tables.map(store), folds: true };
+  #rebuilt(tables: readonly ColumnTable[], rowsBeyondDelta: number): void {
+    this.#work = { ...this.#work, tables, rowsBeyondDelta, folds: true };
+    if (unstoredBytes(tables) > UNSTORED_BYTES) {
+      this.#work = { ...this.#work, tables: this.#stored(true) };
+    }
+  }
+
+  #stored(isEarly: boolean): ColumnTable[] {
+    const { schema, tables, delta, rowsBeyondDelta, format } = this.#work;
+    const { catalog } = this.#setting.before;
+    // Schema changes are rare, so what they write again never adds up.
+    const allowance = schema === catalog.schema
+      ? rewriteAllowance(rowsBeyondDelta + delta.rows, catalog.segmentBits)
+      : Infinity;
+    return this.#segments.store(tables, {
+      allowance: format === FIRST_FORMAT ? allowance : undefined,
+      isEarly,
+    });
   }
 
   #reshape(schema: Schema, origins: ReadonlyMap<string, Origin>): void {
@@ -157,21 +216,29 @@ export class NativeTransaction implements Transaction {
   }
 }
 
-/** The delta repeats a dictionary's text for each row. */
-function spelledOutBytes(vector: Vector): number {
-  if (vector.kind === "list") return vector.offsets.byteLength + spelledOutBytes(vector.child);
-  if (vector.kind !== "text" || vector.codes === null) return vectorBytes(vector);
-  const { codes, offsets } = vector;
-  let bytes = codes.byteLength;
-  for (let row = 0; row < codes.length; row++) {
-    bytes += offsets[codes[row]! + 1]! - offsets[codes[row]!]!;
+/** Edits with their items as a column would give them back. */
+function asStored(
+  { struct }: ColumnTable,
+  column: number,
+  edits: readonly ArrayEdit[],
+): ArrayEdit[] {
+  const list = vectorOf(struct.members[column]!.type, [edits.map(([, item]) => item)]);
+  return (valueAt(list, 0) as Value[]).map((item, i) => [edits[i]![0], item]);
+}
+
+function deltaBytesFor({ tables }: Catalog): number {
+  let layers = 0;
+  for (const { columns } of tables.flatMap(({ segments }) => segments)) {
+    for (const entry of columns) {
+      if (entry !== null && "layers" in entry) layers += entry.layers.length;
+    }
   }
-  return bytes;
+  return Math.min(layers * DELTA_BYTES_PER_LAYER, MOST_DELTA_BYTES);
 }
 
 function sizeOf(change: RowChange): DeltaSize {
   const columns = change.kind === "delete" ? [] : change.columns;
-  const bytes = columns.reduce((sum, vector) => sum + (vector ? spelledOutBytes(vector) : 0), 0);
+  const bytes = columns.reduce((sum, vector) => sum + (vector ? spelledBytes(vector) : 0), 0);
   return { rows: changedRows(change), bytes };
 }
 
@@ -179,12 +246,10 @@ function sum(a: DeltaSize, b: DeltaSize): DeltaSize {
   return { rows: a.rows + b.rows, bytes: a.bytes + b.bytes };
 }
 
-function unstoredBytes(table: ColumnTable): number {
+function unstoredBytes(tables: readonly ColumnTable[]): number {
   let bytes = 0;
-  for (const { parts } of table.segments) {
-    for (const { chunk } of parts) {
-      if (chunk instanceof MemoryChunk) bytes += vectorBytes(chunk.load());
-    }
+  for (const { stored } of tables) {
+    for (const { parts } of stored) for (const part of parts) bytes += writtenBytes(part);
   }
   return bytes;
 }

@@ -1,97 +1,151 @@
-import { repeated, type VectorBuilder, vectorOf } from "../../columns/builder.ts";
-import {
-  compareValues,
-  firstWhere,
-  isAbove,
-  isBelow,
-  isExact,
-  mayHold,
-} from "../../columns/compare.ts";
+import { repeated, vectorOf } from "../../columns/builder.ts";
+import { isAbove, isBelow, isExact } from "../../columns/compare.ts";
 import type { Loan } from "../../columns/loan.ts";
-import type { Range, Stats } from "../../columns/source.ts";
-import { joinRuns, replaceRows, whole } from "../../columns/splice.ts";
+import { everyRow } from "../../columns/selection.ts";
+import type { ArrayCell, ArrayEdit, Range, Stats } from "../../columns/source.ts";
+import { joinRuns, replaceRows, type Run, whole } from "../../columns/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
 import { valueAt, type Vector, vectorBytes } from "../../columns/vector.ts";
 import { type Cache, Cached } from "./cache.ts";
 import type { Chunk } from "./chunk.ts";
+import { sealedBytes, stacked } from "./compaction.ts";
+import { indexIn, Layer } from "./layer.ts";
+import { LayerStack, widened } from "./layer_stack.ts";
+import { OpenArrays } from "./open_array.ts";
+import {
+  type EditChain,
+  layersOf,
+  mergePatches,
+  NO_PATCH,
+  type Patch,
+  patchAt,
+  withEditsAdded,
+  without,
+} from "./patch.ts";
+import { valueBytes } from "./sizes.ts";
 
-/** Cells that differ from the chunk, by ascending position. */
-export interface Patch {
-  readonly positions: readonly number[];
-  readonly values: readonly Value[];
+export interface Layout {
+  readonly segmentBits: number;
+  readonly cache: Cache;
 }
 
-const NO_PATCH: Patch = { positions: [], values: [] };
-
-function mergePatches(older: Patch, newer: Patch): Patch {
-  if (newer.positions[0]! > (older.positions.at(-1) ?? -1)) {
-    const positions = older.positions.concat(newer.positions);
-    return { positions, values: older.values.concat(newer.values) };
-  }
-  const positions = older.positions.slice();
-  const values = older.values.slice();
-  newer.positions.forEach((position, i) => {
-    const at = firstWhere(positions.length, (j) => positions[j]! >= position);
-    const replaced = positions[at] === position ? 1 : 0;
-    positions.splice(at, replaced, position);
-    values.splice(at, replaced, newer.values[i]!);
-  });
-  return { positions, values };
+/** Small writes to one part. A cell's edits come after its value. */
+export interface PartWrites {
+  cells?: Patch<Value>;
+  edits?: Patch<readonly ArrayEdit[]>;
 }
+
+/** An array that takes less is quicker to look through than to open. */
+const OPENED_BYTES = 1024;
 
 /**
- * One column of one segment: a chunk, with small writes laid over it. Rows that neither holds are
- * null or empty. It never changes; a write makes a new part that shares the chunk.
+ * One column of one segment: layers, with the latest small writes laid over them. Rows that neither
+ * holds are null or empty. It never changes; a write makes a new part that shares the layers.
  */
 export class ColumnPart {
   readonly type: MemberType;
   readonly length: number;
-  readonly chunk: Chunk | null;
-  readonly #patch: Patch;
-  readonly #cache: Cache;
+  readonly stack: LayerStack;
+  readonly #layout: Layout;
+  #cells: Patch<Value> = NO_PATCH;
+  #edits: Patch<EditChain> = NO_PATCH;
+  /** The stack as one vector, shared by the parts that share the stack. */
+  #joined: Cached<Vector> | undefined;
+  /** Edited in place, so they go to the part that follows this one. */
+  #arrays: OpenArrays | undefined;
   #merged: Cached<Vector> | undefined;
+  #windows: Map<string, Cached<Vector>> | undefined;
+  #withPatches: LayerStack | undefined;
   #stats: Stats | undefined;
 
-  constructor(
+  private constructor(stack: LayerStack, length: number, layout: Layout) {
+    this.type = stack.type;
+    this.length = length;
+    this.stack = stack;
+    this.#layout = layout;
+  }
+
+  static of(
     type: MemberType,
     length: number,
-    chunk: Chunk | null,
-    cache: Cache,
-    patch = NO_PATCH,
-  ) {
-    this.type = type;
-    this.length = length;
-    this.chunk = chunk;
-    this.#cache = cache;
-    this.#patch = patch;
+    held: Chunk | readonly Layer[] | null,
+    layout: Layout,
+  ): ColumnPart {
+    const layers = held === null ? [] : "load" in held ? [new Layer(held)] : held;
+    return new ColumnPart(new LayerStack(type, layers), length, layout);
   }
 
-  /** Whether `chunk` alone holds every value. */
-  get isFolded(): boolean {
-    return this.#patch === NO_PATCH && (this.chunk === null || this.chunk.length === this.length);
+  get isPatched(): boolean {
+    return this.#cells !== NO_PATCH || this.#edits !== NO_PATCH;
   }
 
-  patched(length: number, patch: Patch | undefined): ColumnPart {
-    if (patch === undefined && length === this.length) return this;
+  patched(length: number, { cells, edits }: PartWrites = {}): ColumnPart {
+    if (cells === undefined && edits === undefined && length === this.length) return this;
+    const next = this.#successor(this.stack, length);
+    [next.#cells, next.#edits] = [this.#cells, this.#edits];
+    if (cells !== undefined) {
+      next.#cells = mergePatches(this.#cells, cells);
+      if (this.#edits !== NO_PATCH) next.#edits = without(this.#edits, cells.positions);
+      next.#arrays?.close(cells.positions);
+    }
+    if (edits !== undefined) {
+      next.#edits = withEditsAdded(next.#edits, edits);
+      edits.values.forEach((own, i) => next.#arrays?.edit(edits.positions[i]!, own));
+    }
+    return next;
+  }
+
+  /** The part with its patches made into layers, and a layer of new values over them if given. */
+  layered(added?: Layer): ColumnPart {
+    if (added === undefined && !this.isPatched) return this;
+    const layers = layersOf(this.type, this.#cells, this.#edits).concat(added ?? []);
+    const stack = stacked(this.stack, layers, sealedBytes(this.#layout.segmentBits));
+    const next = this.#successor(stack, Math.max(this.length, stack.end));
+    if (added !== undefined) next.#arrays?.close(added.positions());
+    return next;
+  }
+
+  /** The part with other layers, which hold the same cells as its own and its patches. */
+  replacedBy(layers: readonly Layer[]): ColumnPart {
+    return this.#successor(new LayerStack(this.type, layers), this.length);
+  }
+
+  #successor(stack: LayerStack, length: number): ColumnPart {
+    const next = new ColumnPart(stack, length, this.#layout);
     this.#merged?.drop();
-    const merged = patch === undefined ? this.#patch : mergePatches(this.#patch, patch);
-    return new ColumnPart(this.type, length, this.chunk, this.#cache, merged);
-  }
-
-  replacedBy(chunk: Chunk): ColumnPart {
-    this.#merged?.drop();
-    return new ColumnPart(this.type, chunk.length, chunk, this.#cache);
+    this.#windows?.forEach((window) => window.drop());
+    if (stack === this.stack) next.#joined = this.#joined;
+    else this.#joined?.drop();
+    [next.#arrays, this.#arrays] = [this.#arrays, undefined];
+    return next;
   }
 
   vector(loan?: Loan): Vector {
-    if (this.chunk !== null && this.isFolded) return this.chunk.load(loan);
-    return (this.#merged ??= new Cached(this.#cache, () => this.#merge(), vectorBytes)).get();
+    if (!this.isPatched && this.stack.end === this.length) return this.#stackVector(loan);
+    return (this.#merged ??= new Cached(this.#layout.cache, () => this.#merge(), vectorBytes))
+      .get();
+  }
+
+  /** The cells from one position up to another. */
+  window(from: number, to: number): Vector {
+    const windows = this.#windows ??= new Map();
+    const key = `${from} ${to}`;
+    if (!windows.has(key)) {
+      const select = (): Vector => this.select(everyRow(to).subarray(from));
+      windows.set(key, new Cached(this.#layout.cache, select, vectorBytes));
+    }
+    return windows.get(key)!.get();
+  }
+
+  #stackVector(loan?: Loan): Vector {
+    return this.stack.sole?.load(loan) ?? (this.#joined ??= joinOf(this.stack, this.#layout)).get();
   }
 
   #merge(): Vector {
-    const { positions, values } = this.#patch;
-    const stored = this.chunk?.length ?? 0;
-    const runs = this.chunk === null ? [] : [whole(this.chunk.load())];
+    if (this.#edits !== NO_PATCH) return this.select(everyRow(this.length));
+    const { positions, values } = this.#cells;
+    const stored = this.stack.end;
+    const runs = stored === 0 ? [] : [whole(this.#stackVector())];
     const patchEndsIt = positions[positions.length - (this.length - stored)] === stored;
     if (runs.length === 0 || (stored < this.length && !patchEndsIt)) {
       runs.push(whole(repeated(this.type, emptyValue(this.type), this.length - stored)));
@@ -99,66 +153,68 @@ export class ColumnPart {
     return replaceRows(joinRuns(runs), positions, vectorOf(this.type, values), this.length);
   }
 
-  #patchIndex(position: number): number {
-    const { positions } = this.#patch;
-    if (positions.length === 0) return -1;
-    const at = firstWhere(positions.length, (i) => positions[i]! >= position);
-    return positions[at] === position ? at : -1;
+  /** The cells at some ascending positions, without reading the rest. */
+  select(positions: Int32Array): Vector {
+    const { type, stack } = this;
+    this.#withPatches ??= new LayerStack(
+      type,
+      stack.layers.concat(layersOf(type, this.#cells, this.#edits)),
+    );
+    return this.#withPatches.select(positions);
+  }
+
+  /** One cell as a row of some vector, or undefined if `cell` has it at hand as a value. */
+  locate(position: number): Run | undefined {
+    if (indexIn(this.#edits.positions, position) < 0) {
+      if (indexIn(this.#cells.positions, position) >= 0) return undefined;
+      const index = this.stack.topAt(position);
+      if (index < 0) return undefined;
+      const layer = this.stack.layers[index]!;
+      const from = layer.rowAt(position);
+      if (!layer.holdsEdits) return { vector: layer.chunk.load(), from, to: from + 1 };
+    }
+    return whole(this.select(Int32Array.of(position)));
   }
 
   cell(position: number): Value {
-    const at = this.#patchIndex(position);
-    if (at >= 0) return this.#patch.values[at]!;
-    const { chunk } = this;
-    if (chunk === null || position >= chunk.length) return emptyValue(this.type);
-    return valueAt(chunk.load(), position);
+    const run = this.locate(position);
+    if (run !== undefined) return valueAt(run.vector, run.from);
+    return patchAt(this.#cells, position) ?? emptyValue(this.type);
   }
 
-  /** Copies one cell without merging the whole column. */
-  copyCell(position: number, builder: VectorBuilder): void {
-    const { chunk } = this;
-    if (chunk !== null && position < chunk.length && this.#patchIndex(position) < 0) {
-      builder.pushRow(chunk.load(), position);
-    } else builder.push(this.cell(position));
+  array(position: number): ArrayCell {
+    const patched = patchAt(this.#cells, position);
+    const bytes = (patchAt(this.#edits, position)?.bytes ?? 0) +
+      (patched === undefined ? this.stack.cellBytes(position) : valueBytes(patched));
+    let short: readonly Value[] | undefined;
+    const read = (): readonly Value[] => this.cell(position) as Value[];
+    if (bytes < OPENED_BYTES) {
+      return {
+        bytes,
+        has: (item) => (short ??= read()).includes(item),
+        items: (from) => from === "first" ? read() : read().toReversed(),
+      };
+    }
+    const open = (): Pick<ArrayCell, "has" | "items"> =>
+      (this.#arrays ??= new OpenArrays(this.#layout.cache)).get(position, read);
+    return { bytes, has: (item) => open().has(item), items: (from) => open().items(from) };
   }
 
   stats(): Stats | undefined {
-    const stored = this.chunk === null ? { min: null, max: null, nulls: 0 } : this.chunk.stats;
-    if (stored === undefined || this.type.kind === "array") return undefined;
-    return this.#stats ??= this.#widen(stored);
-  }
-
-  #widen(stored: Stats): Stats {
-    let { min, max } = stored;
-    let nulls = stored.nulls + this.length - (this.chunk?.length ?? 0);
-    for (const value of this.#patch.values) {
-      if (value === null) nulls++;
-      else if (min !== undefined && max !== undefined) {
-        if (min === null || compareValues(value, min) < 0) min = value;
-        if (max === null || compareValues(value, max) > 0) max = value;
-      }
-    }
-    return { min, max, nulls };
+    const stored = this.type.kind === "array" ? undefined : this.stack.stats();
+    if (stored === undefined) return undefined;
+    const { min, max, nulls } = stored;
+    return this.#stats ??= widened(
+      { min, max, nulls: nulls + this.length - this.stack.end },
+      this.#cells.values,
+    );
   }
 
   /** See `Segment.search`. Deleted rows are included. */
   search(range: Range, most: number): Int32Array | undefined {
-    const found: number[] = [];
-    const { chunk } = this;
-    if (chunk !== null && mayHold(chunk.stats, range)) {
-      if (chunk.order === undefined) return undefined;
-      const order = chunk.order();
-      const vector = chunk.load();
-      const from = firstWhere(order.length, (i) => !isBelow(valueAt(vector, order[i]!), range));
-      const isPast = (i: number): boolean =>
-        i >= order.length || isAbove(valueAt(vector, order[i]!), range);
-      const count = isPast(from) ? 0 : firstWhere(order.length - from, (i) => isPast(from + i));
-      if (count > most) return undefined;
-      for (let i = from; i < from + count; i++) {
-        if (this.#patchIndex(order[i]!) < 0) found.push(order[i]!);
-      }
-    }
-    const { positions, values } = this.#patch;
+    const { positions, values } = this.#cells;
+    const found = this.stack.search(range, most)?.filter((at) => indexIn(positions, at) < 0);
+    if (found === undefined) return undefined;
     const exact = isExact(range);
     for (let i = 0; i < values.length; i++) {
       const value = values[i]!;
@@ -169,4 +225,9 @@ export class ColumnPart {
     }
     return Int32Array.from(found).sort();
   }
+}
+
+/** Made apart from the part, so that the parts that share it do not keep that one alive. */
+function joinOf(stack: LayerStack, { cache }: Layout): Cached<Vector> {
+  return new Cached(cache, () => stack.select(everyRow(stack.end)), vectorBytes);
 }

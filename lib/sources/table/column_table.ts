@@ -1,22 +1,33 @@
 import { hasBit } from "../../columns/bitmap.ts";
-import { builderFor, vectorOf } from "../../columns/builder.ts";
-import { gatherFixed } from "../../columns/gather.ts";
+import { vectorOf } from "../../columns/builder.ts";
 import type { Loan } from "../../columns/loan.ts";
 import type { Struct } from "../../columns/schema.ts";
-import { bySegment, shifted } from "../../columns/selection.ts";
-import type { ArrayCell, Change, RowLists, Table } from "../../columns/source.ts";
-import { joinRuns, replaceRows, whole } from "../../columns/splice.ts";
-import { emptyValue, type Value } from "../../columns/types.ts";
+import { bySegment, everyRow, shifted } from "../../columns/selection.ts";
+import type {
+  ArrayCell,
+  ArrayEdit,
+  Change,
+  RowLists,
+  Segment,
+  Table,
+} from "../../columns/source.ts";
+import { joinRuns } from "../../columns/splice.ts";
+import type { Value } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { counted } from "../../text/printable.ts";
 import { Cache } from "./cache.ts";
-import { type Chunk, MemoryChunk } from "./chunk.ts";
-import { ColumnPart, type Patch } from "./column_part.ts";
+import type { Chunk } from "./chunk.ts";
+import { ColumnPart, type Layout, type PartWrites } from "./column_part.ts";
+import { gatherCells } from "./gather.ts";
+import { Layer } from "./layer.ts";
 import { LinkFinder } from "./link_finder.ts";
+import type { Patch } from "./patch.ts";
 import { RowFinder } from "./row_finder.ts";
 import { TableSegment } from "./table_segment.ts";
+
+export type { Layout };
 
 export const DEFAULT_SEGMENT_BITS = 16;
 export const DEFAULT_CACHE_BYTES = 512 * 2 ** 20;
@@ -26,25 +37,19 @@ export interface Edits {
   added: number;
   /** By column, then by row. */
   readonly cells: Map<number, Map<number, Value>>;
+  /** Likewise. They come after the values in `cells`. */
+  readonly arrays?: Map<number, Map<number, ArrayEdit[]>>;
   readonly deleted: number[];
 }
 
 /** The rows that a table starts with. */
 export interface Contents {
   readonly rowCount: number;
-  /** A segment's chunk for a column; null if every cell is null or empty, or for a back link. */
-  chunk(segment: number, column: number, length: number): Chunk | null;
+  /** A segment's chunk or layers for a column; null if every cell is null or empty, or for a back link. */
+  chunk(segment: number, column: number, length: number): Chunk | readonly Layer[] | null;
   deleted?(segment: number): Uint8Array | null;
   readonly deletedCount?: number;
 }
-
-export interface Layout {
-  readonly segmentBits: number;
-  readonly cache: Cache;
-}
-
-/** Gathering fewer rows than this from a patched column is cheaper than merging it. */
-const FEW_ROWS = 256;
 
 /**
  * A table over chunks that load on demand. It never changes: each write returns a new table that
@@ -54,9 +59,10 @@ export class ColumnTable implements Table {
   readonly struct: Struct;
   readonly rowCount: number;
   readonly deletedCount: number;
-  readonly segmentBits: number;
-  readonly segments: readonly TableSegment[];
-  readonly #layout: Layout;
+  readonly layout: Layout;
+  /** The segments as they are stored. Readers may be shown smaller ones. */
+  readonly stored: readonly TableSegment[];
+  #shown: Pick<Table, "segmentBits" | "segments"> | undefined;
   readonly #finders: (RowFinder | undefined)[];
   #linkFinders: (LinkFinder | undefined)[] = [];
 
@@ -71,9 +77,8 @@ export class ColumnTable implements Table {
     this.struct = struct;
     this.rowCount = last === undefined ? 0 : last.start + last.length;
     this.deletedCount = deletedCount;
-    this.segmentBits = layout.segmentBits;
-    this.segments = segments;
-    this.#layout = layout;
+    this.stored = segments;
+    this.layout = layout;
     this.#finders = finders;
   }
 
@@ -86,49 +91,51 @@ export class ColumnTable implements Table {
     const segments = Array.from({ length: Math.ceil(contents.rowCount / size) }, (_, index) => {
       const length = Math.min(size, contents.rowCount - index * size);
       const parts = struct.members.map(({ type }, column) =>
-        new ColumnPart(type, length, contents.chunk(index, column, length), layout.cache)
+        ColumnPart.of(type, length, contents.chunk(index, column, length), layout)
       );
       return new TableSegment(index * size, parts, contents.deleted?.(index));
     });
     return new ColumnTable(struct, layout, segments, contents.deletedCount ?? 0, []);
   }
 
+  get segmentBits(): number {
+    return (this.#shown ??= this.#show()).segmentBits;
+  }
+
+  get segments(): readonly Segment[] {
+    return (this.#shown ??= this.#show()).segments;
+  }
+
+  #show(): Pick<Table, "segmentBits" | "segments"> {
+    const { stored, layout } = this;
+    const segmentBits = stored.reduce(
+      (bits, segment) => Math.min(bits, segment.windowBits),
+      layout.segmentBits,
+    );
+    if (segmentBits === layout.segmentBits) return { segmentBits, segments: stored };
+    return { segmentBits, segments: stored.flatMap((segment) => segment.windows(segmentBits)) };
+  }
+
   isDeleted(row: number): boolean {
-    const { deleted, start } = this.segments[row >>> this.segmentBits]!;
+    const { deleted, start } = this.stored[row >>> this.layout.segmentBits]!;
     return deleted !== null && hasBit(deleted, row - start);
   }
 
   cell(column: number, row: number): Value {
-    const { parts, start } = this.segments[row >>> this.segmentBits]!;
+    const { parts, start } = this.stored[row >>> this.layout.segmentBits]!;
     return parts[column]!.cell(row - start);
   }
 
   gather(column: number, rows: Int32Array, loan?: Loan): Vector {
-    const { segments, segmentBits } = this;
-    const first = segments[rows[0]! >>> segmentBits];
+    const first = this.segments[rows[0]! >>> this.segmentBits];
     if (first?.length === rows.length && isRunFrom(rows, first.start)) {
-      return first.parts[column]!.vector(loan);
+      return first instanceof TableSegment
+        ? first.parts[column]!.vector(loan)
+        : first.column(column);
     }
     const { type } = this.struct.members[column]!;
-    const vectors: Vector[] = [];
-    if (rows.length >= FEW_ROWS) {
-      for (let i = 0; i < rows.length; i++) {
-        if (rows[i]! >= 0) {
-          vectors[rows[i]! >>> segmentBits] ??= segments[rows[i]! >>> segmentBits]!.column(column);
-        }
-      }
-      const fixed = gatherFixed(vectors, segmentBits, rows);
-      if (fixed !== undefined) return fixed;
-    }
-    const builder = builderFor(type, rows.length);
-    for (let i = 0; i < rows.length; i++) {
-      const index = rows[i]! >>> segmentBits;
-      const position = rows[i]! - (index << segmentBits);
-      if (rows[i]! < 0) builder.push(emptyValue(type));
-      else if (rows.length < FEW_ROWS) segments[index]!.parts[column]!.copyCell(position, builder);
-      else builder.pushRow(vectors[index]!, position);
-    }
-    return builder.finish();
+    const at = (segment: number): ColumnPart => this.stored[segment]!.parts[column]!;
+    return gatherCells({ type, bits: this.layout.segmentBits, at }, rows);
   }
 
   findOne(column: number, value: Value): number {
@@ -148,15 +155,11 @@ export class ColumnTable implements Table {
   }
 
   array(column: number, row: number): ArrayCell {
-    const items = this.cell(column, row) as readonly Value[];
-    return {
-      bytes: items.length * 8,
-      has: (item) => items.includes(item),
-      items: (from) => from === "first" ? items : items.toReversed(),
-    };
+    const { parts, start } = this.stored[row >>> this.layout.segmentBits]!;
+    return parts[column]!.array(row - start);
   }
 
-  /** Applies a change by rebuilding, in memory, each chunk that it touches. */
+  /** Applies a change by laying its values, in memory, over each part that it touches. */
   apply(change: Exclude<Change, { kind: "schema" }>): ColumnTable {
     if (change.kind === "delete") return this.#withDeleted(change.rows);
     const { columns } = change;
@@ -171,59 +174,76 @@ export class ColumnTable implements Table {
   }
 
   /** Lays small writes over the chunks without reading any. */
-  patch({ added, cells, deleted }: Edits): ColumnTable {
-    const patches = new Map<number, Patch[]>();
+  patch({ added, cells, arrays, deleted }: Edits): ColumnTable {
+    const writes = new Map<number, PartWrites[]>();
+    const writesTo = (index: number, column: number): PartWrites => {
+      if (!writes.has(index)) writes.set(index, []);
+      return writes.get(index)![column] ??= {};
+    };
     for (const [column, values] of cells) {
-      const rows = Int32Array.from(values.keys()).sort();
-      for (const [index, from, to] of bySegment(rows, this.segmentBits)) {
-        const own = Array.from(rows.subarray(from, to));
-        if (!patches.has(index)) patches.set(index, []);
-        patches.get(index)![column] = {
-          positions: own.map((row) => row - (index << this.segmentBits)),
-          values: own.map((row) => values.get(row)!),
-        };
-      }
+      for (const [index, patch] of this.#patches(values)) writesTo(index, column).cells = patch;
     }
-    const segments = this.#withRoomFor(added).map((segment, index) => {
-      const length = Math.min(2 ** this.segmentBits, this.rowCount + added - segment.start);
-      const own = patches.get(index);
-      if (own === undefined && length === segment.length) return segment;
-      return segment.withParts((part, column) => part.patched(length, own?.[column]));
-    });
+    for (const [column, edits] of arrays ?? []) {
+      for (const [index, patch] of this.#patches(edits)) writesTo(index, column).edits = patch;
+    }
+    const { segmentBits } = this.layout;
+    const segments = this.#withRoomFor(added);
+    for (let index = this.rowCount >>> segmentBits; added > 0 && index < segments.length; index++) {
+      if (!writes.has(index)) writes.set(index, []);
+    }
+    for (const [index, own] of writes) {
+      const length = Math.min(2 ** segmentBits, this.rowCount + added - segments[index]!.start);
+      segments[index] = segments[index]!.withParts((part, column) =>
+        part.patched(length, own[column])
+      );
+    }
     const table = this.#with(segments, (finder, column) => {
       const values = cells.get(column);
       return values ? finder.after(this, [...values.values()], [...values.keys()]) : finder;
     }, (finder, column) => {
-      const values = cells.get(column);
       const { type } = this.struct.members[column]!;
-      return values
-        ? finder.after([...values.keys()], vectorOf(type, [...values.values()]))
-        : finder;
+      const [values, edits] = [cells.get(column), arrays?.get(column)];
+      if (values) finder = finder.after([...values.keys()], vectorOf(type, [...values.values()]));
+      if (!edits) return finder;
+      const gained = Array.from(
+        edits.values(),
+        (own) => own.filter(([action]) => action === "append").map(([, link]) => link),
+      );
+      return finder.after([...edits.keys()], vectorOf(type, gained));
     });
     return deleted.length === 0 ? table : table.#withDeleted(Int32Array.from(deleted).sort());
   }
 
-  /** The same rows, with each chunk that `replace` returns in place of its part. */
-  withChunks(
-    replace: (part: ColumnPart, column: number, segment: TableSegment) => Chunk | undefined,
+  *#patches<T>(byRow: ReadonlyMap<number, T>): Generator<[segment: number, Patch<T>]> {
+    const { segmentBits } = this.layout;
+    const rows = Int32Array.from(byRow.keys()).sort();
+    for (const [index, from, to] of bySegment(rows, segmentBits)) {
+      const own = Array.from(rows.subarray(from, to));
+      const positions = own.map((row) => row - (index << segmentBits));
+      yield [index, { positions, values: own.map((row) => byRow.get(row)!) }];
+    }
+  }
+
+  /** The same rows, with each part replaced by one that holds the same cells. */
+  withParts(
+    replace: (part: ColumnPart, column: number, segment: TableSegment) => ColumnPart,
   ): ColumnTable {
-    return this.#with(this.segments.map((segment) =>
-      segment.withParts((part, column) => {
-        const chunk = replace(part, column, segment);
-        return chunk === undefined ? part : part.replacedBy(chunk);
-      })
-    ));
+    return this.#with(
+      this.stored.map((segment) =>
+        segment.withParts((part, column) => replace(part, column, segment))
+      ),
+    );
   }
 
   /** The same rows as another struct. `columns` is as in `Origin`. */
   reshaped(struct: Struct, columns: readonly number[]): ColumnTable {
-    const segments = this.segments.map(({ start, length, parts, deleted }) => {
+    const segments = this.stored.map(({ start, length, parts, deleted }) => {
       const kept = struct.members.map(({ type }, column) =>
-        parts[columns[column]!] ?? new ColumnPart(type, length, null, this.#layout.cache)
+        parts[columns[column]!] ?? ColumnPart.of(type, length, null, this.layout)
       );
       return new TableSegment(start, kept, deleted);
     });
-    return new ColumnTable(struct, this.#layout, segments, this.deletedCount, []);
+    return new ColumnTable(struct, this.layout, segments, this.deletedCount, []);
   }
 
   #with(
@@ -233,7 +253,7 @@ export class ColumnTable implements Table {
     deletedCount = this.deletedCount,
   ): ColumnTable {
     const finders = this.#finders.map((finder, column) => finder && update(finder, column));
-    const table = new ColumnTable(this.struct, this.#layout, segments, deletedCount, finders);
+    const table = new ColumnTable(this.struct, this.layout, segments, deletedCount, finders);
     table.#linkFinders = this.#linkFinders.map((finder, column) =>
       finder && updateLinks(finder, column)
     );
@@ -246,11 +266,12 @@ export class ColumnTable implements Table {
       const reason = `${this.struct.name} cannot hold more than ${counted(LIMITS.rows, "row")}`;
       throw new ZiqError("limit", reason, { hint: "ziq db vacuum frees the deleted ones" });
     }
-    const segments = [...this.segments];
-    const size = 2 ** this.segmentBits;
+    const segments = [...this.stored];
+    const size = 2 ** this.layout.segmentBits;
     while (segments.length * size < this.rowCount + count) {
-      const { cache } = this.#layout;
-      const parts = this.struct.members.map(({ type }) => new ColumnPart(type, 0, null, cache));
+      const parts = this.struct.members.map(({ type }) =>
+        ColumnPart.of(type, 0, null, this.layout)
+      );
       segments.push(new TableSegment(segments.length * size, parts));
     }
     return segments;
@@ -260,37 +281,33 @@ export class ColumnTable implements Table {
     const count = columns.find((vector) => vector !== null)?.length ?? 0;
     return this.#withRoomFor(count).map((segment) => {
       const from = segment.start + segment.length - this.rowCount;
-      const to = Math.min(count, segment.start + 2 ** this.segmentBits - this.rowCount);
+      const to = Math.min(count, segment.start + 2 ** this.layout.segmentBits - this.rowCount);
       if (from < 0 || to <= from) return segment;
       return segment.withParts((part, column) => {
         const vector = columns[column];
-        if (!vector) return part.patched(segment.length + to - from, undefined);
-        const earlier = part.length === 0 ? [] : [whole(part.vector())];
-        return part.replacedBy(new MemoryChunk(joinRuns([...earlier, { vector, from, to }])));
+        const length = segment.length + to - from;
+        if (!vector) return part.patched(length);
+        const positions = everyRow(length).subarray(segment.length);
+        return part.layered(Layer.of(positions, joinRuns([{ vector, from, to }])));
       });
     });
   }
 
   #updated(rows: Int32Array, columns: readonly (Vector | null)[]): TableSegment[] {
-    const segments = [...this.segments];
-    for (const [index, from, to] of bySegment(rows, this.segmentBits)) {
+    const segments = [...this.stored];
+    for (const [index, from, to] of bySegment(rows, this.layout.segmentBits)) {
       const positions = shifted(rows.subarray(from, to), -segments[index]!.start);
       segments[index] = segments[index]!.withParts((part, column) => {
         const vector = columns[column];
-        if (!vector) return part;
-        const values = joinRuns([{ vector, from, to }]);
-        const all = positions.length === part.length;
-        return part.replacedBy(
-          new MemoryChunk(all ? values : replaceRows(part.vector(), positions, values)),
-        );
+        return vector ? part.layered(Layer.of(positions, joinRuns([{ vector, from, to }]))) : part;
       });
     }
     return segments;
   }
 
   #withDeleted(rows: Int32Array): ColumnTable {
-    const segments = [...this.segments];
-    for (const [index, from, to] of bySegment(rows, this.segmentBits)) {
+    const segments = [...this.stored];
+    for (const [index, from, to] of bySegment(rows, this.layout.segmentBits)) {
       segments[index] = segments[index]!.withDeleted(rows.subarray(from, to));
     }
     return this.#with(

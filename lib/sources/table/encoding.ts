@@ -14,8 +14,10 @@ import {
   type TextVector,
   valueAt,
   type Vector,
+  vectorBytes,
 } from "../../columns/vector.ts";
 import { compareBytes } from "../../text/utf8.ts";
+import { PIECE_BYTES, spelledBytes } from "./sizes.ts";
 
 /** A dictionary is used when each text stands this many times on average. */
 const DICTIONARY_REPEATS = 4;
@@ -25,25 +27,35 @@ const LONGEST_TEXT_BOUND = 64;
 export function compacted(vector: Vector): Vector {
   if (vector.kind === "list") return { ...vector, child: compacted(vector.child) };
   if (vector.kind === "text") {
-    return asDictionary(vector) ??
-      (vector.codes === null ? vector : takeRows({ kind: "str" }, vector, everyRow(vector.length)));
+    // A few long texts that many rows share can be too much to spell out, whatever the other rows.
+    const swells = vector.codes !== null &&
+      spelledBytes(vector) > Math.max(PIECE_BYTES, vectorBytes(vector));
+    const dictionary = asDictionary(vector, vector.length / (swells ? 1 : DICTIONARY_REPEATS));
+    if (dictionary !== undefined || vector.codes === null || swells) return dictionary ?? vector;
+    return takeRows({ kind: "str" }, vector, everyRow(vector.length));
   }
   if (vector.kind !== "int" || !(vector.values instanceof Float64Array)) return vector;
   return { ...vector, values: narrowest(vector.values) };
 }
 
-function asDictionary(vector: TextVector): TextVector | undefined {
+function asDictionary(vector: TextVector, mostTexts: number): TextVector | undefined {
   const { length, valid, bytes, offsets } = vector;
-  const most = Math.min(Math.floor(length / DICTIONARY_REPEATS), 2 ** 16 - 1);
+  const most = Math.min(Math.floor(mostTexts), 2 ** 16 - 1);
   if (most === 0) return undefined;
   const view = viewOf(bytes);
   /** Open addressing: each slot is a code plus one. */
   const slots = new Uint16Array(2 ** Math.ceil(Math.log2(most * 2 + 1)));
   const entries = new Uint32Array(most);
   const codes = new Uint16Array(length);
+  /** For a vector that is a dictionary already, the new code plus one of each entry. */
+  const recoded = new Uint16Array(vector.codes === null ? 0 : offsets.length);
   let count = 0;
   for (let row = 0; row < length; row++) {
     const entry = vector.codes === null ? row : vector.codes[row]!;
+    if (vector.codes !== null && recoded[entry] !== 0) {
+      codes[row] = recoded[entry]! - 1;
+      continue;
+    }
     const start = offsets[entry]!;
     const end = offsets[entry + 1]!;
     let slot = hashBytes(view, start, end) & slots.length - 1;
@@ -57,6 +69,7 @@ function asDictionary(vector: TextVector): TextVector | undefined {
       slots[slot] = ++count;
     }
     codes[row] = slots[slot]! - 1;
+    if (vector.codes !== null) recoded[entry] = slots[slot]!;
   }
   const texts = new TextBuilder(count);
   for (const entry of entries.subarray(0, count)) {
@@ -98,7 +111,7 @@ function extremeRows(vector: Vector): [least: number, greatest: number] {
     return specialized(extremeNumbers, vector.length, vector.values)(vector.values, vector.valid);
   }
   const codes = vector.kind === "text" ? vector.codes : null;
-  const seen = new Uint8Array(codes === null ? 0 : 2 ** 16);
+  const seen = new Uint8Array(codes === null ? 0 : (vector as TextVector).offsets.length);
   let least = -1;
   let greatest = -1;
   for (let row = 0; row < vector.length; row++) {

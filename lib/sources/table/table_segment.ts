@@ -2,6 +2,7 @@ import { hasBit, newBitmap, setBit } from "../../columns/bitmap.ts";
 import type { Range, Segment, Stats } from "../../columns/source.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { ColumnPart } from "./column_part.ts";
+import { windowBits, windowsOn } from "./windows.ts";
 
 /** A segment of a `ColumnTable`. */
 export class TableSegment implements Segment {
@@ -9,6 +10,8 @@ export class TableSegment implements Segment {
   readonly length: number;
   readonly parts: readonly ColumnPart[];
   readonly deleted: Uint8Array | null;
+  #windowBits: number | undefined;
+  #windows: [bits: number, readonly Segment[]] | undefined;
 
   constructor(start: number, parts: readonly ColumnPart[], deleted: Uint8Array | null = null) {
     this.start = start;
@@ -31,8 +34,23 @@ export class TableSegment implements Segment {
     return deleted === null ? positions : positions?.filter((at) => !hasBit(deleted, at));
   }
 
+  /** The most bits that the segments which readers are shown may have. */
+  get windowBits(): number {
+    return this.#windowBits ??= this.parts.reduce(
+      (bits, { stack }) => Math.min(bits, windowBits(stack)),
+      Infinity,
+    );
+  }
+
+  windows(bits: number): readonly Segment[] {
+    if (this.#windows?.[0] !== bits) this.#windows = [bits, windowsOn(this, bits)];
+    return this.#windows[1];
+  }
+
   withParts(change: (part: ColumnPart, column: number) => ColumnPart): TableSegment {
-    return new TableSegment(this.start, this.parts.map(change), this.deleted);
+    const parts = this.parts.map(change);
+    const isSame = parts.every((part, column) => part === this.parts[column]);
+    return isSame ? this : new TableSegment(this.start, parts, this.deleted);
   }
 
   withDeleted(rows: Int32Array): TableSegment {

@@ -1,0 +1,95 @@
+import { builderFor, vectorOf } from "../../columns/builder.ts";
+import { gatherFixed } from "../../columns/gather.ts";
+import { bySegment, shifted } from "../../columns/selection.ts";
+import { joinRuns, type Run, whole } from "../../columns/splice.ts";
+import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
+import type { Vector } from "../../columns/vector.ts";
+import type { ColumnPart } from "./column_part.ts";
+import { indexIn } from "./layer.ts";
+import { hasDictionary, PIECE_BYTES, spelledBytes } from "./sizes.ts";
+
+/** Gathering fewer rows than this from a patched column is cheaper than merging it. */
+const FEW_ROWS = 256;
+
+/** A column as its part in each segment of `2 ** bits` rows. */
+export interface Parts {
+  readonly type: MemberType;
+  readonly bits: number;
+  at(segment: number): ColumnPart;
+}
+
+/** The cells at some rows, in the order given. A negative row gives null, or an empty array. */
+export function gatherCells(parts: Parts, rows: Int32Array): Vector {
+  const { type, bits } = parts;
+  const mask = (1 << bits) - 1;
+  if (rows.length < FEW_ROWS) {
+    return copied(parts, rows, (row) => parts.at(row >>> bits).locate(row & mask));
+  }
+  const vectors = wholeVectors(parts, rows);
+  if (vectors === undefined) return copied(parts, rows, selected(parts, rows));
+  const fixed = gatherFixed(vectors, bits, rows);
+  if (fixed !== undefined) return fixed;
+  if (vectors.some((vector) => hasDictionary(vector) && spelledBytes(vector) > PIECE_BYTES)) {
+    return copied(parts, rows, (row) => rowOf(vectors[row >>> bits]!, row & mask));
+  }
+  const builder = builderFor(type, rows.length);
+  for (let i = 0; i < rows.length; i++) {
+    if (rows[i]! < 0) builder.push(emptyValue(type));
+    else builder.pushRow(vectors[rows[i]! >>> bits]!, rows[i]! & mask);
+  }
+  return builder.finish();
+}
+
+function rowOf(vector: Vector, row: number): Run {
+  return { vector, from: row, to: row + 1 };
+}
+
+/** The vector of each segment that the rows fall in, unless one is costly to put together. */
+function wholeVectors(parts: Parts, rows: Int32Array): Vector[] | undefined {
+  const { bits } = parts;
+  const vectors: Vector[] = [];
+  for (let i = 0; i < rows.length; i++) {
+    if (rows[i]! < 0 || vectors[rows[i]! >>> bits] !== undefined) continue;
+    const part = parts.at(rows[i]! >>> bits);
+    if (part.stack.bytes > PIECE_BYTES && part.stack.sole === undefined) return undefined;
+    vectors[rows[i]! >>> bits] = part.vector();
+  }
+  return vectors;
+}
+
+/** Reads only the given rows of each segment, and tells where each is. */
+function selected(parts: Parts, rows: Int32Array): (row: number) => Run {
+  const { bits } = parts;
+  const distinct = rows.toSorted().filter((row, i, all) => row >= 0 && row !== all[i - 1]);
+  const found: [rows: Int32Array, cells: Vector][] = [];
+  for (const [index, from, to] of bySegment(distinct, bits)) {
+    const own = distinct.subarray(from, to);
+    found[index] = [own, parts.at(index).select(shifted(own, -(index << bits)))];
+  }
+  return (row) => {
+    const [own, cells] = found[row >>> bits]!;
+    return rowOf(cells, indexIn(own, row));
+  };
+}
+
+/** Copies cell by cell. `locate` is as in `ColumnPart`. */
+function copied(parts: Parts, rows: Int32Array, locate: (row: number) => Run | undefined): Vector {
+  const { type, bits } = parts;
+  const valueOf = (row: number): Value =>
+    row < 0 ? emptyValue(type) : parts.at(row >>> bits).cell(row & (1 << bits) - 1);
+  const builder = builderFor(type, rows.length);
+  let sharedBytes = 0;
+  for (let i = 0; i < rows.length && sharedBytes <= PIECE_BYTES; i++) {
+    const run = rows[i]! < 0 ? undefined : locate(rows[i]!);
+    if (run === undefined) builder.push(valueOf(rows[i]!));
+    else {
+      builder.pushRow(run.vector, run.from);
+      if (hasDictionary(run.vector)) sharedBytes += spelledBytes(run.vector, run.from, run.to);
+    }
+  }
+  if (builder.length === rows.length) return builder.finish();
+  // Joining keeps dictionaries, whose texts might be more than a vector holds when spelled out.
+  return joinRuns(
+    Array.from(rows, (row) => (row >= 0 && locate(row)) || whole(vectorOf(type, [valueOf(row)]))),
+  );
+}
