@@ -45,7 +45,7 @@ const FILES = ["cli", "lib"]
   .flatMap((top) =>
     readdirSync(join(ROOT, top), { recursive: true }).map((name) => posix(join(top, name)))
   )
-  .filter((path) => path.endsWith(".ts"))
+  .filter((path) => /\.[jt]s$/.test(path))
   .concat("mod.ts")
   .map(read);
 const LIBRARY = FILES.filter(({ path }) => !path.startsWith("cli/"));
@@ -95,8 +95,10 @@ test("the engine knows no source and no file format", () => {
   );
 });
 
-test("mod.ts names each of its exports", () => {
-  assert.doesNotMatch(FILES.find(({ path }) => path === "mod.ts").code, /export (type )?\*/);
+test("the entry points name each of their exports", () => {
+  for (const entry of ["mod.ts", "lib/zon/mod.ts", "lib/packaged/mod.ts"]) {
+    assert.doesNotMatch(read(entry).code, /export (type )?\*/, entry);
+  }
 });
 
 // The order of the parts keeps mod.ts, and all that it reaches, from importing lib/packaged.

@@ -107,7 +107,7 @@ export function createApp(parts: AppParts): App {
   hono.get("/health", () => health(connection));
   hono.get("/openapi.json", () => jsonResponse(OPENAPI));
   hono.get("/", viewerFile);
-  hono.get("/viewer/:file", viewerFile);
+  hono.get("/viewer/:file{.+}", viewerFile);
 
   hono.onError((error) => errorResponse(error));
   hono.notFound(({ req: { path } }) => {

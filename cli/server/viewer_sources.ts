@@ -13,27 +13,27 @@ import crelt from "crelt" with { type: "text" };
 import styleMod from "style-mod" with { type: "text" };
 import w3cKeyname from "w3c-keyname" with { type: "text" };
 import apiJs from "../viewer/api.js" with { type: "text" };
-import builderJs from "../viewer/builder.js" with { type: "text" };
-import chartsJs from "../viewer/charts.js" with { type: "text" };
-import conditionsJs from "../viewer/conditions.js" with { type: "text" };
-import controlsCss from "../viewer/controls.css" with { type: "text" };
-import dashboardViewJs from "../viewer/dashboard_view.js" with { type: "text" };
+import builderJs from "../viewer/widgets/builder.js" with { type: "text" };
+import chartsJs from "../viewer/widgets/charts.js" with { type: "text" };
+import conditionsJs from "../viewer/widgets/conditions.js" with { type: "text" };
+import controlsCss from "../viewer/styles/controls.css" with { type: "text" };
+import dashboardViewJs from "../viewer/views/dashboard.js" with { type: "text" };
 import domJs from "../viewer/dom.js" with { type: "text" };
-import editorJs from "../viewer/editor.js" with { type: "text" };
-import frameCss from "../viewer/frame.css" with { type: "text" };
-import gridJs from "../viewer/grid.js" with { type: "text" };
+import editorJs from "../viewer/widgets/editor.js" with { type: "text" };
+import frameCss from "../viewer/styles/frame.css" with { type: "text" };
+import gridJs from "../viewer/widgets/grid.js" with { type: "text" };
 import iconSvg from "../viewer/icon.svg" with { type: "text" };
 import mainJs from "../viewer/main.js" with { type: "text" };
 import modelJs from "../viewer/model.js" with { type: "text" };
-import picturesCss from "../viewer/pictures.css" with { type: "text" };
-import queryViewJs from "../viewer/query_view.js" with { type: "text" };
-import resultsJs from "../viewer/results.js" with { type: "text" };
-import rowsCss from "../viewer/rows.css" with { type: "text" };
-import schemaViewJs from "../viewer/schema_view.js" with { type: "text" };
-import storeViewJs from "../viewer/store_view.js" with { type: "text" };
-import tableViewJs from "../viewer/table_view.js" with { type: "text" };
-import timelineViewJs from "../viewer/timeline_view.js" with { type: "text" };
-import treeViewJs from "../viewer/tree_view.js" with { type: "text" };
+import picturesCss from "../viewer/styles/pictures.css" with { type: "text" };
+import queryViewJs from "../viewer/views/query.js" with { type: "text" };
+import resultsJs from "../viewer/widgets/results.js" with { type: "text" };
+import rowsCss from "../viewer/styles/rows.css" with { type: "text" };
+import schemaViewJs from "../viewer/views/schema.js" with { type: "text" };
+import storeViewJs from "../viewer/views/store.js" with { type: "text" };
+import tableViewJs from "../viewer/views/table.js" with { type: "text" };
+import timelineViewJs from "../viewer/views/timeline.js" with { type: "text" };
+import treeViewJs from "../viewer/views/tree.js" with { type: "text" };
 import valuesJs from "../viewer/values.js" with { type: "text" };
 import ziqlJs from "../viewer/ziql.js" with { type: "text" };
 import indexHtml from "../viewer/index.html" with { type: "text" };
@@ -59,27 +59,27 @@ export const PACKAGES: Readonly<Record<string, string>> = {
 
 export const FILES: Readonly<Record<string, string>> = {
   "api.js": apiJs,
-  "builder.js": builderJs,
-  "charts.js": chartsJs,
-  "conditions.js": conditionsJs,
-  "controls.css": controlsCss,
-  "dashboard_view.js": dashboardViewJs,
+  "widgets/builder.js": builderJs,
+  "widgets/charts.js": chartsJs,
+  "widgets/conditions.js": conditionsJs,
+  "styles/controls.css": controlsCss,
+  "views/dashboard.js": dashboardViewJs,
   "dom.js": domJs,
-  "editor.js": editorJs,
-  "frame.css": frameCss,
-  "grid.js": gridJs,
+  "widgets/editor.js": editorJs,
+  "styles/frame.css": frameCss,
+  "widgets/grid.js": gridJs,
   "icon.svg": iconSvg,
   "main.js": mainJs,
   "model.js": modelJs,
-  "pictures.css": picturesCss,
-  "query_view.js": queryViewJs,
-  "results.js": resultsJs,
-  "rows.css": rowsCss,
-  "schema_view.js": schemaViewJs,
-  "store_view.js": storeViewJs,
-  "table_view.js": tableViewJs,
-  "timeline_view.js": timelineViewJs,
-  "tree_view.js": treeViewJs,
+  "styles/pictures.css": picturesCss,
+  "views/query.js": queryViewJs,
+  "widgets/results.js": resultsJs,
+  "styles/rows.css": rowsCss,
+  "views/schema.js": schemaViewJs,
+  "views/store.js": storeViewJs,
+  "views/table.js": tableViewJs,
+  "views/timeline.js": timelineViewJs,
+  "views/tree.js": treeViewJs,
   "values.js": valuesJs,
   "ziql.js": ziqlJs,
 };

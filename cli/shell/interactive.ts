@@ -5,12 +5,12 @@ import { firstFailure, reportFailure } from "../output/failure.ts";
 import { ClosedPipe, STDERR, styled, tell, watchForInterruption } from "../output/terminal.ts";
 import { VERSION } from "../../lib/text/version.ts";
 import type { ChosenDatabase } from "./chosen_database.ts";
-import { complete } from "./complete.ts";
+import { complete } from "./input/complete.ts";
 import { isBlank } from "./draft.ts";
 import { type Entry, type Lines, readEntry, type Wanted } from "./entries.ts";
-import { History } from "./history.ts";
-import { Keyboard } from "./keyboard.ts";
-import { ask } from "./line_editor.ts";
+import { History } from "./input/history.ts";
+import { Keyboard } from "./input/keyboard.ts";
+import { ask } from "./input/line_editor.ts";
 import { type Outcome, Shell } from "./shell.ts";
 
 /** The person gave up on the entry that they were typing. */

@@ -4,7 +4,7 @@ import type { Invocation } from "../arguments/invocation.ts";
 import { diagnosticsOf, firstFailure, showStack } from "../output/failure.ts";
 import { outliveReader, report } from "../output/terminal.ts";
 import { type Entry, readEntry } from "./entries.ts";
-import { PipedLines } from "./piped_lines.ts";
+import { PipedLines } from "./input/piped_lines.ts";
 import { Shell } from "./shell.ts";
 
 /** A finding about an entry, placed in the whole input. One about another file keeps its place. */

@@ -14,7 +14,7 @@ import {
   tell,
 } from "../output/terminal.ts";
 import { isBlank } from "./draft.ts";
-import { PipedLines } from "./piped_lines.ts";
+import { PipedLines } from "./input/piped_lines.ts";
 import { type Outcome, Shell } from "./shell.ts";
 import { commandWords, invocationOf, isCommand } from "./words.ts";
 

@@ -1,12 +1,12 @@
 // @ts-check
 // Signing in, the list at the side, and the choice of view.
 import { get, session, watchChanges } from "./api.js";
-import { dashboardView } from "./dashboard_view.js";
+import { dashboardView } from "./views/dashboard.js";
 import { button, emptyState, fill, html, icon, loader, notice } from "./dom.js";
 import { address, currentPlace } from "./model.js";
-import { schemaView } from "./schema_view.js";
-import { storeView } from "./store_view.js";
-import { tableView } from "./table_view.js";
+import { schemaView } from "./views/schema.js";
+import { storeView } from "./views/store.js";
+import { tableView } from "./views/table.js";
 import { brief, visible } from "./values.js";
 /** @import { Child } from "./dom.js" */
 /** @import { Catalog, View } from "./model.js" */
@@ -23,7 +23,7 @@ const VIEWS = new Map(Object.entries({
   dashboard: dashboardView,
 }));
 // The editor is most of the viewer's code, so it is fetched only when it is needed.
-VIEWS.set("query", async (...given) => (await import("./query_view.js")).queryView(...given));
+VIEWS.set("query", async (...given) => (await import("./views/query.js")).queryView(...given));
 
 const [nav, main] = [html("nav", { "aria-label": "Views" }), html("main", { tabindex: -1 })];
 const load = loader(main);

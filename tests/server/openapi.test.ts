@@ -19,7 +19,9 @@ test("the OpenAPI description has every route, and fits their answers", async ()
 
   using connection = await openConnection(":memory:");
   assert.deepEqual(
-    createApp({ connection }).routes.map(({ method, path }) => `${method} ${path}`).sort(),
+    createApp({ connection }).routes.map(({ method, path }) =>
+      `${method} ${path.replace("{.+}", "")}`
+    ).sort(),
     Object.keys(paths).map((path) =>
       `${methodOf(path).toUpperCase()} ${path.replace(/\{(\w+)\}/, ":$1")}`
     ).sort(),

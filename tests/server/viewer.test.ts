@@ -13,7 +13,8 @@ const MARKUP = "<img src=x onerror=alert(1)>'\\";
 test("every file of the viewer is served", () => {
   assert.deepEqual(
     [...Object.keys(FILES), "index.html"].sort(),
-    readdirSync(join(ROOT, "cli/viewer")).sort(),
+    readdirSync(join(ROOT, "cli/viewer"), { recursive: true }).filter((name) => name.includes("."))
+      .map((name) => name.replace("\\", "/")).sort(),
   );
 });
 

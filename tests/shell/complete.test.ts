@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { complete } from "../../cli/shell/complete.ts";
+import { complete } from "../../cli/shell/input/complete.ts";
 import { parseSchema } from "../../lib/ziql/schema/parser.ts";
 import { scratch } from "../support/cli.ts";
 

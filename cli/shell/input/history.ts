@@ -1,9 +1,9 @@
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
-import { fs } from "../../lib/files/node.ts";
-import { replaceFile } from "../../lib/files/replace.ts";
-import { printable } from "../../lib/text/printable.ts";
-import { encodeUtf8 } from "../../lib/text/utf8.ts";
+import { fs } from "../../../lib/files/node.ts";
+import { replaceFile } from "../../../lib/files/replace.ts";
+import { printable } from "../../../lib/text/printable.ts";
+import { encodeUtf8 } from "../../../lib/text/utf8.ts";
 
 const KEPT_ENTRIES = 1000;
 /** A pasted bulk ADD is data, not something to recall and edit. */

@@ -1,4 +1,4 @@
-import { fs } from "../../lib/files/node.ts";
+import { fs } from "../../../lib/files/node.ts";
 
 const CTRL_C = "\x03";
 const CTRL_D = "\x04";

@@ -1,14 +1,14 @@
 // @ts-check
-import { get, run } from "./api.js";
-import { builder } from "./builder.js";
-import { button, emptyState, heading, html, loader } from "./dom.js";
-import { Editor } from "./editor.js";
-import { downloadControl } from "./grid.js";
-import { remember } from "./model.js";
-import { MOST_ROWS, resultCard } from "./results.js";
-import { duration } from "./values.js";
-import { grab } from "./ziql.js";
-/** @import { Catalog, Struct, View } from "./model.js" */
+import { get, run } from "../api.js";
+import { builder } from "../widgets/builder.js";
+import { button, emptyState, heading, html, loader } from "../dom.js";
+import { Editor } from "../widgets/editor.js";
+import { downloadControl } from "../widgets/grid.js";
+import { remember } from "../model.js";
+import { MOST_ROWS, resultCard } from "../widgets/results.js";
+import { duration } from "../values.js";
+import { grab } from "../ziql.js";
+/** @import { Catalog, Struct, View } from "../model.js" */
 
 const DRAFT_KEY = "ziq-draft";
 const CHECK_MS = 500;

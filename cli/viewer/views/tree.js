@@ -1,10 +1,10 @@
 // @ts-check
 // A tree store. Children are fetched when their parent unfolds.
-import { get } from "./api.js";
-import { button, emptyState, html, loader, notice } from "./dom.js";
-import { inlineValue } from "./grid.js";
-import { spell } from "./values.js";
-/** @import { Store, View } from "./model.js" */
+import { get } from "../api.js";
+import { button, emptyState, html, loader, notice } from "../dom.js";
+import { inlineValue } from "../widgets/grid.js";
+import { spell } from "../values.js";
+/** @import { Store, View } from "../model.js" */
 
 /** @typedef {{node: number, id: unknown, children: number, value: unknown}} TreeNode */
 

@@ -1,6 +1,6 @@
 import { createInterface, type Interface } from "node:readline";
 import { PassThrough } from "node:stream";
-import { isTerminal, STDERR, STDOUT } from "../output/terminal.ts";
+import { isTerminal, STDERR, STDOUT } from "../../output/terminal.ts";
 import type { Input, Keyboard } from "./keyboard.ts";
 
 /** While these are in force, a terminal marks the start and end of a paste. */

@@ -1,11 +1,11 @@
 // @ts-check
 // Events, with a lane for each parent and its state at a chosen time.
-import { get } from "./api.js";
-import { emptyState, fill, html, loader, PAGE_ROWS, pager, select, svg } from "./dom.js";
-import { inlineValue } from "./grid.js";
-import { remember } from "./model.js";
-import { isRecord, quantity, spell } from "./values.js";
-/** @import { Catalog, Store, View } from "./model.js" */
+import { get } from "../api.js";
+import { emptyState, fill, html, loader, PAGE_ROWS, pager, select, svg } from "../dom.js";
+import { inlineValue } from "../widgets/grid.js";
+import { remember } from "../model.js";
+import { isRecord, quantity, spell } from "../values.js";
+/** @import { Catalog, Store, View } from "../model.js" */
 
 /** @typedef {{timestamp: unknown, time: string | null}} Moment */
 /**

@@ -1,11 +1,11 @@
 // @ts-check
 // One statement's result, as a table or a chart.
 import { barChart, lineChart } from "./charts.js";
-import { button, emptyState, fill, html, select } from "./dom.js";
+import { button, emptyState, fill, html, select } from "../dom.js";
 import { grid, valueCell } from "./grid.js";
-import { brief, quantity, spell } from "./values.js";
-/** @import { Child } from "./dom.js" */
-/** @import { Shape } from "./model.js" */
+import { brief, quantity, spell } from "../values.js";
+/** @import { Child } from "../dom.js" */
+/** @import { Shape } from "../model.js" */
 
 export const MOST_ROWS = 1000;
 const MOST_BARS = 100;

@@ -1,5 +1,5 @@
 // @ts-check
-import { html, svg } from "./dom.js";
+import { html, svg } from "../dom.js";
 
 const [WIDTH, HEIGHT] = [560, 190];
 const PLOT = { left: 58, right: WIDTH - 10, top: 10, bottom: HEIGHT - 24 };

@@ -16,10 +16,10 @@ import {
 import { setDiagnostics } from "@codemirror/lint";
 import { drawSelection, EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
-import { html } from "./dom.js";
-import { KEYWORDS, name } from "./ziql.js";
+import { html } from "../dom.js";
+import { KEYWORDS, name } from "../ziql.js";
 /** @import { CompletionContext, CompletionResult } from "@codemirror/autocomplete" */
-/** @import { Struct } from "./model.js" */
+/** @import { Struct } from "../model.js" */
 
 const WORD = /^[\p{L}_][\p{L}\p{M}\p{N}_]*/u;
 /** Comments and texts, then names, then single marks. */

@@ -1,8 +1,8 @@
 // What Tab offers in ZiQL: keywords, structs, and the members of the struct in hand.
-import { findStruct, type Schema, type Struct } from "../../lib/columns/schema.ts";
-import { spellName } from "../../lib/ziql/syntax/lexer.ts";
-import { STATEMENT_WORDS } from "../../lib/ziql/syntax/query_parser.ts";
-import { WORD_EDITS, WORD_OPERATORS } from "../../lib/ziql/syntax/tree.ts";
+import { findStruct, type Schema, type Struct } from "../../../lib/columns/schema.ts";
+import { spellName } from "../../../lib/ziql/syntax/lexer.ts";
+import { STATEMENT_WORDS } from "../../../lib/ziql/syntax/query_parser.ts";
+import { WORD_EDITS, WORD_OPERATORS } from "../../../lib/ziql/syntax/tree.ts";
 
 /** Looser than the lexer, since the text is unfinished. */
 const TOKEN = /'(?:[^'\\]|\\.)*'?|\/\/.*|`[^`]*`?|[\p{L}\p{M}\p{N}_]+|=>|\S/gu;

@@ -1,10 +1,10 @@
 import { fstatSync } from "node:fs";
-import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
-import { decodeText, detectEncoding } from "../../lib/text/decode.ts";
-import { LIMITS } from "../../lib/text/limits.ts";
-import { tryDecodeUtf8 } from "../../lib/text/utf8.ts";
-import { isBlank, tooLong } from "./draft.ts";
-import type { Lines } from "./entries.ts";
+import { ByteBuffer } from "../../../lib/text/byte_buffer.ts";
+import { decodeText, detectEncoding } from "../../../lib/text/decode.ts";
+import { LIMITS } from "../../../lib/text/limits.ts";
+import { tryDecodeUtf8 } from "../../../lib/text/utf8.ts";
+import { isBlank, tooLong } from "../draft.ts";
+import type { Lines } from "../entries.ts";
 
 /** After this long a writer is taken to be waiting for its answer. */
 const SILENCE_MS = 200;

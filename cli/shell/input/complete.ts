@@ -1,13 +1,13 @@
 // What Tab offers for a command: its words, flags, their choices, structs and paths.
 import { readdirSync } from "node:fs";
-import type { Schema } from "../../lib/columns/schema.ts";
-import { isDirectory } from "../../lib/files/walk.ts";
-import { printable } from "../../lib/text/printable.ts";
-import { ROW_FORMATS } from "../table/flags.ts";
-import { COMMANDS } from "../table/mod.ts";
-import { operandChoices, wordsAfter } from "../reference/vocabulary.ts";
+import type { Schema } from "../../../lib/columns/schema.ts";
+import { isDirectory } from "../../../lib/files/walk.ts";
+import { printable } from "../../../lib/text/printable.ts";
+import { ROW_FORMATS } from "../../table/flags.ts";
+import { COMMANDS } from "../../table/mod.ts";
+import { operandChoices, wordsAfter } from "../../reference/vocabulary.ts";
 import { completeZiql } from "./complete_ziql.ts";
-import { COMMAND_WORDS, isCommand, scanWords } from "./words.ts";
+import { COMMAND_WORDS, isCommand, scanWords } from "../words.ts";
 
 export type Completion = [candidates: string[], part: string];
 

@@ -1,10 +1,10 @@
 // @ts-check
-import { get } from "./api.js";
-import { barChart, lineChart } from "./charts.js";
-import { emptyState, heading, html, loader } from "./dom.js";
-import { brief, duration, quantity, size } from "./values.js";
-/** @import { Child } from "./dom.js" */
-/** @import { View } from "./model.js" */
+import { get } from "../api.js";
+import { barChart, lineChart } from "../widgets/charts.js";
+import { emptyState, heading, html, loader } from "../dom.js";
+import { brief, duration, quantity, size } from "../values.js";
+/** @import { Child } from "../dom.js" */
+/** @import { View } from "../model.js" */
 
 /** @typedef {Record<"read" | "write" | "error" | "p50" | "p99", number>} Tally */
 /**

@@ -1,12 +1,12 @@
 // @ts-check
-import { get } from "./api.js";
-import { heading, html, notice } from "./dom.js";
-import { address } from "./model.js";
-import { rowsView } from "./table_view.js";
-import { timelineView } from "./timeline_view.js";
-import { treeView } from "./tree_view.js";
-import { size } from "./values.js";
-/** @import { Catalog, Store, View } from "./model.js" */
+import { get } from "../api.js";
+import { heading, html, notice } from "../dom.js";
+import { address } from "../model.js";
+import { rowsView } from "./table.js";
+import { timelineView } from "./timeline.js";
+import { treeView } from "./tree.js";
+import { size } from "../values.js";
+/** @import { Catalog, Store, View } from "../model.js" */
 
 /**
  * A datastor file: its tree or timeline if it has one, and its rows.

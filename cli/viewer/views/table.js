@@ -1,15 +1,15 @@
 // @ts-check
 // A struct's rows, a page at a time.
-import { run } from "./api.js";
-import { conditionEditor } from "./conditions.js";
-import { emptyState, fill, heading, html, loader, PAGE_ROWS, pager } from "./dom.js";
-import { downloadControl, grid, valueCell } from "./grid.js";
-import { address, remember } from "./model.js";
-import { quantity, visible } from "./values.js";
-import { countKeyword, grab, name, pathsOf, quote, spellConditions } from "./ziql.js";
-/** @import { Column } from "./grid.js" */
-/** @import { Catalog, Member, Struct, View } from "./model.js" */
-/** @import { Condition } from "./ziql.js" */
+import { run } from "../api.js";
+import { conditionEditor } from "../widgets/conditions.js";
+import { emptyState, fill, heading, html, loader, PAGE_ROWS, pager } from "../dom.js";
+import { downloadControl, grid, valueCell } from "../widgets/grid.js";
+import { address, remember } from "../model.js";
+import { quantity, visible } from "../values.js";
+import { countKeyword, grab, name, pathsOf, quote, spellConditions } from "../ziql.js";
+/** @import { Column } from "../widgets/grid.js" */
+/** @import { Catalog, Member, Struct, View } from "../model.js" */
+/** @import { Condition } from "../ziql.js" */
 
 const LINKS_SHOWN = 2;
 const LABEL_CHARACTERS = 22;

@@ -1,11 +1,11 @@
 // @ts-check
 // Writes a GRAB from clicks.
 import { conditionEditor } from "./conditions.js";
-import { button, fill, html, select } from "./dom.js";
-import { countKeyword, grab, name, pathsOf, spellConditions } from "./ziql.js";
-/** @import { Child } from "./dom.js" */
-/** @import { Struct } from "./model.js" */
-/** @import { Condition } from "./ziql.js" */
+import { button, fill, html, select } from "../dom.js";
+import { countKeyword, grab, name, pathsOf, spellConditions } from "../ziql.js";
+/** @import { Child } from "../dom.js" */
+/** @import { Struct } from "../model.js" */
+/** @import { Condition } from "../ziql.js" */
 
 /**
  * Each summary that a struct allows, with the key that it has in a result.

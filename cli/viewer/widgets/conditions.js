@@ -1,8 +1,8 @@
 // @ts-check
-import { button, fill, html, select } from "./dom.js";
-import { EMPTINESS, testsFor } from "./ziql.js";
-/** @import { Member } from "./model.js" */
-/** @import { Condition } from "./ziql.js" */
+import { button, fill, html, select } from "../dom.js";
+import { EMPTINESS, testsFor } from "../ziql.js";
+/** @import { Member } from "../model.js" */
+/** @import { Condition } from "../ziql.js" */
 
 /** @type {Record<string, string>} */
 const EXAMPLES = { date: "2024-01-31", time: "12:45", datetime: "2024-01-31T12:45", bool: "true" };

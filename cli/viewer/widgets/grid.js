@@ -1,9 +1,9 @@
 // @ts-check
 // Rows as a table.
-import { download } from "./api.js";
-import { button, html, notice, select } from "./dom.js";
-import { isRecord, spell, visible } from "./values.js";
-/** @import { Child } from "./dom.js" */
+import { download } from "../api.js";
+import { button, html, notice, select } from "../dom.js";
+import { isRecord, spell, visible } from "../values.js";
+/** @import { Child } from "../dom.js" */
 
 /**
  * @typedef {object} Column

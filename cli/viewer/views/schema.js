@@ -1,9 +1,9 @@
 // @ts-check
 // The structs as boxes, and their links as arrows.
-import { emptyState, heading, html, svg } from "./dom.js";
-import { address } from "./model.js";
-import { brief, quantity, visible } from "./values.js";
-/** @import { Catalog, Struct, View } from "./model.js" */
+import { emptyState, heading, html, svg } from "../dom.js";
+import { address } from "../model.js";
+import { brief, quantity, visible } from "../values.js";
+/** @import { Catalog, Struct, View } from "../model.js" */
 
 const [BOX, HEAD, ROW, GAP_X, GAP_Y, MARGIN] = [232, 38, 23, 96, 32, 48];
 const LEAST_COLUMNS = 3;
