@@ -3,9 +3,10 @@ import { mkdirSync } from "node:fs";
 import { scratch } from "../support/cli.ts";
 import type { Need } from "../support/outside.ts";
 
-export function smallDisk(dir: string) {
+export function smallDisk(dir: string, mebibytes = 8) {
   mkdirSync(dir);
-  const mounted = spawnSync("mount", ["-t", "tmpfs", "-o", "size=8m", "tmpfs", dir]).status === 0;
+  const size = `size=${mebibytes}m`;
+  const mounted = spawnSync("mount", ["-t", "tmpfs", "-o", size, "tmpfs", dir]).status === 0;
   return { mounted, [Symbol.dispose]: () => void (mounted && spawnSync("umount", ["-l", dir])) };
 }
 

@@ -9,11 +9,8 @@ import { cutLog, PAGE_BYTES } from "./sqlite_log.ts";
 
 /** With less than this free, the log is emptied before each write. */
 const TIGHT_BYTES = 64 * 2 ** 20;
-/**
- * Left free by every commit but one that deletes rows or frees pages, which may have to fold the
- * delta. A tiny disk leaves a third of itself.
- */
-const RESERVE_BYTES = 4 * 2 ** 20;
+const LEAST_RESERVE_BYTES = 4 * 2 ** 20;
+const MOST_RESERVE_BYTES = 48 * 2 ** 20;
 /** SQLite's page cache, the most that a transaction has yet to put in the log. */
 const CACHE_BYTES = 2 * 2 ** 20;
 /** The head, and the pages above those that were written. */
@@ -27,11 +24,20 @@ function pagesInUse(connection: SqliteConnection): number {
   return pragma(connection, "page_count") - pragma(connection, "freelist_count");
 }
 
+/**
+ * What is kept for a DELETE, which may have to fold the delta. A fold writes columns again, so it
+ * needs more in a larger file, up to a bound. A small disk keeps a third of itself.
+ */
+function reserveFor(fileBytes: number, diskBytes: number): number {
+  return Math.min(LEAST_RESERVE_BYTES + 2 * fileBytes, MOST_RESERVE_BYTES, diskBytes / 3);
+}
+
 export class Room {
   readonly #file: string;
   readonly #name: string;
   readonly #latest: () => SqliteConnection;
   readonly #mayAsk = isAllowed({ name: "sys" });
+  #wasTight = false;
 
   /** `latest` gives a connection that is in no transaction. */
   constructor(file: string, name: string, latest: () => SqliteConnection) {
@@ -41,18 +47,21 @@ export class Room {
   }
 
   get isTight(): boolean {
-    return this.#disk().free < TIGHT_BYTES;
+    return this.#wasTight = this.#disk().free < TIGHT_BYTES;
   }
 
   /** Refuses to commit a transaction that wrote so many bytes, unless it can be copied afterwards. */
   checkCommit(writer: SqliteConnection, written: number, deletesRows: () => boolean): void {
     const growth = this.#growth(writer);
-    if (growth === 0) return;
+    if (growth === 0 && !this.#wasTight) return;
     const { free, size } = this.#disk();
     const left = free - growth - Math.min(written, CACHE_BYTES) - COMMIT_BYTES;
-    if (left >= Math.min(RESERVE_BYTES, size / 3)) return;
-    const makesRoom = deletesRows() || pagesInUse(writer) < pagesInUse(this.#latest());
-    if (left < 0 || !makesRoom) throw diskFull(this.#name);
+    // A fold turns some of the reserve into free pages, which later writes must not use up.
+    const freePages = growth === 0 ? pragma(writer, "freelist_count") * PAGE_BYTES : 0;
+    if (left + freePages >= reserveFor(pagesInUse(writer) * PAGE_BYTES, size)) return;
+    if (growth > 0 && left < 0) throw diskFull(this.#name);
+    const taken = pagesInUse(writer) - pagesInUse(this.#latest());
+    if ((taken > 0 || (taken === 0 && growth > 0)) && !deletesRows()) throw diskFull(this.#name);
   }
 
   /**
