@@ -24,7 +24,7 @@ export const LIMITS = {
   columns: 16_384,
   /** Rows ever added to one struct between vacuums. */
   rows: 2 ** 31 - 2 ** 16,
-  /** Bytes of one column in one segment of a struct. */
+  /** Bytes of one cell, and of what one ADD, or one UPDATE in one segment, writes to a member. */
   chunkBytes: 900 * MiB,
   /** Nested entities under one row of a result. */
   nestedEntities: 5_000_000,
