@@ -7,6 +7,7 @@ import { Harness } from "./harness.ts";
 import { chart, type Line, TABLE_HEAD, tableRow } from "./report.ts";
 import { database, orderedIds } from "./sections/database.ts";
 import { codecs, zippondb, zon } from "./sections/files.ts";
+import { growth } from "./sections/growth.ts";
 import { tenfold, threads, wear } from "./sections/scaling.ts";
 
 const WITH_PEERS = { database, orderedIds, zippondb, codecs, zon };
@@ -15,6 +16,7 @@ const SECTIONS: Record<string, (harness: Harness) => Iterable<Line>> = {
   threads,
   wear,
   tenfold,
+  growth,
 };
 
 const { values, positionals } = parseArgs({

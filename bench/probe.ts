@@ -1,5 +1,5 @@
 // Does one task in a process of its own, so that its memory is its own, and prints the samples.
-// usage: probe STORE PATH TASK REQUEST, or probe codecs FOLDER ROWS
+// usage: probe STORE PATH TASK REQUEST, probe codecs FOLDER ROWS, or probe growth PATH TASK SIZE
 import process from "node:process";
 import { STORE_TASKS } from "./store_tasks.ts";
 
@@ -13,6 +13,9 @@ const [name, path, task, request] = process.argv.slice(2) as [string, string, st
 if (name === "codecs") {
   const { measureCodecs } = await import("./codec_tasks.ts");
   console.log(JSON.stringify(await measureCodecs(path, Number(task))));
+} else if (name === "growth") {
+  const { measureGrowth } = await import("./growth_probe.ts");
+  console.log(JSON.stringify(await measureGrowth(path, task, Number(request))));
 } else {
   const store = await (await STORES[name as keyof typeof STORES]()).open(path);
   console.log(

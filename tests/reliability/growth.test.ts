@@ -1,0 +1,78 @@
+// Cost in step with the job, by counts that no load on the machine changes. bench/ has the times.
+import assert from "node:assert/strict";
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { ColumnPart } from "../../lib/sources/table/column_part.ts";
+import { openDatabase } from "../../mod.ts";
+import { ROOT, RUNTIME, scratch } from "../support/cli.ts";
+import { testWith } from "../support/outside.ts";
+import { assertSound, FILE, PROC, start } from "./support.ts";
+
+/** The megabytes that a task of the benchmark writes, in a process of its own, and leaves. */
+async function costOf(task: string, size: number) {
+  using work = scratch();
+  const probe = [join(ROOT, "bench/probe.ts"), "growth", work.dir, task, `${size}`];
+  const { status, stdout, stderr } = await start([...RUNTIME, ...probe]).done;
+  assert.equal(status, 0, stderr);
+  await assertSound(work.dir);
+  return { written: JSON.parse(stdout).written.ms, file: statSync(work.path(FILE)).size / 1e6 };
+}
+
+const SIZES = {
+  "Single ADDs of 50 KB": 600,
+  "Scattered updates in one transaction": 200_000,
+  "APPENDs to one link array": 3000,
+};
+
+for (const [task, size] of Object.entries(SIZES)) {
+  testWith([PROC], `ten times the size writes at most 12 times the bytes: ${task}`, async () => {
+    const [small, large] = [await costOf(task, size / 10), await costOf(task, size)];
+    const figures = JSON.stringify({ small, large });
+    assert.ok(small.written > 0, figures);
+    assert.ok(large.written <= 12 * small.written, figures);
+    assert.ok(large.file <= 12 * small.file, figures);
+  });
+}
+
+/** How many rows of whole columns some work asks for. */
+async function rowsScanned(work: () => Promise<void>) {
+  const { vector } = ColumnPart.prototype;
+  let rows = 0;
+  ColumnPart.prototype.vector = function (...given) {
+    rows += this.length;
+    return vector.apply(this, given);
+  };
+  try {
+    await work();
+  } finally {
+    ColumnPart.prototype.vector = vector;
+  }
+  return rows;
+}
+
+for (const link of ["P", "P @index", "[]P"]) {
+  test(`reading a parent's children after a write scans no column: ${link}`, async () => {
+    const [parents, children] = [2000, 20_000];
+    const schema = `P (k: int @unique, cs: []C.p) C (n: int, p: ${link})`;
+    await using db = await openDatabase(":memory:", { schema });
+    await db.insert("P", Array.from({ length: parents }, (_, k) => ({ k })));
+    const links = (await db.run("GRAB P [id]")).map(({ id }) => link === "[]P" ? [id] : id);
+    await db.insert(
+      "C",
+      Array.from({ length: children }, (_, n) => ({ n, p: links[n % parents] })),
+    );
+    const reads = ["GRAB P [cs [n]] {k = $k}"];
+    if (link.includes("@index")) reads.push("GRAB C [n] {p.k = $k}");
+    const script = ["ADD C (n = -1, p = {k = $k})", ...reads].join(";");
+    const scanned = await rowsScanned(async () => {
+      for (let k = 0; k < 200; k++) {
+        const cs = Array.from({ length: 11 }, (_, i) => ({ n: i < 10 ? k + i * parents : -1 }));
+        const [, ...results] = await db.runAll(script, { k });
+        assert.deepEqual(results, [[{ cs }], cs].slice(0, reads.length));
+      }
+    });
+    // Reversing the links takes two passes, once.
+    assert.ok(scanned > 0 && scanned <= 4 * children, `${scanned} rows`);
+  });
+}
