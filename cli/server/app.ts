@@ -1,7 +1,7 @@
 // The routes.
 import { type Context, Hono } from "hono";
 import type { Connection } from "../../lib/database/connection.ts";
-import { DisplacedError } from "../../lib/sources/native/sqlite_files.ts";
+import { DisplacedError } from "../../lib/sources/native/sqlite/files.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { quoted } from "../../lib/text/printable.ts";
 import { Activity } from "./activity.ts";

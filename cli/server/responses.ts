@@ -1,6 +1,6 @@
 import { fileFailure } from "../../lib/files/failure.ts";
 import { exactJson } from "../../lib/json/exact.ts";
-import { DisplacedError } from "../../lib/sources/native/sqlite_files.ts";
+import { DisplacedError } from "../../lib/sources/native/sqlite/files.ts";
 import { type ErrorCode, ZiqError } from "../../lib/text/error.ts";
 import { report, tell } from "../output/terminal.ts";
 

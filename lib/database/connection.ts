@@ -10,7 +10,7 @@ import {
   openNativeSource,
 } from "../sources/native/directory.ts";
 import { type NativeOptions, NativeSource } from "../sources/native/source.ts";
-import { closedError } from "../sources/native/sqlite_connection.ts";
+import { closedError } from "../sources/native/sqlite/connection.ts";
 import { DEFAULT_LOCK_TIMEOUT_MS } from "../sources/write_queue.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";

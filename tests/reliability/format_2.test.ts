@@ -7,7 +7,7 @@ import { test } from "node:test";
 import { crc32 } from "node:zlib";
 import { recover } from "../../lib/database/upkeep/recover.ts";
 import { verify } from "../../lib/database/upkeep/verify.ts";
-import { blobsOf } from "../../lib/sources/native/stored_layer.ts";
+import { blobsOf } from "../../lib/sources/native/format/stored_layer.ts";
 import { openDatabase } from "../../mod.ts";
 import { ROOT, scratch } from "../support/cli.ts";
 import { buildLayeredSample, layeredRows, READ_POSTS } from "./layered_sample.ts";

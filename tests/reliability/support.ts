@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { verify } from "../../lib/database/upkeep/verify.ts";
 import { openNativeSource } from "../../lib/sources/native/directory.ts";
-import { catalogBlobs } from "../../lib/sources/native/segment_writer.ts";
+import { catalogBlobs } from "../../lib/sources/native/write/segment_writer.ts";
 import { openDatabase } from "../../mod.ts";
 import { environment, ZIQ } from "../support/cli.ts";
 import type { Need } from "../support/outside.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { totalSize } from "../../files/walk.ts";
 import type { NativeSnapshot } from "../../sources/native/source.ts";
-import { blobsOf } from "../../sources/native/stored_layer.ts";
+import { blobsOf } from "../../sources/native/format/stored_layer.ts";
 import { type Connection, IN_MEMORY } from "../connection.ts";
 
 export interface StructMetrics {

@@ -9,9 +9,9 @@ import {
   isNativeDirectory,
   makeFolders,
 } from "../../sources/native/directory.ts";
-import { refuseIfInUse, replaceDatabaseFile } from "../../sources/native/replace_file.ts";
+import { refuseIfInUse, replaceDatabaseFile } from "../../sources/native/damage/replace_file.ts";
 import { NativeSource } from "../../sources/native/source.ts";
-import { SqliteContainer } from "../../sources/native/sqlite_container.ts";
+import { SqliteContainer } from "../../sources/native/sqlite/container.ts";
 import { isZipponDirectory } from "../../sources/zippondb/source.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";

@@ -8,7 +8,7 @@ import { isDirectory, isFile } from "../../files/walk.ts";
 import { ZiqError } from "../../text/error.ts";
 import { randomUuid } from "../../text/uuid.ts";
 import { type NativeOptions, NativeSource } from "./source.ts";
-import { SqliteContainer } from "./sqlite_container.ts";
+import { SqliteContainer } from "./sqlite/container.ts";
 
 const UNFINISHED = ".unfinished";
 

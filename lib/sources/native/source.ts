@@ -4,14 +4,21 @@ import { Cache } from "../table/cache.ts";
 import { DEFAULT_CACHE_BYTES, DEFAULT_SEGMENT_BITS } from "../table/column_table.ts";
 import { WriteQueue } from "../write_queue.ts";
 import type { Container, ContainerReader } from "./container.ts";
-import { FIRST_FORMAT } from "./format.ts";
+import { FIRST_FORMAT } from "./format/version.ts";
 import { MemoryContainer } from "./memory_container.ts";
-import { makeRecord, recordBody } from "./records.ts";
-import { closedError } from "./sqlite_connection.ts";
-import { isDamage } from "./sqlite_failure.ts";
-import { type Catalog, type DeltaSize, EMPTY_DELTA, loadState, State, tablesOf } from "./state.ts";
-import type { Storage } from "./stored_chunk.ts";
-import { NativeTransaction } from "./transaction.ts";
+import { makeRecord, recordBody } from "./format/records.ts";
+import { closedError } from "./sqlite/connection.ts";
+import { isDamage } from "./sqlite/failure.ts";
+import {
+  type Catalog,
+  type DeltaSize,
+  EMPTY_DELTA,
+  loadState,
+  State,
+  tablesOf,
+} from "./format/state.ts";
+import type { Storage } from "./format/stored_chunk.ts";
+import { NativeTransaction } from "./write/transaction.ts";
 
 export interface NativeOptions {
   readonly cacheBytes?: number;

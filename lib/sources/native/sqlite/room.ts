@@ -1,11 +1,11 @@
 // A commit needs room twice: in the log, and then in the file that the log is copied to. If that
 // copy cannot finish, the log never empties and no write can follow, not even a DELETE.
 import { dirname } from "node:path";
-import { fs } from "../../files/node.ts";
-import { isAllowed } from "../../files/permission.ts";
-import type { SqliteConnection } from "./sqlite_connection.ts";
-import { diskFull } from "./sqlite_failure.ts";
-import { cutLog, PAGE_BYTES } from "./sqlite_log.ts";
+import { fs } from "../../../files/node.ts";
+import { isAllowed } from "../../../files/permission.ts";
+import type { SqliteConnection } from "./connection.ts";
+import { diskFull } from "./failure.ts";
+import { cutLog, PAGE_BYTES } from "./log.ts";
 
 /** With less than this free, the log is emptied before each write. */
 const TIGHT_BYTES = 64 * 2 ** 20;

@@ -1,11 +1,11 @@
-import { repeated } from "../../columns/builder.ts";
-import type { Struct } from "../../columns/schema.ts";
-import { emptyValue } from "../../columns/types.ts";
-import { counted } from "../../text/printable.ts";
-import { Layer } from "../table/layer.ts";
-import { chunkLabel } from "./state.ts";
-import { soundBlob, type Storage } from "./stored_chunk.ts";
-import { type ColumnEntry, layerEntries, layerRows, StoredLayer } from "./stored_layer.ts";
+import { repeated } from "../../../columns/builder.ts";
+import type { Struct } from "../../../columns/schema.ts";
+import { emptyValue } from "../../../columns/types.ts";
+import { counted } from "../../../text/printable.ts";
+import { Layer } from "../../table/layer.ts";
+import { chunkLabel } from "../format/state.ts";
+import { soundBlob, type Storage } from "../format/stored_chunk.ts";
+import { type ColumnEntry, layerEntries, layerRows, StoredLayer } from "../format/stored_layer.ts";
 
 interface Place {
   readonly struct: Struct;

@@ -1,19 +1,25 @@
 // From tables in memory to blobs and a catalog.
-import { hasIndex, type Schema } from "../../columns/schema.ts";
-import type { ColumnPart } from "../table/column_part.ts";
-import type { ColumnTable } from "../table/column_table.ts";
-import { sealedBytes } from "../table/compaction.ts";
-import { compacted, indexOrder, statsOf } from "../table/encoding.ts";
-import type { Layer } from "../table/layer.ts";
-import { PIECE_BYTES } from "../table/sizes.ts";
-import { decodeVector, encodeVector } from "./blob_codec.ts";
-import type { ContainerWriter } from "./container.ts";
+import { hasIndex, type Schema } from "../../../columns/schema.ts";
+import type { ColumnPart } from "../../table/column_part.ts";
+import type { ColumnTable } from "../../table/column_table.ts";
+import { sealedBytes } from "../../table/compaction.ts";
+import { compacted, indexOrder, statsOf } from "../../table/encoding.ts";
+import type { Layer } from "../../table/layer.ts";
+import { PIECE_BYTES } from "../../table/sizes.ts";
+import { decodeVector, encodeVector } from "../format/blob_codec.ts";
+import type { ContainerWriter } from "../container.ts";
 import { asOneLayer, canWriteWhole, layersToStore, writtenBytes } from "./fold_plan.ts";
-import { LAYERED_FORMAT } from "./format.ts";
-import { checksumOf } from "./records.ts";
-import { type Catalog, chunkLabel, type State, storedLayers } from "./state.ts";
-import type { BlobRef, Storage } from "./stored_chunk.ts";
-import { blobsOf, columnEntry, encodeMap, type LayerEntry, StoredLayer } from "./stored_layer.ts";
+import { LAYERED_FORMAT } from "../format/version.ts";
+import { checksumOf } from "../format/records.ts";
+import { type Catalog, chunkLabel, type State, storedLayers } from "../format/state.ts";
+import type { BlobRef, Storage } from "../format/stored_chunk.ts";
+import {
+  blobsOf,
+  columnEntry,
+  encodeMap,
+  type LayerEntry,
+  StoredLayer,
+} from "../format/stored_layer.ts";
 
 /** A part whose segment may yet grow waits in memory up to this many bytes. */
 const GROWING_BYTES = 2 * PIECE_BYTES;

@@ -1,12 +1,12 @@
 // Finds the container's rows by looking at every page, so that no damaged page hides another.
 // Freed pages give old rows too: the checksums tell which are wanted.
-import { decodeUtf8 } from "../../text/utf8.ts";
-import type { LogRecord } from "./container.ts";
-import { decodeSpare } from "./spare.ts";
-import { HEAD_SEQUENCE, SPARE_ID } from "./sqlite_container.ts";
-import { PAGE_BYTES } from "./sqlite_log.ts";
+import { decodeUtf8 } from "../../../text/utf8.ts";
+import type { LogRecord } from "../container.ts";
+import { decodeSpare } from "../sqlite/spare.ts";
+import { HEAD_SEQUENCE, SPARE_ID } from "../sqlite/container.ts";
+import { PAGE_BYTES } from "../sqlite/log.ts";
 import type { SqlitePages } from "./sqlite_pages.ts";
-import type { BlobStore } from "./stored_chunk.ts";
+import type { BlobStore } from "../format/stored_chunk.ts";
 
 const CELL_COUNT_AT = 3;
 const FIRST_CELL_AT = 5;

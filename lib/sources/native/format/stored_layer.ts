@@ -1,5 +1,5 @@
 // A column of a segment as the catalog lists it: one chunk, or from format 2 on, layers.
-import { Layer, type LayerMap, type Placement } from "../table/layer.ts";
+import { Layer, type LayerMap, type Placement } from "../../table/layer.ts";
 import {
   type BlobRef,
   type ChunkEntry,

@@ -1,4 +1,4 @@
-import { ZiqError } from "../../text/error.ts";
+import { ZiqError } from "../../../text/error.ts";
 
 /** A database starts in this format, and stays in it until a write needs more. */
 export const FIRST_FORMAT = 1;

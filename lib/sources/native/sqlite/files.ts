@@ -2,10 +2,10 @@
 import type { BigIntStats } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { onFile, systemCode } from "../../files/failure.ts";
-import { groupHolding, hold, identityOf } from "../../files/held.ts";
-import { fs } from "../../files/node.ts";
-import { ZiqError } from "../../text/error.ts";
+import { onFile, systemCode } from "../../../files/failure.ts";
+import { groupHolding, hold, identityOf } from "../../../files/held.ts";
+import { fs } from "../../../files/node.ts";
+import { ZiqError } from "../../../text/error.ts";
 
 /** A file of an open database has lost its name. What is written to it would never be seen again. */
 export class DisplacedError extends ZiqError {

@@ -1,14 +1,14 @@
-import type { Loan } from "../../columns/loan.ts";
-import { everyRow } from "../../columns/selection.ts";
-import type { Stats } from "../../columns/source.ts";
-import { type Vector, vectorBytes } from "../../columns/vector.ts";
-import { ZiqError } from "../../text/error.ts";
-import { type Cache, Cached } from "../table/cache.ts";
-import type { Chunk } from "../table/chunk.ts";
+import type { Loan } from "../../../columns/loan.ts";
+import { everyRow } from "../../../columns/selection.ts";
+import type { Stats } from "../../../columns/source.ts";
+import { type Vector, vectorBytes } from "../../../columns/vector.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { type Cache, Cached } from "../../table/cache.ts";
+import type { Chunk } from "../../table/chunk.ts";
 import { decodeVector } from "./blob_codec.ts";
-import type { Container } from "./container.ts";
+import type { Container } from "../container.ts";
 import { checksumOf } from "./records.ts";
-import { DAMAGE_HINT, unlessDamaged } from "./sqlite_failure.ts";
+import { DAMAGE_HINT, unlessDamaged } from "../sqlite/failure.ts";
 
 export interface BlobRef {
   readonly id: number;

@@ -1,5 +1,5 @@
 // A vector as bytes that map back onto typed arrays with no decoding. docs/storage.md has the layout.
-import type { CodeArray, IntArray, Vector } from "../../columns/vector.ts";
+import type { CodeArray, IntArray, Vector } from "../../../columns/vector.ts";
 
 /** The positions in these two lists are stored, so they may only be added to. */
 const KINDS = ["int", "float", "bool", "text", "uuid", "list"] as const;

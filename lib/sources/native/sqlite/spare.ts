@@ -1,6 +1,6 @@
 // The catalog's second copy, as bytes.
-import { decodeUtf8, encodeUtf8 } from "../../text/utf8.ts";
-import type { LogRecord } from "./container.ts";
+import { decodeUtf8, encodeUtf8 } from "../../../text/utf8.ts";
+import type { LogRecord } from "../container.ts";
 
 /**
  * SQLite overwrites a value in place if its size is the same. So, padded to this, the copy stays in

@@ -1,9 +1,9 @@
 // Reads the pages of a SQLite file without SQLite, which gives up on a file that is cut off.
-import { onFile, systemCode } from "../../files/failure.ts";
-import { unguarded } from "../../files/held.ts";
-import { fs } from "../../files/node.ts";
-import { realPath } from "../../files/real_path.ts";
-import { PAGE_BYTES, readAt, SqliteLog } from "./sqlite_log.ts";
+import { onFile, systemCode } from "../../../files/failure.ts";
+import { unguarded } from "../../../files/held.ts";
+import { fs } from "../../../files/node.ts";
+import { realPath } from "../../../files/real_path.ts";
+import { PAGE_BYTES, readAt, SqliteLog } from "../sqlite/log.ts";
 
 const PAGE_COUNT_AT = 28;
 

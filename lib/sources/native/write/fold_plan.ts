@@ -1,11 +1,11 @@
 // Decides what a fold writes for each column part. docs/storage.md has the rules.
-import { everyRow } from "../../columns/selection.ts";
-import { LIMITS } from "../../text/limits.ts";
-import type { ColumnPart } from "../table/column_part.ts";
-import { inPieces, reclaimed, sealedBytes } from "../table/compaction.ts";
-import { Layer } from "../table/layer.ts";
-import { LayerStack } from "../table/layer_stack.ts";
-import { PIECE_BYTES } from "../table/sizes.ts";
+import { everyRow } from "../../../columns/selection.ts";
+import { LIMITS } from "../../../text/limits.ts";
+import type { ColumnPart } from "../../table/column_part.ts";
+import { inPieces, reclaimed, sealedBytes } from "../../table/compaction.ts";
+import { Layer } from "../../table/layer.ts";
+import { LayerStack } from "../../table/layer_stack.ts";
+import { PIECE_BYTES } from "../../table/sizes.ts";
 
 /** What format 1 may write again for each row that a fold changes. Its own commit costs more. */
 const BYTES_PER_CHANGED_ROW = 3072;

@@ -1,10 +1,10 @@
 // Puts a new database file in the place of one that is damaged or missing.
 import { dirname } from "node:path";
-import { isHeld } from "../../files/held.ts";
-import { fs } from "../../files/node.ts";
-import { syncPath } from "../../files/replace.ts";
-import { ZiqError } from "../../text/error.ts";
-import { isInUse } from "./sqlite_container.ts";
+import { isHeld } from "../../../files/held.ts";
+import { fs } from "../../../files/node.ts";
+import { syncPath } from "../../../files/replace.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { isInUse } from "../sqlite/container.ts";
 
 /** A process that has the old file open would go on reading it. */
 export function refuseIfInUse(path: string): void {

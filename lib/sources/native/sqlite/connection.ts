@@ -1,7 +1,7 @@
 import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
-import { ZiqError } from "../../text/error.ts";
-import { sqliteFailure } from "./sqlite_failure.ts";
-import { PAGE_BYTES } from "./sqlite_log.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { sqliteFailure } from "./failure.ts";
+import { PAGE_BYTES } from "./log.ts";
 
 /** How long to wait out the brief locks of recovery, and of another process closing the file. */
 const BRIEF_LOCK_MS = 20_000;

@@ -1,19 +1,31 @@
-import { vectorOf } from "../../columns/builder.ts";
-import type { Schema } from "../../columns/schema.ts";
-import type { ArrayChange, ArrayEdit, Change, Origin, Transaction } from "../../columns/source.ts";
-import type { Value } from "../../columns/types.ts";
-import { valueAt } from "../../columns/vector.ts";
-import { ColumnTable } from "../table/column_table.ts";
-import { spelledBytes, valueBytes } from "../table/sizes.ts";
+import { vectorOf } from "../../../columns/builder.ts";
+import type { Schema } from "../../../columns/schema.ts";
+import type {
+  ArrayChange,
+  ArrayEdit,
+  Change,
+  Origin,
+  Transaction,
+} from "../../../columns/source.ts";
+import type { Value } from "../../../columns/types.ts";
+import { valueAt } from "../../../columns/vector.ts";
+import { ColumnTable } from "../../table/column_table.ts";
+import { spelledBytes, valueBytes } from "../../table/sizes.ts";
 import { checkCells, checkEditedArrays } from "./cell_limit.ts";
-import type { ContainerWriter } from "./container.ts";
-import { applySteps, changedRows, type DeltaStep, type RowChange, stepOf } from "./delta.ts";
+import type { ContainerWriter } from "../container.ts";
+import {
+  applySteps,
+  changedRows,
+  type DeltaStep,
+  type RowChange,
+  stepOf,
+} from "../format/delta.ts";
 import { rewriteAllowance, writtenBytes } from "./fold_plan.ts";
-import { FIRST_FORMAT, LAYERED_FORMAT } from "./format.ts";
-import { makeRecord, recordBody } from "./records.ts";
+import { FIRST_FORMAT, LAYERED_FORMAT } from "../format/version.ts";
+import { makeRecord, recordBody } from "../format/records.ts";
 import { SegmentWriter } from "./segment_writer.ts";
-import { type Catalog, type DeltaSize, EMPTY_DELTA, State } from "./state.ts";
-import type { Storage } from "./stored_chunk.ts";
+import { type Catalog, type DeltaSize, EMPTY_DELTA, State } from "../format/state.ts";
+import type { Storage } from "../format/stored_chunk.ts";
 
 /** New layers wait in memory, in case they change again, up to this many bytes. */
 const UNSTORED_BYTES = 32 * 2 ** 20;

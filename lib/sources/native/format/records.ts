@@ -1,10 +1,10 @@
 // The log's records: JSON that keeps every value exact, under a checksum.
-import { crc32 } from "../../files/checksum.ts";
-import { encodeUtf8 } from "../../text/utf8.ts";
-import type { LogRecord } from "./container.ts";
-import { FIRST_FORMAT } from "./format.ts";
+import { crc32 } from "../../../files/checksum.ts";
+import { encodeUtf8 } from "../../../text/utf8.ts";
+import type { LogRecord } from "../container.ts";
+import { FIRST_FORMAT } from "./version.ts";
 
-export { parseTagged as parseBody, stringifyTagged as recordBody } from "../../json/tagged.ts";
+export { parseTagged as parseBody, stringifyTagged as recordBody } from "../../../json/tagged.ts";
 
 /** Seeded with the number of what it covers, so that a whole record or blob in the wrong place fails too. */
 export function checksumOf(number: number, bytes: Uint8Array): number {

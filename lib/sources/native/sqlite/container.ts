@@ -2,17 +2,17 @@
 // snapshots; it never sees a row, a column or a query.
 import { resolve } from "node:path";
 import type { SQLInputValue } from "node:sqlite";
-import type { Diagnostic } from "../../text/diagnostic.ts";
-import { ZiqError } from "../../text/error.ts";
-import type { Container, ContainerReader, ContainerWriter, LogRecord } from "./container.ts";
-import { FIRST_FORMAT, FORMAT_VERSION, newerFormat } from "./format.ts";
+import type { Diagnostic } from "../../../text/diagnostic.ts";
+import { ZiqError } from "../../../text/error.ts";
+import type { Container, ContainerReader, ContainerWriter, LogRecord } from "../container.ts";
+import { FIRST_FORMAT, FORMAT_VERSION, newerFormat } from "../format/version.ts";
 import { decodeSpare, encodeSpare, SPARE_BYTES } from "./spare.ts";
-import { closedError, SqliteConnection } from "./sqlite_connection.ts";
-import { DAMAGE_HINT, isDamage, NOT_A_DATABASE } from "./sqlite_failure.ts";
-import { SqliteFiles } from "./sqlite_files.ts";
-import { LeftoverLog } from "./sqlite_leftover.ts";
-import { PAGE_BYTES } from "./sqlite_log.ts";
-import { Room } from "./sqlite_room.ts";
+import { closedError, SqliteConnection } from "./connection.ts";
+import { DAMAGE_HINT, isDamage, NOT_A_DATABASE } from "./failure.ts";
+import { SqliteFiles } from "./files.ts";
+import { LeftoverLog } from "./leftover.ts";
+import { PAGE_BYTES } from "./log.ts";
+import { Room } from "./room.ts";
 
 /** The head sorts after every record, so a small commit writes both into the same page. */
 export const HEAD_SEQUENCE = Number.MAX_SAFE_INTEGER;

@@ -1,4 +1,4 @@
-import { type ErrorCode, ZiqError } from "../../text/error.ts";
+import { type ErrorCode, ZiqError } from "../../../text/error.ts";
 
 export const DAMAGE_HINT =
   '"ziq db verify" lists the damage, and "ziq db recover NEW_DIR" saves what is still readable';

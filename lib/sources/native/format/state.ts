@@ -1,12 +1,12 @@
 // From the log to tables in memory.
-import type { Schema, Struct } from "../../columns/schema.ts";
-import type { View } from "../../columns/source.ts";
-import { ColumnTable } from "../table/column_table.ts";
-import type { ContainerReader } from "./container.ts";
+import type { Schema, Struct } from "../../../columns/schema.ts";
+import type { View } from "../../../columns/source.ts";
+import { ColumnTable } from "../../table/column_table.ts";
+import type { ContainerReader } from "../container.ts";
 import { applySteps, type DeltaStep, stepRows } from "./delta.ts";
-import { FORMAT_VERSION, newerFormat } from "./format.ts";
+import { FORMAT_VERSION, newerFormat } from "./version.ts";
 import { formatHead, type Head, isSound, parseBody, parseHead, recordBody } from "./records.ts";
-import { unlessDamaged } from "./sqlite_failure.ts";
+import { unlessDamaged } from "../sqlite/failure.ts";
 import { type BlobRef, damaged, readBlob, type Storage } from "./stored_chunk.ts";
 import { type ColumnEntry, layerEntries, StoredLayer } from "./stored_layer.ts";
 

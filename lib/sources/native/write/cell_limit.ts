@@ -1,13 +1,13 @@
 // A column is stored in pieces, but a cell never is. So the one limit on size is checked as a cell
 // is written, and nothing that was accepted can make a later fold fail.
-import type { ArrayEdit } from "../../columns/source.ts";
-import { vectorBytes } from "../../columns/vector.ts";
-import { ZiqError } from "../../text/error.ts";
-import { LIMITS } from "../../text/limits.ts";
-import type { ColumnTable } from "../table/column_table.ts";
-import { rowSizes, spelledBytes, valueBytes } from "../table/sizes.ts";
-import type { RowChange } from "./delta.ts";
-import { chunkLabel } from "./state.ts";
+import type { ArrayEdit } from "../../../columns/source.ts";
+import { vectorBytes } from "../../../columns/vector.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { LIMITS } from "../../../text/limits.ts";
+import type { ColumnTable } from "../../table/column_table.ts";
+import { rowSizes, spelledBytes, valueBytes } from "../../table/sizes.ts";
+import type { RowChange } from "../format/delta.ts";
+import { chunkLabel } from "../format/state.ts";
 
 function tooLarge({ struct }: ColumnTable, column: number, row: number): ZiqError {
   const limit = `${LIMITS.chunkBytes / 2 ** 20} MiB`;

@@ -1,20 +1,20 @@
 // Makes tables out of whatever in a damaged file passes its checksum, and lists the rest.
-import { countBits, newBitmap } from "../../columns/bitmap.ts";
-import type { Schema, Struct } from "../../columns/schema.ts";
-import type { View } from "../../columns/source.ts";
-import { targetOf } from "../../columns/types.ts";
-import { ZiqError } from "../../text/error.ts";
-import { counted } from "../../text/printable.ts";
-import { Cache } from "../table/cache.ts";
-import { ColumnTable } from "../table/column_table.ts";
-import type { LogRecord } from "./container.ts";
-import { applySteps, type DeltaStep } from "./delta.ts";
-import { FORMAT_VERSION, newerFormat } from "./format.ts";
-import { isSound, parseBody, parseHead } from "./records.ts";
+import { countBits, newBitmap } from "../../../columns/bitmap.ts";
+import type { Schema, Struct } from "../../../columns/schema.ts";
+import type { View } from "../../../columns/source.ts";
+import { targetOf } from "../../../columns/types.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { counted } from "../../../text/printable.ts";
+import { Cache } from "../../table/cache.ts";
+import { ColumnTable } from "../../table/column_table.ts";
+import type { LogRecord } from "../container.ts";
+import { applySteps, type DeltaStep } from "../format/delta.ts";
+import { FORMAT_VERSION, newerFormat } from "../format/version.ts";
+import { isSound, parseBody, parseHead } from "../format/records.ts";
 import type { SqlitePages } from "./sqlite_pages.ts";
 import { SqliteRemains } from "./sqlite_remains.ts";
-import { type Catalog, deletionsLabel, type TableEntry } from "./state.ts";
-import { soundBlob, type Storage } from "./stored_chunk.ts";
+import { type Catalog, deletionsLabel, type TableEntry } from "../format/state.ts";
+import { soundBlob, type Storage } from "../format/stored_chunk.ts";
 import { salvageColumn } from "./salvage_column.ts";
 
 const CACHE_BYTES = 64 * 2 ** 20;

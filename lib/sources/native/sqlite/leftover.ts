@@ -1,9 +1,9 @@
 // After a crash, SQLite takes damage in the log for its end, and drops the later commits without a
 // word. This tells damage from the torn last write that any crash may leave.
-import { isHeld, unguarded } from "../../files/held.ts";
-import { fs } from "../../files/node.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
-import { logBytes, readAt, SqliteLog } from "./sqlite_log.ts";
+import { isHeld, unguarded } from "../../../files/held.ts";
+import { fs } from "../../../files/node.ts";
+import type { Diagnostic } from "../../../text/diagnostic.ts";
+import { logBytes, readAt, SqliteLog } from "./log.ts";
 
 /** The `-shm` starts with two copies of a header, in the byte order of the machine. */
 const INDEX_HEADER_BYTES = 48;

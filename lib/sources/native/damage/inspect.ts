@@ -1,18 +1,18 @@
 // Checks every stored byte of a database that opens.
-import { countBits } from "../../columns/bitmap.ts";
-import { compareCells, compareValues } from "../../columns/compare.ts";
-import type { Struct } from "../../columns/schema.ts";
-import { everyRow } from "../../columns/selection.ts";
-import { isNull, type Vector } from "../../columns/vector.ts";
-import { ACTIONS } from "../table/array_edits.ts";
-import { decodeVector } from "./blob_codec.ts";
-import type { Container, ContainerReader } from "./container.ts";
-import { statsOf } from "../table/encoding.ts";
-import { isSound } from "./records.ts";
-import { isDamage, unlessDamaged } from "./sqlite_failure.ts";
-import { chunkLabel, type State, type TableEntry } from "./state.ts";
-import { soundBlob } from "./stored_chunk.ts";
-import { decodeMap, layerEntries, type LayerEntry, layerRows } from "./stored_layer.ts";
+import { countBits } from "../../../columns/bitmap.ts";
+import { compareCells, compareValues } from "../../../columns/compare.ts";
+import type { Struct } from "../../../columns/schema.ts";
+import { everyRow } from "../../../columns/selection.ts";
+import { isNull, type Vector } from "../../../columns/vector.ts";
+import { ACTIONS } from "../../table/array_edits.ts";
+import { decodeVector } from "../format/blob_codec.ts";
+import type { Container, ContainerReader } from "../container.ts";
+import { statsOf } from "../../table/encoding.ts";
+import { isSound } from "../format/records.ts";
+import { isDamage, unlessDamaged } from "../sqlite/failure.ts";
+import { chunkLabel, type State, type TableEntry } from "../format/state.ts";
+import { soundBlob } from "../format/stored_chunk.ts";
+import { decodeMap, layerEntries, type LayerEntry, layerRows } from "../format/stored_layer.ts";
 
 const UNSOUND = "is missing or fails its checksum";
 

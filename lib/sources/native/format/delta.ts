@@ -1,8 +1,8 @@
 // Small writes, as the log keeps them until they are folded into segments.
-import type { ArrayEdit, Change } from "../../columns/source.ts";
-import type { Value } from "../../columns/types.ts";
-import { valueAt } from "../../columns/vector.ts";
-import type { ColumnTable, Edits } from "../table/column_table.ts";
+import type { ArrayEdit, Change } from "../../../columns/source.ts";
+import type { Value } from "../../../columns/types.ts";
+import { valueAt } from "../../../columns/vector.ts";
+import type { ColumnTable, Edits } from "../../table/column_table.ts";
 
 export type RowChange = Exclude<Change, { kind: "schema" }>;
 

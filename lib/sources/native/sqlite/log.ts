@@ -1,6 +1,6 @@
 // SQLite's write-ahead log, read without SQLite: a header, then a frame for each page written.
-import { unguarded } from "../../files/held.ts";
-import { fs } from "../../files/node.ts";
+import { unguarded } from "../../../files/held.ts";
+import { fs } from "../../../files/node.ts";
 
 export const PAGE_BYTES = 8192;
 const HEADER_BYTES = 32;
