@@ -3,8 +3,8 @@
 import { hasBit, newBitmap, setBit } from "../../columns/bitmap.ts";
 import { everyRow } from "../../columns/selection.ts";
 import type { Segment } from "../../columns/source.ts";
+import type { ColumnPart } from "./column_part.ts";
 import type { LayerStack } from "./layer_stack.ts";
-import type { TableSegment } from "./table_segment.ts";
 
 /** What a window's column should take, as long as that leaves it `2 ** USUAL_LEAST_BITS` rows. */
 const USUAL_BYTES = 128 * 2 ** 20;
@@ -35,7 +35,10 @@ function measure(stack: LayerStack): number {
   return Infinity;
 }
 
-export function windowsOn(segment: TableSegment, bits: number): Segment[] {
+export function windowsOn(
+  segment: Segment & { readonly parts: readonly ColumnPart[] },
+  bits: number,
+): Segment[] {
   const size = 2 ** bits;
   return Array.from({ length: Math.ceil(segment.length / size) }, (_, index) => {
     const from = index * size;
