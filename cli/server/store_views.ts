@@ -10,6 +10,7 @@ import { exactJson } from "../../lib/json/exact.ts";
 import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import type { Integer } from "../../lib/text/integer.ts";
+import { TextMap } from "../../lib/text/text_map.ts";
 import { quoted } from "../../lib/text/printable.ts";
 import { formatDatetime } from "../../lib/text/time.ts";
 import { decodeUtf8 } from "../../lib/text/utf8.ts";
@@ -111,7 +112,7 @@ async function lanesOf(
 ): Promise<{ lanes: Lane[]; first: Integer; last: Integer; clock: Clock }> {
   store.expect("events");
   const [parentOf, timeOf] = [keyReader(store.layout, "parent_id"), timestampReader(store.layout)];
-  const byParent = new Map<KeyId, Lane>();
+  const byParent = new TextMap<KeyId, Lane>();
   const middle = slots.length === 0 ? 0 : timeOf(slots[slots.length >> 1]!);
   let [first, last] = [middle, middle];
   for await (const batch of paced(inBatches(slots))) {

@@ -6,6 +6,7 @@ import { placed, ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import { SourceText } from "../text/place.ts";
 import { counted, quoted } from "../text/printable.ts";
+import { TextMap } from "../text/text_map.ts";
 import { encodeUtf8 } from "../text/utf8.ts";
 import { isValidName } from "../zig/quote.ts";
 import { stringifyZon, type ZonStringifyOptions } from "./stringify.ts";
@@ -50,7 +51,7 @@ function readArray(scanner: JsonScanner, depth: number): unknown[] {
 }
 
 function readObject(scanner: JsonScanner, depth: number): Map<string, unknown> {
-  const fields = new Map<string, unknown>();
+  const fields = new TextMap<string, unknown>();
   for (const closer = scanner.open(depth); !scanner.take(closer); scanner.endItem(closer)) {
     scanner.key();
     const name = stringOf(scanner);

@@ -1,5 +1,6 @@
 // The working half of a timeline.
 import { setTimeout as sleep } from "node:timers/promises";
+import { TextMap } from "../../text/text_map.ts";
 import { nextChange } from "../inspect/follow.ts";
 import { compareKeys, type KeyId } from "../format/keys.ts";
 import type { Store } from "../format/store.ts";
@@ -28,11 +29,11 @@ export class EventLog<V, K> implements EventStore<V, K> {
   readonly #file: EventFile<TimelineEvent<V, K>>;
   readonly #options: TimelineOptions<KeyKind>;
   readonly #hooks = new Hooks<TimelineEvent<V, K>>();
-  #subscribers = new Map<KeyId, Hooks<TimelineEvent<V, K>>>();
+  #subscribers = new TextMap<KeyId, Hooks<TimelineEvent<V, K>>>();
   /** In file order. The indexes take them in when they are next asked something. */
   #events: TimelineEvent<V, K>[] = [];
   #byTime = new TimeIndex<TimelineEvent<V, K>>();
-  #byParent = new Map<KeyId, TimeIndex<TimelineEvent<V, K>>>();
+  #byParent = new TextMap<KeyId, TimeIndex<TimelineEvent<V, K>>>();
 
   constructor(location: string | URL, type: StoredType<V>, options: TimelineOptions<KeyKind>) {
     this.#codec = new RecordCodec(layoutOf("events", type, options.key));
@@ -154,14 +155,16 @@ export class EventLog<V, K> implements EventStore<V, K> {
 
   /** Catches up with a vacuum, which gave parents new keys. */
   renumbered(ids: ReadonlyMap<KeyId, KeyId>): Promise<void> {
-    this.#subscribers = new Map(
+    this.#subscribers = new TextMap(
       [...this.#subscribers].flatMap(([id, hooks]) => ids.has(id) ? [[ids.get(id)!, hooks]] : []),
     );
     return this.load();
   }
 
   #arrive(events: TimelineEvent<V, K>[], isReplaced: boolean): void {
-    if (isReplaced) [this.#events, this.#byTime, this.#byParent] = [[], new TimeIndex(), new Map()];
+    if (isReplaced) {
+      [this.#events, this.#byTime, this.#byParent] = [[], new TimeIndex(), new TextMap()];
+    }
     if (this.#events.length === 0) this.#events = events.slice();
     else for (const event of events) this.#events.push(event);
     if (isReplaced || this.#hooks.size + this.#subscribers.size === 0) return;

@@ -1,4 +1,5 @@
 // The working half of tables and trees.
+import { TextMap } from "../../text/text_map.ts";
 import { readFraming, sameBytes } from "../format/framing.ts";
 import { type KeyId, keyText } from "../format/keys.ts";
 import { type Damage, Scan } from "../format/scan.ts";
@@ -92,7 +93,7 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
       }
       await this.#load();
       for (const log of logs) await log.renumbered(ids);
-      return new Map(this.items().map(({ id }, i) => [oldKeys[i]!, id]));
+      return new TextMap(this.items().map(({ id }, i) => [oldKeys[i]!, id])).plain();
     });
   }
 
@@ -115,7 +116,7 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
 
   protected get byKey(): Map<KeyId, R> {
     if (!Array.isArray(this.#rows)) return this.#rows;
-    const rows = new Map<KeyId, R>();
+    const rows = new TextMap<KeyId, R>();
     for (const row of this.#rows) rows.set(this.codec.key.idOf(row.id), row);
     return this.#rows = rows;
   }

@@ -1,3 +1,4 @@
+import { TextMap } from "../../text/text_map.ts";
 import { arrangeForest, forestProblems } from "../inspect/forest.ts";
 import { type KeyId, keyText } from "../format/keys.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
@@ -48,8 +49,8 @@ interface Link {
 }
 
 class TreeRows<V, K> extends Rows<V, K, TreeNode<V, K>> implements Tree<V, K> {
-  #links = new Map<KeyId, Link>();
-  #lastChildren = new Map<KeyId, Link | undefined>();
+  #links = new TextMap<KeyId, Link>();
+  #lastChildren = new TextMap<KeyId, Link | undefined>();
   #nextRank = 0;
   #isReordered = false;
 
@@ -131,7 +132,7 @@ class TreeRows<V, K> extends Rows<V, K, TreeNode<V, K>> implements Tree<V, K> {
 
   protected override replaceAll(rows: TreeNode<V, K>[]): void {
     super.replaceAll(rows);
-    [this.#links, this.#lastChildren, this.#isReordered] = [new Map(), new Map(), false];
+    [this.#links, this.#lastChildren, this.#isReordered] = [new TextMap(), new TextMap(), false];
     for (const [id, row] of this.byKey) this.#attach(id, this.codec.key.idOf(row.parent_id));
   }
 

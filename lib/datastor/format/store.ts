@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
+import { TextMap } from "../../text/text_map.ts";
 import type { StoreBytes } from "./bytes.ts";
 import type { Framing } from "./framing.ts";
 import { keyReader, type Layout, type Slot, type StoreKind } from "./layout.ts";
@@ -80,7 +81,7 @@ export class Store implements Disposable {
 /** The rows of a table by key. A repeated id replaces the earlier row in its place, as in datastor. */
 export function rowsByKey(layout: Layout, batches: Iterable<Slot[]>): Map<KeyId, Slot> {
   const idOf = keyReader(layout, "id");
-  const rows = new Map<KeyId, Slot>();
+  const rows = new TextMap<KeyId, Slot>();
   for (const slots of batches) for (const slot of slots) rows.set(idOf(slot), slot);
   return rows;
 }

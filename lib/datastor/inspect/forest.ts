@@ -1,6 +1,7 @@
 // Orders the nodes of a tree store, whatever their parents say: nothing here recurses or loops.
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { LIMITS } from "../../text/limits.ts";
+import { TextMap } from "../../text/text_map.ts";
 import { type KeyId, keyText } from "../format/keys.ts";
 
 /** Nodes are numbered by their place in the lists that it was made from. */
@@ -23,7 +24,7 @@ export function arrangeForest(
   parentIds: readonly KeyId[],
   rootId: KeyId,
 ): Forest {
-  const numbers = new Map(ids.map((id, node) => [id, node]));
+  const numbers = new TextMap(ids.map((id, node) => [id, node]));
   const parents = parentIds.map((id) => id === rootId ? ROOT : numbers.get(id) ?? MISSING);
   const lastChild = new Int32Array(ids.length).fill(-1);
   const elder = new Int32Array(ids.length);

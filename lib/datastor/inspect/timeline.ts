@@ -2,6 +2,7 @@
 import { Cursor } from "../../codecs/s2s/cursor.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Integer } from "../../text/integer.ts";
+import { TextMap } from "../../text/text_map.ts";
 import { compareKeys, type KeyId } from "../format/keys.ts";
 import { keyReader, type Layout, type Slot, timestampReader } from "../format/layout.ts";
 import type { Parents } from "../format/record_json.ts";
@@ -56,7 +57,7 @@ export function latestEvents(
 ): Slot[] {
   const passes = eventTest(layout, filter);
   const [parentOf, timeOf] = [keyReader(layout, "parent_id"), timestampReader(layout)];
-  const latest = new Map<KeyId, { slot: Slot; time: Integer }>();
+  const latest = new TextMap<KeyId, { slot: Slot; time: Integer }>();
   for (const slots of records) {
     for (const slot of slots.filter(passes)) {
       const [parent, time] = [parentOf(slot), timeOf(slot)];

@@ -6,6 +6,7 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { quoted } from "../../text/printable.ts";
+import { TextMap } from "../../text/text_map.ts";
 import { checkNotOvertaken, readJournal } from "./journal.ts";
 import { namesIn } from "./listing.ts";
 import { DATA, fileNumber, FULL_SCHEMA, JOURNAL, SCHEMA } from "./names.ts";
@@ -88,14 +89,14 @@ function* checkFolder(folder: string, numbers: readonly number[]): Generator<Dia
 function* checkUnique(state: DirectoryState, struct: Struct, path: string): Generator<Diagnostic> {
   const table = state.table(struct.name);
   for (const [column, { name, unique }] of struct.members.entries()) {
-    const reported = new Set<string>();
+    const reported = new TextMap<string, true>();
     for (const segment of unique ? table.segments : []) {
       const vector = segment.column(column);
       for (const [position, row] of table.findAll(column, vector).entries()) {
         if (row !== SEVERAL_ROWS) continue;
         const value = String(valueAt(vector, position));
         if (reported.has(value)) continue;
-        reported.add(value);
+        reported.set(value, true);
         const message = `more than one ${struct.name} has the ${name} ${quoted(value)}`;
         yield { severity: "error", path, message };
       }

@@ -1,6 +1,7 @@
 // The rules that a file can break while its layout is still clear: literals and repeated names.
 import { quoted } from "../../text/printable.ts";
 import { nearest } from "../../text/suggest.ts";
+import { TextMap } from "../../text/text_map.ts";
 import { compareBytes } from "../../text/utf8.ts";
 import { LiteralFault } from "../../zig/fault.ts";
 import { classifyNumber, integerValue } from "../../zig/numbers.ts";
@@ -55,7 +56,7 @@ export class LiteralRules {
   distinct(names: readonly number[], from: number): void {
     if (names.length - from <= FEW_NAMES && this.#plainlyDistinct(names, from)) return;
     const { source, starts, ends } = this.#tokens;
-    const seen = new Map<string, number>();
+    const seen = new TextMap<string, number>();
     for (const token of names.slice(from)) {
       const name = decodeName(source, starts[token]!, ends[token]!);
       if (name instanceof LiteralFault) continue;

@@ -1,5 +1,6 @@
 import { ByteBuffer } from "../../text/byte_buffer.ts";
 import { type Place, SourceText } from "../../text/place.ts";
+import { TextMap } from "../../text/text_map.ts";
 import { decodeName, decodeString } from "../../zig/strings.ts";
 import { Gap, Token, type Tokens } from "../../zig/tokenizer.ts";
 
@@ -118,7 +119,7 @@ export class Tree {
 
   /** A struct's values by name, in source order. */
   fields(node: Node): Map<string, Node> {
-    return new Map(this.children(node).map((child) => [this.fieldName(child), child]));
+    return new TextMap(this.children(node).map((child) => [this.fieldName(child), child]));
   }
 
   /** The name of the field whose value is `node`. */
