@@ -1,3 +1,4 @@
+import { checkRuntime } from "../lib/files/runtime.ts";
 import { parseCommandLine } from "./arguments/parse.ts";
 import { execute } from "./commands/execute.ts";
 import type { Handler } from "./commands/handlers.ts";
@@ -10,6 +11,7 @@ async function loadShell(): Promise<Handler> {
 /** Runs one command line and returns its exit status. */
 export async function dispatch(args: readonly string[]): Promise<number> {
   try {
+    checkRuntime();
     const invocation = parseCommandLine(args);
     return await execute(invocation, invocation.command.name === "" ? loadShell : undefined);
   } catch (error) {

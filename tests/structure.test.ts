@@ -110,12 +110,12 @@ test("the library loads from a URL: only lib/packaged imports packages", () => {
   );
 });
 
-test("only sources, datastor and files open files, and only sources open SQLite", () => {
+test("only sources, datastor and files open files, and only sources and files open SQLite", () => {
   const wrong = importsWhere(
     LIBRARY,
     ({ specifier, file }, path) =>
       specifier === "node:sqlite"
-        ? !path.startsWith("lib/sources/")
+        ? !/^lib\/(sources|files)\//.test(path)
         : (specifier.startsWith("node:fs") || file === "lib/files/node.ts") &&
           !/^lib\/(sources|datastor|files)\//.test(path),
   );
@@ -153,4 +153,14 @@ test("files are opened only through lib/files/node.ts, which keeps a database's 
     ),
     [],
   );
+});
+
+// Deno runs the test files as threads of one process.
+test("no test changes the directory, the environment or the mask of its process", () => {
+  const changes =
+    /^ *(delete process\.env|process\.(chdir|umask)\(|process\.env\S+ = |Deno\.chdir)/m;
+  const tests = readdirSync(join(ROOT, "tests"), { recursive: true })
+    .filter((name) => name.endsWith(".test.ts") && !name.includes("node_modules"));
+  assert.ok(tests.length > 50);
+  assert.deepEqual(tests.filter((name) => changes.test(read(`tests/${name}`).code)), []);
 });

@@ -1,83 +1,117 @@
-// One writer at a time for a file, across processes. The lock is a folder beside the file that
-// holds one file named after its owner. A rename takes it in one step, and removing a dead owner's
-// file by name can never remove a newer owner's.
+// One writer at a time for a file, leaving nothing beside it afterwards. A lock file that is removed
+// and made again could be held twice, so each writer locks a file of its own, in a folder beside the
+// target, and goes on only if no other file there is locked. Of two that come together, at least one
+// sees the other, and tries again later.
 import { basename, dirname, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { ZiqError } from "../text/error.ts";
 import { onFile, systemCode } from "./failure.ts";
 import { fs } from "./node.ts";
 import { realPath } from "./real_path.ts";
+import { isLocked, tryLock } from "./system_lock.ts";
 
 const PATIENCE_MS = 30_000;
 const RETRY_MS = 10;
-/** What a rename onto a folder in use reports, the last on Windows. */
-const HELD = ["ENOTEMPTY", "EEXIST", "EPERM"];
+/** A folder that another writer is just making or removing refuses a claim for a moment. */
+const PASSING_FAILURES = 50;
+/** Release 0.1.0 names its claims so and does not lock them, so only their age can tell. */
+const UNLOCKED_CLAIM = /^\d+-[a-z\d]+$/;
+const UNLOCKED_CLAIM_MS = 20_000;
 
 /** The path of a hidden helper beside a file. */
 export function beside(path: string, suffix: string): string {
   return join(dirname(path), `.${basename(path)}.${suffix}`);
 }
 
-function isAlive(owner: string): boolean {
+function quietly(work: () => void): void {
   try {
-    return process.kill(parseInt(owner), 0);
-  } catch (error) {
-    return systemCode(error) !== "ESRCH";
-  }
-}
-
-function release(lock: string, owner: string | undefined): void {
-  if (owner !== undefined) fs.rmSync(join(lock, owner), { force: true });
-  try {
-    fs.rmdirSync(lock);
+    work();
   } catch {
-    // Another writer has it already.
+    // The caller says why this may fail.
   }
 }
 
-function tryLock(lock: string, owner: string): boolean {
-  const offer = `${lock}-${owner}`;
-  fs.mkdirSync(offer);
+function makeFolder(folder: string): void {
   try {
-    fs.closeSync(fs.openSync(join(offer, owner), "w"));
-    fs.renameSync(offer, lock);
-    return true;
+    fs.mkdirSync(folder);
   } catch (error) {
-    fs.rmSync(offer, { recursive: true, force: true });
-    if (!HELD.includes(systemCode(error)!)) throw error;
+    if (systemCode(error) === "EEXIST") return;
+    throw error;
   }
+  // Whoever may replace the target must be able to wait here. Some file systems have no modes.
+  const { mode, uid, gid } = fs.statSync(dirname(folder));
+  quietly(() => fs.chmodSync(folder, mode & 0o2777));
+  for (const owner of [-1, uid]) quietly(() => fs.chownSync(folder, owner, gid));
+}
+
+/** Whether another's claim is alive. One that a crash left is cleared away. */
+function stands(claim: string): boolean {
   try {
-    const [holder] = fs.readdirSync(lock);
-    if (holder === undefined || !isAlive(holder)) release(lock, holder);
+    const isAlive = UNLOCKED_CLAIM.test(basename(claim))
+      ? Math.abs(Date.now() - fs.statSync(claim).mtimeMs) < UNLOCKED_CLAIM_MS
+      : isLocked(claim);
+    if (isAlive) return true;
   } catch (error) {
-    if (systemCode(error) !== "ENOENT") throw error;
+    if (fs.existsSync(claim)) throw error;
   }
+  // Its owner may be just about to lock it, and then finds it gone or ours in the way.
+  quietly(() => fs.unlinkSync(claim));
   return false;
+}
+
+function tryClaim(folder: string): Disposable | undefined {
+  // Release 0.1.0 reads the process id, and waits while that is alive.
+  const name = `${process.pid}-${crypto.randomUUID()}`;
+  const own = join(folder, name);
+  let lock: Disposable | undefined;
+  let isWon = false;
+  const withdraw = (): void => {
+    lock?.[Symbol.dispose]();
+    // Another writer may have cleared the claim, or have one of its own in the folder.
+    quietly(() => fs.unlinkSync(own));
+    quietly(() => fs.rmdirSync(folder));
+  };
+  try {
+    fs.closeSync(fs.openSync(own, "wx"));
+    quietly(() => fs.chmodSync(own, 0o644));
+    lock = tryLock(own);
+    isWon = lock !== undefined &&
+      !fs.readdirSync(folder).some((other) => other !== name && stands(join(folder, other))) &&
+      fs.existsSync(own);
+    return isWon ? { [Symbol.dispose]: withdraw } : undefined;
+  } finally {
+    if (!isWon) withdraw();
+  }
+}
+
+async function claim(path: string, folder: string, deadline: number): Promise<Disposable> {
+  for (let failures = 0;;) {
+    onFile("write", path, () => makeFolder(folder));
+    try {
+      const held = onFile("write", path, () => tryClaim(folder));
+      if (held !== undefined) return held;
+      failures = 0;
+    } catch (error) {
+      if (++failures > PASSING_FAILURES) throw error;
+    }
+    if (performance.now() > deadline) {
+      const hint = "nothing was written; try again when it has finished";
+      throw new ZiqError("busy", "another writer has held this file for too long", { path, hint });
+    }
+    await new Promise((resolve) => setTimeout(resolve, 1 + Math.random() * RETRY_MS));
+  }
 }
 
 /** Runs work while holding the locks of some files. */
 export async function withLocks<T>(paths: readonly string[], work: () => T): Promise<T> {
-  const owner = `${process.pid}-${Math.random().toString(36).slice(2)}`;
   const wanted = new Map(paths.map((path) => [beside(realPath(path), "lock"), path]));
-  const deadline = Date.now() + PATIENCE_MS;
-  const held: string[] = [];
+  const deadline = performance.now() + PATIENCE_MS;
+  const held: Disposable[] = [];
   try {
-    for (const lock of [...wanted.keys()].sort()) {
-      const path = wanted.get(lock)!;
-      while (!onFile("write", path, () => tryLock(lock, owner))) {
-        if (Date.now() > deadline) {
-          const hint = `if no other program is writing it, remove ${lock}`;
-          throw new ZiqError("busy", "another writer has held this file for too long", {
-            path,
-            hint,
-          });
-        }
-        await sleep(1 + Math.random() * RETRY_MS);
-      }
-      held.push(lock);
+    for (const folder of [...wanted.keys()].sort()) {
+      held.push(await claim(wanted.get(folder)!, folder, deadline));
     }
     return work();
   } finally {
-    for (const lock of held) release(lock, owner);
+    for (const lock of held) lock[Symbol.dispose]();
   }
 }

@@ -1,12 +1,12 @@
 // The native store against a plain model, and its handles at their edges.
 import assert from "node:assert/strict";
 import { existsSync, rmSync } from "node:fs";
-import process from "node:process";
+import { join } from "node:path";
 import { test } from "node:test";
 import { openDatabase } from "../../mod.ts";
-import { scratch } from "../support/cli.ts";
+import { ROOT, RUNTIME, scratch } from "../support/cli.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
-import { assertNoStrayBlob, assertSound, FILE, query } from "./support.ts";
+import { assertNoStrayBlob, assertSound, FILE, query, start } from "./support.ts";
 
 const schemaWith = (index: string) =>
   `T (k: int @unique, n: int ${index}, s: str, a: []int, to: T)`;
@@ -119,16 +119,10 @@ test("a write to a database that was removed meanwhile is refused, and makes no 
 
 test("a relative path stays the same database after a change of directory, whatever it looks like", async () => {
   using work = scratch({ "other/x": "" });
-  const home = process.cwd();
   const name = "file:a?mode=memory#%41";
-  process.chdir(work.dir);
-  try {
-    await using db = await openDatabase(name, { schema: "T (n: int)", logLevel: "off" });
-    process.chdir("other");
-    await db.run("ADD T (n = 1)");
-  } finally {
-    process.chdir(home);
-  }
+  const script = join(ROOT, "tests/reliability/change_directory.ts");
+  const { status, stderr } = await start([...RUNTIME, script, name, "other"], work.dir).done;
+  assert.equal(status, 0, stderr);
   assert.deepEqual(await query(work.path(name), "GRAB T [n]"), [[{ n: 1 }]]);
 });
 
