@@ -127,7 +127,9 @@ const SEVERITY_STYLES = { error: "red", warning: "yellow", note: "cyan" } as con
 
 export function report(diagnostic: Diagnostic): void {
   const { severity } = diagnostic;
-  tell(
-    renderDiagnostic(diagnostic, `${styled(SEVERITY_STYLES[severity], `${severity}:`, STDERR)} `),
-  );
+  const label = styled(SEVERITY_STYLES[severity], `${severity}:`, STDERR);
+  const text = renderDiagnostic(diagnostic, `${label} `);
+  tell(text);
+  // Most captured messages go into no reply, and a warning must not be lost with them.
+  if (captured !== undefined && severity === "warning") writeError(`${text}\n`);
 }

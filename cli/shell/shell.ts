@@ -1,6 +1,7 @@
 // Runs one statement or command. The loops for a terminal, a pipe and ZipponDB's protocol share it.
 import { IN_MEMORY } from "../../lib/database/connection.ts";
 import type { Result } from "../../lib/engine/session.ts";
+import { notForZippondb } from "../../lib/sources/zippondb/beside_native.ts";
 import { counted, printable, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
 import { chainWrites } from "../../lib/ziql/syntax/tree.ts";
@@ -14,7 +15,7 @@ import { printRows, rowFormat } from "../output/print_rows.ts";
 import { Progress } from "../output/progress.ts";
 import { keepSettings, settings } from "../settings/settings.ts";
 import { ROW_FORMATS } from "../table/flags.ts";
-import { interruptSignal, print, STDERR, styled, tell } from "../output/terminal.ts";
+import { interruptSignal, print, report, STDERR, styled, tell } from "../output/terminal.ts";
 import { ChosenDatabase } from "./chosen_database.ts";
 import type { Entry } from "./entries.ts";
 import { checkRunnable } from "./refusals.ts";
@@ -97,6 +98,7 @@ export class Shell implements Disposable {
       if (name === "db restore" && this.database.path !== IN_MEMORY) this.database.close();
       if (await execute(invocation) !== 0) return "failed";
       if (name === "help" && operands.length === 0) print(SHELL_HELP);
+      if (name === "db new" && this.#mode === "zippondb") report(notForZippondb(operands[0]!));
       if (name === "db new" && (this.database.path === undefined || this.#mode === "zippondb")) {
         await this.#use(operands[0]!);
       } else if (name !== "help") this.#note(`done in ${elapsedSince(started)}`);

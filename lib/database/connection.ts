@@ -2,6 +2,7 @@
 import { dirname } from "node:path";
 import type { Schema } from "../columns/schema.ts";
 import type { Source } from "../columns/source.ts";
+import { checkRuntime, runtimeWarnings } from "../files/runtime.ts";
 import { isDirectory, isFile } from "../files/walk.ts";
 import {
   createNativeSource,
@@ -12,6 +13,7 @@ import {
 import { type NativeOptions, NativeSource } from "../sources/native/source.ts";
 import { closedError } from "../sources/native/sqlite/connection.ts";
 import { DEFAULT_LOCK_TIMEOUT_MS } from "../sources/write_queue.ts";
+import { secondDatabaseIn } from "../sources/zippondb/beside_native.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";
 import type { Threads } from "../threads/mod.ts";
@@ -62,7 +64,9 @@ export class Connection implements Disposable {
       logLevel,
       this.native === undefined || readOnly,
     );
-    this.warnings = this.native?.container.warnings ?? [];
+    this.warnings = this.native === undefined || path === IN_MEMORY
+      ? []
+      : [...this.native.container.warnings ?? [], ...secondDatabaseIn(path), ...runtimeWarnings()];
     for (const warning of this.warnings) this.log.warning(warning);
   }
 
@@ -132,6 +136,7 @@ export async function openConnection(
   options: ConnectionOptions = {},
   schema?: Schema,
 ): Promise<Connection> {
+  checkRuntime();
   const threads = startThreads(options.threads);
   let source = path === IN_MEMORY
     ? NativeSource.inMemory(schema ?? NO_SCHEMA, options)

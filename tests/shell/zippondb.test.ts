@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { cpSync, existsSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { spawnSync } from "node:child_process";
 import { test } from "node:test";
@@ -53,7 +53,46 @@ run "DELETE User {}"`,
   assert.match(help.text, /db metrics/);
   assert.deepEqual(rest.map(Object.keys), [["error"], ["error"]]);
   assert.ok(existsSync(folder.path("out/User.csv")));
-  assert.equal(stderr, "");
+  assert.match(stderr, /^data: warning: created a ziq database.*\n.*\n$/);
+});
+
+test("each way to create a database says that ZipponDB cannot read it, once", () => {
+  using folder = scratch(FILES);
+  const warnings = (input: string, env = {}) =>
+    converse(input, { cwd: folder.dir, env }).stderr.match(/^\w+(?=: warning: .*cannot see)/gm);
+  assert.deepEqual(warnings("db use b\ndb new c\ndb use a\n", { ZIPPONDB_PATH: "a" }), [
+    "a",
+    "b",
+    "c",
+  ]);
+  assert.equal(warnings("db use b\ndb use :memory:\n", { ZIPPONDB_PATH: "a" }), null);
+  const env = { ZIPPONDB_PATH: "d", ZIPPONDB_SCHEMA: "schema" };
+  assert.match(ziq(["run", "GRAB User"], { cwd: folder.dir, env }).stderr, /cannot see/);
+});
+
+test("a directory that holds both databases is reported, and the hint saves every row", () => {
+  using folder = scratch(FILES);
+  const run = (...args: string[]) => ziq(args, { cwd: folder.dir });
+  run("db", "new", "both", "--schema", "schema");
+  run("run", "ADD User (name = 'theirs', age = 1)", "--db", "both");
+  run("dump", "zid", "theirs", "--db", "both");
+  run("run", "DELETE User {}; ADD User (name = 'ours', age = 2)", "--db", "both");
+  const move = (from: string, to: string) => {
+    for (const name of ["DATA/User", "schema"]) {
+      renameSync(folder.path(from, name), folder.path(to, name));
+    }
+  };
+  move("theirs", "both");
+  const both = /both: warning: this directory holds both/;
+  assert.match(run("run", "GRAB User", "--db", "both").stderr, both);
+  assert.match(run("db", "verify", "both").stderr, both);
+  assert.match(converse("db use both\n", { cwd: folder.dir }).stderr, both);
+
+  mkdirSync(folder.path("new/DATA"), { recursive: true });
+  move("both", "new");
+  assert.equal(run("import", "new", "--db", "both").status, 0);
+  const { stdout, stderr } = run("run", "GRAB User [name]", "--db", "both");
+  assert.deepEqual([JSON.parse(stdout), stderr], [[{ name: "ours" }, { name: "theirs" }], ""]);
 });
 
 test("after a failed db use no write reaches the old database, and bad bytes get an error", () => {

@@ -1,8 +1,10 @@
 import type { Schema } from "../../../lib/columns/schema.ts";
-import { type Connection, openConnection } from "../../../lib/database/connection.ts";
+import { type Connection, IN_MEMORY, openConnection } from "../../../lib/database/connection.ts";
 import { Pace } from "../../../lib/engine/pace.ts";
 import { displayName, readText } from "../../../lib/files/read.ts";
 import { isDirectory } from "../../../lib/files/walk.ts";
+import { isNativeDirectory } from "../../../lib/sources/native/directory.ts";
+import { notForZippondb } from "../../../lib/sources/zippondb/beside_native.ts";
 import { parseSchema } from "../../../lib/ziql/schema/parser.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
@@ -44,7 +46,9 @@ export async function openAt(
   const schema = schemaPath === undefined || isDirectory(`${path}/DATA`)
     ? fallback
     : readSchema(schemaPath);
+  const mayCreate = schema !== undefined && path !== IN_MEMORY && !isNativeDirectory(path);
   const connection = await openConnection(path, options, schema);
+  if (mayCreate && connection.native !== undefined) report(notForZippondb(path));
   connection.warnings.forEach(report);
   try {
     if (schemaPath !== undefined) await attachNamedSchema(connection, schemaPath);

@@ -8,6 +8,7 @@ import { SqliteContainer } from "../../sources/native/sqlite/container.ts";
 import { isDamage, unlessDamaged } from "../../sources/native/sqlite/failure.ts";
 import { SqlitePages } from "../../sources/native/damage/sqlite_pages.ts";
 import { loadState } from "../../sources/native/format/state.ts";
+import { secondDatabaseIn } from "../../sources/zippondb/beside_native.ts";
 import { isZipponDirectory } from "../../sources/zippondb/source.ts";
 import { verifyZipponDirectory } from "../../sources/zippondb/verify.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
@@ -77,5 +78,6 @@ export async function verifyFile(
 /** Checks a ziq database, a backup or a ZipponDB directory. An error is damage; a warning is not. */
 export async function verify(path: string, pace = new Pace()): Promise<Diagnostic[]> {
   if (isZipponDirectory(path)) return verifyZipponDirectory(path, parseSchema);
-  return await verifyFile(nativeFileAt(path, "verify"), pace, { constraints: true });
+  const findings = await verifyFile(nativeFileAt(path, "verify"), pace, { constraints: true });
+  return [...secondDatabaseIn(path), ...findings];
 }
