@@ -1,5 +1,6 @@
 // A full disk, a limit on file size, and a read-only folder.
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import {
   chmodSync,
   cpSync,
@@ -13,7 +14,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { openDatabase } from "../../mod.ts";
 import { scratch, ZIQ } from "../support/cli.ts";
-import { program, testWith } from "../support/outside.ts";
+import { type Need, program, testWith } from "../support/outside.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 import { acknowledged, type Job, JOBS, progressOf } from "./jobs.ts";
 import { smallDisk, TMPFS } from "./small_disk.ts";
@@ -21,10 +22,19 @@ import { assertSound, filesIn, query, start } from "./support.ts";
 
 const IS_ROOT = process.getuid?.() === 0;
 const PRLIMIT = program("prlimit");
-/** Permissions do not bind root. */
+/** Root gives up only its right to ignore permissions: another user might not reach the runtime. */
 const UNPRIVILEGED = IS_ROOT
-  ? ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "env", "HOME=/nonexistent"]
+  ? ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
   : [];
+const PERMISSIONS = permissions();
+
+function permissions(): Need {
+  using work = scratch();
+  using _protection = readOnly(work.dir);
+  const [command, ...args] = [...UNPRIVILEGED, "sh", "-c", "test ! -w ."];
+  const found = spawnSync(command, args, { cwd: work.dir }).status === 0;
+  return { path: "", found, message: "permissions do not bind root without setpriv", isTool: true };
+}
 
 /** Vacuum is two commits, so it may fail after the first. */
 function assertWhole(job: Job, result, progress: number, cause: RegExp) {
@@ -93,7 +103,7 @@ for (const [index, job] of JOBS.entries()) {
   );
 
   testWith(
-    IS_ROOT ? [program("setpriv")] : [],
+    [PERMISSIONS],
     `${job.name}: so is a read-only folder`,
     async () => {
       using work = scratch();
@@ -116,7 +126,7 @@ function readOnly(dir: string) {
 }
 
 testWith(
-  IS_ROOT ? [program("setpriv")] : [],
+  [PERMISSIONS],
   "a database in a read-only folder can be read and verified",
   async () => {
     using work = scratch();

@@ -1,6 +1,6 @@
 // No call waits for ever: not for itself, not past its signal, and not for an iterator that is gone.
 import assert from "node:assert/strict";
-import { existsSync, mkdirSync, readdirSync, readlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readlinkSync, writeFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -228,9 +228,14 @@ test("closing fails a stalled insert, and the writers behind it", async () => {
 });
 
 function descriptorsIn(directory: string) {
-  const paths = readdirSync("/proc/self/fd").map((fd) => `/proc/self/fd/${fd}`);
-  return paths.filter((path) => existsSync(path) && readlinkSync(path).startsWith(directory))
-    .length;
+  return readdirSync("/proc/self/fd").filter((fd) => {
+    try {
+      return readlinkSync(`/proc/self/fd/${fd}`).startsWith(directory);
+    } catch {
+      // Another test of this process has just closed it.
+      return false;
+    }
+  }).length;
 }
 
 testWith(

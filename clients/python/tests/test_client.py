@@ -44,7 +44,7 @@ class RemoteTest(unittest.TestCase):
         self.assertEqual(pickle.loads(pickle.dumps(user)), user)
         self.assertEqual(copy.deepcopy(user).items, values["items"])
         with self.assertRaisesRegex(AttributeError, "no member 'nmae'"):
-            user.nmae
+            _ = user.nmae
 
     def test_unusual_floats(self):
         for score in [math.inf, -math.inf, math.nan, -0.0, 1e20, 5e-324]:
@@ -54,7 +54,9 @@ class RemoteTest(unittest.TestCase):
 
     def test_zones_and_nulls(self):
         east = datetime(2024, 1, 1, 2, tzinfo=timezone(timedelta(hours=2)))
-        self.db.run("ADD User (seen = $a) (seen = $b) (seen = $c)", a=east, b=datetime(2024, 1, 1), c=None)
+        self.db.run(
+            "ADD User (seen = $a) (seen = $b) (seen = $c)", a=east, b=datetime(2024, 1, 1), c=None
+        )
         self.assertEqual([user.seen for user in self.db.run("GRAB User")], [east, east, None])
 
     def test_links_and_several_results(self):

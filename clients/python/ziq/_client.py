@@ -100,7 +100,7 @@ class Client:
         """Closes the connections, and stops the server if this client started it."""
         self._release()
 
-    def __enter__(self) -> Client:
+    def __enter__(self) -> Client:  # noqa: PYI034 (Self needs Python 3.11)
         return self
 
     def __exit__(self, *_: object) -> None:
