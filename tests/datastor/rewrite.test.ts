@@ -35,6 +35,7 @@ test("vacuum renumbers a tree with its events, and keeps aside what it drops", (
     noteTree([[1, 2, "a"], [2, 0, "b"], [3, 0, "orphan"]]),
   );
   assert.deepEqual(bytesOf(dir.path("t.events")), noteEvents([[1, 2, "x"], [2, 1, "y"]]));
+  assert.deepEqual(bytesOf(dir.path("t.db.replaced")), noteTree([[9, 4, "old"]]));
   assert.deepEqual(bytesOf(dir.path("t.events.orphans")), noteEvents([[1, 1, "gone"]]));
   assert.deepEqual(bytesOf(dir.path("t.events.torn")), events.slice(-36, -1));
   assert.deepEqual(
@@ -43,6 +44,7 @@ test("vacuum renumbers a tree with its events, and keeps aside what it drops", (
   );
   assert.deepEqual(readdirSync(dir.dir).sort(), [
     "t.db",
+    "t.db.replaced",
     "t.events",
     "t.events.orphans",
     "t.events.torn",
@@ -188,6 +190,47 @@ test("pack refuses a bad row with its place, and leaves the store as it was", ()
     noteTable([]),
     old,
   ]);
+});
+
+test("pack keeps the old file whenever a record has no successor, and only then", () => {
+  const row = (id: number, text = "new") => ({ id, value: { text } });
+  const event = (timestamp: number) => ({ parent_id: 1, timestamp, value: { text: "new" } });
+  const table = noteTable([[1, "a"], [2, "b"]]);
+  const events = noteEvents([[1, 5, "a"], [1, 5, "b"]]);
+  const cases = [
+    [table, [], /no rows to pack/],
+    [table, [row(2)], /leave out 1 record of the old 2/],
+    [table, [row(3), row(4), row(5)], /leave out 2 records/],
+    [table, [row(2), row(1), row(3)]],
+    [joined(table, Uint8Array.of(1)), [row(1), row(2)], /no whole record/],
+    [events, [event(5), event(6)], /leave out 1 record/],
+    [events, [event(5), event(5)]],
+    [events, [row(1), row(2)], /did not hold records of this type/, "table"],
+    [new TextEncoder().encode("a letter, not a store"), [row(1)], /of this type/, "table"],
+    [noteTable([]), []],
+  ] as const;
+  for (const [old, rows, warning, kind] of cases) {
+    using dir = scratch({ "t.zig": NOTE, "t.db": old });
+    const args = ["store", "pack", "t.db", "--type", "Note", ...kind ? ["--kind", kind] : []];
+    const { status, stderr } = ziq(args, { cwd: dir.dir, input: JSON.stringify(rows) });
+    assert.equal(status, 0, stderr);
+    assert.deepEqual(readdirSync(dir.dir).sort(), [
+      "t.db",
+      ...warning ? ["t.db.bak"] : [],
+      "t.zig",
+    ]);
+    if (warning === undefined) continue;
+    assert.match(stderr, warning);
+    assert.deepEqual(bytesOf(dir.path("t.db.bak")), old);
+  }
+});
+
+test("pack with no source keeps no copy for an edited value", () => {
+  using dir = scratch({ "t.db": noteTable([[1, "first note"], [2, "second note"]]) });
+  const input = ziqOk(["store", "dump", "t.db"], { cwd: dir.dir }).replace("first", "edited");
+  ziqOk(["store", "pack", "t.db"], { cwd: dir.dir, input });
+  assert.deepEqual(bytesOf(dir.path("t.db")), noteTable([[1, "edited note"], [2, "second note"]]));
+  assert.deepEqual(readdirSync(dir.dir), ["t.db"]);
 });
 
 test("pack takes its type from another store, with no source at all", () => {

@@ -76,6 +76,20 @@ const backupsIn = (dir: string) =>
   readdirSync(join(dir, "db/BACKUP")).filter((name) => name.endsWith(".db"))
     .map((name) => join(dir, "db/BACKUP", name));
 
+const ROW = zig.struct({ n: zig.u32 });
+const STORED = 4000;
+
+/** A table of `STORED` rows with a gap at its first key, and the Zig source of its type. */
+async function fillStore(dir: string) {
+  const table = await Table.open(join(dir, "rows.db"), ROW);
+  for (let n = 0; n <= STORED; n++) table.append({ n });
+  table.delete(1);
+  await table.save();
+  writeFileSync(join(dir, "types.zig"), "pub const Row = struct { n: u32 };\n");
+}
+
+const sizeOfStore = async (path: string) => (await Table.open(path, ROW)).size;
+
 const zon = (version: number) =>
   `.{\n    .version = ${version},\n    .items = .{\n${
     '        "an item",\n'.repeat(8000)
@@ -242,22 +256,27 @@ export const JOBS: Job[] = [
   },
   {
     name: "datastor vacuum",
-    async prepare(dir) {
-      const type = zig.struct({ n: zig.u32 });
-      const table = await Table.open(join(dir, "rows.db"), type);
-      for (let n = 0; n < 4000; n++) table.append({ n });
-      table.delete(1);
-      await table.save();
-      writeFileSync(join(dir, "types.zig"), "pub const Row = struct { n: u32 };\n");
-    },
+    prepare: fillStore,
     command: ziq("store", "vacuum", "rows.db", "--types", "types.zig"),
     async progress(dir) {
-      const table = await Table.open(join(dir, "rows.db"), zig.struct({ n: zig.u32 }));
-      return oneOf([table.size, table.get(2).value.n, table.get(3999).value.n], [3999, 1, 3998], [
-        3999,
-        2,
-        3999,
-      ]);
+      const table = await Table.open(join(dir, "rows.db"), ROW);
+      const found = [table.size, table.get(2).value.n, table.get(STORED).value.n];
+      return oneOf(found, [STORED, 1, STORED - 1], [STORED, 2, STORED]);
+    },
+  },
+  {
+    name: "datastor pack",
+    async prepare(dir) {
+      await fillStore(dir);
+      writeFileSync(join(dir, "rows.json"), '[{ "id": 2, "value": { "n": 1 } }]');
+    },
+    command: ziq("store", "pack", "rows.db", "rows.json", "--types", "types.zig"),
+    async progress(dir) {
+      const done = oneOf(await sizeOfStore(join(dir, "rows.db")), STORED, 1);
+      const kept = readdirSync(dir).filter((name) => name.startsWith("rows.db.bak"));
+      const sizes = await Promise.all(kept.map((name) => sizeOfStore(join(dir, name))));
+      assert.ok(!done || sizes.includes(STORED), "the old rows are gone");
+      return done;
     },
   },
   {

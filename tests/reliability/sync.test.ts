@@ -1,15 +1,16 @@
-// What a power cut would keep, worked out from the system calls.
+// What a power cut would keep, and what Windows would refuse, worked out from the system calls.
 import assert from "node:assert/strict";
 import { mkdirSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { test } from "node:test";
-import { scratch } from "../support/cli.ts";
+import { NOTE, noteEvents, noteTable } from "../datastor/support.ts";
+import { ROOT, RUNTIME, scratch, ZIQ } from "../support/cli.ts";
 import { program, testWith } from "../support/outside.ts";
 import { acknowledged, JOBS } from "./jobs.ts";
 import { filesIn, start } from "./support.ts";
 
 const STRACE = program("strace");
-const CALLS = "trace=/^(p?write|f(data)?sync|rename|link|unlink|mkdir|open)";
+const CALLS = "trace=/^(p?write|f(data)?sync|rename|link|unlink|mkdir|open|close)";
 /** Logs, locks and SQLite's shared memory need not survive. */
 const PASSING = /\/LOG(\/|$)|-shm$|\/lock(-journal)?$/;
 
@@ -55,6 +56,39 @@ function unsynced(trace: string, dir: string, existing: string[]) {
   return { faults: [...faults], syncs };
 }
 
+/** The files in `dir` that a traced run renames, or renames over, while it has them open. */
+function renamedWhileOpen(trace: string, dir: string) {
+  const open = new Map<string, string>();
+  const faults = new Set<string>();
+  for (const [, call, rest] of trace.matchAll(/^\d+ +(open|close|rename)\w*\((.*)$/gm)) {
+    const [, descriptor, file] = /= (\d+)<([^>]*)>$/.exec(rest) ?? [];
+    if (call === "open") open.set(descriptor, file);
+    else if (call === "close") open.delete(/^\d+/.exec(rest)[0]);
+    else {
+      const paths = [...rest.matchAll(/"([^"]*)"/g)].map(([, name]) => resolve(dir, name));
+      for (const path of open.values()) if (paths.includes(path)) faults.add(path);
+    }
+  }
+  return [...faults].filter((path) => path.startsWith(dir));
+}
+
+async function traced(command: string[], dir: string, output: string) {
+  const options = ["-f", "--seccomp-bpf", "-z", "-y", "-s", "0", "-e", CALLS, "-o", output];
+  const result = await start([STRACE.path, ...options, ...command], dir).done;
+  assert.equal(result.status, 0, result.stderr);
+  return { result, trace: readFileSync(output, "utf8") };
+}
+
+test("the trace reader notices a rename over an open file", () => {
+  const steps = [
+    '1 openat(AT_FDCWD</d>, "old", O_RDONLY) = 3</d/old>',
+    "1 close(3</d/old>) = 0",
+    '1 rename("new", "old") = 0',
+  ];
+  assert.deepEqual(renamedWhileOpen(steps.join("\n"), "/d"), []);
+  assert.deepEqual(renamedWhileOpen(steps.toSpliced(1, 1).join("\n"), "/d"), ["/d/old"]);
+});
+
 test("the trace reader notices each kind of missing sync", () => {
   const steps = [
     '1 openat(AT_FDCWD</d>, "new", O_WRONLY|O_CREAT) = 3</d/new>',
@@ -72,31 +106,38 @@ test("the trace reader notices each kind of missing sync", () => {
 for (const job of JOBS) {
   testWith(
     [STRACE],
-    `${job.name}: data and names are synced before success is reported`,
+    `${job.name}: all is synced before success is reported, and closed before a rename`,
     async () => {
       using work = scratch();
       const dir = work.path("run");
       mkdirSync(dir);
       await job.prepare(dir);
       const existing = [...filesIn(dir).keys()].map((name) => resolve(dir, name));
-      const options = [
-        "-f",
-        "--seccomp-bpf",
-        "-z",
-        "-y",
-        "-s",
-        "0",
-        "-e",
-        CALLS,
-        "-o",
-        work.path("trace"),
-      ];
-      const result = await start([STRACE.path, ...options, ...job.command], dir).done;
-      assert.equal(result.status, 0, result.stderr);
-      const { faults, syncs } = unsynced(readFileSync(work.path("trace"), "utf8"), dir, existing);
+      const { result, trace } = await traced(job.command, dir, work.path("trace"));
+      assert.deepEqual(renamedWhileOpen(trace, dir), []);
+      const { faults, syncs } = unsynced(trace, dir, existing);
       assert.deepEqual(faults, []);
       assert.equal(await job.progress(dir), acknowledged(job, result));
       assert.ok(syncs >= (job.steps ?? 1));
     },
   );
+}
+
+const REWRITES = {
+  "vacuum with events": [...ZIQ, "store", "vacuum", "t.db", "--events", "t.events"],
+  "migrate": [...ZIQ, "store", "migrate", "t.db", "--to", "Next"],
+  "the library": [...RUNTIME, `${ROOT}/tests/reliability/rewrite_stores.ts`],
+};
+
+for (const [name, command] of Object.entries(REWRITES)) {
+  testWith([STRACE], `${name}: stores are closed before they are replaced`, async () => {
+    using work = scratch({
+      "t.zig": `${NOTE}pub const Next = struct { text: []const u8, n: u8 = 0 };`,
+      "t.db": noteTable([[4, "a"]]),
+      "t.events": noteEvents([[4, 1, "x"]]),
+    });
+    const { trace } = await traced(command, work.dir, work.path("trace"));
+    assert.match(trace, /rename.*t\.db"/);
+    assert.deepEqual(renamedWhileOpen(trace, work.dir), []);
+  });
 }

@@ -1,7 +1,6 @@
-import { Buffer } from "node:buffer";
 import { displayName, readBytes, STDIN } from "../../../lib/files/read.ts";
 import { isFile } from "../../../lib/files/walk.ts";
-import { chunksOf, holdsExactly, openBytes } from "../../../lib/datastor/format/bytes.ts";
+import { openBytes } from "../../../lib/datastor/format/bytes.ts";
 import { readFraming } from "../../../lib/datastor/format/framing.ts";
 import { KeyCodec, STANDARD_KEYS } from "../../../lib/datastor/format/keys.ts";
 import type { Layout, StoreKind } from "../../../lib/datastor/format/layout.ts";
@@ -13,10 +12,10 @@ import {
   type OpenOptions,
   typesNamed,
 } from "../../../lib/datastor/inspect/open.ts";
-import { isUrl, upload, urlName } from "../../../lib/datastor/format/remote.ts";
+import { isUrl, urlName } from "../../../lib/datastor/format/remote.ts";
 import { JsonText } from "../../../lib/datastor/rewrite/json_rows.ts";
-import { type Packed, packRows, type PackTarget } from "../../../lib/datastor/rewrite/pack.ts";
-import { keepAside, writeWhole, writing } from "../../../lib/datastor/rewrite/swap.ts";
+import { packRows, type PackTarget } from "../../../lib/datastor/rewrite/pack.ts";
+import { overwriteStore } from "../../../lib/datastor/rewrite/overwrite.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { UsageError } from "../../arguments/command.ts";
@@ -58,24 +57,6 @@ function targetOf(path: string, invocation: Invocation, options: OpenOptions): P
   };
 }
 
-function writeFile(path: string, { content }: Packed, isFromNothing: boolean): Promise<void> {
-  return writing([path], () => {
-    using old = isFile(path) ? openBytes(path) : undefined;
-    if (old !== undefined && holdsExactly(old, content)) return;
-    // No input at all is what a failed command earlier in a pipeline leaves.
-    if (old !== undefined && isFromNothing && old.size > 0) {
-      const hint = `the old file is kept as ${keepAside(path, "bak", chunksOf(old))}`;
-      report({
-        severity: "warning",
-        path,
-        message: "there was no input, so the store is now empty",
-        hint,
-      });
-    }
-    writeWhole(path, content);
-  });
-}
-
 export async function pack(invocation: Invocation): Promise<void> {
   const [path, input = STDIN] = invocation.operands as [string, string?];
   if (path === STDIN && isTerminal(STDOUT)) {
@@ -91,7 +72,6 @@ export async function pack(invocation: Invocation): Promise<void> {
     target.oldHash !== undefined;
   const packed = packRows(text, isSourceless ? await layoutLike(path, options) : target);
   if (path === STDIN) return packed.content.forEach((chunk) => print(chunk));
-  if (isUrl(path)) await upload(path, Buffer.concat(packed.content), undefined);
-  else await writeFile(path, packed, text.isBlank);
+  (await overwriteStore(path, packed)).forEach(report);
   tell(`${printable(isUrl(path) ? urlName(path) : path)}: ${counted(packed.records, "record")}`);
 }

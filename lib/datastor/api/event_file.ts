@@ -2,8 +2,10 @@
 import { Buffer } from "node:buffer";
 import { setTimeout as sleep } from "node:timers/promises";
 import { HASH_BYTES } from "../../codecs/s2s/fnv.ts";
+import type { ZiqError } from "../../text/error.ts";
 import { bytesInMemory, chunksOf, type StoreBytes } from "../format/bytes.ts";
 import { sameBytes } from "../format/framing.ts";
+import { backOff } from "../format/remote.ts";
 import { type Damage, Scan } from "../format/scan.ts";
 import { appendDurably, cutTail } from "../rewrite/append.ts";
 import { keepAside, writing } from "../rewrite/swap.ts";
@@ -17,6 +19,8 @@ export type Arrival<E> = (events: E[], isReplaced: boolean) => void;
 const SEAM_BYTES = 64;
 /** A Zig program takes no lock and writes field by field, so a tail is torn only if it stays so. */
 const SETTLE_MS = 50;
+/** An append that loses a race for a remote store is made again, after the winner's events. */
+const REMOTE_TRIES = 6;
 
 export class EventFile<E> {
   damage: readonly Damage[] = [];
@@ -42,7 +46,7 @@ export class EventFile<E> {
   async append(content: readonly Uint8Array[]): Promise<void> {
     if (!this.#storage.isLocal) return await this.#appendRemotely(content);
     const path = this.#storage.location;
-    for (let tornVersion: string | undefined;; await sleep(SETTLE_MS)) {
+    for (let tornVersion: StoreBytes["version"];; await sleep(SETTLE_MS)) {
       const isDone = await writing([path], () => {
         using before = this.#storage.openLocal();
         this.#catchUp(before);
@@ -61,11 +65,17 @@ export class EventFile<E> {
   }
 
   async #appendRemotely(content: readonly Uint8Array[]): Promise<void> {
-    using before = await this.#storage.open();
-    this.#catchUp(before);
-    const whole = Buffer.concat([before.read(0, this.#end), ...content]);
-    const version = await this.#storage.replace([whole], this.damage);
-    this.#catchUp(bytesInMemory(before.name, whole, version));
+    for (let tries = 1;; await backOff(tries++)) {
+      using before = await this.#storage.open();
+      this.#catchUp(before);
+      const whole = Buffer.concat([before.read(0, this.#end), ...content]);
+      try {
+        const version = await this.#storage.replace([whole], this.damage);
+        return this.#catchUp(bytesInMemory(before.name, whole, version));
+      } catch (error) {
+        if ((error as ZiqError).code !== "conflict" || tries === REMOTE_TRIES) throw error;
+      }
+    }
   }
 
   #catchUp(bytes: StoreBytes): void {

@@ -109,7 +109,7 @@ export class Storage {
   /** The file as it is now. One that does not exist is empty. */
   openLocal(): StoreBytes {
     const isMissing = !this.#options.mustExist && !existsSync(this.location);
-    return isMissing ? bytesInMemory(this.name, new Uint8Array()) : openBytes(this.location);
+    return isMissing ? this.#missing() : openBytes(this.location);
   }
 
   async open(): Promise<StoreBytes> {
@@ -121,13 +121,13 @@ export class Storage {
       return await download(this.location, this.#options.headers);
     } catch (error) {
       if (this.#options.mustExist || (error as ZiqError).code !== "not-found") throw error;
-      return bytesInMemory(this.name, new Uint8Array());
+      return this.#missing();
     }
   }
 
   /** Notes that the caller now holds what these bytes do. */
   adopt(bytes: StoreBytes): void {
-    this.#version = bytes.version ?? null;
+    this.#version = bytes.version;
   }
 
   /** The file as a store of a known layout, for the work that the command line shares. */
@@ -160,7 +160,10 @@ export class Storage {
         });
       }
       const { saveUrl = path, headers } = this.#options;
-      const version = urlName(saveUrl) === this.name ? this.#version ?? undefined : undefined;
+      // A tag means nothing at another place, but a store that started empty must replace none.
+      const version = urlName(saveUrl) === this.name || this.#version === null
+        ? this.#version
+        : undefined;
       return this.#version = await upload(saveUrl, Buffer.concat(content), version, headers);
     }
     await writing([path], () => {
@@ -177,5 +180,9 @@ export class Storage {
       this.#version = currentVersion(path);
     });
     return this.#version ?? undefined;
+  }
+
+  #missing(): StoreBytes {
+    return bytesInMemory(this.name, new Uint8Array(), null);
   }
 }

@@ -14,15 +14,19 @@ export interface StoreBytes extends Disposable {
   readonly size: number;
   /** Tells this file from one that later takes its name. */
   readonly identity?: string;
-  /** Changes whenever the content does. */
-  readonly version?: string;
+  /** Changes whenever the content does. Null if there is no such store, and undefined if unknown. */
+  readonly version?: string | null;
   /** Up to `length` bytes. They stay valid after later reads. */
   read(offset: number, length: number): Uint8Array;
 }
 
 const CHUNK_BYTES = 2 ** 20;
 
-export function bytesInMemory(name: string, content: Uint8Array, version?: string): StoreBytes {
+export function bytesInMemory(
+  name: string,
+  content: Uint8Array,
+  version?: string | null,
+): StoreBytes {
   return {
     name,
     size: content.length,
@@ -54,6 +58,7 @@ export function holdsExactly(bytes: StoreBytes, content: readonly Uint8Array[]):
 
 function bytesOfDescriptor(name: string, descriptor: number, cleanUp?: () => void): StoreBytes {
   const stats = fs.fstatSync(descriptor);
+  let isOpen = true;
   return {
     name,
     size: stats.size,
@@ -61,6 +66,7 @@ function bytesOfDescriptor(name: string, descriptor: number, cleanUp?: () => voi
     version: versionOf(stats),
     read: (offset, length) =>
       onFile("read", name, () => {
+        if (!isOpen) throw new Error(`${name} was read after it was closed`);
         const target = new Uint8Array(Math.max(0, Math.min(length, stats.size - offset)));
         let filled = 0;
         for (let count = 1; count > 0 && filled < target.length; filled += count) {
@@ -69,6 +75,8 @@ function bytesOfDescriptor(name: string, descriptor: number, cleanUp?: () => voi
         return target.subarray(0, filled);
       }),
     [Symbol.dispose]() {
+      if (!isOpen) return;
+      isOpen = false;
       fs.closeSync(descriptor);
       cleanUp?.();
     },

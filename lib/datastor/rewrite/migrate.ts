@@ -39,7 +39,7 @@ function targetLayout({ layout, framing }: Store, to: ZigType): Layout {
     : wrappedLayout(layout.kind, layout.key!, to);
 }
 
-/** Rewrites a store with a new value type. If any value does not fit, nothing is written. */
+/** Rewrites a store with a new value type, closing it. If any value does not fit, nothing is written. */
 export async function migrateStore(
   store: Store,
   to: ZigType,
@@ -110,6 +110,7 @@ export async function migrateStore(
     const rewrite = { path, content, version: bytes.version };
     checkUnchanged(rewrite);
     const backup = losses.length > 0 ? keepAside(path, "bak", chunksOf(bytes)) : undefined;
+    store[Symbol.dispose]();
     replaceTogether([rewrite]);
     return { records: records.count, isChanged: true, losses, backup };
   });

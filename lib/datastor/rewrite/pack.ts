@@ -44,7 +44,8 @@ export interface PackTarget {
 }
 
 export interface Packed {
-  readonly kind: StoreKind;
+  /** Undefined if there are no rows. */
+  readonly layout?: Layout;
   readonly records: number;
   readonly content: readonly Uint8Array[];
 }
@@ -186,7 +187,7 @@ export function packRows(text: JsonText, target: PackTarget | { readonly layout:
     const kind = "layout" in target
       ? target.layout.kind
       : target.kind ?? (target.path.endsWith(".events") ? "events" : "table");
-    return { kind, records: 0, content: HEAD_FIELDS[kind].includes("id") ? [countHeader(0)] : [] };
+    return { records: 0, content: HEAD_FIELDS[kind].includes("id") ? [countHeader(0)] : [] };
   }
   const layout = "layout" in target ? target.layout : chooseLayout(rows, target);
   const encode = rowEncoder(layout);
@@ -200,5 +201,5 @@ export function packRows(text: JsonText, target: PackTarget | { readonly layout:
         : placed(error, text.place(start));
     }
   }
-  return { kind: layout.kind, records: records.count, content: records.content(layout.kind) };
+  return { layout, records: records.count, content: records.content(layout.kind) };
 }

@@ -77,7 +77,10 @@ function conclude(members: readonly string[]): void {
   for (const member of members) fs.rmSync(beside(member, "swap"), { force: true });
 }
 
-/** Replaces stores, all or none. The caller holds their locks. */
+/**
+ * Replaces stores, all or none. The caller holds their locks, and has closed them: Windows refuses
+ * a rename over an open file.
+ */
 export function replaceTogether(rewrites: readonly Rewrite[]): void {
   const [only] = rewrites;
   if (only === undefined) return;

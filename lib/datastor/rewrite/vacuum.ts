@@ -2,6 +2,7 @@
 import { ZiqError } from "../../text/error.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { counted } from "../../text/printable.ts";
+import { TextMap } from "../../text/text_map.ts";
 import { chunksOf } from "../format/bytes.ts";
 import type { KeyCodec, KeyId } from "../format/keys.ts";
 import { fieldReader, type HeadField, keyReader, type Slot } from "../format/layout.ts";
@@ -58,10 +59,22 @@ function damageAsides({ bytes }: Store, { damage }: Scan): Plan["asides"] {
   return [{ suffix: "torn", what: `${counted(size, "byte")} that were no whole record`, content }];
 }
 
+function replacedAside(store: Store, rows: ReadonlyMap<KeyId, Slot>): Plan["asides"][number] {
+  const [copy, idOf] = [copier(store, []), keyReader(store.layout, "id")];
+  const replaced = new RecordList(store.framing.hash!);
+  for (const slots of store.scan()) {
+    for (const slot of slots) {
+      if (rows.get(idOf(slot))!.offset !== slot.offset) copy(slot, replaced, []);
+    }
+  }
+  const what = `${counted(replaced.count, "row")} that a later row with the same id had replaced`;
+  return { suffix: "replaced", what, content: replaced.content(store.layout.kind) };
+}
+
 /** For each id, the one that it becomes: serial ids count from 1 again, and the rest stay. */
 export function renumbering(ids: Iterable<KeyId>, key: KeyCodec): Map<KeyId, KeyId> {
   const isSerial = key.name === "serial";
-  return new Map(Array.from(ids, (id, i) => [id, isSerial ? i + 1 : id]));
+  return new TextMap(Array.from(ids, (id, i) => [id, isSerial ? i + 1 : id]));
 }
 
 function planTable(store: Store): [Plan, ids: ReadonlyMap<KeyId, KeyId>] {
@@ -86,15 +99,14 @@ function planTable(store: Store): [Plan, ids: ReadonlyMap<KeyId, KeyId>] {
     if (ids.get(id) !== id) renumbered++;
     copy(slot, records, [changed(id, ids.get(id)!), changed(parent, newParent)]);
   }
-  const repeats = scan.count - rows.size;
   const notes = [
     ...renumbered > 0 ? [`renumbered ${counted(renumbered, "row")}`] : [],
-    ...repeats > 0
-      ? [`dropped ${counted(repeats, "row")} that a later row with the same id had replaced`]
-      : [],
     ...orphans > 0 ? [`made a root of ${counted(orphans, "orphan")}`] : [],
   ];
-  const asides = damageAsides(store, scan);
+  const asides = [
+    ...damageAsides(store, scan),
+    ...scan.count > rows.size ? [replacedAside(store, rows)] : [],
+  ];
   return [{ store, records, isChanged: notes.length + asides.length > 0, asides, notes }, ids];
 }
 
@@ -148,7 +160,8 @@ function plan(store: Store, events: readonly Store[], unlisted: string | undefin
 
 /**
  * Renumbers a table or tree together with its events, or drops the damage from events alone.
- * `unlisted` names events that seem to belong to the table and were not given.
+ * `unlisted` names events that seem to belong to the table and were not given. If anything is
+ * rewritten, the stores are closed.
  */
 export async function vacuumStores(
   store: Store,
@@ -182,6 +195,7 @@ export async function vacuumStores(
       checkUnchanged({ path: bytes.name, version: bytes.version });
     }
     const reports = report();
+    for (const { store } of plans) store[Symbol.dispose]();
     replaceTogether(rewrites);
     return reports;
   });

@@ -28,13 +28,12 @@ export function changedMeanwhile(path: string): ZiqError {
   });
 }
 
-/** Reads a file into `room` if it fits there, and checks that it ends with a whole row. */
-export function readBlock(
+/** Reads a file, into `room` if it fits there. */
+export function readEntry(
   descriptor: number,
   { path, size }: FileEntry,
-  columns: readonly ZidColumn[],
   room?: Uint8Array,
-): ZidBlock {
+): Uint8Array {
   if (size > LARGEST_FILE_BYTES) {
     throw new ZiqError("limit", "this file is larger than the limit of 2 GiB", { path });
   }
@@ -44,8 +43,13 @@ export function readBlock(
     if (count === 0) throw changedMeanwhile(path);
     at += count;
   }
+  return bytes;
+}
+
+/** Checks that a file ends with a whole row. */
+export function blockOf(bytes: Uint8Array, path: string, columns: readonly ZidColumn[]): ZidBlock {
   const block = new ZidBlock(bytes, columns, { path, offset: 0 });
-  if (block.end < size) throw block.cutShort();
+  if (block.end < bytes.length) throw block.cutShort();
   return block;
 }
 
@@ -71,12 +75,8 @@ export const DECODE_ZID: Job<DecodeTask, Decoded | null> = {
     const descriptor = openEntry(entry);
     if (descriptor === undefined) return null;
     try {
-      const block = readBlock(
-        descriptor,
-        entry,
-        columns,
-        scratch ??= new Uint8Array(SCRATCH_BYTES),
-      );
+      const bytes = readEntry(descriptor, entry, scratch ??= new Uint8Array(SCRATCH_BYTES));
+      const block = blockOf(bytes, entry.path, columns);
       return { rowCount: block.length, vectors: wanted.map((column) => block.column(column)) };
     } finally {
       fs.closeSync(descriptor);

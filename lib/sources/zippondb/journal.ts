@@ -108,10 +108,13 @@ export function checkNotOvertaken(directory: string, steps: readonly Step[]): vo
 }
 
 /** Finishes a committed write and clears away one that was not. The caller holds the lock. */
-export function recover(directory: string): void {
+export function recover(directory: string, close: (paths: string[]) => void): void {
   const steps = readJournal(directory);
   checkNotOvertaken(directory, steps);
-  if (steps.length > 0) finishJournal(directory, steps);
+  if (steps.length > 0) {
+    close(steps.map(({ target }) => join(directory, target)));
+    finishJournal(directory, steps);
+  }
   const work = join(directory, WORK);
   onFile("write", work, () => {
     for (const name of fs.readdirSync(work)) {

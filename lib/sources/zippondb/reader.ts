@@ -37,7 +37,7 @@ export class DirectoryReader implements Disposable {
       threads,
       cacheBytes,
       sharedFromBytes,
-      caches: { vectors: new Cache(cacheBytes), blocks },
+      caches: { vectors: new Cache(cacheBytes), blocks, open: new Set() },
     };
     this.#directory = directory;
     this.#parseSchema = parseSchema;
@@ -65,7 +65,7 @@ export class DirectoryReader implements Disposable {
   #tryRead(): DirectoryState | undefined {
     const latest = this.#latest;
     const listing = listDirectory(this.#directory);
-    if (latest?.listing.signature === listing.signature) return latest;
+    if (latest?.listing.signature === listing.signature && latest.isOpen) return latest;
     const sameSchema = latest !== undefined && latest.listing.schemaText === listing.schemaText &&
       latest.listing.fullSchemaText === listing.fullSchemaText;
     const { schema } = sameSchema

@@ -3,6 +3,7 @@ import type { Snapshot, Source } from "../../columns/source.ts";
 import { isDirectory, isFile } from "../../files/walk.ts";
 import { MICROS_PER_SECOND } from "../../text/time.ts";
 import { WriteQueue } from "../write_queue.ts";
+import { closeForReplacing } from "./data_file.ts";
 import { recover } from "./journal.ts";
 import { namesIn } from "./listing.ts";
 import { lockDirectory } from "./lock.ts";
@@ -60,7 +61,7 @@ export function openZipponSource(directory: string, options: ZipponOptions): Sou
     async write(signal) {
       const lock = await lockDirectory(directory, queue, signal);
       try {
-        recover(directory);
+        recover(directory, (paths) => closeForReplacing(host.caches, paths));
         return new ZipponTransaction(host, reader.hold(), lock);
       } catch (error) {
         lock[Symbol.dispose]();

@@ -32,6 +32,11 @@ export class Staging implements Disposable {
     this.#steps.set(target, null);
   }
 
+  /** The files that `commit` replaces or removes. */
+  get paths(): string[] {
+    return Array.from(this.#steps.keys(), (target) => join(this.#directory, target));
+  }
+
   commit(): void {
     const directory = this.#directory;
     const moves = [...this.#steps].map(([target, staged]) => ({ target, staged }));

@@ -45,7 +45,9 @@ export class DirectoryState implements View {
     for (const struct of schema.structs) {
       const columns = storedColumns(struct).map((column) => zidColumn(struct, column));
       const known = earlier?.schema === schema ? earlier.files(struct.name) : [];
-      const byVersion = new Map(known.map((file) => [JSON.stringify(file.entry), file]));
+      const byVersion = new Map(
+        known.filter((file) => !file.isDetached).map((file) => [JSON.stringify(file.entry), file]),
+      );
       const files = (listing.files.get(struct.name) ?? []).map((entry) =>
         byVersion.get(JSON.stringify(entry)) ?? new DataFile(entry, columns, resources.caches)
       );
@@ -59,6 +61,11 @@ export class DirectoryState implements View {
       this.#held.push(file);
       return file.hold();
     });
+  }
+
+  /** Whether every file is still open, without which equal listings prove nothing. */
+  get isOpen(): boolean {
+    return !this.#held.some((file) => file.isDetached);
   }
 
   hold(): this {

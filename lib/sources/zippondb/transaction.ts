@@ -5,6 +5,7 @@ import { targetOf } from "../../columns/types.ts";
 import { ZiqError } from "../../text/error.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
 import { ColumnTable } from "../table/column_table.ts";
+import { closeForReplacing } from "./data_file.ts";
 import { changedMeanwhile } from "./decode_job.ts";
 import { type Draft, DraftWriter } from "./draft.ts";
 import { listDirectory } from "./listing.ts";
@@ -94,6 +95,7 @@ export class ZipponTransaction implements Transaction {
       if (listDirectory(directory).signature !== base.listing.signature) {
         throw changedMeanwhile(directory);
       }
+      closeForReplacing(this.#host.caches, staging.paths);
       staging.commit();
     } finally {
       this.#unlock();
