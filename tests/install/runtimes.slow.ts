@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { scratch } from "../support/cli.ts";
+import { environment, ROOT, scratch } from "../support/cli.ts";
 import { program, testWith } from "../support/outside.ts";
 import { copyOfProject, LIBRARY_QUERY, pack, sh, smokeTest } from "./support.ts";
 
@@ -47,3 +48,36 @@ testWith([DENO, GIT], "deno compile packages the program and its worker", () => 
     assert.ok(bytes.includes(text), text);
   }
 });
+
+/** The words that start ziq on another release of a runtime. */
+function ziqOn(name: string, version: string, folder: string) {
+  const prefix = join(folder, version);
+  sh(["npm", "install", "--prefix", prefix, "--no-package-lock", `${name}@${version}`]);
+  const [command, main] = [join(prefix, "node_modules/.bin", name), join(ROOT, "cli/main.ts")];
+  if (name === "bun") return [command, main];
+  // The command is a script for Node, which would not pass on a signal.
+  const deno = sh([command, "eval", "--no-config", "console.log(Deno.execPath())"]).trim();
+  const flags = ["--no-lock", "--node-modules-dir=manual", "--config", join(ROOT, "deno.json")];
+  return [deno, "run", "-A", ...flags, main];
+}
+
+for (const [name, older, least] of [["deno", "2.5.6", "2.6.8"], ["bun", "1.4.3", "1.4.4"]]) {
+  testWith([NPM], `${name} ${least} runs ziq, and ${older} is refused by name`, async () => {
+    using folder = scratch();
+    const env = { DENO_DIR: folder.path("cache") };
+    const create = ([command, ...args]: string[]) =>
+      spawnSync(command, [...args, "run", "GRAB T", "--db", "db"], {
+        cwd: folder.dir,
+        env: environment({ ...env, ZIPPONDB_SCHEMA: "-" }),
+        input: "T (n: int)",
+        encoding: "utf8",
+      });
+    const refused = create(ziqOn(name, older, folder.dir));
+    assert.equal(refused.status, 1);
+    assert.ok(refused.stderr.includes(`${least} or later, and this is ${older}`), refused.stderr);
+    const ziq = ziqOn(name, least, folder.dir);
+    const { status, stderr } = create(ziq);
+    assert.deepEqual([status, stderr.includes("can lose a commit")], [0, name === "deno"], stderr);
+    await smokeTest(ziq, env);
+  });
+}
