@@ -97,8 +97,9 @@ export const STORE_COMMANDS: readonly Command[] = [
     name: "store vacuum",
     operands: ["FILE"],
     summary: "Renumber a table or tree with its events, or drop the damage from events",
-    details: "Serial keys count from 1 again. All files change or none does. Torn bytes, and " +
-      "events whose parent is gone, are moved to files beside the store.",
+    details:
+      "Serial keys count from 1 again. All files change or none does. Torn bytes, replaced " +
+      "rows and events whose parent is gone are moved to files beside the store.",
     flags: [
       { long: "events", value: "FILE", repeats: true, summary: "Events whose parents are in FILE" },
       TYPES,
@@ -133,7 +134,8 @@ export const STORE_COMMANDS: readonly Command[] = [
     operands: ["OUT", "[ROWS]"],
     summary: "Write a store from JSON rows: the inverse of dump",
     details: "ROWS is a JSON list or a row on each line, by default from standard input. The " +
-      "rows tell the kind of store and its key, and the type is the one that they fit.",
+      "rows tell the kind of store and its key, and the type is the one that they fit. If a " +
+      "record of the old store has no successor, that store is kept as OUT.bak.",
     flags: [
       TYPES,
       TYPE,
