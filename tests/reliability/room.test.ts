@@ -36,14 +36,19 @@ testWith([TMPFS], "the space of a refused write comes back, even beside a reader
 
 testWith([TMPFS], "however a disk was filled, deleting rows makes room again", async () => {
   const random = new Random(SEED);
-  for (let round = 0; round < rounds(3); round++) {
+  // The first ends in a fold of many small commits, which writes their pages again as it frees them.
+  const firstSizes = [
+    3_375_094,
+    ...random.list(rounds(2), rounds(2), () => random.int(MIB, 7 * MIB)),
+  ];
+  for (const firstSize of firstSizes) {
     using work = scratch();
     using _disk = smallDisk(work.path("disk"));
     const directory = work.path("disk/db");
     let count = 0;
     {
       await using db = await openDatabase(directory, { schema: SCHEMA, segmentRows: 256 });
-      for (let bytes = random.int(MIB, 7 * MIB); bytes > 100;) {
+      for (let bytes = firstSize; bytes > 100;) {
         await db.insert("T", rows(bytes)).then((added) => count += added, (error) => {
           assert.match(error.message, /the disk is full/);
           bytes /= 4;

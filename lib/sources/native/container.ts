@@ -20,6 +20,8 @@ export interface ContainerReader {
 
 /** The only writer. Releasing it without a commit undoes its work. */
 export interface ContainerWriter extends ContainerReader {
+  /** Whether the disk is nearly full. */
+  readonly isTight?: boolean;
   putBlob(id: number, bytes: Uint8Array): void;
   deleteBlob(id: number): void;
   putRecord(record: LogRecord): void;

@@ -242,7 +242,8 @@ export class SqliteContainer implements Container {
 
   tryWrite(deletesRows = (): boolean => false): ContainerWriter | undefined {
     const connection = this.#writerConnection();
-    if (this.#room.isTight) this.#reclaim();
+    const { isTight } = this.#room;
+    if (isTight) this.#reclaim();
     if (!connection.attempt("BEGIN IMMEDIATE")) return undefined;
     this.#busy.add(connection);
     let written = 0;
@@ -257,17 +258,23 @@ export class SqliteContainer implements Container {
       connection.query(sql, ...values);
       outcome = undefined;
     };
+    const remove = (sql: string, key: number): void => {
+      write(sql, key);
+      // The page of each row that goes is written to the log too.
+      written += Number(connection.query("SELECT changes() AS rows")[0]!.rows) * PAGE_BYTES;
+    };
     const putRecord = ({ sequence, checksum, body }: LogRecord): void =>
       write("INSERT INTO log VALUES (?, ?, ?)", sequence, checksum, body);
     return {
+      isTight,
       head: () => headIn(connection),
       records: (from, to) => recordsIn(connection, from, to),
       spare: () => spareIn(connection),
       putBlob: (id, bytes) => write("INSERT INTO blobs VALUES (?, ?)", id, bytes),
-      deleteBlob: (id) => write("DELETE FROM blobs WHERE id = ?", id),
+      deleteBlob: (id) => remove("DELETE FROM blobs WHERE id = ?", id),
       putRecord,
       restartLog(catalog): void {
-        write("DELETE FROM log WHERE sequence < ?", HEAD_SEQUENCE);
+        remove("DELETE FROM log WHERE sequence < ?", HEAD_SEQUENCE);
         putRecord(catalog);
         write("UPDATE spare SET bytes = ? WHERE id = ?", encodeSpare(catalog), SPARE_ID);
       },

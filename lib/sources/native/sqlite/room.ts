@@ -25,7 +25,7 @@ function pagesInUse(connection: SqliteConnection): number {
 }
 
 /**
- * What is kept for a DELETE, which may have to fold the delta. A fold writes columns again, so it
+ * What is kept for a DELETE. A large one folds the delta. A fold writes columns again, so it
  * needs more in a larger file, up to a bound. A small disk keeps a third of itself.
  */
 function reserveFor(fileBytes: number, diskBytes: number): number {
@@ -55,6 +55,7 @@ export class Room {
     const growth = this.#growth(writer);
     if (growth === 0 && !this.#wasTight) return;
     const { free, size } = this.#disk();
+    if (free - growth >= TIGHT_BYTES) return;
     const left = free - growth - Math.min(written, CACHE_BYTES) - COMMIT_BYTES;
     // A fold turns some of the reserve into free pages, which later writes must not use up.
     const freePages = growth === 0 ? pragma(writer, "freelist_count") * PAGE_BYTES : 0;

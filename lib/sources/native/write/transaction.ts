@@ -32,6 +32,8 @@ const UNSTORED_BYTES = 32 * 2 ** 20;
 /** Each fold writes the catalog, so the delta may hold this much for each layer in it, up to a bound. */
 const DELTA_BYTES_PER_LAYER = 2048;
 const MOST_DELTA_BYTES = 16 * 2 ** 20;
+/** A nearly full disk may have no room for a fold, so deletions join the delta until it has this many rows. */
+const TIGHT_DELTA_ROWS = 2 ** 17;
 
 export interface TransactionSetting {
   readonly storage: Storage;
@@ -84,9 +86,13 @@ export class NativeTransaction implements Transaction {
     if (change.kind === "schema") return this.#reshape(change.schema, change.origins);
     if (changedRows(change) === 0) return;
     const index = this.#work.tables.indexOf(this.table(change.struct));
-    const { tables, rowsBeyondDelta } = this.#work;
+    const { tables, delta, folds, rowsBeyondDelta } = this.#work;
     const table = tables[index]!;
     const size = sizeOf(change);
+    const avoidsFold = change.kind === "delete" && this.#setting.writer.isTight && !folds;
+    if (avoidsFold && delta.rows + size.rows <= TIGHT_DELTA_ROWS) {
+      return this.#addStep(stepOf(change, index, table.rowCount), size);
+    }
     if (this.#fitsDelta(size)) return this.#log(stepOf(change, index, table.rowCount), size);
     checkCells(table, change);
     this.#rebuilt(tables.with(index, table.apply(change)), rowsBeyondDelta + size.rows);
@@ -121,6 +127,10 @@ export class NativeTransaction implements Transaction {
 
   #log(step: DeltaStep, size: DeltaSize): void {
     if (!this.#fitsDelta(sum(this.#work.delta, size))) this.#flatten();
+    this.#addStep(step, size);
+  }
+
+  #addStep(step: DeltaStep, size: DeltaSize): void {
     const { tables, delta, stepCount, folds } = this.#work;
     // A commit that folds logs no step.
     if (!folds) this.#steps[stepCount] = step;
