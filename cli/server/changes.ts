@@ -4,7 +4,7 @@ import { recordWriter } from "../../lib/datastor/format/record_json.ts";
 import { Scan } from "../../lib/datastor/format/scan.ts";
 import { inBatches } from "../../lib/datastor/format/store.ts";
 import { currentVersion } from "../../lib/datastor/rewrite/swap.ts";
-import { listDirectory } from "../../lib/sources/zippondb/listing.ts";
+import { listDirectory } from "../../lib/sources/zippondb/directory/listing.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { paced, type ServedStore } from "./served_store.ts";
 import type { StoreShelf } from "./store_shelf.ts";

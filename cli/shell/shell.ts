@@ -1,7 +1,7 @@
 // Runs one statement or command. The loops for a terminal, a pipe and ZipponDB's protocol share it.
 import { IN_MEMORY } from "../../lib/database/connection.ts";
 import type { Result } from "../../lib/engine/session.ts";
-import { notForZippondb } from "../../lib/sources/zippondb/beside_native.ts";
+import { notForZippondb } from "../../lib/sources/zippondb/directory/beside_native.ts";
 import { counted, printable, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
 import { chainWrites } from "../../lib/ziql/syntax/tree.ts";

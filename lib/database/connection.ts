@@ -13,7 +13,7 @@ import {
 import { type NativeOptions, NativeSource } from "../sources/native/source.ts";
 import { closedError } from "../sources/native/sqlite/connection.ts";
 import { DEFAULT_LOCK_TIMEOUT_MS } from "../sources/write_queue.ts";
-import { secondDatabaseIn } from "../sources/zippondb/beside_native.ts";
+import { secondDatabaseIn } from "../sources/zippondb/directory/beside_native.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";
 import type { Threads } from "../threads/mod.ts";

@@ -1,7 +1,7 @@
 // The entry of every worker thread.
 import { READ_JOBS } from "../codecs/read/jobs.ts";
 import { ENCODE_BATCH } from "../codecs/write/mod.ts";
-import { DECODE_ZID } from "../sources/zippondb/decode_job.ts";
+import { DECODE_ZID } from "../sources/zippondb/read/decode_job.ts";
 import { serveJobs } from "../threads/mod.ts";
 
 serveJobs([ENCODE_BATCH, DECODE_ZID, ...READ_JOBS]);

@@ -5,7 +5,7 @@ import * as fs from "node:fs";
 import { test } from "node:test";
 import { vectorOf } from "../../lib/columns/builder.ts";
 import { startThreads } from "../../lib/database/threads.ts";
-import { fingerprint } from "../../lib/sources/zippondb/journal.ts";
+import { fingerprint } from "../../lib/sources/zippondb/directory/journal.ts";
 import * as zippon from "../../lib/sources/zippondb/source.ts";
 import { parseSchema } from "../../lib/ziql/schema/parser.ts";
 import { printSchema } from "../../lib/ziql/schema/printer.ts";

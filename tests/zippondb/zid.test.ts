@@ -4,7 +4,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { encodeRows } from "../../lib/codecs/write/mod.ts";
 import * as zid from "../../lib/sources/zippondb/mod.ts";
-import { zidRows } from "../../lib/sources/zippondb/zid_rows.ts";
+import { zidRows } from "../../lib/sources/zippondb/zid/rows.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { bytesOf, randomValue } from "../output/support.ts";
 import { scratch } from "../support/cli.ts";

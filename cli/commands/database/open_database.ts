@@ -4,7 +4,7 @@ import { Pace } from "../../../lib/engine/pace.ts";
 import { displayName, readText } from "../../../lib/files/read.ts";
 import { isDirectory } from "../../../lib/files/walk.ts";
 import { isNativeDirectory } from "../../../lib/sources/native/directory.ts";
-import { notForZippondb } from "../../../lib/sources/zippondb/beside_native.ts";
+import { notForZippondb } from "../../../lib/sources/zippondb/directory/beside_native.ts";
 import { parseSchema } from "../../../lib/ziql/schema/parser.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";

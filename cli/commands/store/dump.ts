@@ -26,7 +26,7 @@ export async function dump(invocation: Invocation): Promise<void> {
   const [path, columns] = [invocation.operand(0), invocation.text("columns")];
   const [format, limit = Infinity] = [rowFormat(invocation), invocation.count("limit")];
   if (columns !== undefined) {
-    const { zidRows } = await import("../../../lib/sources/zippondb/zid_rows.ts");
+    const { zidRows } = await import("../../../lib/sources/zippondb/zid/rows.ts");
     return void await printRows(limited(zidRows(path, columns), limit), format);
   }
   if (/\.zid$/i.test(path)) {

@@ -70,7 +70,7 @@ async function dumpFiles(dump: Dump, { extension, encode, gzip }: FileForm): Pro
 }
 
 async function dumpZippon({ folder, schema, rowsOf }: Dump): Promise<void> {
-  const { writeZipponDirectory } = await import("../../sources/zippondb/export.ts");
+  const { writeZipponDirectory } = await import("../../sources/zippondb/write/export.ts");
   await writeZipponDirectory(folder, schema, rowsOf, { parseSchema, printSchema });
 }
 

@@ -8,7 +8,7 @@ import { SqliteContainer } from "../../sources/native/sqlite/container.ts";
 import { isDamage, unlessDamaged } from "../../sources/native/sqlite/failure.ts";
 import { SqlitePages } from "../../sources/native/damage/sqlite_pages.ts";
 import { loadState } from "../../sources/native/format/state.ts";
-import { secondDatabaseIn } from "../../sources/zippondb/beside_native.ts";
+import { secondDatabaseIn } from "../../sources/zippondb/directory/beside_native.ts";
 import { isZipponDirectory } from "../../sources/zippondb/source.ts";
 import { verifyZipponDirectory } from "../../sources/zippondb/verify.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";

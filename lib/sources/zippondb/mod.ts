@@ -4,5 +4,5 @@
  * @module
  */
 export type { ZidRow, ZidScalars, ZidType, ZidValue } from "../../codecs/zid/types.ts";
-export { createZidFile, deleteZidFile, readZidFile, zidFileSize } from "./zid_file.ts";
-export { ZidWriter } from "./zid_writer.ts";
+export { createZidFile, deleteZidFile, readZidFile, zidFileSize } from "./zid/file.ts";
+export { ZidWriter } from "./zid/writer.ts";

@@ -3,14 +3,14 @@ import type { Snapshot, Source } from "../../columns/source.ts";
 import { isDirectory, isFile } from "../../files/walk.ts";
 import { MICROS_PER_SECOND } from "../../text/time.ts";
 import { WriteQueue } from "../write_queue.ts";
-import { closeForReplacing } from "./data_file.ts";
-import { recover } from "./journal.ts";
-import { namesIn } from "./listing.ts";
-import { lockDirectory } from "./lock.ts";
-import { DATA, OWN_LOG, SCHEMA } from "./names.ts";
-import { DirectoryReader, type ReaderOptions } from "./reader.ts";
-import type { SchemaSyntax } from "./schema_text.ts";
-import { ZipponTransaction } from "./transaction.ts";
+import { closeForReplacing } from "./read/data_file.ts";
+import { recover } from "./directory/journal.ts";
+import { namesIn } from "./directory/listing.ts";
+import { lockDirectory } from "./directory/lock.ts";
+import { DATA, OWN_LOG, SCHEMA } from "./directory/names.ts";
+import { DirectoryReader, type ReaderOptions } from "./read/reader.ts";
+import type { SchemaSyntax } from "./directory/schema_text.ts";
+import { ZipponTransaction } from "./write/transaction.ts";
 
 export { verifyZipponDirectory } from "./verify.ts";
 

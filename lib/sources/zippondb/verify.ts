@@ -7,18 +7,18 @@ import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { quoted } from "../../text/printable.ts";
 import { TextMap } from "../../text/text_map.ts";
-import { checkNotOvertaken, readJournal } from "./journal.ts";
-import { namesIn } from "./listing.ts";
-import { DATA, fileNumber, FULL_SCHEMA, JOURNAL, SCHEMA } from "./names.ts";
-import { DirectoryReader } from "./reader.ts";
+import { checkNotOvertaken, readJournal } from "./directory/journal.ts";
+import { namesIn } from "./directory/listing.ts";
+import { DATA, fileNumber, FULL_SCHEMA, JOURNAL, SCHEMA } from "./directory/names.ts";
+import { DirectoryReader } from "./read/reader.ts";
 import {
   isPlainSyntax,
   readSchema,
   schemaObstacle,
   type SchemaSyntax,
   storedColumns,
-} from "./schema_text.ts";
-import type { DirectoryState } from "./state.ts";
+} from "./directory/schema_text.ts";
+import type { DirectoryState } from "./read/state.ts";
 
 /** The findings of some checks, with the error that ends them as the last. */
 function* findings(checks: () => Iterable<Diagnostic> | void): Generator<Diagnostic> {

@@ -1,11 +1,11 @@
 import { dirname } from "node:path";
-import { Output } from "../../text/output.ts";
-import { putRow } from "../../codecs/zid/encode_values.ts";
-import { columnsOf, type ZidColumn, type ZidRow, type ZidType } from "../../codecs/zid/types.ts";
-import { fileFailure, onFile } from "../../files/failure.ts";
-import { fs } from "../../files/node.ts";
-import { syncPath, writeAll } from "../../files/replace.ts";
-import { placed, ZiqError } from "../../text/error.ts";
+import { Output } from "../../../text/output.ts";
+import { putRow } from "../../../codecs/zid/encode_values.ts";
+import { columnsOf, type ZidColumn, type ZidRow, type ZidType } from "../../../codecs/zid/types.ts";
+import { fileFailure, onFile } from "../../../files/failure.ts";
+import { fs } from "../../../files/node.ts";
+import { syncPath, writeAll } from "../../../files/replace.ts";
+import { placed, ZiqError } from "../../../text/error.ts";
 
 const BUFFER_BYTES = 256 * 1024;
 
@@ -19,7 +19,7 @@ const BUFFER_BYTES = 256 * 1024;
  * import { mkdtempSync, rmSync } from "node:fs";
  * import { tmpdir } from "node:os";
  * import { join } from "node:path";
- * import { readZidFile, zidFileSize, ZidWriter } from "./mod.ts";
+ * import { readZidFile, zidFileSize, ZidWriter } from "../mod.ts";
  *
  * const folder = mkdtempSync(join(tmpdir(), "zid-"));
  * const path = join(folder, "0.zid");

@@ -1,7 +1,7 @@
 // A ziq database and ZipponDB's both live in DATA/, where each program overlooks the other's files.
 import { join } from "node:path";
-import { fs } from "../../files/node.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
+import { fs } from "../../../files/node.ts";
+import type { Diagnostic } from "../../../text/diagnostic.ts";
 import { DATA, fileNumber } from "./names.ts";
 
 function namesIfListable(folder: string): string[] {

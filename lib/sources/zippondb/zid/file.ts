@@ -1,12 +1,12 @@
 import { dirname } from "node:path";
-import type { ZidBlock } from "../../codecs/zid/block.ts";
-import { columnsOf, type ZidColumn, type ZidRow, type ZidType } from "../../codecs/zid/types.ts";
-import { columnValues } from "../../codecs/zid/values.ts";
-import { onFile } from "../../files/failure.ts";
-import { fs } from "../../files/node.ts";
-import { syncPath } from "../../files/replace.ts";
-import { endWhenDropped } from "../../threads/dropped.ts";
-import { zidBlocks } from "./zid_blocks.ts";
+import type { ZidBlock } from "../../../codecs/zid/block.ts";
+import { columnsOf, type ZidColumn, type ZidRow, type ZidType } from "../../../codecs/zid/types.ts";
+import { columnValues } from "../../../codecs/zid/values.ts";
+import { onFile } from "../../../files/failure.ts";
+import { fs } from "../../../files/node.ts";
+import { syncPath } from "../../../files/replace.ts";
+import { endWhenDropped } from "../../../threads/dropped.ts";
+import { zidBlocks } from "./blocks.ts";
 
 /** Creates an empty .zid file. It fails with code "conflict" if the file exists. */
 export function createZidFile(path: string): void {
@@ -55,7 +55,7 @@ function rowsOf(block: ZidBlock, columns: readonly ZidColumn[]): unknown[][] {
  * import { appendFileSync, mkdtempSync, rmdirSync } from "node:fs";
  * import { tmpdir } from "node:os";
  * import { join } from "node:path";
- * import { createZidFile, deleteZidFile, readZidFile, zidFileSize } from "./mod.ts";
+ * import { createZidFile, deleteZidFile, readZidFile, zidFileSize } from "../mod.ts";
  *
  * const folder = mkdtempSync(join(tmpdir(), "zid-"));
  * const path = join(folder, "0.zid");

@@ -1,8 +1,8 @@
-import type { ZidBlock } from "../../codecs/zid/block.ts";
-import type { ZidColumn } from "../../codecs/zid/types.ts";
-import { type Vector, vectorBytes } from "../../columns/vector.ts";
-import { fs } from "../../files/node.ts";
-import { type Cache, Cached } from "../table/cache.ts";
+import type { ZidBlock } from "../../../codecs/zid/block.ts";
+import type { ZidColumn } from "../../../codecs/zid/types.ts";
+import { type Vector, vectorBytes } from "../../../columns/vector.ts";
+import { fs } from "../../../files/node.ts";
+import { type Cache, Cached } from "../../table/cache.ts";
 import {
   blockOf,
   changedMeanwhile,
@@ -11,7 +11,7 @@ import {
   openEntry,
   readEntry,
 } from "./decode_job.ts";
-import type { FileEntry } from "./listing.ts";
+import type { FileEntry } from "../directory/listing.ts";
 
 export interface Caches {
   readonly vectors: Cache;

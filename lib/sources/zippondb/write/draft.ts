@@ -1,18 +1,18 @@
 // One struct as a transaction has left it, and the files that would store that.
-import { Output } from "../../text/output.ts";
-import { zidCell } from "../../codecs/zid/encode_vectors.ts";
-import type { Struct } from "../../columns/schema.ts";
-import { rowsFrom } from "../../columns/selection.ts";
-import type { Table } from "../../columns/source.ts";
-import { targetOf } from "../../columns/types.ts";
-import type { Vector } from "../../columns/vector.ts";
-import type { ColumnTable } from "../table/column_table.ts";
-import type { DataFile } from "./data_file.ts";
-import { linksToIds } from "./links.ts";
-import { dataPath, FULL_FILE_BYTES } from "./names.ts";
+import { Output } from "../../../text/output.ts";
+import { zidCell } from "../../../codecs/zid/encode_vectors.ts";
+import type { Struct } from "../../../columns/schema.ts";
+import { rowsFrom } from "../../../columns/selection.ts";
+import type { Table } from "../../../columns/source.ts";
+import { targetOf } from "../../../columns/types.ts";
+import type { Vector } from "../../../columns/vector.ts";
+import type { ColumnTable } from "../../table/column_table.ts";
+import type { DataFile } from "../read/data_file.ts";
+import { linksToIds } from "../read/links.ts";
+import { dataPath, FULL_FILE_BYTES } from "../directory/names.ts";
 import { checkRowSize, checkValues, FilePacker, newRowWriter, refuseInPlace } from "./rows_out.ts";
-import { storedColumns, zidColumn } from "./schema_text.ts";
-import type { Staging } from "./staging.ts";
+import { storedColumns, zidColumn } from "../directory/schema_text.ts";
+import type { Staging } from "../directory/staging.ts";
 
 const BATCH_ROWS = 65_536;
 /** More missing numbers than this were not left by ZipponDB. */

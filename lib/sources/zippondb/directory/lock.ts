@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { makeDirectory } from "../../files/replace.ts";
-import { tryLock } from "../../files/system_lock.ts";
-import type { WriteQueue } from "../write_queue.ts";
+import { makeDirectory } from "../../../files/replace.ts";
+import { tryLock } from "../../../files/system_lock.ts";
+import type { WriteQueue } from "../../write_queue.ts";
 import { LOCK, WORK } from "./names.ts";
 
 /** Waits until no other ziq, in this process or another, is writing to a directory. */

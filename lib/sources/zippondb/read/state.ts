@@ -1,17 +1,17 @@
-import { findStruct, ID_COLUMN, type Schema, type Struct } from "../../columns/schema.ts";
-import type { View } from "../../columns/source.ts";
-import { joinRuns, type Run, sharedRun } from "../../columns/splice.ts";
-import { targetOf } from "../../columns/types.ts";
-import { type Vector, vectorBytes } from "../../columns/vector.ts";
-import type { Threads } from "../../threads/mod.ts";
-import { Cached } from "../table/cache.ts";
-import type { Chunk } from "../table/chunk.ts";
-import { ColumnTable, type Layout } from "../table/column_table.ts";
+import { findStruct, ID_COLUMN, type Schema, type Struct } from "../../../columns/schema.ts";
+import type { View } from "../../../columns/source.ts";
+import { joinRuns, type Run, sharedRun } from "../../../columns/splice.ts";
+import { targetOf } from "../../../columns/types.ts";
+import { type Vector, vectorBytes } from "../../../columns/vector.ts";
+import type { Threads } from "../../../threads/mod.ts";
+import { Cached } from "../../table/cache.ts";
+import type { Chunk } from "../../table/chunk.ts";
+import { ColumnTable, type Layout } from "../../table/column_table.ts";
 import { type Caches, DataFile } from "./data_file.ts";
 import { DECODE_ZID, type DecodeTask } from "./decode_job.ts";
 import { linksToRows } from "./links.ts";
-import type { Listing } from "./listing.ts";
-import { storedColumns, zidColumn } from "./schema_text.ts";
+import type { Listing } from "../directory/listing.ts";
+import { storedColumns, zidColumn } from "../directory/schema_text.ts";
 
 /** Small beside a full file, so that most segments lie in one file and can share its decoded columns. */
 const SEGMENT_BITS = 13;

@@ -1,12 +1,12 @@
 import { join } from "node:path";
-import type { Schema } from "../../columns/schema.ts";
-import type { Rows } from "../../columns/vector.ts";
-import { makeDirectory, replaceFile } from "../../files/replace.ts";
-import { ZiqError } from "../../text/error.ts";
-import { encodeUtf8 } from "../../text/utf8.ts";
-import { DATA, dataPath, FULL_SCHEMA, OWN_LOG, SCHEMA, WORK } from "./names.ts";
+import type { Schema } from "../../../columns/schema.ts";
+import type { Rows } from "../../../columns/vector.ts";
+import { makeDirectory, replaceFile } from "../../../files/replace.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { encodeUtf8 } from "../../../text/utf8.ts";
+import { DATA, dataPath, FULL_SCHEMA, OWN_LOG, SCHEMA, WORK } from "../directory/names.ts";
 import { FilePacker, newRowWriter, type Refuse } from "./rows_out.ts";
-import { schemaFiles, type SchemaSyntax } from "./schema_text.ts";
+import { schemaFiles, type SchemaSyntax } from "../directory/schema_text.ts";
 
 const HINT = "change that first, or dump in another format";
 const refuse: Refuse = (reason) => new ZiqError("constraint", reason, { hint: HINT });

@@ -1,11 +1,11 @@
 import type { Stats } from "node:fs";
 import { dirname, join } from "node:path";
-import { onFile } from "../../files/failure.ts";
-import { fs } from "../../files/node.ts";
-import { syncPath, writeAll } from "../../files/replace.ts";
-import { ZiqError } from "../../text/error.ts";
-import { encodeUtf8 } from "../../text/utf8.ts";
-import { randomUuid } from "../../text/uuid.ts";
+import { onFile } from "../../../files/failure.ts";
+import { fs } from "../../../files/node.ts";
+import { syncPath, writeAll } from "../../../files/replace.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { encodeUtf8 } from "../../../text/utf8.ts";
+import { randomUuid } from "../../../text/uuid.ts";
 import { applySteps, fingerprint, finishJournal } from "./journal.ts";
 import { JOURNAL, WORK } from "./names.ts";
 

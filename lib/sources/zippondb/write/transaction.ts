@@ -1,20 +1,20 @@
 import { join } from "node:path";
-import { findStruct, type Schema } from "../../columns/schema.ts";
-import type { Change, Transaction } from "../../columns/source.ts";
-import { targetOf } from "../../columns/types.ts";
-import { ZiqError } from "../../text/error.ts";
-import { encodeUtf8 } from "../../text/utf8.ts";
-import { ColumnTable } from "../table/column_table.ts";
-import { closeForReplacing } from "./data_file.ts";
-import { changedMeanwhile } from "./decode_job.ts";
+import { findStruct, type Schema } from "../../../columns/schema.ts";
+import type { Change, Transaction } from "../../../columns/source.ts";
+import { targetOf } from "../../../columns/types.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { encodeUtf8 } from "../../../text/utf8.ts";
+import { ColumnTable } from "../../table/column_table.ts";
+import { closeForReplacing } from "../read/data_file.ts";
+import { changedMeanwhile } from "../read/decode_job.ts";
 import { type Draft, DraftWriter } from "./draft.ts";
-import { listDirectory } from "./listing.ts";
-import { DATA, dataPath, FULL_SCHEMA, SCHEMA } from "./names.ts";
+import { listDirectory } from "../directory/listing.ts";
+import { DATA, dataPath, FULL_SCHEMA, SCHEMA } from "../directory/names.ts";
 import { checkValues, CONVERT_HINT, refuseInPlace } from "./rows_out.ts";
-import { schemaFiles, type SchemaSyntax, storedColumns } from "./schema_text.ts";
-import { Staging } from "./staging.ts";
+import { schemaFiles, type SchemaSyntax, storedColumns } from "../directory/schema_text.ts";
+import { Staging } from "../directory/staging.ts";
 import { addsOldIds, withStaleLinksMarked } from "./stale_links.ts";
-import { DirectoryState, type Resources } from "./state.ts";
+import { DirectoryState, type Resources } from "../read/state.ts";
 
 /** All that a savepoint has to remember. It is replaced, never changed. */
 interface Progress {

@@ -1,11 +1,11 @@
-import { pauseBriefly } from "../../files/read.ts";
-import { ZiqError } from "../../text/error.ts";
-import type { Threads } from "../../threads/mod.ts";
-import { Cache } from "../table/cache.ts";
-import { DEFAULT_CACHE_BYTES } from "../table/column_table.ts";
-import { listDirectory } from "./listing.ts";
-import { FULL_FILE_BYTES } from "./names.ts";
-import { readSchema, type SchemaSyntax } from "./schema_text.ts";
+import { pauseBriefly } from "../../../files/read.ts";
+import { ZiqError } from "../../../text/error.ts";
+import type { Threads } from "../../../threads/mod.ts";
+import { Cache } from "../../table/cache.ts";
+import { DEFAULT_CACHE_BYTES } from "../../table/column_table.ts";
+import { listDirectory } from "../directory/listing.ts";
+import { FULL_FILE_BYTES } from "../directory/names.ts";
+import { readSchema, type SchemaSyntax } from "../directory/schema_text.ts";
 import { DirectoryState, type Resources } from "./state.ts";
 
 const CACHED_FILES = 4;

@@ -1,11 +1,11 @@
-import { columnValues } from "../../codecs/zid/values.ts";
-import type { ZidColumn, ZidKind } from "../../codecs/zid/types.ts";
-import { vectorOf } from "../../columns/builder.ts";
-import type { ValueType } from "../../columns/types.ts";
-import type { Batch, Rows, Vector } from "../../columns/vector.ts";
-import { ZiqError } from "../../text/error.ts";
-import { quoted } from "../../text/printable.ts";
-import { zidBlocks } from "./zid_blocks.ts";
+import { columnValues } from "../../../codecs/zid/values.ts";
+import type { ZidColumn, ZidKind } from "../../../codecs/zid/types.ts";
+import { vectorOf } from "../../../columns/builder.ts";
+import type { ValueType } from "../../../columns/types.ts";
+import type { Batch, Rows, Vector } from "../../../columns/vector.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { quoted } from "../../../text/printable.ts";
+import { zidBlocks } from "./blocks.ts";
 
 /** `[]int`, or the spellings `int[]`, `int_array` and ZipponData's `IntArray`, after `name:`. */
 const COLUMN =

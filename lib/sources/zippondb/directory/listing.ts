@@ -1,9 +1,9 @@
 import type { BigIntStats } from "node:fs";
 import { join } from "node:path";
-import { fs } from "../../files/node.ts";
-import { readText } from "../../files/read.ts";
-import { isDirectory } from "../../files/walk.ts";
-import { ZiqError } from "../../text/error.ts";
+import { fs } from "../../../files/node.ts";
+import { readText } from "../../../files/read.ts";
+import { isDirectory } from "../../../files/walk.ts";
+import { ZiqError } from "../../../text/error.ts";
 import { ifPresent, readJournal } from "./journal.ts";
 import { DATA, dataPath, fileNumber, FULL_SCHEMA, parseDataPath, SCHEMA, WORK } from "./names.ts";
 

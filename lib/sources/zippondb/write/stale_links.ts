@@ -1,12 +1,12 @@
 // A link to a deleted entity stays in its file. If a new entity is given the same id, the link
 // would come back to life, so the commit that adds the entity also clears those links.
-import { ID_COLUMN } from "../../columns/schema.ts";
-import { rowsFrom } from "../../columns/selection.ts";
-import type { UuidVector } from "../../columns/vector.ts";
-import { UUID_BYTES } from "../../text/uuid.ts";
-import { wordsOf } from "../../text/output.ts";
+import { ID_COLUMN } from "../../../columns/schema.ts";
+import { rowsFrom } from "../../../columns/selection.ts";
+import type { UuidVector } from "../../../columns/vector.ts";
+import { UUID_BYTES } from "../../../text/uuid.ts";
+import { wordsOf } from "../../../text/output.ts";
 import { type Draft, storedRowCount } from "./draft.ts";
-import { linksIn } from "./links.ts";
+import { linksIn } from "../read/links.ts";
 
 /** Whether a draft adds an entity whose id is not a version 7 UUID made since `sinceMs`. */
 export function addsOldIds(draft: Draft, sinceMs: number): boolean {

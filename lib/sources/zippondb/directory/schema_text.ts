@@ -1,11 +1,11 @@
 // ZipponDB reads only its own schema syntax. Defaults, constraints and back links go in a second
 // file, which counts only while it still describes the same rows as the first.
 import { join } from "node:path";
-import type { ZidColumn } from "../../codecs/zid/types.ts";
-import { ID_COLUMN, type Member, type Schema, type Struct } from "../../columns/schema.ts";
-import { elementOf, typeName } from "../../columns/types.ts";
-import { placed, ZiqError } from "../../text/error.ts";
-import { quoted } from "../../text/printable.ts";
+import type { ZidColumn } from "../../../codecs/zid/types.ts";
+import { ID_COLUMN, type Member, type Schema, type Struct } from "../../../columns/schema.ts";
+import { elementOf, typeName } from "../../../columns/types.ts";
+import { placed, ZiqError } from "../../../text/error.ts";
+import { quoted } from "../../../text/printable.ts";
 import type { Listing } from "./listing.ts";
 import { FULL_SCHEMA, isFolderName, SCHEMA } from "./names.ts";
 

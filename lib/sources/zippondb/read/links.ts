@@ -1,16 +1,16 @@
 // Links are UUIDs in a file and row numbers in a table. Either way, one that leads to no entity
 // becomes null, or is left out of its array.
-import { newBitmap, setBit } from "../../columns/bitmap.ts";
-import { ID_COLUMN } from "../../columns/schema.ts";
-import { NO_ROW, SEVERAL_ROWS, type Table } from "../../columns/source.ts";
+import { newBitmap, setBit } from "../../../columns/bitmap.ts";
+import { ID_COLUMN } from "../../../columns/schema.ts";
+import { NO_ROW, SEVERAL_ROWS, type Table } from "../../../columns/source.ts";
 import {
   type IntVector,
   isNull,
   type ListVector,
   valueAt,
   type Vector,
-} from "../../columns/vector.ts";
-import { ZiqError } from "../../text/error.ts";
+} from "../../../columns/vector.ts";
+import { ZiqError } from "../../../text/error.ts";
 
 /** The links of a column: itself, or the elements of its arrays. */
 export function linksIn(vector: Vector): Vector {

@@ -1,11 +1,11 @@
-import { ZidBlock } from "../../codecs/zid/block.ts";
-import { rowTooLarge } from "../../codecs/zid/encode_values.ts";
-import type { ZidColumn } from "../../codecs/zid/types.ts";
-import { onFile } from "../../files/failure.ts";
-import { fs } from "../../files/node.ts";
-import { displayName, readSome, STDIN } from "../../files/read.ts";
-import { ByteBuffer } from "../../text/byte_buffer.ts";
-import { LIMITS } from "../../text/limits.ts";
+import { ZidBlock } from "../../../codecs/zid/block.ts";
+import { rowTooLarge } from "../../../codecs/zid/encode_values.ts";
+import type { ZidColumn } from "../../../codecs/zid/types.ts";
+import { onFile } from "../../../files/failure.ts";
+import { fs } from "../../../files/node.ts";
+import { displayName, readSome, STDIN } from "../../../files/read.ts";
+import { ByteBuffer } from "../../../text/byte_buffer.ts";
+import { LIMITS } from "../../../text/limits.ts";
 
 const BLOCK_BYTES = 128 * 1024;
 

@@ -1,13 +1,13 @@
-import { ZidBlock } from "../../codecs/zid/block.ts";
-import type { ZidColumn } from "../../codecs/zid/types.ts";
-import type { Vector } from "../../columns/vector.ts";
-import { onFile } from "../../files/failure.ts";
-import { fs } from "../../files/node.ts";
-import { ZiqError } from "../../text/error.ts";
-import type { Job } from "../../threads/mod.ts";
-import { ifPresent } from "./journal.ts";
-import { type FileEntry, identityOf } from "./listing.ts";
-import { FULL_FILE_BYTES } from "./names.ts";
+import { ZidBlock } from "../../../codecs/zid/block.ts";
+import type { ZidColumn } from "../../../codecs/zid/types.ts";
+import type { Vector } from "../../../columns/vector.ts";
+import { onFile } from "../../../files/failure.ts";
+import { fs } from "../../../files/node.ts";
+import { ZiqError } from "../../../text/error.ts";
+import type { Job } from "../../../threads/mod.ts";
+import { ifPresent } from "../directory/journal.ts";
+import { type FileEntry, identityOf } from "../directory/listing.ts";
+import { FULL_FILE_BYTES } from "../directory/names.ts";
 
 /** A file is read whole, and positions in it are 32-bit. */
 const LARGEST_FILE_BYTES = 2 ** 31 - 1;

@@ -2,12 +2,12 @@
 // steps is durable. The steps can be repeated, so the next writer finishes what a crash left, and
 // readers look through the journal meanwhile.
 import { dirname, join } from "node:path";
-import { crc32 } from "../../files/checksum.ts";
-import { onFile, systemCode } from "../../files/failure.ts";
-import { fs } from "../../files/node.ts";
-import { makeDirectory, syncPath } from "../../files/replace.ts";
-import { ZiqError } from "../../text/error.ts";
-import { decodeUtf8 } from "../../text/utf8.ts";
+import { crc32 } from "../../../files/checksum.ts";
+import { onFile, systemCode } from "../../../files/failure.ts";
+import { fs } from "../../../files/node.ts";
+import { makeDirectory, syncPath } from "../../../files/replace.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { decodeUtf8 } from "../../../text/utf8.ts";
 import { FULL_SCHEMA, JOURNAL, parseDataPath, SCHEMA, WORK } from "./names.ts";
 
 export const STAGED_NAME = /^[\da-f-]+\.staged$/;

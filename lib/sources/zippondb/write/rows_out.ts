@@ -1,21 +1,21 @@
 // Rows on their way into .zid files. What ZipponDB cannot hold is refused, never rounded.
-import { type CellWriter, Output } from "../../text/output.ts";
-import { zidCell } from "../../codecs/zid/encode_vectors.ts";
-import { ID_COLUMN, type Struct } from "../../columns/schema.ts";
-import { elementOf } from "../../columns/types.ts";
+import { type CellWriter, Output } from "../../../text/output.ts";
+import { zidCell } from "../../../codecs/zid/encode_vectors.ts";
+import { ID_COLUMN, type Struct } from "../../../columns/schema.ts";
+import { elementOf } from "../../../columns/types.ts";
 import {
   type IntVector,
   isNull,
   type UuidVector,
   valueAt,
   type Vector,
-} from "../../columns/vector.ts";
-import { ZiqError } from "../../text/error.ts";
-import type { Integer } from "../../text/integer.ts";
-import { formatDate, formatDatetime, formatTime, MICROS_PER_SECOND } from "../../text/time.ts";
-import { formatUuid, UUID_BYTES } from "../../text/uuid.ts";
-import { FULL_FILE_BYTES } from "./names.ts";
-import { storedColumns, zidColumn } from "./schema_text.ts";
+} from "../../../columns/vector.ts";
+import { ZiqError } from "../../../text/error.ts";
+import type { Integer } from "../../../text/integer.ts";
+import { formatDate, formatDatetime, formatTime, MICROS_PER_SECOND } from "../../../text/time.ts";
+import { formatUuid, UUID_BYTES } from "../../../text/uuid.ts";
+import { FULL_FILE_BYTES } from "../directory/names.ts";
+import { storedColumns, zidColumn } from "../directory/schema_text.ts";
 
 const LARGEST_ROW_BYTES = 4 * 2 ** 20;
 
