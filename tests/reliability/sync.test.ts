@@ -14,6 +14,12 @@ const CALLS = "trace=/^(p?write|f(data)?sync|rename|link|unlink|mkdir|open|close
 /** Logs, locks and SQLite's shared memory need not survive. */
 const PASSING = /\/LOG(\/|$)|-shm$|\/lock(-journal)?$/;
 
+/** The paths among a call's arguments. One that follows a descriptor is relative to that folder. */
+function pathsIn(args: string, dir: string) {
+  return [...args.matchAll(/(?:<([^>]*)>, )?"([^"]*)"/g)]
+    .map(([, folder = dir, name]) => resolve(folder, name));
+}
+
 /** What is not yet durable whenever a traced run in `dir` prints, renames a file, or exits. */
 function unsynced(trace: string, dir: string, existing: string[]) {
   const names = new Set(existing);
@@ -31,7 +37,7 @@ function unsynced(trace: string, dir: string, existing: string[]) {
   const matters = (path?: string) => path?.startsWith(dir) && !PASSING.test(path);
   for (const [, call, rest] of trace.matchAll(/^\d+ +(\w+)\((.*)$/gm)) {
     const [, descriptor, file] = /^(\d+)<([^>]*)>/.exec(rest) ?? [];
-    const [path, target] = [...rest.matchAll(/"([^"]*)"/g)].map(([, name]) => resolve(dir, name));
+    const [path, target] = pathsIn(rest, dir);
     if (call.includes("write")) {
       if (matters(file)) [dirty, filled].forEach((set) => set.add(file));
       else if (descriptor === "1" || descriptor === "2") reported("on printing");
@@ -65,7 +71,7 @@ function renamedWhileOpen(trace: string, dir: string) {
     if (call === "open") open.set(descriptor, file);
     else if (call === "close") open.delete(/^\d+/.exec(rest)[0]);
     else {
-      const paths = [...rest.matchAll(/"([^"]*)"/g)].map(([, name]) => resolve(dir, name));
+      const paths = pathsIn(rest, dir);
       for (const path of open.values()) if (paths.includes(path)) faults.add(path);
     }
   }
@@ -99,6 +105,8 @@ test("the trace reader notices each kind of missing sync", () => {
   ];
   const without = (step: number) => unsynced(steps.toSpliced(step, 1).join("\n"), "/d", []).faults;
   assert.deepEqual(without(5), []);
+  const elsewhere = '1 renameat(5</cache>, "a", 5</cache>, "b") = 0';
+  assert.deepEqual(unsynced(elsewhere, "/d", []).faults, []);
   assert.deepEqual(without(2), ["on renaming: the data of /d/new"]);
   assert.deepEqual(without(4), ["on exit: the name of /d/old"]);
 });
