@@ -84,12 +84,17 @@ const SCHEMAS = {
     types: said("Adds the type of each result.", flag),
     limit: said("Cuts each result after this many rows.", { ...whole, minimum: 1 }),
     readOnly: said("Refuses a script that writes.", flag),
+    notes: said("Adds notes on what the script does that may not be meant.", flag),
     checkOnly: said("Checks syntax, names and types, and runs nothing.", flag),
     format: said("Gives the last result alone, as a file.", { enum: Object.keys(MEDIA_TYPES) }),
   }),
   Results: record(
     { results: said("A list of rows or of ids a statement.", list(list(anything))) },
     {
+      notes: said("With `notes`: each has a message, a hint, a line and a column.", {
+        type: "array",
+        items: { type: "object" },
+      }),
       types: said(
         'Shaped like each result\'s items: {"at":"date","tags":["str"]}.',
         list(anything),

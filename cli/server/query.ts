@@ -6,13 +6,13 @@ import type { Batch, Rows } from "../../lib/columns/vector.ts";
 import type { Connection } from "../../lib/database/connection.ts";
 import { Pace } from "../../lib/engine/pace.ts";
 import { type Result, Session } from "../../lib/engine/session.ts";
+import type { Diagnostic } from "../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { bindChain } from "../../lib/ziql/bind/binder.ts";
 import { parseScript } from "../../lib/ziql/syntax/query_parser.ts";
-import { Scope } from "../../lib/ziql/bind/scope.ts";
 import { fileChunks } from "../../lib/packaged/mod.ts";
 import type { Activity } from "./activity.ts";
-import { Lookups } from "./lookups.ts";
+import { BriefReads } from "./brief_reads.ts";
 import { Prepared, PreparedScripts } from "./prepared.ts";
 import { MEDIA_TYPES, parseQueryRequest, type QueryRequest, readBody } from "./query_request.ts";
 import { dataHeaders, errorResponse, JSON_INIT, Refusal } from "./responses.ts";
@@ -26,6 +26,8 @@ export interface QueryLimits {
   readonly resultBytes: number;
   readonly seconds: number;
 }
+
+const NOTE_KEYS = ["message", "hint", "line", "column"];
 
 /** Stops work when its time is up or its caller has gone. */
 class Deadline extends AbortController implements Disposable {
@@ -68,7 +70,7 @@ export class QueryRoute {
   readonly #activity: Activity;
   readonly #limits: QueryLimits;
   readonly #scripts: PreparedScripts;
-  readonly #lookups: Lookups;
+  readonly #briefReads: BriefReads;
   readonly #onWrite: () => void;
 
   constructor(
@@ -80,7 +82,7 @@ export class QueryRoute {
     this.#activity = parts.activity;
     this.#limits = parts.limits;
     this.#scripts = new PreparedScripts(parts.connection);
-    this.#lookups = new Lookups(parts.connection.source);
+    this.#briefReads = new BriefReads(parts.connection.source, parts.limits);
     this.#onWrite = onWrite;
   }
 
@@ -95,7 +97,7 @@ export class QueryRoute {
       if (prepared.writes && (access === "read" || asked.readOnly)) {
         throw new Refusal(403, "invalid", "this script writes, and the access is read-only");
       }
-      const found = await this.#lookups.answer(prepared, asked);
+      const found = await this.#briefReads.answer(prepared, asked);
       const response = found !== undefined
         ? new Response(found, JSON_INIT)
         : await this.#run(prepared, asked, request.signal);
@@ -114,7 +116,7 @@ export class QueryRoute {
     const prepared = new Prepared(parseScript(query));
     const schema = (await this.#sourceFor(prepared, caller)).peek((view) => view.schema);
     for (const chain of prepared.chains) {
-      bindChain(new Scope(schema, prepared.script.source, params, 0), chain);
+      bindChain(schema, prepared.script.source, chain, params, 0);
     }
     return new Response('{"results":[]}', JSON_INIT);
   }
@@ -125,6 +127,7 @@ export class QueryRoute {
     const { signal } = deadline;
     const { params: parameters, format } = asked;
     const types: string[] = [];
+    const notes: Diagnostic[] = [];
     this.#activity.running++;
     try {
       const source = await this.#sourceFor(prepared, signal);
@@ -133,13 +136,15 @@ export class QueryRoute {
       for await (const result of session.run(prepared.script, { parameters, signal })) {
         if (format === undefined && types.length > 0) spool.text(",");
         types.push(rowTypeJson(result.rows.fields, result.rows.bare));
+        notes.push(...result.notes);
         if (format !== undefined && result.statement !== prepared.chains.at(-1)) continue;
         await this.#write(result, asked, spool);
       }
       if (format !== undefined) {
         return new Response(spool.body(), { headers: dataHeaders(MEDIA_TYPES[format]) });
       }
-      spool.text(asked.types ? `],"types":[${types.join()}]}` : "]}");
+      spool.text(asked.types ? `],"types":[${types.join()}]` : "]");
+      spool.text(asked.notes ? `,"notes":${JSON.stringify(notes, NOTE_KEYS)}}` : "}");
       return new Response(spool.body(), JSON_INIT);
     } catch (error) {
       return errorResponse(error, types.length);

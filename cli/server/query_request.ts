@@ -5,7 +5,7 @@ import { ZiqError } from "../../lib/text/error.ts";
 import { counted, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
 import { tryDecodeUtf8 } from "../../lib/text/utf8.ts";
-import type { Parameters } from "../../lib/ziql/bind/scope.ts";
+import type { Parameters } from "../../lib/ziql/bind/binder.ts";
 import type { FileFormat } from "../../lib/packaged/mod.ts";
 import { Refusal } from "./responses.ts";
 
@@ -24,6 +24,8 @@ export interface QueryRequest {
   readonly params: Parameters;
   /** Adds the type of each result to the response. */
   readonly types?: boolean;
+  /** Adds what the script does that its author may not have meant. */
+  readonly notes?: boolean;
   /** Asks for the last result alone, as a file. */
   readonly format?: FileFormat;
   /** Cuts each result after this many rows. */
@@ -34,8 +36,8 @@ export interface QueryRequest {
   readonly checkOnly?: boolean;
 }
 
-const KEYS = ["query", "params", "types", "format", "limit", "readOnly", "checkOnly"];
-const SWITCHES = ["types", "readOnly", "checkOnly"];
+const KEYS = ["query", "params", "types", "notes", "format", "limit", "readOnly", "checkOnly"];
+const SWITCHES = ["types", "notes", "readOnly", "checkOnly"];
 const SHAPE = 'send {"query": "GRAB User {name = $name}", "params": {"name": "Bob"}}';
 const NO_PARAMETERS: Parameters = {};
 /** A body this far past the limit is read to its end, or its sender might never see the refusal. */

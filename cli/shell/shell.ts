@@ -2,6 +2,7 @@
 import { IN_MEMORY } from "../../lib/database/connection.ts";
 import type { Result } from "../../lib/engine/session.ts";
 import { notForZippondb } from "../../lib/sources/zippondb/directory/beside_native.ts";
+import { renderDiagnostic } from "../../lib/text/diagnostic.ts";
 import { counted, printable, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
 import { chainWrites } from "../../lib/ziql/syntax/tree.ts";
@@ -123,6 +124,7 @@ export class Shell implements Disposable {
       const count = await printRows(result.rows, format, connection.threads).catch((error) =>
         this.#afterFailedPrint(result, error)
       );
+      for (const note of result.notes) tell(renderDiagnostic(note));
       this.#note(`${counted(count, "row")} in ${elapsedSince(started)}`);
       started = performance.now();
     }

@@ -1,7 +1,7 @@
 // Tells a command from ZiQL, and splits a command into words.
 import { homedir } from "node:os";
 import { nearest } from "../../lib/text/suggest.ts";
-import { STATEMENT_WORDS } from "../../lib/ziql/syntax/query_parser.ts";
+import { STATEMENT_WORDS } from "../../lib/ziql/syntax/keywords.ts";
 import { UsageError } from "../arguments/command.ts";
 import type { Invocation } from "../arguments/invocation.ts";
 import { parseCommandLine } from "../arguments/parse.ts";

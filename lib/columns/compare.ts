@@ -5,7 +5,7 @@ import type { Range, Stats } from "./source.ts";
 import type { Value } from "./types.ts";
 import {
   entryOf,
-  type NumberVector,
+  type IntVector,
   type TextVector,
   type UuidVector,
   type Vector,
@@ -36,7 +36,8 @@ export function compareCells(a: Vector, aRow: number, b: Vector, bRow: number): 
     const j = bRow * UUID_BYTES;
     return compareBytes(a.bytes, i, i + UUID_BYTES, (b as UuidVector).bytes, j, j + UUID_BYTES);
   }
-  return compareNumbers((a as NumberVector).values[aRow]!, (b as NumberVector).values[bRow]!);
+  const [x, y] = [a as IntVector, b as IntVector];
+  return compareNumbers((x.wide ?? x.values)[aRow]!, (y.wide ?? y.values)[bRow]!);
 }
 
 export function isBelow(value: Value, { low, lowExcluded }: Range): boolean {

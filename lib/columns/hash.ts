@@ -5,7 +5,7 @@ import { UUID_BYTES, writeUuid } from "../text/uuid.ts";
 import type { Value, ValueType } from "./types.ts";
 import type { Vector } from "./vector.ts";
 
-const SEED = Math.random() * 2 ** 32 | 0;
+export const HASH_SEED: number = Math.random() * 2 ** 32 | 0;
 const doubleBits = new DataView(new ArrayBuffer(8));
 
 function mix(hash: number, word: number): number {
@@ -18,20 +18,20 @@ export function viewOf(bytes: Uint8Array): DataView {
 }
 
 export function hashBytes(view: DataView, start: number, end: number): number {
-  let hash = SEED + end - start | 0;
+  let hash = HASH_SEED + end - start | 0;
   let at = start;
   for (; at + 4 <= end; at += 4) hash = mix(hash, view.getInt32(at, true));
   let tail = 0;
   for (; at < end; at++) tail = tail << 8 | view.getUint8(at);
-  return mix(mix(hash, tail), SEED);
+  return mix(mix(hash, tail), HASH_SEED);
 }
 
 function hashNumber(value: number | bigint): number {
   if (typeof value === "bigint") doubleBits.setBigInt64(0, value);
   else if (Number.isSafeInteger(value)) {
-    return mix(mix(SEED, value / 2 ** 32 - +(value < 0) | 0), value | 0);
+    return mix(mix(HASH_SEED, value / 2 ** 32 - +(value < 0) | 0), value | 0);
   } else doubleBits.setFloat64(0, value === value ? value : 0.5);
-  return mix(mix(SEED, doubleBits.getInt32(0)), doubleBits.getInt32(4));
+  return mix(mix(HASH_SEED, doubleBits.getInt32(0)), doubleBits.getInt32(4));
 }
 
 /** A hash for each row of a scalar vector. Equal values hash alike, whatever their encoding. */

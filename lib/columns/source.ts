@@ -98,6 +98,8 @@ export interface Table {
    * `NO_ROW` gives an empty list. After the first call, the cost follows the size of the answer.
    */
   linking(column: number, targets: Int32Array): RowLists;
+  /** Whether `linking` should serve in place of a scan. Asking often makes it so. */
+  prefersLinking(column: number): boolean;
   /** At least the number of rows that `linking` would list, found without listing them. */
   countLinking(column: number, targets: Int32Array): number;
   /** One row's array. Where few rows hold long arrays, testing each so beats reading the column. */

@@ -50,12 +50,14 @@ export interface Field {
 export type Value = null | boolean | Integer | string | readonly Value[];
 
 /** The type of an array's elements; any other type is its own. */
-export function elementOf(type: MemberType): ScalarType | LinkType {
+export function elementOf(type: MemberType): ScalarType | LinkType;
+export function elementOf(type: ValueType): ValueType;
+export function elementOf(type: ValueType): ValueType {
   return type.kind === "array" ? type.element : type;
 }
 
 /** The struct that a link or link array points to. */
-export function targetOf(type: MemberType): string | undefined {
+export function targetOf(type: ValueType): string | undefined {
   const element = elementOf(type);
   return element.kind === "link" ? element.target : undefined;
 }
@@ -64,6 +66,20 @@ export function targetOf(type: MemberType): string | undefined {
 export function typeName(type: ValueType): string {
   if (type.kind === "array") return `[]${typeName(type.element)}`;
   return type.kind === "link" ? type.target : type.kind;
+}
+
+export function isScalar(type: ValueType): type is ScalarType {
+  return (SCALAR_KINDS as readonly string[]).includes(type.kind);
+}
+
+export function sameType(a: ValueType, b: ValueType): boolean {
+  if (a.kind === "array") return b.kind === "array" && sameType(a.element, b.element);
+  if (a.kind === "link") return b.kind === "link" && a.target === b.target;
+  if (a.kind !== "struct" || b.kind !== "struct") return a.kind === b.kind;
+  return a.fields.length === b.fields.length &&
+    a.fields.every(({ name, type }, i) =>
+      name === b.fields[i]!.name && sameType(type, b.fields[i]!.type)
+    );
 }
 
 /** What a member holds when it holds nothing. */

@@ -13,7 +13,7 @@ import { openConnection } from "./connection.ts";
 import type { Insertion } from "./insertion.ts";
 import type { LogLevel } from "./log.ts";
 import type { Row } from "./objects.ts";
-import type { ParsedQuery } from "./point_query.ts";
+import type { ParsedQuery } from "./parsed_query.ts";
 import {
   type CallOptions,
   type Queries,
@@ -186,8 +186,8 @@ class OpenDatabase extends QueryRunner implements Database {
     }
   }
 
-  protected tryPoint(query: ParsedQuery, parameters: QueryParameters): Row[] | undefined {
-    return query.tryPoint(this.connection.source, parameters);
+  protected tryBriefly(query: ParsedQuery, parameters: QueryParameters): Row[] | undefined {
+    return query.tryBriefly(this.connection.source, parameters);
   }
 
   /** Keeps a write from waiting for an insert or a transaction that is waiting for it. */

@@ -3,11 +3,12 @@ import { builderFor } from "../columns/builder.ts";
 import { ID_COLUMN, ID_MEMBER, type Schema, type Struct } from "../columns/schema.ts";
 import type { IncomingBatch } from "../columns/source.ts";
 import { type MemberType, targetOf, type Value } from "../columns/types.ts";
+import { memberLabel } from "../plan/spelling.ts";
 import { placed, ZiqError } from "../text/error.ts";
 import { type Place, SourceText } from "../text/place.ts";
 import { literalOf, storedValue } from "../ziql/bind/value.ts";
 import { defaultValue, writableColumn } from "../ziql/bind/write.ts";
-import { memberLabel, Scope } from "../ziql/bind/scope.ts";
+import { Scope } from "../ziql/bind/scope.ts";
 
 const BATCH_ROWS = 16_384;
 const NOWHERE = { start: 0, end: 0 };

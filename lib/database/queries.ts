@@ -6,7 +6,7 @@ import { chainWrites, type Script } from "../ziql/syntax/tree.ts";
 import type { Connection } from "./connection.ts";
 import { type GivenRows, Insertion } from "./insertion.ts";
 import { type Cell, cellCount, objectMaker, type Row } from "./objects.ts";
-import { ParsedQuery } from "./point_query.ts";
+import { ParsedQuery } from "./parsed_query.ts";
 import { rowIterator } from "./row_iterator.ts";
 import { taken } from "./taken.ts";
 
@@ -89,7 +89,7 @@ export abstract class QueryRunner implements Queries {
   ): ReturnType<Session["run"]>;
   /** Stores all of the rows or none, and returns how many. */
   protected abstract load(insertion: Insertion, signal?: AbortSignal): Promise<number>;
-  protected abstract tryPoint(query: ParsedQuery, parameters: QueryParameters): Row[] | undefined;
+  protected abstract tryBriefly(query: ParsedQuery, parameters: QueryParameters): Row[] | undefined;
 
   // deno-lint-ignore require-await -- a syntax error must reject, not throw
   async run<T = Row>(
@@ -149,7 +149,7 @@ export abstract class QueryRunner implements Queries {
   }
 
   #run<T>(query: ParsedQuery, parameters = NO_PARAMETERS, options?: CallOptions): Promise<T[]> {
-    const rows = options?.signal?.aborted ? undefined : this.tryPoint(query, parameters);
+    const rows = options?.signal?.aborted ? undefined : this.tryBriefly(query, parameters);
     if (rows !== undefined) return Promise.resolve(rows as T[]);
     return this.#collect(query, parameters, options, true).then((results) =>
       (results[0] ?? []) as T[]

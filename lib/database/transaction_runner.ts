@@ -113,7 +113,7 @@ export class TransactionRunner extends QueryRunner {
     }
   }
 
-  protected tryPoint(): undefined {}
+  protected tryBriefly(): undefined {}
 
   #call(writes: boolean, signal: AbortSignal | undefined): Call {
     return { number: this.#calls++, writes, signal: anySignal(signal, this.#signal) };

@@ -1,23 +1,16 @@
+import { intVector } from "../columns/numbers.ts";
 import { ID_COLUMN, ID_MEMBER } from "../columns/schema.ts";
-import type { Transaction, View } from "../columns/source.ts";
 import type { Batch, Rows, Vector } from "../columns/vector.ts";
+import { HELD_ENTITY, type Step } from "../plan/tree.ts";
 import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
-import type { SourceText } from "../text/place.ts";
 import { counted } from "../text/printable.ts";
-import type { BoundStep } from "../ziql/bind/bound.ts";
-import { grab } from "./grab.ts";
+import type { Context, HeldRows } from "./execution.ts";
+import { grab, hold } from "./grab.ts";
+import { Interpreter } from "./interpreter.ts";
 import type { Pace } from "./pace.ts";
-import { findRows } from "./sets.ts";
+import { finish } from "./task.ts";
 import { write } from "./write/write.ts";
-
-export interface ChainRun {
-  /** A transaction, if any step writes. */
-  readonly view: View;
-  readonly pace: Pace;
-  readonly source: SourceText;
-  readonly now: number;
-}
 
 export interface ChainResult {
   /** The last step's result. It reads from the view as it is consumed. */
@@ -26,28 +19,38 @@ export interface ChainResult {
   readonly touched: number;
 }
 
-/** Runs the steps of one statement, each seeing the ones before it. */
-export async function runChain(run: ChainRun, steps: readonly BoundStep[]): Promise<ChainResult> {
-  const variables = new Map<string, Int32Array>();
-  const execution = { ...run, view: run.view as Transaction, variables };
+/** Runs the steps of one statement, each seeing the ones before it. If any writes, the view is a transaction. */
+export async function runChain(
+  given: Context,
+  steps: readonly Step[],
+  pace: Pace,
+  now: number,
+): Promise<ChainResult> {
+  const variables = new Map<string, HeldRows>();
+  const context = { ...given, variables };
   let touched = 0;
   for (let i = 0;; i++) {
-    const { query, variable } = steps[i]!;
+    const step = steps[i]!;
+    const { variable } = step;
     const isLast = i === steps.length - 1;
-    if (i > 0) await run.pace.step();
-    if (query.kind === "grab") {
-      if (isLast) return { rows: await grab(execution, query.set, query.shape), touched };
-      if (variable !== undefined) variables.set(variable, await findRows(execution, query.set));
+    if (i > 0) await pace.step();
+    if (step.kind === "grab" && isLast) return { rows: await grab(context, step, pace), touched };
+    using execution = new Interpreter(context);
+    if (step.kind === "grab") {
+      if (variable !== undefined) {
+        variables.set(variable, await finish(hold(execution, step), pace));
+      }
       continue;
     }
-    const rows = await write(execution, query);
-    touched += rows.length;
-    if (variable !== undefined) variables.set(variable, rows);
+    const rows = await finish(write(execution, step, now), pace);
+    const { length } = rows;
+    touched += length;
+    if (variable !== undefined) {
+      variables.set(variable, { length, columns: new Map([[HELD_ENTITY, intVector(rows)]]) });
+    }
     if (!isLast) continue;
-    const { name } = query.kind === "add" ? query.struct : query.set.start.struct;
-    const batches = rows.length === 0
-      ? []
-      : [{ length: rows.length, columns: [run.view.table(name).gather(ID_COLUMN, rows)] }];
+    const ids = context.view.table(step.struct).gather(ID_COLUMN, rows);
+    const batches = length === 0 ? [] : [{ length, columns: [ids] }];
     return { rows: { fields: [ID_MEMBER], bare: true, batches }, touched };
   }
 }

@@ -1,10 +1,115 @@
-import type { View } from "../columns/source.ts";
-import type { Pace } from "./pace.ts";
+import { Arena } from "../columns/arena.ts";
+import type { Table, View } from "../columns/source.ts";
+import type { Value } from "../columns/types.ts";
+import type { Vector } from "../columns/vector.ts";
+import { errorAt } from "../plan/spelling.ts";
+import type { Expr, Node, Plan, Span } from "../plan/tree.ts";
+import type { ErrorCode } from "../text/error.ts";
+import type { SourceText } from "../text/place.ts";
+import type { Frame } from "./frame.ts";
+import type { Task } from "./task.ts";
 
-/** What every part of one running statement shares. */
-export interface Execution {
+/** What a variable holds: a vector for each id, all of one length. */
+export interface HeldRows {
+  readonly length: number;
+  readonly columns: ReadonlyMap<number, Vector>;
+}
+
+/** What the steps of one run of a statement share. */
+export interface Context {
   readonly view: View;
-  readonly pace: Pace;
-  /** The rows that each variable of the chain holds, in the order that they were returned. */
-  readonly variables: ReadonlyMap<string, Int32Array>;
+  readonly source: SourceText;
+  readonly inputs: readonly Value[];
+  readonly variables?: ReadonlyMap<string, HeldRows>;
+  /** The run will not wait for anything, so nothing is fetched ahead. */
+  readonly isBrief?: boolean;
+}
+
+/** Takes each batch of an operator's rows, which is never empty, and returns true if it wants no more. */
+export type Sink = (frame: Frame) => Task<boolean | void>;
+
+/** Work between two chances to pause, in rows. */
+const WORK_BETWEEN_PAUSES = 16_384;
+/** What starting any piece of work costs, in rows. */
+const LEAST_WORK = 32;
+
+/** More list items were asked for than `Execution.budget` allows. */
+export class OverBudget extends Error {}
+
+/** One run of one step. Expressions and operators call each other through it. */
+export abstract class Execution implements Disposable {
+  readonly context: Context;
+  readonly arena: Arena = new Arena();
+  /** How many more list items may be made before the rows at hand must be split. */
+  budget = Infinity;
+  readonly #tables = new Map<string, Table>();
+  #states: Map<Node, unknown> | undefined;
+  #work = 0;
+
+  constructor(context: Context) {
+    this.context = context;
+  }
+
+  /** An expression's value for each row of a frame. */
+  abstract evaluate(expr: Expr, frame: Frame): Task<Vector>;
+  /** The part of a frame's selection that passes a condition. */
+  abstract select(condition: Expr, frame: Frame): Task<Int32Array>;
+  /** Gives `sink` the rows of a plan, for each row of `outer` in turn. */
+  abstract run(plan: Plan, outer: Frame, sink: Sink): Task<unknown>;
+
+  /** A struct as it was when this step first read it, whatever the step has written since. */
+  table(struct: string): Table {
+    let table = this.#tables.get(struct);
+    if (table === undefined) this.#tables.set(struct, table = this.context.view.table(struct));
+    return table;
+  }
+
+  /** What a node keeps for the rest of this run. */
+  get states(): Map<Node, unknown> {
+    return this.#states ??= new Map();
+  }
+
+  stateOf<T>(node: Node, start: () => T): T {
+    let state = this.states.get(node) as T | undefined;
+    if (state === undefined) this.states.set(node, state = start());
+    return state;
+  }
+
+  /** Counts some work: `if (execution.isDue(rows)) yield;`. */
+  isDue(rows: number): boolean {
+    if ((this.#work += rows + LEAST_WORK) < WORK_BETWEEN_PAUSES) return false;
+    this.#work = 0;
+    return true;
+  }
+
+  spend(items: number): void {
+    if ((this.budget -= items) < 0) throw new OverBudget();
+  }
+
+  /** Runs a task whose lists are not charged to the rows at hand. */
+  *withBudget<T>(budget: number, task: Task<T>): Task<T> {
+    const before = this.budget;
+    this.budget = budget;
+    try {
+      return yield* task;
+    } finally {
+      this.budget = before;
+    }
+  }
+
+  *evaluateAll(exprs: readonly Expr[], frame: Frame): Task<Vector[]> {
+    const vectors: Vector[] = [];
+    for (const expr of exprs) vectors.push(yield* this.evaluate(expr, frame));
+    return vectors;
+  }
+
+  failAt(span: Span): (reason: string, hint?: string, code?: ErrorCode) => never {
+    return (reason, hint, code = "invalid") => {
+      throw errorAt(code, this.context.source, reason, span, hint);
+    };
+  }
+
+  [Symbol.dispose](): void {
+    this.arena[Symbol.dispose]();
+  }
 }

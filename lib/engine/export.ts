@@ -5,7 +5,7 @@ import type { Table, View } from "../columns/source.ts";
 import { type Field, targetOf } from "../columns/types.ts";
 import type { Batch, Rows, Vector } from "../columns/vector.ts";
 import { linkedRows, withoutDeleted } from "./links.ts";
-import { livePositions } from "./scan.ts";
+import { livePositions } from "./operators/scan.ts";
 
 /** The live rows of each segment that has any. */
 export function* liveRows(table: Table): Generator<Int32Array> {

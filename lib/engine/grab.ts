@@ -1,74 +1,138 @@
-import type { Batch, Rows } from "../columns/vector.ts";
-import type { EntitySet, Shape } from "../ziql/bind/bound.ts";
-import type { Execution } from "./execution.ts";
-import { Projector } from "./project.ts";
-import { resultFields } from "./result_fields.ts";
-import { rowsOf, windowed } from "./scan.ts";
-import { findRows, scanChoice } from "./sets.ts";
-import { type Summarized, Summarizer } from "./summary.ts";
+// The rows of a GRAB, as a result or for a variable.
+import { Loan } from "../columns/loan.ts";
+import { rowsFrom } from "../columns/selection.ts";
+import { lasting } from "../columns/take.ts";
+import { type Field, targetOf } from "../columns/types.ts";
+import type { Batch, Rows, Vector } from "../columns/vector.ts";
+import type { Expr, Grab } from "../plan/tree.ts";
+import { LIMITS } from "../text/limits.ts";
+import type { Context, Execution, HeldRows } from "./execution.ts";
+import { Frame } from "./frame.ts";
+import { Interpreter } from "./interpreter.ts";
+import type { Pace } from "./pace.ts";
+import { Pile } from "./pile.ts";
+import { Slicer } from "./slicer.ts";
+import { advance, briefly, type Task } from "./task.ts";
+import { asShown, DIGITS, isWide, shownType } from "./wide_sums.ts";
 
-const BATCH_ROWS = 65_536;
-
-/** The columns of the returned struct that a shape reads. */
-export function columnsRead({ outputs }: Shape): number[] {
-  return outputs.flatMap(({ member }) =>
-    member === undefined ? [] : [member.via[0]?.column ?? member.column]
-  );
-}
-
-function isPlainScan({ origin, steps, start }: EntitySet): boolean {
-  return origin === undefined && steps.length === 0 && start.order.length === 0;
-}
-
-function* slices(rows: Int32Array): Generator<Int32Array> {
-  for (let from = 0; from < rows.length; from += BATCH_ROWS) {
-    yield rows.subarray(from, from + BATCH_ROWS);
-  }
-}
-
-async function* entitiesOf(
+/** Whole stored columns are lent as they are, so that streaming a struct leaves the cache alone. */
+function wholeColumns(
   execution: Execution,
-  set: EntitySet,
-  shape: Shape,
-): AsyncGenerator<Int32Array> {
-  const columns = columnsRead(shape);
-  if (!isPlainScan(set)) return yield* slices(await findRows(execution, set, columns));
-  for await (const piece of windowed(scanChoice(execution, set.start, columns), set.start)) {
-    yield rowsOf(piece);
-  }
+  outputs: readonly Expr[],
+  frame: Frame,
+): Batch | undefined {
+  const { scan } = frame.base;
+  if (scan === undefined || !frame.isWhole) return undefined;
+  const members = outputs.flatMap((own) =>
+    own.kind === "member" && own.of.kind === "slot" && own.of.id === scan.slot &&
+      !targetOf(own.type)
+      ? [own]
+      : []
+  );
+  if (members.length < outputs.length) return undefined;
+  const [rows, loan] = [rowsFrom(scan.segment.start, frame.length), new Loan()];
+  const columns = members.map(({ struct, column }) =>
+    execution.table(struct).gather(column, rows, loan)
+  );
+  return { length: frame.length, columns, loan };
 }
 
-async function summarize(execution: Execution, set: EntitySet, shape: Shape): Promise<Summarized> {
-  const summarizer = new Summarizer(execution.view, shape);
-  if (isPlainScan(set)) {
-    for await (const piece of scanChoice(execution, set.start, columnsRead(shape))) {
-      summarizer.addPiece(piece);
-    }
-  } else {
-    for await (const rows of entitiesOf(execution, set, shape)) {
-      summarizer.addRows(rows);
-      await execution.pace.step();
-    }
+function batchesOf(execution: Execution, { plan, outputs }: Grab): Task<unknown> {
+  const slicer = new Slicer(execution, LIMITS.nestedEntities);
+
+  function* compute(slice: Frame): Task<Batch> {
+    const vectors = yield* execution.evaluateAll(outputs, slice);
+    return {
+      length: slice.length,
+      columns: vectors.map((vector) => lasting(vector, execution.arena)),
+    };
   }
-  return summarizer.finish();
+
+  function* give(batch: Batch): Task {
+    yield batch;
+  }
+
+  return execution.run(plan, Frame.root(), (frame) => {
+    const whole = wholeColumns(execution, outputs, frame);
+    return whole === undefined ? slicer.each(frame, compute, give) : give(whole);
+  });
 }
 
-/** Runs a GRAB. Rows are found and read as its batches are asked for, so the view must stay open. */
-export async function grab(execution: Execution, set: EntitySet, shape: Shape): Promise<Rows> {
-  const projector = await Projector.of(execution, shape);
-  const groups = shape.groups && await summarize(execution, set, shape);
-  const fields = resultFields(execution.view, shape.outputs, groups);
+/** `first` shows whether a sum of the query's own, or one that a variable holds, is past 64 bits. */
+function fieldsOf(
+  execution: Execution,
+  { names, outputs }: Grab,
+  first: Batch | undefined,
+): Field[] {
+  return outputs.map((output, i) => ({
+    name: names[i]!,
+    type: first && isWide(first.columns[i]!) ? DIGITS : shownType(execution, output),
+  }));
+}
 
-  async function* paced(part: Summarized): AsyncGenerator<Batch> {
-    for (const batch of projector.batches(part, fields)) {
-      yield batch;
-      await execution.pace.step();
-    }
-  }
+function shown(batch: Batch, fields: readonly Field[]): Batch {
+  const columns = batch.columns.map((vector, i) =>
+    asShown(vector, fields[i]!.type, fields[i]!.name)
+  );
+  return { ...batch, columns };
+}
+
+/** Rows are found and read as the batches are asked for, so the view must stay open. */
+export async function grab(context: Context, step: Grab, pace: Pace): Promise<Rows> {
+  const execution = new Interpreter(context);
+  const task = batchesOf(execution, step);
+  const maySum = step.outputs.some(({ kind, type }) => type.kind === "int" && kind !== "member");
+  const first = maySum ? await advance(task, pace) : undefined;
+  const fields = fieldsOf(execution, step, first?.done === false ? first.value : undefined);
 
   async function* batches(): AsyncGenerator<Batch> {
-    for await (const rows of entitiesOf(execution, set, shape)) yield* paced({ rows, values: [] });
+    using _running = execution;
+    for (
+      let next = first ?? await advance(task, pace);
+      !next.done;
+      next = await advance(task, pace)
+    ) {
+      yield shown(next.value, fields);
+      await pace.step();
+    }
   }
+  return { fields, batches: batches() };
+}
 
-  return { fields, batches: groups ? paced(groups) : batches() };
+/** The whole result at once, or undefined if it would take more than a moment. */
+export function grabBriefly(
+  context: Context,
+  step: Grab,
+): (Rows & { batches: Batch[] }) | undefined {
+  using execution = new Interpreter(context);
+  const batches = briefly(batchesOf(execution, step) as Task);
+  if (batches === undefined) return undefined;
+  const fields = fieldsOf(execution, step, batches[0]);
+  return { fields, batches: batches.map((batch) => shown(batch, fields)) };
+}
+
+/** The values of some expressions for every row of a step's plan. */
+export function* collect(
+  execution: Execution,
+  { plan }: Pick<Grab, "plan">,
+  exprs: readonly Expr[],
+): Task<[number, Vector[]]> {
+  const piles = exprs.map(({ type }) => new Pile(type, execution.arena));
+  const slicer = new Slicer(execution, LIMITS.nestedEntities);
+  let length = 0;
+  yield* execution.run(
+    plan,
+    Frame.root(),
+    (frame) =>
+      slicer.each(frame, (slice) => execution.evaluateAll(exprs, slice), (vectors, slice) => {
+        vectors.forEach((vector, i) => piles[i]!.add(vector));
+        length += slice.length;
+      }),
+  );
+  return [length, piles.map(({ vector }) => vector)];
+}
+
+export function* hold(execution: Execution, step: Grab): Task<HeldRows> {
+  const [length, vectors] = yield* collect(execution, step, step.outputs);
+  return { length, columns: new Map(step.held!.map((id, i) => [id, vectors[i]!])) };
 }

@@ -1,52 +1,47 @@
-// Following links. A link to a deleted row is still stored, and is left out here.
-import { ListBuilder, NumberBuilder } from "../columns/builder.ts";
-import type { Loan } from "../columns/loan.ts";
-import { everyRow } from "../columns/selection.ts";
-import { NO_ROW, type RowLists, type Table, type View } from "../columns/source.ts";
-import { type IntVector, isNull, type ListVector, type Vector } from "../columns/vector.ts";
-import type { Link, MemberPath } from "../ziql/bind/bound.ts";
+// Links as row numbers. A link to a deleted row is still stored, and is left out here.
+import { type Arena, HEAP } from "../columns/arena.ts";
+import { clearBit, newBitmap } from "../columns/bitmap.ts";
+import { listVector } from "../columns/lists.ts";
+import { intVector } from "../columns/numbers.ts";
+import { NO_ROW, type Table } from "../columns/source.ts";
+import { type IntVector, isNull, type Vector } from "../columns/vector.ts";
 
-export type { RowLists };
-
-/** The rows that a vector of single links points to, with `NO_ROW` for an empty link. */
-export function linkedRows(links: Vector, target: Table): Int32Array {
-  const rows = new Int32Array((links as IntVector).values as Int32Array);
-  if (links.valid === null && target.deletedCount === 0) return rows;
-  for (let i = 0; i < rows.length; i++) {
-    if (isNull(links, i) || target.isDeleted(rows[i]!)) rows[i] = NO_ROW;
-  }
+/** The rows that single links point to, with `NO_ROW` for an empty one. They must not be changed. */
+export function rowsOf(links: Vector, arena: Arena = HEAP): Int32Array {
+  const { values, valid } = links as IntVector;
+  if (valid === null && values instanceof Int32Array) return values;
+  const rows = arena.ints(values.length);
+  rows.set(values as Int32Array);
+  for (let i = 0; valid !== null && i < rows.length; i++) if (isNull(links, i)) rows[i] = NO_ROW;
   return rows;
 }
 
-/** The inverse of `linkedRows`. */
+/** The inverse of `rowsOf`. It may change `rows`. */
 export function linkVector(rows: Int32Array): Vector {
-  const builder = new NumberBuilder("int", rows.length);
+  let valid: Uint8Array | null = null;
   for (let i = 0; i < rows.length; i++) {
-    if (rows[i]! < 0) builder.pushNull();
-    else builder.pushNumber(rows[i]!);
+    if (rows[i]! >= 0) continue;
+    clearBit(valid ??= newBitmap(rows.length).fill(0xff), i);
+    rows[i] = 0;
   }
-  return builder.finish();
+  return intVector(rows, valid);
 }
 
-/** A vector of links or link arrays, with each link replaced by what `renumber` gives, or dropped for `NO_ROW`. */
+/** Links or link arrays, with each link replaced by what `renumber` gives, or dropped for `NO_ROW`. */
 export function mapLinks(links: Vector, renumber: (row: number) => number): Vector {
   if (links.kind !== "list") {
-    const { values } = links as IntVector;
-    return linkVector(
-      everyRow(links.length).map((i) => isNull(links, i) ? NO_ROW : renumber(Number(values[i]))),
-    );
+    return linkVector(rowsOf(links).map((row) => row === NO_ROW ? row : renumber(row)));
   }
-  const { values } = links.child as IntVector;
-  const elements = new NumberBuilder("int", values.length);
-  const builder = new ListBuilder(elements, links.length);
-  for (let i = 0; i < links.length; i++) {
+  const stored = rowsOf(links.child);
+  const offsets = new Uint32Array(links.length + 1);
+  const rows = new Int32Array(stored.length);
+  for (let i = 0, end = 0; i < links.length; offsets[++i] = end) {
     for (let at = links.offsets[i]!; at < links.offsets[i + 1]!; at++) {
-      const row = renumber(Number(values[at]));
-      if (row !== NO_ROW) elements.pushNumber(row);
+      const row = renumber(stored[at]!);
+      if (row !== NO_ROW) rows[end++] = row;
     }
-    builder.endRow();
   }
-  return builder.finish();
+  return listVector(offsets, intVector(rows.subarray(0, offsets.at(-1))));
 }
 
 export function withoutDeleted(links: Vector, target: Table): Vector {
@@ -55,102 +50,19 @@ export function withoutDeleted(links: Vector, target: Table): Vector {
     : mapLinks(links, (row) => target.isDeleted(row) ? NO_ROW : row);
 }
 
-export function followSingle(view: View, link: Link, rows: Int32Array): Int32Array {
-  return linkedRows(
-    view.table(link.owner.name).gather(link.column, rows),
-    view.table(link.target.name),
-  );
+/** `rowsOf`, for links as they are stored. */
+export function linkedRows(links: Vector, target: Table): Int32Array {
+  return rowsOf(withoutDeleted(links, target));
 }
 
-/** The rows that hold a member, from the rows that its path starts at. */
-export function rowsHolding(view: View, { via }: MemberPath, rows: Int32Array): Int32Array {
-  return via.reduce((reached, link) => followSingle(view, link, reached), rows);
-}
-
-export function gatherMember(
-  view: View,
-  member: MemberPath,
-  rows: Int32Array,
-  loan?: Loan,
-): Vector {
-  return view.table(member.struct.name).gather(
-    member.column,
-    rowsHolding(view, member, rows),
-    loan,
-  );
-}
-
-/** The rows whose back link is asked for. A deleted row has none. */
-function liveTargets(view: View, link: Link, rows: Int32Array): Int32Array {
-  const owner = view.table(link.owner.name);
-  if (owner.deletedCount === 0) return rows;
-  return rows.map((row) => row === NO_ROW || owner.isDeleted(row) ? NO_ROW : row);
-}
-
-/** Calls `visit` with the slice of `values` that holds the link array of each of `rows`. */
-function forEachList(
-  view: View,
-  link: Link,
-  rows: Int32Array,
-  visit: (values: ArrayLike<number>, from: number, to: number) => void,
-): void {
-  const owner = view.table(link.owner.name);
-  const vectors: Vector[] = [];
-  for (const row of rows) {
-    if (row === NO_ROW) visit(rows, 0, 0);
-    else {
-      const index = row >>> owner.segmentBits;
-      const segment = owner.segments[index]!;
-      const { offsets, child } = (vectors[index] ??= segment.column(link.column)) as ListVector;
-      const position = row - segment.start;
-      visit((child as IntVector).values as Int32Array, offsets[position]!, offsets[position + 1]!);
-    }
-  }
-}
-
-/** How many links `followMany` would have to hold, found without allocating for them. */
-export function countLinks(view: View, link: Link, rows: Int32Array): number {
-  if (link.reverses !== undefined) {
-    const targets = liveTargets(view, link, rows);
-    return view.table(link.target.name).countLinking(link.reverses.column, targets);
-  }
-  let count = 0;
-  forEachList(view, link, rows, (_, from, to) => count += to - from);
-  return count;
-}
-
-/** The live entities that each row's link array or back link holds, in order. */
-export function followMany(
-  view: View,
-  link: Link,
-  rows: Int32Array,
-  count?: number,
-): RowLists {
-  const target = view.table(link.target.name);
-  if (link.reverses !== undefined) {
-    return target.linking(link.reverses.column, liveTargets(view, link, rows));
-  }
-  const offsets = new Uint32Array(rows.length + 1);
-  const reached = new Int32Array(count ?? countLinks(view, link, rows));
-  let lists = 0;
-  let end = 0;
-  forEachList(view, link, rows, (values, from, to) => {
-    for (let at = from; at < to; at++) {
-      if (!target.isDeleted(values[at]!)) reached[end++] = values[at]!;
-    }
-    offsets[++lists] = end;
-  });
-  return { offsets, rows: reached.subarray(0, end) };
-}
-
-/** Each entity that a link of some rows reaches, once, in insertion order. */
-export function reach(view: View, link: Link, rows: Int32Array): Int32Array {
-  const reached = link.many ? followMany(view, link, rows).rows : followSingle(view, link, rows);
-  return distinctRows(reached, view.table(link.target.name).rowCount);
+export function isAscending(rows: Int32Array, from = 0, to = rows.length): boolean {
+  for (let i = from + 1; i < to; i++) if (rows[i - 1]! >= rows[i]!) return false;
+  return true;
 }
 
 /** Rows in ascending order, without repeats or `NO_ROW`. */
 export function distinctRows(rows: Int32Array, rowCount: number): Int32Array {
+  if (!(rows[0]! < 0) && isAscending(rows)) return rows;
   if (rows.length * 16 < rowCount) {
     return rows.toSorted().filter((row, i, sorted) => row >= 0 && row !== sorted[i - 1]);
   }
@@ -163,4 +75,25 @@ export function distinctRows(rows: Int32Array, rowCount: number): Int32Array {
     count += marks[row]!;
   }
   return distinct.subarray(0, count);
+}
+
+/** `distinctRows` for each list. It changes both arrays, and returns the part of `rows` in use. */
+export function distinctInLists(
+  offsets: Uint32Array,
+  rows: Int32Array,
+  rowCount: number,
+): Int32Array {
+  let end = 0;
+  for (let list = 1, from = 0; list < offsets.length; list++) {
+    const to = offsets[list]!;
+    if (isAscending(rows, from, to)) { while (from < to) rows[end++] = rows[from++]!; }
+    else {
+      const own = distinctRows(rows.subarray(from, to), rowCount);
+      rows.set(own, end);
+      end += own.length;
+    }
+    from = to;
+    offsets[list] = end;
+  }
+  return rows.subarray(0, end);
 }

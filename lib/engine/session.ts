@@ -1,17 +1,18 @@
-import type { Schema } from "../columns/schema.ts";
 import type { Snapshot, Source, Transaction, View } from "../columns/source.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";
-import { bindChain } from "../ziql/bind/binder.ts";
-import type { BoundStep } from "../ziql/bind/bound.ts";
-import { type Parameters, Scope } from "../ziql/bind/scope.ts";
+import type { Parameters } from "../ziql/bind/binder.ts";
 import { type Chain, chainWrites, type Control, type Script } from "../ziql/syntax/tree.ts";
 import { type ChainResult, detached, runChain } from "./chain.ts";
 import { explain } from "./explain.ts";
 import { Pace } from "./pace.ts";
+import { planChain } from "./planner.ts";
 
 /** What one statement gave. `rows` must be read before the next result is asked for. */
 export interface Result extends ChainResult {
   readonly statement: Chain;
+  /** What the statement does that its author may not have meant. */
+  readonly notes: readonly Diagnostic[];
 }
 
 export interface RunOptions {
@@ -142,17 +143,7 @@ export class Session implements Disposable {
     }
   }
 
-  #bind(
-    schema: Schema,
-    script: Script,
-    chain: Chain,
-    { parameters = {} }: RunOptions,
-  ): [BoundStep[], number] {
-    const now = currentMoment(this.#source);
-    return [bindChain(new Scope(schema, script.source, parameters, now), chain), now];
-  }
-
-  #check(script: Script, options: RunOptions): void {
+  #check(script: Script, { parameters = {} }: RunOptions): void {
     const { statements, source } = script;
     // A lone statement is checked as it runs.
     const schema = statements.length > 1 &&
@@ -160,7 +151,7 @@ export class Session implements Disposable {
     let inTransaction = this.#open !== undefined;
     for (const statement of statements) {
       if (statement.kind === "chain") {
-        if (schema) this.#bind(schema, script, statement, options);
+        if (schema) planChain(schema, source, statement, parameters, currentMoment(this.#source));
       } else if ((statement.kind === "begin") !== inTransaction) inTransaction = !inTransaction;
       else {
         const reason = inTransaction
@@ -184,17 +175,23 @@ export class Session implements Disposable {
     view: View,
     script: Script,
     statement: Chain,
-    options: RunOptions,
+    { parameters = {} }: RunOptions,
     pace: Pace,
   ): Promise<Result> {
-    const [steps, now] = this.#bind(view.schema, script, statement, options);
-    if (statement.explain) return { statement, rows: explain(view, steps), touched: 0 };
+    const [{ source }, now] = [script, currentMoment(this.#source)];
+    const planned = planChain(view.schema, source, statement, parameters, now);
+    const { steps, notes, inputs } = planned;
+    const context = { view, source, inputs };
+    if (statement.explain) {
+      return { statement, notes: [], rows: explain(context, planned), touched: 0 };
+    }
     const writes = chainWrites(statement);
     const undo = writes ? this.transaction?.savepoint() : undefined;
     try {
-      const { rows, touched } = await runChain({ view, pace, source: script.source, now }, steps);
+      const { rows, touched } = await runChain(context, steps, pace, now);
       return {
         statement,
+        notes,
         touched,
         rows: writes || this.#open !== undefined ? await detached(rows) : rows,
       };

@@ -62,8 +62,7 @@ for (const link of ["P", "P @index", "[]P"]) {
       "C",
       Array.from({ length: children }, (_, n) => ({ n, p: links[n % parents] })),
     );
-    const reads = ["GRAB P [cs [n]] {k = $k}"];
-    if (link.includes("@index")) reads.push("GRAB C [n] {p.k = $k}");
+    const reads = ["GRAB P [cs [n]] {k = $k}", "GRAB C [n] {p.k = $k}"];
     const script = ["ADD C (n = -1, p = {k = $k})", ...reads].join(";");
     const scanned = await rowsScanned(async () => {
       for (let k = 0; k < 200; k++) {

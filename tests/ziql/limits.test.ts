@@ -89,7 +89,7 @@ test("filters, lists, orders and edits of 100,000 parts", async () => {
   assert.equal(await count(parts((i) => `s CONTAINS '<${i * 3}>'`, " OR ")), 10);
   assert.equal(await count(parts((i) => `n != ${i + 5}`, ",")), 5);
   assert.equal(await count(`n IN [${parts((i) => i * 5, " ")}]`), 6);
-  const plan = await db.run(`EXPLAIN GRAB T {next IN {${times(150_000, () => "!n=1")}}}`);
+  const plan = await db.run(`EXPLAIN GRAB T {next IN {${times(150_000, (i) => `!n=${i}`)}}}`);
   assert.ok(plan.length > 150_000);
   assert.deepEqual(
     await db.run(`GRAB T [1; ${parts(() => "n", ",")}] |DESC ${parts(() => "n", ",")}|`),

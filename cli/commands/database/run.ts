@@ -1,5 +1,6 @@
 import { parseExactJson } from "../../../lib/json/exact.ts";
 import { type RunOptions, Session } from "../../../lib/engine/session.ts";
+import { renderDiagnostic } from "../../../lib/text/diagnostic.ts";
 import { displayName, readText, STDIN } from "../../../lib/files/read.ts";
 import type { Threads } from "../../../lib/threads/mod.ts";
 import { parseScript } from "../../../lib/ziql/syntax/query_parser.ts";
@@ -68,13 +69,14 @@ async function printResults(
   );
   let isRead = true;
   for await (
-    const { rows, statement } of session.run(script, {
+    const { rows, statement, notes } of session.run(script, {
       ...options,
       onProgress: () => progress.update(),
     })
   ) {
     try {
       if (isRead) await printRows(rows, format, threads);
+      for (const note of notes) tell(renderDiagnostic(note));
     } catch (error) {
       // A closed pipe ends with status 0, so the writes that are left must still be made.
       if (!(error instanceof ClosedPipe) || statement.start >= (lastWrite?.start ?? 0)) throw error;

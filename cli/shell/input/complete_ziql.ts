@@ -1,8 +1,7 @@
 // What Tab offers in ZiQL: keywords, structs, and the members of the struct in hand.
 import { findStruct, type Schema, type Struct } from "../../../lib/columns/schema.ts";
-import { spellName } from "../../../lib/ziql/syntax/lexer.ts";
-import { STATEMENT_WORDS } from "../../../lib/ziql/syntax/query_parser.ts";
-import { WORD_EDITS, WORD_OPERATORS } from "../../../lib/ziql/syntax/tree.ts";
+import { spellName } from "../../../lib/plan/spelling.ts";
+import { KEYWORDS, STATEMENT_WORDS, WORD_OPERATORS } from "../../../lib/ziql/syntax/keywords.ts";
 
 /** Looser than the lexer, since the text is unfinished. */
 const TOKEN = /'(?:[^'\\]|\\.)*'?|\/\/.*|`[^`]*`?|[\p{L}\p{M}\p{N}_]+|=>|\S/gu;
@@ -12,7 +11,7 @@ const VALUES = ["true", "false", "null", "NOW"];
 const KEYWORDS_INSIDE = new Map<string, readonly string[]>([
   ["[", ["COUNT", "SUM", "AVG", "MIN", "MAX", "SKIP"]],
   ["{", ["AND", "OR", "NOT", ...WORD_OPERATORS, ...VALUES]],
-  ["(", [...WORD_EDITS, ...VALUES]],
+  ["(", [...KEYWORDS.edits, ...VALUES]],
   ["|", ["ASC", "DESC"]],
 ]);
 

@@ -2,21 +2,21 @@
 import { newBitmap, setBit } from "../bitmap.ts";
 import { vectorOf } from "../builder.ts";
 import { compareCells, isExact } from "../compare.ts";
-import { hashRows, hashValue } from "../hash.ts";
+import { KeyTable } from "../keys/key_table.ts";
 import { everyRow } from "../selection.ts";
 import type { Range } from "../source.ts";
 import { specialized } from "../specialize.ts";
+import { entriesOf, takeSelected } from "../take.ts";
 import type { Value, ValueType } from "../types.ts";
 import {
   type CodeArray,
   entryOf,
   type IntVector,
   type ListVector,
-  type NumberVector,
   type TextVector,
-  valueAt,
   type Vector,
 } from "../vector.ts";
+import type { Matcher as Pattern } from "../../text/pattern/mod.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
 import {
   listsHolding,
@@ -49,7 +49,7 @@ function selectWhere(
   return count;
 }
 
-function marksOf(matcher: Matcher, vector: Vector): Uint8Array {
+export function marksOf(matcher: Matcher, vector: Vector): Uint8Array {
   const passed = new Int32Array(vector.length);
   const count = matcher(vector, everyRow(vector.length), passed);
   return markAll(new Uint8Array(vector.length), passed.subarray(0, count), 0);
@@ -75,8 +75,7 @@ function scalarMatcher(test: Matcher): Matcher {
     if (
       vector.kind === "text" && vector.codes !== null && vector.offsets.length <= selection.length
     ) {
-      const entries = { ...vector, length: vector.offsets.length - 1, valid: null, codes: null };
-      count = selectCodes(vector.codes, marksOf(test, entries), selection, out);
+      count = selectCodes(vector.codes, marksOf(test, entriesOf(vector)), selection, out);
     } else count = test(vector, selection, out);
     return vector.valid === null
       ? count
@@ -111,7 +110,8 @@ function numberRange(type: ValueType, range: Range, passesFew: boolean): Matcher
   const low = closedEnd(type, range.low, range.lowExcluded === true, 1);
   const high = closedEnd(type, range.high, range.highExcluded === true, -1);
   return (vector, selection, out) => {
-    const { values } = vector as NumberVector;
+    const { values, wide } = vector as IntVector;
+    if (wide) return selectWhere(selection, out, (row) => wide[row]! >= low && wide[row]! <= high);
     const isDense = selection.length === values.length;
     const count = isDense ? simdBetween(values, Number(low), Number(high), out) : undefined;
     if (count !== undefined) return count;
@@ -169,21 +169,25 @@ export function rangeMatcher(type: ValueType, range: Range, passesFew = false): 
   );
 }
 
-export function amongMatcher(type: ValueType, values: readonly Value[]): Matcher {
-  const wanted = new Set(values);
-  // Only rows whose hash is one of the values' are decoded and looked up.
-  const sieve = new Uint8Array(2 ** Math.min(24, Math.ceil(Math.log2(values.length * 256 + 1))));
-  for (const value of values) sieve[hashValue(type, value) & sieve.length - 1] = 1;
-  return scalarMatcher((vector, selection, out) => {
-    const hashes = selection.length * 8 > vector.length ? hashRows(vector) : undefined;
-    return selectWhere(
-      selection,
-      out,
-      (row) =>
-        (hashes === undefined || sieve[hashes[row]! & sieve.length - 1] === 1) &&
-        wanted.has(valueAt(vector, row)),
-    );
-  });
+/** Passes the values, null included, that a vector of the same type has. */
+export function amongMatcher(values: Vector): Matcher {
+  const wanted = new KeyTable(1);
+  wanted.add([values]);
+  const test: Matcher = (vector, selection, out) => {
+    const ids = wanted.find([takeSelected(vector, selection)]);
+    let count = 0;
+    for (let i = 0; i < ids.length; i++) {
+      out[count] = selection[i]!;
+      count += ~ids[i]! >>> 31;
+    }
+    return count;
+  };
+  return values.valid === null ? scalarMatcher(test) : test;
+}
+
+/** Passes the texts that a pattern matches. */
+export function patternMatcher(pattern: Pattern): Matcher {
+  return scalarMatcher(textMatcher((bytes, start, end) => pattern.test(bytes, start, end)));
 }
 
 export function substringMatcher(
@@ -258,22 +262,6 @@ export function elementMatcher(element: Matcher, all: boolean): Matcher {
       all,
       selection,
       out,
-    );
-  };
-}
-
-export function sameArrayMatcher(values: readonly Value[]): Matcher {
-  return (vector, selection, out) => {
-    const { offsets, child } = vector as ListVector;
-    return selectWhere(
-      selection,
-      out,
-      (row) =>
-        offsets[row + 1]! - offsets[row]! === values.length &&
-        values.every((value, i) => {
-          const held = valueAt(child, offsets[row]! + i);
-          return held === value || Object.is(held, value);
-        }),
     );
   };
 }

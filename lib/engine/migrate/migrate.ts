@@ -1,7 +1,7 @@
 import { findStruct, type Struct } from "../../columns/schema.ts";
 import type { Transaction } from "../../columns/source.ts";
+import { spellName } from "../../plan/spelling.ts";
 import { ZiqError } from "../../text/error.ts";
-import { spellName } from "../../ziql/syntax/lexer.ts";
 import { liveRows } from "../export.ts";
 import type { MigrationPlan } from "./plan.ts";
 import type { Pace } from "../pace.ts";

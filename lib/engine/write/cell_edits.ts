@@ -10,9 +10,9 @@ import {
   UNCHANGED,
 } from "./long_arrays.ts";
 
-/** An edit may change the array that it is given, which nothing else holds. */
+/** An edit may change the array that it is given, which nothing else holds. `index` counts the rows at hand. */
 export interface CellEdit {
-  (value: Value): Value;
+  (value: Value, index: number): Value;
   /** The same edit for a long array, if it can be made without reading all of it. */
   readonly inPlace?: InPlace;
 }
@@ -28,22 +28,23 @@ function calculate<T extends Integer>(a: T, operator: string, b: T): T {
 export function arithmetic(
   isFloat: boolean,
   operator: string,
-  by: Integer,
-  overflow: (value: Value) => never,
+  operandAt: (index: number) => Integer | null,
+  overflow: (value: Value, by: Integer) => never,
 ): CellEdit {
-  return (value) => {
-    if (value === null) return null;
+  return (value, index) => {
+    const by = operandAt(index);
+    if (value === null || by === null) return null;
     const approximate = calculate(Number(value), operator, Number(by));
     if (isFloat) {
       const overflows = !Number.isFinite(approximate) && Number.isFinite(value) &&
         Number.isFinite(by);
-      return overflows ? overflow(value) : approximate;
+      return overflows ? overflow(value, by) : approximate;
     }
     if (typeof value === "number" && typeof by === "number" && Number.isSafeInteger(approximate)) {
       return approximate + 0;
     }
     const exact = calculate(BigInt(value as Integer), operator, BigInt(by));
-    return fitsInt64(exact) ? toInteger(exact) : overflow(value);
+    return fitsInt64(exact) ? toInteger(exact) : overflow(value, by);
   };
 }
 
@@ -77,7 +78,7 @@ export function removeSome(
   return arrayEdit(removingSome(rows, inTheirOrder, skip, limit), (items) => {
     const held = items.filter((item) => ranks.has(item));
     if (inTheirOrder) held.sort((a, b) => ranks.get(a)! - ranks.get(b)!);
-    return remove(held.slice(skip, skip + limit))(items);
+    return remove(held.slice(skip, skip + limit))(items, 0);
   });
 }
 

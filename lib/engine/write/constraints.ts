@@ -1,18 +1,13 @@
 // Checks that follow a change. A failed one is undone by the statement's savepoint.
 import { compareCells } from "../../columns/compare.ts";
 import { ID_COLUMN, type Struct } from "../../columns/schema.ts";
-import { SEVERAL_ROWS, type Table } from "../../columns/source.ts";
+import { SEVERAL_ROWS, type Table, type View } from "../../columns/source.ts";
 import { targetOf } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
+import { memberLabel, shortened, spellName, spellValue } from "../../plan/spelling.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Place } from "../../text/place.ts";
 import { counted } from "../../text/printable.ts";
-import { shortened, spellName } from "../../ziql/syntax/lexer.ts";
-import { spellValue } from "../../ziql/schema/printer.ts";
-import { memberLabel } from "../../ziql/bind/scope.ts";
-import type { Execution } from "../execution.ts";
-import { pointsAt } from "../plan.ts";
-import { collect, scan } from "../scan.ts";
 
 const SHOWN_CHARACTERS = 100;
 
@@ -62,18 +57,16 @@ export function checkUnique(
 }
 
 /** Checks that no live entity's required link points at rows that were just deleted. */
-export async function checkUnreferenced(
-  execution: Execution,
+export function checkUnreferenced(
+  view: View,
   struct: Struct,
   deleted: Int32Array,
   place: () => Place,
-): Promise<void> {
-  const { view } = execution;
+): void {
   for (const owner of view.schema.structs) {
     for (const [column, { type, required }] of owner.members.entries()) {
       if (!required || targetOf(type) !== struct.name) continue;
-      const condition = pointsAt(owner, column, view.table(struct.name), deleted, false);
-      const holders = await collect(scan(execution, owner.name, condition));
+      const holders = view.table(owner.name).linking(column, deleted).rows.sort();
       if (holders.length === 0) continue;
       const id = view.table(struct.name).cell(
         ID_COLUMN,

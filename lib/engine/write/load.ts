@@ -3,14 +3,12 @@ import { firstWhere } from "../../columns/compare.ts";
 import { findColumn, findStruct, ID_COLUMN, type Struct } from "../../columns/schema.ts";
 import { rowsFrom } from "../../columns/selection.ts";
 import { type IncomingBatch, NO_ROW, type Transaction } from "../../columns/source.ts";
-import { emptyValue } from "../../columns/types.ts";
+import { emptyValue, targetOf } from "../../columns/types.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
+import { memberLabel, spellName } from "../../plan/spelling.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Place } from "../../text/place.ts";
 import { defaultValue } from "../../ziql/bind/write.ts";
-import type { Link } from "../../ziql/bind/bound.ts";
-import { spellName } from "../../ziql/syntax/lexer.ts";
-import { linkOf, memberLabel } from "../../ziql/bind/scope.ts";
 import { bySegments } from "./coalesce.ts";
 import { checkRequired, checkUnique, showCell } from "./constraints.ts";
 import { linkVector } from "../links.ts";
@@ -19,6 +17,12 @@ import { newIds } from "./write.ts";
 
 /** Segments smaller than this are added several at a time. */
 const FEWEST_ROWS = 4096;
+
+interface Link {
+  readonly owner: Struct;
+  readonly column: number;
+  readonly target: Struct;
+}
 
 /** The keys that a batch gave for one link member. */
 interface LinkKeys {
@@ -124,8 +128,9 @@ export class Loader {
       const placeOf = locator(batch.locate, member.name);
       const vector = given ?? repeated(member.type, defaultValue(member, this.#now), batch.length);
       checkRequired(struct, column, vector, placeOf);
-      const link = given && linkOf(transaction.schema, struct, column);
-      if (link === undefined) return vector;
+      const target = given && targetOf(member.type);
+      if (target === undefined) return vector;
+      const link = { owner: struct, column, target: findStruct(transaction.schema, target)! };
       const keyColumn = findColumn(link.target, linkKeys.get(member.name) ?? "id");
       const keys: LinkKeys = { link, keyColumn, keys: vector, firstRow, placeOf };
       // A key that is not unique may yet turn out to be in two rows.

@@ -4,6 +4,7 @@ import type { Matcher } from "../../columns/match/matchers.ts";
 import type { Range } from "../../columns/source.ts";
 import type { Value, ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
+import type { ErrorCode } from "../../text/error.ts";
 
 /** One call of a function on one batch. */
 export interface Call {
@@ -15,7 +16,7 @@ export interface Call {
   readonly setting: string;
   readonly arena: Arena;
   /** Stops the statement with an error that points at the call. */
-  fail(reason: string, hint?: string): never;
+  fail(reason: string, hint?: string, code?: ErrorCode): never;
 }
 
 /** The arguments must not be changed. A null in the result has a zero or empty slot. */
@@ -40,7 +41,7 @@ export interface Described {
 export interface Typed extends Described {
   /**
    * Each is `"int float -> float"`, and the first that fits is used. A type is a scalar's name, `T`
-   * for any one type, `text` for any value turned to text, or `[]` and one of those. `...` after
+   * for any one type, `scalar` for any one scalar, `text` for any value turned to text, or `[]` and one of those. `...` after
    * the last type repeats it.
    */
   readonly signatures: readonly string[];

@@ -150,6 +150,10 @@ export class ColumnTable implements Table {
     return (this.#linkFinders[column] ??= new LinkFinder(column)).linking(this, targets);
   }
 
+  prefersLinking(column: number): boolean {
+    return (this.#linkFinders[column] ??= new LinkFinder(column)).isPreferred(this);
+  }
+
   countLinking(column: number, targets: Int32Array): number {
     return (this.#linkFinders[column] ??= new LinkFinder(column)).count(this, targets);
   }

@@ -9,6 +9,8 @@ import { linkValues, ReversedLinks } from "./reversed_links.ts";
 const LINKS_PER_SEARCH = 256;
 /** Likewise for noting one write, or checking one row against its cell. */
 const LINKS_PER_NOTE = 8;
+/** Reversing a column takes about as long as this many scans of it. */
+const SCANS_PER_REVERSAL = 4;
 const FREE_NOTES = 1024;
 
 /**
@@ -19,6 +21,7 @@ export class LinkFinder {
   readonly #column: number;
   #reversed: ReversedLinks | undefined;
   #searches = 0;
+  #scans = 0;
 
   constructor(column: number) {
     this.#column = column;
@@ -30,6 +33,7 @@ export class LinkFinder {
     const values = links === undefined ? [] : linkValues(links);
     const next = new LinkFinder(this.#column);
     next.#searches = this.#searches;
+    next.#scans = this.#scans;
     const reversed = this.#reversed;
     if (reversed === undefined || outweighs(reversed.notes + count + values.length, reversed)) {
       return next;
@@ -43,6 +47,11 @@ export class LinkFinder {
     }
     next.#reversed = reversed;
     return next;
+  }
+
+  isPreferred({ struct }: Table): boolean {
+    return this.#reversed !== undefined || hasIndex(struct.members[this.#column]!) ||
+      ++this.#scans > SCANS_PER_REVERSAL;
   }
 
   linking(table: Table, targets: Int32Array): RowLists {

@@ -1,35 +1,58 @@
-import { findStruct } from "../../columns/schema.ts";
+import { findStruct, type Schema } from "../../columns/schema.ts";
+import type { Value } from "../../columns/types.ts";
+import type { Step } from "../../plan/tree.ts";
+import type { SourceText } from "../../text/place.ts";
+import type { Chain, Name, Query } from "../syntax/tree.ts";
+import { bindChange } from "./edit.ts";
+import { bindExpression } from "./expression.ts";
+import { ChainScope, type Note } from "./frame.ts";
 import { bindGrab } from "./grab.ts";
-import { bindTargets } from "./set.ts";
-import { bindAssignment, bindNewRows } from "./write.ts";
-import { type BoundQuery, type BoundStep, structOf } from "./bound.ts";
-import type { Scope } from "./scope.ts";
-import type { Chain, Query } from "../syntax/tree.ts";
+import { type Parameters, Scope } from "./scope.ts";
+import { bindNewRows } from "./write.ts";
 
-function bindQuery(scope: Scope, query: Query): BoundQuery {
-  if (query.kind === "grab") return bindGrab(scope, query);
-  if (query.kind === "add") {
-    const struct = scope.struct(query.struct);
-    return { kind: "add", struct, rows: bindNewRows(scope, struct, query.tuples) };
-  }
-  const set = bindTargets(scope, query.struct, query.clauses);
-  if (query.kind === "delete") return { kind: "delete", set, span: query };
-  const assignments = query.edits.map((edit) => bindAssignment(scope, set.start.struct, edit));
-  return { kind: "update", set, assignments };
+export type { Note, Parameters };
+
+export interface BoundChain {
+  readonly steps: readonly Step[];
+  readonly notes: readonly Note[];
+  /** Every slot's id is from 1 to this. */
+  readonly slots: number;
+  /** By `Input.index`, for the parameters that the chain was bound with. */
+  readonly inputs: readonly Value[];
+  /** Undefined if these parameters would give another plan, or an error. */
+  inputsFor(parameters: Parameters, now: number): readonly Value[] | undefined;
 }
 
-/** Checks every name and type of a statement against the schema, without reading any row. */
-export function bindChain(scope: Scope, chain: Chain): BoundStep[] {
-  return chain.steps.map(({ query: written, variable }) => {
-    const query = bindQuery(scope, written);
-    if (variable === undefined) return { query, variable };
-    if (findStruct(scope.schema, variable.text) !== undefined) {
-      scope.fail(`${variable.text} is a struct, so it cannot name a variable`, variable);
-    }
-    if (query.kind === "grab" && query.shape.groups !== undefined) {
-      scope.fail("a summary returns no entities for a variable to hold", variable);
-    }
-    scope.variables.set(variable.text, query.kind === "add" ? query.struct : structOf(query.set));
-    return { query, variable: variable.text };
-  });
+function bindAdd(scope: ChainScope, query: Query & { kind: "add" }): Step {
+  const struct = scope.struct(query.struct);
+  return { kind: "add", struct: struct.name, rows: bindNewRows(scope, struct, query.tuples) };
+}
+
+function bindStep(scope: ChainScope, query: Query, variable: Name | undefined): Step {
+  if (variable !== undefined && findStruct(scope.schema, variable.text) !== undefined) {
+    scope.fail(`${variable.text} is a struct, so it cannot name a variable`, variable);
+  }
+  if (query.kind === "grab") return bindGrab(scope, query, variable);
+  const step = query.kind === "add" ? bindAdd(scope, query) : bindChange(scope, query);
+  if (variable === undefined) return step;
+  scope.variables.set(variable.text, { struct: step.struct, columns: [], repeats: false });
+  return { ...step, variable: variable.text };
+}
+
+/** Checks every name and type of a statement against the schema, and gives its plain plan. */
+export function bindChain(
+  schema: Schema,
+  source: SourceText,
+  chain: Chain,
+  parameters: Parameters,
+  now: number,
+): BoundChain {
+  const scope = new ChainScope(
+    new Scope(schema, source, parameters, now),
+    chain.text,
+    bindExpression,
+  );
+  const steps = chain.steps.map(({ query, variable }) => bindStep(scope, query, variable));
+  const { notes, inputs, nodes: { slots } } = scope;
+  return { steps, notes, slots, inputs, inputsFor: (others, now) => scope.inputsFor(others, now) };
 }

@@ -1,12 +1,30 @@
-// Conditions on members that are not links.
-import { exactly } from "../../columns/compare.ts";
-import type { Struct } from "../../columns/schema.ts";
-import { elementOf, type ScalarKind, typeName, type Value } from "../../columns/types.ts";
+// Conditions on values that are not links.
+import {
+  elementOf,
+  isScalar,
+  type ScalarKind,
+  type Value,
+  type ValueType,
+} from "../../columns/types.ts";
+import { arrayOf, BOOL, FALSE } from "../../plan/build.ts";
+import { FUNCTIONS } from "../../plan/functions/mod.ts";
+import type { Expr, Span } from "../../plan/tree.ts";
 import { fitsInt64 } from "../../text/integer.ts";
-import { arrayItems, comparableValue, isNothing, itemsOf, resolved } from "./value.ts";
-import { type Condition, NEVER } from "./bound.ts";
-import { memberLabel, type Scope } from "./scope.ts";
-import type { Expression, Test } from "../syntax/tree.ts";
+import { COMPARISONS, type Literal, type Test } from "../syntax/tree.ts";
+import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
+import type { Scope } from "./scope.ts";
+import { applied } from "./signatures.ts";
+import { cast, described, isMoment, isNull, isNumber, widerOf } from "./typing.ts";
+import { arrayItems, comparableValue, isNothing, itemsOf } from "./value.ts";
+
+const ELEMENT_HINT = "IN [...] tests an array's elements";
+
+/** A test whose left side is bound. `span` is where that was written. */
+export interface Comparison {
+  readonly subject: Expr;
+  readonly span: Span;
+  readonly test: Test;
+}
 
 /** Whether any cell of this kind could equal the value. */
 function isReachable(kind: ScalarKind, value: Value): boolean {
@@ -14,74 +32,105 @@ function isReachable(kind: ScalarKind, value: Value): boolean {
   return typeof value === "bigint" ? fitsInt64(value) : Number.isInteger(value);
 }
 
-function ordering(column: number, kind: ScalarKind, operator: string, value: Value): Condition {
-  if (value !== value) return NEVER;
-  let excluded = operator.length === 1;
-  if (!isReachable(kind, value)) {
-    // Two ends may meet and be looked up as one value, so an included end must be storable.
-    excluded = typeof value === "bigint" || !Number.isFinite(value);
-    if (!excluded) value = (operator[0] === "<" ? Math.floor : Math.ceil)(value as number) + 0;
-  }
-  // Closing a float's open end keeps NaN, which sorts last, out of the range.
-  const range = operator[0] === "<"
-    ? { high: value, highExcluded: excluded }
-    : { low: value, lowExcluded: excluded, high: kind === "float" ? Infinity : undefined };
-  return { kind: "range", column, range };
+function isTextTest({ operator }: Test): boolean {
+  return ![...COMPARISONS, "IN", "ALLIN"].includes(operator);
 }
 
-export function bindComparison(
-  scope: Scope,
-  struct: Struct,
-  column: number,
-  test: Test,
-): Condition {
-  const { operator, operatorSpan } = test;
-  const { type } = struct.members[column]!;
-  const kind = elementOf(type).kind as ScalarKind;
-  const label = memberLabel(struct, column);
-  const isArray = type.kind === "array";
-  const operand = resolved(scope, test.operand);
-  const valueOf = (item: Expression): Value => comparableValue(scope, item, kind, label);
-  const unsuited = (hint?: string): never =>
-    scope.fail(
-      `${operator} does not apply to ${label}, which is ${typeName(type)}`,
-      operatorSpan,
-      hint,
-    );
-  const elementHint = isArray ? "IN [...] tests an array's elements" : undefined;
+export function unsuited(
+  scope: ChainScope,
+  { subject, span, test }: Comparison,
+  hint?: string,
+): never {
+  const reason = `${test.operator} does not apply to ${described(scope, subject, span)}`;
+  return scope.fail(reason, test.operatorSpan, hint);
+}
 
-  switch (operator) {
-    case "CONTAINS":
-    case "STARTSWITH":
-    case "ENDSWITH":
-      if (type.kind !== "str") unsuited(elementHint);
-      return isNothing(operand)
-        ? NEVER
-        : { kind: "text", column, operator, text: valueOf(operand) as string };
-    case "ALLIN":
-    case "IN": {
-      if (operator === "ALLIN" && !isArray) unsuited("did you mean IN?");
-      const items = itemsOf(scope, operand);
-      const present = items.filter((item) => !isNothing(item));
-      const values = [...new Set(present.map(valueOf))].filter((value) => isReachable(kind, value));
-      const among: Condition = { kind: "among", column, values, all: operator === "ALLIN" };
-      if (isArray || present.length === items.length) return among;
-      return { kind: "or", parts: [among, { kind: "empty", column }] };
-    }
-    case "=": {
-      if (isNothing(operand)) return { kind: "empty", column };
-      if (isArray) {
-        const values = arrayItems(scope, operand, label, elementHint!).map(valueOf);
-        return values.length === 0
-          ? { kind: "empty", column }
-          : { kind: "sameArray", column, values };
-      }
-      const value = valueOf(operand);
-      if (value !== value) return { kind: "among", column, values: [value], all: false };
-      return isReachable(kind, value) ? { kind: "range", column, range: exactly(value) } : NEVER;
-    }
-    default:
-      if (isArray) unsuited(elementHint);
-      return isNothing(operand) ? NEVER : ordering(column, kind, operator, valueOf(operand));
+export function checkOperator(scope: ChainScope, comparison: Comparison): void {
+  const { subject: { type }, test } = comparison;
+  const { operator } = test;
+  const isArray = type.kind === "array";
+  if (!isScalar(elementOf(type))) unsuited(scope, comparison);
+  if (operator === "ALLIN" && !isArray) unsuited(scope, comparison, "did you mean IN?");
+  if (operator === "=" || operator === "IN" || operator === "ALLIN") return;
+  if (isArray) unsuited(scope, comparison, ELEMENT_HINT);
+  if (isTextTest(test) && type.kind !== "str") unsuited(scope, comparison);
+}
+
+function withLiteral(
+  scope: ChainScope,
+  { subject, span, test }: Comparison,
+  literal: Literal,
+): Expr {
+  const { nodes } = scope;
+  const { operator } = test;
+  const { type } = subject;
+  const kind = elementOf(type).kind as ScalarKind;
+  const label = scope.label(subject, span);
+  const against = (value: Expr): Expr => nodes.call(operator, BOOL, [subject, value], test);
+  const empty = (): Expr => nodes.call("EMPTY", BOOL, [subject], test);
+  const valuesOf = (on: Scope, items: readonly Literal[]): Value[] =>
+    items.map((item) => comparableValue(on, item, kind, label));
+
+  if (operator === "IN" || operator === "ALLIN") {
+    const among = against(scope.fixed(literal, arrayOf({ kind }), "among", (on) => {
+      const values = valuesOf(on, itemsOf(on, literal).filter((item) => !isNothing(item)));
+      return [...new Set(values)].filter((value) => isReachable(kind, value));
+    }));
+    const takesNull = type.kind !== "array" && itemsOf(scope, literal).some(isNothing);
+    return takesNull ? nodes.joined("OR", [among, empty()], test) : among;
   }
+  if (isNull(scope, literal)) return operator === "=" ? empty() : FALSE;
+  if (type.kind === "array") {
+    const values = (on: Scope): Value[] =>
+      valuesOf(on, arrayItems(on, literal, label, ELEMENT_HINT));
+    if (values(scope).length === 0) return empty();
+    const canEqual = scope.decide(literal, (on) => values(on).every((v) => isReachable(kind, v)));
+    return canEqual ? against(scope.fixed(literal, type, "compared", values)) : FALSE;
+  }
+  const valueOf = (on: Scope): Value => comparableValue(on, literal, kind, label);
+  if (!isTextTest(test)) return against(scope.fixed(literal, type, "compared", valueOf));
+  // Text has no conversion, so this only reports a value that is not text.
+  valueOf(scope);
+  return applied(scope, FUNCTIONS.get(operator)!, [subject, literal], test);
+}
+
+function castHint(a: ValueType, b: ValueType): string | undefined {
+  if (a.kind === "array" || b.kind === "array") {
+    return widerOf(elementOf(a), elementOf(b)) && "x IN array tests an array's elements";
+  }
+  const other = a.kind === "str" ? b : b.kind === "str" ? a : undefined;
+  if (other !== undefined && isScalar(other)) {
+    return `${other.kind.toUpperCase()}() converts the text`;
+  }
+  return isMoment(a) && isMoment(b) ? "TIME() gives the time of day of a datetime" : undefined;
+}
+
+function withValue(scope: ChainScope, { subject, span, test }: Comparison, value: Expr): Expr {
+  const { nodes } = scope;
+  const isAmong = test.operator === "IN" || test.operator === "ALLIN";
+  const [a, b] = [subject.type, value.type];
+  const type = (isAmong ? widerOf(elementOf(a), elementOf(b)) : widerOf(a, b)) ?? scope.fail(
+    `cannot compare ${described(scope, subject, span)}, with ${
+      described(scope, value, test.right)
+    }`,
+    test,
+    castHint(a, b),
+  );
+  if (!isAmong) {
+    // An int and a float are compared as they are, which is exact.
+    const args = [subject, value].map((side) =>
+      isNumber(type) ? side : cast(scope, side, type, test)
+    );
+    return nodes.call(test.operator, BOOL, args, test);
+  }
+  const [left, right] = [subject, value].map((side) =>
+    cast(scope, side, side.type.kind === "array" ? arrayOf(type) : type, test)
+  );
+  return nodes.call(test.operator, BOOL, [left!, nodes.asArray(right!)], test);
+}
+
+export function compareValues(scope: ChainScope, comparison: Comparison, operand: Operand): Expr {
+  return isLiteral(operand)
+    ? withLiteral(scope, comparison, operand)
+    : withValue(scope, comparison, operand);
 }

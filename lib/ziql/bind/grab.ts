@@ -1,197 +1,126 @@
-// GRAB: its path, and the shape of what it returns.
-import { findColumn, indexOfName, type Struct } from "../../columns/schema.ts";
-import { targetOf, typeName, type ValueType } from "../../columns/types.ts";
-import { didYouMean } from "../../text/suggest.ts";
-import { bindBase, bindChoice, bindMemberPath, bindScalarPath, bindWindow } from "./set.ts";
+// GRAB: its path, and what it returns or leaves in a variable.
+import { findColumn, type Struct } from "../../columns/schema.ts";
+import { elementOf, isScalar, targetOf } from "../../columns/types.ts";
+import { type Grab, HELD_ENTITY } from "../../plan/tree.ts";
 import {
-  type BoundQuery,
-  type Choice,
-  type Link,
-  type Ordering,
-  type Output,
-  type Shape,
-  SUMMARIES,
-} from "./bound.ts";
-import { spellName } from "../syntax/lexer.ts";
-import { linkOf, memberLabel, nameHint, type Scope } from "./scope.ts";
-import type { Clauses, OrderKey, Query, Selected, Term } from "../syntax/tree.ts";
+  type Clauses,
+  type Name,
+  type PathStep,
+  type Query,
+  type Selected,
+  stepsOf,
+} from "../syntax/tree.ts";
+import { functionName } from "./calls.ts";
+import type { ChainScope, Frame } from "./frame.ts";
+import { findInRow, noMember } from "./names.ts";
+import { follow, reach } from "./path.ts";
+import { baseRows, defaultOutputs, type Rows, shown } from "./rows.ts";
+import { select } from "./select.ts";
 
-/** `id` and every member that is not a link. */
-export function defaultOutputs(struct: Struct): Output[] {
-  return struct.members.flatMap(({ name, type }, column): Output[] =>
-    name === "" || targetOf(type) !== undefined
-      ? []
-      : [{ kind: "value", name, type, member: { via: [], struct, column } }]
-  );
-}
+type GrabQuery = Query & { kind: "grab" };
 
-/** Whether a term is the bare word COUNT, and no member has that spelling. */
-function isBareCount(struct: Struct, { summary, path }: Term): boolean {
-  return summary === undefined && path.length === 1 && path[0]!.keyword === "COUNT" &&
-    findColumn(struct, path[0]!.text) < 0;
-}
-
-/** The key that a term has in the result. */
-function keyOf({ summary, path }: Term): string {
-  const member = path.map(({ text }) => text).join(".");
-  return summary === undefined
-    ? member
-    : [summary.text.toLowerCase(), member].filter(Boolean).join("_");
-}
-
-function bindSummary(scope: Scope, struct: Struct, term: Term): Output {
-  const word = term.summary!;
-  const summary = SUMMARIES.find((name) => name === word.keyword) ?? scope.fail(
-    `unknown summary ${spellName(word.text)}`,
-    word,
-    didYouMean(word.text, SUMMARIES) ?? `the summaries are ${SUMMARIES.join(", ")}`,
-  );
-  const name = keyOf(term);
-  if (term.path.length === 0) {
-    if (summary !== "COUNT") scope.fail(`${summary} needs a member, as in ${summary}(age)`, term);
-    return { kind: "summary", summary, name, type: { kind: "int" } };
+function followStep(top: Frame, rows: Rows, step: PathStep): Rows {
+  const { scope } = top;
+  const frame: Frame = { scope, row: rows, outer: top, part: "value" };
+  if (step.call !== undefined) {
+    if (functionName(scope, step.call) === "REACH") return reach(frame, rows.plan, step.call);
+    const hint = `write it among the members: [${scope.textOf(step)}]`;
+    scope.fail("the path of a GRAB follows links", step, hint);
   }
-  const member = bindScalarPath(scope, struct, term, `take the ${summary} of`);
-  const { type } = member.struct.members[member.column]!;
-  if ((summary === "SUM" || summary === "AVG") && type.kind !== "int" && type.kind !== "float") {
-    const label = memberLabel(member.struct, member.column);
-    scope.fail(`cannot take the ${summary} of ${label}, which is ${typeName(type)}`, term);
+  const { value } = findInRow(scope, rows, [step]) ?? noMember(frame, step.name!);
+  if (isScalar(elementOf(value.type))) {
+    scope.fail(`${scope.label(value, step)} is not a link, so it cannot be followed`, step);
   }
-  const result: ValueType = summary === "COUNT"
-    ? { kind: "int" }
-    : summary === "AVG"
-    ? { kind: "float" }
-    : type;
-  return { kind: "summary", summary, name, type: result, member };
-}
-
-function bindTerm(scope: Scope, struct: Struct, term: Term, clauses: Clauses | undefined): Output {
-  const isCount = isBareCount(struct, term);
-  if (isCount || term.summary !== undefined) {
-    if (clauses !== undefined) scope.fail("a summary takes no brackets, filter or order", term);
-    return bindSummary(
-      scope,
-      struct,
-      isCount ? { ...term, summary: term.path[0], path: [] } : term,
-    );
-  }
-  const member = bindMemberPath(scope, struct, term.path);
-  const name = keyOf(term);
-  const link = linkOf(scope.schema, member.struct, member.column);
-  if (link === undefined) {
-    const label = memberLabel(member.struct, member.column);
-    if (clauses !== undefined) {
-      scope.fail(`${label} is not a link, so it takes no brackets, filter or order`, term);
-    }
-    return { kind: "value", name, type: member.struct.members[member.column]!.type, member };
-  }
-  const { choice, shape } = bindShaped(scope, link.target, clauses ?? {});
-  const entity: ValueType = {
-    kind: "struct",
-    fields: shape.outputs.map(({ name, type }) => ({ name, type })),
-  };
-  const type: ValueType = link.many ? { kind: "array", element: entity } : entity;
-  return { kind: "entity", name, type, member, link, choice, shape };
-}
-
-function bindOutputs(
-  scope: Scope,
-  struct: Struct,
-  members: readonly Selected[] | undefined,
-): Output[] {
-  if (members === undefined) return defaultOutputs(struct);
-  const outputs = new Map<string, Output>();
-  for (const selected of members) {
-    const own = selected.kind === "all"
-      ? defaultOutputs(struct)
-      : [bindTerm(scope, struct, selected.term, selected.clauses)];
-    for (const output of own) {
-      const earlier = outputs.get(output.name);
-      if (earlier === undefined) outputs.set(output.name, output);
-      else if (earlier.kind !== output.kind || output.kind === "entity") {
-        const span = selected.kind === "all" ? selected : selected.term;
-        scope.fail(`the result would have two keys called ${output.name}`, span);
-      }
-    }
-  }
-  return [...outputs.values()];
-}
-
-function bindGroupOrder(scope: Scope, outputs: readonly Output[], key: OrderKey): Ordering<number> {
-  const indexOf = ({ term }: OrderKey): number => {
-    const index = indexOfName(outputs, keyOf(term));
-    return index < 0 && term.path[0]?.keyword === "COUNT" ? indexOfName(outputs, "count") : index;
-  };
-  const chosen = indexOf(key) < 0 && key.otherwise ? key.otherwise : key;
-  const output = outputs[indexOf(chosen)];
-  const name = keyOf(key.term);
-  if (output === undefined) {
-    const reason = `a summary is ordered by its own keys, and ${name} is not one`;
-    scope.fail(reason, key.term, nameHint(name, outputs.map(({ name }) => name), "keys"));
-  }
-  if (output.kind === "entity" || output.type.kind === "array") {
-    scope.fail(`cannot order by ${name}, which is not a plain value`, key.term);
-  }
-  return { key: indexOf(chosen), descending: chosen.descending };
-}
-
-/** Which entities the clauses choose and what is returned of them. A summary's order and limit apply to its groups. */
-function bindShaped(
-  scope: Scope,
-  struct: Struct,
-  clauses: Clauses,
-): { choice: Choice; shape: Shape } {
-  const outputs = bindOutputs(scope, struct, clauses.members);
-  if (!outputs.some(({ kind }) => kind === "summary")) {
-    return { choice: bindChoice(scope, struct, clauses), shape: { outputs } };
-  }
-  const choice = bindChoice(scope, struct, { filter: clauses.filter });
-  const order = (clauses.order ?? []).map((key) => bindGroupOrder(scope, outputs, key));
-  return { choice, shape: { outputs, groups: { order, ...bindWindow(scope, clauses) } } };
+  return follow(scope, rows, value, step);
 }
 
 /** Splits the brackets of a path into the clauses of each step and the members to return. */
 function splitSteps(
-  links: readonly Link[],
+  path: readonly PathStep[],
+  returned: Struct | undefined,
   members: readonly Selected[] = [],
 ): [steps: Clauses[], rest: Selected[]] {
-  const [link, ...later] = links;
-  if (link === undefined) return [[], [...members]];
-  const { name } = link.owner.members[link.column]!;
-  const isReturned = findColumn(links.at(-1)!.target, name) >= 0;
-  const at = members.findIndex((selected) =>
-    selected.kind === "term" && selected.term.summary === undefined &&
-    keyOf(selected.term) === name &&
-    (selected.clauses !== undefined || !isReturned)
-  );
+  const name = path[0]?.name?.text;
+  if (name === undefined) return [[], [...members]];
+  const isReturned = returned !== undefined && findColumn(returned, name) >= 0;
+  const stepIn = (selected: Selected): PathStep | undefined => {
+    const steps = selected.kind === "one" && !selected.name ? stepsOf(selected.value) : undefined;
+    const step = steps?.length === 1 && steps[0]!.name?.text === name ? steps[0] : undefined;
+    return step?.clauses !== undefined || !isReturned ? step : undefined;
+  };
+  const at = members.findIndex(stepIn);
   if (at < 0) return [[], [...members]];
-  const { clauses = {} } = members[at] as { clauses?: Clauses };
-  const [steps, inner] = splitSteps(later, clauses.members);
-  return [[clauses, ...steps], members.toSpliced(at, 1, ...inner)];
+  const { clauses = {} } = stepIn(members[at]!)!;
+  const [steps, inner] = splitSteps(path.slice(1), returned, clauses.members);
+  const before = members.slice(0, at);
+  return [
+    [{ ...clauses, members: undefined }, ...steps],
+    before.concat(inner, members.slice(at + 1)),
+  ];
 }
 
-export function bindGrab(scope: Scope, query: Query & { kind: "grab" }): BoundQuery {
-  const { struct, origin } = bindBase(scope, query.struct);
-  if (query.path.length === 0) {
-    const { choice, shape } = bindShaped(scope, struct, query.clauses);
-    return { kind: "grab", set: { origin, start: choice, steps: [] }, shape };
-  }
-  const links: Link[] = [];
-  for (const name of query.path) links.push(scope.link(links.at(-1)?.target ?? struct, name));
-  const { limit, skip, filter, order } = query.clauses;
-  const start = bindChoice(scope, struct, { limit, skip, filter });
-  const [stepClauses, members] = splitSteps(links, query.clauses.members);
-  const steps = links.map((link, i) => ({
-    link,
-    choice: bindChoice(scope, link.target, stepClauses[i] ?? {}),
-  }));
-  const last = steps.at(-1)!;
-  const { choice, shape } = bindShaped(scope, last.link.target, {
-    members: members.length === 0 ? undefined : members,
-    order,
+function noteEarlyLimit(scope: ChainScope, query: GrabQuery): void {
+  const { limit, skip, brackets, filterSpan, filter } = query.clauses;
+  const words = (...parts: string[]): string =>
+    parts.map((part) => part.trim()).filter(Boolean).join(" ");
+  const between = (start: number, end: number): string => scope.textOf({ start, end });
+  const after = between(filter === undefined ? brackets.end : filterSpan.end, query.end);
+  const start = words(between(query.start, brackets.start), scope.textOf(filterSpan));
+  const { start: from, end } = (limit ?? skip)!;
+  scope.notes.push({
+    reason: `this limit counts the ${query.struct.text} entities that the path starts from`,
+    hint: `to limit the result, write ${start} => reached => ${
+      words("GRAB reached", scope.textOf(brackets), after)
+    }`,
+    span: { start: from, end },
   });
-  const hasOwnOrder = last.choice.order.length > 0;
-  if (!hasOwnOrder) last.choice = { ...last.choice, order: choice.order };
-  const thenOrder = hasOwnOrder ? choice.order : undefined;
-  return { kind: "grab", set: { origin, start, steps, thenOrder }, shape };
+}
+
+function bindRows(scope: ChainScope, query: GrabQuery): Rows {
+  const top: Frame = { scope, part: "value" };
+  const { path, clauses } = query;
+  const base = baseRows(scope, query.struct, path.length > 0);
+  if (path.length === 0) return select(top, base, clauses);
+  const { entity } = path.reduce((rows, step) => followStep(top, rows, step), base);
+  const [steps, members] = splitSteps(path, entity && scope.target(entity.type), clauses.members);
+  const { limit, skip, filter, having, order } = clauses;
+  let rows = select(top, base, { limit, skip, filter });
+  // Unless the last step has an order of its own, its limit waits for the query's.
+  const last = steps[path.length - 1];
+  const waiting = last?.order === undefined ? last : undefined;
+  path.forEach((step, i) => {
+    const own = steps[i] ?? {};
+    const now = own === waiting ? { ...own, limit: undefined, skip: undefined } : own;
+    rows = select(top, followStep(top, rows, step), now);
+  });
+  rows = select(
+    top,
+    rows,
+    { members: members.length > 0 ? members : undefined, having, order },
+    waiting,
+  );
+  const isReordered = order !== undefined || rows.entity === undefined;
+  if ((limit ?? skip) && isReordered && steps.length === 0) noteEarlyLimit(scope, query);
+  return rows;
+}
+
+export function bindGrab(scope: ChainScope, query: GrabQuery, variable: Name | undefined): Grab {
+  const rows = bindRows(scope, query);
+  const { plan, entity } = rows;
+  const target = entity && targetOf(entity.type);
+  const grab = { kind: "grab", struct: target ?? query.struct.text, plan } as const;
+  if (variable === undefined) {
+    const outputs = rows.outputs ?? defaultOutputs(scope, rows);
+    const names = outputs.map(({ name }) => name);
+    return { ...grab, names, outputs: outputs.map(({ value }) => shown(scope, value)) };
+  }
+  const columns = [...rows.named].map(([name, { type }]) => scope.nodes.slot(name, type));
+  scope.variables.set(variable.text, { struct: target, columns, repeats: rows.repeats === true });
+  return {
+    ...grab,
+    variable: variable.text,
+    names: [...entity ? [target!] : [], ...rows.named.keys()],
+    outputs: [...entity ? [entity] : [], ...rows.named.values()],
+    held: [...entity ? [HELD_ENTITY] : [], ...columns.map(({ id }) => id)],
+  };
 }

@@ -1,20 +1,23 @@
 // From literals and parameters to values of a member's type.
 import { elementOf, type MemberType, type ScalarKind, type Value } from "../../columns/types.ts";
+import { shortened, spellName, spellText } from "../../plan/spelling.ts";
+import type { Span } from "../../plan/tree.ts";
 import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../../text/time.ts";
 import { isUuid } from "../../text/uuid.ts";
-import { shortened, type Span, spellName, spellText } from "../syntax/lexer.ts";
 import { nameHint, type Scope } from "./scope.ts";
-import type { Expression, Literal, Name } from "../syntax/tree.ts";
+import type { Literal, Name } from "../syntax/tree.ts";
 
 const SHOWN_CHARACTERS = 60;
+/** More than any result has, and exact even when two are added. */
+const MOST_ROWS = 2 ** 52;
 /** The floats that are written as text. */
 export const NON_FINITE: ReadonlyMap<string, number> = new Map([["nan", NaN], ["inf", Infinity], [
   "-inf",
   -Infinity,
 ]]);
-const EXPECTED: Readonly<Record<ScalarKind, string>> = {
+export const EXPECTED: Readonly<Record<ScalarKind, string>> = {
   int: "an int",
   float: "a number",
   bool: "true or false",
@@ -70,53 +73,52 @@ export function literalOf(value: unknown, span: Span, depth = 0): Literal | unde
   return typeof id === "string" && isUuid(id) ? { kind: "uuid", text: id, start, end } : undefined;
 }
 
-/** The expression itself, or for a parameter, its value. */
-export function resolved<T extends Expression>(scope: Scope, expression: T): T | Literal {
-  if (expression.kind !== "parameter") return expression;
+/** A literal itself, or for a parameter, its value. */
+export function resolved(scope: Scope, literal: Literal): Literal {
+  if (literal.kind !== "parameter") return literal;
   const { parameters } = scope;
-  const { text } = expression;
-  if (!Object.hasOwn(parameters, text) || parameters[text] === undefined) {
+  const { text } = literal;
+  const given = scope.parameter(text);
+  if (given === undefined) {
     const hint = nameHint(
       text,
       Object.keys(parameters).filter((name) => name !== text),
       "parameters",
     );
-    scope.fail(`no value was given for the parameter $${text}`, expression, hint);
+    scope.fail(`no value was given for the parameter $${text}`, literal, hint);
   }
-  return literalOf(parameters[text], expression) ?? scope.fail(
+  return literalOf(given, literal) ?? scope.fail(
     `the parameter $${text} is not a ZiQL value`,
-    expression,
+    literal,
     "give well-formed text, a number, a boolean, a date, null, an entity with its id, or an array of those",
   );
 }
 
-export function keywordIn(expression: Expression): string | undefined {
-  return expression.kind === "name" ? expression.name.keyword : undefined;
+export function keywordIn(literal: Literal): string | undefined {
+  return literal.kind === "name" ? literal.name.keyword : undefined;
 }
 
-export function isNothing(expression: Expression): boolean {
-  const keyword = keywordIn(expression);
+export function isNothing(literal: Literal): boolean {
+  const keyword = keywordIn(literal);
   return keyword === "NULL" || keyword === "NONE";
 }
 
-function describe(expression: Expression): string {
-  switch (expression.kind) {
+function describe(literal: Literal): string {
+  switch (literal.kind) {
     case "text":
-      return `the text ${spellText(shortened(expression.text, SHOWN_CHARACTERS))}`;
+      return `the text ${spellText(shortened(literal.text, SHOWN_CHARACTERS))}`;
     case "int":
-      return `the int ${expression.value}`;
+      return `the int ${literal.value}`;
     case "float":
-      return `the float ${String(expression.value).replace(/^-?\d+$/, "$&.0")}`;
+      return `the float ${String(literal.value).replace(/^-?\d+$/, "$&.0")}`;
     case "array":
       return "an array";
-    case "set":
-      return "a set of entities";
     case "name":
-      return /^(TRUE|FALSE|NULL|NONE|NOW)$/.test(expression.name.keyword ?? "")
-        ? expression.name.text
-        : `the name ${spellName(expression.name.text)}`;
+      return /^(TRUE|FALSE|NULL|NONE|NOW)$/.test(literal.name.keyword ?? "")
+        ? literal.name.text
+        : `the name ${spellName(literal.name.text)}`;
     default:
-      return expression.text;
+      return literal.text;
   }
 }
 
@@ -124,19 +126,21 @@ export function mismatch(
   scope: Scope,
   expected: string,
   label: string,
-  found: Expression,
+  found: Literal,
   hint?: string,
 ): never {
   return scope.fail(`expected ${expected} for ${label}, found ${describe(found)}`, found, hint);
 }
 
-function wrongScalar(scope: Scope, kind: ScalarKind, label: string, found: Expression): never {
+function wrongScalar(scope: Scope, kind: ScalarKind, label: string, found: Literal): never {
   const spelling = describe(found).replace(/^the \w+ /, "");
-  const hint = kind === "str" && !["array", "set"].includes(found.kind) && !isNothing(found)
+  const hint = kind === "str" && found.kind !== "array" && !isNothing(found)
     ? `did you mean ${spellText(found.kind === "name" ? found.name.text : spelling)}?`
     : found.kind === "text" && /^(-?\d+(\.\d+)?|true|false)$/i.test(found.text) &&
         !/uuid|date|time/.test(kind)
     ? `did you mean ${found.text}, without quotes?`
+    : found.kind === "moment" && /^\d+[-/]\d+[-/]\d+$/.test(found.text) && /int|float/.test(kind)
+    ? "this is read as a date; for arithmetic, put spaces between the numbers"
     : undefined;
   return mismatch(scope, EXPECTED[kind], label, found, hint);
 }
@@ -146,7 +150,7 @@ export function nowAs(kind: ScalarKind, now: number): Value {
   return kind === "datetime" ? now : splitDatetime(now)[kind === "date" ? 0 : 1];
 }
 
-function momentOf(scope: Scope, found: Expression, kind: Moment["kind"], label: string): Integer {
+function momentOf(scope: Scope, found: Literal, kind: Moment["kind"], label: string): Integer {
   if (keywordIn(found) === "NOW") return nowAs(kind, scope.now) as number;
   if (found.kind !== "text" && found.kind !== "moment") {
     return wrongScalar(scope, kind, label, found);
@@ -171,11 +175,11 @@ function momentOf(scope: Scope, found: Expression, kind: Moment["kind"], label: 
  */
 export function comparableValue(
   scope: Scope,
-  expression: Expression,
+  literal: Literal,
   kind: ScalarKind,
   label: string,
 ): Value {
-  const found = resolved(scope, expression);
+  const found = resolved(scope, literal);
   switch (kind) {
     case "int":
       if (found.kind === "int") {
@@ -209,11 +213,11 @@ export function comparableValue(
 /** A non-null value that a member can hold exactly. */
 export function storableValue(
   scope: Scope,
-  expression: Expression,
+  literal: Literal,
   kind: ScalarKind,
   label: string,
 ): Value {
-  const found = resolved(scope, expression);
+  const found = resolved(scope, literal);
   if (kind === "int" && found.kind === "float") wrongScalar(scope, kind, label, found);
   const value = comparableValue(scope, found, kind, label);
   if (kind === "int" && !fitsInt64(value as Integer)) {
@@ -233,8 +237,8 @@ export function storableValue(
 }
 
 /** The items of an array; nothing is no item, and any other value is one. */
-export function itemsOf(scope: Scope, expression: Expression): readonly Expression[] {
-  const found = resolved(scope, expression);
+export function itemsOf(scope: Scope, literal: Literal): readonly Literal[] {
+  const found = resolved(scope, literal);
   if (found.kind === "array") return found.items.map((item) => resolved(scope, item));
   return isNothing(found) ? [] : [found];
 }
@@ -242,34 +246,34 @@ export function itemsOf(scope: Scope, expression: Expression): readonly Expressi
 /** The items of an array literal, or of nothing. */
 export function arrayItems(
   scope: Scope,
-  expression: Expression,
+  literal: Literal,
   label: string,
   hint: string,
-): readonly Expression[] {
-  const found = resolved(scope, expression);
+): readonly Literal[] {
+  const found = resolved(scope, literal);
   if (found.kind !== "array" && !isNothing(found)) mismatch(scope, "an array", label, found, hint);
   return itemsOf(scope, found);
 }
 
-/** What `member = expression` stores in a member that is not a link. */
+/** What `member = literal` stores in a member that is not a link. */
 export function storedValue(
   scope: Scope,
-  expression: Expression,
+  literal: Literal,
   type: MemberType,
   label: string,
 ): Value {
   const kind = elementOf(type).kind as ScalarKind;
   if (type.kind === "array") {
-    return arrayItems(scope, expression, label, "put it in [ and ]")
+    return arrayItems(scope, literal, label, "put it in [ and ]")
       .map((item) => storableValue(scope, item, kind, label));
   }
-  const found = resolved(scope, expression);
+  const found = resolved(scope, literal);
   return isNothing(found) ? null : storableValue(scope, found, kind, label);
 }
 
 /** A limit, a skip or an index. */
-export function wholeNumber(scope: Scope, expression: Expression, label: string): number {
-  const found = resolved(scope, expression);
-  if (found.kind === "int" && found.value >= 0) return Number(found.value);
+export function wholeNumber(scope: Scope, literal: Literal, label: string): number {
+  const found = resolved(scope, literal);
+  if (found.kind === "int" && found.value >= 0) return Math.min(Number(found.value), MOST_ROWS);
   return mismatch(scope, "a whole number from 0 up", label, found);
 }

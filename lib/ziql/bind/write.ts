@@ -1,19 +1,14 @@
-// ADD and UPDATE: what they store.
+// ADD, and what any write may store.
 import { ID_COLUMN, type Member, type Struct } from "../../columns/schema.ts";
-import {
-  elementOf,
-  emptyValue,
-  type ScalarKind,
-  typeName,
-  type Value,
-} from "../../columns/types.ts";
+import { emptyValue, type ScalarKind, targetOf, type Value } from "../../columns/types.ts";
+import { memberLabel, spellName } from "../../plan/spelling.ts";
+import type { NewRow, Stored } from "../../plan/tree.ts";
 import { counted } from "../../text/printable.ts";
-import { bindSet } from "./set.ts";
-import { itemsOf, nowAs, storableValue, storedValue, wholeNumber } from "./value.ts";
-import type { Assignment, NewRow, Stored } from "./bound.ts";
-import { spellName } from "../syntax/lexer.ts";
-import { linkOf, memberLabel, type Scope } from "./scope.ts";
-import type { Edit, Expression, Name, Tuple } from "../syntax/tree.ts";
+import type { Name, Tuple } from "../syntax/tree.ts";
+import type { ChainScope, Frame } from "./frame.ts";
+import type { Scope } from "./scope.ts";
+import { bindStored } from "./stored.ts";
+import { nowAs } from "./value.ts";
 
 /** What a member that is left out holds. */
 export function defaultValue(member: Member, now: number): Value {
@@ -23,22 +18,14 @@ export function defaultValue(member: Member, now: number): Value {
 
 export function writableColumn(scope: Scope, struct: Struct, name: Name): number {
   const column = scope.column(struct, name);
-  const back = linkOf(scope.schema, struct, column)?.reverses;
-  if (back === undefined) return column;
+  const { type, backLink } = struct.members[column]!;
+  if (backLink === undefined) return column;
   const reason = `${memberLabel(struct, column)} is a back link, which cannot be written`;
-  return scope.fail(reason, name, `change ${memberLabel(back.owner, back.column)} instead`);
-}
-
-function bindStored(scope: Scope, struct: Struct, column: number, expression: Expression): Stored {
-  const label = memberLabel(struct, column);
-  const link = linkOf(scope.schema, struct, column);
-  if (link !== undefined) return { set: bindSet(scope, expression, link.target, label) };
-  const { type, required } = struct.members[column]!;
-  const value = storedValue(scope, expression, type, label);
-  if (value === null && required) {
-    scope.fail(`${label} is required, so it cannot be null`, expression);
-  }
-  return { value };
+  return scope.fail(
+    reason,
+    name,
+    `change ${spellName(targetOf(type)!)}.${spellName(backLink)} instead`,
+  );
 }
 
 function namedColumns(scope: Scope, struct: Struct, { items }: Tuple): number[] {
@@ -55,7 +42,8 @@ function namedColumns(scope: Scope, struct: Struct, { items }: Tuple): number[] 
   return [...columns];
 }
 
-export function bindNewRows(scope: Scope, struct: Struct, tuples: readonly Tuple[]): NewRow[] {
+export function bindNewRows(scope: ChainScope, struct: Struct, tuples: readonly Tuple[]): NewRow[] {
+  const frame: Frame = { scope, part: "value" };
   const firstColumns = namedColumns(scope, struct, tuples[0]!);
   const needed = struct.members.flatMap((member, column) =>
     member.required && member.default === undefined && column !== ID_COLUMN ? [column] : []
@@ -71,56 +59,14 @@ export function bindNewRows(scope: Scope, struct: Struct, tuples: readonly Tuple
         tuple,
       );
     }
-    const cells: NewRow["cells"][number][] = [];
+    const cells: (Stored | undefined)[] = [];
     items.forEach(({ value }, i) => {
-      cells[columns[i]!] = {
-        ...bindStored(scope, struct, columns[i]!, value),
-        start: value.start,
-        end: value.end,
-      };
+      cells[columns[i]!] = bindStored(frame, struct, columns[i]!, value);
     });
     const missing = needed.find((column) => cells[column] === undefined);
     if (missing !== undefined) {
       scope.fail(`${memberLabel(struct, missing)} is required, and is not given`, tuple);
     }
-    return { cells, start, end };
+    return { kind: "row", cells, span: { start, end } };
   });
-}
-
-export function bindAssignment(scope: Scope, struct: Struct, edit: Edit): Assignment {
-  const column = writableColumn(scope, struct, edit.member);
-  const label = memberLabel(struct, column);
-  if (column === ID_COLUMN) scope.fail(`${label} can never be updated`, edit.member);
-  const { type } = struct.members[column]!;
-  const { operator } = edit;
-  const operand = edit.operand!;
-  const common = { column, start: edit.start, end: edit.end };
-  if (operator === "=") {
-    return { ...common, kind: "set", stored: bindStored(scope, struct, column, operand) };
-  }
-
-  const unsuited = `${operator} does not apply to ${label}, which is ${typeName(type)}`;
-  if (operator === "+=" || operator === "-=" || operator === "*=") {
-    if (type.kind !== "int" && type.kind !== "float") {
-      scope.fail(
-        unsuited,
-        edit,
-        type.kind === "array" ? "arrays take APPEND and REMOVE" : undefined,
-      );
-    }
-    const by = storableValue(scope, operand, type.kind, label) as number | bigint;
-    return { ...common, kind: "arithmetic", operator, by };
-  }
-  if (type.kind !== "array") scope.fail(unsuited, edit, "it is for arrays");
-  if (operator === "CLEAR") return { ...common, kind: "set", stored: { value: [] } };
-  if (operator === "POP") return { ...common, kind: "pop" };
-  if (operator === "REMOVEAT") {
-    const indexes = itemsOf(scope, operand).map((item) => wholeNumber(scope, item, "REMOVEAT"));
-    return { ...common, kind: "removeAt", indexes: new Set(indexes) };
-  }
-  const { kind } = elementOf(type);
-  const stored: Stored = kind === "link"
-    ? bindStored(scope, struct, column, operand)
-    : { value: itemsOf(scope, operand).map((item) => storableValue(scope, item, kind, label)) };
-  return { ...common, kind: operator === "APPEND" ? "append" : "remove", stored };
 }

@@ -1,11 +1,11 @@
 import { ID_MEMBER, type Member, type Schema, type Struct } from "../../columns/schema.ts";
 import { type MemberType, SCALAR_KINDS, targetOf } from "../../columns/types.ts";
+import { spellName } from "../../plan/spelling.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { counted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
 import { isNothing, keywordIn, storedValue } from "../bind/value.ts";
 import { Cursor } from "../syntax/cursor.ts";
-import { spellName } from "../syntax/lexer.ts";
 import { Scope } from "../bind/scope.ts";
 import type { Literal, Name } from "../syntax/tree.ts";
 

@@ -1,32 +1,7 @@
 import type { Member, Schema, Struct } from "../../columns/schema.ts";
-import { elementOf, type MemberType, type Value } from "../../columns/types.ts";
-import { formatDate, formatDatetime, formatTime } from "../../text/time.ts";
-import { spellName, spellText } from "../syntax/lexer.ts";
+import { elementOf } from "../../columns/types.ts";
+import { spellName, spellValue } from "../../plan/spelling.ts";
 import { scalarNamed } from "./parser.ts";
-
-/** A value as ZiQL spells it. */
-export function spellValue(type: MemberType, value: Value): string {
-  if (value === null) return "null";
-  if (Array.isArray(value)) {
-    return `[${value.map((item) => spellValue(elementOf(type), item)).join(", ")}]`;
-  }
-  switch (elementOf(type).kind) {
-    case "str":
-    case "uuid":
-      return spellText(value as string);
-    case "date":
-      return formatDate(value as number).replaceAll("-", "/");
-    case "time":
-      return formatTime(value as number);
-    case "datetime":
-      return spellText(formatDatetime(value as number));
-    case "float":
-      if (Number.isFinite(value)) return Object.is(value, -0) ? "-0.0" : String(value);
-      return value !== value ? "'nan'" : (value as number) > 0 ? "'inf'" : "'-inf'";
-    default:
-      return String(value);
-  }
-}
 
 function spellStructName(name: string): string {
   return scalarNamed(name) === undefined ? spellName(name) : `\`${name}\``;

@@ -1,11 +1,14 @@
+import { errorAt, shortened } from "../../plan/spelling.ts";
+import type { Span } from "../../plan/tree.ts";
 import { ZiqError } from "../../text/error.ts";
 import { toInteger } from "../../text/integer.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { SourceText } from "../../text/place.ts";
-import { errorAt, Lexer, shortened, type Span, type Token } from "./lexer.ts";
+import { Lexer, type Token } from "./lexer.ts";
 import type { Literal, Name } from "./tree.ts";
 
 const SHOWN_CHARACTERS = 40;
+const KEPT_TOKENS = 64;
 /** Longer than any integer that an int or a float can hold. */
 const LONGEST_INTEGER = 320;
 
@@ -22,7 +25,9 @@ export class Cursor {
   readonly #text: string;
   readonly #lexer: Lexer;
   readonly #ahead: Token[] = [];
-  #lastEnd = 0;
+  /** Where the next token is in `#ahead`. */
+  #next = 0;
+  #last: Token | undefined;
   #depth = 0;
 
   constructor(text: string, path?: string) {
@@ -39,23 +44,48 @@ export class Cursor {
   }
 
   peek(distance = 0): Token {
-    while (this.#ahead.length <= distance) {
+    while (this.#ahead.length <= this.#next + distance) {
       const last = this.#ahead.at(-1);
       this.#ahead.push(last?.kind === "end" ? last : this.#lexer.next());
     }
-    return this.#ahead[distance]!;
+    return this.#ahead[this.#next + distance]!;
   }
 
   take(): Token {
     const token = this.peek();
-    if (token.kind !== "end") this.#ahead.shift();
-    this.#lastEnd = token.end;
-    return token;
+    if (token.kind !== "end" && ++this.#next > KEPT_TOKENS && this.#next * 2 > this.#ahead.length) {
+      this.#ahead.splice(0, this.#next);
+      this.#next = 0;
+    }
+    return this.#last = token;
+  }
+
+  /** The last token taken. */
+  get last(): Token | undefined {
+    return this.#last;
+  }
+
+  /** Whether no space comes before the token at `distance`. */
+  touches(distance = 0): boolean {
+    return this.peek(distance).start === (distance > 0 ? this.peek(distance - 1) : this.#last)?.end;
+  }
+
+  atNegativeNumber(distance = 0): boolean {
+    const { kind, text } = this.peek(distance);
+    return kind === "number" && text[0] === "-";
+  }
+
+  /** Takes a minus, which in `a -1` is the sign of the next token. */
+  acceptMinus(): boolean {
+    if (!this.atNegativeNumber()) return this.accept("-");
+    const { text, start, end } = this.peek();
+    this.#ahead[this.#next] = { kind: "number", text: text.slice(1), start: start + 1, end };
+    return true;
   }
 
   /** From `start` to the end of the last token taken. */
   spanFrom(start: number): Span {
-    return { start, end: this.#lastEnd };
+    return { start, end: Math.max(start, this.#last?.end ?? 0) };
   }
 
   /** Whether the token at `distance` is this symbol, or this upper-case keyword. */
@@ -95,16 +125,6 @@ export class Cursor {
     return result;
   }
 
-  /** Names joined by dots, after `first`. Each link is a level of nesting. */
-  path(first: Name[] = []): Name[] {
-    while (this.accept(".")) {
-      if (first.push(this.name("a member's name after the dot")) > LIMITS.queryNesting) {
-        this.tooDeep();
-      }
-    }
-    return first;
-  }
-
   literal(): Literal {
     const { kind, text, start, end } = this.peek();
     if (this.atName()) return { kind: "name", name: this.name("a value"), start, end };
@@ -134,10 +154,19 @@ export class Cursor {
       if (this.peek().kind === "end" || this.at("}") || this.at(")")) {
         this.unexpected("a value or ]");
       }
+      if (items.length > 0 && this.#atArithmetic()) {
+        const hint = "an array's items are plain values, with a space or a comma between them";
+        this.unexpected("a value or ]", hint);
+      }
       items.push(this.literal());
       this.accept(",");
     }
     return { kind: "array", items, ...this.spanFrom(start) };
+  }
+
+  #atArithmetic(): boolean {
+    if (this.atNegativeNumber()) return this.touches() && this.#last?.kind === "number";
+    return ["+", "-", "*", "/", "%"].some((symbol) => this.at(symbol));
   }
 
   unexpected(expected: string, hint?: string): never {
@@ -150,8 +179,8 @@ export class Cursor {
     this.fail(`expected ${expected}, found ${shown}`, token, hint);
   }
 
-  tooDeep(): never {
-    const reason = `this is nested deeper than the limit of ${LIMITS.queryNesting} levels`;
+  tooDeep(limit: number = LIMITS.queryNesting): never {
+    const reason = `this is nested deeper than the limit of ${limit} levels`;
     throw new ZiqError("limit", reason, this.source.place(this.peek().start));
   }
 

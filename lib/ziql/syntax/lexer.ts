@@ -1,11 +1,7 @@
-import { type ErrorCode, ZiqError } from "../../text/error.ts";
+import { errorAt, NAME } from "../../plan/spelling.ts";
+import type { Span } from "../../plan/tree.ts";
 import type { SourceText } from "../../text/place.ts";
 import { quoted } from "../../text/printable.ts";
-
-export interface Span {
-  readonly start: number;
-  readonly end: number;
-}
 
 export interface Token extends Span {
   /** A word may be a keyword; a name is one written in backticks, and never is. */
@@ -23,10 +19,7 @@ export interface Token extends Span {
   readonly text: string;
 }
 
-const LONGEST_MESSAGE = 1000;
-const NAME = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
 const CLOCK = String.raw`\d+:\d+(?::\d+(?:\.\d+)?)?`;
-const BARE_NAME = new RegExp(`^${NAME}$`, "u");
 const WORD = new RegExp(NAME, "uy");
 const ASCII_WORD = /\w+(?![\w\x80-\uffff])/y;
 const UUID = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}(?![\w-])/iy;
@@ -35,43 +28,14 @@ const MOMENT = new RegExp(
   "y",
 );
 const NUMBER = /-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?/y;
-const SYMBOL = /=>|[!<>+*-]=|[()[\]{}|,;.:=<>!*@]/y;
+const SYMBOL = /=>|[!<>+*-]=|[()[\]{}|,;.:=<>!*@+/%^-]/y;
 const BLANK = /\s+|\/\/[^\r\n]*/y;
-const RUN_ON = /[\w./:-]+/y;
+const AFTER_NUMBER = /[\w.:][\w./:-]*/y;
+const AFTER_MOMENT = /[\w./:-]+/y;
 const ESCAPES = new Map([["'", "'"], ['"', '"'], ["\\", "\\"], ["n", "\n"], ["t", "\t"], [
   "r",
   "\r",
 ]]);
-
-/** A name as it has to be written. */
-export function spellName(name: string): string {
-  return BARE_NAME.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
-}
-
-/** The start of a text that may be too long for a message. */
-export function shortened(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most).toWellFormed()}…` : text;
-}
-
-/** An error at a span. Its words may quote a name of any length, so they are cut. */
-export function errorAt(
-  code: ErrorCode,
-  source: SourceText,
-  reason: string,
-  { start, end }: Span,
-  hint?: string,
-): ZiqError {
-  return new ZiqError(code, shortened(reason, LONGEST_MESSAGE), {
-    ...source.place(start, end),
-    hint: hint && shortened(hint, LONGEST_MESSAGE),
-  });
-}
-
-/** A text as a literal. */
-export function spellText(text: string): string {
-  const letters: Record<string, string> = { "\n": "n", "\t": "t", "\r": "r" };
-  return `'${text.replace(/['\\\n\t\r]/g, (character) => `\\${letters[character] ?? character}`)}'`;
-}
 
 /** Splits a query or a schema into tokens, one at a time. */
 export class Lexer {
@@ -98,7 +62,8 @@ export class Lexer {
       this.#match("moment", MOMENT) ?? this.#match("number", NUMBER) ??
       this.#match("symbol", SYMBOL) ?? this.#word() ?? this.#unexpected();
     if (token.kind === "number" || token.kind === "moment") {
-      tokenEnd = text.startsWith("//", this.#at) ? this.#at : this.#endOf(RUN_ON) ?? this.#at;
+      const runOn = token.kind === "number" ? AFTER_NUMBER : AFTER_MOMENT;
+      tokenEnd = text.startsWith("//", this.#at) ? this.#at : this.#endOf(runOn) ?? this.#at;
       if (tokenEnd > this.#at) {
         const reason = `${
           quoted(text.slice(token.start, tokenEnd))
@@ -182,7 +147,7 @@ export class Lexer {
       ? "text goes in plain 'single quotes'"
       : character === "&"
       ? "did you mean AND?"
-      : /[#/-]/.test(character)
+      : character === "#"
       ? "a comment starts with //"
       : undefined;
     return this.#fail(

@@ -1,6 +1,9 @@
 import { didYouMean } from "../../text/suggest.ts";
-import { parseClauses, parseExpression } from "./clause_parser.ts";
-import { Cursor } from "./cursor.ts";
+import { parseClauses } from "./clause_parser.ts";
+import { parseExpression } from "./expression_parser.ts";
+import { KEYWORDS, STATEMENT_WORDS } from "./keywords.ts";
+import { parseLinks } from "./path_parser.ts";
+import { QueryCursor } from "./query_cursor.ts";
 import {
   type Chain,
   type Edit,
@@ -9,28 +12,23 @@ import {
   type Statement,
   SYMBOL_EDITS,
   type Tuple,
-  WORD_EDITS,
 } from "./tree.ts";
 
-const VERBS = ["GRAB", "ADD", "UPDATE", "DELETE", "REMOVE"] as const;
-const CONTROLS = ["BEGIN", "COMMIT", "ROLLBACK"] as const;
-/** The words that a statement can start with. */
-export const STATEMENT_WORDS: readonly string[] = [...VERBS, ...CONTROLS, "EXPLAIN"];
-const FROM_SQL = new Map([["SELECT", "GRAB"], ["INSERT", "ADD"]]);
+const EDITS = [...SYMBOL_EDITS, ...KEYWORDS.edits];
 
 /** Parses a whole script, or throws at its first syntax error. */
 export function parseScript(text: string, path?: string): Script {
-  const cursor = new Cursor(text, path);
+  const cursor = new QueryCursor(text, path, parseExpression);
   const statements: Statement[] = [];
   while (cursor.peek().kind !== "end") {
-    if (!cursor.accept(";")) statements.push(parseStatement(cursor));
+    if (!cursor.accept(";")) statements.push(parseStatement(cursor, text));
   }
   return { text, source: cursor.source, statements };
 }
 
-function parseStatement(cursor: Cursor): Statement {
+function parseStatement(cursor: QueryCursor, text: string): Statement {
   const { start } = cursor.peek();
-  const control = cursor.acceptOneOf(CONTROLS);
+  const control = cursor.acceptOneOf(KEYWORDS.controls);
   if (control !== undefined) {
     return { kind: control.toLowerCase() as Lowercase<typeof control>, ...cursor.spanFrom(start) };
   }
@@ -43,15 +41,15 @@ function parseStatement(cursor: Cursor): Statement {
     steps.push({ query, variable: binds ? cursor.name("a variable") : undefined });
     if (binds) cursor.take();
   }
-  return { kind: "chain", explain, steps, ...cursor.spanFrom(start) };
+  return { kind: "chain", text, explain, steps, ...cursor.spanFrom(start) };
 }
 
-function parseQuery(cursor: Cursor): Query {
+function parseQuery(cursor: QueryCursor): Query {
   const { start } = cursor.peek();
-  const verb = cursor.acceptOneOf(VERBS) ?? notAQuery(cursor);
+  const verb = cursor.acceptOneOf(KEYWORDS.verbs) ?? notAQuery(cursor);
   const struct = cursor.name(`a struct's name after ${verb}`);
   if (verb === "GRAB") {
-    const path = cursor.path();
+    const path = parseLinks(cursor);
     return { kind: "grab", struct, path, clauses: parseClauses(cursor), ...cursor.spanFrom(start) };
   }
   if (verb === "ADD") {
@@ -67,20 +65,17 @@ function parseQuery(cursor: Cursor): Query {
   return { kind: "update", struct, clauses, edits, ...cursor.spanFrom(start) };
 }
 
-function notAQuery(cursor: Cursor): never {
+function notAQuery(cursor: QueryCursor): never {
   const { text, kind } = cursor.peek();
-  const sql = FROM_SQL.get(text.toUpperCase());
   const hint = kind === "word"
-    ? sql
-      ? `did you mean ${sql}?`
-      : didYouMean(text, STATEMENT_WORDS.filter((word) => word !== text.toUpperCase()))
+    ? didYouMean(text, STATEMENT_WORDS.filter((word) => word !== text.toUpperCase()))
     : /^[[{|.]$/.test(text)
     ? "the parts of a query go in this order: Struct.link [limit; members] {filter} |order|"
     : undefined;
   return cursor.unexpected("GRAB, ADD, UPDATE or DELETE", hint);
 }
 
-function parseList<T>(cursor: Cursor, parseItem: () => T): T[] {
+function parseList<T>(cursor: QueryCursor, parseItem: () => T): T[] {
   cursor.expect("(");
   const items: T[] = [];
   while (!cursor.accept(")")) {
@@ -90,23 +85,23 @@ function parseList<T>(cursor: Cursor, parseItem: () => T): T[] {
   return items;
 }
 
-function parseTuple(cursor: Cursor): Tuple {
+function parseTuple(cursor: QueryCursor): Tuple {
   const { start } = cursor.peek();
   const items = parseList(cursor, () => {
     const member = cursor.atName() && cursor.at("=", 1) ? cursor.name("a member") : undefined;
     if (member !== undefined) cursor.take();
-    return { member, value: parseExpression(cursor) };
+    return { member, value: cursor.expression() };
   });
   return { items, ...cursor.spanFrom(start) };
 }
 
-function parseEdit(cursor: Cursor): Edit {
+function parseEdit(cursor: QueryCursor): Edit {
   const member = cursor.name("a member's name");
-  const operator = cursor.acceptOneOf([...SYMBOL_EDITS, ...WORD_EDITS]) ??
+  const operator = cursor.acceptOneOf(EDITS) ??
     cursor.unexpected(
-      [...SYMBOL_EDITS, ...WORD_EDITS].join(", ").replace(/, (?=\w+$)/, " or "),
-      didYouMean(cursor.peek().text, WORD_EDITS),
+      EDITS.join(", ").replace(/, (?=\w+$)/, " or "),
+      didYouMean(cursor.peek().text, KEYWORDS.edits),
     );
-  const operand = operator === "CLEAR" || operator === "POP" ? undefined : parseExpression(cursor);
+  const operand = operator === "CLEAR" || operator === "POP" ? undefined : cursor.expression();
   return { member, operator, operand, ...cursor.spanFrom(member.start) };
 }

@@ -1,7 +1,8 @@
 // A script as it was written. Nothing here has been checked against a schema.
+import type { Span } from "../../plan/tree.ts";
 import type { Integer } from "../../text/integer.ts";
 import type { SourceText } from "../../text/place.ts";
-import type { Span } from "./lexer.ts";
+import type { KEYWORDS, WORD_OPERATORS } from "./keywords.ts";
 
 export interface Name extends Span {
   readonly text: string;
@@ -16,69 +17,90 @@ export type Literal =
     | { readonly kind: "int"; readonly value: Integer }
     | { readonly kind: "float"; readonly value: number }
     | { readonly kind: "array"; readonly items: readonly Literal[] }
-    /** `true`, `null`, `NOW`, a struct or a variable: only the binder can tell. */
+    /** `true`, `null`, `NOW`, a member, a struct or a variable: only the binder can tell. */
     | { readonly kind: "name"; readonly name: Name }
   );
 
-/** `[limit SKIP n; members] {filter} |order|`, each part optional. */
+/** `[limit SKIP n; members] {filter} HAVING {filter} |order|`, each part optional. */
 export interface Clauses {
   readonly limit?: Literal;
   readonly skip?: Literal;
   readonly members?: readonly Selected[];
-  readonly filter?: Filter;
+  readonly filter?: Expression;
+  readonly having?: Expression;
   readonly order?: readonly OrderKey[];
 }
 
-export interface SetExpression extends Span, Clauses {
-  readonly kind: "set";
-  readonly base?: Name;
-  readonly path: readonly Name[];
+/** A name or a call, with its clauses. A set with no struct, such as `{age > 3}`, has neither. */
+export interface PathStep extends Span {
+  readonly name?: Name;
+  readonly call?: Call;
+  readonly clauses?: Clauses;
 }
 
-export type Expression = Literal | SetExpression;
-
-/** `name`, `from.name`, `COUNT` or `SUM(age)`. */
-export interface Term extends Span {
-  readonly summary?: Name;
-  readonly path: readonly Name[];
+/** `plot.area`, `^sku` or `harvests {grams > 5}.SUM(grams)`: only the binder can tell a set from a value. */
+export interface Path extends Span {
+  readonly kind: "path";
+  /** How many `^` it starts with. A lone `^` has no steps. */
+  readonly up: number;
+  readonly steps: readonly PathStep[];
 }
+
+export interface Call extends Span {
+  readonly kind: "call";
+  readonly name: Name;
+  readonly args: readonly Expression[];
+  readonly distinct: boolean;
+  readonly by: readonly Expression[];
+}
+
+export interface Arithmetic extends Span {
+  readonly kind: "arithmetic";
+  readonly operator: "+" | "-" | "*" | "/" | "%" | "NEGATE";
+  readonly args: readonly Expression[];
+}
+
+export const COMPARISONS = ["=", "<", "<=", ">", ">="] as const;
+export type Operator = (typeof COMPARISONS)[number] | (typeof WORD_OPERATORS)[number];
+
+export interface Test extends Span {
+  readonly kind: "test";
+  /** Missing for the entity itself, as in `IN set`. */
+  readonly left?: Expression;
+  readonly operator: Operator;
+  readonly operatorSpan: Span;
+  readonly negated: boolean;
+  readonly right: Expression;
+}
+
+export type Expression =
+  | Literal
+  | Path
+  | Call
+  | Arithmetic
+  | Test
+  | Span & { readonly kind: "and" | "or"; readonly parts: readonly Expression[] }
+  | Span & { readonly kind: "not"; readonly part: Expression };
 
 export type Selected =
-  | { readonly kind: "all" } & Span
-  | { readonly kind: "term"; readonly term: Term; readonly clauses?: Clauses };
+  & Span
+  & (
+    | { readonly kind: "all" }
+    | { readonly kind: "one"; readonly name?: Name; readonly value: Expression }
+  );
 
 export interface OrderKey {
-  readonly term: Term;
+  readonly value: Expression;
   readonly descending: boolean;
   /** The other reading of two direction words, as in `|desc ASC|`. */
   readonly otherwise?: OrderKey;
 }
 
-export const COMPARISONS = ["=", "<", "<=", ">", ">="] as const;
-export const WORD_OPERATORS = ["IN", "ALLIN", "CONTAINS", "STARTSWITH", "ENDSWITH"] as const;
-export type Operator = (typeof COMPARISONS)[number] | (typeof WORD_OPERATORS)[number];
-
-export interface Test {
-  readonly kind: "test";
-  /** Empty for the entity itself, as in `IN set`. */
-  readonly path: readonly Name[];
-  readonly operator: Operator;
-  readonly operatorSpan: Span;
-  readonly negated: boolean;
-  readonly operand: Expression;
-}
-
-export type Filter =
-  | { readonly kind: "and" | "or"; readonly parts: readonly Filter[] }
-  | { readonly kind: "not"; readonly part: Filter }
-  | Test;
-
 export const SYMBOL_EDITS = ["=", "+=", "-=", "*="] as const;
-export const WORD_EDITS = ["APPEND", "REMOVE", "REMOVEAT", "CLEAR", "POP"] as const;
 
 export interface Edit extends Span {
   readonly member: Name;
-  readonly operator: (typeof SYMBOL_EDITS)[number] | (typeof WORD_EDITS)[number];
+  readonly operator: (typeof SYMBOL_EDITS)[number] | (typeof KEYWORDS.edits)[number];
   readonly operand?: Expression;
 }
 
@@ -90,7 +112,11 @@ export type Query =
   & Span
   & { readonly struct: Name }
   & (
-    | { readonly kind: "grab"; readonly path: readonly Name[]; readonly clauses: Clauses }
+    | {
+      readonly kind: "grab";
+      readonly path: readonly PathStep[];
+      readonly clauses: Clauses & { readonly brackets: Span; readonly filterSpan: Span };
+    }
     | { readonly kind: "add"; readonly tuples: readonly Tuple[] }
     | { readonly kind: "update"; readonly clauses: Clauses; readonly edits: readonly Edit[] }
     | { readonly kind: "delete"; readonly clauses: Clauses }
@@ -99,6 +125,8 @@ export type Query =
 /** Queries joined by `=>`; most chains have one. */
 export interface Chain extends Span {
   readonly kind: "chain";
+  /** The whole script, which spans point into. */
+  readonly text: string;
   readonly explain: boolean;
   readonly steps: readonly { readonly query: Query; readonly variable?: Name }[];
 }
@@ -117,4 +145,17 @@ export interface Script {
 
 export function chainWrites({ explain, steps }: Chain): boolean {
   return !explain && steps.some(({ query }) => query.kind !== "grab");
+}
+
+/** The steps of a name or a path that starts at the row at hand. */
+export function stepsOf(expression: Expression): readonly PathStep[] | undefined {
+  if (expression.kind === "name") return [expression];
+  return expression.kind === "path" && expression.up === 0 ? expression.steps : undefined;
+}
+
+/** The names of `a` or `a.b.c`, where nothing else is written. */
+export function namesOf(expression: Expression): Name[] | undefined {
+  const steps = stepsOf(expression);
+  const isBare = steps?.every(({ name, clauses }) => name !== undefined && clauses === undefined);
+  return isBare ? steps!.map(({ name }) => name!) : undefined;
 }

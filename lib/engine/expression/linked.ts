@@ -1,0 +1,80 @@
+// Whether links lead to an entity that passes a condition.
+import { ownersOf } from "../../columns/lists.ts";
+import { zeros } from "../../columns/selection.ts";
+import { takeSelected } from "../../columns/take.ts";
+import { targetOf } from "../../columns/types.ts";
+import type { Vector } from "../../columns/vector.ts";
+import { presentRows } from "../../plan/functions/apply.ts";
+import type { Linked } from "../../plan/tree.ts";
+import type { Execution } from "../execution.ts";
+import { Frame } from "../frame.ts";
+import { Slicer } from "../slicer.ts";
+import type { Task } from "../task.ts";
+
+/** Testing an entity through a link costs about as much as testing this many in a scan. */
+const SCANNED_PER_FOLLOWED = 8;
+/** Past this many links, an index on the far side is the quicker way. */
+const FOLLOWED_BEFORE_INDEX = 64;
+
+interface State {
+  followed: number;
+  readonly slicer: Slicer;
+}
+
+/** The links to follow for a number of rows, on average. */
+function expectedLinks(execution: Execution, { links }: Linked, rows: number): number {
+  if (links.kind !== "member" || links.reverses === undefined) return rows;
+  const holders = execution.table(targetOf(links.type)!).rowCount;
+  return rows * holders / Math.max(1, execution.table(links.struct).rowCount);
+}
+
+/** The rows of a frame, ascending and perhaps repeated, with a link whose entity passes. */
+function* rowsPassing(
+  execution: Execution,
+  linked: Linked,
+  frame: Frame,
+  links: Vector,
+): Task<Int32Array> {
+  const { arena } = execution;
+  const isList = links.kind === "list";
+  const origins = isList ? ownersOf(links.offsets, arena) : presentRows([links], arena);
+  const entities = isList ? links.child : origins ? takeSelected(links, origins, arena) : links;
+  if (entities.length === 0) return zeros(0);
+  const columns = new Map().set(linked.slot.id, entities);
+  const reached = new Frame({ owners: zeros(entities.length), columns, from: frame, origins });
+  const passed = yield* execution.select(linked.condition, reached);
+  return origins === undefined ? passed : passed.map((row) => origins[row]!);
+}
+
+export function* selectLinked(
+  execution: Execution,
+  linked: Linked,
+  frame: Frame,
+): Task<Int32Array> {
+  const state = execution.stateOf<State>(
+    linked,
+    () => ({ followed: 0, slicer: new Slicer(execution) }),
+  );
+  const { whole, links } = linked;
+  if (whole !== undefined) {
+    const followed = state.followed += expectedLinks(execution, linked, frame.length);
+    const isCheaper = execution.states.has(whole) ||
+      (linked.indexed && followed > FOLLOWED_BEFORE_INDEX) ||
+      followed * SCANNED_PER_FOLLOWED >= execution.table(targetOf(links.type)!).rowCount;
+    if (isCheaper) return yield* execution.select(whole, frame);
+  }
+  const out = execution.arena.ints(frame.length);
+  let count = 0;
+  yield* state.slicer.each(
+    frame,
+    function* (slice): Task<Int32Array> {
+      return yield* rowsPassing(execution, linked, slice, yield* execution.evaluate(links, slice));
+    },
+    (rows, { selection }) => {
+      for (let i = 0; i < rows.length; i++) {
+        if (i === 0 || rows[i] !== rows[i - 1]) out[count++] = selection[rows[i]!]!;
+      }
+    },
+  );
+  return out.subarray(0, count);
+}

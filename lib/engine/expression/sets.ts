@@ -1,0 +1,61 @@
+// A set runs its plan for a whole frame of rows at once.
+import { GrowingVector } from "../../columns/growing.ts";
+import { KeyTable } from "../../columns/keys/key_table.ts";
+import { listVector } from "../../columns/lists.ts";
+import { take } from "../../columns/take.ts";
+import type { Vector } from "../../columns/vector.ts";
+import type { SetExpr } from "../../plan/tree.ts";
+import type { Execution } from "../execution.ts";
+import type { Frame } from "../frame.ts";
+import { Pile } from "../pile.ts";
+import type { Task } from "../task.ts";
+
+function countOwners(owners: Int32Array, offsets: Uint32Array): void {
+  if (owners[0] === owners.at(-1)) offsets[owners[0]! + 1]! += owners.length;
+  else for (let i = 0; i < owners.length; i++) offsets[owners[i]! + 1]!++;
+}
+
+function* computeSet(execution: Execution, set: SetExpr, frame: Frame): Task<Vector> {
+  const { arena } = execution;
+  const values = new Pile(set.value.type, arena);
+  const offsets = new Uint32Array(frame.length + 1);
+  yield* execution.run(set.plan, frame, function* (rows): Task {
+    if (set.many) execution.spend(rows.length);
+    countOwners(rows.owners(arena), offsets);
+    values.add(yield* execution.evaluate(set.value, rows));
+  });
+  if (!set.many && values.length === frame.length) return values.vector;
+  for (let i = 0; i < frame.length; i++) offsets[i + 1]! += offsets[i]!;
+  if (set.many) return listVector(offsets, values.vector);
+  const places = arena.ints(frame.length);
+  for (let i = 0; i < places.length; i++) {
+    places[i] = offsets[i + 1]! > offsets[i]! ? offsets[i]! : -1;
+  }
+  return take(values.vector, places, arena, true);
+}
+
+interface Remembered {
+  readonly keys: KeyTable;
+  readonly results: GrowingVector;
+}
+
+function* rememberedSet(execution: Execution, set: SetExpr, frame: Frame): Task<Vector> {
+  const { arena } = execution;
+  const keys = yield* execution.evaluateAll(set.keys!, frame);
+  const known = execution.stateOf<Remembered>(set, () => ({
+    keys: new KeyTable(keys.length),
+    results: new GrowingVector(set.type),
+  }));
+  const { ids, fresh } = known.keys.add(keys, arena);
+  if (fresh.length > 0) {
+    // If this is cut short, the keys that have no result must be forgotten.
+    execution.states.delete(set);
+    known.results.append(yield* computeSet(execution, set, frame.picked(fresh, arena)));
+    execution.states.set(set, known);
+  }
+  return take(known.results.view(), ids, arena);
+}
+
+export function setValue(execution: Execution, set: SetExpr, frame: Frame): Task<Vector> {
+  return (set.keys === undefined ? computeSet : rememberedSet)(execution, set, frame);
+}

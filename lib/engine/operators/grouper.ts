@@ -1,0 +1,63 @@
+import { GrowingArray } from "../../columns/growing.ts";
+import { KeyTable } from "../../columns/keys/key_table.ts";
+import { intVector } from "../../columns/numbers.ts";
+import { zeros } from "../../columns/selection.ts";
+import { takeNumbers } from "../../columns/take.ts";
+import type { Expr } from "../../plan/tree.ts";
+import type { Execution } from "../execution.ts";
+import type { Frame } from "../frame.ts";
+import type { Task } from "../task.ts";
+
+/** Each row's group, and the rows that were the first of theirs. */
+export interface Numbered {
+  readonly ids: Int32Array;
+  readonly fresh: Int32Array;
+}
+
+/** Numbers the groups of each outer row apart. With no keys, an outer row is one group. */
+export class Grouper {
+  readonly #execution: Execution;
+  readonly #outer: Frame;
+  readonly #keys: readonly Expr[];
+  readonly #table: KeyTable | undefined;
+  readonly #byLink: { grouper: Grouper; groups: GrowingArray<Int32Array> } | undefined;
+
+  /** `via` is a link that decides every key, so that they are read once for each entity. */
+  constructor(execution: Execution, outer: Frame, keys: readonly Expr[], via?: Expr) {
+    this.#execution = execution;
+    this.#outer = outer;
+    this.#keys = keys;
+    this.#table = keys.length === 0 ? undefined : new KeyTable(keys.length + +(outer.length > 1));
+    this.#byLink = via &&
+      {
+        grouper: new Grouper(execution, outer, [via]),
+        groups: new GrowingArray(new Int32Array(0)),
+      };
+  }
+
+  get count(): number {
+    return this.#table?.count ?? this.#outer.length;
+  }
+
+  *number(frame: Frame): Task<Numbered> {
+    if (this.#byLink === undefined) return yield* this.#byKeys(frame);
+    const { arena } = this.#execution;
+    const { grouper, groups } = this.#byLink;
+    const links = yield* grouper.number(frame);
+    let { fresh } = links;
+    if (fresh.length > 0) {
+      const added = yield* this.#byKeys(frame.picked(fresh, arena));
+      groups.append(added.ids);
+      fresh = takeNumbers(fresh, added.fresh, arena);
+    }
+    return { ids: takeNumbers(groups.view(), links.ids, arena), fresh };
+  }
+
+  *#byKeys(frame: Frame): Task<Numbered> {
+    const { arena } = this.#execution;
+    if (this.#table === undefined) return { ids: frame.owners(arena), fresh: zeros(0) };
+    const keys = yield* this.#execution.evaluateAll(this.#keys, frame);
+    if (this.#outer.length > 1) keys.push(intVector(frame.owners(arena)));
+    return this.#table.add(keys, arena);
+  }
+}

@@ -1,0 +1,203 @@
+// For each outer row, the rows whose keys equal its own: by a stored index, or by a hash table.
+import { exactly } from "../../columns/compare.ts";
+import { GrowingArray } from "../../columns/growing.ts";
+import { KeyTable } from "../../columns/keys/key_table.ts";
+import { dealt, ownersOf } from "../../columns/lists.ts";
+import { intVector } from "../../columns/numbers.ts";
+import { everyRow, joinRows, permuted, shifted, zeros } from "../../columns/selection.ts";
+import type { RowLists, Table } from "../../columns/source.ts";
+import { take } from "../../columns/take.ts";
+import { targetOf } from "../../columns/types.ts";
+import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
+import { BOOL, call, partsOf } from "../../plan/build.ts";
+import type { Expr, Join, Member, Scan } from "../../plan/tree.ts";
+import { slotsOf } from "../../plan/walk.ts";
+import type { Execution, Sink } from "../execution.ts";
+import { selectAll } from "../expression/conditions.ts";
+import { type ColumnKey, Frame } from "../frame.ts";
+import { distinctInLists, linkedRows } from "../links.ts";
+import { Slicer } from "../slicer.ts";
+import type { Task } from "../task.ts";
+import { emit, narrowing } from "./emit.ts";
+import { KeptRows } from "./kept_rows.ts";
+
+/** What finding a value in a unique index, and searching one segment's index, cost in hashed rows. */
+const FIND_COST = 8;
+const SEARCH_COST = 128;
+
+/** The input's rows, listed by key. */
+interface Hashed extends RowLists {
+  readonly keys: KeyTable | undefined;
+  readonly columns: ReadonlyMap<ColumnKey, Vector>;
+}
+
+/** Outer row i matches `rows` from `offsets[lists[i]]`, or nothing if that list is negative. */
+interface Matches extends RowLists {
+  readonly lists: Int32Array;
+  /** What `rows` are positions in. Missing if they are entities that an index found. */
+  readonly columns?: ReadonlyMap<ColumnKey, Vector>;
+}
+
+interface State {
+  readonly slicer: Slicer;
+  /** What the index has cost so far, in hashed rows. */
+  spent: number;
+  hashed?: Hashed;
+  /** What the index leaves to test. */
+  checks?: readonly Expr[];
+}
+
+function* hashInput(execution: Execution, { input, inner }: Join): Task<Hashed> {
+  const { arena } = execution;
+  const root = Frame.root();
+  const kept = new KeptRows(execution, root, slotsOf(input));
+  const keys = inner.length === 0 ? undefined : new KeyTable(inner.length);
+  const [ids, holders] = [new GrowingArray(new Int32Array(0)), new GrowingArray(new Int32Array(0))];
+  yield* execution.run(input, root, function* (frame): Task {
+    let own = yield* execution.evaluateAll(inner, frame);
+    if (own[0]?.kind === "list") {
+      holders.append(shifted(ownersOf(own[0].offsets, arena), kept.length));
+      own = [own[0].child];
+    }
+    ids.append(keys?.add(own, arena).ids ?? zeros(frame.length));
+    yield* kept.add(frame);
+  });
+  let { offsets, rows } = yield* dealt(ids.view(), keys?.count ?? 1);
+  if (holders.length > 0) {
+    rows = distinctInLists(offsets, permuted(holders.view(), rows), kept.length);
+  }
+  return { keys, offsets, rows, columns: kept.columns() };
+}
+
+/** The matches of outer rows whose key is an array, given those of its elements. */
+function byAnyElement(execution: Execution, elements: Uint32Array, matches: Matches): Matches {
+  const { offsets: starts, lists } = matches;
+  const offsets = new Uint32Array(elements.length);
+  const rows = new GrowingArray(new Int32Array(0));
+  for (let i = 1; i < elements.length; i++) {
+    for (let at = elements[i - 1]!; at < elements[i]!; at++) {
+      if (lists[at]! < 0) continue;
+      const own = matches.rows.subarray(starts[lists[at]!], starts[lists[at]! + 1]);
+      execution.spend(own.length);
+      rows.append(own);
+    }
+    offsets[i] = rows.length;
+  }
+  const distinct = distinctInLists(offsets, rows.view(), Infinity);
+  return { ...matches, offsets, rows: distinct, lists: everyRow(elements.length - 1) };
+}
+
+function searchEach(table: Table, column: number, keys: Vector): RowLists | undefined {
+  const offsets = new Uint32Array(keys.length + 1);
+  const found: Int32Array[] = [];
+  for (let i = 0, count = 0; i < keys.length; offsets[++i] = count) {
+    const value = valueAt(keys, i);
+    if (value !== value) return undefined;
+    for (const segment of value === null ? [] : table.segments) {
+      const positions = segment.search(column, exactly(value), SEARCH_COST);
+      if (positions === undefined) return undefined;
+      found.push(shifted(positions.toSorted(), segment.start));
+      count += positions.length;
+    }
+  }
+  return { offsets, rows: joinRows(found) };
+}
+
+/** Undefined once a hash table is the cheaper way, or if a null must be found, which no index holds. */
+function byIndex(
+  execution: Execution,
+  plan: Join,
+  state: State,
+  keys: Vector,
+): Matches | undefined {
+  const { column, struct, type } = plan.inner[0] as Member;
+  const table = execution.table(struct);
+  const { required, unique } = table.struct.members[column]!;
+  if (keys.valid !== null && !required) return undefined;
+  const affords = (cost: number): boolean => (state.spent += cost) <= table.rowCount;
+  const lists = everyRow(keys.length);
+  const target = targetOf(type);
+  if (target !== undefined) {
+    const targets = linkedRows(keys, execution.table(target));
+    const count = table.countLinking(column, targets);
+    // Reversed links are as quick as a hash table, unless they give rows that are then turned down.
+    const isExact = plan.inner.length === 1 && (plan.input as Scan).condition === undefined;
+    if (!isExact && !affords(count)) return undefined;
+    if (keys.length > 1) execution.spend(count);
+    return { ...table.linking(column, targets), lists };
+  }
+  if (unique) {
+    if (!affords(keys.length * FIND_COST)) return undefined;
+    const rows = table.findAll(column, keys);
+    const offsets = Uint32Array.from(everyRow(keys.length + 1));
+    return { offsets, rows, lists: lists.map((i) => rows[i]! < 0 || isNull(keys, i) ? -1 : i) };
+  }
+  const found = affords(keys.length * table.segments.length * SEARCH_COST) &&
+    searchEach(table, column, keys);
+  return found ? { ...found, lists } : undefined;
+}
+
+function* matchesOf(execution: Execution, plan: Join, state: State, outer: Frame): Task<Matches> {
+  const given = yield* execution.evaluateAll(plan.outer, outer);
+  const list = given[0]?.kind === "list" ? given[0] : undefined;
+  const keys = list ? [list.child] : given;
+  let matches = plan.indexed && state.hashed === undefined
+    ? byIndex(execution, plan, state, keys[0]!)
+    : undefined;
+  if (matches === undefined) {
+    const hashed = state.hashed ??= yield* execution.withBudget(
+      Infinity,
+      hashInput(execution, plan),
+    );
+    matches = { ...hashed, lists: hashed.keys?.find(keys, execution.arena) ?? zeros(outer.length) };
+  }
+  return list ? byAnyElement(execution, list.offsets, matches) : matches;
+}
+
+/** The tests that an index on the first key does not make. */
+function checksOf({ input, inner, outer }: Join): Expr[] {
+  const { condition } = input as Scan;
+  const equalities = inner.slice(1).map((key, i) => call("=", BOOL, [key, outer[i + 1]!]));
+  return [...condition ? partsOf(condition) : [], ...equalities];
+}
+
+export function join(execution: Execution, plan: Join, outer: Frame, sink: Sink): Task<boolean> {
+  const { arena } = execution;
+  const state = execution.stateOf<State>(plan, () => ({ slicer: new Slicer(execution), spent: 0 }));
+
+  function emitMatches(
+    { offsets, rows, lists, columns }: Matches,
+    _: Frame,
+    firstOwner: number,
+  ): Task<boolean> {
+    let total = 0;
+    for (let i = 0; i < lists.length; i++) {
+      if (lists[i]! >= 0) total += offsets[lists[i]! + 1]! - offsets[lists[i]!]!;
+    }
+    let [owner, at, end] = [-1, 0, 0];
+
+    function frameOf(from: number, to: number): Frame {
+      const [owners, picks] = [arena.ints(to - from), arena.ints(to - from)];
+      for (let i = 0; i < picks.length; i++) {
+        while (at === end) {
+          const list = lists[++owner]!;
+          if (list >= 0) [at, end] = [offsets[list]!, offsets[list + 1]!];
+        }
+        owners[i] = owner + firstOwner;
+        picks[i] = rows[at++]!;
+      }
+      const own = new Map<ColumnKey, Vector>();
+      if (columns === undefined) own.set((plan.input as Scan).slot.id, intVector(picks));
+      else for (const [key, vector] of columns) own.set(key, take(vector, picks, arena));
+      return Frame.under(outer, owners, own);
+    }
+
+    const checks = columns === undefined ? state.checks ??= checksOf(plan) : [];
+    const passing = checks.length === 0
+      ? sink
+      : narrowing((frame) => selectAll(execution, checks, frame), sink);
+    return emit(execution, total, frameOf, passing);
+  }
+
+  return state.slicer.each(outer, (slice) => matchesOf(execution, plan, state, slice), emitMatches);
+}

@@ -1,0 +1,100 @@
+// The operators that keep no rows.
+import { ownersOf } from "../../columns/lists.ts";
+import { everyRow } from "../../columns/selection.ts";
+import type { LinkType } from "../../columns/types.ts";
+import { takeSelected } from "../../columns/take.ts";
+import type { Vector } from "../../columns/vector.ts";
+import { presentRows } from "../../plan/functions/apply.ts";
+import type { Expand, Filter, Held, Limit, Outer } from "../../plan/tree.ts";
+import type { Execution, Sink } from "../execution.ts";
+import { fixedCount } from "../expression/fixed.ts";
+import { Frame, ownedBy } from "../frame.ts";
+import { rowsOf } from "../links.ts";
+import { Slicer } from "../slicer.ts";
+import type { Task } from "../task.ts";
+import { emitFrame, narrowing } from "./emit.ts";
+
+export function outerRows(execution: Execution, _: Outer, outer: Frame, sink: Sink): Task<boolean> {
+  return emitFrame(execution, new Frame({ owners: everyRow(outer.length), from: outer }), sink);
+}
+
+export function* variable(execution: Execution, plan: Held, outer: Frame, sink: Sink): Task {
+  const { arena } = execution;
+  const { length, columns: held } = execution.context.variables!.get(plan.name)!;
+  const columns = new Map(plan.columns.map(({ slot, from }) => [slot.id, held.get(from)!]));
+  let selection = everyRow(length);
+  const entities = plan.columns.find(({ from }) => from === plan.living)?.slot;
+  const table = entities && execution.table((entities.type as LinkType).target);
+  if (table !== undefined && table.deletedCount > 0) {
+    const rows = rowsOf(held.get(plan.living!)!);
+    selection = selection.filter((at) => !table.isDeleted(rows[at]!));
+  }
+  for (let owner = 0; owner < outer.length; owner++) {
+    const mark = arena.mark();
+    const frame = Frame.under(outer, ownedBy(owner, length, arena), columns).narrowed(selection);
+    if (yield* emitFrame(execution, frame, sink)) return;
+    arena.release(mark);
+  }
+}
+
+export function filter(
+  execution: Execution,
+  plan: Filter,
+  outer: Frame,
+  sink: Sink,
+): Task<unknown> {
+  const passing = narrowing((frame) => execution.select(plan.condition, frame), sink);
+  return execution.run(plan.input, outer, passing);
+}
+
+export function expand(
+  execution: Execution,
+  plan: Expand,
+  outer: Frame,
+  sink: Sink,
+): Task<unknown> {
+  const { arena } = execution;
+  const slicer = execution.stateOf(plan, () => new Slicer(execution));
+  const use = (vector: Vector, slice: Frame): Task<boolean> => {
+    const isList = vector.kind === "list";
+    const origins = isList ? ownersOf(vector.offsets, arena) : presentRows([vector], arena);
+    const items = isList ? vector.child : origins ? takeSelected(vector, origins, arena) : vector;
+    return emitFrame(execution, slice.extended(plan.slot.id, items, arena, origins), sink);
+  };
+  const compute = (slice: Frame): Task<Vector> => execution.evaluate(plan.of, slice);
+  return execution.run(plan.input, outer, (frame) => slicer.each(frame, compute, use));
+}
+
+export function* limit(execution: Execution, plan: Limit, outer: Frame, sink: Sink): Task {
+  const { arena } = execution;
+  const skip = yield* fixedCount(execution, plan.skip, 0);
+  const end = skip + (yield* fixedCount(execution, plan.limit, Infinity));
+  if (end === skip) return;
+  let [owner, seen] = [0, 0];
+
+  function kept(frame: Frame): Int32Array {
+    const { selection, length } = frame;
+    if (outer.length === 1) {
+      seen += length;
+      return selection.subarray(
+        Math.max(0, skip - seen + length),
+        Math.min(length, end - seen + length),
+      );
+    }
+    const owners = frame.owners(arena);
+    const out = arena.ints(length);
+    let count = 0;
+    for (let i = 0; i < length; i++) {
+      if (owners[i] !== owner) [owner, seen] = [owners[i]!, 0];
+      if (++seen > skip && seen <= end) out[count++] = selection[i]!;
+    }
+    return out.subarray(0, count);
+  }
+
+  yield* execution.run(plan.input, outer, function* (frame): Task<boolean> {
+    const left = kept(frame);
+    const stops = left.length > 0 &&
+      (yield* sink(left.length === frame.length ? frame : frame.narrowed(left)));
+    return stops || (seen >= end && owner === outer.length - 1);
+  });
+}

@@ -1,0 +1,108 @@
+// A sum of ints is exact past 64 bits, which no int column holds. Such a result is typed as JSON
+// digits, and a writer needs to know that before the first row.
+import { vectorOf } from "../columns/builder.ts";
+import type { Segment } from "../columns/source.ts";
+import { elementOf, type ValueType } from "../columns/types.ts";
+import { type IntVector, isNull, type Vector } from "../columns/vector.ts";
+import { arrayOf } from "../plan/build.ts";
+import type { Expr, Plan, Summary } from "../plan/tree.ts";
+import { ZiqError } from "../text/error.ts";
+import { fitsInt64 } from "../text/integer.ts";
+import type { Execution } from "./execution.ts";
+
+export const DIGITS: ValueType = { kind: "json" };
+
+function largestIn(segment: Segment, column: number): number {
+  const { min, max } = segment.stats(column) ?? {};
+  const ends = min === undefined || max === undefined
+    ? (segment.column(column) as IntVector).values
+    : [min, max];
+  let largest = 0;
+  for (const end of ends) largest = Math.max(largest, Math.abs(Number(end)));
+  return largest;
+}
+
+function summaryOf(plan: Plan, slot: number): Summary | undefined {
+  const own = plan.kind === "summarize"
+    ? plan.summaries.find((each) => each.slot.id === slot)
+    : undefined;
+  return own ?? ("input" in plan ? summaryOf(plan.input, slot) : undefined);
+}
+
+function mayOutgrow(execution: Execution, summary: Summary | undefined): boolean {
+  const member = summary?.name === "SUM" ? summary.args[0] : undefined;
+  if (member?.kind !== "member") return false;
+  const mostRows = member.of.kind === "slot"
+    ? execution.table(member.struct).rowCount
+    : execution.context.view.schema.structs.reduce(
+      (most, { name }) => Math.max(most, execution.table(name).rowCount),
+      0,
+    );
+  return execution.table(member.struct).segments.some((segment) =>
+    largestIn(segment, member.column) * mostRows > 2 ** 62
+  );
+}
+
+/** A sum inside a set is found row by row, so its type has to allow for the most that it could be. */
+export function shownType(execution: Execution, expr: Expr, plan?: Plan): ValueType {
+  const { type } = expr;
+  if (elementOf(type).kind !== "int" && elementOf(type).kind !== "struct") return type;
+  switch (expr.kind) {
+    case "once":
+      return shownType(execution, expr.value);
+    case "set": {
+      const value = shownType(execution, expr.value, expr.plan);
+      return value === expr.value.type ? type : expr.many ? arrayOf(value) : value;
+    }
+    case "slot":
+      return plan && type.kind === "int" && mayOutgrow(execution, summaryOf(plan, expr.id))
+        ? DIGITS
+        : type;
+    case "object": {
+      const types = expr.fields.map((field) => shownType(execution, field, plan));
+      if (type.kind !== "struct" || types.every((own, i) => own === expr.fields[i]!.type)) {
+        return type;
+      }
+      return {
+        kind: "struct",
+        fields: type.fields.map(({ name }, i) => ({ name, type: types[i]! })),
+      };
+    }
+    default:
+      return type;
+  }
+}
+
+export function isWide(vector: Vector): vector is IntVector & { wide: readonly bigint[] } {
+  return vector.kind === "int" && vector.wide !== undefined;
+}
+
+/** A vector in the form that its shown type has. */
+export function asShown(vector: Vector, type: ValueType, name: string): Vector {
+  if (vector.kind === "list") {
+    return { ...vector, child: asShown(vector.child, elementOf(type), name) };
+  }
+  if (vector.kind === "struct" && type.kind === "struct") {
+    const children = vector.children.map((child, i) =>
+      asShown(child, type.fields[i]!.type, type.fields[i]!.name)
+    );
+    return { ...vector, children };
+  }
+  if (vector.kind !== "int" || (type.kind !== "json" && vector.wide === undefined)) return vector;
+  const exact = Array.from<number | bigint>(vector.wide ?? vector.values);
+  const tooLarge = type.kind === "json" ? undefined : exact.find((value) => !fitsInt64(value));
+  if (tooLarge !== undefined) {
+    const hint = "sum FLOAT() of the values, for a number that does";
+    throw new ZiqError(
+      "invalid",
+      `overflow: ${name} would be ${tooLarge}, which does not fit an int`,
+      { hint },
+    );
+  }
+  return vectorOf(
+    type,
+    exact.map((value, i) =>
+      isNull(vector, i) ? null : type.kind === "json" ? String(value) : value
+    ),
+  );
+}

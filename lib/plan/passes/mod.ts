@@ -1,0 +1,41 @@
+import type { Node, Step } from "../tree.ts";
+import { withChildren } from "../walk.ts";
+import { computeOnce, foldConstants } from "./fold.ts";
+import { makeJoins } from "./joins.ts";
+import { chooseLinkSides, groupByLinks, rememberSets } from "./links.ts";
+import { mergeConditions } from "./merge.ts";
+import type { Pass, PassContext } from "./pass.ts";
+import { orderConditions, pushConditions } from "./push.ts";
+import { dropUnusedColumns, keepTopRows, useIndexes } from "./reading.ts";
+
+/** In the order that they run. */
+export const PASSES: readonly Pass[] = [
+  foldConstants,
+  computeOnce,
+  mergeConditions,
+  makeJoins,
+  orderConditions,
+  pushConditions,
+  chooseLinkSides,
+  useIndexes,
+  keepTopRows,
+  groupByLinks,
+  rememberSets,
+  dropUnusedColumns,
+];
+
+/** Names of passes to leave out, for tests that compare results with and without them. */
+export const skippedPasses: Set<string> = new Set();
+
+export function rewritten(step: Step, context: PassContext): Step {
+  const passes = PASSES.filter(({ name }) => !skippedPasses.has(name));
+  const rewrite = (root: Node): Node =>
+    passes.reduce((node, pass) => pass.rewrite(node, context), root);
+  if (step.kind !== "add") return rewrite(step) as Step;
+  // An ADD may have a great many rows, and most of their cells are literals.
+  const rewriteCell = (cell: Node): Node =>
+    cell.kind === "stored" && (cell.value.kind === "constant" || cell.value.kind === "input")
+      ? cell
+      : rewrite(cell);
+  return withChildren(step, (row) => withChildren(row, rewriteCell));
+}

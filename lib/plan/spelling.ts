@@ -1,0 +1,71 @@
+// Names and values as ZiQL writes them, for messages, schemas and EXPLAIN.
+import type { Struct } from "../columns/schema.ts";
+import { elementOf, type Value, type ValueType } from "../columns/types.ts";
+import { type ErrorCode, ZiqError } from "../text/error.ts";
+import type { SourceText } from "../text/place.ts";
+import { formatDate, formatDatetime, formatTime } from "../text/time.ts";
+import type { Span } from "./tree.ts";
+
+const LONGEST_MESSAGE = 1000;
+/** The pattern of a name that needs no backticks. */
+export const NAME: string = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
+const BARE_NAME = new RegExp(`^${NAME}$`, "u");
+
+/** A name as it has to be written. */
+export function spellName(name: string): string {
+  return BARE_NAME.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
+}
+
+/** `User.name`. */
+export function memberLabel(struct: Struct, column: number): string {
+  return `${spellName(struct.name)}.${spellName(struct.members[column]!.name)}`;
+}
+
+/** A text as a literal. */
+export function spellText(text: string): string {
+  const letters: Record<string, string> = { "\n": "n", "\t": "t", "\r": "r" };
+  return `'${text.replace(/['\\\n\t\r]/g, (character) => `\\${letters[character] ?? character}`)}'`;
+}
+
+/** A value as ZiQL spells it. */
+export function spellValue(type: ValueType, value: Value): string {
+  if (value === null) return "null";
+  if (Array.isArray(value)) {
+    return `[${value.map((item) => spellValue(elementOf(type), item)).join(", ")}]`;
+  }
+  switch (elementOf(type).kind) {
+    case "str":
+    case "uuid":
+      return spellText(value as string);
+    case "date":
+      return formatDate(value as number).replaceAll("-", "/");
+    case "time":
+      return formatTime(value as number);
+    case "datetime":
+      return spellText(formatDatetime(value as number));
+    case "float":
+      if (Number.isFinite(value)) return Object.is(value, -0) ? "-0.0" : String(value);
+      return value !== value ? "'nan'" : (value as number) > 0 ? "'inf'" : "'-inf'";
+    default:
+      return String(value);
+  }
+}
+
+/** The start of a text that may be too long for a message. */
+export function shortened(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most).toWellFormed()}…` : text;
+}
+
+/** An error at a span. Its words may quote a name of any length, so they are cut. */
+export function errorAt(
+  code: ErrorCode,
+  source: SourceText,
+  reason: string,
+  { start, end }: Span,
+  hint?: string,
+): ZiqError {
+  return new ZiqError(code, shortened(reason, LONGEST_MESSAGE), {
+    ...source.place(start, end),
+    hint: hint && shortened(hint, LONGEST_MESSAGE),
+  });
+}

@@ -1,0 +1,108 @@
+// The summaries that need every value of a group: LIST and the quantiles.
+import { HEAP } from "../../columns/arena.ts";
+import { GrowingArray, GrowingVector } from "../../columns/growing.ts";
+import { dealt, listVector } from "../../columns/lists.ts";
+import { doublesOf, floatVector } from "../../columns/numbers.ts";
+import { take } from "../../columns/take.ts";
+import type { ValueType } from "../../columns/types.ts";
+import { type ListVector, valueAt, type Vector } from "../../columns/vector.ts";
+import { type Accumulator, type Grouped, validFrom } from "./accumulator.ts";
+
+/** Values handled between two chances to pause. */
+const STEP_ROWS = 2 ** 18;
+
+export class List implements Accumulator {
+  readonly #values: GrowingVector;
+  readonly #groups = new GrowingArray(new Int32Array(0));
+
+  constructor(type: ValueType) {
+    this.#values = new GrowingVector(type);
+  }
+
+  add({ args, groups }: Grouped): void {
+    this.#values.append(args[0]!);
+    this.#groups.append(groups);
+  }
+
+  *finish(sizes: Int32Array): Generator<void, ListVector> {
+    const { offsets, rows } = yield* dealt(this.#groups.view(), sizes.length);
+    return listVector(offsets, take(this.#values.view(), rows));
+  }
+}
+
+/** Moves the NaNs of a range to its end, and returns where they start. */
+function moveNaNsLast(values: Float64Array, from: number, to: number): number {
+  for (let i = to - 1; i >= from; i--) {
+    if (values[i] === values[i]) continue;
+    values[i] = values[--to]!;
+    values[to] = NaN;
+  }
+  return to;
+}
+
+/** Puts at `rank` the value that sorting a range would, with none greater before it or less after. */
+function select(values: Float64Array, from: number, to: number, rank: number): void {
+  for (let last = to - 1; from < last;) {
+    // A random pivot, so that no order of the values makes this slow.
+    const pivot = values[from + Math.floor(Math.random() * (last - from + 1))]!;
+    let i = from;
+    let j = last;
+    while (i <= j) {
+      while (values[i]! < pivot) i++;
+      while (values[j]! > pivot) j--;
+      if (i > j) break;
+      const held = values[i]!;
+      values[i++] = values[j]!;
+      values[j--] = held;
+    }
+    if (rank <= j) last = j;
+    else if (rank >= i) from = i;
+    else return;
+  }
+}
+
+function quantileOf(values: Float64Array, from: number, to: number, share: number): number {
+  const place = (to - from - 1) * share;
+  const rank = from + Math.floor(place);
+  const end = moveNaNsLast(values, from, to);
+  if (rank < end) select(values, from, end, rank);
+  const low = values[rank]!;
+  if (place % 1 === 0) return low + 0;
+  let high = values[rank + 1]!;
+  for (let i = rank + 2; i < end; i++) if (values[i]! < high) high = values[i]!;
+  if (low === high) return low + 0;
+  const step = high - low;
+  return Number.isFinite(step)
+    ? low + step * (place % 1)
+    : low * (1 - place % 1) + high * (place % 1);
+}
+
+/** The second argument, if there is one, is the share, and is the same for every row. */
+export class Quantile implements Accumulator {
+  readonly #list: List;
+  #share = 0.5;
+
+  constructor(type: ValueType) {
+    this.#list = new List(type);
+  }
+
+  add(batch: Grouped): void {
+    if (batch.args.length > 1) this.#share = valueAt(batch.args[1]!, 0) as number;
+    this.#list.add(batch);
+  }
+
+  *finish(sizes: Int32Array): Generator<void, Vector> {
+    const { offsets, child } = yield* this.#list.finish(sizes);
+    const values = doublesOf(child, HEAP);
+    const results = new Float64Array(sizes.length);
+    for (let group = 0, due = STEP_ROWS; group < sizes.length; group++) {
+      const [from, to] = [offsets[group]!, offsets[group + 1]!];
+      if (to > due) {
+        yield;
+        due = to + STEP_ROWS;
+      }
+      if (to > from) results[group] = quantileOf(values, from, to, this.#share);
+    }
+    return floatVector(results, validFrom(sizes, 1));
+  }
+}

@@ -1,0 +1,75 @@
+// Variance and correlation. Values are taken from their group's first one, so that a small spread
+// around a large mean loses no digits.
+import { clearBit, newBitmap } from "../../columns/bitmap.ts";
+import { doublesOf, floatVector } from "../../columns/numbers.ts";
+import { withRoom } from "../../columns/room.ts";
+import type { Vector } from "../../columns/vector.ts";
+import type { Accumulator, Grouped } from "./accumulator.ts";
+
+/** For each group: whether it has a value, the first x and y, and the sums of x, y, xx, yy and xy. */
+const WIDTH = 8;
+
+function addPairs(
+  xs: Float64Array,
+  ys: Float64Array,
+  groups: Int32Array,
+  state: Float64Array,
+): void {
+  for (let i = 0; i < groups.length; i++) {
+    const at = groups[i]! * WIDTH;
+    if (state[at] === 0) {
+      state[at] = 1;
+      state[at + 1] = xs[i]!;
+      state[at + 2] = ys[i]!;
+    }
+    const x = xs[i]! - state[at + 1]!;
+    const y = ys[i]! - state[at + 2]!;
+    state[at + 3]! += x;
+    state[at + 4]! += y;
+    state[at + 5]! += x * x;
+    state[at + 6]! += y * y;
+    state[at + 7]! += x * y;
+  }
+}
+
+/** From the sums of squares and products around the means, and the number of values. */
+type Statistic = (xx: number, yy: number, xy: number, size: number) => number | null;
+
+export const variance: Statistic = (xx, _yy, _xy, size) => xx / (size - 1);
+export const deviation: Statistic = (xx, _yy, _xy, size) => Math.sqrt(xx / (size - 1));
+export const correlation: Statistic = (xx, yy, xy) =>
+  xx === 0 || yy === 0 ? null : Math.max(-1, Math.min(1, xy / (Math.sqrt(xx) * Math.sqrt(yy))));
+
+export class Spread implements Accumulator {
+  readonly #statistic: Statistic;
+  #state: Float64Array = new Float64Array(0);
+
+  constructor(statistic: Statistic) {
+    this.#statistic = statistic;
+  }
+
+  add({ args, groups, count, arena }: Grouped): void {
+    const [xs, ys = xs] = args.map((vector) => doublesOf(vector, arena));
+    addPairs(xs!, ys!, groups, this.#state = withRoom(this.#state, count * WIDTH));
+  }
+
+  finish(sizes: Int32Array): Vector {
+    const state = this.#state;
+    const results = new Float64Array(sizes.length);
+    let valid: Uint8Array | null = null;
+    sizes.forEach((size, group) => {
+      const at = group * WIDTH;
+      const x = state[at + 3]!;
+      const y = state[at + 4]!;
+      const result = size < 2 ? null : this.#statistic(
+        Math.max(0, state[at + 5]! - x * x / size),
+        Math.max(0, state[at + 6]! - y * y / size),
+        state[at + 7]! - x * y / size,
+        size,
+      );
+      if (result === null) clearBit(valid ??= newBitmap(sizes.length).fill(0xff), group);
+      else results[group] = result;
+    });
+    return floatVector(results, valid);
+  }
+}

@@ -1,0 +1,83 @@
+// Calls of functions.
+import { sameType } from "../../columns/types.ts";
+import { CAST_FUNCTIONS } from "../../plan/functions/casts.ts";
+import { CALLED, FUNCTIONS, SUMMARIES, WINDOWS } from "../../plan/functions/mod.ts";
+import { spellName } from "../../plan/spelling.ts";
+import type { Expr } from "../../plan/tree.ts";
+import { didYouMean } from "../../text/suggest.ts";
+import { isAmong, WORD_OPERATORS } from "../syntax/keywords.ts";
+import type { Call } from "../syntax/tree.ts";
+import type { ChainScope, Frame } from "./frame.ts";
+import { applied, typesOf } from "./signatures.ts";
+import { sqlFunctionHint } from "./sql_functions.ts";
+import { bindEach, bindSummary, bindWindow } from "./summaries.ts";
+import { bindCondition, bindValue, converted, sharedType } from "./typing.ts";
+
+const CASTS = CAST_FUNCTIONS.map(({ name }) => name);
+
+/** The upper-case name of a call, once it is known to be a function that is written this way. */
+export function functionName(scope: ChainScope, call: Call): string {
+  const { text, keyword: name = "" } = call.name;
+  if (!CALLED.has(name)) {
+    const hint = isAmong(WORD_OPERATORS, name)
+      ? `it goes between its operands: a ${name} b`
+      : sqlFunctionHint(name) ?? didYouMean(text, [...SUMMARIES.keys(), ...CALLED.keys()]);
+    scope.fail(`unknown function ${spellName(text)}`, call.name, hint);
+  }
+  if (call.distinct && !SUMMARIES.has(name)) {
+    scope.fail("only a summary takes DISTINCT", call, "as in COUNT(DISTINCT city)");
+  }
+  if (call.by.length > 0 && !WINDOWS.has(name)) {
+    const hint = SUMMARIES.has(name) ? "a summary is grouped by the other members" : undefined;
+    scope.fail("only a window takes BY", call, hint);
+  }
+  return name;
+}
+
+function bindIf(frame: Frame, call: Call): Expr {
+  const { scope } = frame;
+  const { args } = call;
+  if (args.length < 3 || args.length % 2 === 0) {
+    const reason = "IF takes pairs of a condition and a value, and then a last value";
+    scope.fail(reason, call, "it is written IF(c, a, b), where b may be null");
+  }
+  const isValue = (i: number): boolean => i % 2 === 1 || i === args.length - 1;
+  const operands = args.map((arg, i) =>
+    isValue(i) ? scope.bind(frame, arg) : bindCondition(frame, arg)
+  );
+  const values = operands.filter((_, i) => isValue(i));
+  const type = sharedType(scope, values) ??
+    scope.fail(`the values of an IF must have one type, and are ${typesOf(scope, values)}`, call);
+  const typed = operands.map((operand, i) =>
+    isValue(i) ? converted(scope, operand, type, call) : operand as Expr
+  );
+  return scope.nodes.call("IF", type, typed, call);
+}
+
+function bindTry(frame: Frame, call: Call): Expr {
+  const { scope } = frame;
+  const [cast] = call.args;
+  if (call.args.length !== 1 || cast?.kind !== "call" || !isAmong(CASTS, cast.name.keyword)) {
+    return scope.fail("TRY takes one cast", call, "as in TRY(INT(text))");
+  }
+  const tried = (value: Expr): Expr =>
+    value.kind === "call" && CASTS.includes(value.name)
+      ? scope.nodes.call("TRY", value.type, [tried(value.args[0]!)], call)
+      : value;
+  return tried(bindValue(frame, cast));
+}
+
+/** Any call but REACH, which is a set. */
+export function bindCall(frame: Frame, call: Call): Expr {
+  const { scope } = frame;
+  const name = functionName(scope, call);
+  if (SUMMARIES.has(name)) return bindSummary(frame, SUMMARIES.get(name)!, call);
+  if (WINDOWS.has(name)) return bindWindow(frame, WINDOWS.get(name)!, call);
+  if (name === "EACH") return bindEach(frame, call);
+  if (name === "IF") return bindIf(frame, call);
+  if (name === "TRY") return bindTry(frame, call);
+  const operands = call.args.map((arg) => scope.bind(frame, arg));
+  const value = applied(scope, FUNCTIONS.get(name)!, operands, call);
+  const [first] = value.kind === "call" && CASTS.includes(name) ? value.args : [];
+  return first !== undefined && sameType(first.type, value.type) ? first : value;
+}

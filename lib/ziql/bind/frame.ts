@@ -1,0 +1,117 @@
+// What the names in an expression can refer to.
+import { findStruct, type Struct } from "../../columns/schema.ts";
+import { targetOf, type ValueType } from "../../columns/types.ts";
+import { shortened, spellName } from "../../plan/spelling.ts";
+import type { Expr, Slot, Span, Summary, Window } from "../../plan/tree.ts";
+import { LIMITS } from "../../text/limits.ts";
+import type { Expression, Literal } from "../syntax/tree.ts";
+import { InputScope } from "./inputs.ts";
+import { Nodes } from "./nodes.ts";
+import type { Scope } from "./scope.ts";
+
+const SHOWN_CHARACTERS = 60;
+
+/** A literal has no type until its place gives it one. */
+export type Operand = Expr | Literal;
+
+export function isLiteral(operand: Operand): operand is Literal {
+  return !("type" in operand);
+}
+
+/** Something that is legal, and likely not what was meant. */
+export interface Note {
+  readonly reason: string;
+  readonly hint: string;
+  readonly span: Span;
+}
+
+export interface Variable {
+  /** Missing if it holds a summary. */
+  readonly struct?: string;
+  /** The slots that its named members are held under. */
+  readonly columns: readonly Slot[];
+  /** Whether an entity may be in several of its rows. */
+  readonly repeats: boolean;
+}
+
+/** `wanted` is the type beside the expression, which decides what some names and sets mean. */
+type Bind = (frame: Frame, expression: Expression, wanted?: ValueType) => Operand;
+
+/** All that lasts for one statement. */
+export class ChainScope extends InputScope {
+  readonly nodes: Nodes;
+  readonly variables = new Map<string, Variable>();
+  readonly notes: Note[] = [];
+  /** How many links the conditions being bound have followed. */
+  links = 0;
+  #depth = 0;
+  readonly #bind: Bind;
+
+  constructor(scope: Scope, text: string, bind: Bind) {
+    super(scope, text);
+    this.nodes = new Nodes(scope.schema);
+    this.#bind = bind;
+  }
+
+  bind(frame: Frame, expression: Expression, wanted?: ValueType): Operand {
+    this.checkDepth(this.#depth++, expression);
+    const bound = this.#bind(frame, expression, wanted);
+    this.#depth--;
+    return bound;
+  }
+
+  checkDepth(depth: number, span: Span): void {
+    if (depth <= LIMITS.expressionDepth) return;
+    const reason = `this is nested deeper than the limit of ${LIMITS.expressionDepth} levels`;
+    this.fail(reason, span, undefined, "limit");
+  }
+
+  /** Whether a name is a struct's or a variable's. */
+  knows(name: string): boolean {
+    return this.variables.has(name) || findStruct(this.schema, name) !== undefined;
+  }
+
+  /** The struct that a link or an array of links points to. */
+  target(type: ValueType): Struct | undefined {
+    const name = targetOf(type);
+    return name === undefined ? undefined : findStruct(this.schema, name);
+  }
+
+  /** What to call an expression in a message. */
+  label(expr: Expr, span: Span): string {
+    if (expr.kind === "member") return `${spellName(expr.struct)}.${spellName(expr.name)}`;
+    return shortened(this.textOf(span), SHOWN_CHARACTERS);
+  }
+}
+
+/** What each row of a set has. */
+export interface Row {
+  /** For messages. */
+  readonly label: string;
+  readonly entity?: Expr;
+  /** The members that a query or a variable named. They win over the entity's. */
+  readonly named: ReadonlyMap<string, Expr>;
+}
+
+/** What the expressions of one query ask of its plan. */
+export class Demands {
+  readonly expansions: { readonly of: Expr; readonly slot: Slot }[] = [];
+  readonly summaries = new Map<string, Summary>();
+  readonly windows = new Map<string, Omit<Window, "kind" | "input">>();
+  readonly summarySlots = new Set<number>();
+  readonly windowSlots = new Set<number>();
+}
+
+export interface Frame {
+  readonly scope: ChainScope;
+  /** Missing in an ADD, and outside a query. */
+  readonly row?: Row;
+  /** Where `^` leads. */
+  readonly outer?: Frame;
+  readonly part: "members" | "filter" | "order" | "having" | "value";
+  /** The names that the query's members have been given so far. */
+  readonly given?: ReadonlyMap<string, Expr>;
+  readonly demands?: Demands;
+}
+
+export const NO_NAMES: ReadonlyMap<string, Expr> = new Map();

@@ -1,0 +1,79 @@
+// Finding a name among the members of a row.
+import { findColumn } from "../../columns/schema.ts";
+import { depthOf } from "../../plan/facts.ts";
+import { SUMMARIES } from "../../plan/functions/mod.ts";
+import { spellName } from "../../plan/spelling.ts";
+import type { Expr } from "../../plan/tree.ts";
+import { nearest } from "../../text/suggest.ts";
+import type { Name, PathStep } from "../syntax/tree.ts";
+import type { ChainScope, Frame, Row } from "./frame.ts";
+import { nameHint } from "./scope.ts";
+
+export interface Found {
+  readonly value: Expr;
+  /** How many steps the name took, since a key such as `plot.number` has dots. */
+  readonly length: number;
+  readonly isStored: boolean;
+}
+
+type Steps = readonly Pick<PathStep, "name" | "clauses">[];
+
+function findNamed(named: ReadonlyMap<string, Expr> | undefined, steps: Steps): Found | undefined {
+  if (named === undefined || named.size === 0) return undefined;
+  let found: Found | undefined;
+  let key = "";
+  for (const [i, { name, clauses }] of steps.entries()) {
+    if (name === undefined) break;
+    const value = named.get(key += i === 0 ? name.text : `.${name.text}`);
+    if (value !== undefined) found = { value, length: i + 1, isStored: false };
+    if (clauses !== undefined) break;
+  }
+  return found;
+}
+
+/** The member that a path starts with. */
+export function findInRow(scope: ChainScope, row: Row, steps: Steps): Found | undefined {
+  const named = findNamed(row.named, steps);
+  const name = steps[0]?.name;
+  if (named !== undefined || row.entity === undefined || name === undefined) return named;
+  const column = findColumn(scope.target(row.entity.type)!, name.text);
+  if (column < 0) return undefined;
+  return { value: scope.nodes.member(row.entity, column), length: 1, isStored: true };
+}
+
+/** The member or given name that a path starts with. A given name wins in the order and in HAVING. */
+export function findName({ scope, row, given, part }: Frame, steps: Steps): Found | undefined {
+  const own = row && findInRow(scope, row, steps);
+  if (own !== undefined && part !== "order" && part !== "having") return own;
+  const found = findNamed(given, steps);
+  // Each name may build on the one before it, to any depth.
+  if (found !== undefined) scope.checkDepth(depthOf(found.value), steps[0]!.name!);
+  return found ?? own;
+}
+
+export function namesIn({ scope, row, given }: Pick<Frame, "scope" | "row" | "given">): string[] {
+  const stored = row?.entity && scope.target(row.entity.type)!.members.map(({ name }) => name);
+  const names = [...stored ?? [], ...row?.named.keys() ?? [], ...given?.keys() ?? []];
+  return [...new Set(names)].filter(Boolean);
+}
+
+/** How to reach a name that only a row further out has. */
+export function outerHint(frame: Frame, name: Name): string | undefined {
+  for (let { outer } = frame, carets = "^"; outer !== undefined; outer = outer.outer) {
+    if (findName(outer, [{ name }])) return `did you mean ${carets}${spellName(name.text)}?`;
+    carets += "^";
+  }
+}
+
+export function noMember(frame: Frame, name: Name, others: readonly string[] = []): never {
+  const { scope, row } = frame;
+  const spelled = spellName(name.text);
+  if (row === undefined) {
+    return scope.fail(`unknown name ${spelled}`, name, "a new entity has no members to read yet");
+  }
+  const known = namesIn(frame);
+  const hint = outerHint(frame, name) ??
+    (SUMMARIES.has(name.text) ? `a summary is written ${name.text}(...)` : undefined) ??
+    nameHint(name.text, nearest(name.text, others) ? [...known, ...others] : known, "members");
+  return scope.fail(`${row.label} has no member ${spelled}`, name, hint);
+}

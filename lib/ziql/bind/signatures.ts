@@ -1,0 +1,195 @@
+// Choosing among the signatures of a function, and converting its arguments.
+import {
+  elementOf,
+  isScalar,
+  sameType,
+  type ScalarKind,
+  typeName,
+  type ValueType,
+} from "../../columns/types.ts";
+import { arrayOf, STR } from "../../plan/build.ts";
+import type { FunctionDefinition, Typed } from "../../plan/functions/definition.ts";
+import type { Expr, Span } from "../../plan/tree.ts";
+import { ZiqError } from "../../text/error.ts";
+import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
+import {
+  cast,
+  converted,
+  DATETIME,
+  isMoment,
+  isNull,
+  ownType,
+  sharedType,
+  typed,
+  typeOf,
+  widerOf,
+} from "./typing.ts";
+import { literalOf, resolved } from "./value.ts";
+
+export interface Matched {
+  readonly type: ValueType;
+  readonly args: readonly Expr[];
+}
+
+const VARIABLE = /^(\[\])?(T|scalar)$/;
+
+function typeNamed(word: string, variable?: ValueType): ValueType {
+  if (word.startsWith("[]")) return arrayOf(typeNamed(word.slice(2), variable));
+  return VARIABLE.test(word) ? variable! : { kind: word as ScalarKind };
+}
+
+/** The type for each of `count` arguments, or undefined if the signature takes another number. */
+function parametersOf(signature: string, count: number): string[] | undefined {
+  const words = signature.split("->")[0]!.split(" ").filter(Boolean);
+  const repeated = words.at(-1)?.endsWith("...") ? words.pop()!.slice(0, -3) : undefined;
+  if (repeated === undefined) return words.length === count ? words : undefined;
+  return count > words.length
+    ? Array.from({ length: count }, (_, i) => words[i] ?? repeated)
+    : undefined;
+}
+
+function variableOf(
+  scope: ChainScope,
+  words: readonly string[],
+  operands: readonly Operand[],
+): ValueType | undefined {
+  const first = words.find((word) => VARIABLE.test(word));
+  if (first === undefined) return STR;
+  const own = operands.filter((_, i) => words[i] === first);
+  const type = sharedType(scope, own);
+  if (type === undefined) return undefined;
+  if (first.startsWith("[]")) return elementOf(type);
+  return first === "T" || isScalar(type) ? type : undefined;
+}
+
+function match(
+  scope: ChainScope,
+  signature: string,
+  operands: readonly Operand[],
+  span: Span,
+  exactly: boolean,
+): Matched | undefined {
+  const words = parametersOf(signature, operands.length);
+  const variable = words && variableOf(scope, words, operands);
+  if (words === undefined || variable === undefined) return undefined;
+  const fits = (operand: Operand, i: number): boolean => {
+    if (words[i] === "text") return isScalar(ownType(scope, operand));
+    const wanted = typeNamed(words[i]!, variable);
+    const own = (exactly ? typeOf(scope, operand) : undefined) ?? typeOf(scope, operand, wanted)!;
+    return sameType(exactly ? own : widerOf(own, wanted) ?? own, wanted);
+  };
+  if (!operands.every(fits)) return undefined;
+  const args = operands.map((operand, i) =>
+    words[i] === "text"
+      ? cast(scope, typed(scope, operand), STR, span)
+      : converted(scope, operand, typeNamed(words[i]!, variable), span)
+  );
+  return { type: typeNamed(signature.split("-> ")[1]!, variable), args };
+}
+
+/** The first signature that fits as it is, else the first that fits once operands are widened. */
+export function matchSignature(
+  scope: ChainScope,
+  { signatures, defaults = [] }: Typed,
+  given: readonly Operand[],
+  span: Span,
+): Matched | undefined {
+  for (let missing = 0; missing <= defaults.length; missing++) {
+    const rest = defaults.slice(defaults.length - missing).map((value) => literalOf(value, span)!);
+    for (const exactly of [true, false]) {
+      for (const signature of signatures) {
+        const matched = match(scope, signature, [...given, ...rest], span, exactly);
+        if (matched !== undefined) return matched;
+      }
+    }
+  }
+}
+
+export function typesOf(scope: ChainScope, operands: readonly Operand[]): string {
+  const nameOf = (operand: Operand): string =>
+    isNull(scope, operand) ? "null" : typeName(ownType(scope, operand));
+  return `(${operands.map(nameOf).join(", ")})`;
+}
+
+function spellSignature(signature: string): string {
+  const words = signature.split("->")[0]!.trim().replaceAll(" ", ", ")
+    .replace("[]T", "an array").replace("T...", "values of one type")
+    .replace("T, T", "two values of one type").replace(/\bT\b/, "any value")
+    .replace("scalar...", "plain values of one type").replace("scalar", "a plain value")
+    .replace("text...", "plain values");
+  return `(${words})`;
+}
+
+function operatorHint(name: string, types: readonly ValueType[]): string | undefined {
+  if (types.some(isMoment)) {
+    return "SHIFT(t, n, 'day') moves a moment, and DIFF(later, earlier, 'day') subtracts two";
+  }
+  if (!types.some(({ kind }) => kind === "str")) return undefined;
+  return name === "+"
+    ? "CONCAT(a, b) joins any values as text, and INT() or FLOAT() reads a number from text"
+    : "INT() or FLOAT() reads a number from text";
+}
+
+export function wrongArguments(
+  scope: ChainScope,
+  { name, usage, signatures }: Typed,
+  operands: readonly Operand[],
+  span: Span,
+): never {
+  const taken = [...new Set(signatures.map(spellSignature))].join(", ")
+    .replace(/, (?=\([^(]*$)/, " or ");
+  const hint = usage.startsWith(`${name}(`)
+    ? `it is written ${usage}`
+    : operatorHint(name, operands.map((operand) => ownType(scope, operand)));
+  const shown = name === "NEGATE" ? "-" : name;
+  return scope.fail(
+    `${shown} takes ${taken}, and was given ${typesOf(scope, operands)}`,
+    span,
+    hint,
+  );
+}
+
+/** Checks a unit or a pattern that is known already, and returns whether dates must become datetimes. */
+function checkSetting(
+  scope: ChainScope,
+  { setting }: FunctionDefinition,
+  operands: readonly Operand[],
+  types: readonly ValueType[],
+): boolean {
+  const given = setting && operands[setting.argument];
+  if (setting === undefined || given === undefined || !isLiteral(given)) return false;
+  return scope.decide(given, (scope) => {
+    const found = resolved(scope, given);
+    if (found.kind !== "text") return false;
+    const widens = setting.needsDatetime?.(found.text) === true &&
+      types.some(({ kind }) => kind === "date");
+    try {
+      setting.check(
+        found.text,
+        types.map((type) => widens && type.kind === "date" ? DATETIME : type),
+      );
+    } catch (error) {
+      if (!(error instanceof ZiqError)) throw error;
+      scope.fail(error.reason, given, error.diagnostics[0].hint, error.code);
+    }
+    return widens;
+  });
+}
+
+/** A call of a function or an operator that has signatures. */
+export function applied(
+  scope: ChainScope,
+  definition: FunctionDefinition,
+  operands: readonly Operand[],
+  span: Span,
+): Expr {
+  let matched = matchSignature(scope, definition, operands, span) ??
+    wrongArguments(scope, definition, operands, span);
+  if (checkSetting(scope, definition, operands, matched.args.map(({ type }) => type))) {
+    const widened = matched.args.map((arg) =>
+      arg.type.kind === "date" ? cast(scope, arg, DATETIME, span) : arg
+    );
+    matched = matchSignature(scope, definition, widened, span)!;
+  }
+  return scope.nodes.call(definition.name, matched.type, matched.args, span);
+}

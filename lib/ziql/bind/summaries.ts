@@ -1,0 +1,180 @@
+// Calls that add an operator to their query's plan: summaries, windows and EACH.
+import { FLOAT, INT } from "../../plan/build.ts";
+import { readsAny } from "../../plan/facts.ts";
+import type { Typed } from "../../plan/functions/definition.ts";
+import type { Expr, Span } from "../../plan/tree.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { type Call, namesOf } from "../syntax/tree.ts";
+import { type ChainScope, type Demands, type Frame, isLiteral, type Operand } from "./frame.ts";
+import { type Matched, matchSignature, wrongArguments } from "./signatures.ts";
+import { bindValue, cast, described } from "./typing.ts";
+import { mismatch, resolved } from "./value.ts";
+
+function spanOf({ start, end }: Span): Span {
+  return { start, end };
+}
+
+/** `count` or `sum_grams`, for a summary of rows or of one member. */
+export function summaryKey({ name, args, distinct }: Call): string | undefined {
+  const names = args.length === 0 ? [] : namesOf(args[0]!);
+  if (names === undefined || args.length > 1 || distinct) return undefined;
+  const member = names.map(({ text }) => text).join(".");
+  return [name.text.toLowerCase(), member].filter(Boolean).join("_");
+}
+
+export function isAfterGrouping(value: Expr, { summarySlots, windowSlots }: Demands): boolean {
+  return (summarySlots.size > 0 && readsAny(value, summarySlots)) ||
+    (windowSlots.size > 0 && readsAny(value, windowSlots));
+}
+
+function summaryDemands({ scope, part, demands }: Frame, call: Call): Demands {
+  if (part === "members" || (part !== "filter" && demands && demands.summaries.size > 0)) {
+    return demands!;
+  }
+  if (part === "order" || part === "having") {
+    const reason = `only a summary can be ${part === "order" ? "ordered" : "filtered"} by this`;
+    scope.fail(reason, call, "name it among the members too");
+  }
+  const ofSet = `a set can be summed up anywhere, as in Struct.${scope.textOf(call)}`;
+  const hint = part === "filter" ? `HAVING {...} filters groups, and ${ofSet}` : ofSet;
+  const place = part === "filter" ? "a filter" : "this value";
+  return scope.fail(
+    `${place} is about one row, so it cannot hold a summary`,
+    call,
+    call.end === call.name.end ? `${hint}()` : hint,
+  );
+}
+
+function shareOf(scope: ChainScope, operand: Operand, span: Span): Expr {
+  if (!isLiteral(operand)) scope.fail("the share of a QUANTILE is a number or a parameter", span);
+  return scope.fixed(operand, FLOAT, "share", (on) => {
+    const found = resolved(on, operand);
+    const share = found.kind === "int" || found.kind === "float" ? Number(found.value) : NaN;
+    return share >= 0 && share <= 1
+      ? share
+      : mismatch(on, "a number from 0 to 1", "QUANTILE", found);
+  });
+}
+
+function wrongSummary(
+  scope: ChainScope,
+  definition: Typed,
+  call: Call,
+  operands: Operand[],
+): never {
+  const { name, usage } = definition;
+  const [only] = operands;
+  if (usage.includes(",") || operands.length > 1 || (only && isLiteral(only))) {
+    wrongArguments(scope, definition, operands, call);
+  }
+  if (only === undefined) scope.fail(`${name} needs a member, as in ${name}(age)`, call);
+  const value = only as Expr;
+  const written = call.args[0] ?? call;
+  const isNumbers = value.type.kind === "array" && call.args.length > 0 &&
+    matchSignature(scope, definition, [scope.nodes.elementSlot(value)], call);
+  const hint = value.type.kind === "link"
+    ? "name one of its members after a dot"
+    : isNumbers
+    ? `${scope.textOf(written)}.${name}() sums up each row's array`
+    : undefined;
+  return scope.fail(`cannot take the ${name} of ${described(scope, value, written)}`, call, hint);
+}
+
+/** `implied` is the argument if none is written. */
+export function bindSummary(frame: Frame, definition: Typed, call: Call, implied?: Expr): Expr {
+  const { scope } = frame;
+  const { nodes } = scope;
+  const demands = summaryDemands(frame, call);
+  // Its arguments are about the rows before grouping, where a stored member wins.
+  const inner: Frame = { ...frame, part: "members" };
+  const operands = call.args.map((arg) => scope.bind(inner, arg));
+  if (implied !== undefined) operands.unshift(implied);
+  if (definition.name === "QUANTILE" && operands.length === 2) {
+    operands[1] = shareOf(scope, operands[1]!, call.args.at(-1)!);
+  }
+  const { type, args } = matchSignature(scope, definition, operands, call) ??
+    wrongSummary(scope, definition, call, operands);
+  if (args.some((arg) => isAfterGrouping(arg, demands))) {
+    const hint = "hold the inner result in a variable, as in GRAB ... => t => GRAB t [MAX(total)]";
+    scope.fail("a summary cannot hold another summary or a window", call, hint);
+  }
+  if (call.distinct && args.length !== 1) scope.fail("DISTINCT goes with one value", call);
+
+  const slotFor = (name: string, type: Matched["type"]): Expr => {
+    const key = `${name} ${call.distinct} ${nodes.keyOf(args)}`;
+    if (!demands.summaries.has(key)) {
+      const slot = nodes.slot(
+        summaryKey({ ...call, name: { ...call.name, text: name } }) ?? name.toLowerCase(),
+        type,
+      );
+      const { distinct } = call;
+      demands.summaries.set(key, {
+        kind: "summary",
+        name,
+        args,
+        distinct,
+        slot,
+        span: spanOf(call),
+      });
+      demands.summarySlots.add(slot.id);
+    }
+    return demands.summaries.get(key)!.slot;
+  };
+  if (definition.name !== "AVG") return slotFor(definition.name, type);
+  const sum = slotFor("SUM", args[0]!.type);
+  return nodes.call("/", FLOAT, [sum, cast(scope, slotFor("COUNT", INT), sum.type, call)], call);
+}
+
+function checkRoom(scope: ChainScope, { expansions, windows }: Demands, call: Call): void {
+  if (expansions.length + windows.size < LIMITS.queryNesting) return;
+  const reason = `a query may have at most ${LIMITS.queryNesting} windows and uses of EACH`;
+  scope.fail(reason, call, undefined, "limit");
+}
+
+export const WINDOW_HINT =
+  "hold the result in a variable, as in GRAB ... [n: ROW_NUMBER()] |age| => t => GRAB t |DESC n|";
+
+export function bindWindow(frame: Frame, definition: Typed, call: Call): Expr {
+  const { scope, demands, part } = frame;
+  const { name } = definition;
+  if (demands === undefined || (part !== "members" && part !== "having")) {
+    const hint = part === "filter" ? "HAVING {...} filters by a window" : WINDOW_HINT;
+    return scope.fail(
+      `${name} looks along a result, so it stands among the members or in HAVING`,
+      call,
+      hint,
+    );
+  }
+  const operands = call.args.map((arg) => scope.bind(frame, arg));
+  const { type, args } = matchSignature(scope, definition, operands, call) ??
+    wrongArguments(scope, definition, operands, call);
+  const by = call.by.map((key) => bindValue(frame, key));
+  const key = `${name} ${scope.nodes.keyOf(args)} BY ${scope.nodes.keyOf(by)}`;
+  if (!demands.windows.has(key)) {
+    checkRoom(scope, demands, call);
+    const slot = scope.nodes.slot(name.toLowerCase(), type);
+    demands.windows.set(key, { name, args, by, slot, span: spanOf(call) });
+    demands.windowSlots.add(slot.id);
+  }
+  return demands.windows.get(key)!.slot;
+}
+
+export function bindEach(frame: Frame, call: Call): Expr {
+  const { scope, demands, part } = frame;
+  if (demands === undefined || part !== "members") {
+    const hint = "name it there and use the name, as in [crop: EACH(crops)] {crop != 'kale'}";
+    return scope.fail("EACH stands among the members", call, hint);
+  }
+  if (call.args.length !== 1) scope.fail("EACH takes one array", call);
+  const of = bindValue(frame, call.args[0]!);
+  if (of.type.kind !== "array") {
+    scope.fail(`EACH takes an array, and was given ${described(scope, of, call.args[0]!)}`, call);
+  }
+  if (isAfterGrouping(of, demands)) {
+    scope.fail("EACH comes before grouping, so it cannot hold a summary or a window", call);
+  }
+  checkRoom(scope, demands, call);
+  const slot = scope.nodes.elementSlot(of);
+  demands.expansions.push({ of, slot });
+  return slot;
+}

@@ -1,0 +1,176 @@
+// The types of literals, the type that several operands share, and the way to it.
+import {
+  elementOf,
+  emptyValue,
+  isScalar,
+  type MemberType,
+  sameType,
+  type ScalarKind,
+  typeName,
+  type ValueType,
+} from "../../columns/types.ts";
+import { arrayOf, BOOL, constant, FALSE, FLOAT, STR, TRUE } from "../../plan/build.ts";
+import { FUNCTIONS } from "../../plan/functions/mod.ts";
+import type { Expr, Span } from "../../plan/tree.ts";
+import { parseMoment } from "../../text/time.ts";
+import { isUuid } from "../../text/uuid.ts";
+import type { Expression, Literal } from "../syntax/tree.ts";
+import { type ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
+import type { Scope } from "./scope.ts";
+import { isNothing, keywordIn, NON_FINITE, resolved, storedValue } from "./value.ts";
+
+export const DATETIME = { kind: "datetime" } as const;
+
+export function isMoment({ kind }: ValueType): boolean {
+  return kind === "date" || kind === "time" || kind === "datetime";
+}
+
+export function isNumber({ kind }: ValueType): boolean {
+  return kind === "int" || kind === "float";
+}
+
+export function isNull(scope: Scope, operand: Operand): boolean {
+  return isLiteral(operand) && isNothing(resolved(scope, operand));
+}
+
+/** The narrowest type that holds the values of both. */
+export function widerOf(a: ValueType, b: ValueType): ValueType | undefined {
+  if (sameType(a, b)) return a;
+  if (a.kind === "array" && b.kind === "array") {
+    const element = widerOf(a.element, b.element);
+    return element && arrayOf(element);
+  }
+  if (isNumber(a) && isNumber(b)) return FLOAT;
+  return isMoment(a) && isMoment(b) && a.kind !== "time" && b.kind !== "time"
+    ? DATETIME
+    : undefined;
+}
+
+/** What a text could be read as, other than text. */
+function readingOf(text: string): ScalarKind | undefined {
+  if (NON_FINITE.has(text)) return "float";
+  if (isUuid(text)) return "uuid";
+  const moment = parseMoment(text);
+  return typeof moment === "string" ? undefined : moment.kind;
+}
+
+/** The kind of a literal that is no array, or undefined for null. `beside` may change it. */
+function kindOf(scope: Scope, literal: Literal, beside?: ValueType): ScalarKind | undefined {
+  const found = resolved(scope, literal);
+  switch (found.kind) {
+    case "text":
+      return (beside && beside.kind !== "str" && readingOf(found.text)) || "str";
+    case "moment":
+      return readingOf(found.text) ?? "datetime";
+    case "name":
+      if (isNothing(found)) return undefined;
+      if (keywordIn(found) !== "NOW") return "bool";
+      return beside && isMoment(beside) ? beside.kind as ScalarKind : "datetime";
+    case "array":
+    case "parameter":
+      return scope.fail("an array cannot hold arrays", found);
+    default:
+      return found.kind;
+  }
+}
+
+function elementKindOf(scope: Scope, literal: Literal, beside?: ValueType): ScalarKind | undefined {
+  const found = resolved(scope, literal);
+  if (found.kind !== "array") return kindOf(scope, found, beside);
+  let type: ValueType | undefined;
+  for (const item of found.items) {
+    const kind = kindOf(scope, item, beside);
+    // An item that does not fit is reported when it is converted.
+    if (kind !== undefined) type = type === undefined ? { kind } : widerOf(type, { kind }) ?? type;
+  }
+  return type?.kind as ScalarKind | undefined;
+}
+
+/** An operand's own type, or the one that it takes beside another. Null and `[]` have none alone. */
+export function typeOf(
+  scope: ChainScope,
+  operand: Operand,
+  beside?: ValueType,
+): ValueType | undefined {
+  if (!isLiteral(operand)) return operand.type;
+  const element = beside && elementOf(beside);
+  const kind = scope.decide(operand, (scope) => elementKindOf(scope, operand, element));
+  if (resolved(scope, operand).kind !== "array") return kind === undefined ? beside : { kind };
+  return kind === undefined ? element && arrayOf(element) : arrayOf({ kind });
+}
+
+/** The type of an operand that nothing else gives one. */
+export function ownType(scope: ChainScope, operand: Operand): ValueType {
+  return typeOf(scope, operand) ?? (isNull(scope, operand) ? STR : arrayOf(STR));
+}
+
+/** The type that holds every operand, or undefined if there is none. */
+export function sharedType(scope: ChainScope, operands: readonly Operand[]): ValueType | undefined {
+  // Those that adapt to the others come last.
+  const rank = (operand: Operand): number => {
+    if (!isLiteral(operand)) return 0;
+    if (typeOf(scope, operand) === undefined) return isNull(scope, operand) ? 4 : 3;
+    return ["text", "name", "array"].includes(resolved(scope, operand).kind) ? 2 : 1;
+  };
+  const [first, ...others] = operands.map((operand) => ({ operand, rank: rank(operand) }))
+    .sort((a, b) => a.rank - b.rank);
+  let type: ValueType | undefined = ownType(scope, first!.operand);
+  for (const { operand } of others) type &&= widerOf(type, typeOf(scope, operand, type)!);
+  return type;
+}
+
+export function cast(scope: ChainScope, value: Expr, type: ValueType, span: Span): Expr {
+  if (sameType(value.type, type)) return value;
+  return scope.nodes.call(elementOf(type).kind.toUpperCase(), type, [value], span);
+}
+
+/** An operand as a type that it is known to fit. */
+export function converted(scope: ChainScope, operand: Operand, type: ValueType, span: Span): Expr {
+  if (!isLiteral(operand)) return cast(scope, operand, type, span);
+  if (!isScalar(elementOf(type))) return constant(type, emptyValue(type));
+  const label = type.kind === "array" ? "this array" : "this expression";
+  const convert = (scope: Scope) => storedValue(scope, operand, type as MemberType, label);
+  return scope.fixed(operand, type, "stored", convert);
+}
+
+export function typed(scope: ChainScope, operand: Operand): Expr {
+  return isLiteral(operand) ? converted(scope, operand, ownType(scope, operand), operand) : operand;
+}
+
+export function bindValue(frame: Frame, expression: Expression): Expr {
+  return typed(frame.scope, frame.scope.bind(frame, expression));
+}
+
+/** `User.age, which is int`. */
+export function described(scope: ChainScope, value: Expr, span: Span): string {
+  const { type } = value;
+  const what = type.kind === "link" ? "a link" : type.kind === "struct" ? "an object" : undefined;
+  const isObjects = elementOf(type).kind === "struct";
+  return `${scope.label(value, span)}, which is ${
+    what ?? (isObjects ? "a list of objects" : typeName(type))
+  }`;
+}
+
+function isNeverNull(value: Expr): boolean {
+  if (value.kind !== "call") return value.kind === "linked" || value.kind === "input";
+  return ["AND", "OR", "NOT"].includes(value.name) || FUNCTIONS.get(value.name)!.test !== undefined;
+}
+
+/** A condition has two truth values, so a bool that is null counts as false. */
+export function bindCondition(frame: Frame, expression: Expression): Expr {
+  const { scope } = frame;
+  const operand = scope.bind(frame, expression);
+  if (isNull(scope, operand)) return FALSE;
+  const value = typed(scope, operand);
+  if (value.type.kind !== "bool") {
+    const test = isScalar(value.type) ? "!= null" : "!= none";
+    const hint = `compare it, as in ${scope.textOf(expression)} ${test}`;
+    scope.fail(
+      `expected a condition, found ${described(scope, value, expression)}`,
+      expression,
+      hint,
+    );
+  }
+  if (value.kind === "constant") return value.value === true ? TRUE : FALSE;
+  return isNeverNull(value) ? value : scope.nodes.call("=", BOOL, [value, TRUE], expression);
+}
