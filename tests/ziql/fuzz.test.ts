@@ -83,9 +83,13 @@ function assertOrderly(error, text: string) {
 
 test("damaged scripts run or are refused with a place", async () => {
   const random = new Random(SEED);
+  const paragraphs = readdirSync(join(FIXTURES, "golden"))
+    .flatMap((name) => fixture("golden", name).split("\n\n"));
   const scripts = [
     ...JSON.parse(fixture("cases.json")).cases.map(({ script }) => script),
-    ...readdirSync(join(FIXTURES, "golden")).flatMap((name) => fixture("golden", name).split("\n")),
+    // Those that run are taken twice, so that enough damaged ones reach the engine.
+    ...[...paragraphs, ...paragraphs.filter((text) => !text.includes("//> error"))]
+      .flatMap((text) => text.split("\n")),
   ].filter((line) => /^[A-Z]+ (User|Post|Comment)/.test(line)).map(tokensOf);
   const tokens = [...new Set(scripts.flat())];
   await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
