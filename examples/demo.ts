@@ -23,13 +23,31 @@ const TOUR: readonly (string | readonly string[])[] = [
   ["store", "timeline", "datastor/visits.events", "--latest"],
   ["store", "infer", "datastor/hives.db"],
 
-  "ZiQL: a database with links, and the same queries on any file",
+  "ZiQL: a database with links, expressions and windows, and the same queries on any file",
   ["db", "new", "garden", "--schema", "database/allotments.schema"],
   ["run", "-f", "database/fill.ziql", ...DB, "--format", "json"],
   ["run", "GRAB Gardener [name, mentor.name, plots [number, crops]] {joined != null}", ...DB],
   ["run", "GRAB Harvest [crop, SUM(grams)] |DESC sum_grams|", ...DB],
+  [
+    "run",
+    "GRAB Plot [number, kg: harvests.SUM(grams) / 1000, best: harvests |DESC grams|.FIRST(crop)]",
+    ...DB,
+  ],
+  [
+    "run",
+    "GRAB Harvest [month: FORMAT(at, '%Y-%m'), total: SUM(grams), so_far: RUNNING_SUM(total)] |month|",
+    ...DB,
+  ],
   ["!", "run", "GRAB Gardener {nmae = 'Ada'}", ...DB],
   ["run", "GRAB sales [City, SUM(Total)]", "--from", "files/sales.csv"],
+  [
+    "run",
+    "GRAB products [name, sold: sales {Product = ^id}.SUM(Total)]",
+    "--from",
+    "files/products.csv",
+    "--from",
+    "files/sales.csv",
+  ],
 ];
 
 async function tour(): Promise<number> {

@@ -5,6 +5,7 @@ import { usageLine } from "../cli/arguments/parse.ts";
 import { commandsIn, flagRow, paragraphs } from "../cli/reference/spelling.ts";
 import { DATABASE_FLAGS } from "../cli/table/flags.ts";
 import { GROUPS } from "../cli/table/mod.ts";
+import { prose, table } from "./markdown.ts";
 
 export const PAGE = new URL("../docs/commands.md", import.meta.url);
 
@@ -22,15 +23,8 @@ the command line is wrong. \`ziq help COMMAND\` and \`ziq man\` print the same r
 Every command that opens the database takes these. [Configuration](configuration.md) gives their
 defaults.`;
 
-function prose(text: string): string {
-  return text.replace(/[\\`*_<|[$]/g, "\\$&");
-}
-
 function flagTable(flags: readonly Flag[]): string[] {
-  const rows = flags.map(flagRow).map(([spelling, meaning]) =>
-    `| \`${spelling.replaceAll("|", "\\|")}\` | ${prose(meaning)} |`
-  );
-  return rows.length === 0 ? [] : [["| Flag | Does |", "|---|---|", ...rows].join("\n")];
+  return flags.length === 0 ? [] : [table(["Flag", "Does"], flags.map(flagRow))];
 }
 
 function commandSection(command: Command): string[] {

@@ -28,6 +28,8 @@ test("the demo shows all three tools", () => {
       ".port = 9090, // Behind the proxy.",
       "└── 4  name: West stand",
       "pears       5200",
+      "2024-11   1500    8000",
+      "Teapot      1294.8",
     ]
   ) {
     assert.ok(output.includes(expected), expected);

@@ -7,7 +7,7 @@ import { commandNamed } from "../arguments/parse.ts";
 import { COMMANDS, GROUPS } from "../table/mod.ts";
 import { COMPLETION_SHELLS } from "../table/shell.ts";
 import { print } from "../output/terminal.ts";
-import { operandChoices, wordsAfter } from "./vocabulary.ts";
+import { operandChoices, topicsAfter, wordsAfter } from "./vocabulary.ts";
 
 /** A point in a command line, named by the words before it that are not flags. */
 interface Point {
@@ -23,7 +23,7 @@ const VERSION: Flag = { long: "version", summary: "Print the version" };
 const PATH_VALUE = /DIR|FILE|PATH|SCRIPT|ZIG/;
 
 function pointAfter(words: string, topic = words): Point {
-  const next = wordsAfter(topic).map((word) => {
+  const next = (topic === words ? wordsAfter : topicsAfter)(topic).map((word) => {
     const name = `${topic} ${word}`.trim();
     return [word, commandNamed(name)?.summary ?? GROUPS.get(name) ?? ""] as const;
   });

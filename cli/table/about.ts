@@ -1,12 +1,16 @@
 import type { Command } from "../arguments/command.ts";
 
+/** The one topic of `ziq help` that is no command. */
+export const FUNCTIONS_TOPIC = "functions";
+
 export const ABOUT_COMMANDS: readonly Command[] = [
   {
     name: "help",
     operands: ["[COMMAND...]"],
     summary: "List the commands, or explain one",
+    details: '"ziq help functions" lists the functions of ZiQL, or those that are named after it.',
     flags: [],
-    examples: ["ziq help zon fmt"],
+    examples: ["ziq help zon fmt", "ziq help functions", "ziq help functions round shift"],
   },
   {
     name: "version",

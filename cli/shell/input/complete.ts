@@ -5,7 +5,7 @@ import { isDirectory } from "../../../lib/files/walk.ts";
 import { printable } from "../../../lib/text/printable.ts";
 import { ROW_FORMATS } from "../../table/flags.ts";
 import { COMMANDS } from "../../table/mod.ts";
-import { operandChoices, wordsAfter } from "../../reference/vocabulary.ts";
+import { operandChoices, topicsAfter, wordsAfter } from "../../reference/vocabulary.ts";
 import { completeZiql } from "./complete_ziql.ts";
 import { COMMAND_WORDS, isCommand, scanWords } from "../words.ts";
 
@@ -27,7 +27,7 @@ function commandCandidates(
 ): readonly string[] {
   if (words.length === 0) return COMMAND_WORDS;
   if (words[0] === "format") return ROW_FORMATS;
-  if (words[0] === "help") return wordsAfter(words.slice(1).join(" "));
+  if (words[0] === "help") return topicsAfter(words.slice(1).join(" "));
   const line = `${words.join(" ")} `;
   const command = COMMANDS.find(({ name, aliases = [] }) =>
     [name, ...aliases].some((spelling) => line.startsWith(`${spelling} `))
