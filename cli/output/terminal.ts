@@ -26,11 +26,12 @@ export function terminalColumns(): number {
   return process.stdout.columns || Number(process.env.COLUMNS) || 80;
 }
 
-const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
+const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, magenta: 35, cyan: 36 } as const;
+export type Style = keyof typeof STYLES;
 const colours: boolean[] = [];
 
 /** Styles text for a stream that is a terminal, unless NO_COLOR is set. */
-export function styled(style: keyof typeof STYLES, text: string, descriptor = STDOUT): string {
+export function styled(style: Style, text: string, descriptor = STDOUT): string {
   colours[descriptor] ??= !process.env.NO_COLOR && process.env.TERM !== "dumb" &&
     isTerminal(descriptor);
   return colours[descriptor] && captured === undefined

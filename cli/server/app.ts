@@ -77,6 +77,13 @@ export function createApp(parts: AppParts): App {
   const storeOf = (call: Call) => shelf.get(call.req.param("name")!);
 
   hono.post("/query", signedIn((call, access) => queries.answer(call.req.raw, access)));
+  hono.post(
+    "/complete",
+    signedIn(async ({ req }) => {
+      const { completionResponse } = await import("./completion.ts");
+      return completionResponse(req.raw, connection.source, shelf, parts.limits.bodyBytes);
+    }),
+  );
   get("/schema", (_, access) => jsonResponse(schemaReport(connection, access)));
   get("/stats", () => jsonResponse(statsReport(connection, activity)));
   get("/metrics", () => {

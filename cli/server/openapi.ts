@@ -164,6 +164,34 @@ const SCHEMAS = {
   }),
 };
 
+const OFFER = record({ text, kind: { enum: ["member", "set", "function", "keyword"] } }, {
+  detail: said("A member's type, or how a function is called.", text),
+  help: text,
+});
+
+const COMPLETE = {
+  ...guarded(
+    "complete",
+    "What can come next in a script",
+    answer(
+      "The likeliest kind is first.",
+      record({
+        part: said("The unfinished word that an offer replaces.", text),
+        offers: list(OFFER),
+      }),
+    ),
+    { 400: failure("The request is wrong."), 413: failure("The request is too large.") },
+  ),
+  requestBody: {
+    required: true,
+    content: {
+      "application/json": {
+        schema: record({ query: said("The script, up to the cursor.", text) }),
+      },
+    },
+  },
+};
+
 const QUERY = {
   ...guarded("query", "Run a ZiQL script", {
     description: "Every statement succeeded.",
@@ -196,6 +224,7 @@ export const OPENAPI: object = {
   components: { securitySchemes: { token: { type: "http", scheme: "bearer" } }, schemas: SCHEMAS },
   paths: {
     "/query": { post: QUERY },
+    "/complete": { post: COMPLETE },
     "/schema": getJson("schema", "The structs and their members", "Schema"),
     "/stats": getJson("stats", "Sizes, query rates and latencies", "Stats"),
     "/metrics": {

@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { extname } from "node:path";
 import { quoted } from "../../lib/text/printable.ts";
+import { WORD_ROLES } from "../../lib/ziql/assist/colours.ts";
 import { Refusal } from "./responses.ts";
 import { FILES, PACKAGES, PAGE } from "./viewer_sources.ts";
 
@@ -10,6 +11,7 @@ const TYPES: Readonly<Record<string, string>> = {
   "": "text/html; charset=utf-8",
   ".js": "text/javascript; charset=utf-8",
   ".css": "text/css; charset=utf-8",
+  ".json": "application/json",
   ".svg": "image/svg+xml",
 };
 
@@ -39,6 +41,7 @@ const POLICY = [
 
 const TEXTS: ReadonlyMap<string, string> = new Map([
   ["/", PAGE.replace('"importmap">', (tag) => tag + IMPORT_MAP)],
+  [`${FOLDER}words.json`, JSON.stringify([...WORD_ROLES])],
   ...Object.entries(FILES).map(([name, text]) => [FOLDER + name, text] as const),
   ...Object.entries(PACKAGES).map(([name, text]) => [packagePath(name), text] as const),
 ]);

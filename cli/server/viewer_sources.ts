@@ -35,6 +35,7 @@ import tableViewJs from "../viewer/views/table.js" with { type: "text" };
 import timelineViewJs from "../viewer/views/timeline.js" with { type: "text" };
 import treeViewJs from "../viewer/views/tree.js" with { type: "text" };
 import valuesJs from "../viewer/values.js" with { type: "text" };
+import wordsJs from "../viewer/words.js" with { type: "text" };
 import ziqlJs from "../viewer/ziql.js" with { type: "text" };
 import indexHtml from "../viewer/index.html" with { type: "text" };
 
@@ -81,5 +82,6 @@ export const FILES: Readonly<Record<string, string>> = {
   "views/timeline.js": timelineViewJs,
   "views/tree.js": treeViewJs,
   "values.js": valuesJs,
+  "words.js": wordsJs,
   "ziql.js": ziqlJs,
 };

@@ -51,6 +51,15 @@ export class ChosenDatabase implements Disposable {
     return session.transaction?.schema ?? connection.source.peek((view) => view.schema);
   }
 
+  /** A database that has been damaged or removed must not keep the shell from reading a command. */
+  get schemaIfReadable(): Schema {
+    try {
+      return this.schema;
+    } catch {
+      return NO_SCHEMA;
+    }
+  }
+
   async open(): Promise<Open> {
     if (this.#path === undefined) {
       const hint = '"db use DIR" opens one, "db new DIR" creates one; or start with --db DIR';

@@ -5,6 +5,7 @@ import { firstFailure, reportFailure } from "../output/failure.ts";
 import { ClosedPipe, STDERR, styled, tell, watchForInterruption } from "../output/terminal.ts";
 import { VERSION } from "../../lib/text/version.ts";
 import type { ChosenDatabase } from "./chosen_database.ts";
+import { coloured } from "./input/colours.ts";
 import { complete } from "./input/complete.ts";
 import { isBlank } from "./draft.ts";
 import { type Entry, type Lines, readEntry, type Wanted } from "./entries.ts";
@@ -35,10 +36,12 @@ class TypedLines implements Lines {
     if (wanted === "filter") {
       tell(styled("dim", "This DELETE has no filter: add one, or ; to run it as it is.", STDERR));
     }
+    const schema = this.#database.schemaIfReadable;
     const answer = await ask(this.#keyboard, {
       prompt: wanted !== "new" ? "...> " : this.#database.inTransaction ? "ziq*> " : "ziq> ",
       history: this.#history.newestFirst(),
       complete: (line) => complete(this.#before, line, () => this.#database.schema),
+      colour: (line, descriptor) => coloured(this.#before, line, schema, descriptor),
     });
     if (answer === "ended" && wanted === "new") return undefined;
     if (typeof answer === "string") throw new Abandoned();

@@ -72,6 +72,16 @@ export async function run(request, signal) {
 }
 
 /**
+ * @param {string} query A script, up to the cursor.
+ * @returns {Promise<{part: string, offers: {text: string, kind: string, detail?: string, help?: string}[]}>}
+ */
+export async function complete(query) {
+  return await exactJson(
+    await send("complete", { method: "POST", body: JSON.stringify({ query }) }),
+  );
+}
+
+/**
  * Saves a script's last result, whole. It runs again for that, so it must not write.
  * @param {string} query
  * @param {string} name

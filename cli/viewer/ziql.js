@@ -1,18 +1,14 @@
 // @ts-check
 // Writes ZiQL. Names and values are always quoted as needed, so they cannot become syntax.
+import { WORD_ROLES } from "./words.js";
 /** @import { Member, Struct } from "./model.js" */
-
-export const KEYWORDS = (
-  "GRAB ADD UPDATE DELETE TO AND OR NOT IN ALLIN CONTAINS STARTSWITH ENDSWITH SKIP ASC DESC " +
-  "COUNT SUM AVG MIN MAX APPEND REMOVE REMOVEAT CLEAR POP BEGIN COMMIT ROLLBACK EXPLAIN NOW"
-).split(" ");
 
 /** @typedef {{path: string, test: string, value: string}} Condition `path` is ZiQL already. */
 
 /** @param {string} text */
 export function name(text) {
   const isBare = /^[\p{L}_][\p{L}\p{M}\p{N}_]*$/u.test(text) &&
-    !/^(?:not|in|allin|and|or|asc|desc|skip|(?:a|de)s?cending)$/i.test(text);
+    WORD_ROLES.get(text.toUpperCase()) !== "keyword";
   return isBare ? text : `\`${text.replaceAll("`", "``")}\``;
 }
 

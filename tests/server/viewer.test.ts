@@ -90,6 +90,12 @@ testWith(BROWSER, "the viewer works in Chromium", async () => {
   await write("GRAB User {best.");
   await page.keyboard.type("wak");
   await shows("[role=option]", "wakes");
+  await write("GRAB User [n: friends");
+  await page.keyboard.type(".MED");
+  await shows("[role=option]", "MEDIAN(e)");
+  await write("GRAB User [User {age = ");
+  await page.keyboard.type("^");
+  await shows("[role=option]", "wakes");
   await write("GRAB User {name = '😀', nme = 1}");
   await shows(".cm-lintRange-error", /^nme$/);
   await editor.press("ControlOrMeta+Enter");

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync, statSync } from "node:fs";
 import { scratch, startZiq, ZIQ, ziqOk } from "../support/cli.ts";
 import { testWith } from "../support/outside.ts";
+import { until } from "../server/support.ts";
 import { Terminal, TMUX } from "./terminal.ts";
 
 function project(files = {}) {
@@ -94,3 +95,14 @@ testWith(
     await terminal.enter("ADD User (age = 3) => GRAB User [SUM(age)]", / 4\n1 row in .*\nziq>$/);
   },
 );
+
+testWith([TMUX], "ZiQL is coloured as it is typed, on a line that wraps too", async () => {
+  using folder = project();
+  using terminal = await folder.start({ NO_COLOR: "" });
+  const long = "x".repeat(130);
+  await terminal.press([`GRAB User [LOWER(name)] {name LIKE '${long}'`, "Left"], /x'$/);
+  const shown = /\[35mGRAB.*\[1mUser.*\[36mLOWER\S*\(name\).*\[35mLIKE.*\[32m'x/;
+  await until(() => shown.test(terminal.colours));
+  await terminal.press(["y", "C-e", "}"], /\nziq> GRAB User .*x\nx+y'}$/);
+  await terminal.press(["Enter"], /0 rows in/);
+});

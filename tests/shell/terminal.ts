@@ -41,6 +41,11 @@ export class Terminal {
     return this.#tmux(["capture-pane", "-p"]).trimEnd();
   }
 
+  /** The screen with the codes of its colours. */
+  get colours() {
+    return this.#tmux(["capture-pane", "-p", "-e"]).trimEnd();
+  }
+
   async waitFor(pattern: RegExp) {
     for (const deadline = Date.now() + PATIENCE_MS;; await sleep(25)) {
       const { screen } = this;

@@ -1,12 +1,12 @@
-// What Tab offers for a command: its words, flags, their choices, structs and paths.
+// What Tab offers: ZiQL, and a command's words, flags, their choices, structs and paths.
 import { readdirSync } from "node:fs";
 import type { Schema } from "../../../lib/columns/schema.ts";
 import { isDirectory } from "../../../lib/files/walk.ts";
 import { printable } from "../../../lib/text/printable.ts";
+import { completeZiql } from "../../../lib/ziql/assist/completion.ts";
 import { ROW_FORMATS } from "../../table/flags.ts";
 import { COMMANDS } from "../../table/mod.ts";
 import { operandChoices, topicsAfter, wordsAfter } from "../../reference/vocabulary.ts";
-import { completeZiql } from "./complete_ziql.ts";
 import { COMMAND_WORDS, isCommand, scanWords } from "../words.ts";
 
 export type Completion = [candidates: string[], part: string];
@@ -41,16 +41,35 @@ function commandCandidates(
   return operandChoices(command) ?? [...structs.map(({ name }) => name), ...pathsLike(part)];
 }
 
+/** A terminal has room for few, so names of the likeliest kind stand alone if any fits. */
+function ziqlCandidates(text: string, schema: Schema): Completion {
+  const { part, offers } = completeZiql(text, schema);
+  const isLower = part !== part.toUpperCase();
+  const fitting = offers.flatMap(({ text, kind }) => {
+    if (kind === "member" || kind === "set") return text.startsWith(part) ? { text, kind } : [];
+    if (!text.toUpperCase().startsWith(part.toUpperCase())) return [];
+    // These take any letter case, so one is finished in the case that it was begun in.
+    return { text: part + (isLower ? text.toLowerCase() : text).slice(part.length), kind };
+  });
+  const first = fitting[0]?.kind;
+  const standsAlone = (first === "member" || first === "set") && first === offers[0]!.kind &&
+    !text.endsWith(".");
+  return [
+    fitting.filter(({ kind }) => !standsAlone || kind === first).map(({ text }) => text),
+    part,
+  ];
+}
+
 function candidatesFor(before: string, line: string, schema: Schema): Completion {
   const text = before + line;
   const query = /^\s*run\s+"([^"]*)$/.exec(text)?.[1];
-  if (query !== undefined) return completeZiql(query, schema);
+  if (query !== undefined) return ziqlCandidates(query, schema);
   if (/^\s*\w*$/.test(text)) {
-    const [keywords, part] = completeZiql(text, schema);
+    const [keywords, part] = ziqlCandidates(text, schema);
     const commands = COMMAND_WORDS.filter((word) => word.startsWith(part));
     return [part !== "" && commands.length > 0 ? commands : [...keywords, ...commands], part];
   }
-  if (!isCommand(text)) return completeZiql(text, schema);
+  if (!isCommand(text)) return ziqlCandidates(text, schema);
   const { words, openQuote } = scanWords(text);
   const part = words.pop()!;
   const candidates = commandCandidates(words.slice(words[0] === "ziq" ? 1 : 0), part, schema)

@@ -6,12 +6,16 @@ import type { Input, Keyboard } from "./keyboard.ts";
 /** While these are in force, a terminal marks the start and end of a paste. */
 const MARK_PASTES = "\x1b[?2004h";
 const STOP_MARKING_PASTES = "\x1b[?2004l";
+const SAVE_CURSOR = "\x1b7";
+const RESTORE_CURSOR = "\x1b8";
 
 export interface Question {
   readonly prompt: string;
   readonly history: string[];
   /** The candidates for the end of a line, and the part of it that they would replace. */
   readonly complete: (line: string) => [candidates: string[], part: string];
+  /** The line in colour, for the terminal at a descriptor. */
+  readonly colour: (line: string, descriptor: number) => string;
 }
 
 export type Answer = { readonly line: string } | "interrupted" | "ended";
@@ -42,6 +46,20 @@ function feed(editor: Interface, keys: PassThrough, { text, isPasted }: Input): 
   else keys.emit("data", text);
 }
 
+/** readline knows nothing of colour, so the line that it has drawn is drawn over. */
+function paint(editor: Interface, { prompt, colour }: Question): void {
+  const output = screen();
+  const { line } = editor;
+  const fits = 2 * (prompt.length + line.length) < output.columns * output.rows &&
+    !line.includes("\t");
+  const shown = fits ? colour(line, output === process.stderr ? STDERR : STDOUT) : line;
+  if (shown === line) return;
+  const { rows } = editor.getCursorPos();
+  output.write(
+    `${SAVE_CURSOR}${rows > 0 ? `\x1b[${rows}A` : ""}\r${prompt}${shown}${RESTORE_CURSOR}`,
+  );
+}
+
 /** Reads one line with node:readline, which gets the keys of that line and no more. */
 export async function ask(keyboard: Keyboard, question: Question): Promise<Answer> {
   const keys = new PassThrough();
@@ -69,6 +87,7 @@ export async function ask(keyboard: Keyboard, question: Question): Promise<Answe
     const input = await keyboard.take();
     if (input === undefined) answer = "ended";
     else feed(editor, keys, input);
+    if (answer === undefined) paint(editor, question);
   }
   editor.close();
   markPastes(false);

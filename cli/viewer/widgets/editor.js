@@ -16,14 +16,15 @@ import {
 import { setDiagnostics } from "@codemirror/lint";
 import { drawSelection, EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
+import { complete } from "../api.js";
 import { html } from "../dom.js";
-import { KEYWORDS, name } from "../ziql.js";
+import { WORD_ROLES } from "../words.js";
+import { name } from "../ziql.js";
 /** @import { CompletionContext, CompletionResult } from "@codemirror/autocomplete" */
 /** @import { Struct } from "../model.js" */
 
 const WORD = /^[\p{L}_][\p{L}\p{M}\p{N}_]*/u;
-/** Comments and texts, then names, then single marks. */
-const TOKENS = /\/\/.*|'(?:\\.|[^'\\])*'?|`(?:``|[^`])*`|[\p{L}_][\p{L}\p{M}\p{N}_]*|[^\s]/gu;
+const VALUE = /^(?:[\da-f]{8}-[\da-f-]{27}|\d(?:[\w.:]|\/\d)*|\$\w+)/i;
 
 /** @param {Struct[]} structs */
 function language(structs) {
@@ -37,74 +38,44 @@ function language(structs) {
         return "string";
       }
       if (stream.match(/^\/\/.*/)) return "comment";
-      if (stream.match(/^(?:[\da-f]{8}-[\da-f-]{27}|-?\d[\d./:e-]*|\$\w+)/i)) return "number";
+      if (stream.match(VALUE)) return "number";
       if (!stream.match(WORD) && !stream.match(/^`[^`]*`?/)) {
         stream.next();
         return "punctuation";
       }
       const word = stream.current();
       if (structs.some((struct) => name(struct.name) === word)) return "typeName";
+      const role = WORD_ROLES.get(word.toUpperCase());
+      // So many functions have everyday names that `month` is taken for one only if it is called.
+      if (role === "function") {
+        return word === "COUNT" || stream.match(/^\s*\(/, false) ? "macroName" : null;
+      }
       if (structs.some(({ members }) => members.some(({ name }) => name === word))) return null;
-      if (/^(?:true|false|null|none)$/i.test(word)) return "number";
-      return KEYWORDS.includes(word.toUpperCase()) ? "keyword" : null;
+      return role === "value" ? "number" : role ?? null;
     },
   });
 }
 
 /**
- * The struct whose members can be named at the end of some text. A struct or a link leads into
- * the brackets that follow it, and a link also through a dot.
- * @param {string[]} tokens
- * @param {Struct[]} structs
- */
-function structInScope(tokens, structs) {
-  /** @type {(Struct | undefined)[]} */
-  const scopes = [];
-  /** @type {Struct | undefined} */
-  let pending;
-  let previous = "";
-  for (const token of tokens) {
-    if ("[{(".includes(token)) {
-      scopes.push(pending ?? scopes.at(-1));
-      pending = undefined;
-    } else if ("]})".includes(token)) pending = scopes.pop();
-    else if (/^(?:,|AND|OR)$/i.test(token) && scopes.length > 0) pending = undefined;
-    else if (WORD.test(token) || token[0] === "`") {
-      const owner = previous === "." ? pending : scopes.at(-1);
-      const link = owner?.members.find((member) => name(member.name) === token);
-      pending = structs.find((struct) =>
-        link ? struct.name === link.target : name(struct.name) === token
-      ) ?? pending;
-    }
-    previous = token;
-  }
-  return previous === "." ? pending : scopes.at(-1) ?? pending;
-}
-
-/**
  * @param {CompletionContext} context
- * @param {Struct[]} structs
- * @returns {CompletionResult | null}
+ * @returns {Promise<CompletionResult | null>}
  */
-function complete(context, structs) {
-  const from = context.matchBefore(/[\w\u00a1-\uffff]*/)?.from ?? context.pos;
-  const before = context.state.sliceDoc(0, from);
-  const tokens = [...before.match(TOKENS) ?? []];
-  const last = tokens.at(-1) ?? "";
-  const isInText = last[0] === "'"
-    ? !/^'(?:\\.|[^'\\])*'$/.test(last)
-    : last.startsWith("//") && before.endsWith(last);
-  if (isInText || (from === context.pos && !context.explicit && !/\D\.$/.test(before))) return null;
-  const ofStructs = structs.map((struct) => ({ label: name(struct.name), detail: "struct" }));
-  if (/^(?:GRAB|ADD|UPDATE|DELETE)$/i.test(last)) return { from, options: ofStructs };
-  const members = (structInScope(tokens, structs)?.members ?? [])
-    .map((member) => ({ label: name(member.name), detail: member.type, boost: 2 }));
-  const words = [...KEYWORDS, "true", "false", "null"].map((label) => ({ label, boost: -2 }));
-  return { from, options: last === "." ? members : [...members, ...ofStructs, ...words] };
+async function completions(context) {
+  const before = context.state.sliceDoc(0, context.pos);
+  if (!context.explicit && !/(?:[\p{L}\p{M}\p{N}_^]|\D\.)$/u.test(before.slice(-4))) return null;
+  const { part, offers } = await complete(before).catch(() => ({ part: "", offers: [] }));
+  const options = offers.map(({ text, kind, detail, help }) => ({
+    label: text,
+    detail,
+    info: help,
+    boost: kind === offers[0]?.kind ? 2 : 0,
+  }));
+  return { from: context.pos - part.length, options, validFor: /^[\p{L}\p{M}\p{N}_]*$/u };
 }
 
 const COLOURS = HighlightStyle.define([
   { tag: tags.keyword, color: "var(--violet)", fontWeight: "600" },
+  { tag: tags.macroName, color: "var(--violet)" },
   { tag: tags.typeName, color: "var(--accent-text)", fontWeight: "600" },
   { tag: tags.string, color: "var(--green)" },
   { tag: tags.number, color: "var(--blue)" },
@@ -155,7 +126,7 @@ export class Editor {
         ]),
         [lineNumbers(), history(), drawSelection(), bracketMatching(), closeBrackets()],
         [language(structs), syntaxHighlighting(COLOURS), THEME, EditorView.lineWrapping],
-        autocompletion({ override: [(context) => complete(context, structs)], icons: false }),
+        autocompletion({ override: [completions], icons: false }),
         EditorView.contentAttributes.of({ "aria-label": "ZiQL" }),
         EditorView.updateListener.of(({ docChanged }) => docChanged && onEdit(this.text)),
       ],

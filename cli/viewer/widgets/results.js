@@ -4,6 +4,7 @@ import { barChart, lineChart } from "./charts.js";
 import { button, emptyState, fill, html, select } from "../dom.js";
 import { grid, valueCell } from "./grid.js";
 import { brief, quantity, spell } from "../values.js";
+import { WORD_ROLES } from "../words.js";
 /** @import { Child } from "../dom.js" */
 /** @import { Shape } from "../model.js" */
 
@@ -20,6 +21,25 @@ function typeName(shape) {
     : typeof shape === "string"
     ? shape
     : "link";
+}
+
+/**
+ * Which columns label a row, and which can be drawn. Numbers may label too, as a year does: those
+ * before a summary that has its usual key, or with nothing else to go by, the first.
+ * @param {{name: string, type: string}[]} all
+ */
+function chartColumns(all) {
+  const columns = all.filter(({ name, type }) => name !== "id" || type !== "uuid");
+  const numbers = columns.filter(({ type }) => type === "int" || type === "float");
+  const summary = numbers.findIndex(({ name }) =>
+    WORD_ROLES.get(/^(?:count$|[a-z]+(?=_))/.exec(name)?.[0].toUpperCase() ?? "") === "function"
+  );
+  const labelling = summary >= 0
+    ? summary
+    : +(numbers.length === columns.length && numbers.length > 1);
+  const measures = numbers.slice(labelling);
+  const keys = columns.filter((column) => !measures.includes(column) && column.type[0] !== "[");
+  return { keys: keys.slice(0, 2), measures: measures.map(({ name }) => name) };
 }
 
 /**
@@ -67,12 +87,7 @@ export function resultCard(all, shape, ...tools) {
       const type = typeName(inner);
       return { name, type, cell: (/** @type {any} */ row) => valueCell(row[name], type) };
     });
-  const numbers = columns.filter(({ type }) => type === "int" || type === "float").map(({ name }) =>
-    name
-  );
-  const isTotal = (/** @type {string} */ name) => /^(?:count$|(?:sum|avg|min|max)_)/.test(name);
-  const measures = numbers.some(isTotal) ? numbers.filter(isTotal) : numbers;
-  const keys = columns.filter(({ name }) => !measures.includes(name) && name !== "id").slice(0, 2);
+  const { keys, measures } = chartColumns(columns);
   const count = all.length > rows.length
     ? `The first ${quantity(MOST_ROWS, "row")}`
     : quantity(rows.length, shape === "uuid" ? "changed row" : "row");
