@@ -63,11 +63,16 @@ const abs: Kernel = ([x], call) => {
 
 /** The last is an infinity. */
 const POWERS_OF_TEN = Float64Array.from({ length: 310 }, (_, power) => Number(`1e${power}`));
+const MOST_FIXED_DIGITS = 100;
 
 function roundFloat(x: number, digits: number): number {
   const scale = POWERS_OF_TEN[Math.min(Math.abs(digits), POWERS_OF_TEN.length - 1)]!;
   const scaled = digits < 0 ? x / scale : x * scale;
   if (!Number.isFinite(scaled)) return x;
+  // Scaling may round a value that is just under a half up to it. toFixed reads the exact digits.
+  if (Math.abs(scaled % 1) === 0.5 && digits > 0 && digits <= MOST_FIXED_DIGITS) {
+    return Number(x.toFixed(digits));
+  }
   const whole = Math.sign(scaled) * Math.round(Math.abs(scaled));
   return whole === 0 ? whole : digits < 0 ? whole * scale : whole / scale;
 }

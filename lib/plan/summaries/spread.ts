@@ -37,8 +37,14 @@ type Statistic = (xx: number, yy: number, xy: number, size: number) => number | 
 
 export const variance: Statistic = (xx, _yy, _xy, size) => xx / (size - 1);
 export const deviation: Statistic = (xx, _yy, _xy, size) => Math.sqrt(xx / (size - 1));
-export const correlation: Statistic = (xx, yy, xy) =>
-  xx === 0 || yy === 0 ? null : Math.max(-1, Math.min(1, xy / (Math.sqrt(xx) * Math.sqrt(yy))));
+export const correlation: Statistic = (xx, yy, xy) => {
+  if (xx === 0 || yy === 0) return null;
+  // One root gives exactly 1 for a straight line, but its product may leave the range of floats.
+  const product = xx * yy;
+  const isInRange = product > 1e-300 && product < Infinity;
+  const spread = isInRange ? Math.sqrt(product) : Math.sqrt(xx) * Math.sqrt(yy);
+  return Math.max(-1, Math.min(1, xy / spread));
+};
 
 export class Spread implements Accumulator {
   readonly #statistic: Statistic;

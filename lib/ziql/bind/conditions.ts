@@ -10,7 +10,7 @@ import { type Frame, isLiteral } from "./frame.ts";
 import { compareLinks, linked } from "./link_tests.ts";
 import { findName } from "./names.ts";
 import { bindOperand } from "./operand.ts";
-import { converted, isNull, sharedType, typed } from "./typing.ts";
+import { converted, isNull, isNumber, sharedType, typed } from "./typing.ts";
 import { isNothing, itemsOf, resolved } from "./value.ts";
 
 const MIRRORED = new Map<string, Test["operator"]>([
@@ -109,7 +109,10 @@ function bindFromLiteral(frame: Frame, literal: Literal, test: Test): Expr {
   if (isLiteral(other)) {
     if (!isNothingLeft) {
       const type = isNull(scope, other) ? undefined : sharedType(scope, [literal, other]);
-      const subject = type ? converted(scope, literal, type, literal) : typed(scope, literal);
+      // An int stays one, so that it is compared with a float exactly.
+      const subject = type && !isNumber(type)
+        ? converted(scope, literal, type, literal)
+        : typed(scope, literal);
       return tested(frame, subject, literal, test);
     }
     const items = itemsOf(scope, other);

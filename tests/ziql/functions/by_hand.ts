@@ -94,6 +94,7 @@ export const SUMMARIES_BY_HAND = [
   ["CORR(x, x)", [2, 2], null],
   ["CORR(x, -x)", [1, 2, 4], -1],
   ["COUNT(DISTINCT x)", [0, -0, NaN, NaN, null], 2],
+  ["RUNNING_SUM(INT(x))", [9e18, 9e18], /does not fit an int/],
   ["LIST(x)", [], []],
   ["FIRST(x)", [null, 2, 3, null], 2],
   ["LAST(x)", [null, 2, 3, null], 3],

@@ -77,6 +77,6 @@ export const WINDOW_CASES = [["", ""], [" BY g", "PARTITION BY g"], [
       [`RANK(${by})`, `rank() OVER (${peers})`, ["i"]],
       [`PREVIOUS(x${by})`, `lag(x) OVER (${peers}, n)`, ALL],
       [`NEXT(x${by})`, `lead(x) OVER (${peers}, n)`, ALL],
-      [`RUNNING_SUM(x${by})`, `sum(x) OVER (${peers}, n)`, [...NUMBERS, "wide"]],
+      [`RUNNING_SUM(x${by})`, `sum(x) OVER (${peers}, n)`, NUMBERS],
     ];
   });

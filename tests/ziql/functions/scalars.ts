@@ -11,6 +11,7 @@ const INTS = of(
 );
 const FINITE = of("float", 0, -0, 0.5, -0.5, 1, 1.5, 2.5, -2.5, 0.1, 2.675, -1234.5678, 1e15 + 0.5);
 const FLOATS = of("float", ...FINITE.values, 5e-324, 1e308, -1e308, Infinity, -Infinity, NaN);
+const NEAR_HALVES = of("float", ...Array.from({ length: 200 }, (_, i) => (i - 100) * 5 / 1000));
 const NOT_NAN = of("float", ...FLOATS.values.slice(0, -1));
 const POSITIVE = of("float", ...FLOATS.values.filter((x) => !(x <= 0)), 1000, 1e-7);
 const BOOLS = of("bool", true, false);
@@ -154,6 +155,7 @@ export const SCALAR_CASES = {
     ["ROUND(a, b)", "round(a, b::INT)", FINITE, of("int", 0, 1, 2, 3, 20, -1, -3)],
     ["ROUND(a, b)", "round(a::HUGEINT, b::INT)::BIGINT", INTS, of("int", 0, 2, -1, -2, -9, -18)],
     ["ROUND(a, b)", "round(a, b::INT)", SMALL, of("int", -1, -2, -3)],
+    ["ROUND(a, b)", "round(a, b::INT)", NEAR_HALVES, of("int", 1, 2)],
     ["DIV(a, b)", "a // nullif(b, 0)", INTS, INTS],
     ["POW(a, b)", "pow(a, b)", FLOATS, FLOATS],
     ["POW(a, b)", "pow(a, b)", SMALL, SMALL],
