@@ -1,5 +1,6 @@
 import { quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
+import { KEYWORDS } from "../../lib/ziql/syntax/keywords.ts";
 import { type Command, type Flag, UsageError } from "./command.ts";
 import { Invocation } from "./invocation.ts";
 import { COMMANDS, groupOf, GROUPS } from "../table/mod.ts";
@@ -11,7 +12,7 @@ interface GivenFlag {
 
 /** `-1`, `-inf` and `- two words` are values, though they start as flags do. */
 const NOT_A_FLAG = /^-(?:[\d.\s]|inf$)/;
-const LOOKS_LIKE_ZIQL = /^(?:GRAB|ADD|UPDATE|DELETE)\b/i;
+const LOOKS_LIKE_ZIQL = new RegExp(`^(?:${KEYWORDS.verbs.join("|")})\\b`, "i");
 
 /** Splits words from flags. A flag's name takes a value in every command or in none. */
 function tokenize(args: readonly string[]): { words: string[]; given: GivenFlag[] } {

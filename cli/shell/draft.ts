@@ -1,12 +1,13 @@
 import { ZiqError } from "../../lib/text/error.ts";
 import { LIMITS } from "../../lib/text/limits.ts";
 import { UnfinishedError } from "../../lib/ziql/syntax/cursor.ts";
+import { KEYWORDS } from "../../lib/ziql/syntax/keywords.ts";
 import { parseScript } from "../../lib/ziql/syntax/query_parser.ts";
 import { startsEntry } from "./words.ts";
 
 /** No statement starts like this, so such a line belongs to the one before it. */
 const CONTINUATION = /^\s*[[({|.,!=]/;
-const CONTROL = /^\s*(BEGIN|COMMIT|ROLLBACK)\s*$/i;
+const CONTROL = new RegExp(`^\\s*(${KEYWORDS.controls.join("|")})\\s*$`, "i");
 /** Enough of the end to see `=> name`. */
 const TAIL_CHARACTERS = 256;
 

@@ -64,10 +64,10 @@ export async function get(path, signal) {
 /**
  * @param {{query: string, limit?: number, readOnly?: boolean, checkOnly?: boolean}} request
  * @param {AbortSignal} signal
- * @returns {Promise<{results: any[][], types: Shape[]}>}
+ * @returns {Promise<{results: any[][], types: Shape[], notes: {message: string, hint?: string, line?: number}[]}>}
  */
 export async function run(request, signal) {
-  const body = JSON.stringify({ ...request, types: true });
+  const body = JSON.stringify({ ...request, types: true, notes: true });
   return await exactJson(await send("query", { method: "POST", body, signal }));
 }
 

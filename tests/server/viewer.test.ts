@@ -101,6 +101,16 @@ testWith(BROWSER, "the viewer works in Chromium", async () => {
   await editor.press("ControlOrMeta+Enter");
   await shows("[role=alert]", "nme");
 
+  // A note, and a chart whose labels are numbers.
+  await write("GRAB User.friends [2; age, COUNT] |DESC count|");
+  await editor.press("ControlOrMeta+Enter");
+  await shows("[role=note]", "to limit the result");
+  await write("GRAB User [tens: DIV(age, 10), years: SUM(age), ages: LIST(age)] {age < 20}");
+  await editor.press("ControlOrMeta+Enter");
+  await firstRow("045[0, 1, 2,");
+  await click("button", "Chart");
+  assert.deepEqual(await page.locator(".bars li").allTextContents(), ["045", "1145"]);
+
   // The builder, and a chart of its summary.
   await click("button", /^admin$/);
   await page.getByLabel("Add a summary").selectOption("COUNT");

@@ -1,7 +1,7 @@
 // @ts-check
 import { get, run } from "../api.js";
 import { builder } from "../widgets/builder.js";
-import { button, emptyState, heading, html, loader } from "../dom.js";
+import { button, emptyState, heading, html, loader, notice } from "../dom.js";
 import { Editor } from "../widgets/editor.js";
 import { downloadControl } from "../widgets/grid.js";
 import { remember } from "../model.js";
@@ -59,7 +59,7 @@ export async function queryView(catalog, settings) {
     stopButton.hidden = false;
     load(async (signal) => {
       try {
-        const { results, types } = await run({ query, limit: MOST_ROWS + 1 }, signal);
+        const { results, types, notes } = await run({ query, limit: MOST_ROWS + 1 }, signal);
         timing.textContent = `Ran in ${duration(performance.now() - started)}`;
         if (results.length === 0) return [emptyState("There was nothing to run")];
         const cards = types.slice(-MOST_RESULTS).map((shape, i, shown) => {
@@ -71,6 +71,8 @@ export async function queryView(catalog, settings) {
           );
         });
         return [
+          notes.length > 0 &&
+          html("div", { class: "notes" }, ...notes.map((note) => notice(note, "note"))),
           types.length > MOST_RESULTS && `The last ${MOST_RESULTS} of ${types.length} results:`,
           ...cards,
         ];

@@ -15,7 +15,7 @@ function summariesOf(struct) {
   const summaries = new Map([[countKeyword(struct), "count"]]);
   for (const member of struct.members) {
     const words = /^(?:int|float)$/.test(member.type)
-      ? ["SUM", "AVG", "MIN", "MAX"]
+      ? ["SUM", "AVG", "MEDIAN", "MIN", "MAX"]
       : /^(?:date|time|datetime)$/.test(member.type)
       ? ["MIN", "MAX"]
       : [];

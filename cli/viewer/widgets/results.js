@@ -29,7 +29,9 @@ function typeName(shape) {
  * @param {{name: string, type: string}[]} all
  */
 function chartColumns(all) {
-  const columns = all.filter(({ name, type }) => name !== "id" || type !== "uuid");
+  const columns = all.filter(({ name, type }) =>
+    type[0] !== "[" && (name !== "id" || type !== "uuid")
+  );
   const numbers = columns.filter(({ type }) => type === "int" || type === "float");
   const summary = numbers.findIndex(({ name }) =>
     WORD_ROLES.get(/^(?:count$|[a-z]+(?=_))/.exec(name)?.[0].toUpperCase() ?? "") === "function"
@@ -38,7 +40,7 @@ function chartColumns(all) {
     ? summary
     : +(numbers.length === columns.length && numbers.length > 1);
   const measures = numbers.slice(labelling);
-  const keys = columns.filter((column) => !measures.includes(column) && column.type[0] !== "[");
+  const keys = columns.filter((column) => !measures.includes(column));
   return { keys: keys.slice(0, 2), measures: measures.map(({ name }) => name) };
 }
 
