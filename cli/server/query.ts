@@ -131,7 +131,7 @@ export class QueryRoute {
     this.#activity.running++;
     try {
       const source = await this.#sourceFor(prepared, signal);
-      using session = new Session(source, { observe: this.#connection.log.observe });
+      using session = new Session(source, this.#connection.sessionOptions);
       if (format === undefined) spool.text('{"results":[');
       for await (const result of session.run(prepared.script, { parameters, signal })) {
         if (format === undefined && types.length > 0) spool.text(",");

@@ -99,10 +99,10 @@ export class ChosenDatabase implements Disposable {
 
   async #connect(path: string): Promise<Open> {
     const connection = await openAt(path, this.#settings, this.#creates ? NO_SCHEMA : undefined);
-    const { source, log } = connection;
+    const { source, sessionOptions } = connection;
     return {
       connection,
-      session: new Session(source, { interactive: true, observe: log.observe }),
+      session: new Session(source, { interactive: true, ...sessionOptions }),
     };
   }
 }

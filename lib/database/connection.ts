@@ -2,6 +2,7 @@
 import { dirname } from "node:path";
 import type { Schema } from "../columns/schema.ts";
 import type { Source } from "../columns/source.ts";
+import type { SessionOptions } from "../engine/session.ts";
 import { checkRuntime, runtimeWarnings } from "../files/runtime.ts";
 import { isDirectory, isFile } from "../files/walk.ts";
 import {
@@ -12,6 +13,7 @@ import {
 } from "../sources/native/directory.ts";
 import { type NativeOptions, NativeSource } from "../sources/native/source.ts";
 import { closedError } from "../sources/native/sqlite/connection.ts";
+import { DEFAULT_CACHE_BYTES } from "../sources/table/column_table.ts";
 import { DEFAULT_LOCK_TIMEOUT_MS } from "../sources/write_queue.ts";
 import { secondDatabaseIn } from "../sources/zippondb/directory/beside_native.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
@@ -41,6 +43,8 @@ export class Connection implements Disposable {
   readonly native: NativeSource | undefined;
   readonly threads: Threads;
   readonly log: Log;
+  /** For each session on this database. */
+  readonly sessionOptions: SessionOptions;
   /** What was found amiss when the database was opened. */
   readonly warnings: readonly Diagnostic[];
   readonly lockTimeoutMs: number;
@@ -52,7 +56,7 @@ export class Connection implements Disposable {
     path: string,
     source: Source,
     threads: Threads,
-    { logLevel, readOnly, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS }: ConnectionOptions,
+    { logLevel, readOnly, cacheBytes, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS }: ConnectionOptions,
   ) {
     this.path = path;
     this.source = readOnly ? withoutWrites(source) : source;
@@ -64,6 +68,11 @@ export class Connection implements Disposable {
       logLevel,
       this.native === undefined || readOnly,
     );
+    this.sessionOptions = {
+      observe: this.log.observe,
+      threads,
+      mostSharedBytes: cacheBytes ?? DEFAULT_CACHE_BYTES,
+    };
     this.warnings = this.native === undefined || path === IN_MEMORY
       ? []
       : [...this.native.container.warnings ?? [], ...secondDatabaseIn(path), ...runtimeWarnings()];

@@ -155,8 +155,8 @@ class OpenDatabase extends QueryRunner implements Database {
     signal?: AbortSignal,
   ): AsyncGenerator<Result> {
     if (scriptWrites(script)) this.#beforeWrite();
-    const { source, log } = this.connection;
-    yield* new Session(source, { observe: log.observe }).run(script, { parameters, signal });
+    const { source, sessionOptions } = this.connection;
+    yield* new Session(source, sessionOptions).run(script, { parameters, signal });
   }
 
   protected async load(insertion: Insertion, signal?: AbortSignal): Promise<number> {

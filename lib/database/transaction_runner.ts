@@ -41,7 +41,7 @@ export class TransactionRunner extends QueryRunner {
     this.#signal = signal;
     this.session = new Session(connection.source, {
       interactive: true,
-      observe: connection.log.observe,
+      ...connection.sessionOptions,
     });
   }
 

@@ -3,9 +3,10 @@ import type { Table, View } from "../columns/source.ts";
 import type { Value } from "../columns/types.ts";
 import type { Vector } from "../columns/vector.ts";
 import { errorAt } from "../plan/spelling.ts";
-import type { Expr, Node, Plan, Span } from "../plan/tree.ts";
+import type { Expr, Node, Plan, Scan, Span } from "../plan/tree.ts";
 import type { ErrorCode } from "../text/error.ts";
 import type { SourceText } from "../text/place.ts";
+import type { Threads } from "../threads/mod.ts";
 import type { Frame } from "./frame.ts";
 import type { Task } from "./task.ts";
 
@@ -23,7 +24,14 @@ export interface Context {
   readonly variables?: ReadonlyMap<string, HeldRows>;
   /** The run will not wait for anything, so nothing is fetched ahead. */
   readonly isBrief?: boolean;
+  readonly threads?: Threads;
+  /** Workers hold the columns that they are sent, so a query that reads more runs on one thread. */
+  readonly mostSharedBytes?: number;
 }
+
+/** Some of a scan's rows: by their numbers, or by their places among those that an index found. */
+export type Stretch = readonly [from: number, to: number];
+const EVERY_ROW: Stretch = [0, Infinity];
 
 /** Takes each batch of an operator's rows, which is never empty, and returns true if it wants no more. */
 export type Sink = (frame: Frame) => Task<boolean | void>;
@@ -42,6 +50,8 @@ export abstract class Execution implements Disposable {
   readonly arena: Arena = new Arena();
   /** How many more list items may be made before the rows at hand must be split. */
   budget = Infinity;
+  /** The part of a scan that is being run, and how many times as much the whole is. */
+  portion: { readonly scan: Scan; readonly span: Stretch; readonly scale: number } | undefined;
   readonly #tables = new Map<string, Table>();
   #states: Map<Node, unknown> | undefined;
   #work = 0;
@@ -73,6 +83,10 @@ export abstract class Execution implements Disposable {
     let state = this.states.get(node) as T | undefined;
     if (state === undefined) this.states.set(node, state = start());
     return state;
+  }
+
+  portionOf(scan: Scan): Stretch {
+    return this.portion?.scan === scan ? this.portion.span : EVERY_ROW;
   }
 
   /** Counts some work: `if (execution.isDue(rows)) yield;`. */

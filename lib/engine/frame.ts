@@ -9,6 +9,10 @@ import type { Expr } from "../plan/tree.ts";
 /** A slot's id, or an expression that an operator has computed already. */
 export type ColumnKey = number | Expr;
 
+export function keyOf(expr: Expr): ColumnKey {
+  return expr.kind === "slot" ? expr.id : expr;
+}
+
 /** The rows that an operator made, before any filter. */
 export interface Base {
   /** For each row, the outer row that it was made for. They never decrease. */
@@ -58,6 +62,10 @@ export class Frame {
   /** Rows that have some columns, and read all others from their outer rows. */
   static under(outer: Frame, owners: Int32Array, columns: Base["columns"]): Frame {
     return new Frame({ owners, columns, from: outer, origins: owners });
+  }
+
+  get isRoot(): boolean {
+    return this.base === ROOT;
   }
 
   get isWhole(): boolean {

@@ -10,6 +10,7 @@ import type { Context, Execution, HeldRows } from "./execution.ts";
 import { Frame } from "./frame.ts";
 import { Interpreter } from "./interpreter.ts";
 import type { Pace } from "./pace.ts";
+import { drain } from "./parallel/drain.ts";
 import { Pile } from "./pile.ts";
 import { Slicer } from "./slicer.ts";
 import { advance, briefly, type Task } from "./task.ts";
@@ -120,9 +121,11 @@ export function* collect(
   const piles = exprs.map(({ type }) => new Pile(type, execution.arena));
   const slicer = new Slicer(execution, LIMITS.nestedEntities);
   let length = 0;
-  yield* execution.run(
+  yield* drain(
+    execution,
     plan,
     Frame.root(),
+    exprs,
     (frame) =>
       slicer.each(frame, (slice) => execution.evaluateAll(exprs, slice), (vectors, slice) => {
         vectors.forEach((vector, i) => piles[i]!.add(vector));

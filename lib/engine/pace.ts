@@ -1,4 +1,5 @@
 import { cancelled } from "../text/error.ts";
+import { unlessAborted } from "../threads/abort.ts";
 
 /** How long a query keeps the thread before it lets other work run. */
 const SLICE_MS = 8;
@@ -20,6 +21,11 @@ export class Pace {
   step(): Promise<void> | undefined {
     if (this.signal?.aborted) throw cancelled(this.signal);
     return performance.now() < this.#due ? undefined : this.#pause();
+  }
+
+  /** Waits for work that is done elsewhere, unless the signal says to stop first. */
+  wait(work: Promise<unknown>): Promise<unknown> {
+    return unlessAborted(work, this.signal);
   }
 
   async #pause(): Promise<void> {

@@ -4,6 +4,7 @@ import { ZiqError } from "../text/error.ts";
 import type { Parameters } from "../ziql/bind/binder.ts";
 import { type Chain, chainWrites, type Control, type Script } from "../ziql/syntax/tree.ts";
 import { type ChainResult, detached, runChain } from "./chain.ts";
+import type { Context } from "./execution.ts";
 import { explain } from "./explain.ts";
 import { Pace } from "./pace.ts";
 import { planChain } from "./planner.ts";
@@ -32,7 +33,7 @@ export interface StatementReport {
   readonly error?: unknown;
 }
 
-export interface SessionOptions {
+export interface SessionOptions extends Pick<Context, "threads" | "mostSharedBytes"> {
   /**
    * For a shell or a program that decides as it goes: a transaction stays open from one script to
    * the next, its results come at once, and a failed statement undoes only itself.
@@ -181,7 +182,8 @@ export class Session implements Disposable {
     const [{ source }, now] = [script, currentMoment(this.#source)];
     const planned = planChain(view.schema, source, statement, parameters, now);
     const { steps, notes, inputs } = planned;
-    const context = { view, source, inputs };
+    const { threads, mostSharedBytes } = this.#options;
+    const context = { view, source, inputs, threads, mostSharedBytes };
     if (statement.explain) {
       return { statement, notes: [], rows: explain(context, planned), touched: 0 };
     }

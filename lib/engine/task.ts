@@ -11,9 +11,17 @@ export async function advance<T>(task: Task<T>, pace: Pace): Promise<IteratorRes
   for (;;) {
     const step = task.next();
     if (step.done) return step;
-    const wait = step.value === undefined ? pace.step() : step.value;
-    if (wait instanceof Promise) await wait;
-    else if (wait !== undefined) return step as IteratorResult<Batch, T>;
+    if (step.value !== undefined && !(step.value instanceof Promise)) {
+      return step as IteratorResult<Batch, T>;
+    }
+    try {
+      const wait = step.value === undefined ? pace.step() : pace.wait(step.value);
+      if (wait !== undefined) await wait;
+    } catch (error) {
+      // What the task has started on other threads must stop too.
+      task.return(undefined as T);
+      throw error;
+    }
   }
 }
 

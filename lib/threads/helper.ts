@@ -7,7 +7,8 @@ export type Settle = (result?: { readonly output: unknown }) => void;
 /** One worker, as the pool sees it. */
 export class Helper {
   state: "starting" | "ready" | "stopped" = "starting";
-  readonly #worker: Worker;
+  readonly #worker: Worker & { ref?(): void; unref?(): void };
+  readonly #starting = Promise.withResolvers<void>();
   readonly #waiting: Settle[] = [];
 
   /** Throws, or later calls `onFailure`, if the worker cannot run. */
@@ -17,6 +18,8 @@ export class Helper {
       if (this.state === "stopped") return;
       if (data === "ready") this.state = "ready";
       else this.#waiting.shift()?.(data === "failed" ? undefined : data);
+      this.#starting.resolve();
+      if (this.load === 0) this.#worker.unref?.();
     };
     const fail = (event: { preventDefault(): void }): void => {
       event.preventDefault();
@@ -35,14 +38,28 @@ export class Helper {
     return this.#waiting.length;
   }
 
+  /** Resolves once it is ready, or has stopped. */
+  get started(): Promise<void> {
+    return this.#starting.promise;
+  }
+
+  /** `send` as a promise. */
+  ask(job: string, input: unknown): Promise<Parameters<Settle>[0]> {
+    return new Promise((resolve) =>
+      this.state === "ready" ? this.send({ job, input }, resolve) : resolve(undefined)
+    );
+  }
+
   send(request: Request, settle: Settle): void {
     const [message, buffers] = pack(request, false);
     this.#worker.postMessage(message, buffers);
+    this.#worker.ref?.();
     this.#waiting.push(settle);
   }
 
   stop(): void {
     this.state = "stopped";
+    this.#starting.resolve();
     this.#worker.terminate();
     for (const settle of this.#waiting.splice(0)) settle();
   }

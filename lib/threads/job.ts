@@ -5,6 +5,8 @@
  */
 export interface Job<Input, Output> {
   readonly name: string;
+  /** The output is copied instead. */
+  readonly keepsOutput?: boolean;
   run(input: Input): Output;
 }
 

@@ -8,25 +8,33 @@ export type Parcel = [message: unknown, buffers: ArrayBuffer[]];
  */
 export function pack(message: unknown, giveAway: boolean): Parcel {
   const buffers = new Set<ArrayBuffer>();
-  const copies = new Map<ArrayBufferView, ArrayBufferView>();
+  /** What stands in several places must arrive as one thing. */
+  const packed = new Map<object, unknown>();
 
   function packView(view: ArrayBufferView): ArrayBufferView {
     const { buffer, byteLength } = view;
     if (!(buffer instanceof ArrayBuffer) || view instanceof DataView) return view;
-    const moves = giveAway && byteLength * 2 > buffer.byteLength;
-    const packed = copies.get(view) ?? (moves ? view : copyOf(view as Uint8Array));
-    copies.set(view, packed);
-    buffers.add(packed.buffer as ArrayBuffer);
-    return packed;
+    const moved = giveAway && byteLength * 2 > buffer.byteLength
+      ? view
+      : copyOf(view as Uint8Array);
+    buffers.add(moved.buffer as ArrayBuffer);
+    return moved;
+  }
+
+  function packObject(value: object): unknown {
+    if (ArrayBuffer.isView(value)) return packView(value);
+    if (Array.isArray(value)) return value.map(visit);
+    if (value instanceof Map) {
+      return new Map([...value].map(([key, item]) => [visit(key), visit(item)]));
+    }
+    if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, visit(item)]));
   }
 
   function visit(value: unknown): unknown {
     if (typeof value !== "object" || value === null) return value;
-    if (ArrayBuffer.isView(value)) return packView(value);
-    if (Array.isArray(value)) return value.map(visit);
-    if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, visit(item)]));
-    if (Object.getPrototypeOf(value) !== Object.prototype) return value;
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, visit(item)]));
+    if (!packed.has(value)) packed.set(value, packObject(value));
+    return packed.get(value);
   }
 
   return [visit(message), [...buffers]];

@@ -3,8 +3,9 @@ import type { Job } from "./job.ts";
 
 /** Work that the calling thread does alone before it starts workers, which take about as long. */
 const SOLO_MS = 15;
-/** Workers end when unused for this long, so that a forgotten pool does not keep a program alive. */
-const IDLE_MS = 500;
+/** On Deno an idle worker keeps the program alive, so a forgotten pool must end its own soon. */
+const OUTLIVES_WORKERS = "Bun" in globalThis;
+const IDLE_MS = OUTLIVES_WORKERS ? 15_000 : 500;
 /** One task to run and one waiting, so that a worker never idles while the caller is busy. */
 const TASKS_PER_HELPER = 2;
 
@@ -91,6 +92,19 @@ export class Threads implements Disposable {
     }
   }
 
+  /** The workers that are ready and have no task. It starts those that are missing. */
+  idleHelpers(): Helper[] {
+    this.#start();
+    this.#usedLately = true;
+    return this.#helpers.filter(({ state, load }) => state === "ready" && load === 0);
+  }
+
+  /** Resolves once every worker is ready, or has failed. */
+  started(): Promise<unknown> {
+    this.#start();
+    return Promise.all(this.#helpers.map(({ started }) => started));
+  }
+
   /** Ends the workers. Tasks that they held, and all later ones, run on the calling thread. */
   close(): void {
     this.#count = 1;
@@ -145,6 +159,7 @@ export class Threads implements Disposable {
       if (this.#usedLately || this.#helpers.some(({ load }) => load > 0)) this.#stopWhenIdle();
       else this.#stop();
     }, IDLE_MS);
+    if (OUTLIVES_WORKERS) (this.#idleTimer as unknown as { unref(): void }).unref();
   }
 
   #stop(): void {

@@ -9,10 +9,12 @@ interface WorkerScope {
 /** The body of a worker's entry file: runs these jobs for the pool that started it. */
 export function serveJobs(jobs: readonly AnyJob[]): void {
   const scope = globalThis as unknown as WorkerScope;
-  const reply = (message: Reply): void => scope.postMessage(...pack(message, true));
+  const reply = (message: Reply, giveAway = false): void =>
+    scope.postMessage(...pack(message, giveAway));
   scope.onmessage = ({ data }) => {
     try {
-      reply({ output: jobs.find(({ name }) => name === data.job)!.run(data.input as never) });
+      const job = jobs.find(({ name }) => name === data.job)!;
+      reply({ output: job.run(data.input as never) }, !job.keepsOutput);
     } catch {
       // The caller runs the task again, and so throws the real error with its class and place.
       reply("failed");

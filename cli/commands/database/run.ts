@@ -1,4 +1,6 @@
 import { parseExactJson } from "../../../lib/json/exact.ts";
+import { startThreads } from "../../../lib/database/threads.ts";
+import { settings } from "../../settings/settings.ts";
 import { type RunOptions, Session } from "../../../lib/engine/session.ts";
 import { renderDiagnostic } from "../../../lib/text/diagnostic.ts";
 import { displayName, readText, STDIN } from "../../../lib/files/read.ts";
@@ -91,7 +93,8 @@ export async function run(invocation: Invocation): Promise<void> {
   if (invocation.has("from")) {
     const script = parseScript(...scriptText(invocation));
     const source = await (await import("./from.ts")).openFiles(invocation);
-    return printResults(new Session(source), script, options, format);
+    using threads = startThreads(settings(invocation).threads);
+    return await printResults(new Session(source, { threads }), script, options, format);
   }
   const stray = READING_FLAGS.find(({ long }) => invocation.has(long));
   if (stray !== undefined) {
@@ -99,7 +102,7 @@ export async function run(invocation: Invocation): Promise<void> {
   }
   const [text, path] = scriptText(invocation);
   await withDatabase(invocation, (connection) => {
-    const session = new Session(connection.source, { observe: connection.log.observe });
+    const session = new Session(connection.source, connection.sessionOptions);
     return printResults(session, connection.parse(text, path), options, format, connection.threads);
   });
 }

@@ -13,8 +13,9 @@ import type { Task } from "../task.ts";
 const constantCells = new WeakMap<Expr, Vector>();
 
 function* computeAlone(execution: Execution, expr: Expr): Task<Vector> {
-  const { arena } = execution;
+  const { arena, portion } = execution;
   const mark = arena.mark();
+  execution.portion = undefined;
   const budget = elementOf(expr.type).kind === "struct" ? LIMITS.nestedEntities : Infinity;
   try {
     return lasting(
@@ -24,6 +25,7 @@ function* computeAlone(execution: Execution, expr: Expr): Task<Vector> {
   } catch (error) {
     throw error instanceof OverBudget ? tooManyNested() : error;
   } finally {
+    execution.portion = portion;
     arena.release(mark);
   }
 }

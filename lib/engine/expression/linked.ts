@@ -21,6 +21,11 @@ interface State {
   readonly slicer: Slicer;
 }
 
+/** Whether all the entities that pass have been found, from the far side. */
+export function isFound({ states }: Execution, { whole }: Linked): boolean {
+  return whole !== undefined && states.has(whole.args[1]!);
+}
+
 /** The links to follow for a number of rows, on average. */
 function expectedLinks(execution: Execution, { links }: Linked, rows: number): number {
   if (links.kind !== "member" || links.reverses === undefined) return rows;
@@ -57,8 +62,9 @@ export function* selectLinked(
   );
   const { whole, links } = linked;
   if (whole !== undefined) {
-    const followed = state.followed += expectedLinks(execution, linked, frame.length);
-    const isCheaper = execution.states.has(whole) ||
+    const followed = (state.followed += expectedLinks(execution, linked, frame.length)) *
+      (execution.portion?.scale ?? 1);
+    const isCheaper = isFound(execution, linked) ||
       (linked.indexed && followed > FOLLOWED_BEFORE_INDEX) ||
       followed * SCANNED_PER_FOLLOWED >= execution.table(targetOf(links.type)!).rowCount;
     if (isCheaper) return yield* execution.select(whole, frame);

@@ -7,6 +7,7 @@ import type { Vector } from "../../columns/vector.ts";
 import type { SetExpr } from "../../plan/tree.ts";
 import type { Execution } from "../execution.ts";
 import type { Frame } from "../frame.ts";
+import { drain } from "../parallel/drain.ts";
 import { Pile } from "../pile.ts";
 import type { Task } from "../task.ts";
 
@@ -19,7 +20,7 @@ function* computeSet(execution: Execution, set: SetExpr, frame: Frame): Task<Vec
   const { arena } = execution;
   const values = new Pile(set.value.type, arena);
   const offsets = new Uint32Array(frame.length + 1);
-  yield* execution.run(set.plan, frame, function* (rows): Task {
+  yield* drain(execution, set.plan, frame, [set.value], function* (rows): Task {
     if (set.many) execution.spend(rows.length);
     countOwners(rows.owners(arena), offsets);
     values.add(yield* execution.evaluate(set.value, rows));

@@ -6,6 +6,7 @@ import { storedIn } from "../../plan/build.ts";
 import { isTest } from "../../plan/facts.ts";
 import type { Expr, Slot } from "../../plan/tree.ts";
 import type { Execution } from "../execution.ts";
+import { isFound } from "../expression/linked.ts";
 import { readyTest } from "../expression/tests.ts";
 import type { Task } from "../task.ts";
 
@@ -20,7 +21,7 @@ export function* segmentTest(
   computes = true,
 ): Task<SegmentTest | undefined> {
   if (condition?.kind === "constant") return () => condition.value === true;
-  if (condition?.kind === "linked" && condition.whole && execution.states.has(condition.whole)) {
+  if (condition?.kind === "linked" && isFound(execution, condition)) {
     return yield* segmentTest(execution, slot, condition.whole);
   }
   if (condition?.kind !== "call") return undefined;

@@ -16,6 +16,7 @@ import type { Execution, Sink } from "../execution.ts";
 import { selectAll } from "../expression/conditions.ts";
 import { type ColumnKey, Frame } from "../frame.ts";
 import { distinctInLists, linkedRows } from "../links.ts";
+import { drain } from "../parallel/drain.ts";
 import { Slicer } from "../slicer.ts";
 import type { Task } from "../task.ts";
 import { emit, narrowing } from "./emit.ts";
@@ -53,7 +54,7 @@ function* hashInput(execution: Execution, { input, inner }: Join): Task<Hashed> 
   const kept = new KeptRows(execution, root, slotsOf(input));
   const keys = inner.length === 0 ? undefined : new KeyTable(inner.length);
   const [ids, holders] = [new GrowingArray(new Int32Array(0)), new GrowingArray(new Int32Array(0))];
-  yield* execution.run(input, root, function* (frame): Task {
+  yield* drain(execution, input, root, inner, function* (frame): Task {
     let own = yield* execution.evaluateAll(inner, frame);
     if (own[0]?.kind === "list") {
       holders.append(shifted(ownersOf(own[0].offsets, arena), kept.length));

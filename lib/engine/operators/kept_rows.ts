@@ -4,7 +4,8 @@ import { zeros } from "../../columns/selection.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { Expr, Plan } from "../../plan/tree.ts";
 import type { Execution, Sink } from "../execution.ts";
-import { type ColumnKey, Frame } from "../frame.ts";
+import { type ColumnKey, Frame, keyOf } from "../frame.ts";
+import { drain } from "../parallel/drain.ts";
 import { Pile } from "../pile.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
@@ -53,10 +54,6 @@ export class KeptRows {
   }
 }
 
-export function keyOf(expr: Expr): ColumnKey {
-  return expr.kind === "slot" ? expr.id : expr;
-}
-
 /**
  * Runs a plan for an operator that needs all of an outer row's rows together. `flush` is called
  * between two outer rows once a batch is kept, and at the end, and `kept` is then emptied.
@@ -70,7 +67,7 @@ export function* runByOwner(
   flush: () => Task<boolean>,
 ): Task {
   let stopped = false;
-  yield* execution.run(input, outer, function* (frame): Task<boolean | void> {
+  yield* drain(execution, input, outer, [], function* (frame): Task<boolean | void> {
     if (outer.length === 1 || kept.length < tuning.batchRows) return yield* add(frame);
     const [owners, last] = [frame.owners(execution.arena), kept.owners.at(-1)!];
     const split = firstWhere(owners.length, (i) => owners[i]! > last);

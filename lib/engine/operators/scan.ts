@@ -3,7 +3,7 @@ import { newBitmap } from "../../columns/bitmap.ts";
 import { selectByBit } from "../../columns/match/kernels.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { everyRow } from "../../columns/selection.ts";
-import type { Range, Segment, Table } from "../../columns/source.ts";
+import type { Range, Segment } from "../../columns/source.ts";
 import { partsOf } from "../../plan/build.ts";
 import { canFail } from "../../plan/facts.ts";
 import type { Expr, Member, Scan } from "../../plan/tree.ts";
@@ -19,6 +19,17 @@ import { emitFrame, narrowing } from "./emit.ts";
 /** Up to one deleted row in this many, a filter is quicker on whole columns than on the live rows. */
 const FEW_DELETED = 4;
 
+/** Where one run looks for a scan's rows. */
+export interface Route {
+  /** The rows that an index found, or else the numbers of the segments that may hold some. */
+  readonly rows?: Int32Array;
+  readonly segments?: readonly number[];
+  /** One condition as a search of each segment's index. */
+  readonly search?: { readonly column: number; readonly ranges: readonly Range[] };
+  /** The conditions that an index leaves to test. */
+  readonly others: readonly Expr[];
+}
+
 function liveAmong({ length, deleted }: Segment, positions: Int32Array, arena: Arena): Int32Array {
   if (deleted === null) return positions;
   let bitmap = deleted;
@@ -31,41 +42,71 @@ export function livePositions(segment: Segment): Int32Array {
   return liveAmong(segment, everyRow(segment.length), HEAP);
 }
 
-/** One condition as a search of each segment's index. */
-interface Search {
-  readonly column: number;
-  readonly ranges: readonly Range[];
-  readonly others: readonly Expr[];
+function conditionsOf({ condition }: Scan): readonly Expr[] {
+  return condition === undefined ? [] : partsOf(condition);
+}
+
+function* chooseRoute(execution: Execution, plan: Scan): Task<Route> {
+  const { view, isBrief } = execution.context;
+  const table = execution.table(plan.struct);
+  if (view.prepare !== undefined && !isBrief) {
+    yield view.prepare(plan.struct, plan.columns ?? [...table.struct.members.keys()]);
+  }
+  let route: Route = { others: conditionsOf(plan) };
+  for (const access of plan.access) {
+    const others = route.others.filter((part) => part !== access.condition);
+    if (access.by === "index") {
+      const { ranges } = yield* readyTest(execution, testOf(access));
+      if (ranges === undefined) continue;
+      route = { search: { column: (testOf(access).args[0] as Member).column, ranges }, others };
+      break;
+    }
+    const rows = yield* findRows(execution, table, access);
+    if (rows !== undefined) return { rows, others };
+  }
+  const mayPass = yield* segmentTest(execution, plan.slot, plan.condition);
+  const segments: number[] = [];
+  table.segments.forEach((segment, index) => mayPass?.(segment) !== false && segments.push(index));
+  return { ...route, segments };
+}
+
+export function* routeOf(execution: Execution, plan: Scan): Task<Route> {
+  let route = execution.states.get(plan) as Route | undefined;
+  if (route === undefined) execution.states.set(plan, route = yield* chooseRoute(execution, plan));
+  return route;
 }
 
 function* scanSegments(
   execution: Execution,
   plan: Scan,
-  table: Table,
+  route: Route,
   outer: Frame,
   sink: Sink,
-  search?: Search,
 ): Task {
   const { arena } = execution;
-  const { condition, slot } = plan;
-  const parts = condition === undefined ? [] : partsOf(condition);
-  const mayPass = yield* segmentTest(execution, slot, condition);
+  const { search } = route;
+  const [from, to] = execution.portionOf(plan);
+  const table = execution.table(plan.struct);
+  const parts = conditionsOf(plan);
   const testsDeleted = table.deletedCount * FEW_DELETED <= table.rowCount && !parts.some(canFail);
   for (let owner = 0; owner < outer.length; owner++) {
-    for (const segment of table.segments) {
-      if (mayPass?.(segment) === false) continue;
+    for (const index of route.segments!) {
+      const segment = table.segments[index]!;
+      const { start, length } = segment;
+      if (start >= to || start + length <= from) continue;
       const found = search && searchSegment(segment, search.column, search.ranges);
-      if (execution.isDue(found?.length ?? segment.length)) yield;
+      if (execution.isDue(found?.length ?? length)) yield;
       if (found?.length === 0) continue;
       const mark = arena.mark();
-      const owners = ownedBy(owner, segment.length, arena);
-      const base = { owners, scan: { slot: slot.id, segment }, from: outer, origins: owners };
-      const all = everyRow(segment.length);
+      const owners = ownedBy(owner, length, arena);
+      const base = { owners, scan: { slot: plan.slot.id, segment }, from: outer, origins: owners };
+      const all = found ??
+        everyRow(Math.min(length, to - start)).subarray(Math.max(0, from - start));
       const candidates = new Frame(
         base,
-        found ?? (testsDeleted ? all : liveAmong(segment, all, arena)),
+        found || testsDeleted ? all : liveAmong(segment, all, arena),
       );
-      let passed = yield* selectAll(execution, found ? search!.others : parts, candidates);
+      let passed = yield* selectAll(execution, found ? route.others : parts, candidates);
       if (testsDeleted && found === undefined) passed = liveAmong(segment, passed, arena);
       const stops = passed.length > 0 && (yield* sink(new Frame(base, passed)));
       arena.release(mark);
@@ -76,31 +117,18 @@ function* scanSegments(
 
 /** The live rows of a struct that pass a condition, in insertion order. */
 export function* scan(execution: Execution, plan: Scan, outer: Frame, sink: Sink): Task {
-  const { view, isBrief } = execution.context;
-  const table = execution.table(plan.struct);
-  if (view.prepare !== undefined && !isBrief && !execution.states.has(plan)) {
-    execution.states.set(plan, true);
-    yield view.prepare(plan.struct, plan.columns ?? [...table.struct.members.keys()]);
+  const route = yield* routeOf(execution, plan);
+  if (route.rows === undefined) return yield* scanSegments(execution, plan, route, outer, sink);
+  const { others } = route;
+  const rows = execution.portion === undefined
+    ? route.rows
+    : route.rows.subarray(...execution.portionOf(plan));
+  const columns = new Map().set(plan.slot.id, intVector(rows));
+  const passing = others.length === 0
+    ? sink
+    : narrowing((frame) => selectAll(execution, others, frame), sink);
+  for (let owner = 0; owner < outer.length; owner++) {
+    const frame = Frame.under(outer, ownedBy(owner, rows.length, HEAP), columns);
+    if (yield* emitFrame(execution, frame, passing)) return;
   }
-  for (const access of plan.access) {
-    const others = partsOf(plan.condition!).filter((part) => part !== access.condition);
-    if (access.by === "index") {
-      const { ranges } = yield* readyTest(execution, testOf(access));
-      if (ranges === undefined) continue;
-      const { column } = testOf(access).args[0] as Member;
-      return yield* scanSegments(execution, plan, table, outer, sink, { column, ranges, others });
-    }
-    const rows = yield* findRows(execution, table, access);
-    if (rows === undefined) continue;
-    const columns = new Map().set(plan.slot.id, intVector(rows));
-    const passing = others.length === 0
-      ? sink
-      : narrowing((frame) => selectAll(execution, others, frame), sink);
-    for (let owner = 0; owner < outer.length; owner++) {
-      const frame = Frame.under(outer, ownedBy(owner, rows.length, HEAP), columns);
-      if (yield* emitFrame(execution, frame, passing)) break;
-    }
-    return;
-  }
-  yield* scanSegments(execution, plan, table, outer, sink);
 }

@@ -12,10 +12,10 @@ import type { Execution, Sink } from "../execution.ts";
 import { fixedCount } from "../expression/fixed.ts";
 import { storedColumn } from "../expression/members.ts";
 import { selectMatching } from "../expression/tests.ts";
-import { Frame, ownersAt } from "../frame.ts";
+import { Frame, keyOf, ownersAt } from "../frame.ts";
 import type { Task } from "../task.ts";
 import { emit, narrowing } from "./emit.ts";
-import { KeptRows, keyOf, runByOwner } from "./kept_rows.ts";
+import { KeptRows, runByOwner } from "./kept_rows.ts";
 
 /** Past this many rows wanted, sorting all is as quick as keeping only the top. */
 const MOST_TOP_ROWS = 65_536;

@@ -17,6 +17,8 @@ export interface Grouped {
  */
 export interface Accumulator {
   add(batch: Grouped): void;
+  /** What another accumulator must be given to take in this one, if `finish` would round it. */
+  parts?(count: number): Vector[];
   /** `sizes` is how many rows each group was given. It yields where it may pause. */
   finish(sizes: Int32Array): Vector | Generator<void, Vector>;
 }

@@ -10,6 +10,8 @@ import { FloatSum, IntSum } from "./sums.ts";
 export interface SummaryDefinition extends Typed {
   /** Given the type of the first argument. Missing if the binder makes it of other summaries. */
   readonly start?: (type: ValueType) => Accumulator;
+  /** Whether the summary of some summaries is that of all their values. */
+  readonly merges?: boolean;
 }
 
 const STATISTIC = ["int -> float", "float -> float"];
@@ -22,6 +24,7 @@ export const SUMMARY_FUNCTIONS: readonly SummaryDefinition[] = [
     help:
       "How many values are not null; with no e, how many rows. COUNT(DISTINCT e) counts each once",
     signatures: [" -> int", "T -> int"],
+    merges: true,
     start: () => ({ add(): void {}, finish: (sizes) => intVector(sizes) }),
   },
   {
@@ -29,6 +32,7 @@ export const SUMMARY_FUNCTIONS: readonly SummaryDefinition[] = [
     usage: "SUM(e)",
     help: "The sum, which for ints is exact even past 64 bits",
     signatures: ["int -> int", "float -> float"],
+    merges: true,
     start: (type) => type.kind === "float" ? new FloatSum() : new IntSum(),
   },
   { name: "AVG", usage: "AVG(e)", help: "The mean", signatures: STATISTIC },
@@ -37,6 +41,7 @@ export const SUMMARY_FUNCTIONS: readonly SummaryDefinition[] = [
     usage: "MIN(e)",
     help: "The least value",
     signatures: ["scalar -> scalar"],
+    merges: true,
     start: (type) => extreme(type, false),
   },
   {
@@ -44,6 +49,7 @@ export const SUMMARY_FUNCTIONS: readonly SummaryDefinition[] = [
     usage: "MAX(e)",
     help: "The greatest value",
     signatures: ["scalar -> scalar"],
+    merges: true,
     start: (type) => extreme(type, true),
   },
   {
@@ -93,6 +99,7 @@ export const SUMMARY_FUNCTIONS: readonly SummaryDefinition[] = [
     usage: "FIRST(e)",
     help: "The first value that is not null. After a set, FIRST() is its first entity",
     signatures: ["T -> T"],
+    merges: true,
     start: (type) => new Pick(type, EARLIER),
   },
   {
@@ -100,6 +107,7 @@ export const SUMMARY_FUNCTIONS: readonly SummaryDefinition[] = [
     usage: "LAST(e)",
     help: "The last value that is not null. After a set, LAST() is its last entity",
     signatures: ["T -> T"],
+    merges: true,
     start: (type) => new Pick(type, LATER),
   },
 ];

@@ -49,6 +49,14 @@ export class FloatSum implements Accumulator {
     else addFloats(values, groups, this.#sums);
   }
 
+  parts(count: number): Vector[] {
+    const sums = withRoom(this.#sums, count * 2);
+    const room = new Float64Array(count);
+    return [room.map((_, i) => sums[i * 2]!), room.map((_, i) => sums[i * 2 + 1] || 0)].map((own) =>
+      floatVector(own)
+    );
+  }
+
   finish(sizes: Int32Array): Vector {
     const sums = withRoom(this.#sums, sizes.length * 2);
     const totals = new Float64Array(sizes.length);
