@@ -2,12 +2,14 @@
 import { sameType } from "../../columns/types.ts";
 import { CAST_FUNCTIONS } from "../../plan/functions/casts.ts";
 import { CALLED, FUNCTIONS, SUMMARIES, WINDOWS } from "../../plan/functions/mod.ts";
+import { findUnit } from "../../plan/functions/time_parts.ts";
 import { spellName } from "../../plan/spelling.ts";
 import type { Expr } from "../../plan/tree.ts";
-import { didYouMean } from "../../text/suggest.ts";
+import { didYouMean, nearest } from "../../text/suggest.ts";
 import { isAmong, WORD_OPERATORS } from "../syntax/keywords.ts";
 import type { Call } from "../syntax/tree.ts";
 import type { ChainScope, Frame } from "./frame.ts";
+import { findName, namesIn } from "./names.ts";
 import { applied, typesOf } from "./signatures.ts";
 import { sqlFunctionHint } from "./sql_functions.ts";
 import { bindEach, bindSummary, bindWindow } from "./summaries.ts";
@@ -67,6 +69,15 @@ function bindTry(frame: Frame, call: Call): Expr {
   return tried(bindValue(frame, cast));
 }
 
+function refuseBareUnit(frame: Frame, { args }: Call): void {
+  for (const arg of args) {
+    if (arg.kind !== "name" || !findUnit(arg.name.text) || findName(frame, [arg])) continue;
+    if (frame.scope.knows(arg.name.text) || nearest(arg.name.text, namesIn(frame))) continue;
+    const hint = `a unit is text: '${arg.name.text.toLowerCase()}'`;
+    frame.scope.fail(`unknown name ${arg.name.text}`, arg, hint);
+  }
+}
+
 /** Any call but REACH, which is a set. */
 export function bindCall(frame: Frame, call: Call): Expr {
   const { scope } = frame;
@@ -76,6 +87,7 @@ export function bindCall(frame: Frame, call: Call): Expr {
   if (name === "EACH") return bindEach(frame, call);
   if (name === "IF") return bindIf(frame, call);
   if (name === "TRY") return bindTry(frame, call);
+  if (FUNCTIONS.get(name)!.setting !== undefined) refuseBareUnit(frame, call);
   const operands = call.args.map((arg) => scope.bind(frame, arg));
   const value = applied(scope, FUNCTIONS.get(name)!, operands, call);
   const [first] = value.kind === "call" && CASTS.includes(name) ? value.args : [];

@@ -53,7 +53,9 @@ export function checkOperator(scope: ChainScope, comparison: Comparison): void {
   if (operator === "ALLIN" && !isArray) unsuited(scope, comparison, "did you mean IN?");
   if (operator === "=" || operator === "IN" || operator === "ALLIN") return;
   if (isArray) unsuited(scope, comparison, ELEMENT_HINT);
-  if (isTextTest(test) && type.kind !== "str") unsuited(scope, comparison);
+  if (isTextTest(test) && type.kind !== "str") {
+    unsuited(scope, comparison, `STR(${scope.textOf(comparison.span)}) is its text`);
+  }
 }
 
 function withLiteral(

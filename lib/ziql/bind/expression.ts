@@ -5,6 +5,7 @@ import { isAmong, KEYWORDS } from "../syntax/keywords.ts";
 import type { Expression, Literal, PathStep } from "../syntax/tree.ts";
 import { bindCall } from "./calls.ts";
 import { bindTest } from "./conditions.ts";
+import { noteDoubts } from "./doubts.ts";
 import type { Frame, Operand } from "./frame.ts";
 import { findName } from "./names.ts";
 import { leadsTo } from "./operand.ts";
@@ -37,6 +38,7 @@ function checkItems({ scope }: Frame, items: readonly Literal[]): void {
 
 export function bindExpression(frame: Frame, expression: Expression, wanted?: ValueType): Operand {
   const { scope } = frame;
+  noteDoubts(frame, expression);
   switch (expression.kind) {
     case "name":
       return bindName(frame, expression, wanted);

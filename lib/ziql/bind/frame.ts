@@ -3,6 +3,7 @@ import { findStruct, type Struct } from "../../columns/schema.ts";
 import { targetOf, type ValueType } from "../../columns/types.ts";
 import { shortened, spellName } from "../../plan/spelling.ts";
 import type { Expr, Slot, Span, Summary, Window } from "../../plan/tree.ts";
+import type { ErrorCode } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import type { Expression, Literal } from "../syntax/tree.ts";
 import { InputScope } from "./inputs.ts";
@@ -10,6 +11,7 @@ import { Nodes } from "./nodes.ts";
 import type { Scope } from "./scope.ts";
 
 const SHOWN_CHARACTERS = 60;
+const MOST_NOTES = 10;
 
 /** A literal has no type until its place gives it one. */
 export type Operand = Expr | Literal;
@@ -45,6 +47,7 @@ export class ChainScope extends InputScope {
   /** How many links the conditions being bound have followed. */
   links = 0;
   #depth = 0;
+  #binding: Span | undefined;
   readonly #bind: Bind;
 
   constructor(scope: Scope, text: string, bind: Bind) {
@@ -55,9 +58,27 @@ export class ChainScope extends InputScope {
 
   bind(frame: Frame, expression: Expression, wanted?: ValueType): Operand {
     this.checkDepth(this.#depth++, expression);
+    const outer = this.#binding;
+    this.#binding = expression;
     const bound = this.#bind(frame, expression, wanted);
+    this.#binding = outer;
     this.#depth--;
     return bound;
+  }
+
+  note(reason: string, { start, end }: Span, hint: string): void {
+    const isNew = this.notes.every(({ span }) => span.start !== start);
+    if (isNew && this.notes.length < MOST_NOTES) {
+      this.notes.push({ reason, hint, span: { start, end } });
+    }
+  }
+
+  /** What has been noted in the expression that fails is the likeliest cause. */
+  override fail(reason: string, span: Span, hint?: string, code?: ErrorCode): never {
+    const { start, end } = this.#binding ?? span;
+    const cause = code === undefined &&
+      this.notes.find(({ span }) => span.start >= start && span.end <= end);
+    return super.fail(reason, span, cause ? cause.hint : hint, code);
   }
 
   checkDepth(depth: number, span: Span): void {

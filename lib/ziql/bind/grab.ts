@@ -66,14 +66,13 @@ function noteEarlyLimit(scope: ChainScope, query: GrabQuery): void {
   const between = (start: number, end: number): string => scope.textOf({ start, end });
   const after = between(filter === undefined ? brackets.end : filterSpan.end, query.end);
   const start = words(between(query.start, brackets.start), scope.textOf(filterSpan));
-  const { start: from, end } = (limit ?? skip)!;
-  scope.notes.push({
-    reason: `this limit counts the ${query.struct.text} entities that the path starts from`,
-    hint: `to limit the result, write ${start} => reached => ${
+  scope.note(
+    `this limit counts the ${query.struct.text} entities that the path starts from`,
+    (limit ?? skip)!,
+    `to limit the result, write ${start} => reached => ${
       words("GRAB reached", scope.textOf(brackets), after)
     }`,
-    span: { start: from, end },
-  });
+  );
 }
 
 function bindRows(scope: ChainScope, query: GrabQuery): Rows {

@@ -2,7 +2,9 @@
 import { elementOf } from "../../columns/types.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
+import { isAmong, KEYWORDS } from "../syntax/keywords.ts";
 import { type Expression, type Selected, stepsOf } from "../syntax/tree.ts";
+import { doubtValue } from "./doubts.ts";
 import type { Frame } from "./frame.ts";
 import { findInRow, findName } from "./names.ts";
 import { defaultOutputs, type Output } from "./rows.ts";
@@ -40,12 +42,33 @@ function defaultKey(frame: Frame, value: Expression): string {
   return key ?? frame.scope.textOf(value);
 }
 
+/** `total = SUM(x)` compares, and so fails unless there is such a member. */
+function refuseNaming(frame: Frame, written: Expression): void {
+  if (written.kind !== "test" || written.operator !== "=" || written.negated) return;
+  const { left, right } = written;
+  if (left?.kind !== "name" || findName(frame, [left]) || frame.scope.knows(left.name.text)) return;
+  const { keyword } = left.name;
+  const isComputed = right.kind === "call" || right.kind === "arithmetic" ||
+    isBareCount(frame, right);
+  if (!isComputed || keyword === "COUNT" || isAmong(KEYWORDS.values, keyword)) return;
+  const [name, value] = [left, right].map((span) => frame.scope.textOf(span));
+  frame.scope.fail(
+    `${frame.row!.label} has no member ${name}`,
+    left,
+    `to name a value, write ${name}: ${value}`,
+  );
+}
+
 function bindOne(frame: Frame, selected: Selected & { kind: "one" }): Chosen {
   const { value: written, name: given } = selected;
   const steps = stepsOf(written) ?? [];
   const head = dottedKey(written) === undefined
     ? undefined
     : findInRow(frame.scope, frame.row!, steps);
+  if (given === undefined) {
+    refuseNaming(frame, written);
+    doubtValue(frame, written);
+  }
   const name = given?.text ?? defaultKey(frame, written);
   const value = bindValue(frame, written);
   const last = steps.at(-1);

@@ -1,5 +1,6 @@
 // Finding a name among the members of a row.
-import { findColumn } from "../../columns/schema.ts";
+import { findColumn, findStruct } from "../../columns/schema.ts";
+import { targetOf } from "../../columns/types.ts";
 import { depthOf } from "../../plan/facts.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import { spellName } from "../../plan/spelling.ts";
@@ -8,6 +9,7 @@ import { nearest } from "../../text/suggest.ts";
 import type { Name, PathStep } from "../syntax/tree.ts";
 import type { ChainScope, Frame, Row } from "./frame.ts";
 import { nameHint } from "./scope.ts";
+import { sqlNameHint } from "./sql_functions.ts";
 
 export interface Found {
   readonly value: Expr;
@@ -65,6 +67,20 @@ export function outerHint(frame: Frame, name: Name): string | undefined {
   }
 }
 
+/** For a name that looks like a back link which the schema lacks. */
+function linkingHint({ scope, row }: Frame, name: Name): string | undefined {
+  const own = row?.entity && targetOf(row.entity.type);
+  const meant = nearest(name.text, scope.schema.structs.map(({ name }) => name));
+  const struct = own && meant !== own && meant && findStruct(scope.schema, meant);
+  const link = struct &&
+    struct.members.find(({ type, backLink }) => targetOf(type) === own && !backLink);
+  if (!link) return undefined;
+  const whole = spellName(meant!);
+  return `${whole} {${
+    spellName(link.name)
+  } = ^} is those that link to this row, and ${whole} all of them`;
+}
+
 export function noMember(frame: Frame, name: Name, others: readonly string[] = []): never {
   const { scope, row } = frame;
   const spelled = spellName(name.text);
@@ -74,6 +90,9 @@ export function noMember(frame: Frame, name: Name, others: readonly string[] = [
   const known = namesIn(frame);
   const hint = outerHint(frame, name) ??
     (SUMMARIES.has(name.text) ? `a summary is written ${name.text}(...)` : undefined) ??
+    (nearest(name.text, known)
+      ? undefined
+      : linkingHint(frame, name) ?? sqlNameHint(name.keyword)) ??
     nameHint(name.text, nearest(name.text, others) ? [...known, ...others] : known, "members");
   return scope.fail(`${row.label} has no member ${spelled}`, name, hint);
 }

@@ -5,6 +5,7 @@ import { elementOf, targetOf, type ValueType } from "../../columns/types.ts";
 import { spellName } from "../../plan/spelling.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { nearest } from "../../text/suggest.ts";
+import { isUuid } from "../../text/uuid.ts";
 import { type Expression, type Literal, type PathStep, stepsOf } from "../syntax/tree.ts";
 import type { ChainScope, Frame, Operand } from "./frame.ts";
 import { findName, namesIn, noMember, outerHint } from "./names.ts";
@@ -59,12 +60,15 @@ export function bindOperand(frame: Frame, expression: Expression, wanted: ValueT
   return isName ? expression : scope.bind(frame, expression, wanted);
 }
 
+const BY_MEMBER = "an entity is picked by a member, as in link = {name = 'Ada'}";
+
 /** The UUIDs of a literal that stands for entities. */
 export function idsIn(scope: Scope, literal: Literal, label: string): string[] {
   return itemsOf(scope, literal).map((item) => {
     if (item.kind !== "text" && item.kind !== "uuid") {
-      mismatch(scope, "a {filter}, a variable or a UUID", label, item);
+      mismatch(scope, "a {filter}, a variable or a UUID", label, item, BY_MEMBER);
     }
+    if (!isUuid(item.text)) mismatch(scope, "a UUID", label, item, BY_MEMBER);
     return comparableValue(scope, item, "uuid", label) as string;
   });
 }

@@ -104,7 +104,9 @@ function bindOrder(frame: Frame, keys: readonly OrderKey[], groups?: Groups): Ma
 function checkGrouped(scope: ChainScope, groups: Grouping, value: Expr, span: Span): void {
   if (groups.decides(value)) return;
   const reason = "this reads a member that the summary is not grouped by";
-  scope.fail(reason, span, "put that member inside a summary, or name it among the members too");
+  const hint = "put that member inside a summary, or name it among the members too; " +
+    "for a share of a total, sum up a set, as in price / Product.SUM(price)";
+  scope.fail(reason, span, hint);
 }
 
 function byKey(chosen: readonly Chosen[]): Map<string, Expr> {

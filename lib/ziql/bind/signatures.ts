@@ -11,12 +11,12 @@ import { arrayOf, STR } from "../../plan/build.ts";
 import type { FunctionDefinition, Typed } from "../../plan/functions/definition.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { ZiqError } from "../../text/error.ts";
+import { argumentHint } from "./argument_hints.ts";
 import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
 import {
   cast,
   converted,
   DATETIME,
-  isMoment,
   isNull,
   ownType,
   sharedType,
@@ -120,27 +120,16 @@ function spellSignature(signature: string): string {
   return `(${words})`;
 }
 
-function operatorHint(name: string, types: readonly ValueType[]): string | undefined {
-  if (types.some(isMoment)) {
-    return "SHIFT(t, n, 'day') moves a moment, and DIFF(later, earlier, 'day') subtracts two";
-  }
-  if (!types.some(({ kind }) => kind === "str")) return undefined;
-  return name === "+"
-    ? "CONCAT(a, b) joins any values as text, and INT() or FLOAT() reads a number from text"
-    : "INT() or FLOAT() reads a number from text";
-}
-
 export function wrongArguments(
   scope: ChainScope,
-  { name, usage, signatures }: Typed,
+  definition: Typed,
   operands: readonly Operand[],
   span: Span,
 ): never {
+  const { name, signatures } = definition;
   const taken = [...new Set(signatures.map(spellSignature))].join(", ")
     .replace(/, (?=\([^(]*$)/, " or ");
-  const hint = usage.startsWith(`${name}(`)
-    ? `it is written ${usage}`
-    : operatorHint(name, operands.map((operand) => ownType(scope, operand)));
+  const hint = argumentHint(definition, operands.map((operand) => ownType(scope, operand)));
   const shown = name === "NEGATE" ? "-" : name;
   return scope.fail(
     `${shown} takes ${taken}, and was given ${typesOf(scope, operands)}`,

@@ -1,11 +1,14 @@
 // Calls that add an operator to their query's plan: summaries, windows and EACH.
+import { targetOf } from "../../columns/types.ts";
 import { FLOAT, INT } from "../../plan/build.ts";
 import { readsAny } from "../../plan/facts.ts";
 import type { Typed } from "../../plan/functions/definition.ts";
+import { spellName } from "../../plan/spelling.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
-import { type Call, namesOf } from "../syntax/tree.ts";
+import { type Call, namesOf, stepsOf } from "../syntax/tree.ts";
 import { type ChainScope, type Demands, type Frame, isLiteral, type Operand } from "./frame.ts";
+import { findName } from "./names.ts";
 import { type Matched, matchSignature, wrongArguments } from "./signatures.ts";
 import { bindValue, cast, described } from "./typing.ts";
 import { mismatch, resolved } from "./value.ts";
@@ -27,21 +30,39 @@ export function isAfterGrouping(value: Expr, { summarySlots, windowSlots }: Dema
     (windowSlots.size > 0 && readsAny(value, windowSlots));
 }
 
-function summaryDemands({ scope, part, demands }: Frame, call: Call): Demands {
+/** The same summary of a set: of the array that it names, or else of the whole struct. */
+function overSet(frame: Frame, call: Call): [written: string, isOfArray: boolean] {
+  const { scope, row } = frame;
+  const name = call.name.text.toUpperCase();
+  const steps = call.args.length === 1 ? stepsOf(call.args[0]!) : undefined;
+  if (steps && findName(frame, steps)?.value.type.kind === "array") {
+    return [`${scope.textOf(call.args[0]!)}.${name}()`, true];
+  }
+  const struct = row?.entity && targetOf(row.entity.type);
+  const written = call.end === call.name.end ? `${name}()` : scope.textOf(call);
+  return [`${struct ? spellName(struct) : "Struct"}.${written}`, false];
+}
+
+function summaryDemands(frame: Frame, call: Call): Demands {
+  const { scope, part, demands } = frame;
   if (part === "members" || (part !== "filter" && demands && demands.summaries.size > 0)) {
     return demands!;
   }
+  const [written, isOfArray] = overSet(frame, call);
+  const ofArray = isOfArray ? `did you mean ${written}?` : undefined;
   if (part === "order" || part === "having") {
     const reason = `only a summary can be ${part === "order" ? "ordered" : "filtered"} by this`;
-    scope.fail(reason, call, "name it among the members too");
+    const hint = "to group the rows, name it among the members too; " +
+      "a set's summary needs a name, as in [n: posts.COUNT()] |DESC n|";
+    scope.fail(reason, call, ofArray ?? hint);
   }
-  const ofSet = `a set can be summed up anywhere, as in Struct.${scope.textOf(call)}`;
+  const ofSet = `${written} sums up the whole struct`;
   const hint = part === "filter" ? `HAVING {...} filters groups, and ${ofSet}` : ofSet;
   const place = part === "filter" ? "a filter" : "this value";
   return scope.fail(
     `${place} is about one row, so it cannot hold a summary`,
     call,
-    call.end === call.name.end ? `${hint}()` : hint,
+    ofArray ?? hint,
   );
 }
 
@@ -74,6 +95,10 @@ function wrongSummary(
     matchSignature(scope, definition, [scope.nodes.elementSlot(value)], call);
   const hint = value.type.kind === "link"
     ? "name one of its members after a dot"
+    : value.type.kind === "bool"
+    ? `${name}(IF(${scope.textOf(written)}, 1, 0)) takes 1 for true and 0 for false`
+    : value.type.kind === "str"
+    ? `${name}(FLOAT(${scope.textOf(written)})) reads the text as numbers`
     : isNumbers
     ? `${scope.textOf(written)}.${name}() sums up each row's array`
     : undefined;

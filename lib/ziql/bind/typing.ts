@@ -164,7 +164,9 @@ export function bindCondition(frame: Frame, expression: Expression): Expr {
   const value = typed(scope, operand);
   if (value.type.kind !== "bool") {
     const test = isScalar(value.type) ? "!= null" : "!= none";
-    const hint = `compare it, as in ${scope.textOf(expression)} ${test}`;
+    const hint = isLiteral(operand)
+      ? "each side of AND or OR is a whole condition; for one of several values, write x IN [a b]"
+      : `compare it, as in ${scope.textOf(expression)} ${test}`;
     scope.fail(
       `expected a condition, found ${described(scope, value, expression)}`,
       expression,

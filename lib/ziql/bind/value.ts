@@ -7,6 +7,7 @@ import { LIMITS } from "../../text/limits.ts";
 import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../../text/time.ts";
 import { isUuid } from "../../text/uuid.ts";
 import { nameHint, type Scope } from "./scope.ts";
+import { sqlNameHint } from "./sql_functions.ts";
 import type { Literal, Name } from "../syntax/tree.ts";
 
 const SHOWN_CHARACTERS = 60;
@@ -141,7 +142,9 @@ function wrongScalar(scope: Scope, kind: ScalarKind, label: string, found: Liter
     ? `did you mean ${found.text}, without quotes?`
     : found.kind === "moment" && /^\d+[-/]\d+[-/]\d+$/.test(found.text) && /int|float/.test(kind)
     ? "this is read as a date; for arithmetic, put spaces between the numbers"
-    : undefined;
+    : found.kind === "int" && kind.startsWith("date")
+    ? "a date is written 2024/01/31, and YEAR(t) is a moment's year"
+    : sqlNameHint(keywordIn(found));
   return mismatch(scope, EXPECTED[kind], label, found, hint);
 }
 

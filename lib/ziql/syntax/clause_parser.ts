@@ -4,6 +4,7 @@ import { didYouMean } from "../../text/suggest.ts";
 import { keywordOf } from "./cursor.ts";
 import { directionOf, WORD_OPERATORS } from "./keywords.ts";
 import type { QueryCursor, Within } from "./query_cursor.ts";
+import { strayWordHint } from "./sql_hints.ts";
 import {
   type Clauses,
   COMPARISONS,
@@ -50,7 +51,7 @@ function parseBrackets(cursor: QueryCursor): Clauses {
   const members: Selected[] = [];
   while (!cursor.accept("]")) {
     members.push(parseSelected(cursor));
-    if (!cursor.at("]")) cursor.expect(",", ", or ]");
+    if (!cursor.at("]")) cursor.expect(",", ", or ]", strayWordHint(cursor));
   }
   return { limit, skip, members: members.length === 0 ? undefined : members };
 }
@@ -116,7 +117,11 @@ function parseFilter(cursor: QueryCursor): Expression {
     ? { kind: "and", parts: [], ...cursor.spanFrom(start) }
     : cursor.expression("filter");
   if (!cursor.accept("}")) {
-    const hint = cursor.atName() ? didYouMean(cursor.peek().text, ["AND", "OR"]) : undefined;
+    const hint = cursor.atName()
+      ? didYouMean(cursor.peek().text, ["AND", "OR"])
+      : cursor.atAny(["<", "<=", ">", ">="])
+      ? "a range is two conditions, as in low < x AND x < high"
+      : undefined;
     cursor.unexpected("AND, OR or }", hint);
   }
   return negated ? { kind: "not", part, ...cursor.spanFrom(start) } : part;

@@ -76,7 +76,11 @@ function parseOperator(cursor: QueryCursor, negation: string | undefined): Opera
   if (operator !== undefined) return operator;
   const word = keywordOf(cursor.peek());
   const hint = word && didYouMean(word, [...WORD_OPERATORS, "AND", "OR"]);
-  return cursor.unexpected("a comparison such as =, < or IN", hint);
+  const isSpaced = word !== undefined && cursor.last?.kind === "word" &&
+    cursor.atAny(TEST_STARTS, 1);
+  const ofName =
+    `a name with a space needs backticks: \`${cursor.last?.text} ${cursor.peek().text}\``;
+  return cursor.unexpected("a comparison such as =, < or IN", isSpaced ? ofName : hint);
 }
 
 function parseTest(

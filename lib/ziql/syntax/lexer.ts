@@ -144,7 +144,9 @@ export class Lexer {
   #unexpected(): never {
     const character = String.fromCodePoint(this.#text.codePointAt(this.#at)!);
     const hint = /["‘’“”]/.test(character)
-      ? "text goes in plain 'single quotes'"
+      ? "text goes in plain 'single quotes', and a name in `backticks`"
+      : character === "?"
+      ? "a choice is written IF(c, a, b), and a parameter $name"
       : character === "&"
       ? "did you mean AND?"
       : character === "#"

@@ -2,6 +2,7 @@
 import { LIMITS } from "../../text/limits.ts";
 import { atClauses, parseClauses } from "./clause_parser.ts";
 import type { QueryCursor, Within } from "./query_cursor.ts";
+import { strayWordHint } from "./sql_hints.ts";
 import type { Call, Expression, Name, PathStep } from "./tree.ts";
 
 const AFTER_DOT = "a member's name after the dot";
@@ -23,7 +24,9 @@ function parseCall(cursor: QueryCursor, name: Name): Call {
     !(cursor.at("BY", 1) && cursor.atOperand(2));
   const args = cursor.accept("*") || cursor.at(")") || onlyKeys ? [] : parseList(cursor);
   const by = cursor.accept("BY") ? parseList(cursor) : [];
-  const hint = cursor.at("FROM") ? "a part of a moment is YEAR(t), MONTH(t) and so on" : undefined;
+  const hint = cursor.at("FROM")
+    ? "a part of a moment is YEAR(t), MONTH(t) and so on"
+    : strayWordHint(cursor);
   cursor.expect(")", ", or )", hint);
   return { kind: "call", name, args, distinct, by, ...cursor.spanFrom(name.start) };
 }

@@ -4,6 +4,7 @@ import { parseExpression } from "./expression_parser.ts";
 import { KEYWORDS, STATEMENT_WORDS } from "./keywords.ts";
 import { parseLinks } from "./path_parser.ts";
 import { QueryCursor } from "./query_cursor.ts";
+import { fromHint } from "./sql_hints.ts";
 import {
   type Chain,
   type Edit,
@@ -68,7 +69,8 @@ function parseQuery(cursor: QueryCursor): Query {
 function notAQuery(cursor: QueryCursor): never {
   const { text, kind } = cursor.peek();
   const hint = kind === "word"
-    ? didYouMean(text, STATEMENT_WORDS.filter((word) => word !== text.toUpperCase()))
+    ? fromHint(cursor) ??
+      didYouMean(text, STATEMENT_WORDS.filter((word) => word !== text.toUpperCase()))
     : /^[[{|.]$/.test(text)
     ? "the parts of a query go in this order: Struct.link [limit; members] {filter} |order|"
     : undefined;
