@@ -38,6 +38,16 @@ export interface Segment {
    * no index, or more than `most` rows match, so that a scan is the better way.
    */
   search(column: number, range: Range, most: number): Int32Array | undefined;
+  /**
+   * Up to `count` values of a range from one end, in order, by a stored index. It is a guide to
+   * where to `search`: it may miss the latest values, and hold ones that are gone.
+   */
+  firstValues(
+    column: number,
+    range: Range,
+    count: number,
+    descending: boolean,
+  ): Value[] | undefined;
 }
 
 /** A list of rows for each of some entities: list i is `rows` from `offsets[i]` to `offsets[i + 1]`. */

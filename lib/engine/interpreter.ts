@@ -6,6 +6,7 @@ import { evaluate } from "./expression/evaluate.ts";
 import type { Frame } from "./frame.ts";
 import { distinct } from "./operators/distinct.ts";
 import { join } from "./operators/join.ts";
+import { leaders } from "./operators/leaders.ts";
 import { scan } from "./operators/scan.ts";
 import { sort } from "./operators/sort.ts";
 import { expand, filter, limit, outerRows, variable } from "./operators/streaming.ts";
@@ -25,6 +26,7 @@ const OPERATORS: { readonly [P in Plan as P["kind"]]: Operator<P> } = {
   filter,
   summarize,
   sort,
+  leaders,
   window,
   limit,
 };

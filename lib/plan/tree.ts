@@ -114,6 +114,12 @@ export interface Scan {
   readonly access: readonly Access[];
   /** Segments whose bounds rule this out are skipped. */
   readonly condition?: Expr;
+  /** Only the first rows in the order of an indexed member are wanted, as many as `count` adds up to. */
+  readonly first?: {
+    readonly key: Member;
+    readonly descending: boolean;
+    readonly count: readonly Expr[];
+  };
   /** What will be read, so that the source can fetch it ahead. Missing for every column. */
   readonly columns?: readonly number[];
 }
@@ -194,6 +200,16 @@ export interface Sort {
   readonly top?: readonly Expr[];
 }
 
+/** Drops rows that `count` earlier ones of their group come before, by a number. It may keep some. */
+export interface Leaders {
+  readonly kind: "leaders";
+  readonly input: Plan;
+  readonly by: readonly Expr[];
+  readonly key: Expr;
+  readonly descending: boolean;
+  readonly count: Expr;
+}
+
 export interface Window {
   readonly kind: "window";
   readonly input: Plan;
@@ -225,6 +241,7 @@ export type Plan =
   | Filter
   | Summarize
   | Sort
+  | Leaders
   | Window
   | Limit;
 

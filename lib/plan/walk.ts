@@ -23,6 +23,7 @@ const CHILDREN: { readonly [N in Node as N["kind"]]: readonly (keyof N)[] } = {
   summary: ["args"],
   summarize: ["input", "keys", "via", "summaries"],
   sort: ["input", "keys", "top"],
+  leaders: ["input", "by", "key", "count"],
   window: ["input", "args", "by"],
   limit: ["input", "skip", "limit"],
   stored: ["value"],

@@ -1,5 +1,6 @@
 import { type Arena, HEAP } from "../../columns/arena.ts";
 import { newBitmap } from "../../columns/bitmap.ts";
+import { isExact } from "../../columns/compare.ts";
 import { selectByBit } from "../../columns/match/kernels.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { everyRow } from "../../columns/selection.ts";
@@ -15,6 +16,7 @@ import type { Task } from "../task.ts";
 import { findRows, searchSegment, testOf } from "./access.ts";
 import { segmentTest } from "./bounds.ts";
 import { emitFrame, narrowing } from "./emit.ts";
+import { firstRows } from "./first_rows.ts";
 
 /** Up to one deleted row in this many, a filter is quicker on whole columns than on the live rows. */
 const FEW_DELETED = 4;
@@ -64,6 +66,11 @@ function* chooseRoute(execution: Execution, plan: Scan): Task<Route> {
     const rows = yield* findRows(execution, table, access);
     if (rows !== undefined) return { rows, others };
   }
+  // An index that finds one value is likely to give fewer rows than the order's would look at.
+  const first = plan.first && !route.search?.ranges.every(isExact)
+    ? yield* firstRows(execution, plan)
+    : undefined;
+  if (first !== undefined) return { rows: first, others: [] };
   const mayPass = yield* segmentTest(execution, plan.slot, plan.condition);
   const segments: number[] = [];
   table.segments.forEach((segment, index) => mayPass?.(segment) !== false && segments.push(index));

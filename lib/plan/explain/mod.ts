@@ -96,6 +96,12 @@ class Writer {
           : "sort";
         return this.line(`${verb} by ${keys.join(", ")}`);
       }
+      case "leaders":
+        return this.line(
+          `drop rows that cannot be among the top ${this.spell(plan.count)} by ${
+            this.spell(plan.key)
+          } for each ${this.list(plan.by)}`,
+        );
       case "window": {
         const by = plan.by.length === 0 ? "" : ` BY ${this.list(plan.by)}`;
         const text = `${plan.name}(${
@@ -189,6 +195,13 @@ class Writer {
       if (!isSure) {
         for (const text of fallbacks) this.line(`  or if that picks many rows, ${text}`);
       }
+    }
+    if (scan.first !== undefined) {
+      this.line(
+        `  or if few are wanted, take the first rows from the index of ${
+          this.spell(scan.first.key)
+        }`,
+      );
     }
     const { members } = findStruct(schema, scan.struct)!;
     const names = scan.columns?.map((column) => spellName(members[column]!.name)).join(", ");

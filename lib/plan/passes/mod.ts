@@ -6,7 +6,8 @@ import { chooseLinkSides, groupByLinks, rememberSets } from "./links.ts";
 import { mergeConditions } from "./merge.ts";
 import type { Pass, PassContext } from "./pass.ts";
 import { orderConditions, pushConditions } from "./push.ts";
-import { dropUnusedColumns, keepTopRows, useIndexes } from "./reading.ts";
+import { dropUnusedColumns, useIndexes } from "./reading.ts";
+import { keepTopRows } from "./top.ts";
 
 /** In the order that they run. */
 export const PASSES: readonly Pass[] = [

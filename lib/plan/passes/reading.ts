@@ -57,20 +57,6 @@ export const useIndexes: Pass = {
     })(root),
 };
 
-export const keepTopRows: Pass = {
-  name: "keep the top rows",
-  rewrite: (root) =>
-    rewriter((node): Node => {
-      if (
-        node.kind !== "limit" || node.limit === undefined || node.input.kind !== "sort"
-      ) return node;
-      return {
-        ...node,
-        input: { ...node.input, top: node.skip ? [node.skip, node.limit] : [node.limit] },
-      };
-    })(root),
-};
-
 export const dropUnusedColumns: Pass = {
   name: "drop unused columns",
   rewrite(root): Node {

@@ -1,5 +1,5 @@
 import { repeated, vectorOf } from "../../columns/builder.ts";
-import { isAbove, isBelow, isExact } from "../../columns/compare.ts";
+import { compareValues, isAbove, isBelow, isExact } from "../../columns/compare.ts";
 import type { Loan } from "../../columns/loan.ts";
 import { everyRow } from "../../columns/selection.ts";
 import type { ArrayCell, ArrayEdit, Range, Stats } from "../../columns/source.ts";
@@ -10,7 +10,7 @@ import { type Cache, Cached } from "./cache.ts";
 import type { Chunk } from "./chunk.ts";
 import { sealedBytes, stacked } from "./compaction.ts";
 import { indexIn, Layer } from "./layer.ts";
-import { LayerStack, widened } from "./layer_stack.ts";
+import { indexEnd, LayerStack, widened } from "./layer_stack.ts";
 import { OpenArrays } from "./open_array.ts";
 import {
   type EditChain,
@@ -208,6 +208,28 @@ export class ColumnPart {
       { min, max, nulls: nulls + this.length - this.stack.end },
       this.#cells.values,
     );
+  }
+
+  /** See `Segment.firstValues`. */
+  firstValues(range: Range, count: number, descending: boolean): Value[] | undefined {
+    const values: Value[] = [];
+    for (const { chunk } of this.stack.layers) {
+      if (chunk.order === undefined) return undefined;
+      const [order, vector] = [chunk.order(), chunk.load()];
+      const first = indexEnd(order, vector, range, descending);
+      for (let i = 0; i < count; i++) {
+        const position = order[descending ? first - 1 - i : first + i];
+        const value = position === undefined ? null : valueAt(vector, position);
+        if (value === null || (descending ? isBelow : isAbove)(value, range)) break;
+        values.push(value);
+      }
+    }
+    if (this.stack.layers.length === 1 && !this.isPatched) return values;
+    for (const value of this.#cells.values) {
+      if (value !== null && !isBelow(value, range) && !isAbove(value, range)) values.push(value);
+    }
+    values.sort(compareValues);
+    return (descending ? values.reverse() : values).slice(0, count);
   }
 
   /** See `Segment.search`. Deleted rows are included. */

@@ -1,5 +1,5 @@
 import { repeated } from "../../columns/builder.ts";
-import { compareValues, firstWhere, isAbove, isBelow, mayHold } from "../../columns/compare.ts";
+import { compareValues, firstWhere, isAbove, mayHold } from "../../columns/compare.ts";
 import type { Range, Stats } from "../../columns/source.ts";
 import { joinRuns, type Run } from "../../columns/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
@@ -183,10 +183,9 @@ export class LayerStack {
       if (chunk.order === undefined) return undefined;
       const order = chunk.order();
       const vector = chunk.load();
-      const from = firstWhere(order.length, (i) => !isBelow(valueAt(vector, order[i]!), range));
-      const isPast = (i: number): boolean =>
-        i >= order.length || isAbove(valueAt(vector, order[i]!), range);
-      const count = isPast(from) ? 0 : firstWhere(order.length - from, (i) => isPast(from + i));
+      const from = indexEnd(order, vector, range, false);
+      const isEmpty = from === order.length || isAbove(valueAt(vector, order[from]!), range);
+      const count = isEmpty ? 0 : indexEnd(order, vector, range, true) - from;
       if (found.length + count > most) return undefined;
       const positions = count === 0 ? undefined : layer.map?.().positions;
       for (let i = from; i < from + count; i++) {
@@ -196,6 +195,19 @@ export class LayerStack {
     }
     return found;
   }
+}
+
+/** Where a range starts in an index, or with `upper` where it has ended. */
+export function indexEnd(
+  order: ArrayLike<number>,
+  vector: Vector,
+  range: Range,
+  upper: boolean,
+): number {
+  const bound = upper ? range.high : range.low;
+  if (bound === undefined) return upper ? order.length : 0;
+  const least = (upper ? range.highExcluded : !range.lowExcluded) ? 0 : 1;
+  return firstWhere(order.length, (i) => compareValues(valueAt(vector, order[i]!), bound) >= least);
 }
 
 /** Bounds that take in some more values. */

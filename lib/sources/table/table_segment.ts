@@ -1,5 +1,6 @@
 import { hasBit, newBitmap, setBit } from "../../columns/bitmap.ts";
 import type { Range, Segment, Stats } from "../../columns/source.ts";
+import type { Value } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { ColumnPart } from "./column_part.ts";
 import { windowBits, windowsOn } from "./windows.ts";
@@ -32,6 +33,15 @@ export class TableSegment implements Segment {
     const { deleted } = this;
     const positions = this.parts[column]!.search(range, most);
     return deleted === null ? positions : positions?.filter((at) => !hasBit(deleted, at));
+  }
+
+  firstValues(
+    column: number,
+    range: Range,
+    count: number,
+    descending: boolean,
+  ): Value[] | undefined {
+    return this.parts[column]!.firstValues(range, count, descending);
   }
 
   /** The most bits that the segments which readers are shown may have. */

@@ -49,6 +49,7 @@ export function windowsOn(
       deleted: segment.deleted && bitsBetween(segment.deleted, from, to),
       column: (column) => segment.parts[column]!.window(from, to),
       stats: (column) => segment.stats(column),
+      firstValues: () => undefined,
       search: (column, range, most) =>
         segment.search(column, range, most)?.filter((at) => at >= from && at < to)
           .map((at) => at - from),

@@ -1,4 +1,5 @@
-import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
+import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
+import { sqlite } from "../../../files/runtime.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { sqliteFailure } from "./failure.ts";
 import { PAGE_BYTES } from "./log.ts";
@@ -23,7 +24,7 @@ export class SqliteConnection {
   constructor(path: string, location: string | URL, { readOnly = false } = {}) {
     this.#path = path;
     try {
-      this.#database = new DatabaseSync(location, { readOnly });
+      this.#database = new (sqlite().DatabaseSync)(location, { readOnly });
     } catch (error) {
       throw sqliteFailure(error, path);
     }
