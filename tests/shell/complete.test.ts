@@ -43,6 +43,8 @@ test("Tab knows functions, sets, the entity outside a set, and the keys of a var
   const totals = "GRAB Post [from, n: COUNT, MAX(title)] => t => ";
   for (
     const [line, expected] of [
+      ["GRAB User.posts [title] {na", ["name"]],
+      ["GRAB User.posts [title] {name = ''} |ti", ["title"]],
       ["GRAB User [LOW", ["LOWER"]],
       ["GRAB User [x: rou", ["round"]],
       ["GRAB User [LOWER(na", ["name"]],

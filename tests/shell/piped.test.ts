@@ -195,3 +195,8 @@ test("a query given in place of a command points to run", () => {
   assert.equal(status, 2);
   assert.match(stderr, /a query goes after run/);
 });
+
+test("HAVING on a line of its own belongs to the statement above it", () => {
+  const { status, lines } = piped("GRAB User [age, COUNT]\nHAVING {age > 1}\n|age|\n");
+  assert.deepEqual([status, lines], [0, ['[{"age":2,"count":1}]']]);
+});

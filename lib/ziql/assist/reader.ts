@@ -31,6 +31,8 @@ export interface Frame {
   readonly keys: Names;
   /** The path or set that has just been read. */
   reached?: Thing;
+  /** Outside all brackets: what a GRAB's path starts from, which its filter is about. */
+  start?: Thing;
   /** The keys that were named after `reached`, and whether they are those of a summary. */
   result?: { readonly keys: Names; isSummary: boolean };
   /** Between `[` and `]`: the pieces of the member that is being read, without those in brackets. */
@@ -140,7 +142,7 @@ export class Reader {
       const found = frame.members?.get(name) ?? frame.keys.get(name) ?? this.sets.get(name);
       const word = name.toUpperCase();
       if (found === undefined && isAmong(KEEP_REACHED, word)) return;
-      frame.reached = found;
+      frame.reached = frame.start = found;
       frame.result = undefined;
       const isCall = after === "(" || (word === "COUNT" && found === undefined);
       if (isCall && SUMMARIES.has(word)) this.#markSummary();
@@ -168,7 +170,9 @@ export class Reader {
       return;
     }
     const { keys } = frame.result ??= { keys: new Map(), isSummary: false };
-    const { members } = frame.reached;
+    const isOfStart = frame.opener === "" && opener === "{" &&
+      !/^HAVING$/i.test(this.#text(at - 1));
+    const { members } = (isOfStart ? frame.start : undefined) ?? frame.reached;
     this.#frames.push({
       opener,
       members,
