@@ -154,7 +154,7 @@ export class Cursor {
       if (this.peek().kind === "end" || this.at("}") || this.at(")")) {
         this.unexpected("a value or ]");
       }
-      if (items.length > 0 && this.#atArithmetic()) {
+      if (items.length > 0 && (this.#atArithmetic() || this.at("("))) {
         const hint = "an array's items are plain values, with a space or a comma between them";
         this.unexpected("a value or ]", hint);
       }

@@ -83,6 +83,13 @@ function parseOperator(cursor: QueryCursor, negation: string | undefined): Opera
   return cursor.unexpected("a comparison such as =, < or IN", isSpaced ? ofName : hint);
 }
 
+/** Whether a `(` is followed by two literals, with no operator between them. */
+function atTwoValues(cursor: QueryCursor): boolean {
+  const [first, second] = [cursor.peek(1), cursor.peek(2)];
+  return first.kind === second.kind &&
+    (first.kind === "text" || (first.kind === "number" && second.text[0] !== "-"));
+}
+
 function parseTest(
   cursor: QueryCursor,
   within: Within,
@@ -94,7 +101,7 @@ function parseTest(
   const operator = parseOperator(cursor, negation);
   const operatorSpan = cursor.spanFrom(operatorStart);
   if (operator === "<" && cursor.at(">")) cursor.unexpected("a value", "did you mean !=?");
-  if (operator === "IN" && cursor.at("(") && cursor.at(",", 2)) {
+  if (operator === "IN" && cursor.at("(") && (cursor.at(",", 2) || atTwoValues(cursor))) {
     cursor.unexpected("an array or a set", "an array goes in brackets, as in IN [1, 2]");
   }
   const right = cursor.nested(() => parseSum(cursor, within));

@@ -145,6 +145,8 @@ export class Lexer {
     const character = String.fromCodePoint(this.#text.codePointAt(this.#at)!);
     const hint = /["‘’“”]/.test(character)
       ? "text goes in plain 'single quotes', and a name in `backticks`"
+      : character === "~"
+      ? "did you mean MATCHES?"
       : character === "?"
       ? "a choice is written IF(c, a, b), and a parameter $name"
       : character === "&"

@@ -63,6 +63,9 @@ export function foreignHint(cursor: Cursor): string | undefined {
   if (cursor.peek().kind === "text" && last?.kind === "text" && cursor.touches()) {
     return "a quote inside text is written \\'";
   }
+  if ((before === "DATE" || before === "TIMESTAMP") && cursor.peek().kind === "text") {
+    return "a moment needs no word before it, as in 2024/01/31";
+  }
   return AFTER_WORD.get(before ?? "") ?? BY_WORD.get(keywordOf(cursor.peek()) ?? "");
 }
 
