@@ -84,7 +84,7 @@ export class Frame {
 
   slice(from: number, to: number): Frame {
     return this.narrowed(
-      to - from >= this.length ? this.selection : this.selection.subarray(from, to),
+      from === 0 && to >= this.length ? this.selection : this.selection.subarray(from, to),
     );
   }
 

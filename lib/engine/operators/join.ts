@@ -142,7 +142,7 @@ function* matchesOf(execution: Execution, plan: Join, state: State, outer: Frame
   const given = yield* execution.evaluateAll(plan.outer, outer);
   const list = given[0]?.kind === "list" ? given[0] : undefined;
   const keys = list ? [list.child] : given;
-  let matches = plan.indexed && state.hashed === undefined
+  let matches = plan.indexed && plan.input.kind === "scan" && state.hashed === undefined
     ? byIndex(execution, plan, state, keys[0]!)
     : undefined;
   if (matches === undefined) {
