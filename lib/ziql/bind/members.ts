@@ -72,7 +72,9 @@ function bindOne(frame: Frame, selected: Selected & { kind: "one" }): Chosen {
   const name = given?.text ?? defaultKey(frame, written);
   const value = bindValue(frame, written);
   const last = steps.at(-1);
-  const bare = head !== undefined && last!.clauses !== undefined && written.kind === "path"
+  // A named set with no members of its own is a value, and not a way to show its link.
+  const isShown = given === undefined ? last?.clauses : last?.clauses?.members;
+  const bare = head !== undefined && isShown !== undefined && written.kind === "path"
     ? bindValue(frame, { ...written, steps: steps.with(-1, { ...last!, clauses: undefined }) })
     : undefined;
   const link = bare?.kind === "member" || bare?.kind === "slot" ? bare : undefined;
@@ -101,7 +103,7 @@ export function bindMembers(
   let defaults: Output[] | undefined;
   for (const selected of members) {
     if (selected.kind === "all" && defaults !== undefined) continue;
-    const own = selected.kind === "one"
+    const own: Chosen[] = selected.kind === "one"
       ? [bindOne(frame, selected)]
       : (defaults = defaultOutputs(scope, row!))
         .map((output) => ({ ...output, isNamed: false, span: selected }));
@@ -109,7 +111,8 @@ export function bindMembers(
       const earlier = chosen.get(output.name);
       if (earlier === undefined) {
         chosen.set(output.name, output);
-        if (!output.isStored) given.set(output.name, output.value);
+        const { name, value, link, isStored, isNamed } = output;
+        if (!isStored) given.set(name, isNamed ? value : link ?? value);
       } else if (!isRepeat(frame, earlier, output)) {
         scope.fail(`the result would have two keys called ${output.name}`, output.span);
       }

@@ -37,7 +37,11 @@ export class QueryCursor extends Cursor {
 
   /** Whether the token at `distance` can start an operand, and cannot follow a name. */
   atOperand(distance: number): boolean {
-    const { kind } = this.peek(distance);
+    const { kind, start, end } = this.peek(distance);
+    if (distance > 0 && this.at("-", distance)) {
+      // As in `DISTINCT -x`, a sign stands apart from the word before it and touches what follows.
+      return this.peek(distance - 1).end < start && this.peek(distance + 1).start === end;
+    }
     if (kind === "symbol") return this.at("(", distance) || this.at("^", distance);
     return kind !== "end";
   }
