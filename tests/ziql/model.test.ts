@@ -1,8 +1,17 @@
 // Random histories must agree with the reference model in model/.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { CALLED } from "../../lib/plan/functions/mod.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 import { runHistory } from "./model/campaign.ts";
+import { FUNCTIONS } from "./model/functions.ts";
+import { SUMMARIES, WINDOWS } from "./model/summaries.ts";
+
+test("the model knows every function", () => {
+  const steering = ["IF", "COALESCE", "TRY", "EACH", "REACH"];
+  const known = [...steering, ...Object.keys({ ...FUNCTIONS, ...SUMMARIES, ...WINDOWS })];
+  assert.deepEqual([...CALLED.keys()].filter((name) => !known.includes(name)), []);
+});
 
 function histories(name: string, count: number, make: (random: Random) => object) {
   test(`ziq agrees with the model ${name}`, async () => {
@@ -26,11 +35,41 @@ function histories(name: string, count: number, make: (random: Random) => object
 histories("in tiny segments, with a tiny delta and cache", 6, (random) => ({
   steps: 120,
   rows: [random.int(1, 40), random.int(0, 12)],
+  skipsPasses: true,
+  batchRows: random.pick([1, 3, undefined]),
   layout: {
     segmentRows: random.pick([1, 2, 4, 8, 16]),
     deltaRows: random.pick([0, 1, 5, 30]),
     cacheBytes: random.pick([0, 4000, undefined]),
   },
+}));
+
+histories("when it computes, with and without each pass", 8, (random) => ({
+  steps: 80,
+  rows: [random.int(1, 40), random.int(0, 15)],
+  computing: 0.9,
+  skipsPasses: true,
+  batchRows: random.pick([1, 2, 3, 7, undefined]),
+  layout: {
+    segmentRows: random.pick([2, 8, undefined]),
+    deltaRows: random.pick([0, 5, undefined]),
+  },
+}));
+
+histories("when it computes on some hundred rows", 1, (random) => ({
+  steps: 80,
+  rows: [random.int(100, 600), random.int(20, 200)],
+  computing: 0.9,
+  skipsPasses: true,
+  batchRows: random.pick([5, 64, undefined]),
+  layout: { segmentRows: random.pick([32, 256, undefined]) },
+}));
+
+histories("when it computes on thousands of rows", 1, (random) => ({
+  steps: 25,
+  rows: [random.int(5000, 10_000), random.pick([30, 2000])],
+  computing: 0.9,
+  layout: { segmentRows: random.pick([4096, undefined]) },
 }));
 
 histories("on some hundred rows", 2, (random) => ({

@@ -1,67 +1,22 @@
 // Drives ziq and the model through the same random history, and compares all that they say.
 import assert from "node:assert/strict";
 import { inspect } from "node:util";
-import { openDatabase, ZiqError } from "../../../mod.ts";
+import { openDatabase } from "../../../mod.ts";
 import { scratch } from "../../support/cli.ts";
 import { Random } from "../../support/random.ts";
+import { agree, agreeOn, isFailure, isRefusal, predict } from "./agreement.ts";
+import { Computations } from "./computations.ts";
+import { mayFailEarly, nests } from "./facts.ts";
 import { Generator } from "./generate.ts";
-import { Model, Refused } from "./model.ts";
-import { Approximately, ID, live, Reader, TooBig } from "./reads.ts";
+import { Model } from "./model.ts";
+import { ID, live, Reader } from "./reads.ts";
 import { migrateAtRandom, randomStructs, schemaText } from "./schemas.ts";
+import { inBatchesOf, passChoices, withoutPasses } from "./settings.ts";
 import { Speller, spellName } from "./spell.ts";
 import { everySort, sweep } from "./sweep.ts";
 import { exported, randomUuid } from "./values.ts";
 
-/** Where two results first differ, key order and the sign of zero included. */
-function difference(actual, expected) {
-  const unlike = () => `: ziq gave ${inspect(actual)}, the model ${inspect(expected)}`;
-  if (expected instanceof Approximately) {
-    const isNear = typeof actual === "number" &&
-      (Object.is(actual, expected.value) || Math.abs(actual - expected.value) <= expected.error);
-    return isNear ? undefined : unlike();
-  }
-  if (typeof expected !== "object" || expected === null || actual === null) {
-    return Object.is(actual, expected) ? undefined : unlike();
-  }
-  const isList = Array.isArray(expected);
-  if (isList !== Array.isArray(actual)) return unlike();
-  if (
-    isList
-      ? actual.length !== expected.length
-      : `${Object.keys(actual)}` !== `${Object.keys(expected)}`
-  ) {
-    return unlike();
-  }
-  for (const key of isList ? expected.keys() : Object.keys(expected)) {
-    const inner = difference(actual[key], expected[key]);
-    if (inner !== undefined) return `[${key}]${inner}`;
-  }
-}
-
-function agree(actual, expected) {
-  const found = difference(actual, expected);
-  if (found !== undefined) assert.fail(`result${found}`);
-}
-
-const isRefusal = (error) => {
-  if (error instanceof ZiqError && error.code === "constraint") return true;
-  throw error;
-};
-
-/** What the model says of some work: `{ result }`, `{ refused }`, or nothing if it is too big. */
-function predict(model, work) {
-  try {
-    return { result: model.atomically(work) };
-  } catch (error) {
-    if (error instanceof Refused) return { refused: error.message };
-    if (!(error instanceof TooBig)) throw error;
-  }
-}
-
-function agreeOn(actual, { objects, touched }) {
-  touched?.forEach((row, i) => row.id ??= actual[i]);
-  agree(actual, objects ?? touched.map(({ id }) => id));
-}
+const MOST_UNPLANNED_ROWS = 100_000;
 
 export interface History {
   seed: number;
@@ -70,14 +25,19 @@ export interface History {
   rows: number[];
   /** Instead of random steps, ask the usual questions of each member of a struct that has every sort. */
   sweep?: boolean;
+  /** The share of the statements that compute. */
+  computing?: number;
+  /** Run statements without some rewrite passes too. */
+  skipsPasses?: boolean;
+  batchRows?: number;
   onDisk: boolean;
   indexed: boolean;
   layout: { segmentRows?: number; deltaRows?: number; cacheBytes?: number };
 }
 
-class Campaign {
+export class Campaign {
   /** How often each thing happened, which shows that a history was not empty. */
-  readonly tally = { answered: 0, empty: 0, refused: 0, skipped: 0, migrated: 0 };
+  readonly tally = { answered: 0, empty: 0, refused: 0, failed: 0, skipped: 0, migrated: 0 };
   /** The last things asked of ziq, for a failure's message. */
   readonly recent: string[] = [];
 
@@ -87,38 +47,82 @@ class Campaign {
       (history.sweep ? everySort : randomStructs)(this.random, history.indexed),
     );
     this.generator = new Generator(this.random, this.model);
+    this.computations = new Computations(this.generator);
   }
 
-  #note(text: string) {
+  note(text: string) {
     if (this.recent.push(text) > 4) this.recent.shift();
   }
 
   async open() {
     await this.db?.close();
-    this.#note("(open)");
+    this.note("(open)");
     const schema = schemaText(this.random, this.model.structs);
     this.db = await openDatabase(this.path, { schema, ...this.history.layout });
   }
 
-  async #expect(outcome, ask, check) {
-    if (outcome === undefined) this.tally.skipped++;
-    else if (outcome.refused) {
-      this.tally.refused++;
-      await assert.rejects(ask(), isRefusal, `the model refused: ${outcome.refused}`);
-    } else {
-      const actual = await ask();
-      this.tally[actual.length === 0 ? "empty" : "answered"]++;
-      check(actual, outcome.result);
+  /** Returns whether ziq answered. Without `mayFail`, it must wherever the model does. */
+  async #expect(outcome, ask, check, mayFail = false) {
+    const { result, refused, failed, certain } = outcome;
+    let actual;
+    try {
+      actual = await ask();
+    } catch (error) {
+      if (isRefusal(error) && (refused || failed)) this.tally.refused++;
+      else if (isFailure(error) && (failed || mayFail)) this.tally.failed++;
+      else throw error;
+      return false;
+    }
+    assert.ok(!refused && !certain, `ziq answered, but the model said: ${refused ?? failed}`);
+    this.tally[failed ? "skipped" : actual.length === 0 ? "empty" : "answered"]++;
+    if (!failed) check(actual, result);
+    return true;
+  }
+
+  /** Many random statements that compute find no rows, and those show little. */
+  #draw() {
+    const { random, model } = this;
+    if (!random.chance(this.history.computing ?? 0)) return this.generator.statement(true);
+    for (;;) {
+      const steps = this.computations.statement(true);
+      const undo = model.savepoint();
+      const { objects, touched = objects } = predict(model, () => model.run(steps))?.result ?? {};
+      undo();
+      if (touched?.length !== 0 || random.chance(0.25)) return steps;
     }
   }
 
-  async statement(queries, steps = this.generator.statement(true)) {
-    const speller = new Speller(this.random);
-    const text = speller.chain(steps);
-    this.#note(`${text} with ${inspect(speller.parameters)}`);
-    if (this.random.chance(0.05)) await queries.run(`EXPLAIN ${text}`, speller.parameters);
-    const outcome = predict(this.model, () => this.model.run(steps));
-    await this.#expect(outcome, () => queries.run(text, speller.parameters), agreeOn);
+  /** A read runs under several choices of passes, and again with other values for its parameters. */
+  async statement(queries, steps = this.#draw()) {
+    const { random, model } = this;
+    const speller = new Speller(random, random.pick([0, 0.3, 0.3, 1]));
+    const { parameters } = speller;
+    const spelled = speller.chain(steps);
+    const writes = steps.some(({ query }) => query.verb !== "GRAB");
+    // With no passes, each level of sets multiplies the work by the number of rows.
+    const rows = Math.max(2, ...model.structs.map(({ rows }) => rows.length));
+    const isCheap = !nests(steps, Math.floor(Math.log(MOST_UNPLANNED_ROWS) / Math.log(rows)));
+    const choices = this.history.skipsPasses && isCheap ? passChoices(random) : [[]];
+    const undo = model.savepoint();
+    let outcome = predict(model, () => model.run(steps));
+    for (const skipped of writes ? [random.pick(choices)] : choices) {
+      using _ = withoutPasses(skipped);
+      // A plan is kept by its text, so each choice needs a text of its own.
+      const text = skipped.length > 0 ? `${spelled} // without ${skipped.join(", ")}` : spelled;
+      this.note(text);
+      const prepared = queries.prepare(text);
+      for (let runs = writes || skipped.length > 0 ? 1 : 3; runs > 0; runs--) {
+        this.recent[this.recent.length - 1] = `${text}\n with ${inspect(parameters)}`;
+        if (random.chance(0.05)) await queries.run(`EXPLAIN ${text}`, parameters);
+        if (outcome === undefined || (writes && outcome.certain === false)) this.tally.skipped++;
+        else {
+          const ask = () => prepared.run(parameters);
+          if (!await this.#expect(outcome, ask, agreeOn, mayFailEarly(steps))) undo();
+        }
+        if (runs === 1 || !speller.vary()) break;
+        outcome = predict(model, () => model.run(steps));
+      }
+    }
   }
 
   async points() {
@@ -126,7 +130,7 @@ class Campaign {
       const query = this.generator.point();
       const { path: [member], value } = query.clauses.filter;
       const text = `GRAB ${spellName(query.struct.name)} {${spellName(member.name)} = $key}`;
-      this.#note(`${text} with ${inspect(value)}`);
+      this.note(`${text} with ${inspect(value)}`);
       const actual = await this.db.run(text, { key: exported(member.kind, value) });
       agree(actual, new Reader().grab(query));
     }
@@ -156,7 +160,7 @@ class Campaign {
       rows.map((row) =>
         Object.fromEntries([ID, ...members].map((m, i) => [keyOf(m), valueOf(m, row[i])]))
       );
-    this.#note(`(insert ${rows.length} into ${struct.name})`);
+    this.note(`(insert ${rows.length} into ${struct.name})`);
     this.model.insert(struct, objects(({ slot }) => slot, (_, value) => value));
     const given = objects(({ name }) => name, ({ kind }, value) => exported(kind, value));
     assert.equal(await this.db.insert(struct.name, given), rows.length);
@@ -169,10 +173,11 @@ class Campaign {
     const end = random.pick(["COMMIT", "ROLLBACK"]);
     const text = ["BEGIN", ...statements.map((steps) => speller.chain(steps)), end]
       .join(random.pick(["; ", "\n"]));
-    this.#note(`${text} with ${inspect(speller.parameters)}`);
+    this.note(`${text} with ${inspect(speller.parameters)}`);
     const undo = model.savepoint();
     const outcome = predict(model, () => statements.map((steps) => model.run(steps)));
     if (end === "ROLLBACK") undo();
+    if (outcome === undefined) return;
     await this.#expect(
       outcome,
       () => this.db.runAll(text, speller.parameters),
@@ -193,8 +198,8 @@ class Campaign {
       for (let count = this.random.int(1, 6); count > 0; count--) await this.statement(transaction);
       const speller = new Speller(this.random);
       const text = speller.chain([{ query }]);
-      this.#note(`(outside) ${text}`);
-      await this.#expect(before, () => this.db.run(text, speller.parameters), agreeOn);
+      this.note(`(outside) ${text}`);
+      if (before) await this.#expect(before, () => this.db.run(text, speller.parameters), agreeOn);
       if (this.random.chance(0.5)) throw stop;
     }).catch((error) => {
       if (error !== stop) throw error;
@@ -207,7 +212,7 @@ class Campaign {
     const undo = model.savepoint();
     const { rename, losses = 0 } = migrateAtRandom(random, model, this.history.indexed);
     const schema = schemaText(random, model.structs);
-    this.#note(`(migrate) ${schema}`);
+    this.note(`(migrate) ${schema}`);
     const { refused } = predict(
       model,
       () => model.structs.forEach((s) => model.checkConstraints(s)),
@@ -234,12 +239,36 @@ class Campaign {
     }
   }
 
+  /** Links can only point at rows that exist, so the rows arrive in three rounds. */
+  async fill() {
+    const { rows } = this.history;
+    await this.open();
+    for (const share of [0.1, 0.3, 0.6]) {
+      for (const [i, struct] of this.model.structs.entries()) {
+        await this.insert(struct, Math.ceil((rows[i] ?? rows.at(-1)) * share));
+      }
+    }
+  }
+
+  /** Runs work and closes the database. A failure tells what led to it. */
+  async telling(work) {
+    try {
+      await work();
+    } catch (error) {
+      const schema = schemaText(new Random(0), this.model.structs);
+      const story = [error.message, JSON.stringify(this.history), schema, ...this.recent];
+      throw new Error(story.join("\n\n"), { cause: error });
+    } finally {
+      await this.db?.close();
+    }
+  }
+
   async step() {
     const { random, history, model } = this;
     const roll = random.next();
     if (roll < 0.02 && history.onDisk) await this.open();
     else if (roll > 0.985) {
-      this.#note("(vacuum)");
+      this.note("(vacuum)");
       await this.db.vacuum();
     } else if (roll > 0.96) await this.migrate();
     else if (roll > 0.93) await this.script();
@@ -254,32 +283,20 @@ class Campaign {
 
 export async function runHistory(history: History) {
   using folder = scratch();
+  using _ = inBatchesOf(history.batchRows);
   const campaign = new Campaign(history, history.onDisk ? folder.path("db") : ":memory:");
-  let step = 0;
-  try {
-    await campaign.open();
-    // Links can only point at rows that exist, so the rows arrive in three rounds.
-    for (const share of [0.1, 0.3, 0.6]) {
-      for (const [i, struct] of campaign.model.structs.entries()) {
-        await campaign.insert(struct, Math.ceil((history.rows[i] ?? history.rows.at(-1)) * share));
-      }
-    }
+  await campaign.telling(async () => {
+    await campaign.fill();
     if (history.onDisk) await campaign.open();
     if (history.sweep) {
       for (const query of sweep(campaign.generator)) {
         await campaign.statement(campaign.db, [{ query }]);
       }
-      return campaign.tally;
+      return;
     }
-    for (; step < history.steps; step++) await campaign.step();
+    for (let step = 0; step < history.steps; step++) await campaign.step();
     if (history.onDisk) await campaign.open();
     await campaign.compareAll();
-    return campaign.tally;
-  } catch (error) {
-    const schema = schemaText(new Random(0), campaign.model.structs);
-    const story = [`step ${step} of ${JSON.stringify(history)}`, schema, ...campaign.recent];
-    throw new Error(`${error.message}\n\n${story.join("\n\n")}`, { cause: error });
-  } finally {
-    await campaign.db?.close();
-  }
+  });
+  return campaign.tally;
 }

@@ -1,11 +1,12 @@
-// Random statements that fit the model's schema, with values that often match its rows.
+// Random statements that fetch and store without computing. They fit the model's schema, with values
+// that often match its rows.
 import type { Random } from "../../support/random.ts";
-import { ID, keyOf, Reader } from "./reads.ts";
+import { ID, keyOf, Reader, typeOf } from "./reads.ts";
 import { randomUuid, randomValue, SPREADS } from "./values.ts";
 
-const isScalar = ({ many, target }) => !many && !target;
+export const isScalar = ({ many, target }) => !many && !target;
 const isNumber = ({ kind }) => kind === "int" || kind === "float";
-const linksOf = (struct) => struct.members.filter(({ target }) => target);
+export const linksOf = (struct) => struct.members.filter(({ target }) => target);
 const targetOf = ({ struct, path = [] }) => path.at(-1)?.target ?? struct;
 
 export class Generator {
@@ -20,7 +21,7 @@ export class Generator {
   }
 
   /** A value that some row holds or held, or else one like those. */
-  #likely(struct, member) {
+  likely(struct, member) {
     const { random } = this;
     const row = random.pick(struct.rows);
     // A deleted row keeps the values that it had before any migration.
@@ -54,14 +55,14 @@ export class Generator {
     return member && [member];
   }
 
-  #walk(struct, length: number) {
+  walk(struct, length: number) {
     const link = length > 0 && this.random.pick(linksOf(struct));
-    return link ? [link, ...this.#walk(link.target, length - 1)] : [];
+    return link ? [link, ...this.walk(link.target, length - 1)] : [];
   }
 
   valueTest(struct, member) {
     const { random } = this;
-    const value = () => this.#likely(struct, member);
+    const value = () => this.likely(struct, member);
     const values = () => random.list(0, random.pick([2, 2, 5, 40, 90]), value);
     const operator = random.pick(
       member.many ? ["=", "IN", "IN", "ALLIN"] : ["=", "=", "<", "<=", ">", ">=", "IN"].concat(
@@ -117,7 +118,7 @@ export class Generator {
     // Several tests of one member, which a planner is tempted to join.
     const member = random.pick([ID, ...struct.members.filter(isScalar)]);
     const first = this.valueTest(struct, member);
-    const equals = () => ({ ...first, operator: "=", value: this.#likely(struct, member) });
+    const equals = () => ({ ...first, operator: "=", value: this.likely(struct, member) });
     if (roll < 0.44) return { and: [first, this.valueTest(struct, member)] };
     const between = {
       and: [">=", "<="].map((operator) => ({ ...first, operator, negated: false })),
@@ -164,7 +165,7 @@ export class Generator {
     const choice = (struct) => depth < 0 ? this.#window(1) : this.#choice(struct, depth);
     for (let tries = 0; tries < 2; tries++) {
       const base = this.#base();
-      const set = { ...base, path: this.#walk(base.struct, random.int(0, 2)) };
+      const set = { ...base, path: this.walk(base.struct, random.int(0, 2)) };
       if (targetOf(set) === target) return { ...set, clauses: choice(base.struct) };
     }
     return { struct: target, implied: true, clauses: choice(target) };
@@ -178,8 +179,8 @@ export class Generator {
       (member) => isScalar(member) && (!adds || isNumber(member)),
     );
     return path && (summary !== "COUNT" || this.random.chance(0.3))
-      ? { summary, path }
-      : { summary: "COUNT", path: [] };
+      ? { summary, args: [{ path }] }
+      : { summary: "COUNT", args: [] };
   }
 
   /** Clauses with members. `hidden` names the members that would be read as steps of a path. */
@@ -202,8 +203,8 @@ export class Generator {
     }
     const summaries = random.list(1, 3, () => this.#summary(struct));
     const members = distinct([...random.list(0, random.pick([1, 3]), term), ...summaries]);
-    const keys = members.filter(({ summary, path }) =>
-      summary ? !/SUM|AVG/.test(summary) || path.at(-1).kind === "int" : isScalar(path.at(-1))
+    const keys = members.filter((term) =>
+      /SUM|AVG/.test(term.summary) ? typeOf(term).kind === "int" : isScalar(typeOf(term))
     );
     const key = () => ({ term: random.pick(keys), descending: random.chance(0.5) });
     const order = keys.length > 0 ? this.#maybe(0.5, () => random.list(1, 2, key)) : undefined;
@@ -213,7 +214,7 @@ export class Generator {
   grab(maySummarize = true) {
     const { random } = this;
     const base = this.#base();
-    const path = this.#walk(base.struct, random.pick([0, 0, 0, 0, 1, 2]));
+    const path = this.walk(base.struct, random.pick([0, 0, 0, 0, 1, 2]));
     const hidden = path.map(({ name }) => name);
     const clauses = this.#shape(targetOf({ ...base, path }), 2, maySummarize, hidden);
     if (path.length === 0) return { verb: "GRAB", ...base, path, steps: [], clauses };
@@ -262,7 +263,7 @@ export class Generator {
         ? BigInt(random.int(0, 4))
         : !member.many && random.chance(0.7)
         ? randomValue(random, member.kind, "few")
-        : this.#likely(struct, member);
+        : this.likely(struct, member);
     return {
       member,
       operator,
@@ -294,7 +295,7 @@ export class Generator {
       path: [member],
       operator: "=",
       negated: false,
-      value: this.#likely(struct, member),
+      value: this.likely(struct, member),
     };
     return { verb: "GRAB", struct, path: [], steps: [], clauses: { filter } };
   }

@@ -1,12 +1,20 @@
 // What writes, chains and transactions mean.
-import { ID, inInsertionOrder, live, Reader, windowOf } from "./reads.ts";
-import { compare, fitsInt } from "./values.ts";
-
-/** A write that the language forbids. */
-export class Refused extends Error {}
+import { equal, fitted } from "./functions.ts";
+import { Failed, perhaps, Refused } from "./outcomes.ts";
+import {
+  entityOf,
+  frameOf,
+  ID,
+  inInsertionOrder,
+  isSummary,
+  live,
+  Reader,
+  windowOf,
+} from "./reads.ts";
+import { fitsInt } from "./values.ts";
 
 function calculate(value, operator, by) {
-  if (value === null) return null;
+  if (value === null || by === null) return null;
   const result = operator === "+=" ? value + by : operator === "-=" ? value - by : value * by;
   const overflows = typeof result === "bigint"
     ? !fitsInt(result)
@@ -18,6 +26,33 @@ function calculate(value, operator, by) {
 function linkTargets(reader, set) {
   if (set.ids?.some((id) => !reader.withId(set.struct, id))) throw new Refused("unknown id");
   return reader.entities(set);
+}
+
+/** A computed value as its member holds it. A link takes the first of several. */
+function converted({ kind, many, target }, value) {
+  if (Array.isArray(value)) {
+    if (target) return many ? [...new Set(value)] : value[0] ?? null;
+    return value.map((item) => converted({ kind }, item));
+  }
+  if (kind !== "date" || value === null) return fitted(value);
+  if (/T.*[1-9]/.test(value)) throw new Failed("not midnight");
+  return value.slice(0, 10);
+}
+
+/** An assignment or an edit, with its expression computed for one row. */
+function settled(reader, edit, frame) {
+  if (!edit.computed) return edit;
+  const value = converted(edit.member, reader.value(edit.computed, frame));
+  return { ...edit, value: value ?? (edit.member.many ? [] : null) };
+}
+
+/** What a variable holds of a GRAB: its rows, with the `named` members. */
+function heldRows(reader, query, named) {
+  return reader.grabbed(query).map((frame) => {
+    const entity = isSummary(query.clauses) ? undefined : entityOf(frame.row);
+    const cells = named.map(({ slot, term }) => [slot, reader.roughly(term, frame)]);
+    return Object.assign(Object.create(entity ?? null), { entity }, Object.fromEntries(cells));
+  });
 }
 
 function stored(reader, { member, value, set }) {
@@ -44,7 +79,7 @@ function editor(reader, edit) {
       return (items) => member.target ? [...new Set([...items, ...more])] : [...items, ...more];
     }
     case "REMOVE": {
-      if (!set) return (items) => items.filter((a) => [value].flat().every((b) => compare(a, b)));
+      if (!set) return (items) => items.filter((a) => ![value].flat().some((b) => equal(a, b)));
       const { clauses = {}, path = [] } = set;
       const all = path.length > 0
         ? set
@@ -121,28 +156,36 @@ export class Model {
   }
 
   #add(reader, { struct, tuples }) {
-    const cellsOf = (tuple) => tuple.map((cell) => [cell.member.slot, stored(reader, cell)]);
+    const cellsOf = (tuple) =>
+      tuple.map((cell) => [cell.member.slot, stored(reader, settled(reader, cell, frameOf()))]);
     return this.insert(struct, tuples.map((tuple) => Object.fromEntries(cellsOf(tuple))));
   }
 
   #update(reader, query) {
-    const rows = inInsertionOrder(reader.entities(query));
-    const editors = query.edits.map((edit) => [edit.member, editor(reader, edit)]);
+    const chosen = reader.rows(query);
+    const rows = inInsertionOrder([...new Set(chosen.map(entityOf))]);
+    const { edits } = query;
+    const fixed = edits.map((edit) => edit.computed ? undefined : editor(reader, edit));
+    const editorsOf = (row) =>
+      edits.map((edit, i) => fixed[i] ?? editor(reader, settled(reader, edit, frameOf(row))));
+    // Every right side is computed before any row changes.
+    const editors = new Map(chosen.map((row) => [entityOf(row), editorsOf(row)]));
     for (const row of rows) {
-      for (const [member, edit] of editors) {
-        this.set(row, member.slot, edit(reader.get(row, member)));
+      for (const [i, { member }] of edits.entries()) {
+        this.set(row, member.slot, editors.get(row)[i](reader.get(row, member)));
         if (member.many) reader.spend(row[member.slot].length);
       }
     }
-    this.checkConstraints(query.struct, editors.map(([member]) => member));
+    this.checkConstraints(query.struct.entity ?? query.struct, edits.map(({ member }) => member));
     return rows;
   }
 
   #delete(reader, query) {
     const rows = inInsertionOrder(reader.entities(query));
+    const deleted = query.struct.entity ?? query.struct;
     for (const row of rows) this.set(row, "deleted", true);
     for (const struct of this.structs) {
-      this.checkConstraints(struct, struct.members.filter(({ target }) => target === query.struct));
+      this.checkConstraints(struct, struct.members.filter(({ target }) => target === deleted));
     }
     return rows;
   }
@@ -151,11 +194,11 @@ export class Model {
   run(steps) {
     const variables = new Map();
     return this.atomically(() =>
-      steps.map(({ query, variable }, i) => {
+      steps.map(({ query, variable, named = [] }, i) => {
         const reader = new Reader(variables);
         if (query.verb === "GRAB" && i === steps.length - 1) return { objects: reader.grab(query) };
         const touched = query.verb === "GRAB"
-          ? reader.grabbed(query)
+          ? perhaps(() => heldRows(reader, query, named))
           : query.verb === "ADD"
           ? this.#add(reader, query)
           : query.verb === "UPDATE"

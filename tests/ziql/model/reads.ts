@@ -2,44 +2,44 @@
 //
 // A struct is `{ name, members, rows }`. A member is `{ name, kind, many, slot }` with `target` for
 // a link and `reverses` for a back link. An entity is `{ serial, deleted, [slot]: value }`.
-import { compare, exported } from "./values.ts";
+// A variable's row has its named members in slots too, and inherits from its `entity`, if any.
+//
+// An expression is one of these. Those that the oldest grammar lacks also have a `type`.
+//   { constant }                        { call, args }
+//   { path, up?, of? }                  { term }, a reference to one of the query's members
+//   { and }, { or }, { not }            { left, operator, negated, operand }
+//   { path, operator, negated, value | set | operand }, a condition that follows links
+//   { set, plucked? }                   { summary, args, distinct?, over? }
+//   { window, args, by }                { each }
+// A query's member, a term, is an expression that may have a `name` and `clauses`.
+//
+// A frame is a row being looked at: `{ row, outer, depth }`, with the `elements` that EACH gave it,
+// the frames of its `group`, and the `result` that its windows look along.
+import { called, holds } from "./functions.ts";
+import { exact, Failed, perhaps, Undecided } from "./outcomes.ts";
+import { summarized, WINDOWS } from "./summaries.ts";
+import { compare, exported, identity } from "./values.ts";
 
 export const ID = { name: "id", kind: "uuid", slot: "id", required: true, unique: true };
+/** The frame outside every query. */
+export const TOP = { depth: 0 };
 
-/** The model gives up on a statement that would take it too long. */
-export class TooBig extends Error {}
 const MOST_WORK = 400_000;
 
-/** A sum of floats, which depends a little on how it is added up. */
-export class Approximately {
-  constructor(readonly value: number, readonly error: number) {}
-}
-
 export const live = (rows) => rows.filter((row) => !row.deleted);
+export const entityOf = (row) => row.entity ?? row;
 export const inInsertionOrder = (rows) => rows.toSorted((a, b) => a.serial - b.serial);
 export const windowOf = (rows, { skip = 0, limit = Infinity }) => rows.slice(skip, skip + limit);
-export const plainMembers = ({ members }) => [ID, ...members.filter(({ target }) => !target)];
+export const frameOf = (row, outer = TOP) => ({ row, outer, depth: outer.depth + 1 });
+export const membersOf = (struct) => struct.isSummary ? struct.members : [ID, ...struct.members];
+export const typeOf = (e) => e.type ?? e.path?.at(-1) ?? (e.args[0] ? typeOf(e.args[0]) : {});
+export const isSummary = ({ members, grouped }) =>
+  grouped ?? members?.some(({ summary }) => summary) ?? false;
 
-export function keyOf({ summary, path }) {
-  return [summary?.toLowerCase(), path.map(({ name }) => name).join(".")].filter(Boolean).join("_");
-}
-
-const equal = (a, b) => compare(a, b) === 0;
-const ORDERINGS = { "<": [-1], "<=": [-1, 0], ">": [1], ">=": [0, 1] };
-const TEXT_TESTS = { CONTAINS: "includes", STARTSWITH: "startsWith", ENDSWITH: "endsWith" };
-
-function valuePasses(held, operator, wanted) {
-  const isAmong = (value) =>
-    wanted.some((item) => item === null || value === null ? item === value : equal(item, value));
-  if (operator === "ALLIN") return held.length > 0 && held.every(isAmong);
-  if (operator === "IN") return Array.isArray(held) ? held.some(isAmong) : isAmong(held);
-  if (Array.isArray(held)) {
-    return held.length === (wanted?.length ?? 0) && held.every((v, i) => equal(v, wanted[i]));
-  }
-  if (held === null || wanted === null) return operator === "=" && held === wanted;
-  if (operator === "=") return equal(held, wanted);
-  if (operator in TEXT_TESTS) return held[TEXT_TESTS[operator]](wanted);
-  return held === held && wanted === wanted && ORDERINGS[operator].includes(compare(held, wanted));
+/** `written` is the term's text, which the speller leaves in it. */
+export function keyOf({ name, summary, args, path, written }) {
+  if (summary && !name) return [summary.toLowerCase(), ...args.map(keyOf)].join("_");
+  return name ?? path?.map((member) => member.name).join(".") ?? written;
 }
 
 function sortedBy(items, order, valueOf) {
@@ -57,40 +57,57 @@ function sortedBy(items, order, valueOf) {
   }).map(({ item }) => item);
 }
 
-function summarize(summary, values) {
-  if (summary === "COUNT") return BigInt(values.length);
-  if (values.length === 0) return null;
-  if (summary === "MIN") return values.reduce((a, b) => compare(b, a) < 0 ? b : a);
-  if (summary === "MAX") return values.reduce((a, b) => compare(b, a) > 0 ? b : a);
-  const sum = values.reduce((a, b) => a + b);
-  if (typeof sum === "bigint") return summary === "SUM" ? sum : Number(sum) / values.length;
-  const count = summary === "SUM" ? 1 : values.length;
-  const error = values.reduce((total, value) => total + Math.abs(value) * 1e-11, 0);
-  return new Approximately(sum / count, error / count);
-}
+const listed = (value) => Array.isArray(value) ? value : value === null ? [] : [value];
+const isVoid = (value) => value === null || value !== value || value.length === 0;
 
-/** Reads one unchanging state. `variables` maps a name to the entities that it holds. */
+/** Reads one unchanging state. `variables` maps a name to the rows that it holds. */
 export class Reader {
   #memory = new Map();
   #work = 0;
+  #framesMade = 0;
+  /** The least depth of the frames that have been read. */
+  #outermost = Infinity;
 
   constructor(readonly variables = new Map()) {}
 
-  #once(key, make) {
-    if (!this.#memory.has(key)) this.#memory.set(key, make());
-    return this.#memory.get(key);
+  #once(key, make, memory = this.#memory) {
+    if (!memory.has(key)) memory.set(key, make());
+    return memory.get(key);
+  }
+
+  /** What was computed without a look at the frame is the same for every other. */
+  #shared(key, frame, make) {
+    if (this.#memory.has(key)) return this.#memory.get(key);
+    const [outermost, framesMade] = [this.#outermost, this.#framesMade];
+    this.#outermost = Infinity;
+    try {
+      const value = make();
+      if (this.#outermost > frame.depth) this.#memory.set(key, value);
+      else this.spend(this.#framesMade - framesMade);
+      return value;
+    } finally {
+      this.#outermost = Math.min(outermost, this.#outermost);
+    }
+  }
+
+  #read(frame, up = 0) {
+    if (up > 0) return this.#read(frame.outer, up - 1);
+    this.#outermost = Math.min(this.#outermost, frame.depth);
+    return frame;
   }
 
   spend(work: number) {
-    if ((this.#work += work) > MOST_WORK) throw new TooBig();
+    if ((this.#work += work) > MOST_WORK) throw new Undecided();
   }
 
   /** A member's value, with links to deleted entities left out. */
   get(row, member) {
-    if (member.reverses) return this.#once(member, () => this.#backLinks(member)).get(row) ?? [];
-    const value = row[member.slot] ?? (member.many ? [] : null);
-    if (!member.target) return value;
-    return member.many ? live(value) : value?.deleted ? null : value;
+    if (member.reverses) {
+      return this.#once(member, () => this.#backLinks(member)).get(entityOf(row)) ?? [];
+    }
+    const value = row[member.slot] ?? (member.many && !member.term ? [] : null);
+    if (!member.target || value === null) return value;
+    return member.many ? live(value) : value.deleted ? null : value;
   }
 
   #backLinks({ target, reverses }) {
@@ -105,142 +122,278 @@ export class Reader {
   }
 
   linked(row, link) {
-    const value = this.get(row, link);
-    return link.many ? value : value === null ? [] : [value];
-  }
-
-  #through(row, path) {
-    const value = path.reduce((at, member) => at === null ? null : this.get(at, member), row);
-    return value ?? (path.at(-1).many ? [] : null);
-  }
-
-  passes(row, filter) {
-    if (filter === undefined) return true;
-    if (filter.and) return filter.and.every((part) => this.passes(row, part));
-    if (filter.or) return filter.or.some((part) => this.passes(row, part));
-    if (filter.not) return !this.passes(row, filter.not);
-    return this.#test(row, filter, 0);
-  }
-
-  #test(row, test, depth) {
-    const { path, operator, negated, value, set } = test;
-    const member = path[depth];
-    if (depth < path.length - 1) {
-      const known = this.#once(test, () => path.map(() => new Map()))[depth];
-      return this.linked(row, member).some((next) => {
-        if (!known.has(next)) known.set(next, this.#test(next, test, depth + 1));
-        return known.get(next);
-      });
-    }
-    if (set === undefined) return negated !== valuePasses(this.get(row, member), operator, value);
-    const held = member.target ? this.linked(row, member) : [row];
-    if (operator === "=" && set.ids?.length === 0) return negated !== (held.length === 0);
-    const wanted = this.#once(set, () => new Set(this.entities(set)));
-    const isWanted = (entity) => wanted.has(entity);
-    return negated !== (held.some(isWanted) && (operator !== "ALLIN" || held.every(isWanted)));
-  }
-
-  ordered(rows, order) {
-    return sortedBy(rows, order, (row, { path }) => this.#through(row, path));
-  }
-
-  choose(rows, clauses) {
-    const passing = rows.filter((row) => this.passes(row, clauses.filter));
-    return windowOf(this.ordered(passing, clauses.order), clauses);
-  }
-
-  #reach(rows, link) {
-    return inInsertionOrder([...new Set(rows.flatMap((row) => this.linked(row, link)))]);
+    return listed(this.get(row, link));
   }
 
   withId(struct, id) {
     return this.#once(struct, () => new Map(live(struct.rows).map((row) => [row.id, row]))).get(id);
   }
 
-  /** The entities of a set, in order. `steps` has the clauses, if any, for each link of `path`. */
-  entities({ struct, ids, variable, clauses = {}, path = [], steps = [] }) {
-    if (ids) return [...new Set(ids)].flatMap((id) => this.withId(struct, id) ?? []);
-    const from = variable ? this.variables.get(variable) : struct.rows;
-    const start = this.choose(variable && path.length > 0 ? from : live(from), clauses);
-    return path.reduce(
-      (rows, link, i) => this.choose(this.#reach(rows, link), steps[i] ?? {}),
-      start,
+  /** An expression's value, to build on. */
+  value(e, frame) {
+    return exact(this.roughly(e, frame));
+  }
+
+  /** An expression's value, to return. */
+  roughly(e, frame) {
+    if (e.operator) return this.#condition(e, frame);
+    if (e.path) return this.#path(e, frame);
+    if (e.and) return perhaps(() => e.and.every((part) => this.passes(frame, part)));
+    if (e.or) return perhaps(() => e.or.some((part) => this.passes(frame, part)));
+    if (e.not) return !this.passes(frame, e.not);
+    if (e.call) return this.#call(e, frame);
+    if (e.term) return this.roughly(e.term, this.#read(frame, e.up));
+    if (e.each) return frame.elements.get(e);
+    if (e.summary) return this.#summary(e, frame);
+    if (e.window) return this.#once(e, () => this.#window(e, frame), frame.result.known).get(frame);
+    if (!e.set) return e.constant;
+    return this.#shared(e, frame, () => {
+      // A variable may have several rows for one entity.
+      if (e.set.variable && !e.plucked) return this.entities(e.set, frame);
+      if (!e.plucked) return this.rows(e.set, frame);
+      const values = this.rows(e.set, frame).flatMap((row) => listed(this.get(row, e.plucked)));
+      return values.map(exact);
+    });
+  }
+
+  passes(frame, filter) {
+    return filter === undefined || this.value(filter, frame) === true;
+  }
+
+  #path({ path, up, of }, frame) {
+    let at = of ? this.value(of, frame) : this.#read(frame, up).row;
+    if (path.length === 0) return entityOf(at);
+    for (const member of path) {
+      if (at === null) return path.at(-1).many ? [] : null;
+      at = this.get(at, member);
+    }
+    return at;
+  }
+
+  /** Beside a null, an argument may decide nothing, and so need not be computed. */
+  #arguments(args, frame) {
+    let failure;
+    const values = args.map((arg) => {
+      try {
+        return this.value(arg, frame);
+      } catch (error) {
+        if (!(error instanceof Failed)) throw error;
+        return failure ??= error;
+      }
+    });
+    if (!failure) return values;
+    failure.certain &&= !values.some(isVoid);
+    throw failure;
+  }
+
+  #call(e, frame) {
+    const { call, args } = e;
+    if (call === "IF") {
+      const taken = args.findIndex((_, i) => i % 2 === 1 && this.passes(frame, args[i - 1]));
+      return this.roughly(args.at(taken), frame);
+    }
+    if (call === "COALESCE") {
+      return args.reduce((found, arg) => found ?? this.roughly(arg, frame), null);
+    }
+    return call === "TRY" ? this.#tried(args[0], frame) : called(e, this.#arguments(args, frame));
+  }
+
+  /** TRY covers a cast, and the casts directly inside it. */
+  #tried(e, frame) {
+    if (e.call === undefined || e.call !== e.type.kind.toUpperCase()) return this.value(e, frame);
+    const value = this.#tried(e.args[0], frame);
+    try {
+      return called(e, [value]);
+    } catch (error) {
+      if (error instanceof Failed) return null;
+      throw error;
+    }
+  }
+
+  #condition(test, frame) {
+    const { left, path, operator, negated, value, set, operand } = test;
+    if (left) {
+      const [a, b] = this.#arguments([left, operand], frame);
+      return negated !== holds(a, operator, b);
+    }
+    const isEmptiness = operator === "=" && set?.ids?.length === 0;
+    const wanted = operand
+      ? perhaps(() => this.value(operand, frame))
+      : isEmptiness
+      ? []
+      : set
+      ? this.#shared(set, frame, () => new Set(this.entities(set, frame)))
+      : value ?? (path.at(-1).many ? [] : null);
+    const from = (row, depth) => {
+      const member = path[depth];
+      if (depth === path.length - 1) {
+        const held = set && member === ID ? entityOf(row) : exact(this.get(row, member));
+        return negated !== holds(isEmptiness ? listed(held) : held, operator, wanted);
+      }
+      const byWanted = this.#once(test, () => new Map());
+      const known = this.#once(wanted, () => path.map(() => new Map()), byWanted)[depth];
+      return this.linked(row, member).some((next) =>
+        this.#once(next, () => from(next, depth + 1), known)
+      );
+    };
+    const start = test.of ? this.value(test.of, frame) : this.#read(frame).row;
+    return start !== null && from(start, 0);
+  }
+
+  #summary(e, frame) {
+    const { summary, args, over } = e;
+    const of = (frames) => {
+      const argumentsOf = (each) =>
+        args.length === 0 ? [entityOf(each.row)] : this.#arguments(args, each);
+      const rows = perhaps(() => frames.map(argumentsOf), /FIRST|LAST|COUNT/.test(summary));
+      return summarized(e, rows);
+    };
+    if (!over) return of(frame.group);
+    return this.#shared(
+      e,
+      frame,
+      () =>
+        over.type?.many && !over.type.target
+          ? summarized(e, listed(this.value(over, frame)).map((value) => [value]))
+          : of(this.#frames(this.rows(over, frame), frame)),
     );
   }
 
-  /** The entities that a GRAB returns, or summarizes. */
+  /** A window's value for each frame of a result. */
+  #window({ window, args: [argument], by }, { result: { frames, order = [] } }) {
+    const keyIn = (keys) => (frame) => identity(keys.map((key) => this.value(key, frame)));
+    const values = new Map();
+    for (const partition of Map.groupBy(frames, keyIn(by)).values()) {
+      this.spend(window === "RUNNING_SUM" ? partition.length ** 2 / 20 : partition.length);
+      const given = partition.map((frame) => argument && this.value(argument, frame));
+      const results = WINDOWS[window][1](given, partition.map(keyIn(order)));
+      partition.forEach((frame, i) => values.set(frame, results[i]));
+    }
+    return values;
+  }
+
+  #frames(rows, outer) {
+    this.#framesMade += rows.length;
+    return rows.map((row) => frameOf(row, outer));
+  }
+
+  #expanded(frames, terms) {
+    return terms.reduce((before, term) =>
+      before.flatMap((frame) => {
+        const items = listed(perhaps(() => this.value(term.each, frame)));
+        this.spend(items.length);
+        return items.map((item) => ({
+          ...frame,
+          elements: new Map(frame.elements).set(term, item),
+        }));
+      }), frames);
+  }
+
+  #grouped(frames, terms, outer) {
+    const keys = terms.filter((term) => term.type ? term.isKey : !term.summary);
+    if (keys.length === 0) return [{ ...frameOf(undefined, outer), group: frames }];
+    const nameOf = (frame) => identity(keys.map((key) => this.value(key, frame)));
+    return [...Map.groupBy(frames, nameOf).values()].map((group) => ({ ...group[0], group }));
+  }
+
+  /** The frames of a query's result: filter, summary, order, windows, HAVING, SKIP and limit. */
+  #select(rows, clauses, outer) {
+    const { members = [], filter, order, having } = clauses;
+    const mayStop = clauses.limit !== undefined || outer !== TOP;
+    let frames = this.#expanded(this.#frames(rows, outer), members.filter(({ each }) => each));
+    frames = perhaps(() => frames.filter((frame) => this.passes(frame, filter)), mayStop);
+    return perhaps(() => {
+      if (isSummary(clauses)) frames = this.#grouped(frames, members, outer);
+      frames = sortedBy(frames, order, (frame, key) => this.value(key, frame));
+      const result = { frames, order, known: new Map() };
+      for (const frame of frames) frame.result = result;
+      // Summaries and windows may fail in a row that is not returned, or in a branch not taken.
+      for (const part of clauses.eager ?? []) {
+        for (const frame of frames) this.roughly(part, frame);
+      }
+      return windowOf(frames.filter((frame) => this.passes(frame, having)), clauses);
+    });
+  }
+
+  #reach(rows, link) {
+    return inInsertionOrder([...new Set(rows.flatMap((row) => this.linked(row, link)))]);
+  }
+
+  #closure(row, link) {
+    const found = new Set(this.linked(row, link));
+    for (const next of found) for (const further of this.linked(next, link)) found.add(further);
+    this.spend(found.size);
+    return inInsertionOrder([...found]);
+  }
+
+  #start({ struct, variable, of, reach, path = [] }, frame) {
+    if (of) return listed(this.value(of, frame));
+    if (reach) return this.#closure(this.#read(frame).row, reach);
+    if (variable && path.length > 0) return this.variables.get(variable);
+    return live(variable ? this.variables.get(variable) : struct.rows);
+  }
+
+  /** A set's frames. It has `clauses` for its start, and `steps` may for each link of its `path`. */
+  #framesOf(set, outer) {
+    const { clauses = {}, path = [], steps = [] } = set;
+    return path.reduce((frames, link, i) => {
+      const reached = this.#reach(frames.map(({ row }) => row), link);
+      return this.#select(reached, steps[i] ?? {}, outer);
+    }, this.#select(this.#start(set, outer), clauses, outer));
+  }
+
+  /** A set's rows, in order. */
+  rows(set, frame = TOP) {
+    if (set.ids) return [...new Set(set.ids)].flatMap((id) => this.withId(set.struct, id) ?? []);
+    return perhaps(() => this.#framesOf(set, frame), frame !== TOP).map(({ row }) => row);
+  }
+
+  entities(set, frame = TOP) {
+    return [...new Set(this.rows(set, frame).map(entityOf))];
+  }
+
+  /** The frames that a GRAB returns. */
   grabbed(query) {
-    const { members, filter, order, limit, skip } = query.clauses;
-    const isSummary = members?.some(({ summary }) => summary);
-    if (query.path.length === 0) {
-      return this.entities({ ...query, clauses: isSummary ? { filter } : query.clauses });
-    }
-    const start = { ...query, clauses: { filter, limit, skip } };
+    if (query.path.length === 0) return this.#framesOf(query, TOP);
+    const { filter, limit, skip, ...rest } = query.clauses;
     const last = query.steps[query.path.length - 1];
-    if (isSummary || !last || last.order) {
-      return this.ordered(this.entities(start), isSummary ? undefined : order);
-    }
-    return this.entities({ ...start, steps: query.steps.with(-1, { ...last, order }) });
+    const steps = isSummary(rest) || !last || last.order
+      ? query.steps
+      : query.steps.with(-1, { ...last, order: rest.order });
+    return this.#select(
+      this.rows({ ...query, steps, clauses: { filter, limit, skip } }),
+      rest,
+      TOP,
+    );
   }
 
   grab(query) {
-    const { members, order } = query.clauses;
     const struct = query.path.at(-1)?.target ?? query.struct;
-    const clauses = query.path.length === 0 ? query.clauses : { members, order };
-    return this.#shaped(struct, this.grabbed(query), clauses);
+    return this.#objects(struct, this.grabbed(query), query.clauses);
   }
 
-  #shaped(struct, rows, clauses) {
-    const terms = (clauses.members ?? ["*"]).flatMap((term) =>
-      term === "*" ? plainMembers(struct).map((member) => ({ path: [member] })) : [term]
+  #objects(struct, frames, { members = ["*"] }) {
+    const plain = () => membersOf(struct).filter(({ target, term }) => term || !target);
+    const terms = members.flatMap((term) =>
+      term === "*" ? plain().map((member) => ({ path: [member] })) : [term]
     );
-    this.spend(rows.length);
-    const objectOf = (valueOf) =>
-      Object.fromEntries(terms.map((t, i) => [keyOf(t), valueOf(t, i)]));
-    if (!terms.some(({ summary }) => summary)) {
-      return rows.map((row) => objectOf((term) => this.#returned(row, term)));
+    this.spend(frames.length);
+    return frames.map((frame) =>
+      Object.fromEntries(terms.map((term) => [keyOf(term), this.#returned(term, frame)]))
+    );
+  }
+
+  #returned(term, frame) {
+    const { kind, target, many } = typeOf(term);
+    if (!target) return exported(kind, this.roughly(term, frame));
+    const last = term.set?.steps.at(-1) ?? term.set?.clauses;
+    if (last?.members) {
+      return this.#objects(target, perhaps(() => this.#framesOf(term.set, frame)), last);
     }
-    const groups = this.#grouped(rows, terms.filter(({ summary }) => !summary)).map((group) => ({
-      first: group[0],
-      values: terms.map(({ summary, path }) => {
-        if (!summary) return this.#through(group[0], path);
-        const values = path.length === 0 ? group : group.map((row) => this.#through(row, path));
-        return summarize(summary, values.filter((value) => value !== null));
-      }),
-    }));
-    const ordered = sortedBy(
-      groups,
-      clauses.order,
-      ({ values }, { term }) => values[terms.indexOf(term)],
-    );
-    return windowOf(ordered, clauses).map(({ first, values }) =>
-      objectOf((term, i) =>
-        term.summary ? exported(term.path.at(-1)?.kind, values[i]) : this.#returned(first, term)
-      )
-    );
-  }
-
-  #grouped(rows, keys) {
-    if (keys.length === 0) return [rows];
-    const name = (value) =>
-      Array.isArray(value)
-        ? value.map(name)
-        : value === null
-        ? null
-        : String(value.serial ?? value);
-    const nameOf = (row) => JSON.stringify(keys.map(({ path }) => name(this.#through(row, path))));
-    return [...Map.groupBy(rows, nameOf).values()];
-  }
-
-  #returned(row, { path, clauses = {} }) {
-    const { kind, target, many } = path.at(-1);
-    const value = this.#through(row, path);
-    if (!target) return exported(kind, value);
-    const linked = many ? value : value === null ? [] : [value];
-    this.spend(linked.length);
-    const isSummary = clauses.members?.some(({ summary }) => summary);
-    const chosen = this.choose(linked, isSummary ? { filter: clauses.filter } : clauses);
-    const objects = this.#shaped(target, chosen, clauses);
+    const { clauses = {} } = term;
+    const value = this.value(term, frame);
+    this.spend(listed(value).length);
+    const objects = this.#objects(target, this.#select(listed(value), clauses, frame), clauses);
     return many ? objects : objects[0] ?? null;
   }
 }

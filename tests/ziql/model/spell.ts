@@ -4,82 +4,219 @@ import { ID, keyOf } from "./reads.ts";
 import { exported, literal } from "./values.ts";
 
 export function spellName(name: string) {
-  return /^[\p{L}_]+$/u.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
+  return /^[\p{L}_][\p{L}\d_]*$/u.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
 }
 
-const dotted = (path) => path.map(({ name }) => spellName(name)).join(".");
+/** Names that an expression could read in two ways. A plain test or member reads them as names. */
+const TWO_WAYS = /^(not|in|and|or|asc|desc|skip|null)$/;
+const guarded = (name: string) => TWO_WAYS.test(name) ? `\`${name}\`` : spellName(name);
+const dotted = (path, spell = spellName) => path.map(({ name }) => spell(name)).join(".");
+
+/** How tightly each form binds. */
+const [OR, AND, NOT, TEST, SUM, PRODUCT, SIGN, ATOM] = [1, 2, 3, 4, 5, 6, 7, 8];
+const INFIX = { "+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "%": PRODUCT };
+
+function tightness(e) {
+  if (e.isImplied) return tightness(e.args[0]);
+  if (e.call) return e.call === "NEGATE" ? SIGN : INFIX[e.call] ?? ATOM;
+  return e.or ? OR : e.and ? AND : e.not ? NOT : e.operator ? TEST : ATOM;
+}
 
 export class Speller {
   readonly parameters = {};
+  /** For some parameters, a function that gives the statement and `parameters` another value. */
+  readonly #changes = [];
   #count = 0;
 
-  constructor(readonly random: Random) {}
+  constructor(readonly random: Random, readonly parameterChance = 0.3) {}
+
+  /** Draws the parameters again, where the generator said how. Returns whether there were any. */
+  vary() {
+    for (const change of this.#changes) if (this.random.chance(0.7)) change();
+    return this.#changes.length > 0;
+  }
 
   #word(keyword: string) {
     return this.random.chance(0.8) ? keyword : keyword[0] + keyword.slice(1).toLowerCase();
   }
 
-  #value(kind, value) {
-    if (this.random.chance(0.7)) return literal(this.random, kind, value);
-    this.parameters[`p${++this.#count}`] = exported(kind, value);
-    return `$p${this.#count}`;
+  #parameter(kind, value, redraw?) {
+    const name = `p${++this.#count}`;
+    this.parameters[name] = exported(kind, value);
+    if (redraw) this.#changes.push(() => this.parameters[name] = exported(kind, redraw()));
+    return `$${name}`;
   }
 
-  #filter(filter, parent?: string) {
-    if (filter.not) return `${this.random.pick(["!", "NOT "])}(${this.#filter(filter.not)})`;
-    if (filter.path) return this.#test(filter);
-    const word = filter.and ? "AND" : "OR";
-    const parts = (filter.and ?? filter.or).map((part) => this.#filter(part, word));
-    const text = parts.join(filter.and && this.random.chance(0.3) ? ", " : ` ${this.#word(word)} `);
-    return parent === "AND" || (parent && this.random.chance(0.5)) ? `(${text})` : text;
+  #value(kind, value, redraw?) {
+    return this.random.chance(this.parameterChance)
+      ? this.#parameter(kind, value, redraw)
+      : literal(this.random, kind, value);
   }
 
-  #test({ path, operator, negated, value, set, kind = path.at(-1).kind }) {
-    const isSelf = set && operator === "IN" && path[0] === ID && this.random.chance(0.5);
-    const subject = isSelf ? "" : (this.random.chance(0.1) ? " ." : "") + dotted(path);
-    const operand = set ? this.#set(set) : this.#value(kind, value);
-    return `${subject} ${negated ? "!" : ""}${operator} ${operand}`;
+  /** A constant that nothing beside it gives a type to must show its own, or be cast. */
+  #constant(e) {
+    const { constant, type: { kind, many }, bare, isFixed, redraw } = e;
+    const cast = (text) => `${kind.toUpperCase()}(${text})`;
+    const spelled = () => constant === null ? "NULL" : literal(this.random, kind, constant);
+    if (isFixed || kind === "link") return spelled();
+    if (this.random.chance(this.parameterChance)) {
+      // A parameter has the type of its value, and 0 is an int whatever its sign.
+      const isPlain = bare || many || (constant !== null && /int|str|bool/.test(kind));
+      const change = () => {
+        const next = redraw();
+        const changesType = Object.is(next, -0) || (next === null && isPlain && !bare);
+        return changesType ? e.constant : e.constant = next;
+      };
+      if (!Object.is(constant, -0)) {
+        const name = this.#parameter(kind, constant, change);
+        return isPlain ? name : cast(name);
+      }
+    }
+    const text = spelled();
+    const isText = text.startsWith("'") && kind !== "str";
+    return !bare && (constant === null || isText) ? cast(text) : text;
   }
 
-  #set({ struct, ids, variable, clauses, path = [], implied }) {
+  /** `least` is the loosest form that needs no parentheses. In a filter a comma may mean AND. */
+  #expression(e, least = OR, inFilter = false) {
+    const text = this.#form(e, inFilter);
+    const isOptional = (e.and || e.or || e.call in INFIX) && least > OR && this.random.chance(0.2);
+    return tightness(e) < least || isOptional ? `(${text})` : text;
+  }
+
+  #list(expressions) {
+    return expressions.map((e) => this.#expression(e)).join(", ");
+  }
+
+  #form(e, inFilter: boolean) {
+    const { random } = this;
+    if (e.operator) return this.#test(e);
+    if (e.not) {
+      const least = e.type && random.chance(0.5) ? NOT : Infinity;
+      const operand = this.#expression(e.not, least, inFilter);
+      return `${operand.startsWith("(") ? random.pick(["!", "NOT "]) : "NOT "}${operand}`;
+    }
+    if (e.and || e.or) {
+      const word = e.and && inFilter && random.chance(0.3)
+        ? ","
+        : ` ${this.#word(e.and ? "AND" : "OR")}`;
+      return (e.and ?? e.or).map((part) => this.#expression(part, e.and ? NOT : AND, inFilter))
+        .join(`${word} `);
+    }
+    if (e.path) {
+      const path = dotted(e.path, e.type ? guarded : spellName);
+      return e.of ? `${this.#expression(e.of)}.${path}` : "^".repeat(e.up ?? 0) + path;
+    }
+    if (e.call) return this.#call(e);
+    if (e.term) return this.#reference(e);
+    if (e.each) return `${this.#word("EACH")}(${this.#expression(e.each)})`;
+    if (e.summary) return this.#summary(e);
+    if (e.window) {
+      const by = e.by.length > 0 ? ` ${this.#word("BY")} ${this.#list(e.by)}` : "";
+      return `${this.#word(e.window)}(${(this.#list(e.args) + by).trim()})`;
+    }
+    if (!e.set) return this.#constant(e);
+    return this.#set(e.set) + (e.plucked ? `.${guarded(e.plucked.name)}` : "");
+  }
+
+  #call({ call, args, isImplied }) {
+    if (isImplied) return this.#form(args[0], false);
+    if (call === "NEGATE") return `-${this.#expression(args[0], SIGN)}`.replace("--", "- -");
+    if (!(call in INFIX)) return `${this.#word(call)}(${this.#list(args)})`;
+    const [left, right] = args.map((arg, i) => this.#expression(arg, INFIX[call] + i));
+    // Digits with only - or / between them could be a date.
+    const mayTouch = !(/[-/]/.test(call) && /\d$/.test(left));
+    const [before, after] = this.random.pick(mayTouch ? ["  ", "  ", " ", ""] : ["  ", " "]);
+    return `${left}${before ?? ""}${call}${after ?? ""}${right}`;
+  }
+
+  #reference({ term, type, up = 0 }) {
+    if (term.name) return "^".repeat(up) + guarded(term.name);
+    const byKey = term.summary && (type || this.random.chance(0.5));
+    return byKey ? spellName(keyOf(term)) : this.#expression(term);
+  }
+
+  #summary({ summary, args, distinct, over, type }) {
+    const name = type ? this.#word(summary) : summary;
+    const given = `(${distinct ? `${this.#word("DISTINCT")} ` : ""}${this.#list(args)})`;
+    if (!over) return args.length === 0 ? summary : name + given;
+    return `${over.type ? this.#expression(over) : this.#set(over)}.${name}${given}`;
+  }
+
+  #test(test) {
+    const { left, of, path, operator, negated, value, set, operand, type, redraw } = test;
+    const { random } = this;
+    const isSelf = set && operator === "IN" && path[0] === ID && random.chance(0.5);
+    const subject = left
+      ? this.#expression(left, SUM)
+      : isSelf
+      ? ""
+      : type
+      ? this.#expression({ of, path, type })
+      : (random.chance(0.1) ? " ." : "") + dotted(path);
+    const right = operand
+      ? this.#expression(operand, SUM)
+      : set
+      ? this.#set(set)
+      : this.#value(path.at(-1).kind, value, redraw && (() => test.value = redraw()));
+    const not = type && operator !== "=" && random.chance(0.5) ? "NOT " : "!";
+    return `${subject} ${negated ? not : ""}${operator} ${right}`;
+  }
+
+  #set({ struct, ids, variable, of, reach, clauses, path = [], steps = [], implied }) {
     if (ids) {
       return this.#value("uuid", ids.length < 2 && this.random.chance(0.5) ? ids[0] ?? null : ids);
     }
     const unnamed = implied && clauses.filter && this.random.chance(0.7);
-    const base = variable ?? (unnamed ? "" : spellName(struct.name));
-    return `${base}${this.#clauses(clauses)}${path.length > 0 ? `.${dotted(path)}` : ""}`;
+    const base = of
+      ? this.#expression(of)
+      : reach
+      ? `${this.#word("REACH")}(${guarded(reach.name)})`
+      : variable ?? (unnamed ? "" : spellName(struct.name));
+    const step = ({ name }, i) => `.${spellName(name)}${this.#clauses(steps[i] ?? {})}`;
+    return base + this.#clauses(clauses) + path.map(step).join("");
   }
 
-  #term({ summary, path, clauses = {} }) {
-    if (summary) return path.length === 0 ? summary : `${summary}(${dotted(path)})`;
-    return dotted(path) + this.#clauses(clauses);
+  #term(term) {
+    if (term === "*") return term;
+    term.written = this.#expression(term);
+    const name = term.name ? `${guarded(term.name)}: ` : "";
+    return name + term.written + this.#clauses(term.clauses ?? {});
   }
 
-  #orderKey({ path, term, descending }) {
-    const key = !term
-      ? dotted(path)
-      : term.summary && this.random.chance(0.5)
-      ? spellName(keyOf(term))
-      : this.#term(term);
-    const words = descending ? ["DESC", "DESCENDING", "DECENDING"] : ["ASC", "ASCENDING", ""];
+  #orderKey(key) {
+    const text = this.#expression(key, SUM);
+    // A bar inside a key would end the order, and one after a set would start the set's own.
+    const safe = key.type && /\|/.test(text) ? `(${text})` : text;
+    const words = key.descending ? ["DESC", "DESCENDING", "DECENDING"] : ["ASC", "ASCENDING", ""];
     const word = this.random.pick(words);
-    return this.random.chance(0.5) ? `${word} ${key}` : `${key} ${word}`;
+    return this.random.chance(0.5) ? `${word} ${safe}` : `${safe} ${word}`;
   }
 
-  #clauses({ limit, skip, members = [], filter, order }) {
-    const window = (limit === undefined ? "" : this.#value("int", BigInt(limit))) +
+  #braces(filter) {
+    return filter.not && this.random.chance(0.5)
+      ? ` !{${this.#expression(filter.not, OR, true)}}`
+      : ` {${this.#expression(filter, OR, true)}}`;
+  }
+
+  #clauses(clauses, members = clauses.members ?? []) {
+    const { limit, skip, filter, having, order, redraw } = clauses;
+    const change = redraw && (() => BigInt(clauses.limit = redraw()));
+    const window = (limit === undefined ? "" : this.#value("int", BigInt(limit), change)) +
       (skip === undefined ? "" : ` SKIP ${skip}`);
-    const terms = members.map((term) => term === "*" ? "*" : this.#term(term)).join(", ");
+    const terms = members.map((term) => this.#term(term)).join(", ");
     const brackets = [window, terms].filter(Boolean).join("; ");
-    const braces = filter?.not && this.random.chance(0.5)
-      ? ` !{${this.#filter(filter.not)}}`
-      : filter && ` {${this.#filter(filter)}}`;
-    const bars = order && ` |${order.map((key) => this.#orderKey(key)).join(", ")}|`;
-    return `${brackets && ` [${brackets}]`}${braces ?? ""}${bars ?? ""}`;
+    return [
+      brackets && ` [${brackets}]`,
+      filter && this.#braces(filter),
+      having && ` ${this.#word("HAVING")} {${this.#expression(having, OR, true)}}`,
+      order && ` |${order.map((key) => this.#orderKey(key)).join(", ")}|`,
+    ].join("");
   }
 
-  #stored({ member, value, set, operator }) {
+  #stored({ member, value, set, computed, operator }) {
     if (operator === "CLEAR" || operator === "POP") return "";
+    if (computed) return this.#expression(computed, SUM);
     return set ? this.#set(set) : this.#value(operator === "REMOVEAT" ? "int" : member.kind, value);
   }
 
@@ -91,7 +228,7 @@ export class Speller {
         clauses.members,
       );
       return `${head}${path.length > 0 ? `.${dotted(path)}` : ""}${
-        this.#clauses({ ...clauses, members })
+        this.#clauses(clauses, members)
       }`;
     }
     const assignment = (cell) =>

@@ -37,7 +37,7 @@ function* questions(generator: Generator, struct, member) {
   const list = (clauses) => grab({ members: [{ path: [serial] }], ...clauses });
   const test = (on = random.pick(scalars)) => generator.valueTest(struct, on);
   const key = (on, descending = random.chance(0.5)) => ({ path: [on], descending });
-  const count = { summary: "COUNT", path: [] };
+  const count = { summary: "COUNT", args: [] };
   // Cheap enough to go first, so that what follows it meets a selection with gaps.
   const most = {
     path: [serial],
@@ -81,7 +81,7 @@ function* questions(generator: Generator, struct, member) {
   const adds = member.kind === "int" || member.kind === "float" ? ["SUM", "AVG"] : [];
   const summaries = ["COUNT", "MIN", "MAX", ...adds].map((summary) => ({
     summary,
-    path: [member],
+    args: [{ path: [member] }],
   }));
   yield grab({ members: summaries });
   const keys = new Set(random.list(1, 2, () => random.pick(scalars)));

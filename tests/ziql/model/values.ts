@@ -107,6 +107,12 @@ export function compare(a, b) {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
+/** A text that is the same for equal values, entities and arrays of them. */
+export function identity(value): string {
+  if (Array.isArray(value)) return JSON.stringify(value.map(identity));
+  return value === null ? "" : `=${value.serial ?? value}`;
+}
+
 export const fitsInt = (value: bigint) => BigInt.asIntN(64, value) === value;
 
 /** A value as the library returns it, and takes it as a parameter. */
