@@ -4,11 +4,14 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { openDatabase, ZiqError } from "../../mod.ts";
+import { CALLED } from "../../lib/plan/functions/mod.ts";
 import { parseSchema } from "../../lib/ziql/schema/parser.ts";
 import { printSchema } from "../../lib/ziql/schema/printer.ts";
 import { ROOT } from "../support/cli.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
+import { Campaign } from "./model/campaign.ts";
 import { randomStructs, schemaText } from "./model/schemas.ts";
+import { Speller } from "./model/spell.ts";
 import { read } from "./transcript.ts";
 
 const FIXTURES = join(ROOT, "tests/ziql/fixtures");
@@ -104,6 +107,116 @@ test("damaged scripts run or are refused with a place", async () => {
     );
   }
   assert.ok(accepted > rounds(3000) / 20, `only ${accepted} scripts ran`);
+});
+
+test("damaged expressions run or are refused with a place", async () => {
+  const words = [...CALLED.keys()].flatMap((name) => [name, `${name}(`, `.${name}()`])
+    .concat("^ ^^ + - / % : BY DISTINCT HAVING LIKE MATCHES AS CASE WHEN BETWEEN IS".split(" "));
+  let accepted = 0;
+  for (let round = 0; round < rounds(6); round++) {
+    const history = { seed: SEED * 613 + round, rows: [6], indexed: true, layout: {} };
+    const campaign = new Campaign(history, ":memory:");
+    const { random, computations } = campaign;
+    await campaign.fill();
+    await using db = campaign.db;
+    for (let count = 0; count < 100; count++) {
+      const speller = new Speller(random);
+      const tokens = speller.chain(computations.statement(true))
+        .match(/'(\\.|[^'])*'|`[^`]*`|\d[\w/:.+-]*|\$?[\p{L}\w]+|=>|[!<>+*-]=|\^+|\S/gu);
+      const others = [...tokens, ...random.list(10, 10, () => random.pick(words))];
+      for (let again = 0; again < 6; again++) {
+        const text = damaged(random, tokens, others);
+        const script = `BEGIN ${random.chance(0.2) ? "EXPLAIN " : ""}${text}\nROLLBACK`;
+        await db.runAll(script, { ...PARAMETERS, ...speller.parameters }).then(
+          () => accepted++,
+          (error) => assertOrderly(error, text),
+        );
+      }
+    }
+  }
+  assert.ok(accepted > rounds(6) * 20, `only ${accepted} scripts ran`);
+});
+
+test("any function on any arguments, in any place, runs or is refused with a place", async () => {
+  const random = new Random(SEED);
+  await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
+  await db.run(fixture("social.ziql"));
+  const leaves =
+    "name age scores friends best_friend id bday * User Post ^ ^age null [] [1] 1 0.5 -1"
+      .split(" ").concat("'day'", "'('", "$p", "$q", "$list", "NOW", "COUNT", "x", "{}", "12:00");
+  const operators = "+ - * / % = != < IN ALLIN LIKE CONTAINS AND OR BY".split(" ");
+  const any = (depth: number) => {
+    if (depth === 0 || random.chance(0.3)) return random.pick(leaves);
+    const inner = () => any(depth - 1);
+    const call = () => `${random.pick([...CALLED.keys()])}(${random.list(0, 3, inner).join(", ")})`;
+    return random.pick([
+      call,
+      call,
+      () => `${random.pick([...CALLED.keys()])}(${random.pick(["", "", "DISTINCT "])}${inner()})`,
+      () => `${inner()}.${random.chance(0.5) ? call() : random.pick(leaves)}`,
+      () => `(${inner()} ${random.pick(operators)} ${inner()})`,
+      () => `${inner()} ${random.pick([`{${inner()}}`, `[y: ${inner()}]`, `|${inner()}|`])}`,
+    ])();
+  };
+  const places = [
+    "GRAB User [x: #]",
+    "GRAB User [x: #, COUNT]",
+    "GRAB User [x: #] {#}",
+    "GRAB User [name] |#|",
+    "GRAB User [x: age, COUNT] HAVING {#}",
+    "GRAB User [friends [x: #]]",
+    "GRAB User [x: #] => v => GRAB v [y: #]",
+    "GRAB User [x: #] => v => GRAB v",
+    "UPDATE User TO (age = #)",
+    "UPDATE User TO (friends APPEND #)",
+    "ADD User (name = #)",
+  ];
+  let accepted = 0;
+  for (let round = rounds(4000); round > 0; round--) {
+    const text = random.pick(places).replaceAll("#", () => any(random.int(1, 3)));
+    await db.runAll(`BEGIN ${text}\nROLLBACK`, PARAMETERS).then(
+      () => accepted++,
+      (error) => assertOrderly(error, text),
+    );
+  }
+  assert.ok(accepted > rounds(4000) / 50, `only ${accepted} scripts ran`);
+});
+
+test("very deep and very long expressions run or are refused with a place", async () => {
+  await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
+  await db.run(fixture("social.ziql"));
+  for (const n of [40, 95, 20_000]) {
+    const nested = (open, inner, close = "") => open.repeat(n) + inner + close.repeat(n);
+    const named = (make) => Array.from({ length: n }, (_, i) => `x${i + 1}: ${make(`x${i}`)}`);
+    for (
+      const member of [
+        nested("(", "age", ")"),
+        nested("- ", "age"),
+        nested("NOT ", "age > 1"),
+        nested("ABS(", "age", ")"),
+        nested("age + ", "1"),
+        nested("age > 1 OR ", "age < 1"),
+        nested("PREVIOUS(", "age", ")"),
+        nested("friends [1].MAX(", "age", ")"),
+        nested("User [1] {age = ^age}.MAX(", "age", ")"),
+        nested("^", "age"),
+        nested("friends.", "COUNT()"),
+        nested("best_friend.", "age"),
+        `IF(${nested("age = 1, 2, ", "3")})`,
+        `COALESCE(${nested("age, ", "3")})`,
+        ["age", ...named((before) => `${before} + 1`)].join(", "),
+        // Written out, the last of these would have 2^n parts.
+        ["age", ...named((before) => `${before} / ${before}`)].join(", "),
+        ["age", ...named(() => "EACH([1])")].join(", "),
+        ["age", ...named(() => "ROW_NUMBER()")].join(", "),
+      ]
+    ) {
+      for (const verb of ["GRAB", "EXPLAIN GRAB"]) {
+        await db.run(`${verb} User [x0: ${member}]`)
+          .catch((error) => assertOrderly(error, `${n} times ${member.slice(0, 40)}`));
+      }
+    }
+  }
 });
 
 test("damaged schemas are refused with a place, or print as they read", () => {
