@@ -4,8 +4,9 @@ import type { Source } from "../../lib/columns/source.ts";
 import { joinRuns } from "../../lib/columns/splice.ts";
 import type { Batch, Rows } from "../../lib/columns/vector.ts";
 import type { Connection } from "../../lib/database/connection.ts";
+import { scriptResults } from "../../lib/database/script_results.ts";
 import { Pace } from "../../lib/engine/pace.ts";
-import { type Result, Session } from "../../lib/engine/session.ts";
+import type { Result } from "../../lib/engine/session.ts";
 import type { Diagnostic } from "../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { bindChain } from "../../lib/ziql/bind/binder.ts";
@@ -131,9 +132,10 @@ export class QueryRoute {
     this.#activity.running++;
     try {
       const source = await this.#sourceFor(prepared, signal);
-      using session = new Session(source, this.#connection.sessionOptions);
+      const { script } = prepared;
+      const results = scriptResults(this.#connection, script, { parameters, signal }, source);
       if (format === undefined) spool.text('{"results":[');
-      for await (const result of session.run(prepared.script, { parameters, signal })) {
+      for await (const result of results) {
         if (format === undefined && types.length > 0) spool.text(",");
         types.push(rowTypeJson(result.rows.fields, result.rows.bare));
         notes.push(...result.notes);

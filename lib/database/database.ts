@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Transaction } from "../columns/source.ts";
 import { Pace } from "../engine/pace.ts";
-import { type Result, Session } from "../engine/session.ts";
+import type { Result, Session } from "../engine/session.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { cancelled, ZiqError } from "../text/error.ts";
 import { unlessAborted } from "../threads/abort.ts";
@@ -22,6 +22,7 @@ import {
   scriptWrites,
 } from "./queries.ts";
 import { attachSchema, migrate, type Migration } from "./schema_changes.ts";
+import { scriptResults } from "./script_results.ts";
 import { TransactionRunner } from "./transaction_runner.ts";
 import { vacuum } from "./upkeep/vacuum.ts";
 
@@ -155,8 +156,7 @@ class OpenDatabase extends QueryRunner implements Database {
     signal?: AbortSignal,
   ): AsyncGenerator<Result> {
     if (scriptWrites(script)) this.#beforeWrite();
-    const { source, sessionOptions } = this.connection;
-    yield* new Session(source, sessionOptions).run(script, { parameters, signal });
+    yield* scriptResults(this.connection, script, { parameters, signal });
   }
 
   protected async load(insertion: Insertion, signal?: AbortSignal): Promise<number> {

@@ -72,6 +72,8 @@ export class Log {
     const { start = 0, end = Infinity } = statement ?? {};
     const query = script.text.slice(start, Math.min(end, start + QUERY_CHARACTERS));
     const facts = { query, ms: Math.round(milliseconds * 10) / 10 };
+    // The statements of a shared commit fail with one error, and each gets its line.
+    this.#lastError = undefined;
     if (error !== undefined) this.error(error, facts, isWrite);
     else if (isWrite) this.#append(isSlow ? "warn" : "info", "write", { ...facts, rows: touched });
     else this.#append(isSlow ? "warn" : "info", endsTransaction ? statement.kind : "slow", facts);

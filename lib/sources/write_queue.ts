@@ -21,17 +21,26 @@ export class WriteQueue {
     if (this.#taken) await this.#turn(signal);
     this.#taken = true;
     try {
-      for (let tries = 0;; tries++) {
-        if (signal?.aborted) throw cancelled(signal);
-        const lock = tryLock();
-        if (lock !== undefined) return lock;
-        if (performance.now() >= deadline) throw this.#timedOut();
-        const delay = Math.random() * Math.min(1 + tries, LONGEST_RETRY_MS);
-        await new Promise((resolve) => setTimeout(resolve, delay));
-      }
+      return await this.lock(tryLock, signal, deadline);
     } catch (error) {
       this.leave();
       throw error;
+    }
+  }
+
+  /** Waits for a lock again, for a writer that has entered and not left. */
+  async lock<T>(
+    tryLock: () => T | undefined,
+    signal?: AbortSignal,
+    deadline: number = performance.now() + this.#timeoutMs,
+  ): Promise<T> {
+    for (let tries = 0;; tries++) {
+      if (signal?.aborted) throw cancelled(signal);
+      const lock = tryLock();
+      if (lock !== undefined) return lock;
+      if (performance.now() >= deadline) throw this.#timedOut();
+      const delay = Math.random() * Math.min(1 + tries, LONGEST_RETRY_MS);
+      await new Promise((resolve) => setTimeout(resolve, delay));
     }
   }
 

@@ -81,7 +81,7 @@ for (const [index, job] of JOBS.entries()) {
       const unacknowledged = await progressOf(job, dir, work.path("copy")) - stored -
         acknowledged(job, result);
       assert.ok(
-        unacknowledged === 0 || (killed && unacknowledged === 1),
+        unacknowledged >= 0 && unacknowledged <= (killed ? job.together ?? 1 : 0),
         `${unacknowledged} steps astray`,
       );
       stored += acknowledged(job, result) + unacknowledged;

@@ -17,6 +17,7 @@ import { openDatabase, Table, zig } from "../../mod.ts";
 import { ROOT, RUNTIME, ZIQ } from "../support/cli.ts";
 import { BATCH, openStore } from "./save_store.ts";
 import { assertSound, FILE, query } from "./support.ts";
+import { CALLERS, WRITES_EACH } from "./write_together.ts";
 
 export interface Job {
   name: string;
@@ -25,6 +26,8 @@ export interface Job {
   command: string[];
   /** A job of several steps prints a line for each, and may be run again for more. */
   steps?: number;
+  /** How many steps may share a commit, and so be stored with none of them reported yet. */
+  together?: number;
   /** How many steps are stored. It fails if one is there in part. */
   progress(dir: string): number | Promise<number>;
 }
@@ -56,6 +59,13 @@ async function fill(dir: string, count: number, script?: string) {
 async function totalsOf(database: string) {
   await assertSound(database);
   return (await query(database, TOTALS))[0][0];
+}
+
+/** Each entry was counted in the same write that added it. */
+async function entriesIn(dir: string) {
+  const { count, max_n } = await totalsOf(join(dir, "db"));
+  assert.equal(count - 1, max_n);
+  return max_n;
 }
 
 /** Which of some states is the one found. */
@@ -101,11 +111,15 @@ export const JOBS: Job[] = [
     prepare: (dir) => fill(dir, 1),
     command: onDb("run", "UPDATE T {k = 0} TO (n += 1) => ADD T (s = 'entry');".repeat(STEPS)),
     steps: STEPS,
-    async progress(dir) {
-      const { count, max_n } = await totalsOf(join(dir, "db"));
-      assert.equal(count - 1, max_n);
-      return max_n;
-    },
+    progress: entriesIn,
+  },
+  {
+    name: "shared commits",
+    prepare: (dir) => fill(dir, 1),
+    command: [...RUNTIME, join(ROOT, "tests/reliability/write_together.ts")],
+    steps: CALLERS * WRITES_EACH,
+    together: CALLERS,
+    progress: entriesIn,
   },
   {
     name: "folding the delta",

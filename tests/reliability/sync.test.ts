@@ -126,7 +126,8 @@ for (const job of JOBS) {
       const { faults, syncs } = unsynced(trace, dir, existing);
       assert.deepEqual(faults, []);
       assert.equal(await job.progress(dir), acknowledged(job, result));
-      assert.ok(syncs >= (job.steps ?? 1));
+      assert.ok(syncs >= (job.steps ?? 1) / (job.together ?? 1));
+      if (job.together) assert.ok(syncs < job.steps, `${syncs} syncs`);
     },
   );
 }

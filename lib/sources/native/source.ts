@@ -18,6 +18,7 @@ import {
   tablesOf,
 } from "./format/state.ts";
 import type { Storage } from "./format/stored_chunk.ts";
+import { SharedCommit, type SharedWork } from "./write/shared_commit.ts";
 import { NativeTransaction } from "./write/transaction.ts";
 
 export interface NativeOptions {
@@ -31,6 +32,9 @@ export interface NativeOptions {
 
 /** Every process replays the delta when it opens the database, so it is kept to a few milliseconds. */
 const DELTA_LIMIT: DeltaSize = { rows: 2048, bytes: 2 ** 20 };
+
+/** After a shared commit fails, writes commit alone for this long: on a full disk, a DELETE can. */
+const ALONE_MS = 10_000;
 
 /** A snapshot that also shows how it is stored. */
 export interface NativeSnapshot extends Snapshot {
@@ -50,6 +54,8 @@ export class NativeSource implements Source {
   readonly #queue: WriteQueue;
   readonly #deltaLimit: DeltaSize;
   #state: State | undefined;
+  #shared: SharedCommit | undefined;
+  #aloneUntil = 0;
   #closed = false;
 
   constructor(container: Container, options: NativeOptions = {}) {
@@ -123,39 +129,68 @@ export class NativeSource implements Source {
     return work(snapshot);
   }
 
-  async write(signal?: AbortSignal): Promise<NativeTransaction> {
-    let deletesRows = (): boolean => false;
-    const writer = await this.#queue.enter(
-      () => this.#open().tryWrite(() => deletesRows()),
-      signal,
-    );
+  write(signal?: AbortSignal): Promise<NativeTransaction> {
+    return this.#queue.enter(() => this.#tryBegin(() => this.#queue.leave()), signal);
+  }
+
+  /**
+   * Runs a write in its turn, and commits it together with those just before and after it. The
+   * promise settles once that commit is durable, or has failed.
+   */
+  async writeShared<T>(work: SharedWork<T>, signal?: AbortSignal): Promise<T> {
+    const join = (): SharedCommit | undefined => this.#tryJoin();
+    let shared = await this.#queue.enter(join, signal);
+    let added: { outcome: Promise<T> } | undefined;
     try {
-      const before = this.#load(writer);
-      const transaction = new NativeTransaction({
-        storage: this.#storage,
-        writer,
-        before,
-        deltaLimit: this.#deltaLimit,
-        onEnd: (after) => {
-          if (after !== undefined) this.#state = after;
-          this.#queue.leave();
-        },
-      });
-      deletesRows = () => rowsIn(transaction) < rowsIn(before);
-      return transaction;
-    } catch (error) {
+      while ((added = await shared.add(work)) === undefined) {
+        shared = await this.#queue.lock(join, signal);
+      }
+    } finally {
       this.#queue.leave();
-      throw error;
     }
+    return await added.outcome;
+  }
+
+  #tryJoin(): SharedCommit | undefined {
+    if (this.#shared?.isOpen && performance.now() >= this.#aloneUntil) return this.#shared;
+    const transaction = this.#tryBegin(() => this.#shared = undefined);
+    return this.#shared = transaction &&
+      new SharedCommit(transaction, () => this.#aloneUntil = performance.now() + ALONE_MS);
+  }
+
+  #tryBegin(onEnd: () => void): NativeTransaction | undefined {
+    let deletesRows = (): boolean => false;
+    const writer = this.#forWriter().tryWrite(() => deletesRows());
+    if (writer === undefined) return undefined;
+    const before = this.#load(writer);
+    const transaction = new NativeTransaction({
+      storage: this.#storage,
+      writer,
+      before,
+      deltaLimit: this.#deltaLimit,
+      onEnd: (after) => {
+        if (after !== undefined) this.#state = after;
+        onEnd();
+      },
+    });
+    deletesRows = () => rowsIn(transaction) < rowsIn(before);
+    return transaction;
+  }
+
+  /** The container, once the writes that had their turns earlier are committed. */
+  #forWriter(): Container {
+    this.#shared?.end();
+    return this.#open();
   }
 
   /** Gives unused space back to the file system, taking a turn among the writers. */
   async shrink(signal?: AbortSignal): Promise<void> {
-    await this.#queue.enter(() => this.#open().shrink() || undefined, signal);
+    await this.#queue.enter(() => this.#forWriter().shrink() || undefined, signal);
     this.#queue.leave();
   }
 
   close(): void {
+    this.#shared?.end();
     this.#closed = true;
     this.#state = undefined;
     this.container.close();
