@@ -4,7 +4,10 @@ import { closeSync, openSync, writeSync } from "node:fs";
 export type IdKind = "v4" | "v7";
 
 export const SCHEMA = `
-User (name: str, email: str @unique, age: int, city: str, score: float, best_friend: User)
+User (
+  name: str, email: str @unique, age: int, city: str, score: float,
+  best_friend: User, fans: []User.best_friend,
+)
 Order (total: float, buyers: []User)`;
 
 const SYLLABLES =

@@ -1,8 +1,8 @@
 // Builds the contenders, and runs them as timed processes.
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { type IdKind, SCHEMA, writeLines, writeOrders, writeUsers } from "./data.ts";
@@ -12,7 +12,34 @@ import type { STORE_TASKS, StoreRequest } from "./store_tasks.ts";
 const BENCH = fileURLToPath(new URL(".", import.meta.url));
 const ROOT = join(BENCH, "..");
 const PYTHON = join(ROOT, ".tools/python/bin/python");
-const DENO = [process.execPath, "run", "-A", "--quiet"];
+const IS_BUN = "Bun" in globalThis;
+const DENO = [IS_BUN ? "deno" : process.execPath, "run", "-A", "--quiet"];
+const BUN = IS_BUN ? process.execPath : "bun";
+const ENTRIES = { ziq: "cli/main.ts", probe: "bench/probe.ts", empty: "bench/empty.ts" } as const;
+type Program = keyof typeof ENTRIES;
+
+export interface Options {
+  /** The users' rows. Every other size follows it. */
+  readonly rows: number;
+  /** Where data, databases and results are kept from run to run. */
+  readonly cache: string;
+  readonly withDeno: boolean;
+  /** Run the source on Bun in place of the binary, and reuse DuckDB's figures for the suites. */
+  readonly isQuick: boolean;
+  readonly only?: readonly string[];
+  /** For a suite: the timed rounds of a query, the processes of a contender, and ziq's threads. */
+  readonly rounds?: number;
+  readonly passes: number;
+  readonly threads?: number;
+}
+
+function shell(command: string): void {
+  execFileSync("bash", ["-c", command], { cwd: ROOT, stdio: ["ignore", "ignore", "pipe"] });
+}
+
+function jsonIn(...path: string[]): Record<string, Record<string, string>> | undefined {
+  return existsSync(join(...path)) ? JSON.parse(readFileSync(join(...path), "utf8")) : undefined;
+}
 
 /** A time, with the peak memory of the process that took it. */
 export interface Measure extends Sample {
@@ -24,49 +51,56 @@ export type Build = "ziq" | "deno";
 export type Contender = Build | "sqlite" | "duckdb";
 
 export class Harness implements Disposable {
+  readonly options: Options;
   readonly rows: number;
   /** ziq's builds, the one that the targets are for first. */
   readonly builds: readonly Build[];
   readonly #folder = mkdtempSync(join(tmpdir(), "ziq-bench-"));
   readonly output: string = this.path("output");
 
-  constructor(rows: number, withDeno: boolean) {
-    this.rows = rows;
-    this.builds = withDeno ? ["ziq", "deno"] : ["ziq"];
+  constructor(options: Options) {
+    this.options = options;
+    this.rows = options.rows;
+    this.builds = options.withDeno ? ["ziq", "deno"] : ["ziq"];
   }
 
-  /** Installs the peers, and compiles ziq, the probe and an empty program alike. */
+  /** Installs the peers. */
   setUp(): void {
-    const shell = (command: string): unknown =>
-      execFileSync("bash", ["-c", command], {
-        cwd: ROOT,
-        stdio: ["ignore", "ignore", "pipe"],
-      });
     if (!existsSync(PYTHON)) shell("tests/tools/install");
-    if (!existsSync(join(BENCH, "node_modules"))) {
+    const duckdb = "@duckdb/node-api";
+    const installed: unknown = jsonIn(BENCH, "node_modules", duckdb, "package.json")?.version;
+    if (installed !== jsonIn(BENCH, "package.json")!.dependencies![duckdb]) {
       shell("npm install --prefix bench --no-package-lock");
     }
-    const compile: string = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"))
-      .tasks["compile:bun"];
-    for (
-      const [name, entry] of [["ziq", "cli/main.ts"], [
-        "probe",
-        "bench/probe.ts",
-      ], [
-        "empty",
-        "bench/empty.ts",
-      ]] as const
-    ) {
-      // Only the probe loads a package at run time: DuckDB.
-      const words = name === "probe" ? `--compile-autoload-package-json ${entry}` : entry;
-      shell(
-        compile.replace("dist/ziq", `'${this.path(name)}'`).replace(
-          "cli/main.ts",
-          words,
-        ),
-      );
-    }
+    mkdirSync(this.options.cache, { recursive: true });
     writeLines(this.path("schema"), SCHEMA, 0, () => "");
+  }
+
+  /** The words that start a program. All are compiled alike, on first use. */
+  command(build: Build, program: Program = "ziq"): string[] {
+    const entry = ENTRIES[program];
+    if (build === "deno") return [...DENO, join(ROOT, entry)];
+    if (this.options.isQuick) return [BUN, join(ROOT, entry)];
+    const binary = this.path(program);
+    if (existsSync(binary)) return [binary];
+    // Only the probe loads a package at run time: DuckDB.
+    const words = program === "probe" ? `--compile-autoload-package-json ${entry}` : entry;
+    const compile = jsonIn(ROOT, "deno.json")!.tasks!["compile:bun"]!;
+    shell(compile.replace("dist/ziq", `'${binary}'`).replace(ENTRIES.ziq, words));
+    return [binary];
+  }
+
+  /** A folder of the cache, which `fill` makes on first use. */
+  cached(name: string, fill: (folder: string) => void): string {
+    const folder = resolve(this.options.cache, name);
+    if (existsSync(folder)) return folder;
+    console.error(`Making ${folder}`);
+    const partial = `${folder}.partial`;
+    this.remove(partial);
+    mkdirSync(partial);
+    fill(partial);
+    renameSync(partial, folder);
+    return folder;
   }
 
   path(name: string): string {
@@ -81,15 +115,11 @@ export class Harness implements Disposable {
 
   /** The users' CSV file and the orders' NDJSON file, made on first use. */
   data(rows: number, ids: IdKind): [users: string, orders: string] {
-    const files: [string, string] = [
-      this.path(`users-${rows}-${ids}.csv`),
-      this.path(`orders-${rows}-${ids}.ndjson`),
-    ];
-    if (!existsSync(files[0])) {
-      writeUsers(files[0], rows, ids);
-      writeOrders(files[1], rows, ids);
-    }
-    return files;
+    const folder = this.cached(`files-${rows}-${ids}`, (partial) => {
+      writeUsers(join(partial, "users.csv"), rows, ids);
+      writeOrders(join(partial, "orders.ndjson"), rows, ids);
+    });
+    return [join(folder, "users.csv"), join(folder, "orders.ndjson")];
   }
 
   get zig(): string {
@@ -114,23 +144,16 @@ export class Harness implements Disposable {
   }
 
   ziq(build: Build, ...args: string[]): Measure {
-    return this.time([
-      ...build === "ziq" ? [this.path("ziq")] : [...DENO, join(ROOT, "cli/main.ts")],
-      ...args,
-    ]);
+    return this.time([...this.command(build), ...args]);
   }
 
   empty(build: Build): Measure {
-    return this.time(
-      build === "ziq" ? [this.path("empty")] : [...DENO, join(BENCH, "empty.ts")],
-    );
+    return this.time(this.command(build, "empty"));
   }
 
   /** Runs the probe, and returns its samples. `process` is the time of the whole process. */
   probe(contender: Contender, ...args: string[]): Record<string, Measure> {
-    const command = contender === "deno"
-      ? [...DENO, join(BENCH, "probe.ts")]
-      : [this.path("probe")];
+    const command = this.command(contender === "deno" ? "deno" : "ziq", "probe");
     const whole = this.time([...command, ...args]);
     const samples: Record<string, Sample> = JSON.parse(
       readFileSync(this.output, "utf8"),

@@ -17,9 +17,10 @@ if (name === "codecs") {
   const { measureGrowth } = await import("./growth_probe.ts");
   console.log(JSON.stringify(await measureGrowth(path, task, Number(request))));
 } else {
-  const store = await (await STORES[name as keyof typeof STORES]()).open(path);
+  const asked = JSON.parse(request);
+  const store = await (await STORES[name as keyof typeof STORES]()).open(path, asked.threads);
   console.log(
-    JSON.stringify(await STORE_TASKS[task as keyof typeof STORE_TASKS](store, JSON.parse(request))),
+    JSON.stringify(await STORE_TASKS[task as keyof typeof STORE_TASKS](store, asked)),
   );
   await store.close();
 }

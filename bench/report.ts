@@ -1,22 +1,29 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import type { Measure } from "./harness.ts";
+
+export const DEFAULT_CACHE = fileURLToPath(new URL("../.tools/bench", import.meta.url));
 
 /** One comparison. `ratio` is the peer's figure over ziq's, so above 1 ziq is ahead. */
 export interface Line {
   readonly work: string;
+  /** Its name, if this is one query of a suite. */
+  readonly query?: string;
+  /** A failure, or a difference between the answers, which leaves the figures worthless. */
+  readonly problem?: string;
   readonly ziq?: Measure;
   readonly deno?: Measure;
   readonly peerName: string;
   readonly peer?: Measure;
-  /** Given when there are no measures to derive it from. */
-  readonly ratio?: number;
   /** The least ratio that meets the target, if there is one. */
   readonly target?: number;
   /** The figure in `ms` is megabytes. */
   readonly isSize?: boolean;
 }
 
-export function ratioOf({ ratio, ziq, peer }: Line): number {
-  return ratio ?? peer!.ms / ziq!.ms;
+export function ratioOf({ ziq, peer }: Line): number {
+  return peer!.ms / ziq!.ms;
 }
 
 export function rounded(value: number): string {
@@ -37,7 +44,8 @@ export const TABLE_HEAD =
   "| Work | ziq | On Deno | Peer | Peer's figure | Peer ÷ ziq | Target |\n|---|--:|--:|---|--:|--:|---|";
 
 export function tableRow(line: Line): string {
-  const { work, ziq, deno, peer, peerName, target, isSize } = line;
+  const { work, ziq, deno, peer, peerName, target, isSize, problem } = line;
+  if (problem !== undefined) return `| ${work} | | | ${peerName} | | | **wrong**: ${problem} |`;
   const verdict = target === undefined
     ? ""
     : `${rounded(target)} ${ratioOf(line) >= target ? "met" : "**missed**"}`;
@@ -53,30 +61,17 @@ export function tableRow(line: Line): string {
   return `| ${cells.join(" | ")} |`;
 }
 
-/** A bar for each line on a logarithmic scale: right of 1 ziq is ahead, and left of it behind. */
-export function chart(lines: readonly Line[]): string {
-  const [one, perDecade, rowHeight, top] = [560, 130, 20, 44];
-  const x = (ratio: number): number => Math.round(one + Math.log10(ratio) * perDecade);
-  const height = top + lines.length * rowHeight + 10;
-  const grid = [0.1, 1, 10, 100].map((ratio) =>
-    `<path d="M${x(ratio)} ${top - 6}V${height - 6}" stroke="${ratio === 1 ? "#555" : "#ddd"}"/>` +
-    `<text x="${x(ratio)}" y="${top - 10}" text-anchor="middle">${ratio}×</text>`
-  );
-  const bars = lines.map((line, i) => {
-    const [ratio, y] = [ratioOf(line), top + i * rowHeight];
-    const [left, right] = [Math.min(one, x(ratio)), Math.max(one, x(ratio))];
-    return `<text x="420" y="${y + 12}" text-anchor="end">${line.work}: ${line.peerName}</text>` +
-      `<rect x="${left}" y="${y + 1}" width="${right - left}" height="14" fill="${
-        ratio >= 1 ? "#2b7a9b" : "#c8553d"
-      }"/>` +
-      `<text x="${right + 5}" y="${y + 12}">${rounded(ratio)}</text>`;
-  });
-  return [
-    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="-60 0 980 ${height}" font-family="sans-serif" font-size="12" fill="#222">`,
-    `<rect x="-60" width="980" height="${height}" fill="#fff"/>`,
-    `<text x="${one}" y="16" text-anchor="middle" font-weight="bold">The peer's figure ÷ ziq's: to the right, ziq is ahead</text>`,
-    ...grid,
-    ...bars,
-    "</svg>\n",
-  ].join("\n");
+function resultsFile(cache: string, rows: number): string {
+  return join(cache, `results-${rows}.json`);
+}
+
+/** The lines of each section's last full run. */
+export function savedResults(cache: string, rows: number): Record<string, readonly Line[]> {
+  const file = resultsFile(cache, rows);
+  return existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : {};
+}
+
+export function saveResults(cache: string, rows: number, section: string, lines: Line[]): void {
+  const results = { ...savedResults(cache, rows), [section]: lines };
+  writeFileSync(resultsFile(cache, rows), JSON.stringify(results));
 }

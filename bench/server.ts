@@ -4,11 +4,8 @@
 //   ZIQ_BIN=dist/ziq bun bench/server.ts [--seconds 60] [--rows 1000000] [--connections 64]
 //
 // ZIQ_BIN is a binary from `compile:bun`. Without it the source runs, on this script's runtime.
-import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { once } from "node:events";
-import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { connect } from "node:net";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import process from "node:process";
@@ -17,10 +14,8 @@ import { parseArgs } from "node:util";
 import { Hono } from "hono";
 import { listen } from "../cli/server/listen.ts";
 import { openDatabase } from "../mod.ts";
+import { HOST, type Load, load, request, start } from "./http_load.ts";
 
-const HOST = "127.0.0.1";
-const TOKEN = randomUUID();
-const MOST_REQUESTS = 20_000_000;
 const DISTINCT_LOOKUPS = 20_000;
 const ROUNDS = 3;
 const SCHEMA = "User (name: str, email: str, age: int, score: float) Visit (n: int) Tally (n: int)";
@@ -38,92 +33,6 @@ function flagUpTo(name: "seconds" | "rows" | "connections", most: number): numbe
   const value = Number(flags[name]);
   if (value > 0 && value <= most) return value;
   throw new RangeError(`--${name} takes a number above 0 and up to ${most}`);
-}
-
-interface Server extends AsyncDisposable {
-  readonly port: number;
-  readonly pid: number;
-}
-
-async function start(words: string[], env: Record<string, string> = {}): Promise<Server> {
-  const child = spawn(words[0]!, words.slice(1), {
-    env: { ...process.env, ...env, ZIQ_TOKEN: TOKEN },
-    stdio: ["pipe", "pipe", "inherit"],
-  });
-  const exited = once(child, "exit");
-  const [line] = await Promise.race([once(child.stdout, "data"), exited]);
-  const port = Number(/:(\d+)\s/.exec(String(line))?.[1]);
-  if (!(port > 0)) throw new Error(`${words.join(" ")} did not start`);
-  return {
-    port,
-    pid: child.pid!,
-    [Symbol.asyncDispose]: async () => void await (child.kill(), exited),
-  };
-}
-
-function request(query: string, params: object): Uint8Array {
-  const body = JSON.stringify({ query, params });
-  return new TextEncoder().encode(
-    `POST /query HTTP/1.1\r\nHost: ${HOST}\r\nAuthorization: Bearer ${TOKEN}\r\n` +
-      `Content-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
-  );
-}
-
-/** A process's time on the processor so far; NaN where there is no /proc. */
-function cpuMicros(pid: number): number {
-  if (!existsSync(`/proc/${pid}/stat`)) return NaN;
-  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1]!.split(" ");
-  return (Number(fields[11]) + Number(fields[12])) * 10_000;
-}
-
-interface Load {
-  readonly answered: number;
-  readonly errors: number;
-  readonly perSecond: number;
-  /** The server's own cost, which does not depend on how fast this generator is. */
-  readonly cpuMicrosEach: number;
-}
-
-/** Keeps one request in flight on each connection. A good answer holds the text `expected`. */
-async function load(
-  server: Server,
-  seconds: number,
-  next: (n: number) => Uint8Array,
-  expected: string,
-): Promise<Load> {
-  let [sent, answered, errors] = [0, 0, 0];
-  const [started, cpuBefore] = [performance.now(), cpuMicros(server.pid)];
-  const converse = (): Promise<unknown> => {
-    const socket = connect({ host: HOST, port: server.port, noDelay: true }).setEncoding("latin1");
-    let [text, isWaiting] = ["", false];
-    const send = (): void => {
-      isWaiting = sent < MOST_REQUESTS && performance.now() - started < seconds * 1000;
-      if (isWaiting) socket.write(next(sent++));
-      else socket.destroy();
-    };
-    socket.setTimeout(60_000, () => socket.destroy()).on("connect", send).on(
-      "error",
-      () => errors++,
-    );
-    socket.on("data", (part: string) => {
-      text += part;
-      // Every answer here is one JSON object that ends so.
-      if (!text.endsWith("]]}") && !text.endsWith("}}")) return;
-      if (text.startsWith("HTTP/1.1 200") && text.includes(expected)) answered++;
-      else errors++;
-      text = "";
-      send();
-    });
-    return new Promise((done) => socket.on("close", () => done(errors += Number(isWaiting))));
-  };
-  await Promise.all(Array.from({ length: flagUpTo("connections", 1024) }, converse));
-  const perSecond = answered / (performance.now() - started) * 1000;
-  return {
-    answered,
-    errors,
-    perSecond,
-    cpuMicrosEach: (cpuMicros(server.pid) - cpuBefore) / answered,
-  };
 }
 
 function show(name: string, { perSecond, cpuMicrosEach, errors }: Load): void {
@@ -153,6 +62,7 @@ async function seed(path: string): Promise<string[]> {
 
 async function compare(path: string): Promise<boolean> {
   const seconds = flagUpTo("seconds", 600);
+  const connections = flagUpTo("connections", 1024);
   const ids = await seed(path);
   const lookups = Array.from(
     { length: DISTINCT_LOOKUPS },
@@ -176,10 +86,10 @@ async function compare(path: string): Promise<boolean> {
       "--empty",
     ], { BUN_BE_BUN: "1" });
     for (let round = 0; round <= ROUNDS; round++) {
-      empties.push(await load(empty, seconds / 20, lookup, "results"));
-      founds.push(await load(ziq, seconds / 20, lookup, "email"));
+      empties.push(await load(empty, { seconds: seconds / 20, connections }, lookup, "results"));
+      founds.push(await load(ziq, { seconds: seconds / 20, connections }, lookup, "email"));
     }
-    mixed = await load(ziq, seconds, (n) => {
+    mixed = await load(ziq, { seconds, connections }, (n) => {
       if (n % 100 === 1) return request("GRAB User [COUNT] {age = $age}", { age: n % 90 });
       if (n % 5 !== 0) return lookup(n);
       return request("ADD Visit (n = $n) => UPDATE Tally {} TO (n += 1)", { n: ++writes });

@@ -1,3 +1,5 @@
+import type { Digest } from "./answers.ts";
+
 export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[sorted.length >> 1]! + sorted[sorted.length - 1 >> 1]!) / 2;
@@ -14,6 +16,10 @@ export interface Sample {
   readonly ms: number;
   /** Equal for every contender that got the same answers. */
   readonly answer?: string;
+  /** A suite's query has these in place of `answer`, one for each round that was checked. */
+  readonly digests?: readonly Digest[];
+  /** Why a suite's query has no time. */
+  readonly error?: string;
 }
 
 export async function timed<T>(

@@ -1,25 +1,56 @@
 // What a probe can do with a database. Each task returns its samples by name.
 import { crc32 } from "node:zlib";
+import { type Digest, digestOf } from "./answers.ts";
 import { draw, type IdKind, idOf, userOf } from "./data.ts";
-import { QUERIES, QUERY_NAMES } from "./queries.ts";
 import { answerOf, median, type Sample, timed } from "./statistics.ts";
 import type { Store } from "./stores/store.ts";
+import { QUERIES } from "./suites/five.ts";
+import { type SuiteName, SUITES } from "./suites/mod.ts";
+import type { Query } from "./suites/suite.ts";
 
 export interface StoreRequest {
-  readonly rows: number;
-  readonly ids: IdKind;
+  readonly rows?: number;
+  readonly ids?: IdKind;
+  readonly sql?: string;
   readonly file?: string;
   readonly round?: number;
   readonly bare?: boolean;
   /** Untimed rounds before the timed ones. */
   readonly warmUp?: number;
   readonly writes?: number;
+  readonly suite?: SuiteName;
+  /** The suite's dataset. */
+  readonly folder?: string;
+  /** Which of the suite's queries; all by default. */
+  readonly names?: readonly string[];
+  readonly rounds?: number;
+  /** Whether to digest the results. */
+  readonly checks?: boolean;
+  readonly threads?: number;
 }
 
 type Samples = Record<string, Sample>;
 
-const QUERY_ROUNDS = 11;
 const BURSTS = 9;
+/** Digesting more rows than this takes far longer than the query, so one round of it will do. */
+const LARGE_RESULT = 100_000;
+
+/** The median time of a query. Rounds that warm up have other literals than the timed ones. */
+async function warmQuery(
+  store: Store,
+  queryOf: (round: number) => Query,
+  { warmUp, rounds, checks }: { warmUp: number; rounds: number; checks?: boolean },
+): Promise<Sample> {
+  const [times, digests]: [number[], Digest[]] = [[], []];
+  for (let round = 0; round < warmUp; round++) await store.hold(queryOf(rounds + round));
+  for (let round = 0; round < rounds; round++) {
+    const query = queryOf(round);
+    const [ms, rows] = await timed(() => store.hold(query));
+    times.push(ms);
+    if (checks && (digests[0]?.rows ?? 0) <= LARGE_RESULT) digests.push(digestOf(rows, query));
+  }
+  return { ms: median(times), digests };
+}
 
 /** The median time of one call, over bursts of calls on random rows. The first burst warms up. */
 async function perCall(
@@ -53,6 +84,7 @@ async function once(work: () => unknown): Promise<Samples> {
 }
 
 export const STORE_TASKS = {
+  sql: (store, { sql }) => once(() => store.query({ ziql: "", sql: sql! })),
   importUsers: (store, { file, bare = false }) => once(() => store.importUsers!(file!, bare)),
   importOrders: (store, { file }) => once(() => store.importOrders!(file!)),
   dumpJson: (store, { file }) => once(() => store.dumpJson!(file!)),
@@ -63,25 +95,33 @@ export const STORE_TASKS = {
     return { once: { ms, answer: answerOf(rows) } };
   },
 
-  async queries(store, { warmUp = 10 }): Promise<Samples> {
+  async queries(store, request): Promise<Samples> {
+    const suite = SUITES[request.suite!];
+    const queries = suite.queries(request.folder!);
     const samples: Samples = {};
-    for (const name of QUERY_NAMES) {
-      for (let round = 0; round < warmUp; round++) {
-        await store.query(QUERIES[name](QUERY_ROUNDS + round));
-      }
-      const runs: [number, readonly object[]][] = [];
-      for (let round = 0; round < QUERY_ROUNDS; round++) {
-        runs.push(await timed(() => store.query(QUERIES[name](round))));
-      }
-      samples[name] = {
-        ms: median(runs.map(([ms]) => ms)),
-        answer: runs.map(([, rows]) => answerOf(rows)).join(),
-      };
+    for (const name of request.names ?? Object.keys(queries)) {
+      samples[name] = await warmQuery(store, queries[name]!, { ...suite, ...request })
+        .catch((error) => ({ ms: 0, error: String(error).split("\n")[0] }));
     }
     return samples;
   },
 
-  async lookups(store, { rows, ids }): Promise<Samples> {
+  async prepared(store, { rows = 0 }): Promise<Samples> {
+    return {
+      lookup: await perCall(
+        rows,
+        20_000,
+        (row) => store.withFriend!.bind(store, flat(idOf(row, "v4")), 18 + row % 10),
+      ),
+      page: await perCall(
+        rows,
+        500,
+        (row) => store.pageAfter!.bind(store, flat(userOf(row).email)),
+      ),
+    };
+  },
+
+  async lookups(store, { rows = 0, ids = "v4" }): Promise<Samples> {
     return {
       id: await perCall(rows, 20_000, (row) => store.byId!.bind(store, flat(idOf(row, ids)))),
       email: await perCall(
@@ -93,7 +133,7 @@ export const STORE_TASKS = {
   },
 
   /** Each burst is long enough to hold a fold of ziq's delta, and a checkpoint of SQLite's log. */
-  async writes(store, { rows, ids, round = 0, writes = 25_000 }): Promise<Samples> {
+  async writes(store, { rows = 0, ids = "v4", round = 0, writes = 25_000 }): Promise<Samples> {
     // SQLite skips the sync of a write that changes nothing, so each round has its own values.
     const write = (row: number): () => unknown =>
       store.setAge!.bind(store, flat(idOf(row, ids)), 18 + (draw(row, 41) + round) % 72);
@@ -102,7 +142,7 @@ export const STORE_TASKS = {
   },
 
   /** Single-row commits of every kind, all over the struct. */
-  scatter: (store, { rows, ids, writes }) =>
+  scatter: (store, { rows = 0, ids = "v4", writes }) =>
     once(async () => {
       for (let i = 0; i < writes!; i++) {
         const { name, email, age, city, score } = userOf(rows + i);

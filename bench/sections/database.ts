@@ -3,6 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import type { IdKind } from "../data.ts";
+import { dataset } from "../datasets.ts";
 import {
   agreed,
   type Build,
@@ -14,9 +15,9 @@ import {
   severalInTurns,
   timesOnly,
 } from "../harness.ts";
-import { CORE_QUERIES, QUERIES, QUERY_NAMES } from "../queries.ts";
 import type { Line } from "../report.ts";
-import { answerOf, geometricMean } from "../statistics.ts";
+import { answerOf } from "../statistics.ts";
+import { QUERIES } from "../suites/five.ts";
 
 const PEER_NAMES = { sqlite: "SQLite", duckdb: "DuckDB" } as const;
 type Peer = keyof typeof PEER_NAMES;
@@ -77,7 +78,7 @@ class Comparison {
 
   *load(rounds: number): Generator<Line> {
     const harness = this.#harness;
-    const [file, orders] = harness.data(harness.rows, this.#ids);
+    const [file] = harness.data(harness.rows, this.#ids);
     const importInto = (contender: Contender, bare = false): Measure => {
       if (isBuild(contender)) return harness.importUsers(contender, this.#path(contender), file);
       harness.remove(this.#path(contender));
@@ -97,37 +98,6 @@ class Comparison {
     };
     yield { ...versus(`Size on disk, ${this.#ids} ids`, sizes, "sqlite", 1 / 0.7), isSize: true };
     yield { ...versus(`Size on disk, ${this.#ids} ids`, sizes, "duckdb"), isSize: true };
-    harness.ziq("ziq", "import", "Order", orders, "--db", this.#path("ziq"));
-    for (const peer of ["sqlite", "duckdb"] as const) {
-      this.#task(peer, "importOrders", { file: orders });
-    }
-  }
-
-  *queries(detailed: boolean): Generator<Line> {
-    const runs = severalInTurns(
-      this.#all,
-      3,
-      (each) => this.#task(each, "queries", each === "sqlite" ? { warmUp: 1 } : {}),
-    );
-    for (const name of QUERY_NAMES) agreed(name, runs[name]!);
-    const means = Object.fromEntries(this.#all.map((each) => [
-      each,
-      {
-        ms: geometricMean(CORE_QUERIES.map((name) => runs[name]![each]!.ms)),
-        megabytes: runs.process![each]!.megabytes,
-      },
-    ]));
-    for (const [peer, target] of [["duckdb", 3], ["sqlite", 25]] as const) {
-      for (const name of detailed ? QUERY_NAMES : []) {
-        yield versus(
-          `Warm ${name}`,
-          timesOnly(runs[name]!),
-          peer,
-          peer === "duckdb" ? 1 : undefined,
-        );
-      }
-      yield versus(`Mean of five warm queries, ${this.#ids} ids`, means, peer, target);
-    }
   }
 
   *newProcess(): Generator<Line> {
@@ -198,16 +168,32 @@ class Comparison {
 export function* database(harness: Harness): Generator<Line> {
   const random = new Comparison(harness, "v4");
   yield* random.load(3);
-  yield* random.queries(true);
   yield* random.newProcess();
   yield* random.json();
   yield* random.points();
 }
 
-/** The same, where ids matter, with ids that ascend as ziq's own do. */
+/** What a page of an application asks, as prepared queries. */
+export function* prepared(harness: Harness): Generator<Line> {
+  const { rows, builds, options: { passes } } = harness;
+  const folder = dataset(harness, "users");
+  const runs = severalInTurns<Contender>(
+    [...builds, "sqlite"],
+    passes,
+    (each) => harness.task(each, join(folder, isBuild(each) ? "ziq" : each), "prepared", { rows }),
+  );
+  const works = {
+    lookup: "A lookup with a second condition and a link followed",
+    page: "A page of 20 by an index, with a count of links",
+  };
+  for (const [name, work] of Object.entries(works)) {
+    yield versus(work, timesOnly(agreed(work, runs[name]!)), "sqlite", 1 / 2);
+  }
+}
+
+/** The same as `database`, where ids matter, with ids that ascend as ziq's own do. */
 export function* orderedIds(harness: Harness): Generator<Line> {
   const ordered = new Comparison(harness, "v7");
   yield* ordered.load(3);
-  yield* ordered.queries(false);
   yield* ordered.points();
 }

@@ -2,6 +2,7 @@
 import { cpSync, linkSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
+import { dataset } from "../datasets.ts";
 import {
   agreed,
   type Harness,
@@ -10,8 +11,9 @@ import {
   severalInTurns,
   timesOnly,
 } from "../harness.ts";
-import { CORE_QUERIES, QUERIES } from "../queries.ts";
 import type { Line } from "../report.ts";
+import { QUERIES } from "../suites/five.ts";
+import { chosen } from "../suites/mod.ts";
 import { zipponDirectory } from "./files.ts";
 
 /** Links a directory's files under further numbers. A scan does not mind that the ids repeat. */
@@ -24,13 +26,18 @@ function repeated(directory: string, times: number): string {
   return directory;
 }
 
+function fiveQueries(harness: Harness, path: string): Record<string, Measure> {
+  const run = harness.task("ziq", path, "queries", { suite: "five" });
+  const failed = Object.values(run).find(({ error }) => error !== undefined);
+  if (failed !== undefined) throw new Error(failed.error);
+  return run;
+}
+
 export function* threads(harness: Harness): Generator<Line> {
   const [csv] = harness.data(harness.rows, "v4");
-  const [path, folder, zippon] = [
-    harness.path("threads.db"),
-    harness.path("dump"),
-    repeated(zipponDirectory(harness), 5),
-  ];
+  const [path, folder] = [harness.path("threads.db"), harness.path("dump")];
+  let directory: string | undefined;
+  const zippon = (): string => directory ??= repeated(zipponDirectory(harness), 5);
   const checksum = (file: string): string => String(crc32(readFileSync(file)));
   const jobs: Record<string, (flags: string[]) => Measure> = {
     "CSV import"(flags): Measure {
@@ -40,7 +47,8 @@ export function* threads(harness: Harness): Generator<Line> {
     },
     "CSV dump"(flags): Measure {
       harness.remove(folder);
-      const measure = harness.ziq("ziq", "dump", "csv", folder, "--db", path, ...flags);
+      const users = join(dataset(harness, "users"), "ziq");
+      const measure = harness.ziq("ziq", "dump", "csv", folder, "--db", users, ...flags);
       return { ...measure, answer: checksum(join(folder, "User.csv")) };
     },
     "ZipponDB scan of five times the rows"(flags): Measure {
@@ -49,26 +57,27 @@ export function* threads(harness: Harness): Generator<Line> {
         "run",
         QUERIES.substring(0).ziql,
         "--db",
-        zippon,
+        zippon(),
         ...flags,
       );
       return { ...measure, answer: checksum(harness.output) };
     },
   };
-  for (const [job, run] of Object.entries(jobs)) {
+  for (const job of chosen(Object.keys(jobs), harness.options.only)) {
     const { 1: peer, 2: ziq } = agreed(
       job,
-      inTurns(["1", "2"], 7, (count) => run(["--threads", count])),
+      inTurns(["1", "2"], harness.options.rounds ?? 7, (count) => jobs[job]!(["--threads", count])),
     );
     yield { work: `${job} on two threads`, ziq, peerName: "one thread", peer, target: 1.5 };
   }
+  if (harness.options.only !== undefined) return;
   // Processes share nothing, so this is the most that the machine gives any second thread.
   const scan = [
-    harness.path("ziq"),
+    ...harness.command("ziq"),
     "run",
     QUERIES.substring(0).ziql,
     "--db",
-    zippon,
+    zippon(),
     "--threads",
     "1",
   ];
@@ -100,17 +109,16 @@ export function* tenfold(harness: Harness): Generator<Line> {
     3,
     (size) => harness.importUsers("ziq", path(size), harness.data(rowsOf[size], "v4")[0]),
   );
-  for (const size of sizes) {
-    harness.ziq("ziq", "import", "Order", harness.data(rowsOf[size], "v4")[1], "--db", path(size));
-  }
   const warm = severalInTurns(
     sizes,
     3,
-    (size) => harness.task("ziq", path(size), "queries", { rows: rowsOf[size], ids: "v4" }),
+    (size) => fiveQueries(harness, path(size)),
   );
   const jobs = {
     "CSV import": imports,
-    ...Object.fromEntries(CORE_QUERIES.map((name) => [`Warm ${name}`, timesOnly(warm[name]!)])),
+    ...Object.fromEntries(
+      Object.keys(QUERIES).map((name) => [`Warm ${name}`, timesOnly(warm[name]!)]),
+    ),
     "A scan with a 256 MB cache": inTurns(
       sizes,
       3,
@@ -154,9 +162,9 @@ export function* wear(harness: Harness): Generator<Line> {
   const runs = severalInTurns(
     ["fresh", "worn"],
     5,
-    (state) => harness.task("ziq", paths[state], "queries", request),
+    (state) => fiveQueries(harness, paths[state]),
   );
-  for (const name of CORE_QUERIES) {
+  for (const name of Object.keys(QUERIES)) {
     const { fresh: peer, worn: ziq } = timesOnly(runs[name]!);
     yield {
       work: `Warm ${name} after 100,000 writes`,

@@ -3,13 +3,27 @@ import { availableParallelism } from "node:os";
 import process from "node:process";
 import type { Store } from "./store.ts";
 
+interface Held {
+  readonly chunkCount: number;
+  getChunk(index: number): { convertRows(converter: unknown): unknown[][] };
+}
+
 interface Connection {
+  run(sql: string): Promise<Held>;
   runAndReadAll(sql: string): Promise<{ getRowsJS(): object[] }>;
   closeSync(): void;
 }
 
 // A native addon cannot be compiled in, so it is found from the folder that the probe runs in.
-const { DuckDBInstance } = createRequire(`${process.cwd()}/`)("@duckdb/node-api");
+const { DuckDBInstance, JSDuckDBValueConverter } = createRequire(`${process.cwd()}/`)(
+  "@duckdb/node-api",
+);
+
+function* rowsOf(held: Held): Generator<unknown[]> {
+  for (let i = 0; i < held.chunkCount; i++) {
+    yield* held.getChunk(i).convertRows(JSDuckDBValueConverter);
+  }
+}
 
 export async function open(path: string): Promise<Store> {
   const instance = await DuckDBInstance.create(path, { threads: String(availableParallelism()) });
@@ -18,6 +32,7 @@ export async function open(path: string): Promise<Store> {
     (await connection.runAndReadAll(sql)).getRowsJS();
   return {
     query: ({ sql }) => run(sql),
+    hold: async ({ sql }) => rowsOf(await connection.run(sql)),
     async importUsers(csv, bare): Promise<void> {
       await run(
         `CREATE TABLE users (id UUID ${bare ? "" : "PRIMARY KEY"}, name TEXT, email TEXT ${

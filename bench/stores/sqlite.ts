@@ -19,8 +19,14 @@ export function open(path: string): Store {
   const byId = prepared(`SELECT name, email, age, city, score FROM users WHERE id = ${ID}`);
   const byEmail = prepared("SELECT name, email, age, city, score FROM users WHERE email = ?");
   const setAge = prepared(`UPDATE users SET age = ? WHERE id = ${ID}`);
+  const withFriend = prepared(`SELECT u.name, u.email, f.name AS friend FROM users u
+    LEFT JOIN users f ON f.id = u.best_friend WHERE u.id = ${ID} AND u.age >= ?`);
+  const pageAfter = prepared(`SELECT name, email,
+    (SELECT count(*) FROM users WHERE best_friend = u.id) AS liked
+    FROM users u WHERE email > ? ORDER BY email LIMIT 20`);
   return {
     query: ({ sql }) => db.prepare(sql).all(),
+    hold: ({ sql }) => db.prepare(sql).all().values().map(Object.values),
     importUsers(csv): void {
       db.exec(`BEGIN; CREATE TABLE users (id BLOB PRIMARY KEY, name TEXT, email TEXT UNIQUE,
         age INTEGER, city TEXT, score REAL, best_friend BLOB)`);
@@ -60,6 +66,8 @@ export function open(path: string): Store {
     },
     byId: (id) => byId().all(id),
     byEmail: (email) => byEmail().all(email),
+    withFriend: (id, age) => withFriend().all(id, age),
+    pageAfter: (email) => pageAfter().all(email),
     setAge: (id, age) => setAge().run(age, id),
     close: () => db.close(),
   };

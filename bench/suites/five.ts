@@ -1,9 +1,6 @@
-import { cityOf, draw, word } from "./data.ts";
-
-export interface Query {
-  readonly ziql: string;
-  readonly sql: string;
-}
+// A filter, a search, a group-by, a top ten and a link, on the users.
+import { cityOf, draw, word } from "../data.ts";
+import type { Query, Suite } from "./suite.ts";
 
 /** Each query for a round. The literals differ from round to round, so no result can be reused. */
 export const QUERIES = {
@@ -44,17 +41,13 @@ export const QUERIES = {
         `SELECT count(*) FROM users WHERE best_friend IN (SELECT id FROM users WHERE ${condition})`,
     };
   },
-  "link array filter"(round: number): Query {
-    const condition = `city = '${cityOf(round)}'`;
-    return {
-      ziql: `GRAB Order [COUNT] {buyers IN {${condition}}}`,
-      sql:
-        `SELECT count(DISTINCT order_id) FROM buyers WHERE user_id IN (SELECT id FROM users WHERE ${condition})`,
-    };
-  },
 } as const;
 
-export type QueryName = keyof typeof QUERIES;
-export const QUERY_NAMES = Object.keys(QUERIES) as QueryName[];
-/** The five that the target's geometric mean is taken over. */
-export const CORE_QUERIES = QUERY_NAMES.slice(0, 5);
+export const five: Suite = {
+  title: "Five queries",
+  dataset: "users",
+  queries: () => QUERIES,
+  warmUp: 10,
+  rounds: 11,
+  targets: { mean: 3, each: 1 },
+};
