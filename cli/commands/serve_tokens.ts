@@ -5,7 +5,7 @@ import { ZiqError } from "../../lib/text/error.ts";
 import { encodeUtf8 } from "../../lib/text/utf8.ts";
 import { UsageError } from "../arguments/command.ts";
 import type { Invocation } from "../arguments/invocation.ts";
-import { type Grant, grantLine, grantOf, newToken, readGrants } from "../server/tokens.ts";
+import { type Grant, grantLine, grantOf, newToken, readGrants } from "../server/access/tokens.ts";
 import { print } from "../output/terminal.ts";
 
 function tokenIn(variable: string): string | undefined {

@@ -4,18 +4,18 @@ import type { Connection } from "../../lib/database/connection.ts";
 import { DisplacedError } from "../../lib/sources/native/sqlite/files.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { quoted } from "../../lib/text/printable.ts";
-import { Activity } from "./activity.ts";
-import { Changes } from "./changes.ts";
-import { EventHub } from "./events.ts";
-import type { Gate } from "./gate.ts";
+import { Activity } from "./monitoring/activity.ts";
+import { Changes } from "./monitoring/changes.ts";
+import { EventHub } from "./monitoring/events.ts";
+import type { Gate } from "./access/gate.ts";
 import type { Peer, Responder } from "./listen.ts";
 import { OPENAPI } from "./openapi.ts";
-import { type QueryLimits, QueryRoute } from "./query.ts";
-import { prometheusReport, schemaReport, statsReport } from "./reports.ts";
+import { type QueryLimits, QueryRoute } from "./query/route.ts";
+import { prometheusReport, schemaReport, statsReport } from "./monitoring/reports.ts";
 import { dataHeaders, errorResponse, JSON_INIT, jsonResponse, Refusal } from "./responses.ts";
-import type { StoreShelf } from "./store_shelf.ts";
-import { type Page, storeReport, timelineJson, treeJson } from "./store_views.ts";
-import type { Access } from "./tokens.ts";
+import type { StoreShelf } from "./stores/shelf.ts";
+import { type Page, storeReport, timelineJson, treeJson } from "./stores/views.ts";
+import type { Access } from "./access/tokens.ts";
 
 export interface AppParts {
   readonly connection: Connection;
@@ -80,7 +80,7 @@ export function createApp(parts: AppParts): App {
   hono.post(
     "/complete",
     signedIn(async ({ req }) => {
-      const { completionResponse } = await import("./completion.ts");
+      const { completionResponse } = await import("./query/completion.ts");
       return completionResponse(req.raw, connection.source, shelf, parts.limits.bodyBytes);
     }),
   );

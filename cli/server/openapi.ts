@@ -1,6 +1,6 @@
 // GET /openapi.json. A test holds it against the routes and their real answers.
 import { VERSION } from "../../lib/text/version.ts";
-import { MEDIA_TYPES } from "./query_request.ts";
+import { MEDIA_TYPES } from "./query/request.ts";
 
 const text = { type: "string" };
 const whole = { type: "integer" };

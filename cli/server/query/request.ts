@@ -1,13 +1,13 @@
 // The body of POST /query.
-import { parseExactJson } from "../../lib/json/exact.ts";
-import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { counted, quoted } from "../../lib/text/printable.ts";
-import { didYouMean } from "../../lib/text/suggest.ts";
-import { tryDecodeUtf8 } from "../../lib/text/utf8.ts";
-import type { Parameters } from "../../lib/ziql/bind/binder.ts";
-import type { FileFormat } from "../../lib/packaged/mod.ts";
-import { Refusal } from "./responses.ts";
+import { parseExactJson } from "../../../lib/json/exact.ts";
+import { ByteBuffer } from "../../../lib/text/byte_buffer.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { counted, quoted } from "../../../lib/text/printable.ts";
+import { didYouMean } from "../../../lib/text/suggest.ts";
+import { tryDecodeUtf8 } from "../../../lib/text/utf8.ts";
+import type { Parameters } from "../../../lib/ziql/bind/binder.ts";
+import type { FileFormat } from "../../../lib/packaged/mod.ts";
+import { Refusal } from "../responses.ts";
 
 export const MEDIA_TYPES: Readonly<Record<FileFormat, string>> = {
   json: "application/json",

@@ -1,10 +1,10 @@
 // POST /complete.
-import type { Schema, Struct } from "../../lib/columns/schema.ts";
-import type { Source } from "../../lib/columns/source.ts";
-import { completeZiql } from "../../lib/ziql/assist/completion.ts";
-import { parseQueryRequest, readBody } from "./query_request.ts";
-import { jsonResponse } from "./responses.ts";
-import type { StoreShelf } from "./store_shelf.ts";
+import type { Schema, Struct } from "../../../lib/columns/schema.ts";
+import type { Source } from "../../../lib/columns/source.ts";
+import { completeZiql } from "../../../lib/ziql/assist/completion.ts";
+import { parseQueryRequest, readBody } from "./request.ts";
+import { jsonResponse } from "../responses.ts";
+import type { StoreShelf } from "../stores/shelf.ts";
 
 /** The database's structs and the datastor files. A file is read only if the text names it. */
 async function schemaFor(text: string, database: Source, shelf: StoreShelf): Promise<Schema> {

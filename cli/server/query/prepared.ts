@@ -1,7 +1,7 @@
 // Scripts kept parsed between requests.
-import type { Connection } from "../../lib/database/connection.ts";
-import { ParsedQuery } from "../../lib/database/parsed_query.ts";
-import { type Chain, chainWrites, type Script } from "../../lib/ziql/syntax/tree.ts";
+import type { Connection } from "../../../lib/database/connection.ts";
+import { ParsedQuery } from "../../../lib/database/parsed_query.ts";
+import { type Chain, chainWrites, type Script } from "../../../lib/ziql/syntax/tree.ts";
 
 const KEPT_SCRIPTS = 512;
 const KEPT_CHARACTERS = 4096;

@@ -1,8 +1,8 @@
 // Decides who gets an answer.
 import { isIP } from "node:net";
-import { quoted } from "../../lib/text/printable.ts";
-import { type Peer, peerAddress } from "./listen.ts";
-import { Refusal } from "./responses.ts";
+import { quoted } from "../../../lib/text/printable.ts";
+import { type Peer, peerAddress } from "../listen.ts";
+import { Refusal } from "../responses.ts";
 import { type Access, type Grant, Keyring } from "./tokens.ts";
 
 const MOST_FAILURES = 20;

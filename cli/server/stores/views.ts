@@ -1,20 +1,20 @@
 // A datastor file's facts, its tree and its timeline, a page at a time.
-import { Clock } from "../../lib/datastor/inspect/clock.ts";
-import { compareKeys, type KeyId, keyText } from "../../lib/datastor/format/keys.ts";
-import { keyReader, type Slot, timestampReader } from "../../lib/datastor/format/layout.ts";
-import { type RecordWriter, valueWriter } from "../../lib/datastor/format/record_json.ts";
-import { inBatches, rowsByKey } from "../../lib/datastor/format/store.ts";
-import { checkParentKeys } from "../../lib/datastor/inspect/timeline.ts";
-import { type Hierarchy, hierarchyOf } from "../../lib/datastor/inspect/tree.ts";
-import { exactJson } from "../../lib/json/exact.ts";
-import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import type { Integer } from "../../lib/text/integer.ts";
-import { TextMap } from "../../lib/text/text_map.ts";
-import { quoted } from "../../lib/text/printable.ts";
-import { formatDatetime } from "../../lib/text/time.ts";
-import { decodeUtf8 } from "../../lib/text/utf8.ts";
-import { memberReport } from "./reports.ts";
+import { Clock } from "../../../lib/datastor/inspect/clock.ts";
+import { compareKeys, type KeyId, keyText } from "../../../lib/datastor/format/keys.ts";
+import { keyReader, type Slot, timestampReader } from "../../../lib/datastor/format/layout.ts";
+import { type RecordWriter, valueWriter } from "../../../lib/datastor/format/record_json.ts";
+import { inBatches, rowsByKey } from "../../../lib/datastor/format/store.ts";
+import { checkParentKeys } from "../../../lib/datastor/inspect/timeline.ts";
+import { type Hierarchy, hierarchyOf } from "../../../lib/datastor/inspect/tree.ts";
+import { exactJson } from "../../../lib/json/exact.ts";
+import { ByteBuffer } from "../../../lib/text/byte_buffer.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import type { Integer } from "../../../lib/text/integer.ts";
+import { TextMap } from "../../../lib/text/text_map.ts";
+import { quoted } from "../../../lib/text/printable.ts";
+import { formatDatetime } from "../../../lib/text/time.ts";
+import { decodeUtf8 } from "../../../lib/text/utf8.ts";
+import { memberReport } from "../monitoring/reports.ts";
 import { type Contents, paced, type ServedStore } from "./served_store.ts";
 
 export interface Page {

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
-import { readText } from "../../lib/files/read.ts";
-import { ZiqError } from "../../lib/text/error.ts";
+import { readText } from "../../../lib/files/read.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
 
 export type Access = "read" | "write";
 

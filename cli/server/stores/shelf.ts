@@ -1,13 +1,13 @@
 // The datastor files that are served, each under the name of a struct.
 import { parse, resolve } from "node:path";
-import { findStruct } from "../../lib/columns/schema.ts";
-import type { Snapshot, Source } from "../../lib/columns/source.ts";
-import { manifestEntry } from "../../lib/datastor/inspect/manifest.ts";
-import type { OpenOptions } from "../../lib/datastor/inspect/open.ts";
-import { cancelled, ZiqError } from "../../lib/text/error.ts";
-import { quoted } from "../../lib/text/printable.ts";
-import { didYouMean } from "../../lib/text/suggest.ts";
-import { Refusal } from "./responses.ts";
+import { findStruct } from "../../../lib/columns/schema.ts";
+import type { Snapshot, Source } from "../../../lib/columns/source.ts";
+import { manifestEntry } from "../../../lib/datastor/inspect/manifest.ts";
+import type { OpenOptions } from "../../../lib/datastor/inspect/open.ts";
+import { cancelled, ZiqError } from "../../../lib/text/error.ts";
+import { quoted } from "../../../lib/text/printable.ts";
+import { didYouMean } from "../../../lib/text/suggest.ts";
+import { Refusal } from "../responses.ts";
 import { ServedStore } from "./served_store.ts";
 
 export interface FoundFile {

@@ -1,4 +1,4 @@
-import type { Field, ValueType } from "../../lib/columns/types.ts";
+import type { Field, ValueType } from "../../../lib/columns/types.ts";
 
 function typeJson(type: ValueType): string {
   if (type.kind === "array") return `[${typeJson(type.element)}]`;

@@ -3,12 +3,12 @@
 import { randomUUID } from "node:crypto";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { onFile } from "../../lib/files/failure.ts";
-import { fs } from "../../lib/files/node.ts";
-import { writeAll } from "../../lib/files/replace.ts";
-import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
-import { counted } from "../../lib/text/printable.ts";
-import { Refusal } from "./responses.ts";
+import { onFile } from "../../../lib/files/failure.ts";
+import { fs } from "../../../lib/files/node.ts";
+import { writeAll } from "../../../lib/files/replace.ts";
+import { ByteBuffer } from "../../../lib/text/byte_buffer.ts";
+import { counted } from "../../../lib/text/printable.ts";
+import { Refusal } from "../responses.ts";
 
 const MEMORY_BYTES = 2 ** 20;
 const CHUNK_BYTES = 2 ** 18;

@@ -1,13 +1,13 @@
 // What GET /schema, /stats and /metrics say.
 import { basename, resolve } from "node:path";
-import type { Member } from "../../lib/columns/schema.ts";
-import { elementOf, targetOf } from "../../lib/columns/types.ts";
-import { type Connection, IN_MEMORY } from "../../lib/database/connection.ts";
-import { measure } from "../../lib/database/upkeep/metrics.ts";
-import { printSchema, spellDefault, spellType } from "../../lib/ziql/schema/printer.ts";
-import { VERSION } from "../../lib/text/version.ts";
+import type { Member } from "../../../lib/columns/schema.ts";
+import { elementOf, targetOf } from "../../../lib/columns/types.ts";
+import { type Connection, IN_MEMORY } from "../../../lib/database/connection.ts";
+import { measure } from "../../../lib/database/upkeep/metrics.ts";
+import { printSchema, spellDefault, spellType } from "../../../lib/ziql/schema/printer.ts";
+import { VERSION } from "../../../lib/text/version.ts";
 import { type Activity, BOUNDS_MS, OUTCOMES, type Tally } from "./activity.ts";
-import type { Access } from "./tokens.ts";
+import type { Access } from "../access/tokens.ts";
 
 export function memberReport(member: Member): object {
   return {

@@ -1,26 +1,26 @@
 // POST /query.
-import { encodeRows } from "../../lib/codecs/write/mod.ts";
-import type { Source } from "../../lib/columns/source.ts";
-import { joinRuns } from "../../lib/columns/splice.ts";
-import type { Batch, Rows } from "../../lib/columns/vector.ts";
-import type { Connection } from "../../lib/database/connection.ts";
-import { scriptResults } from "../../lib/database/script_results.ts";
-import { Pace } from "../../lib/engine/pace.ts";
-import type { Result } from "../../lib/engine/session.ts";
-import type { Diagnostic } from "../../lib/text/diagnostic.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { bindChain } from "../../lib/ziql/bind/binder.ts";
-import { parseScript } from "../../lib/ziql/syntax/query_parser.ts";
-import { fileChunks } from "../../lib/packaged/mod.ts";
-import type { Activity } from "./activity.ts";
+import { encodeRows } from "../../../lib/codecs/write/mod.ts";
+import type { Source } from "../../../lib/columns/source.ts";
+import { joinRuns } from "../../../lib/columns/splice.ts";
+import type { Batch, Rows } from "../../../lib/columns/vector.ts";
+import type { Connection } from "../../../lib/database/connection.ts";
+import { scriptResults } from "../../../lib/database/script_results.ts";
+import { Pace } from "../../../lib/engine/pace.ts";
+import type { Result } from "../../../lib/engine/session.ts";
+import type { Diagnostic } from "../../../lib/text/diagnostic.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { bindChain } from "../../../lib/ziql/bind/binder.ts";
+import { parseScript } from "../../../lib/ziql/syntax/query_parser.ts";
+import { fileChunks } from "../../../lib/packaged/mod.ts";
+import type { Activity } from "../monitoring/activity.ts";
 import { BriefReads } from "./brief_reads.ts";
 import { Prepared, PreparedScripts } from "./prepared.ts";
-import { MEDIA_TYPES, parseQueryRequest, type QueryRequest, readBody } from "./query_request.ts";
-import { dataHeaders, errorResponse, JSON_INIT, Refusal } from "./responses.ts";
+import { MEDIA_TYPES, parseQueryRequest, type QueryRequest, readBody } from "./request.ts";
+import { dataHeaders, errorResponse, JSON_INIT, Refusal } from "../responses.ts";
 import { rowTypeJson } from "./result_types.ts";
 import { Spool } from "./spool.ts";
-import type { StoreShelf } from "./store_shelf.ts";
-import type { Access } from "./tokens.ts";
+import type { StoreShelf } from "../stores/shelf.ts";
+import type { Access } from "../access/tokens.ts";
 
 export interface QueryLimits {
   readonly bodyBytes: number;

@@ -1,14 +1,14 @@
 // Notices commits and changes to datastor files, whichever process makes them.
-import type { Connection } from "../../lib/database/connection.ts";
-import { recordWriter } from "../../lib/datastor/format/record_json.ts";
-import { Scan } from "../../lib/datastor/format/scan.ts";
-import { inBatches } from "../../lib/datastor/format/store.ts";
-import { currentVersion } from "../../lib/datastor/rewrite/swap.ts";
-import { listDirectory } from "../../lib/sources/zippondb/directory/listing.ts";
-import { ZiqError } from "../../lib/text/error.ts";
-import { paced, type ServedStore } from "./served_store.ts";
-import type { StoreShelf } from "./store_shelf.ts";
-import { slotJson } from "./store_views.ts";
+import type { Connection } from "../../../lib/database/connection.ts";
+import { recordWriter } from "../../../lib/datastor/format/record_json.ts";
+import { Scan } from "../../../lib/datastor/format/scan.ts";
+import { inBatches } from "../../../lib/datastor/format/store.ts";
+import { currentVersion } from "../../../lib/datastor/rewrite/swap.ts";
+import { listDirectory } from "../../../lib/sources/zippondb/directory/listing.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { paced, type ServedStore } from "../stores/served_store.ts";
+import type { StoreShelf } from "../stores/shelf.ts";
+import { slotJson } from "../stores/views.ts";
 
 /** `data` is JSON on one line. */
 export type Announce = (event: "commit" | "store", data: string) => void;

@@ -1,8 +1,8 @@
 // GET /events: server-sent events. Nothing is watched while nobody listens.
 import { setTimeout as sleep } from "node:timers/promises";
-import { encodeUtf8 } from "../../lib/text/utf8.ts";
+import { encodeUtf8 } from "../../../lib/text/utf8.ts";
 import type { Announce, Changes } from "./changes.ts";
-import { dataHeaders, errorResponse, Refusal } from "./responses.ts";
+import { dataHeaders, errorResponse, Refusal } from "../responses.ts";
 
 const POLL_MS = 200;
 const POLLS_PER_HEARTBEAT = 50;

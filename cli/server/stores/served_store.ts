@@ -1,15 +1,15 @@
 // One datastor file, as the server sees it. Its program may change it at any time.
-import type { Source } from "../../lib/columns/source.ts";
-import { Pace } from "../../lib/engine/pace.ts";
-import { openBytes } from "../../lib/datastor/format/bytes.ts";
-import { readFraming } from "../../lib/datastor/format/framing.ts";
-import type { Slot } from "../../lib/datastor/format/layout.ts";
-import { type OpenOptions, openStore } from "../../lib/datastor/inspect/open.ts";
-import { recordRows } from "../../lib/sources/datastor/rows.ts";
-import { inBatches, Store } from "../../lib/datastor/format/store.ts";
-import { currentVersion } from "../../lib/datastor/rewrite/swap.ts";
-import { sourceOfRows } from "../../lib/sources/rows_source.ts";
-import type { Diagnostic } from "../../lib/text/diagnostic.ts";
+import type { Source } from "../../../lib/columns/source.ts";
+import { Pace } from "../../../lib/engine/pace.ts";
+import { openBytes } from "../../../lib/datastor/format/bytes.ts";
+import { readFraming } from "../../../lib/datastor/format/framing.ts";
+import type { Slot } from "../../../lib/datastor/format/layout.ts";
+import { type OpenOptions, openStore } from "../../../lib/datastor/inspect/open.ts";
+import { recordRows } from "../../../lib/sources/datastor/rows.ts";
+import { inBatches, Store } from "../../../lib/datastor/format/store.ts";
+import { currentVersion } from "../../../lib/datastor/rewrite/swap.ts";
+import { sourceOfRows } from "../../../lib/sources/rows_source.ts";
+import type { Diagnostic } from "../../../lib/text/diagnostic.ts";
 
 /** Batches that let other requests run between them. */
 export async function* paced<T>(batches: Iterable<T>): AsyncGenerator<T> {
