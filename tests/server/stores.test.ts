@@ -32,6 +32,23 @@ test("every datastor file under a directory is a struct to query", async () => {
   assert.doesNotMatch(server.output.stderr, /error/i);
 });
 
+test("datastor files are joined by value, held in variables and completed", async () => {
+  await using server = await startServer([join(FIXTURES, "bookshelf")]);
+  const loans = expected("bookshelf/loans.events");
+  const counts = expected("bookshelf/books.db")
+    .map(({ id }) => ({ n: loans.filter(({ parent_id }) => parent_id === id).length }));
+  const script = "GRAB books [n: loans {parent_id = ^id}.COUNT()] => t => GRAB t [n]";
+  assert.deepEqual((await server.query(script)).json.results, [counts]);
+  const body = JSON.stringify({ query: "GRAB books [loans {member = ^ti" });
+  const { part, offers } = (await server.send("/complete", { method: "POST", body })).json;
+  assert.equal(part, "ti");
+  assert.deepEqual(offers.find(({ text }) => text === "title"), {
+    text: "title",
+    kind: "member",
+    detail: "str",
+  });
+});
+
 test("a tree and a timeline agree with the command line", async () => {
   await using server = await startServer([
     join(FIXTURES, "scene-tree"),

@@ -8,8 +8,9 @@ import type { StoreShelf } from "../stores/shelf.ts";
 
 /** The database's structs and the datastor files. A file is read only if the text names it. */
 async function schemaFor(text: string, database: Source, shelf: StoreShelf): Promise<Schema> {
+  const named = shelf.namedIn(text);
   const files = await Promise.all(shelf.stores.map(async (store): Promise<readonly Struct[]> => {
-    const source = text.includes(store.name) ? await store.source().catch(() => {}) : undefined;
+    const source = named.includes(store) ? await store.source().catch(() => {}) : undefined;
     return source?.peek(({ schema }) => schema.structs) ?? [{ name: store.name, members: [] }];
   }));
   return { structs: [...database.peek(({ schema }) => schema.structs), ...files.flat()] };

@@ -171,9 +171,12 @@ export class QueryRoute {
   }
 
   /** The datastor files, if the script names one of them; otherwise the database. */
-  #sourceFor({ chains }: Prepared, signal: AbortSignal): Source | Promise<Source> {
+  #sourceFor({ chains, script }: Prepared, signal: AbortSignal): Source | Promise<Source> {
     if (this.#shelf.isEmpty) return this.#connection.source;
-    const names = chains.flatMap(({ steps }) => steps.map(({ query }) => query.struct.text));
-    return this.#shelf.sourceOf(names, signal) ?? this.#connection.source;
+    const names = chains.flatMap(({ steps }) => {
+      const variables = new Set(steps.map(({ variable }) => variable?.text));
+      return steps.map(({ query }) => query.struct.text).filter((name) => !variables.has(name));
+    });
+    return this.#shelf.sourceOf(names, script.text, signal) ?? this.#connection.source;
   }
 }

@@ -7,6 +7,7 @@ import type { OpenOptions } from "../../../lib/datastor/inspect/open.ts";
 import { cancelled, ZiqError } from "../../../lib/text/error.ts";
 import { quoted } from "../../../lib/text/printable.ts";
 import { didYouMean } from "../../../lib/text/suggest.ts";
+import { piecesOf } from "../../../lib/ziql/assist/pieces.ts";
 import { Refusal } from "../responses.ts";
 import { ServedStore } from "./served_store.ts";
 
@@ -91,8 +92,18 @@ export class StoreShelf {
     return resolve(table) === resolve(path) ? undefined : this.#known.get(resolve(table));
   }
 
-  /** The files that a script's struct names mean; undefined if it is for the database. */
-  sourceOf(names: readonly string[], signal: AbortSignal): Promise<Source> | undefined {
+  /** The files whose names are words of a script, and so may start a set. */
+  namedIn(script: string): ServedStore[] {
+    const words = new Set(piecesOf(script).map(({ text }) => text.replaceAll("`", "")));
+    return this.stores.filter(({ name }) => words.has(name));
+  }
+
+  /** The files for a script whose queries have these struct names; undefined if it is for the database. */
+  sourceOf(
+    names: readonly string[],
+    script: string,
+    signal: AbortSignal,
+  ): Promise<Source> | undefined {
     const structs = this.#structNames();
     const files = new Set(names.filter((name) => !structs.includes(name)));
     const isForFiles = structs.length === 0 || names.some((name) => this.#present.has(name));
@@ -106,6 +117,7 @@ export class StoreShelf {
         hint: didYouMean(unknown, [...this.#present.keys()]),
       });
     }
+    for (const { name } of this.namedIn(script)) files.add(name);
     // Reading goes on after a time-out, so that asking again finds the work done.
     return new Promise((done, fail) => {
       signal.addEventListener("abort", () => fail(cancelled(signal)));
