@@ -9,6 +9,7 @@ export interface Settings {
   readonly db?: string;
   readonly format?: RowFormat;
   readonly cacheBytes?: number;
+  readonly memoryBytes?: number;
   readonly threads?: number;
   readonly lockTimeoutMs?: number;
   readonly logLevel?: (typeof LOG_LEVELS)[number];
@@ -52,6 +53,13 @@ export const SETTINGS: readonly Setting[] = [
     property: "cacheBytes",
     flag: "cache-size",
     variables: ["ZIQ_CACHE_SIZE"],
+    takes: 'a size such as "256MB" or "1GiB"',
+    read: readSize,
+  },
+  {
+    property: "memoryBytes",
+    flag: "memory",
+    variables: ["ZIQ_MEMORY"],
     takes: 'a size such as "256MB" or "1GiB"',
     read: readSize,
   },

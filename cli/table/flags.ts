@@ -39,6 +39,11 @@ export const DB: Flag = {
 export const DATABASE_FLAGS: readonly Flag[] = [
   DB,
   { long: "cache-size", value: "SIZE", summary: "Memory for cached columns, such as 256MB" },
+  {
+    long: "memory",
+    value: "SIZE",
+    summary: "Memory for the sorts and groups of one query; 2GB by default",
+  },
   { long: "threads", value: "N", summary: "Threads for large jobs; by default one for each core" },
   { long: "lock-timeout", value: "SECONDS", summary: "How long a write waits for other writers" },
   {

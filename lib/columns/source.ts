@@ -99,6 +99,8 @@ export interface Table {
    * a loan, the vector may last no longer than the loan does.
    */
   gather(column: number, rows: Int32Array, loan?: Loan): Vector;
+  /** Whether these columns can be gathered in any order without being loaded again and again. */
+  fitsCache?(columns: readonly number[]): boolean;
   /** The live row that holds a value, or `NO_ROW`, or `SEVERAL_ROWS`. Null is in no row. */
   findOne(column: number, value: Value): number;
   /** `findOne` for each of many values. `firstRow` says that they were just added from that row on. */

@@ -30,6 +30,7 @@ export const IN_MEMORY = ":memory:";
 export const NO_SCHEMA: Schema = { structs: [] };
 
 export interface ConnectionOptions extends NativeOptions {
+  readonly memoryBytes?: number;
   readonly threads?: number;
   readonly logLevel?: LogLevel;
   readonly readOnly?: boolean;
@@ -48,6 +49,8 @@ export class Connection implements Disposable {
   /** What was found amiss when the database was opened. */
   readonly warnings: readonly Diagnostic[];
   readonly lockTimeoutMs: number;
+  /** For each session on this database. */
+  readonly sessionOptions: SessionOptions;
   readonly #closing = new AbortController();
   /** Fires when the database is closed. */
   readonly closing: AbortSignal = this.#closing.signal;
@@ -56,7 +59,7 @@ export class Connection implements Disposable {
     path: string,
     source: Source,
     threads: Threads,
-    { logLevel, readOnly, cacheBytes, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS }: ConnectionOptions,
+    { logLevel, readOnly, cacheBytes, memoryBytes, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS }: ConnectionOptions,
   ) {
     this.path = path;
     this.source = readOnly ? withoutWrites(source) : source;
@@ -71,6 +74,7 @@ export class Connection implements Disposable {
     this.sessionOptions = {
       observe: this.log.observe,
       threads,
+      memoryBytes,
       mostSharedBytes: cacheBytes ?? DEFAULT_CACHE_BYTES,
     };
     this.warnings = this.native === undefined || path === IN_MEMORY

@@ -34,6 +34,8 @@ export interface DatabaseOptions {
   readonly readOnly?: boolean;
   /** Memory for cached columns; 512 MiB by default. */
   readonly cacheBytes?: number;
+  /** What one statement's sorts and groups may hold before they use temporary files; 2 GiB by default. */
+  readonly memoryBytes?: number;
   /** How long a write waits for other writers; 30 seconds by default. */
   readonly lockTimeoutMs?: number;
   /** Threads for large jobs; one for each core by default. */
@@ -228,6 +230,10 @@ function segmentBitsOf(rows: number | undefined): number | undefined {
  */
 export async function openDatabase(path: string, options: DatabaseOptions = {}): Promise<Database> {
   const schema = options.schema === undefined ? undefined : parseSchema(options.schema);
+  const { memoryBytes = 0 } = options;
+  if (!(memoryBytes >= 0)) {
+    throw new ZiqError("invalid", `memoryBytes must be a number of bytes, not ${memoryBytes}`);
+  }
   const connection = await openConnection(path, {
     ...options,
     segmentBits: segmentBitsOf(options.segmentRows),

@@ -8,6 +8,7 @@ import type { ErrorCode } from "../text/error.ts";
 import type { SourceText } from "../text/place.ts";
 import type { Threads } from "../threads/mod.ts";
 import type { Frame } from "./frame.ts";
+import type { Memory } from "./spill/memory.ts";
 import type { Task } from "./task.ts";
 
 /** What a variable holds: a vector for each id, all of one length. */
@@ -22,6 +23,8 @@ export interface Context {
   readonly source: SourceText;
   readonly inputs: readonly Value[];
   readonly variables?: ReadonlyMap<string, HeldRows>;
+  /** Without it, operators keep all that they need in memory. */
+  readonly memory?: Memory;
   /** The run will not wait for anything, so nothing is fetched ahead. */
   readonly isBrief?: boolean;
   readonly threads?: Threads;

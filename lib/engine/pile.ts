@@ -3,7 +3,7 @@ import { vectorOf } from "../columns/builder.ts";
 import { GrowingVector } from "../columns/growing.ts";
 import { lasting } from "../columns/take.ts";
 import type { ValueType } from "../columns/types.ts";
-import type { Vector } from "../columns/vector.ts";
+import { type Vector, vectorBytes } from "../columns/vector.ts";
 
 /** The vectors of many batches, kept as one. A lone vector is not copied again. */
 export class Pile {
@@ -27,6 +27,10 @@ export class Pile {
       this.#all.append(vector);
     }
     this.length += vector.length;
+  }
+
+  get bytes(): number {
+    return vectorBytes(this.vector);
   }
 
   get vector(): Vector {

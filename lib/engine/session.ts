@@ -1,4 +1,4 @@
-import type { Snapshot, Source, Transaction, View } from "../columns/source.ts";
+import type { Snapshot, Source, Transaction } from "../columns/source.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";
 import type { Parameters } from "../ziql/bind/binder.ts";
@@ -8,6 +8,7 @@ import type { Context } from "./execution.ts";
 import { explain } from "./explain.ts";
 import { Pace } from "./pace.ts";
 import { planChain } from "./planner.ts";
+import { Memory } from "./spill/memory.ts";
 
 /** What one statement gave. `rows` must be read before the next result is asked for. */
 export interface Result extends ChainResult {
@@ -39,6 +40,8 @@ export interface SessionOptions extends Pick<Context, "threads" | "mostSharedByt
    * the next, its results come at once, and a failed statement undoes only itself.
    */
   readonly interactive?: boolean;
+  /** What the sorts and groups of one statement may hold before they use temporary files. */
+  readonly memoryBytes?: number;
   readonly observe?: (report: StatementReport) => void;
 }
 
@@ -107,7 +110,9 @@ export class Session implements Disposable {
             : writes
             ? await this.#source.write(options.signal)
             : this.#source.read();
-          const result = await this.#runStatement(this.#open ?? view!, script, next, options, pace);
+          using memory = new Memory(this.#options.memoryBytes);
+          const given = { view: this.#open ?? view!, memory };
+          const result = await this.#runStatement(given, script, next, options, pace);
           if (writes) (view as Transaction | undefined)?.commit();
           touched = result.touched;
           if (this.#open !== undefined && !interactive) held.push(result);
@@ -173,7 +178,7 @@ export class Session implements Disposable {
   }
 
   async #runStatement(
-    view: View,
+    { view, memory }: Pick<Context, "view" | "memory">,
     script: Script,
     statement: Chain,
     { parameters = {} }: RunOptions,
@@ -183,7 +188,7 @@ export class Session implements Disposable {
     const planned = planChain(view.schema, source, statement, parameters, now);
     const { steps, notes, inputs } = planned;
     const { threads, mostSharedBytes } = this.#options;
-    const context = { view, source, inputs, threads, mostSharedBytes };
+    const context = { view, memory, source, inputs, threads, mostSharedBytes };
     if (statement.explain) {
       return { statement, notes: [], rows: explain(context, planned), touched: 0 };
     }

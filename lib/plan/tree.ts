@@ -198,6 +198,8 @@ export interface Sort {
   readonly descending: readonly boolean[];
   /** Counts whose sum is how many of the first rows are wanted. */
   readonly top?: readonly Expr[];
+  /** The stored members of its rows that are read once they are in order. */
+  readonly readLater?: readonly Member[];
 }
 
 /** Drops rows that `count` earlier ones of their group come before, by a number. It may keep some. */

@@ -13,6 +13,7 @@ import type { Invocation } from "../../arguments/invocation.ts";
 import { withDatabase } from "./open_database.ts";
 import { isBinaryFormat, printRows, rowFormat } from "../../output/print_rows.ts";
 import { Progress } from "../../output/progress.ts";
+import { settings } from "../../settings/settings.ts";
 import { READING_FLAGS } from "../../table/import.ts";
 import type { RowFormat } from "../../table/flags.ts";
 import { ClosedPipe, isTerminal, tell } from "../../output/terminal.ts";
@@ -93,8 +94,9 @@ export async function run(invocation: Invocation): Promise<void> {
   if (invocation.has("from")) {
     const script = parseScript(...scriptText(invocation));
     const source = await (await import("./from.ts")).openFiles(invocation);
-    using threads = startThreads(settings(invocation).threads);
-    return await printResults(new Session(source, { threads }), script, options, format);
+    const { threads: count, memoryBytes } = settings(invocation);
+    using threads = startThreads(count);
+    return await printResults(new Session(source, { threads, memoryBytes }), script, options, format);
   }
   const stray = READING_FLAGS.find(({ long }) => invocation.has(long));
   if (stray !== undefined) {

@@ -41,6 +41,13 @@ export class KeptRows {
     this.length += frame.length;
   }
 
+  get bytes(): number {
+    return this.#piles.reduce(
+      (sum, { bytes }) => sum + bytes,
+      this.#owners?.view().byteLength ?? 0,
+    );
+  }
+
   get owners(): Int32Array {
     return this.#owners?.view() ?? zeros(this.length);
   }

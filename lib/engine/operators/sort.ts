@@ -6,14 +6,17 @@ import { sorting, type SortKey, sortRows } from "../../columns/sort.ts";
 import type { Range } from "../../columns/source.ts";
 import type { Value } from "../../columns/types.ts";
 import { type FloatVector, valueAt } from "../../columns/vector.ts";
-import type { Sort } from "../../plan/tree.ts";
+import type { Member, Sort } from "../../plan/tree.ts";
 import { slotsOf } from "../../plan/walk.ts";
 import type { Execution, Sink } from "../execution.ts";
 import { fixedCount } from "../expression/fixed.ts";
 import { storedColumn } from "../expression/members.ts";
 import { selectMatching } from "../expression/tests.ts";
 import { Frame, keyOf, ownersAt } from "../frame.ts";
+import { sortingBytes } from "../spill/memory.ts";
+import { SortedFrames } from "../spill/sorted_frames.ts";
 import type { Task } from "../task.ts";
+import { tuning } from "../tuning.ts";
 import { emit, narrowing } from "./emit.ts";
 import { KeptRows, runByOwner } from "./kept_rows.ts";
 
@@ -21,6 +24,8 @@ import { KeptRows, runByOwner } from "./kept_rows.ts";
 const MOST_TOP_ROWS = 65_536;
 /** A batch with more rows than this, beyond those wanted, is thinned by a bound from a sample. */
 const SAMPLE_ROWS = 256;
+/** Up to this many batches, a pass over a column for each is cheaper than carrying it. */
+const FETCHED_BATCHES = 2;
 
 function orderOf(
   { keys, descending }: Sort,
@@ -107,18 +112,51 @@ function keepingTop(execution: Execution, plan: Sort, kept: KeptRows, count: num
   });
 }
 
+/** The members that would be too slow to fetch in a new order, being more than the cache holds. */
+function membersToCarry(execution: Execution, { readLater = [] }: Sort): readonly Member[] {
+  return [...Map.groupBy(readLater, ({ struct }) => struct)].flatMap(([struct, members]) => {
+    const columns = members.map(({ column }) => column);
+    return execution.table(struct).fitsCache?.(columns) === false ? members : [];
+  });
+}
+
 export function* sort(execution: Execution, plan: Sort, outer: Frame, sink: Sink): Task {
-  const kept = new KeptRows(execution, outer, [...slotsOf(plan.input), ...plan.keys]);
+  const { memory } = execution.context;
+  const slots = slotsOf(plan.input);
+  const kept = new KeptRows(execution, outer, [...slots, ...plan.keys]);
   let count = plan.top === undefined || outer.length > 1 ? Infinity : 0;
   for (const part of plan.top ?? []) count += yield* fixedCount(execution, part, Infinity);
-  const add: Sink = count > 0 && count <= MOST_TOP_ROWS
+  let carried: readonly Member[] | undefined;
+  let external: SortedFrames | undefined;
+
+  function* keepAll(frame: Frame): Task {
+    if (external !== undefined) return yield* external.add(frame);
+    yield* kept.add(frame);
+    if (memory === undefined) return;
+    const fits = memory.hold(kept, sortingBytes(kept.bytes, kept.length));
+    if (fits && kept.length <= tuning.batchRows * FETCHED_BATCHES) return;
+    carried ??= membersToCarry(execution, plan);
+    if (fits && carried.length === 0) return;
+    external = new SortedFrames(execution, outer, plan, [...slots, ...carried]);
+    yield* external.add(kept.frame());
+    kept.clear();
+    memory.reclaim(kept);
+  }
+
+  const add = count > 0 && count <= MOST_TOP_ROWS
     ? keepingTop(execution, plan, kept, count)
-    : (frame) => kept.add(frame);
-  yield* runByOwner(execution, plan.input, outer, kept, add, function* (): Task<boolean> {
-    const all = kept.frame();
-    const order = yield* orderOf(plan, all);
-    const frameOf = (from: number, to: number): Frame =>
-      reordered(execution, all, order.subarray(from, to));
-    return yield* emit(execution, Math.min(count, all.length), frameOf, sink);
-  });
+    : keepAll;
+  try {
+    yield* runByOwner(execution, plan.input, outer, kept, add, function* (): Task<boolean> {
+      const all = kept.frame();
+      const order = yield* orderOf(plan, all);
+      const frameOf = (from: number, to: number): Frame =>
+        reordered(execution, all, order.subarray(from, to));
+      return yield* emit(execution, Math.min(count, all.length), frameOf, sink);
+    });
+    if (external !== undefined) yield* external.emit(sink);
+  } finally {
+    memory?.release(kept);
+    external?.[Symbol.dispose]();
+  }
 }

@@ -6,7 +6,7 @@ import { chooseLinkSides, groupByLinks, rememberSets } from "./links.ts";
 import { mergeConditions } from "./merge.ts";
 import type { Pass, PassContext } from "./pass.ts";
 import { orderConditions, pushConditions } from "./push.ts";
-import { dropUnusedColumns, useIndexes } from "./reading.ts";
+import { dropUnusedColumns, noteLaterReads, useIndexes } from "./reading.ts";
 import { keepTopRows } from "./top.ts";
 
 /** In the order that they run. */
@@ -23,6 +23,7 @@ export const PASSES: readonly Pass[] = [
   groupByLinks,
   rememberSets,
   dropUnusedColumns,
+  noteLaterReads,
 ];
 
 /** Names of passes to leave out, for tests that compare results with and without them. */

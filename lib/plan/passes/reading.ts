@@ -3,8 +3,16 @@ import { findStruct, hasIndex, type Schema } from "../../columns/schema.ts";
 import { targetOf } from "../../columns/types.ts";
 import { partsOf, storedIn } from "../build.ts";
 import { isTest } from "../facts.ts";
-import type { Access, Expr, Linked, Node, Scan } from "../tree.ts";
-import { forEachNode, rewriter, sourceOf } from "../walk.ts";
+import type { Access, Expr, Linked, Member, Node, Scan, Sort } from "../tree.ts";
+import {
+  childrenOf,
+  forEachNode,
+  memoized,
+  rewriter,
+  slotsOf,
+  sourceOf,
+  withChildren,
+} from "../walk.ts";
 import type { Pass } from "./pass.ts";
 
 const RANGED = ["<", "<=", ">", ">=", "WITHIN"];
@@ -71,4 +79,27 @@ export const dropUnusedColumns: Pass = {
         : node
     )(root);
   },
+};
+
+/** The stored members of a sort's rows that the rest of the plan reads. */
+function readAfter(sort: Sort, root: Node): Member[] {
+  const slots = slotsOf(sort.input);
+  const members: Member[] = [];
+  const seen = new Set([root]);
+  for (const node of seen) {
+    if (node === sort) continue;
+    const isRead = node.kind === "member" && slots.some((slot) => storedIn(slot, node));
+    if (isRead && !sort.keys.includes(node)) members.push(node);
+    for (const child of childrenOf(node)) seen.add(child);
+  }
+  return members;
+}
+
+export const noteLaterReads: Pass = {
+  name: "note what is read after a sort",
+  rewrite: (root) =>
+    memoized<Node>((node, self) => {
+      const rebuilt = withChildren(node, self);
+      return node.kind === "sort" ? { ...rebuilt, readLater: readAfter(node, root) } : rebuilt;
+    })(root),
 };

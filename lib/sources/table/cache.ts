@@ -1,4 +1,4 @@
-import { noteGarbage } from "./garbage.ts";
+import { noteGarbage } from "../../columns/garbage.ts";
 
 /** Something that is costly to make, and that its cache may drop and make again. */
 export class Cached<T> {
@@ -39,6 +39,8 @@ type Entry = Pick<Cached<unknown>, "used" | "drop">;
 
 /** What an entry costs beyond its arrays, so that tiny ones are bounded too. */
 const ENTRY_BYTES = 512;
+/** The rest is left for whatever else a query reads. */
+const USABLE_SHARE = 7 / 8;
 
 /** Keeps entries up to a number of bytes, dropping those not used lately. */
 export class Cache {
@@ -48,6 +50,11 @@ export class Cache {
 
   constructor(limitBytes: number) {
     this.#limitBytes = limitBytes;
+  }
+
+  /** Whether this much can be read again and again without being dropped in between. */
+  hasRoomFor(bytes: number): boolean {
+    return bytes <= this.#limitBytes * USABLE_SHARE;
   }
 
   admit(entry: Entry, bytes: number): void {

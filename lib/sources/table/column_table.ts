@@ -135,7 +135,16 @@ export class ColumnTable implements Table {
     }
     const { type } = this.struct.members[column]!;
     const at = (segment: number): ColumnPart => this.stored[segment]!.parts[column]!;
-    return gatherCells({ type, bits: this.layout.segmentBits, at }, rows);
+    const { segmentBits: bits, cache } = this.layout;
+    return gatherCells({ type, bits, cache, at }, rows);
+  }
+
+  fitsCache(columns: readonly number[]): boolean {
+    let bytes = 0;
+    for (const { parts } of this.stored) {
+      for (const column of columns) bytes += parts[column]!.stack.bytes;
+    }
+    return this.layout.cache.hasRoomFor(bytes);
   }
 
   findOne(column: number, value: Value): number {

@@ -4,6 +4,7 @@ import { bySegment, shifted } from "../../columns/selection.ts";
 import { joinRuns, type Run, whole } from "../../columns/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
+import type { Cache } from "./cache.ts";
 import type { ColumnPart } from "./column_part.ts";
 import { indexIn } from "./layer.ts";
 import { hasDictionary, PIECE_BYTES, spelledBytes } from "./sizes.ts";
@@ -15,6 +16,7 @@ const FEW_ROWS = 256;
 export interface Parts {
   readonly type: MemberType;
   readonly bits: number;
+  readonly cache: Cache;
   at(segment: number): ColumnPart;
 }
 
@@ -44,14 +46,20 @@ function rowOf(vector: Vector, row: number): Run {
   return { vector, from: row, to: row + 1 };
 }
 
-/** The vector of each segment that the rows fall in, unless one is costly to put together. */
+/**
+ * The vector of each segment that the rows fall in, unless one is costly to put together, or all
+ * are more than the cache holds.
+ */
 function wholeVectors(parts: Parts, rows: Int32Array): Vector[] | undefined {
   const { bits } = parts;
   const vectors: Vector[] = [];
+  let bytes = 0;
   for (let i = 0; i < rows.length; i++) {
     if (rows[i]! < 0 || vectors[rows[i]! >>> bits] !== undefined) continue;
     const part = parts.at(rows[i]! >>> bits);
     if (part.stack.bytes > PIECE_BYTES && part.stack.sole === undefined) return undefined;
+    bytes += part.stack.bytes;
+    if (bytes > PIECE_BYTES && !parts.cache.hasRoomFor(bytes)) return undefined;
     vectors[rows[i]! >>> bits] = part.vector();
   }
   return vectors;

@@ -1,0 +1,80 @@
+// Batches in a temporary file. Each is two lengths, its shape as JSON, and then its arrays, which
+// are used where they lie once they are read back.
+import { HEAP, type NumberArray } from "../../columns/arena.ts";
+import { everyRow, rowsFrom } from "../../columns/selection.ts";
+import { take, takeFlatText } from "../../columns/take.ts";
+import type { Batch, Vector } from "../../columns/vector.ts";
+import type { TemporaryFile } from "../../files/temporary.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
+
+const ARRAY_TYPES = [
+  Uint8Array,
+  Int8Array,
+  Uint16Array,
+  Int16Array,
+  Uint32Array,
+  Int32Array,
+  Float64Array,
+  BigInt64Array,
+] as const;
+
+const HEADER_BYTES = 8;
+const ALIGNMENT = 8;
+
+interface Placed {
+  readonly arrayType: number;
+  readonly start: number;
+  readonly count: number;
+}
+
+function aligned(bytes: number): number {
+  return Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
+}
+
+/** Without dictionaries, which may hold the texts of other rows. */
+function spelledOut(vector: Vector): Vector {
+  if (vector.kind === "list") return { ...vector, child: spelledOut(vector.child) };
+  if (vector.kind === "struct") return { ...vector, children: vector.children.map(spelledOut) };
+  return vector.kind === "text" ? takeFlatText(vector, everyRow(vector.length), HEAP) : vector;
+}
+
+/** Adds the rows from `from` up to `to` as one block. */
+export function writeBlock(file: TemporaryFile, batch: Batch, from: number, to: number): void {
+  const rows = rowsFrom(from, to - from);
+  const columns = batch.columns.map((vector) => spelledOut(take(vector, rows)));
+  const arrays: [start: number, array: NumberArray][] = [];
+  let size = 0;
+  const place = (_: string, value: unknown): unknown => {
+    if (typeof value === "bigint") return String(value);
+    const arrayType = ARRAY_TYPES.findIndex((type) => value instanceof type);
+    if (arrayType < 0) return value;
+    const [start, array] = [size, value as NumberArray];
+    arrays.push([start, array]);
+    size += aligned(array.byteLength);
+    return { arrayType, start, count: array.length } satisfies Placed;
+  };
+  const json = JSON.stringify({ length: rows.length, columns }, place);
+  const first = HEADER_BYTES + aligned(json.length);
+  const block = new Uint8Array(first + size);
+  new Uint32Array(block.buffer, 0, 2).set([json.length, size]);
+  new TextEncoder().encodeInto(json, block.subarray(HEADER_BYTES));
+  for (const [start, { buffer, byteOffset, byteLength }] of arrays) {
+    block.set(new Uint8Array(buffer, byteOffset, byteLength), first + start);
+  }
+  file.append(block);
+}
+
+/** The block at `start`, and where the next one is. */
+export function readBlock(file: TemporaryFile, start: number): [Batch, number] {
+  const header = new Uint32Array(file.read(start, HEADER_BYTES).buffer);
+  const first = aligned(header[0]!);
+  const bytes = file.read(start + HEADER_BYTES, first + header[1]!);
+  const revive = (key: string, value: unknown): unknown => {
+    if (key === "wide") return (value as string[]).map(BigInt);
+    const placed = value as Placed | null;
+    if (placed?.arrayType === undefined) return value;
+    return new ARRAY_TYPES[placed.arrayType]!(bytes.buffer, first + placed.start, placed.count);
+  };
+  const batch = JSON.parse(decodeUtf8(bytes, 0, header[0]!), revive) as Batch;
+  return [batch, start + HEADER_BYTES + bytes.length];
+}

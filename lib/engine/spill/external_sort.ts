@@ -1,0 +1,148 @@
+import { noteGarbage } from "../../columns/garbage.ts";
+import { concatenated } from "../../columns/growing.ts";
+import { intVector } from "../../columns/numbers.ts";
+import { spelledBytes } from "../../columns/spelled.ts";
+import type { Batch, Vector } from "../../columns/vector.ts";
+import { TemporaryFile } from "../../files/temporary.ts";
+import type { Execution } from "../execution.ts";
+import { Pile } from "../pile.ts";
+import type { Task } from "../task.ts";
+import { tuning } from "../tuning.ts";
+import { isWide } from "../wide_sums.ts";
+import { writeBlock } from "./blocks.ts";
+import { type Memory, sortingBytes } from "./memory.ts";
+import { type Layout, Merge, orderOf, rowsAt, type Run } from "./merge.ts";
+
+/** More runs than this are first merged into fewer. */
+const MOST_RUNS = 64;
+
+const NO_WIDE_INTS: Vector = { ...intVector(new Float64Array(0)), wide: [] };
+
+/** Gives rows in order, a batch at a time. */
+interface Sorted {
+  next(): Task<Batch | undefined>;
+}
+
+/**
+ * A stable sort of any number of rows. Whenever those at hand are more than the statement may hold,
+ * they are sorted and written out as a run.
+ */
+export class ExternalSort implements Disposable {
+  readonly #execution: Execution;
+  readonly #memory: Memory;
+  readonly #layout: Layout;
+  /** If one sum of a column is past 64 bits, its first batch has to show that. */
+  readonly #wideColumns = new Set<number>();
+  #piles: Pile[] = [];
+  #file: TemporaryFile | undefined;
+  #runs: Run[] = [];
+  #blockRows = tuning.batchRows;
+
+  constructor(execution: Execution, layout: Layout) {
+    this.#execution = execution;
+    this.#memory = execution.context.memory!;
+    this.#layout = layout;
+    this.#clear();
+  }
+
+  *add(columns: readonly Vector[]): Task {
+    let bytes = 0;
+    this.#piles.forEach((pile, i) => {
+      if (isWide(columns[i]!)) this.#wideColumns.add(i);
+      pile.add(columns[i]!);
+      bytes += pile.bytes;
+    });
+    if (!this.#memory.hold(this, sortingBytes(bytes, this.#length))) yield* this.#spill();
+  }
+
+  /** Gives every row to `use`, until that returns true. No more may be added. */
+  *each(use: (batch: Batch) => Task<boolean | void>): Task<boolean> {
+    const { arena } = this.#execution;
+    const sorted = yield* (this.#file === undefined ? this.#sortedInMemory() : this.#merged());
+    for (let batch; (batch = yield* sorted.next()) !== undefined;) {
+      if (this.#execution.isDue(batch.length)) yield;
+      const columns = batch.columns.map((vector, i) =>
+        this.#wideColumns.has(i)
+          ? concatenated(this.#layout.types[i]!, [NO_WIDE_INTS, vector])
+          : vector
+      );
+      const mark = arena.mark();
+      const stops = yield* use({ length: batch.length, columns });
+      arena.release(mark);
+      if (stops) return true;
+    }
+    return false;
+  }
+
+  [Symbol.dispose](): void {
+    this.#clear();
+    if (this.#file !== undefined) this.#memory.close(this.#file);
+  }
+
+  get #length(): number {
+    return this.#piles[0]!.length;
+  }
+
+  #clear(): void {
+    this.#piles = this.#layout.types.map((type) => new Pile(type, this.#execution.arena));
+    this.#memory.reclaim(this);
+  }
+
+  *#sortedInMemory(): Task<Sorted> {
+    const rows = { length: this.#length, columns: this.#piles.map(({ vector }) => vector) };
+    const order = yield* orderOf(this.#layout, rows);
+    let from = 0;
+    return {
+      *next(): Task<Batch | undefined> {
+        if (from >= order.length) return undefined;
+        yield;
+        return rowsAt(rows, order.subarray(from, from += tuning.batchRows));
+      },
+    };
+  }
+
+  #newFile(): TemporaryFile {
+    const hint = "set TMPDIR to a folder with room, or allow more with --memory";
+    return this.#memory.adopt(new TemporaryFile("keep rows in a temporary file", hint));
+  }
+
+  *#spill(): Task {
+    this.#runs.push(yield* this.#writeRun(yield* this.#sortedInMemory()));
+    this.#clear();
+  }
+
+  *#writeRun(sorted: Sorted): Task<Run> {
+    const file = this.#file ??= this.#newFile();
+    const { blockBytes } = this.#memory;
+    const start = file.size;
+    for (let batch; (batch = yield* sorted.next()) !== undefined;) {
+      for (let from = 0; from < batch.length;) {
+        const to = Math.min(batch.length, from + this.#blockRows);
+        const bytes = batch.columns.reduce((sum, own) => sum + spelledBytes(own, from, to), 0);
+        this.#blockRows = Math.ceil((to - from) * blockBytes / bytes);
+        if (bytes > blockBytes * 2 && this.#blockRows < to - from) continue;
+        writeBlock(file, batch, from, to);
+        noteGarbage(bytes * 3);
+        from = to;
+      }
+    }
+    return { start, end: file.size };
+  }
+
+  *#merged(): Task<Sorted> {
+    if (this.#length > 0) yield* this.#spill();
+    const { assuredBytes, blockBytes } = this.#memory;
+    const merge = (file: TemporaryFile, runs: readonly Run[]): Merge =>
+      new Merge(file, runs, this.#layout, assuredBytes);
+    while (this.#runs.length > MOST_RUNS) {
+      const [file, runs] = [this.#file!, this.#runs];
+      [this.#file, this.#runs] = [undefined, []];
+      for (let i = 0; i < runs.length; i += MOST_RUNS) {
+        this.#runs.push(yield* this.#writeRun(merge(file, runs.slice(i, i + MOST_RUNS))));
+      }
+      this.#memory.close(file);
+    }
+    this.#memory.hold(this, sortingBytes(this.#runs.length * blockBytes, 0));
+    return merge(this.#file!, this.#runs);
+  }
+}

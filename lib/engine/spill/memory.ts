@@ -1,0 +1,66 @@
+import { noteGarbage } from "../../columns/garbage.ts";
+import { tuning } from "../tuning.ts";
+
+export const DEFAULT_MEMORY_BYTES = 2 * 2 ** 30;
+
+/** An operator may always hold one part in this many, so that a later one is not starved. */
+const ASSURED_PARTS = 8;
+/** A merge holds a block of each run, and a few copies of it. */
+const BLOCKS_IN_LIMIT = 1024;
+const MOST_BLOCK_BYTES = 2 ** 20;
+
+/** What sorting some rows takes: arrays that grow by doubling, and four words for each row. */
+export function sortingBytes(bytes: number, rows: number): number {
+  return bytes * 2 + rows * 16;
+}
+
+/** What one statement may hold, and the temporary files that it has open. */
+export class Memory implements Disposable {
+  /** What each operator may hold whatever the others do. */
+  readonly assuredBytes: number;
+  /** How much of a temporary file is written or read at a time. */
+  readonly blockBytes: number;
+  readonly #limitBytes: number;
+  readonly #holders = new Map<object, number>();
+  readonly #files = new Set<Disposable>();
+  #heldBytes = 0;
+
+  constructor(limitBytes = DEFAULT_MEMORY_BYTES) {
+    const least = tuning.batchRows * Int32Array.BYTES_PER_ELEMENT;
+    this.#limitBytes = limitBytes;
+    this.assuredBytes = Math.max(least, limitBytes / ASSURED_PARTS);
+    this.blockBytes = Math.max(least, Math.min(MOST_BLOCK_BYTES, limitBytes / BLOCKS_IN_LIMIT));
+  }
+
+  /** Records how much something holds now, and returns whether it may. */
+  hold(holder: object, bytes: number): boolean {
+    this.#heldBytes += bytes - (this.#holders.get(holder) ?? 0);
+    this.#holders.set(holder, bytes);
+    return this.#heldBytes <= this.#limitBytes || bytes <= this.assuredBytes;
+  }
+
+  release(holder: object): void {
+    this.#heldBytes -= this.#holders.get(holder) ?? 0;
+    this.#holders.delete(holder);
+  }
+
+  /** `release`, for a holder whose room is about to be used again. */
+  reclaim(holder: object): void {
+    noteGarbage(this.#holders.get(holder) ?? 0);
+    this.release(holder);
+  }
+
+  /** A task that is stopped never runs again, so its files are closed with the statement. */
+  adopt<T extends Disposable>(file: T): T {
+    this.#files.add(file);
+    return file;
+  }
+
+  close(file: Disposable): void {
+    if (this.#files.delete(file)) file[Symbol.dispose]();
+  }
+
+  [Symbol.dispose](): void {
+    for (const file of this.#files) this.close(file);
+  }
+}
