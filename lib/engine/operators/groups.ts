@@ -109,12 +109,13 @@ export class Groups {
   readonly #states: readonly Summarizing[];
   #sizes: Int32Array = new Int32Array(0);
 
-  constructor(execution: Execution, plan: Summarize, outer: Frame) {
+  /** `slots` are what is kept of each group's first row. */
+  constructor(execution: Execution, plan: Summarize, outer: Frame, slots = slotsOf(plan.input)) {
     const hasKeys = plan.keys.length > 0;
     this.#execution = execution;
     this.#plan = plan;
     this.#outer = outer;
-    this.#slots = hasKeys ? slotsOf(plan.input) : [];
+    this.#slots = hasKeys ? slots : [];
     this.#grouper = new Grouper(execution, outer, plan.keys, plan.via);
     this.#firsts = hasKeys ? new KeptRows(execution, outer, this.#slots) : undefined;
     this.#states = plan.summaries.map((summary) => new Summarizing(summary));

@@ -5,6 +5,8 @@ import { Frame } from "../frame.ts";
 import { shareOut } from "../parallel/crew.ts";
 import { drainPortions, drainRest } from "../parallel/drain.ts";
 import { portionsOf, type Result, within } from "../parallel/portions.ts";
+import { summarizeExternally } from "../spill/external_groups.ts";
+import { GroupWeight, TooManyGroups } from "../spill/group_weight.ts";
 import type { Task } from "../task.ts";
 import { emitFrame } from "./emit.ts";
 import { Groups } from "./groups.ts";
@@ -12,8 +14,12 @@ import { Groups } from "./groups.ts";
 /** With fewer rows than this to a group, merging each portion's groups costs more than it saves. */
 const LEAST_ROWS_PER_GROUP = 32;
 
-function addingTo(execution: Execution, groups: Groups): Sink {
-  return (frame) => emitFrame(execution, frame, (batch) => groups.add(batch));
+function addingTo(execution: Execution, groups: Groups, onAdded?: (batch: Frame) => void): Sink {
+  function* add(batch: Frame): Task {
+    yield* groups.add(batch);
+    onAdded?.(batch);
+  }
+  return (frame) => emitFrame(execution, frame, add);
 }
 
 /** The groups of the portion at hand. */
@@ -28,9 +34,16 @@ function* gather(
   plan: Summarize,
   outer: Frame,
   groups: Groups,
+  weight: GroupWeight,
 ): Task<unknown> {
   const { input, keys, via, summaries } = plan;
-  const add = addingTo(execution, groups);
+  /** Merging portions rounds a sum of floats in its own way, which temporary files would not keep. */
+  let groupsToKeep = 0;
+  const weigh = (batch?: Frame): void => {
+    weight.note(groups.count, batch);
+    if (groups.count > groupsToKeep) weight.check();
+  };
+  const add = addingTo(execution, groups, weigh);
   const exprs = [...via ? [via] : keys, ...summaries.flatMap(({ args }) => args)];
   const portions = yield* portionsOf(execution, input, outer, exprs);
   if (portions === undefined) return yield* execution.run(input, outer, add);
@@ -38,6 +51,8 @@ function* gather(
     return yield* drainPortions(execution, input, portions, exprs, add);
   }
   const { scan, spans, size } = portions;
+  const sumsFloats = summaries.some(({ name, slot }) => name === "SUM" && slot.type.kind === "float");
+  if (sumsFloats) groupsToKeep = Math.max(1, size / LEAST_ROWS_PER_GROUP);
   const started = performance.now();
   let rows = 0;
   const first = execution.run(input, outer, (frame) => (rows += frame.length, add(frame)));
@@ -46,17 +61,36 @@ function* gather(
   if (groups.count > 1 && groups.count * LEAST_ROWS_PER_GROUP > Math.min(rows, size)) {
     return yield* drainRest(execution, input, portions, [rows, firstMs], exprs, add);
   }
+  if (sumsFloats) groupsToKeep = Infinity;
   yield* shareOut(
     execution,
     { work: { groups: plan }, scan, spans: spans.slice(1) },
     firstMs,
     () => partialGroups(execution, plan),
-    (partial) => groups.merge(partial),
+    function* (partial): Task {
+      yield* groups.merge(partial);
+      weigh();
+    },
   );
 }
 
-export function* summarize(execution: Execution, plan: Summarize, outer: Frame, sink: Sink): Task {
+/** Returns false, having given nothing, if the groups are more than the statement may hold. */
+function* summarizeInMemory(execution: Execution, plan: Summarize, outer: Frame, sink: Sink): Task<boolean> {
+  using weight = new GroupWeight(execution.context.memory, plan);
   const groups = new Groups(execution, plan, outer);
-  yield* gather(execution, plan, outer, groups);
+  const mark = execution.arena.mark();
+  try {
+    yield* gather(execution, plan, outer, groups, weight);
+  } catch (error) {
+    if (!(error instanceof TooManyGroups && error.weight === weight)) throw error;
+    execution.arena.release(mark);
+    return false;
+  }
   if (groups.count > 0) yield* emitFrame(execution, yield* groups.finish(), sink);
+  return true;
+}
+
+export function* summarize(execution: Execution, plan: Summarize, outer: Frame, sink: Sink): Task {
+  if (yield* summarizeInMemory(execution, plan, outer, sink)) return;
+  yield* summarizeExternally(execution, plan, outer, sink);
 }

@@ -1,0 +1,75 @@
+import { spelledBytes } from "../../columns/spelled.ts";
+import { SUMMARIES } from "../../plan/functions/mod.ts";
+import type { Expr, Summarize } from "../../plan/tree.ts";
+import type { Frame } from "../frame.ts";
+import type { Memory } from "./memory.ts";
+
+/** What a group takes in the hash table, and for each key and each summary, beside its texts and lists. */
+const GROUP_BYTES = 24;
+const KEY_BYTES = 8;
+const SUMMARY_BYTES = 24;
+/** What a summary that keeps every value takes for each, beside its text or list. */
+const KEPT_VALUE_BYTES = 24;
+const SAMPLE_ROWS = 64;
+
+/** What the values that were just computed for a frame take on average. */
+function meanBytes(exprs: readonly Expr[], frame: Frame | undefined): number {
+  if (frame === undefined) return 0;
+  const rows = Math.min(frame.length, SAMPLE_ROWS);
+  let bytes = 0;
+  for (const expr of exprs) {
+    const vector = frame.computed?.get(expr);
+    if (vector !== undefined && !("values" in vector)) {
+      bytes += spelledBytes(vector, 0, rows) / rows;
+    }
+  }
+  return bytes;
+}
+
+/** Thrown through the operators below a summary, whose groups no longer fit. */
+export class TooManyGroups extends Error {
+  readonly weight: GroupWeight;
+
+  constructor(weight: GroupWeight) {
+    super("the groups are more than the statement may hold");
+    this.weight = weight;
+  }
+}
+
+/** Reckons what the groups of a plan hold, against the statement's limit. */
+export class GroupWeight implements Disposable {
+  readonly #memory: Memory | undefined;
+  readonly #plan: Summarize;
+  #count = 0;
+  #bytes = 0;
+  #fits = true;
+
+  constructor(memory: Memory | undefined, plan: Summarize) {
+    this.#memory = plan.keys.length === 0 ? undefined : memory;
+    this.#plan = plan;
+  }
+
+  /** Notes that there are `count` groups now, after `frame` was added. */
+  note(count: number, frame?: Frame): void {
+    if (this.#memory === undefined) return;
+    const { keys, summaries } = this.#plan;
+    const fresh = count - this.#count;
+    let added = 0;
+    if (fresh > 0) added += fresh * (GROUP_BYTES + keys.length * KEY_BYTES + meanBytes(keys, frame));
+    for (const { name, args, distinct } of summaries) {
+      if (distinct || SUMMARIES.get(name)!.keepsValues) {
+        added += frame!.length * (KEPT_VALUE_BYTES + meanBytes(args, frame));
+      } else if (fresh > 0) added += fresh * (SUMMARY_BYTES + meanBytes(args, frame));
+    }
+    this.#count = count;
+    if (added > 0) this.#fits = this.#memory.hold(this, this.#bytes += added);
+  }
+
+  check(): void {
+    if (!this.#fits) throw new TooManyGroups(this);
+  }
+
+  [Symbol.dispose](): void {
+    this.#memory?.release(this);
+  }
+}

@@ -1,0 +1,235 @@
+// A memory limit changes where rows wait, and never the result.
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { existsSync, mkdirSync, readdirSync, readlinkSync } from "node:fs";
+import { test } from "node:test";
+import { openDatabase } from "../../mod.ts";
+import { valueAt } from "../../lib/columns/vector.ts";
+import { openConnection } from "../../lib/database/connection.ts";
+import { Session } from "../../lib/engine/session.ts";
+import { Memory } from "../../lib/engine/spill/memory.ts";
+import { tuning } from "../../lib/engine/tuning.ts";
+import { smallDisk, TMPFS } from "../reliability/small_disk.ts";
+import { scratch, startZiq, ziq, ziqOk } from "../support/cli.ts";
+import { testWith } from "../support/outside.ts";
+import { Random, rounds, SEED } from "../support/random.ts";
+
+
+const SCHEMA = `
+  Owner (name: str, things: <- Thing.owner)
+  Thing (n: int, big: int, x: float, yes: bool, word: str, text: str, day: date, at: datetime,
+    tags: []str, counts: []int, owner: Owner, friends: []Owner)`;
+const SCALARS = ["n", "big", "x", "yes", "word", "text", "day", "at", "id", "owner.name"];
+
+async function fill(db, random, rows) {
+  await db.insert("Owner", ["a", "b", null, "d"].map((name) => ({ name })));
+  const owners = (await db.run("GRAB Owner [id]")).map(({ id }) => id);
+  const maybe = (value) => random.chance(0.15) ? null : value;
+  const word = () => random.pick(["", "a", "ab", "é", "z".repeat(70)]);
+  await db.insert(
+    "Thing",
+    random.list(rows, rows, () => ({
+      n: maybe(random.int(-3, random.pick([3, 300, 3e9]))),
+      big: maybe(random.pick([1n, -5n, 2n ** 62n + BigInt(random.int(0, 40)), -(2n ** 53n)])),
+      x: maybe(random.pick([0, -0, NaN, Infinity, random.next(), random.next() * 1e17])),
+      yes: maybe(random.chance(0.5)),
+      word: maybe(word()),
+      text: maybe(word().repeat(random.pick([1, 1, 1, 20])) + random.int(0, 200)),
+      day: maybe(new Date(random.int(0, 99) * 86_400_000)),
+      at: maybe(new Date(random.int(0, 1e9))),
+      tags: random.list(0, 3, word),
+      counts: random.list(0, 2, () => random.int(0, 9)),
+      owner: maybe(random.pick(owners)),
+      friends: owners.filter(() => random.chance(0.3)),
+    })),
+  );
+  await db.run("DELETE Thing {n = 2}");
+}
+
+function queries(random) {
+  const key = () => random.pick(SCALARS);
+  const order = () =>
+    `|${random.list(1, 3, () => `${random.pick(["ASC", "DESC"])} ${key()}`).join(", ")}|`;
+  const summaries = "COUNT, SUM(x), AVG(x), SUM(big), STDDEV(x), MIN(text), LAST(tags), " +
+    "MEDIAN(n), QUANTILE(x, 0.3), LIST(word), COUNT(DISTINCT yes)";
+  return [
+    ...SCALARS.map((own) => `GRAB Thing |${random.pick(["ASC", "DESC"])} ${own}|`),
+    `GRAB Thing [text, tags, friends [name], owner [name]] {n != 1} ${order()}`,
+    `GRAB Thing [70000; text, counts] ${order()}`,
+    `GRAB Thing [text, place: ROW_NUMBER(BY yes)] ${order()}`,
+    `GRAB Owner [name, things [text, tags, x] ${order()}]`,
+    `GRAB Owner [name, things [3; text] ${order()}, texts: things ${order()}.text] |DESC name|`,
+    `GRAB Owner [all: Thing {word != ^name} ${order()}.LIST(n)]`,
+    `GRAB Thing ${order()} => sorted => GRAB sorted [text, n]`,
+    ...SCALARS.map((own) => `GRAB Thing [${own}, second: ${key()}, ${summaries}]`),
+    "GRAB Thing [tags, counts, owner, COUNT, SUM(n)]",
+    "GRAB Thing [owner.name, MEDIAN(x), LIST(text)]",
+    `GRAB Thing [text, yes, total: SUM(big), COUNT] HAVING {count > 1} |DESC total|`,
+    `GRAB Owner [name, things [text, yes, COUNT, SUM(x), SUM(big), LIST(n)]]`,
+  ];
+}
+
+function inBatchesOf(rows) {
+  const usual = tuning.batchRows;
+  tuning.batchRows = rows;
+  return { [Symbol.dispose]: () => void (tuning.batchRows = usual) };
+}
+
+/** Counts the temporary files that statements open. */
+function countingFiles() {
+  const { adopt } = Memory.prototype;
+  const counter = { files: 0, [Symbol.dispose]: () => void (Memory.prototype.adopt = adopt) };
+  Memory.prototype.adopt = function (file) {
+    counter.files++;
+    return adopt.call(this, file);
+  };
+  return counter;
+}
+
+for (
+  const [name, batchRows, rows, limits] of [
+    ["in so many runs that they are merged twice", 3, 400, { memoryBytes: 0 }],
+    ["in a few runs", 64, 1500, { memoryBytes: 12_000, cacheBytes: 0 }],
+  ]
+) {
+  test(`sorts and groups give the same rows ${name}`, async () => {
+    for (let round = 0; round < rounds(1); round++) {
+      const random = new Random(SEED * 7919 + round);
+      using folder = scratch();
+      using _batches = inBatchesOf(batchRows);
+      using counter = countingFiles();
+      const options = { schema: SCHEMA, segmentRows: random.pick([4, 32]) };
+      await using free = await openDatabase(folder.path("db"), options);
+      await fill(free, random, rows);
+      await using limited = await openDatabase(folder.path("db"), limits);
+      await using uncached = await openDatabase(folder.path("db"), { cacheBytes: 2000 });
+      for (const query of queries(random)) {
+        counter.files = 0;
+        const expected = await free.run(query);
+        assert.deepEqual(await uncached.run(query), expected, query);
+        assert.equal(counter.files, 0, query);
+        assert.deepEqual(await limited.run(query), expected, query);
+        assert.ok(counter.files > 0, query);
+      }
+    }
+  });
+}
+
+test("ordered output of a column larger than the cache reads it a fixed number of times", async () => {
+  using _batches = inBatchesOf(32);
+  using folder = scratch();
+  const random = new Random(SEED);
+  const options = { schema: "T (r: int, s: str)", segmentRows: 64 };
+  const rows = random.list(6400, 6400, (i) => ({ r: random.int(0, 1e9), s: `${i}`.padEnd(100) }));
+  {
+    await using db = await openDatabase(folder.path("db"), options);
+    await db.insert("T", rows);
+  }
+  using connection = await openConnection(folder.path("db"), { cacheBytes: 100_000 });
+  const { container } = connection.native;
+  const blob = container.blob.bind(container);
+  let reads = 0;
+  container.blob = (...args) => (reads++, blob(...args));
+  const texts = [];
+  for await (
+    const result of new Session(connection.source).run(connection.parse("GRAB T [s] |r|"))
+  ) {
+    for await (const { columns: [vector], length } of result.rows.batches) {
+      for (let i = 0; i < length; i++) texts.push(valueAt(vector, i));
+    }
+  }
+  assert.deepEqual(texts, rows.toSorted((a, b) => a.r - b.r).map(({ s }) => s));
+  assert.ok(reads >= 200 && reads <= 400, `${reads} reads of 200 blobs`);
+});
+
+test("a limit that is not a size is refused", async () => {
+  for (const memoryBytes of [-1, NaN, "256MB"]) {
+    await assert.rejects(openDatabase(":memory:", { memoryBytes }), /memoryBytes must be a number/);
+  }
+  assert.match(ziq(["run", "GRAB T", "--db", ":memory:", "--memory", "x"]).stderr, /takes a size/);
+});
+
+const SORT = "GRAB T [r, s] |DESC r|";
+const LINES = Array.from(
+  { length: 70_000 },
+  (_, i) => `${i * 7919 % 1000},${`${i}`.padEnd(40, "x")}`,
+);
+
+function withFile() {
+  const folder = scratch({ "t.csv": `r,s\n${LINES.join("\n")}\n` });
+  const args = (query, ...more) => ["run", query, "--from", `T=${folder.path("t.csv")}`, ...more];
+  return { ...folder, args };
+}
+
+/** The temporary files that a process has open. */
+function openFiles(folder, pid = "self") {
+  return readdirSync(`/proc/${pid}/fd`).flatMap((name) => {
+    try {
+      return [readlinkSync(`/proc/${pid}/fd/${name}`)];
+    } catch {
+      return [];
+    }
+  }).filter((path) => path.startsWith(folder));
+}
+
+test("the command line prints the same bytes with a limit, and a kill leaves no file", async () => {
+  using folder = withFile();
+  const env = { TMPDIR: folder.path("temporary") };
+  mkdirSync(env.TMPDIR);
+  for (const query of [SORT, "GRAB T [s, r, COUNT, SUM(r)]"]) {
+    const limited = ziqOk(folder.args(query, "--memory", "1MB"), { env });
+    assert.ok(limited === ziqOk(folder.args(query)), query);
+  }
+  const child = startZiq(folder.args(SORT, "--memory", "1MB"), { env });
+  await once(child.stdout, "readable");
+  if (existsSync("/proc/self/fd")) assert.equal(openFiles(env.TMPDIR, child.pid).length, 1);
+  child.kill("SIGKILL");
+  child.stdout.resume();
+  await once(child, "close");
+  if (process.platform !== "win32") assert.deepEqual(readdirSync(env.TMPDIR), []);
+});
+
+test("a query that is stopped or left closes its files", async () => {
+  using _batches = inBatchesOf(8);
+  await using db = await openDatabase(":memory:", { schema: "T (r: int)", memoryBytes: 0 });
+  await db.insert("T", Array.from({ length: 5000 }, (_, r) => ({ r })));
+  const { adopt } = Memory.prototype;
+  using _restore = { [Symbol.dispose]: () => void (Memory.prototype.adopt = adopt) };
+  const files = [];
+  let onOpen = () => {};
+  Memory.prototype.adopt = function (file) {
+    files.push(file);
+    onOpen();
+    return adopt.call(this, file);
+  };
+  for await (const row of db.iterate("GRAB T [r] |DESC r|")) {
+    assert.deepEqual(row, { r: 4999 });
+    break;
+  }
+  const stop = new AbortController();
+  onOpen = () => stop.abort();
+  await assert.rejects(db.run("GRAB T [r] |DESC r|", {}, { signal: stop.signal }), /abort|cancel/i);
+  assert.ok(files.length >= 2);
+  for (const file of files) assert.throws(() => file.read(0, 1), /descriptor|"fd"/i);
+});
+
+test("a missing temporary folder is a plain error", () => {
+  using folder = withFile();
+  const env = { TMPDIR: folder.path("missing") };
+  const { status, stderr } = ziq(folder.args(SORT, "--memory", "1MB"), { env });
+  assert.equal(status, 1);
+  assert.match(stderr, /missing: .*cannot keep rows in a temporary file: no such file/);
+});
+
+testWith([TMPFS], "a full temporary disk is a plain error, and its hint works", () => {
+  using folder = withFile();
+  const env = { TMPDIR: folder.path("small") };
+  using _disk = smallDisk(env.TMPDIR, 1);
+  const { status, stderr } = ziq(folder.args(SORT, "--memory", "1MB"), { env });
+  assert.equal(status, 1);
+  assert.match(
+    stderr,
+    /cannot keep rows in a temporary file: the disk is full[^]*TMPDIR.*--memory/,
+  );
+  assert.equal(ziq(folder.args(SORT, "--memory", "100MB"), { env }).status, 0);
+});
