@@ -105,6 +105,8 @@ export interface Table {
   findOne(column: number, value: Value): number;
   /** `findOne` for each of many values. `firstRow` says that they were just added from that row on. */
   findAll(column: number, values: Vector, firstRow?: number): Int32Array;
+  /** Frees what `findAll` keeps in memory for a column, which later writes would add to. */
+  forgetValues?(column: number): void;
   /**
    * For each target row, the live rows whose link or link array in `column` holds it, ascending.
    * `NO_ROW` gives an empty list. After the first call, the cost follows the size of the answer.

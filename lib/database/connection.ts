@@ -49,8 +49,6 @@ export class Connection implements Disposable {
   /** What was found amiss when the database was opened. */
   readonly warnings: readonly Diagnostic[];
   readonly lockTimeoutMs: number;
-  /** For each session on this database. */
-  readonly sessionOptions: SessionOptions;
   readonly #closing = new AbortController();
   /** Fires when the database is closed. */
   readonly closing: AbortSignal = this.#closing.signal;
@@ -59,7 +57,8 @@ export class Connection implements Disposable {
     path: string,
     source: Source,
     threads: Threads,
-    { logLevel, readOnly, cacheBytes, memoryBytes, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS }: ConnectionOptions,
+    { logLevel, readOnly, cacheBytes, memoryBytes, lockTimeoutMs = DEFAULT_LOCK_TIMEOUT_MS }:
+      ConnectionOptions,
   ) {
     this.path = path;
     this.source = readOnly ? withoutWrites(source) : source;

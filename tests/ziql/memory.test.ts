@@ -14,9 +14,8 @@ import { scratch, startZiq, ziq, ziqOk } from "../support/cli.ts";
 import { testWith } from "../support/outside.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 
-
 const SCHEMA = `
-  Owner (name: str, things: <- Thing.owner)
+  Owner (name: str, things: []Thing.owner)
   Thing (n: int, big: int, x: float, yes: bool, word: str, text: str, day: date, at: datetime,
     tags: []str, counts: []int, owner: Owner, friends: []Owner)`;
 const SCALARS = ["n", "big", "x", "yes", "word", "text", "day", "at", "id", "owner.name"];
@@ -149,7 +148,7 @@ test("a limit that is not a size is refused", async () => {
   assert.match(ziq(["run", "GRAB T", "--db", ":memory:", "--memory", "x"]).stderr, /takes a size/);
 });
 
-const SORT = "GRAB T [r, s] |DESC r|";
+const SORT = "GRAB T [r, s] |DESC r, s|";
 const LINES = Array.from(
   { length: 70_000 },
   (_, i) => `${i * 7919 % 1000},${`${i}`.padEnd(40, "x")}`,

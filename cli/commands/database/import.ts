@@ -26,7 +26,7 @@ function checkOperands([first, path]: readonly string[]): void {
 }
 
 async function importInto(
-  { source, threads }: Connection,
+  { source, threads, sessionOptions }: Connection,
   [first = "", path]: readonly string[],
   request: Pick<ImportOptions, "create" | "reading" | "choices">,
 ): Promise<Imported> {
@@ -35,6 +35,7 @@ async function importInto(
     ...request,
     open: (path, reading) => openFile(path, reading, threads, progress),
     pace: paceFor(progress),
+    memoryBytes: sessionOptions.memoryBytes,
     onSaving: () => progress.update(() => "linking and saving"),
   };
   try {

@@ -13,7 +13,6 @@ import type { Invocation } from "../../arguments/invocation.ts";
 import { withDatabase } from "./open_database.ts";
 import { isBinaryFormat, printRows, rowFormat } from "../../output/print_rows.ts";
 import { Progress } from "../../output/progress.ts";
-import { settings } from "../../settings/settings.ts";
 import { READING_FLAGS } from "../../table/import.ts";
 import type { RowFormat } from "../../table/flags.ts";
 import { ClosedPipe, isTerminal, tell } from "../../output/terminal.ts";
@@ -96,7 +95,12 @@ export async function run(invocation: Invocation): Promise<void> {
     const source = await (await import("./from.ts")).openFiles(invocation);
     const { threads: count, memoryBytes } = settings(invocation);
     using threads = startThreads(count);
-    return await printResults(new Session(source, { threads, memoryBytes }), script, options, format);
+    return await printResults(
+      new Session(source, { threads, memoryBytes }),
+      script,
+      options,
+      format,
+    );
   }
   const stray = READING_FLAGS.find(({ long }) => invocation.has(long));
   if (stray !== undefined) {

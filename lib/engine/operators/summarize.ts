@@ -51,7 +51,9 @@ function* gather(
     return yield* drainPortions(execution, input, portions, exprs, add);
   }
   const { scan, spans, size } = portions;
-  const sumsFloats = summaries.some(({ name, slot }) => name === "SUM" && slot.type.kind === "float");
+  const sumsFloats = summaries.some(({ name, slot }) =>
+    name === "SUM" && slot.type.kind === "float"
+  );
   if (sumsFloats) groupsToKeep = Math.max(1, size / LEAST_ROWS_PER_GROUP);
   const started = performance.now();
   let rows = 0;
@@ -75,7 +77,12 @@ function* gather(
 }
 
 /** Returns false, having given nothing, if the groups are more than the statement may hold. */
-function* summarizeInMemory(execution: Execution, plan: Summarize, outer: Frame, sink: Sink): Task<boolean> {
+function* summarizeInMemory(
+  execution: Execution,
+  plan: Summarize,
+  outer: Frame,
+  sink: Sink,
+): Task<boolean> {
   using weight = new GroupWeight(execution.context.memory, plan);
   const groups = new Groups(execution, plan, outer);
   const mark = execution.arena.mark();

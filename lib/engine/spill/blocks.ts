@@ -4,8 +4,9 @@ import { HEAP, type NumberArray } from "../../columns/arena.ts";
 import { everyRow, rowsFrom } from "../../columns/selection.ts";
 import { take, takeFlatText } from "../../columns/take.ts";
 import type { Batch, Vector } from "../../columns/vector.ts";
-import type { TemporaryFile } from "../../files/temporary.ts";
+import { TemporaryFile } from "../../files/temporary.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
+import type { Memory } from "./memory.ts";
 
 const ARRAY_TYPES = [
   Uint8Array,
@@ -25,6 +26,11 @@ interface Placed {
   readonly arrayType: number;
   readonly start: number;
   readonly count: number;
+}
+
+export function newFile(memory: Memory): TemporaryFile {
+  const hint = "set TMPDIR to a folder with room, or allow more with --memory";
+  return memory.adopt(new TemporaryFile("keep rows in a temporary file", hint));
 }
 
 function aligned(bytes: number): number {

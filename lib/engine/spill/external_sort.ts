@@ -1,15 +1,15 @@
+import { type Arena, HEAP } from "../../columns/arena.ts";
 import { noteGarbage } from "../../columns/garbage.ts";
 import { concatenated } from "../../columns/growing.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { spelledBytes } from "../../columns/spelled.ts";
 import type { Batch, Vector } from "../../columns/vector.ts";
-import { TemporaryFile } from "../../files/temporary.ts";
-import type { Execution } from "../execution.ts";
+import type { TemporaryFile } from "../../files/temporary.ts";
 import { Pile } from "../pile.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
 import { isWide } from "../wide_sums.ts";
-import { writeBlock } from "./blocks.ts";
+import { newFile, writeBlock } from "./blocks.ts";
 import { type Memory, sortingBytes } from "./memory.ts";
 import { type Layout, Merge, orderOf, rowsAt, type Run } from "./merge.ts";
 
@@ -28,19 +28,21 @@ interface Sorted {
  * they are sorted and written out as a run.
  */
 export class ExternalSort implements Disposable {
-  readonly #execution: Execution;
+  readonly #arena: Arena;
   readonly #memory: Memory;
   readonly #layout: Layout;
   /** If one sum of a column is past 64 bits, its first batch has to show that. */
   readonly #wideColumns = new Set<number>();
   #piles: Pile[] = [];
+  #bytes = 0;
   #file: TemporaryFile | undefined;
   #runs: Run[] = [];
   #blockRows = tuning.batchRows;
 
-  constructor(execution: Execution, layout: Layout) {
-    this.#execution = execution;
-    this.#memory = execution.context.memory!;
+  /** `arena` is where the vectors that are added may lie. */
+  constructor(memory: Memory, layout: Layout, arena = HEAP) {
+    this.#arena = arena;
+    this.#memory = memory;
     this.#layout = layout;
     this.#clear();
   }
@@ -52,15 +54,18 @@ export class ExternalSort implements Disposable {
       pile.add(columns[i]!);
       bytes += pile.bytes;
     });
+    // Arrays that grow leave their old selves behind, as the batches do.
+    noteGarbage((bytes - this.#bytes) * 2);
+    this.#bytes = bytes;
     if (!this.#memory.hold(this, sortingBytes(bytes, this.#length))) yield* this.#spill();
   }
 
   /** Gives every row to `use`, until that returns true. No more may be added. */
   *each(use: (batch: Batch) => Task<boolean | void>): Task<boolean> {
-    const { arena } = this.#execution;
+    const arena = this.#arena;
     const sorted = yield* (this.#file === undefined ? this.#sortedInMemory() : this.#merged());
     for (let batch; (batch = yield* sorted.next()) !== undefined;) {
-      if (this.#execution.isDue(batch.length)) yield;
+      yield;
       const columns = batch.columns.map((vector, i) =>
         this.#wideColumns.has(i)
           ? concatenated(this.#layout.types[i]!, [NO_WIDE_INTS, vector])
@@ -84,7 +89,8 @@ export class ExternalSort implements Disposable {
   }
 
   #clear(): void {
-    this.#piles = this.#layout.types.map((type) => new Pile(type, this.#execution.arena));
+    this.#piles = this.#layout.types.map((type) => new Pile(type, this.#arena));
+    this.#bytes = 0;
     this.#memory.reclaim(this);
   }
 
@@ -101,18 +107,13 @@ export class ExternalSort implements Disposable {
     };
   }
 
-  #newFile(): TemporaryFile {
-    const hint = "set TMPDIR to a folder with room, or allow more with --memory";
-    return this.#memory.adopt(new TemporaryFile("keep rows in a temporary file", hint));
-  }
-
   *#spill(): Task {
     this.#runs.push(yield* this.#writeRun(yield* this.#sortedInMemory()));
     this.#clear();
   }
 
   *#writeRun(sorted: Sorted): Task<Run> {
-    const file = this.#file ??= this.#newFile();
+    const file = this.#file ??= newFile(this.#memory);
     const { blockBytes } = this.#memory;
     const start = file.size;
     for (let batch; (batch = yield* sorted.next()) !== undefined;) {

@@ -55,7 +55,9 @@ export class GroupWeight implements Disposable {
     const { keys, summaries } = this.#plan;
     const fresh = count - this.#count;
     let added = 0;
-    if (fresh > 0) added += fresh * (GROUP_BYTES + keys.length * KEY_BYTES + meanBytes(keys, frame));
+    if (fresh > 0) {
+      added += fresh * (GROUP_BYTES + keys.length * KEY_BYTES + meanBytes(keys, frame));
+    }
     for (const { name, args, distinct } of summaries) {
       if (distinct || SUMMARIES.get(name)!.keepsValues) {
         added += frame!.length * (KEPT_VALUE_BYTES + meanBytes(args, frame));

@@ -16,18 +16,18 @@ export function sortingBytes(bytes: number, rows: number): number {
 
 /** What one statement may hold, and the temporary files that it has open. */
 export class Memory implements Disposable {
+  readonly limitBytes: number;
   /** What each operator may hold whatever the others do. */
   readonly assuredBytes: number;
   /** How much of a temporary file is written or read at a time. */
   readonly blockBytes: number;
-  readonly #limitBytes: number;
   readonly #holders = new Map<object, number>();
   readonly #files = new Set<Disposable>();
   #heldBytes = 0;
 
   constructor(limitBytes = DEFAULT_MEMORY_BYTES) {
     const least = tuning.batchRows * Int32Array.BYTES_PER_ELEMENT;
-    this.#limitBytes = limitBytes;
+    this.limitBytes = limitBytes;
     this.assuredBytes = Math.max(least, limitBytes / ASSURED_PARTS);
     this.blockBytes = Math.max(least, Math.min(MOST_BLOCK_BYTES, limitBytes / BLOCKS_IN_LIMIT));
   }
@@ -36,7 +36,7 @@ export class Memory implements Disposable {
   hold(holder: object, bytes: number): boolean {
     this.#heldBytes += bytes - (this.#holders.get(holder) ?? 0);
     this.#holders.set(holder, bytes);
-    return this.#heldBytes <= this.#limitBytes || bytes <= this.assuredBytes;
+    return this.#heldBytes <= this.limitBytes || bytes <= this.assuredBytes;
   }
 
   release(holder: object): void {

@@ -27,10 +27,11 @@ export class SortedFrames implements Disposable {
     this.#exprs = [...by.keys, ...new Set(carried).difference(new Set(by.keys))];
     const types = this.#exprs.map(({ type }) => type);
     this.#sort = new ExternalSort(
-      execution,
+      execution.context.memory!,
       outer.length === 1
         ? { types, descending: by.descending }
         : { types: [INT, ...types], descending: [false, ...by.descending] },
+      execution.arena,
     );
   }
 

@@ -49,11 +49,21 @@ export function checkUnique(
   const repeat = found.findIndex((row, i) =>
     i > first && row === SEVERAL_ROWS && compareCells(values, i, values, first) === 0
   );
-  const value = showCell(struct, column, values, first);
+  throw notUnique(struct, column, values, first, placeOf(Math.max(first, repeat)));
+}
+
+export function notUnique(
+  struct: Struct,
+  column: number,
+  values: Vector,
+  index: number,
+  place: Place,
+): ZiqError {
+  const value = showCell(struct, column, values, index);
   const reason = `${memberLabel(struct, column)} is unique, and another ${
     spellName(struct.name)
   } has ${value}`;
-  throw new ZiqError("constraint", reason, placeOf(Math.max(first, repeat)));
+  return new ZiqError("constraint", reason, place);
 }
 
 /** Checks that no live entity's required link points at rows that were just deleted. */

@@ -10,9 +10,11 @@ import { ZiqError } from "../../text/error.ts";
 import type { Place } from "../../text/place.ts";
 import { defaultValue } from "../../ziql/bind/write.ts";
 import { bySegments } from "./coalesce.ts";
-import { checkRequired, checkUnique, showCell } from "./constraints.ts";
+import { checkRequired, showCell } from "./constraints.ts";
 import { linkVector } from "../links.ts";
 import { Pace } from "../pace.ts";
+import { finish, type Task } from "../task.ts";
+import { LoadKeys } from "./load_keys.ts";
 import { newIds } from "./write.ts";
 
 /** Segments smaller than this are added several at a time. */
@@ -28,7 +30,7 @@ interface Link {
 interface LinkKeys {
   readonly link: Link;
   readonly keyColumn: number;
-  readonly keys: Vector;
+  readonly keys: () => Vector;
   readonly firstRow: number;
   readonly placeOf: (index: number) => Place;
 }
@@ -64,17 +66,50 @@ function linkLists(offsets: Uint32Array, rows: Int32Array): Vector {
   return lists.finish();
 }
 
+function valuesOf(keys: Vector): Vector {
+  return keys.kind === "list" ? keys.child : keys;
+}
+
+/** The links for some keys and their rows. If one names no row yet, it is an error when `isFinal`, and otherwise undefined. */
+function linksFor(given: LinkKeys, rows: Int32Array, isFinal: boolean): Vector | undefined {
+  const { link, keyColumn, placeOf } = given;
+  const keys = given.keys();
+  const values = valuesOf(keys);
+  const bad = rows.findIndex((row, i) => row < 0 && !isNull(values, i));
+  if (bad < 0) return keys.kind === "list" ? linkLists(keys.offsets, rows) : linkVector(rows);
+  if (!isFinal) return undefined;
+  const index = keys.kind === "list"
+    ? firstWhere(keys.length, (i) => keys.offsets[i + 1]! > bad)
+    : bad;
+  const key = `${spellName(link.target.members[keyColumn]!.name)} ${
+    showCell(link.target, keyColumn, values, bad)
+  }`;
+  const amount = rows[bad] === NO_ROW ? "no" : "more than one";
+  const reason = `cannot link ${memberLabel(link.owner, link.column)}: ${amount} ${
+    spellName(link.target.name)
+  } has the ${key}`;
+  throw new ZiqError("constraint", reason, placeOf(index));
+}
+
 /**
  * Adds rows in bulk, within a transaction: it fills in defaults and ids, turns keys into links and
  * checks constraints. A link may point at a row that comes later, so `finish` must be called last.
  */
-export class Loader {
+export class Loader implements Disposable {
   readonly #transaction: Transaction;
   readonly #pace: Pace;
   readonly #now: number;
   readonly #waiting: LinkKeys[] = [];
+  readonly #keys: LoadKeys;
 
-  constructor(transaction: Transaction, pace = new Pace(), now = Date.now() * 1000) {
+  /** Past `memoryBytes`, keys are checked and looked up at the end, through temporary files. */
+  constructor(
+    transaction: Transaction,
+    pace = new Pace(),
+    now = Date.now() * 1000,
+    memoryBytes = Infinity,
+  ) {
+    this.#keys = new LoadKeys(transaction, memoryBytes);
     this.#transaction = transaction;
     this.#pace = pace;
     this.#now = now;
@@ -99,21 +134,46 @@ export class Loader {
     return count;
   }
 
-  async finish(): Promise<void> {
-    for (let next; (next = this.#waiting.shift()) !== undefined;) {
-      const { link: { owner, column }, keys, firstRow, placeOf } = next;
-      const links = this.#resolve(next, true)!;
-      checkRequired(owner, column, links, placeOf);
-      const columns = owner.members.map((_, each) => each === column ? links : null);
-      this.#transaction.apply({
-        kind: "update",
-        struct: owner.name,
-        rows: rowsFrom(firstRow, keys.length),
-        columns,
-      });
-      checkUnique(this.#transaction.table(owner.name), column, links, placeOf);
-      await this.#pace.step();
+  finish(): Promise<void> {
+    return finish(this.#finish(), this.#pace);
+  }
+
+  [Symbol.dispose](): void {
+    this.#keys[Symbol.dispose]();
+  }
+
+  *#finish(): Task {
+    yield* this.#keys.checkPutOff();
+    const byTarget = Map.groupBy(
+      this.#waiting.splice(0),
+      ({ link, keyColumn }) => `${keyColumn} ${link.target.name}`,
+    );
+    for (const waiting of byTarget.values()) {
+      const { link: { target }, keyColumn } = waiting[0]!;
+      const wanted = waiting.map(({ keys }) => () => valuesOf(keys()));
+      let done = 0;
+      yield* this.#keys.findEach(
+        target,
+        keyColumn,
+        wanted,
+        (rows) => this.#link(waiting[done++]!, rows),
+      );
     }
+    yield* this.#keys.checkPutOff();
+  }
+
+  #link(waiting: LinkKeys, rows: Int32Array): void {
+    const { link: { owner, column }, firstRow, placeOf } = waiting;
+    const links = linksFor(waiting, rows, true)!;
+    checkRequired(owner, column, links, placeOf);
+    const columns = owner.members.map((_, each) => each === column ? links : null);
+    this.#transaction.apply({
+      kind: "update",
+      struct: owner.name,
+      rows: rowsFrom(firstRow, links.length),
+      columns,
+    });
+    this.#keys.checkUnique(owner, column, { values: links, firstRow, placeOf, areNew: false });
   }
 
   #add(struct: Struct, batch: IncomingBatch, linkKeys: ReadonlyMap<string, string>): void {
@@ -132,44 +192,25 @@ export class Loader {
       if (target === undefined) return vector;
       const link = { owner: struct, column, target: findStruct(transaction.schema, target)! };
       const keyColumn = findColumn(link.target, linkKeys.get(member.name) ?? "id");
-      const keys: LinkKeys = { link, keyColumn, keys: vector, firstRow, placeOf };
+      const keys = { link, keyColumn, firstRow, placeOf };
       // A key that is not unique may yet turn out to be in two rows.
-      const links = link.target.members[keyColumn]!.unique && link.target !== struct
-        ? this.#resolve(keys, false)
+      const rows = link.target.members[keyColumn]!.unique && link.target !== struct
+        ? this.#keys.findNow(link.target, keyColumn, valuesOf(vector))
         : undefined;
-      if (links === undefined) this.#waiting.push(keys);
+      const links = rows && linksFor({ ...keys, keys: () => vector }, rows, false);
+      if (links === undefined) this.#waiting.push({ ...keys, keys: this.#keys.shelf.keep(vector) });
       return links ?? repeated(member.type, emptyValue(member.type), batch.length);
     });
     transaction.apply({ kind: "insert", struct: struct.name, columns });
     struct.members.forEach(({ name }, column) => {
       if (columns[column] === null || (column === ID_COLUMN && !batch.columns.has(name))) return;
-      checkUnique(
-        transaction.table(struct.name),
-        column,
-        columns[column]!,
-        locator(batch.locate, name),
+      const placeOf = locator(batch.locate, name);
+      this.#keys.checkUnique(struct, column, {
+        values: columns[column]!,
         firstRow,
-      );
+        placeOf,
+        areNew: true,
+      });
     });
-  }
-
-  /** The links for some keys. If one names no row yet, it is an error when `isFinal`, and otherwise undefined. */
-  #resolve({ link, keyColumn, keys, placeOf }: LinkKeys, isFinal: boolean): Vector | undefined {
-    const values = keys.kind === "list" ? keys.child : keys;
-    const rows = this.#transaction.table(link.target.name).findAll(keyColumn, values);
-    const bad = rows.findIndex((row, i) => row < 0 && !isNull(values, i));
-    if (bad < 0) return keys.kind === "list" ? linkLists(keys.offsets, rows) : linkVector(rows);
-    if (!isFinal) return undefined;
-    const index = keys.kind === "list"
-      ? firstWhere(keys.length, (i) => keys.offsets[i + 1]! > bad)
-      : bad;
-    const key = `${spellName(link.target.members[keyColumn]!.name)} ${
-      showCell(link.target, keyColumn, values, bad)
-    }`;
-    const amount = rows[bad] === NO_ROW ? "no" : "more than one";
-    const reason = `cannot link ${memberLabel(link.owner, link.column)}: ${amount} ${
-      spellName(link.target.name)
-    } has the ${key}`;
-    throw new ZiqError("constraint", reason, placeOf(index));
   }
 }

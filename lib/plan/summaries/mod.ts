@@ -10,6 +10,8 @@ import { FloatSum, IntSum } from "./sums.ts";
 export interface SummaryDefinition extends Typed {
   /** Given the type of the first argument. Missing if the binder makes it of other summaries. */
   readonly start?: (type: ValueType) => Accumulator;
+  /** Its memory grows with the rows, and not only with the groups. */
+  readonly keepsValues?: boolean;
   /** Whether the summary of some summaries is that of all their values. */
   readonly merges?: boolean;
 }
@@ -58,6 +60,7 @@ export const SUMMARY_FUNCTIONS: readonly SummaryDefinition[] = [
     help: "The middle value, or the mean of the middle two",
     signatures: STATISTIC,
     start: (type) => new Quantile(type),
+    keepsValues: true,
   },
   {
     name: "QUANTILE",
@@ -65,6 +68,7 @@ export const SUMMARY_FUNCTIONS: readonly SummaryDefinition[] = [
     help: "The value at the share q, from 0 to 1, interpolated",
     signatures: ["int float -> float", "float float -> float"],
     start: (type) => new Quantile(type),
+    keepsValues: true,
   },
   {
     name: "STDDEV",
@@ -93,6 +97,7 @@ export const SUMMARY_FUNCTIONS: readonly SummaryDefinition[] = [
     help: "The values as an array. LIST(DISTINCT e) has each once",
     signatures: ["T -> []T"],
     start: (type) => new List(type),
+    keepsValues: true,
   },
   {
     name: "FIRST",

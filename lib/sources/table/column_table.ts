@@ -155,6 +155,10 @@ export class ColumnTable implements Table {
     return (this.#finders[column] ??= new RowFinder(column)).findAll(this, values, firstRow);
   }
 
+  forgetValues(column: number): void {
+    this.#finders[column] = undefined;
+  }
+
   linking(column: number, targets: Int32Array): RowLists {
     return (this.#linkFinders[column] ??= new LinkFinder(column)).linking(this, targets);
   }
