@@ -1,4 +1,3 @@
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { ZiqError } from "../text/error.ts";
 import { fileFailure } from "./failure.ts";
@@ -12,7 +11,7 @@ export class TemporaryFile implements Disposable {
   size = 0;
   readonly #purpose: string;
   readonly #hint: string;
-  readonly #folder = tmpdir();
+  readonly #folder = process.getBuiltinModule("node:os").tmpdir();
   readonly #path = join(this.#folder, `ziq-${crypto.randomUUID()}`);
   #descriptor: number | undefined;
 

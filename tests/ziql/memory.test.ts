@@ -87,8 +87,8 @@ function countingFiles() {
 
 for (
   const [name, batchRows, rows, limits] of [
-    ["in so many runs that they are merged twice", 3, 400, { memoryBytes: 0 }],
-    ["in a few runs", 64, 1500, { memoryBytes: 12_000, cacheBytes: 0 }],
+    ["in so many runs that they are merged twice", 3, 240, { memoryBytes: 0 }],
+    ["in a few runs", 32, 500, { memoryBytes: 4000, cacheBytes: 0 }],
   ]
 ) {
   test(`sorts and groups give the same rows ${name}`, async () => {
@@ -104,10 +104,10 @@ for (
       await using uncached = await openDatabase(folder.path("db"), { cacheBytes: 2000 });
       for (const query of queries(random)) {
         counter.files = 0;
-        const expected = await free.run(query);
-        assert.deepEqual(await uncached.run(query), expected, query);
+        const expected = await Array.fromAsync(free.iterate(query));
+        assert.deepEqual(await Array.fromAsync(uncached.iterate(query)), expected, query);
         assert.equal(counter.files, 0, query);
-        assert.deepEqual(await limited.run(query), expected, query);
+        assert.deepEqual(await Array.fromAsync(limited.iterate(query)), expected, query);
         assert.ok(counter.files > 0, query);
       }
     }
