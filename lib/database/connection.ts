@@ -24,6 +24,7 @@ import { parseSchema } from "../ziql/schema/parser.ts";
 import { printSchema } from "../ziql/schema/printer.ts";
 import type { Script } from "../ziql/syntax/tree.ts";
 import { Log, type LogLevel } from "./log.ts";
+import { memoryLimit } from "./memory_limit.ts";
 import { startThreads } from "./threads.ts";
 
 export const IN_MEMORY = ":memory:";
@@ -73,7 +74,7 @@ export class Connection implements Disposable {
     this.sessionOptions = {
       observe: this.log.observe,
       threads,
-      memoryBytes,
+      memory: memoryLimit(memoryBytes),
       mostSharedBytes: cacheBytes ?? DEFAULT_CACHE_BYTES,
     };
     this.warnings = this.native === undefined || path === IN_MEMORY

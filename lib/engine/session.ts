@@ -8,7 +8,7 @@ import type { Context } from "./execution.ts";
 import { explain } from "./explain.ts";
 import { Pace } from "./pace.ts";
 import { planChain } from "./planner.ts";
-import { Memory } from "./spill/memory.ts";
+import { Memory, type MemoryLimit } from "./spill/memory.ts";
 
 /** What one statement gave. `rows` must be read before the next result is asked for. */
 export interface Result extends ChainResult {
@@ -41,7 +41,7 @@ export interface SessionOptions extends Pick<Context, "threads" | "mostSharedByt
    */
   readonly interactive?: boolean;
   /** What the sorts and groups of one statement may hold before they use temporary files. */
-  readonly memoryBytes?: number;
+  readonly memory?: MemoryLimit;
   readonly observe?: (report: StatementReport) => void;
 }
 
@@ -110,7 +110,7 @@ export class Session implements Disposable {
             : writes
             ? await this.#source.write(options.signal)
             : this.#source.read();
-          using memory = new Memory(this.#options.memoryBytes);
+          using memory = new Memory(this.#options.memory);
           const given = { view: this.#open ?? view!, memory };
           const result = await this.#runStatement(given, script, next, options, pace);
           if (writes) (view as Transaction | undefined)?.commit();

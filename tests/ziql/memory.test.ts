@@ -8,11 +8,11 @@ import { valueAt } from "../../lib/columns/vector.ts";
 import { openConnection } from "../../lib/database/connection.ts";
 import { Session } from "../../lib/engine/session.ts";
 import { Memory } from "../../lib/engine/spill/memory.ts";
-import { tuning } from "../../lib/engine/tuning.ts";
 import { smallDisk, TMPFS } from "../reliability/small_disk.ts";
 import { scratch, startZiq, ziq, ziqOk } from "../support/cli.ts";
 import { testWith } from "../support/outside.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
+import { inBatchesOf } from "./model/settings.ts";
 
 const SCHEMA = `
   Owner (name: str, things: []Thing.owner)
@@ -68,21 +68,16 @@ function queries(random) {
   ];
 }
 
-function inBatchesOf(rows) {
-  const usual = tuning.batchRows;
-  tuning.batchRows = rows;
-  return { [Symbol.dispose]: () => void (tuning.batchRows = usual) };
-}
-
-/** Counts the temporary files that statements open. */
-function countingFiles() {
-  const { adopt } = Memory.prototype;
-  const counter = { files: 0, [Symbol.dispose]: () => void (Memory.prototype.adopt = adopt) };
-  Memory.prototype.adopt = function (file) {
-    counter.files++;
-    return adopt.call(this, file);
+/** Lists the temporary files that statements open. */
+function watchingFiles(onOpen = () => {}) {
+  const { open } = Memory.prototype;
+  const files = [];
+  Memory.prototype.open = function () {
+    files.push(open.call(this));
+    onOpen();
+    return files.at(-1);
   };
-  return counter;
+  return { files, [Symbol.dispose]: () => void (Memory.prototype.open = open) };
 }
 
 for (
@@ -96,19 +91,19 @@ for (
       const random = new Random(SEED * 7919 + round);
       using folder = scratch();
       using _batches = inBatchesOf(batchRows);
-      using counter = countingFiles();
+      using watch = watchingFiles();
       const options = { schema: SCHEMA, segmentRows: random.pick([4, 32]) };
       await using free = await openDatabase(folder.path("db"), options);
       await fill(free, random, rows);
       await using limited = await openDatabase(folder.path("db"), limits);
       await using uncached = await openDatabase(folder.path("db"), { cacheBytes: 2000 });
       for (const query of queries(random)) {
-        counter.files = 0;
+        watch.files.length = 0;
         const expected = await Array.fromAsync(free.iterate(query));
         assert.deepEqual(await Array.fromAsync(uncached.iterate(query)), expected, query);
-        assert.equal(counter.files, 0, query);
+        assert.equal(watch.files.length, 0, query);
         assert.deepEqual(await Array.fromAsync(limited.iterate(query)), expected, query);
-        assert.ok(counter.files > 0, query);
+        assert.ok(watch.files.length > 0, query);
       }
     }
   });
@@ -192,15 +187,9 @@ test("a query that is stopped or left closes its files", async () => {
   using _batches = inBatchesOf(8);
   await using db = await openDatabase(":memory:", { schema: "T (r: int)", memoryBytes: 0 });
   await db.insert("T", Array.from({ length: 5000 }, (_, r) => ({ r })));
-  const { adopt } = Memory.prototype;
-  using _restore = { [Symbol.dispose]: () => void (Memory.prototype.adopt = adopt) };
-  const files = [];
   let onOpen = () => {};
-  Memory.prototype.adopt = function (file) {
-    files.push(file);
-    onOpen();
-    return adopt.call(this, file);
-  };
+  using watch = watchingFiles(() => onOpen());
+  const { files } = watch;
   for await (const row of db.iterate("GRAB T [r] |DESC r|")) {
     assert.deepEqual(row, { r: 4999 });
     break;

@@ -35,7 +35,7 @@ async function importInto(
     ...request,
     open: (path, reading) => openFile(path, reading, threads, progress),
     pace: paceFor(progress),
-    memoryBytes: sessionOptions.memoryBytes,
+    memory: sessionOptions.memory,
     onSaving: () => progress.update(() => "linking and saving"),
   };
   try {

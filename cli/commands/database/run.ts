@@ -1,4 +1,5 @@
 import { parseExactJson } from "../../../lib/json/exact.ts";
+import { memoryLimit } from "../../../lib/database/memory_limit.ts";
 import { startThreads } from "../../../lib/database/threads.ts";
 import { settings } from "../../settings/settings.ts";
 import { type RunOptions, Session } from "../../../lib/engine/session.ts";
@@ -96,7 +97,7 @@ export async function run(invocation: Invocation): Promise<void> {
     const { threads: count, memoryBytes } = settings(invocation);
     using threads = startThreads(count);
     return await printResults(
-      new Session(source, { threads, memoryBytes }),
+      new Session(source, { threads, memory: memoryLimit(memoryBytes) }),
       script,
       options,
       format,

@@ -8,7 +8,7 @@ import { exportRows } from "../../engine/export.ts";
 import { Loader } from "../../engine/write/load.ts";
 import { addStructs } from "../../engine/migrate/migrate.ts";
 import { currentMoment } from "../../engine/session.ts";
-import { DEFAULT_MEMORY_BYTES } from "../../engine/spill/memory.ts";
+import type { MemoryLimit } from "../../engine/spill/memory.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 
@@ -36,7 +36,7 @@ export async function importDatabase(
   create: boolean,
   pace: Pace,
   report?: (warning: Diagnostic) => void,
-  memoryBytes = DEFAULT_MEMORY_BYTES,
+  memory?: MemoryLimit,
 ): Promise<Map<string, number>> {
   using other = await openConnection(path, { readOnly: true, logLevel: "off" });
   for (const warning of other.warnings) report?.(warning);
@@ -48,7 +48,7 @@ export async function importDatabase(
     addStructs(transaction, missing);
   }
   for (const struct of structs) checkFits(struct, transaction.schema, path);
-  using loader = new Loader(transaction, pace, currentMoment(source), memoryBytes);
+  using loader = new Loader(transaction, pace, currentMoment(source), memory);
   const counts = new Map<string, number>();
   for (const { name } of structs) {
     const { fields, batches } = exportRows(snapshot, name);

@@ -7,7 +7,7 @@ import type { Pace } from "../../engine/pace.ts";
 import { Loader } from "../../engine/write/load.ts";
 import { addStructs } from "../../engine/migrate/migrate.ts";
 import { currentMoment } from "../../engine/session.ts";
-import { DEFAULT_MEMORY_BYTES } from "../../engine/spill/memory.ts";
+import type { MemoryLimit } from "../../engine/spill/memory.ts";
 import { isDirectory } from "../../files/walk.ts";
 import type { PlainFile } from "../../sources/plain/plain_file.ts";
 import { type Choices, inferStruct, planLoad } from "../../sources/plain/targets.ts";
@@ -26,7 +26,7 @@ export interface ImportOptions {
   readonly open: (path: string, options: ReadOptions) => Promise<PlainFile>;
   readonly pace: Pace;
   /** What the keys may take in memory before they go through temporary files. */
-  readonly memoryBytes?: number;
+  readonly memory?: MemoryLimit;
   /** Called once every file has been read. */
   readonly onSaving?: () => void;
 }
@@ -68,13 +68,13 @@ async function loadAll(
   source: Source,
   added: readonly Struct[],
   loads: readonly Load[],
-  { pace, onSaving, memoryBytes = DEFAULT_MEMORY_BYTES }: ImportOptions,
+  { pace, onSaving, memory }: ImportOptions,
 ): Promise<Map<string, number>> {
   using transaction = await source.write(pace.signal);
   if (added.length > 0) addStructs(transaction, added);
   const { schema } = transaction;
   const now = currentMoment(source);
-  using loader = new Loader(transaction, pace, now, memoryBytes);
+  using loader = new Loader(transaction, pace, now, memory);
   const counts = new Map<string, number>();
   for (const { struct: name, file, choices } of loads) {
     const struct = findStruct(schema, name);
@@ -142,7 +142,7 @@ export async function importFolder(
   if (isDirectory(join(path, "DATA"))) {
     const { importDatabase } = await import("./database.ts");
     return {
-      counts: await importDatabase(source, path, create, pace, reading.report, options.memoryBytes),
+      counts: await importDatabase(source, path, create, pace, reading.report, options.memory),
       inferred: [],
     };
   }

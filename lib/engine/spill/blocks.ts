@@ -4,9 +4,8 @@ import { HEAP, type NumberArray } from "../../columns/arena.ts";
 import { everyRow, rowsFrom } from "../../columns/selection.ts";
 import { take, takeFlatText } from "../../columns/take.ts";
 import type { Batch, Vector } from "../../columns/vector.ts";
-import { TemporaryFile } from "../../files/temporary.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
-import type { Memory } from "./memory.ts";
+import type { SpillFile } from "./memory.ts";
 
 const ARRAY_TYPES = [
   Uint8Array,
@@ -28,11 +27,6 @@ interface Placed {
   readonly count: number;
 }
 
-export function newFile(memory: Memory): TemporaryFile {
-  const hint = "set TMPDIR to a folder with room, or allow more with --memory";
-  return memory.adopt(new TemporaryFile("keep rows in a temporary file", hint));
-}
-
 function aligned(bytes: number): number {
   return Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
 }
@@ -45,7 +39,7 @@ function spelledOut(vector: Vector): Vector {
 }
 
 /** Adds the rows from `from` up to `to` as one block. */
-export function writeBlock(file: TemporaryFile, batch: Batch, from: number, to: number): void {
+export function writeBlock(file: SpillFile, batch: Batch, from: number, to: number): void {
   const rows = rowsFrom(from, to - from);
   const columns = batch.columns.map((vector) => spelledOut(take(vector, rows)));
   const arrays: [start: number, array: NumberArray][] = [];
@@ -71,7 +65,7 @@ export function writeBlock(file: TemporaryFile, batch: Batch, from: number, to: 
 }
 
 /** The block at `start`, and where the next one is. */
-export function readBlock(file: TemporaryFile, start: number): [Batch, number] {
+export function readBlock(file: SpillFile, start: number): [Batch, number] {
   const header = new Uint32Array(file.read(start, HEADER_BYTES).buffer);
   const first = aligned(header[0]!);
   const bytes = file.read(start + HEADER_BYTES, first + header[1]!);

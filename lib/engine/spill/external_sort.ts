@@ -4,13 +4,12 @@ import { concatenated } from "../../columns/growing.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { spelledBytes } from "../../columns/spelled.ts";
 import type { Batch, Vector } from "../../columns/vector.ts";
-import type { TemporaryFile } from "../../files/temporary.ts";
 import { Pile } from "../pile.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
 import { isWide } from "../wide_sums.ts";
-import { newFile, writeBlock } from "./blocks.ts";
-import { type Memory, sortingBytes } from "./memory.ts";
+import { writeBlock } from "./blocks.ts";
+import { type Memory, sortingBytes, type SpillFile } from "./memory.ts";
 import { type Layout, Merge, orderOf, rowsAt, type Run } from "./merge.ts";
 
 /** More runs than this are first merged into fewer. */
@@ -35,7 +34,7 @@ export class ExternalSort implements Disposable {
   readonly #wideColumns = new Set<number>();
   #piles: Pile[] = [];
   #bytes = 0;
-  #file: TemporaryFile | undefined;
+  #file: SpillFile | undefined;
   #runs: Run[] = [];
   #blockRows = tuning.batchRows;
 
@@ -57,7 +56,9 @@ export class ExternalSort implements Disposable {
     // Arrays that grow leave their old selves behind, as the batches do.
     noteGarbage((bytes - this.#bytes) * 2);
     this.#bytes = bytes;
-    if (!this.#memory.hold(this, sortingBytes(bytes, this.#length))) yield* this.#spill();
+    // The last run may not have been collected yet.
+    const held = sortingBytes(bytes, this.#length) + bytes;
+    if (!this.#memory.hold(this, held)) yield* this.#spill();
   }
 
   /** Gives every row to `use`, until that returns true. No more may be added. */
@@ -113,7 +114,7 @@ export class ExternalSort implements Disposable {
   }
 
   *#writeRun(sorted: Sorted): Task<Run> {
-    const file = this.#file ??= newFile(this.#memory);
+    const file = this.#file ??= this.#memory.open();
     const { blockBytes } = this.#memory;
     const start = file.size;
     for (let batch; (batch = yield* sorted.next()) !== undefined;) {
@@ -133,7 +134,7 @@ export class ExternalSort implements Disposable {
   *#merged(): Task<Sorted> {
     if (this.#length > 0) yield* this.#spill();
     const { assuredBytes, blockBytes } = this.#memory;
-    const merge = (file: TemporaryFile, runs: readonly Run[]): Merge =>
+    const merge = (file: SpillFile, runs: readonly Run[]): Merge =>
       new Merge(file, runs, this.#layout, assuredBytes);
     while (this.#runs.length > MOST_RUNS) {
       const [file, runs] = [this.#file!, this.#runs];

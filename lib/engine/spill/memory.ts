@@ -1,7 +1,25 @@
 import { noteGarbage } from "../../columns/garbage.ts";
 import { tuning } from "../tuning.ts";
 
-export const DEFAULT_MEMORY_BYTES = 2 * 2 ** 30;
+/** Bytes that are added at the end, read from anywhere, and gone once it is disposed. */
+export interface SpillFile extends Disposable {
+  readonly size: number;
+  append(bytes: Uint8Array): void;
+  read(start: number, length: number): Uint8Array<ArrayBuffer>;
+}
+
+/** How much may be held, and where the rest goes. */
+export interface MemoryLimit {
+  readonly bytes: number;
+  readonly openFile: () => SpillFile;
+}
+
+export const NO_LIMIT: MemoryLimit = {
+  bytes: Infinity,
+  openFile(): never {
+    throw new TypeError("without a limit, nothing goes to a file");
+  },
+};
 
 /** An operator may always hold one part in this many, so that a later one is not starved. */
 const ASSURED_PARTS = 8;
@@ -21,11 +39,13 @@ export class Memory implements Disposable {
   readonly assuredBytes: number;
   /** How much of a temporary file is written or read at a time. */
   readonly blockBytes: number;
+  readonly #openFile: () => SpillFile;
   readonly #holders = new Map<object, number>();
   readonly #files = new Set<Disposable>();
   #heldBytes = 0;
 
-  constructor(limitBytes = DEFAULT_MEMORY_BYTES) {
+  constructor({ bytes: limitBytes, openFile } = NO_LIMIT) {
+    this.#openFile = openFile;
     const least = tuning.batchRows * Int32Array.BYTES_PER_ELEMENT;
     this.limitBytes = limitBytes;
     this.assuredBytes = Math.max(least, limitBytes / ASSURED_PARTS);
@@ -51,7 +71,8 @@ export class Memory implements Disposable {
   }
 
   /** A task that is stopped never runs again, so its files are closed with the statement. */
-  adopt<T extends Disposable>(file: T): T {
+  open(): SpillFile {
+    const file = this.#openFile();
     this.#files.add(file);
     return file;
   }

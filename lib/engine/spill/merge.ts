@@ -9,11 +9,11 @@ import { sharedRun } from "../../columns/splice.ts";
 import { take } from "../../columns/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import { type Batch, isNull, type Vector } from "../../columns/vector.ts";
-import type { TemporaryFile } from "../../files/temporary.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
 import { isWide } from "../wide_sums.ts";
 import { readBlock } from "./blocks.ts";
+import type { SpillFile } from "./memory.ts";
 
 /** The columns of some rows, of which the first few give their order. */
 export interface Layout {
@@ -53,7 +53,7 @@ interface Cursor {
 }
 
 export class Merge {
-  readonly #file: TemporaryFile;
+  readonly #file: SpillFile;
   readonly #layout: Layout;
   readonly #mostBytes: number;
   #cursors: Cursor[];
@@ -63,7 +63,7 @@ export class Merge {
   #readBytes = 0;
 
   /** Ties go to the earlier run. A batch is cut short once it takes `mostBytes`. */
-  constructor(file: TemporaryFile, runs: readonly Run[], layout: Layout, mostBytes: number) {
+  constructor(file: SpillFile, runs: readonly Run[], layout: Layout, mostBytes: number) {
     this.#file = file;
     this.#layout = layout;
     this.#mostBytes = mostBytes;

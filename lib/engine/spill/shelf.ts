@@ -1,14 +1,13 @@
 import { type Vector, vectorBytes } from "../../columns/vector.ts";
-import type { TemporaryFile } from "../../files/temporary.ts";
-import { newFile, readBlock, writeBlock } from "./blocks.ts";
-import type { Memory } from "./memory.ts";
+import { readBlock, writeBlock } from "./blocks.ts";
+import type { Memory, SpillFile } from "./memory.ts";
 
 /** Keeps vectors for later: the first in memory, and the rest in a temporary file. */
 export class Shelf {
   readonly #memory: Memory;
   readonly #mostBytes: number;
   #bytes = 0;
-  #file: TemporaryFile | undefined;
+  #file: SpillFile | undefined;
 
   constructor(memory: Memory, mostBytes: number) {
     this.#memory = memory;
@@ -18,7 +17,7 @@ export class Shelf {
   /** Returns a function that gives the vector back. */
   keep(vector: Vector): () => Vector {
     if ((this.#bytes += vectorBytes(vector)) <= this.#mostBytes) return holding(vector);
-    const file = this.#file ??= newFile(this.#memory);
+    const file = this.#file ??= this.#memory.open();
     const start = file.size;
     writeBlock(file, { length: vector.length, columns: [vector] }, 0, vector.length);
     return reading(file, start);
@@ -30,6 +29,6 @@ function holding(vector: Vector): () => Vector {
 }
 
 /** Made apart from `keep`, so that it does not keep the vector alive. */
-function reading(file: TemporaryFile, start: number): () => Vector {
+function reading(file: SpillFile, start: number): () => Vector {
   return () => readBlock(file, start)[0].columns[0]!;
 }

@@ -13,6 +13,7 @@ import { bySegments } from "./coalesce.ts";
 import { checkRequired, showCell } from "./constraints.ts";
 import { linkVector } from "../links.ts";
 import { Pace } from "../pace.ts";
+import { NO_LIMIT } from "../spill/memory.ts";
 import { finish, type Task } from "../task.ts";
 import { LoadKeys } from "./load_keys.ts";
 import { newIds } from "./write.ts";
@@ -102,14 +103,14 @@ export class Loader implements Disposable {
   readonly #waiting: LinkKeys[] = [];
   readonly #keys: LoadKeys;
 
-  /** Past `memoryBytes`, keys are checked and looked up at the end, through temporary files. */
+  /** Past its limit, keys are checked and looked up at the end, through temporary files. */
   constructor(
     transaction: Transaction,
     pace = new Pace(),
     now = Date.now() * 1000,
-    memoryBytes = Infinity,
+    memory = NO_LIMIT,
   ) {
-    this.#keys = new LoadKeys(transaction, memoryBytes);
+    this.#keys = new LoadKeys(transaction, memory);
     this.#transaction = transaction;
     this.#pace = pace;
     this.#now = now;

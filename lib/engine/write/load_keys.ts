@@ -3,7 +3,7 @@ import { NO_ROW, type Transaction } from "../../columns/source.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { Place } from "../../text/place.ts";
 import { findAllExternally, firstRepeat } from "../spill/external_keys.ts";
-import { Memory } from "../spill/memory.ts";
+import { Memory, type MemoryLimit } from "../spill/memory.ts";
 import { Shelf } from "../spill/shelf.ts";
 import type { Task } from "../task.ts";
 import { checkUnique, notUnique } from "./constraints.ts";
@@ -43,11 +43,11 @@ export class LoadKeys implements Disposable {
   readonly #columns = new Map<string, KeyColumn>();
   #hashedRows = 0;
 
-  constructor(transaction: Transaction, memoryBytes: number) {
+  constructor(transaction: Transaction, { bytes, openFile }: MemoryLimit) {
     this.#transaction = transaction;
-    this.#memory = new Memory(memoryBytes * SHARES.sorting);
-    this.#mostHashedRows = memoryBytes * SHARES.hashes / HASHED_ROW_BYTES;
-    this.shelf = new Shelf(this.#memory, memoryBytes * SHARES.waiting);
+    this.#memory = new Memory({ bytes: bytes * SHARES.sorting, openFile });
+    this.#mostHashedRows = bytes * SHARES.hashes / HASHED_ROW_BYTES;
+    this.shelf = new Shelf(this.#memory, bytes * SHARES.waiting);
   }
 
   /** Checks now, or leaves that to `checkPutOff`. */
