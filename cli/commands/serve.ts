@@ -111,7 +111,9 @@ function checkPath(path: string): void {
 
 async function connect(invocation: Invocation): Promise<Connection> {
   const chosen = settings(invocation);
-  if (!chosen.db && invocation.operands.length > 0) return openConnection(IN_MEMORY);
+  if (!chosen.db && invocation.operands.length > 0) {
+    return openConnection(IN_MEMORY, { memoryBytes: chosen.memoryBytes });
+  }
   if (!invocation.has("read-only")) return openChosen(invocation);
   const connection = await openConnection(databasePath(invocation), { ...chosen, readOnly: true });
   connection.warnings.forEach(report);
