@@ -7,7 +7,7 @@ import { median } from "../statistics.ts";
 
 const CLIENTS = 64;
 const ROUNDS = 5;
-/** The length of a round at a million rows. It follows `--rows`. */
+/** The length of a round at a million rows. It follows `--rows`, down to a tenth. */
 const SECONDS = 2;
 
 /** The time for each write with one client, and with many. */
@@ -28,7 +28,7 @@ async function measure(harness: Harness, build: Build): Promise<Measure[]> {
     ]);
     const add = (): Uint8Array =>
       request("ADD Visit (n = $n, page = $page)", { n: ++writes, page: `/page/${writes % 100}` });
-    const seconds = SECONDS * Math.min(1, harness.rows / 1_000_000);
+    const seconds = SECONDS * Math.min(1, Math.max(0.1, harness.rows / 1_000_000));
     for (let round = 0; round <= ROUNDS; round++) {
       for (const [connections, own] of times) {
         const { perSecond, errors } = await load(server, { seconds, connections }, add, "results");
