@@ -2,7 +2,6 @@
 // group together and keeps the order within it, so even a sum of floats comes out the same. They are
 // summarized a batch at a time, and the groups are sorted back by where each first appeared.
 import { firstWhere } from "../../columns/compare.ts";
-import { noteGarbage } from "../../columns/garbage.ts";
 import { intVector } from "../../columns/numbers.ts";
 import type { IntVector } from "../../columns/vector.ts";
 import { INT } from "../../plan/build.ts";
@@ -51,8 +50,9 @@ export function* summarizeExternally(
   outer: Frame,
   sink: Sink,
 ): Task {
+  const memory = execution.context.memory!;
   // The groups that did not fit are garbage by now.
-  noteGarbage(execution.context.memory!.limitBytes);
+  memory.discard(memory.limitBytes);
   const slots = [...slotsOf(plan.input), PLACE];
   const read = [...plan.keys, ...plan.summaries.flatMap(({ args }) => args)];
   const sortedBy = (key: Slot, carried: readonly Expr[]): SortedFrames =>

@@ -6,7 +6,13 @@ import { intVector } from "../../columns/numbers.ts";
 import { everyRow } from "../../columns/selection.ts";
 import { NO_ROW, SEVERAL_ROWS, type Table } from "../../columns/source.ts";
 import { takeSelected } from "../../columns/take.ts";
-import { type Batch, type IntVector, isNull, type Vector } from "../../columns/vector.ts";
+import {
+  type Batch,
+  type IntVector,
+  isNull,
+  type Vector,
+  vectorBytes,
+} from "../../columns/vector.ts";
 import { INT } from "../../plan/build.ts";
 import { livePositions } from "../operators/scan.ts";
 import type { Task } from "../task.ts";
@@ -16,9 +22,11 @@ import type { Memory } from "./memory.ts";
 
 /** Values, each with a number that says where it came from. */
 class NumberedValues implements Disposable {
+  readonly #memory: Memory;
   readonly #sort: ExternalSort;
 
   constructor(memory: Memory, { struct }: Table, column: number) {
+    this.#memory = memory;
     // A hash first, since values may have long beginnings in common.
     const types = [INT, struct.members[column]!.type, INT];
     this.#sort = new ExternalSort(memory, { types, descending: [false, false] });
@@ -33,6 +41,7 @@ class NumberedValues implements Disposable {
     for (let i = 0; i < numbers.length; i++) numbers[i] = first + positions[i]!;
     const hashes = keyHashes([values], values.length, HEAP);
     yield* this.#sort.add([intVector(hashes), values, intVector(numbers)]);
+    this.#memory.discard(vectorBytes(vector) * 2);
     yield;
   }
 

@@ -1,5 +1,4 @@
 import { type Arena, HEAP } from "../../columns/arena.ts";
-import { noteGarbage } from "../../columns/garbage.ts";
 import { concatenated } from "../../columns/growing.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { spelledBytes } from "../../columns/spelled.ts";
@@ -54,7 +53,7 @@ export class ExternalSort implements Disposable {
       bytes += pile.bytes;
     });
     // Arrays that grow leave their old selves behind, as the batches do.
-    noteGarbage((bytes - this.#bytes) * 2);
+    this.#memory.discard((bytes - this.#bytes) * 2);
     this.#bytes = bytes;
     // The last run may not have been collected yet.
     const held = sortingBytes(bytes, this.#length) + bytes;
@@ -124,7 +123,7 @@ export class ExternalSort implements Disposable {
         this.#blockRows = Math.ceil((to - from) * blockBytes / bytes);
         if (bytes > blockBytes * 2 && this.#blockRows < to - from) continue;
         writeBlock(file, batch, from, to);
-        noteGarbage(bytes * 3);
+        this.#memory.discard(bytes * 3);
         from = to;
       }
     }
@@ -133,9 +132,9 @@ export class ExternalSort implements Disposable {
 
   *#merged(): Task<Sorted> {
     if (this.#length > 0) yield* this.#spill();
-    const { assuredBytes, blockBytes } = this.#memory;
+    const { blockBytes } = this.#memory;
     const merge = (file: SpillFile, runs: readonly Run[]): Merge =>
-      new Merge(file, runs, this.#layout, assuredBytes);
+      new Merge(file, runs, this.#layout, this.#memory);
     while (this.#runs.length > MOST_RUNS) {
       const [file, runs] = [this.#file!, this.#runs];
       [this.#file, this.#runs] = [undefined, []];

@@ -1,4 +1,4 @@
-import { noteGarbage } from "../../columns/garbage.ts";
+import { collectGarbage, MOST_GARBAGE_BYTES } from "../../columns/garbage.ts";
 import { tuning } from "../tuning.ts";
 
 /** Bytes that are added at the end, read from anywhere, and gone once it is disposed. */
@@ -23,6 +23,8 @@ export const NO_LIMIT: MemoryLimit = {
 
 /** An operator may always hold one part in this many, so that a later one is not starved. */
 const ASSURED_PARTS = 8;
+/** Garbage may grow to one part in this many. */
+const GARBAGE_PARTS = 4;
 /** A merge holds a block of each run, and a few copies of it. */
 const BLOCKS_IN_LIMIT = 1024;
 const MOST_BLOCK_BYTES = 2 ** 20;
@@ -43,6 +45,7 @@ export class Memory implements Disposable {
   readonly #holders = new Map<object, number>();
   readonly #files = new Set<Disposable>();
   #heldBytes = 0;
+  #garbageBytes = 0;
 
   constructor({ bytes: limitBytes, openFile } = NO_LIMIT) {
     this.#openFile = openFile;
@@ -66,8 +69,16 @@ export class Memory implements Disposable {
 
   /** `release`, for a holder whose room is about to be used again. */
   reclaim(holder: object): void {
-    noteGarbage(this.#holders.get(holder) ?? 0);
+    this.discard(this.#holders.get(holder) ?? 0);
     this.release(holder);
+  }
+
+  /** Notes garbage. It is collected by its size alone, so that the peak does not depend on timing. */
+  discard(bytes: number): void {
+    this.#garbageBytes += bytes;
+    if (this.#garbageBytes < Math.max(MOST_GARBAGE_BYTES, this.limitBytes / GARBAGE_PARTS)) return;
+    this.#garbageBytes = 0;
+    collectGarbage();
   }
 
   /** A task that is stopped never runs again, so its files are closed with the statement. */

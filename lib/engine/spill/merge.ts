@@ -1,7 +1,6 @@
 // Merges sorted runs a block at a time. Of the blocks at hand, the one that ends first gives a bound
 // that no row still on disk comes before. So the rows up to it are next, and are sorted together.
 import { compareCells, firstWhere } from "../../columns/compare.ts";
-import { noteGarbage } from "../../columns/garbage.ts";
 import { concatenated } from "../../columns/growing.ts";
 import { rowsFrom } from "../../columns/selection.ts";
 import { sorting } from "../../columns/sort.ts";
@@ -13,7 +12,7 @@ import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
 import { isWide } from "../wide_sums.ts";
 import { readBlock } from "./blocks.ts";
-import type { SpillFile } from "./memory.ts";
+import type { Memory, SpillFile } from "./memory.ts";
 
 /** The columns of some rows, of which the first few give their order. */
 export interface Layout {
@@ -55,18 +54,18 @@ interface Cursor {
 export class Merge {
   readonly #file: SpillFile;
   readonly #layout: Layout;
-  readonly #mostBytes: number;
+  readonly #memory: Memory;
   #cursors: Cursor[];
   /** Rows in order, of which those from `#given` on are still to be given. */
   #sorted: { readonly rows: Batch; readonly order: Int32Array } | undefined;
   #given = 0;
   #readBytes = 0;
 
-  /** Ties go to the earlier run. A batch is cut short once it takes `mostBytes`. */
-  constructor(file: SpillFile, runs: readonly Run[], layout: Layout, mostBytes: number) {
+  /** Ties go to the earlier run. A batch is cut short if its rows are large. */
+  constructor(file: SpillFile, runs: readonly Run[], layout: Layout, memory: Memory) {
     this.#file = file;
     this.#layout = layout;
-    this.#mostBytes = mostBytes;
+    this.#memory = memory;
     this.#cursors = runs.map(({ start, end }) => {
       const [block, next] = readBlock(file, start);
       return { block, row: 0, next, end };
@@ -87,7 +86,8 @@ export class Merge {
     const pieces = length > 0 ? [rowsAt(last!.rows, last!.order.subarray(this.#given))] : [];
     this.#readBytes = 0;
     while (
-      length < tuning.batchRows && this.#readBytes < this.#mostBytes && this.#cursors.length > 0
+      length < tuning.batchRows && this.#readBytes < this.#memory.assuredBytes &&
+      this.#cursors.length > 0
     ) {
       length += this.#takeToBound(pieces);
       yield;
@@ -99,7 +99,7 @@ export class Merge {
     this.#sorted = { rows, order: yield* orderOf(this.#layout, rows) };
     this.#given = 0;
     // The blocks are copied, and then copied again in order.
-    noteGarbage(this.#readBytes * 3);
+    this.#memory.discard(this.#readBytes * 3);
   }
 
   /** Returns how many rows it added to `pieces`. */

@@ -20,7 +20,7 @@ export class Shelf {
     const file = this.#file ??= this.#memory.open();
     const start = file.size;
     writeBlock(file, { length: vector.length, columns: [vector] }, 0, vector.length);
-    return reading(file, start);
+    return reading(this.#memory, file, start);
   }
 }
 
@@ -29,6 +29,10 @@ function holding(vector: Vector): () => Vector {
 }
 
 /** Made apart from `keep`, so that it does not keep the vector alive. */
-function reading(file: SpillFile, start: number): () => Vector {
-  return () => readBlock(file, start)[0].columns[0]!;
+function reading(memory: Memory, file: SpillFile, start: number): () => Vector {
+  return () => {
+    const [{ columns }, end] = readBlock(file, start);
+    memory.discard(end - start);
+    return columns[0]!;
+  };
 }

@@ -4,7 +4,7 @@ import { findColumn, findStruct, ID_COLUMN, type Struct } from "../../columns/sc
 import { rowsFrom } from "../../columns/selection.ts";
 import { type IncomingBatch, NO_ROW, type Transaction } from "../../columns/source.ts";
 import { emptyValue, targetOf } from "../../columns/types.ts";
-import { isNull, type Vector } from "../../columns/vector.ts";
+import { isNull, type Vector, vectorBytes } from "../../columns/vector.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Place } from "../../text/place.ts";
@@ -20,6 +20,8 @@ import { newIds } from "./write.ts";
 
 /** Segments smaller than this are added several at a time. */
 const FEWEST_ROWS = 4096;
+/** About how often a column is copied between its file and its blob. */
+const COPIES = 4;
 
 interface Link {
   readonly owner: Struct;
@@ -129,6 +131,9 @@ export class Loader implements Disposable {
       const batch of bySegments(batches, rowCount, Math.max(2 ** segmentBits, FEWEST_ROWS))
     ) {
       this.#add(struct, batch, linkKeys);
+      for (const vector of batch.columns.values()) {
+        this.#keys.memory.discard(vectorBytes(vector) * COPIES);
+      }
       count += batch.length;
       await this.#pace.step();
     }

@@ -35,19 +35,19 @@ interface KeyColumn {
 
 /** The columns that a load looks values up in: by hashes while those fit, and then by sorting. */
 export class LoadKeys implements Disposable {
+  readonly memory: Memory;
   /** For the keys of links that wait. */
   readonly shelf: Shelf;
   readonly #transaction: Transaction;
-  readonly #memory: Memory;
   readonly #mostHashedRows: number;
   readonly #columns = new Map<string, KeyColumn>();
   #hashedRows = 0;
 
   constructor(transaction: Transaction, { bytes, openFile }: MemoryLimit) {
     this.#transaction = transaction;
-    this.#memory = new Memory({ bytes: bytes * SHARES.sorting, openFile });
+    this.memory = new Memory({ bytes: bytes * SHARES.sorting, openFile });
     this.#mostHashedRows = bytes * SHARES.hashes / HASHED_ROW_BYTES;
-    this.shelf = new Shelf(this.#memory, bytes * SHARES.waiting);
+    this.shelf = new Shelf(this.memory, bytes * SHARES.waiting);
   }
 
   /** Checks now, or leaves that to `checkPutOff`. */
@@ -69,7 +69,7 @@ export class LoadKeys implements Disposable {
     for (const { struct, column, unchecked } of this.#columns.values()) {
       if (unchecked.length === 0) continue;
       const table = this.#transaction.table(struct);
-      const row = yield* firstRepeat(this.#memory, table, column);
+      const row = yield* firstRepeat(this.memory, table, column);
       const batch = unchecked.splice(0)
         .find(({ firstRow, length }) => row >= firstRow && row < firstRow + length);
       if (row === NO_ROW) continue;
@@ -96,7 +96,7 @@ export class LoadKeys implements Disposable {
       if (rows === undefined) {
         const rest = wanted.values().drop(i).map((read) => read());
         const table = this.#transaction.table(struct.name);
-        return yield* findAllExternally(this.#memory, table, column, rest, use);
+        return yield* findAllExternally(this.memory, table, column, rest, use);
       }
       use(rows);
       yield;
@@ -104,7 +104,7 @@ export class LoadKeys implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    this.#memory[Symbol.dispose]();
+    this.memory[Symbol.dispose]();
   }
 
   /** A column in which `count` values are about to be looked up. */
