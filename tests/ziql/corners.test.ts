@@ -49,3 +49,12 @@ test("a sign may follow DISTINCT, BY and NOT", async () => {
   assert.deepEqual(await db.run("GRAB T [all: LIST(DISTINCT -n)]"), [{ all: [0, -1] }]);
   assert.deepEqual(await db.run("GRAB T [place: ROW_NUMBER(BY -n)] {NOT -n < 0}"), [{ place: 1 }]);
 });
+
+test("a variable with several rows for an entity is a set in the order asked for", async () => {
+  await using db = await chainOf(2);
+  const script = "GRAB T [k: EACH([1 2])] => t => GRAB T [1; all: t |DESC n|]";
+  const [{ all }] = await db.run(script);
+  assert.deepEqual(all.map(({ n }) => n), [1, 0]);
+  const ids = await db.run("GRAB T [k: EACH([1 2])] |DESC n| => t => UPDATE t TO (n += 10)");
+  assert.deepEqual(await db.run("GRAB T [id, n]"), ids.map((id, i) => ({ id, n: i + 10 })));
+});

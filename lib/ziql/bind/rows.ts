@@ -3,7 +3,7 @@ import type { Struct } from "../../columns/schema.ts";
 import { elementOf, targetOf, type ValueType } from "../../columns/types.ts";
 import { constant, INT, scanOf, setOf } from "../../plan/build.ts";
 import { spellName } from "../../plan/spelling.ts";
-import { type Expand, type Expr, HELD_ENTITY, type Plan, type Slot } from "../../plan/tree.ts";
+import { type Expand, type Expr, HELD_ENTITY, type Plan } from "../../plan/tree.ts";
 import type { Name } from "../syntax/tree.ts";
 import { type ChainScope, NO_NAMES, type Row } from "./frame.ts";
 
@@ -110,9 +110,9 @@ export function firstOnly(input: Plan): Plan {
   return { kind: "limit", input, limit: constant(INT, 1) };
 }
 
-/** A plan that has each of the rows' entities once. */
+/** A plan that has each of the rows' entities once, where it first comes. */
 export function withoutRepeats({ plan, entity, repeats }: Rows): Plan {
-  return repeats ? { kind: "distinct", input: plan, slot: entity as Slot } : plan;
+  return repeats ? { kind: "summarize", input: plan, keys: [entity!], summaries: [] } : plan;
 }
 
 /** What one row is as a value. */

@@ -184,12 +184,9 @@ export class Expressions {
     const term = this.random.pick(named);
     const target = term?.type.target ?? this.random.pick(this.generator.model.structs);
     const path = this.#route(membersOf(target), (member) => isAlike(member, type));
-    if (!path) return undefined;
-    return {
-      of: term ? this.reference([term]) : this.#end(target, scope, depth),
-      path,
-      type,
-    };
+    const of = path && (term ? this.reference([term]) : this.#end(target, scope, depth));
+    // FIRST() of a variable keeps its named members, which may hide the entity's.
+    return of && !of.over?.variable && { of, path, type };
   }
 
   /** An int where a float is wanted, or a date for a datetime, with nothing written round it. */
@@ -392,7 +389,10 @@ export class Expressions {
     ]) ?? this.of(type, scope, depth);
     const negated = !/[<>]/.test(operator) && random.chance(0.25);
     const isThroughArray = many || left.path?.some((member) => member.many);
-    if (operand.bare && /^[<>=]/.test(operator) && !isThroughArray && random.chance(0.2)) {
+    const hasType = reads(left) || kind === "int";
+    if (
+      operand.bare && /^[<>=]/.test(operator) && !isThroughArray && hasType && random.chance(0.3)
+    ) {
       return this.#test(operand, operator, left, negated);
     }
     return this.#test(left, operator, operand, negated);

@@ -151,7 +151,9 @@ export class Reader {
       // A variable may have several rows for one entity.
       if (e.set.variable && !e.plucked) return this.entities(e.set, frame);
       if (!e.plucked) return this.rows(e.set, frame);
-      const values = this.rows(e.set, frame).flatMap((row) => listed(this.get(row, e.plucked)));
+      const values = this.rows({ ...e.set, goesOn: true }, frame).flatMap((row) =>
+        listed(this.get(row, e.plucked))
+      );
       return values.map(exact);
     });
   }
@@ -326,10 +328,11 @@ export class Reader {
     return inInsertionOrder([...found]);
   }
 
-  #start({ struct, variable, of, reach, path = [] }, frame) {
+  #start({ struct, variable, of, reach, path = [], goesOn = path.length > 0 }, frame) {
     if (of) return listed(this.value(of, frame));
     if (reach) return this.#closure(this.#read(frame).row, reach);
-    if (variable && path.length > 0) return this.variables.get(variable);
+    // A path may start from entities that have been deleted.
+    if (variable && goesOn) return this.variables.get(variable);
     return live(variable ? this.variables.get(variable) : struct.rows);
   }
 

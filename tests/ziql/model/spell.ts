@@ -94,6 +94,7 @@ export class Speller {
     if (e.not) {
       const least = e.type && random.chance(0.5) ? NOT : Infinity;
       const operand = this.#expression(e.not, least, inFilter);
+      if (operand.startsWith("[")) return `NOT (${operand})`;
       return `${operand.startsWith("(") ? random.pick(["!", "NOT "]) : "NOT "}${operand}`;
     }
     if (e.and || e.or) {
