@@ -1,11 +1,15 @@
 // Cells picked from many segments. Tight loops let the processor wait for several far reads at once.
 import { UUID_BYTES } from "../text/uuid.ts";
+import { type Arena, HEAP, type NumberArray } from "./arena.ts";
 import { clearBit, newBitmap } from "./bitmap.ts";
-import { narrowest, vectorOf } from "./builder.ts";
+import { MOST_OFFSET, vectorOf } from "./builder.ts";
+import { viewOf } from "./hash.ts";
 import { specialized } from "./specialize.ts";
 import { joinRuns, whole } from "./splice.ts";
+import { copyShort, entriesOf, hasGaps, SHORT_TEXT } from "./take.ts";
 import {
   isNull,
+  isNumberVector,
   type NumberVector,
   type TextVector,
   type UuidVector,
@@ -27,8 +31,22 @@ function pickNumbers(
   const mask = (1 << bits) - 1;
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i]!;
-    if (row >= 0) out[i] = arrays[row >>> bits]![row & mask]!;
+    out[i] = row < 0 ? 0 : arrays[row >>> bits]![row & mask]!;
   }
+}
+
+/** `out` must be as wide as the widest of them. */
+function pickWidest<T extends NumberArray>(
+  arrays: readonly T[],
+  bits: number,
+  rows: Int32Array,
+  out: NumberArray,
+): void {
+  const first = arrays.find(Boolean)!;
+  const variant = out.constructor.name +
+    arrays.every((own) => own.constructor === first.constructor);
+  const loop = specialized(pickNumbers, rows.length, first, variant);
+  loop(arrays as readonly NumberArray[] as Float64Array[], bits, rows, out as Float64Array);
 }
 
 function pickUuids(arrays: readonly Int32Array[], bits: number, rows: Int32Array): Uint8Array {
@@ -49,26 +67,54 @@ function pickCodes(
   segments: readonly TextVector[],
   bits: number,
   rows: Int32Array,
+  arena: Arena,
 ): Omit<TextVector, "valid"> | undefined {
   let count = 0;
-  const firsts = segments.map(({ offsets }) =>
-    (count += offsets.length - 1) - (offsets.length - 1)
+  const firsts = Int32Array.from(
+    segments,
+    (own) => own ? (count += own.offsets.length - 1) - (own.offsets.length - 1) : 0,
   );
   if (count > rows.length || segments.some(({ codes }) => codes === null)) return undefined;
-  const dictionaries = segments.flatMap((
-    vector,
-  ) => [whole({ ...vector, length: vector.offsets.length - 1, valid: null, codes: null })]);
   // A null's entry has to be empty.
-  const entries = joinRuns([...dictionaries, whole(vectorOf({ kind: "str" }, [""]))]) as TextVector;
-  const codes = new Uint32Array(rows.length);
-  const mask = (1 << bits) - 1;
+  const dictionaries = [
+    ...segments.flatMap((own) => entriesOf(own)),
+    vectorOf({ kind: "str" }, [""]),
+  ];
+  const entries = joinRuns(dictionaries.map((own) => whole(own))) as TextVector;
+  const codes = arena.array<Uint32Array>(Uint32Array, rows.length);
+  pickWidest(segments.map((own) => own.codes!), bits, rows, codes);
   for (let i = 0; i < rows.length; i++) {
-    const row = rows[i]!;
-    codes[i] = row < 0
-      ? count
-      : firsts[row >>> bits]! + segments[row >>> bits]!.codes![row & mask]!;
+    codes[i] = rows[i]! < 0 ? count : codes[i]! + firsts[rows[i]! >>> bits]!;
   }
   return { ...entries, length: rows.length, codes };
+}
+
+/** Undefined if the texts are long, and so are better copied in another way or not at all. */
+function pickShortTexts(
+  segments: readonly TextVector[],
+  bits: number,
+  rows: Int32Array,
+  arena: Arena,
+): Omit<TextVector, "valid"> | undefined {
+  const mask = (1 << bits) - 1;
+  const starts = arena.ints(rows.length);
+  const offsets = arena.array<Uint32Array>(Uint32Array, rows.length + 1);
+  let size = offsets[0] = 0;
+  for (let i = 0; i < rows.length; offsets[++i] = size) {
+    if (rows[i]! < 0) continue;
+    const { codes, offsets: own } = segments[rows[i]! >>> bits]!;
+    const entry = codes === null ? rows[i]! & mask : codes[rows[i]! & mask]!;
+    size += own[entry + 1]! - (starts[i] = own[entry]!);
+  }
+  if (size > Math.min(rows.length * SHORT_TEXT, MOST_OFFSET)) return undefined;
+  const bytes = arena.bytes(size);
+  const to = viewOf(bytes);
+  const views = segments.map((own) => viewOf(own.bytes));
+  for (let i = 0; i < rows.length; i++) {
+    const size = offsets[i + 1]! - offsets[i]!;
+    if (size > 0) copyShort(views[rows[i]! >>> bits]!, starts[i]!, to, offsets[i]!, size);
+  }
+  return { kind: "text", length: rows.length, offsets, bytes, codes: null };
 }
 
 function pickValidity(
@@ -77,6 +123,7 @@ function pickValidity(
   rows: Int32Array,
 ): Uint8Array | null {
   const hasNulls = segments.some((vector) => vector.valid !== null);
+  if (!hasNulls && !hasGaps(rows)) return null;
   let valid: Uint8Array | null = null;
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i]!;
@@ -89,12 +136,13 @@ function pickValidity(
 
 /**
  * The cells at some rows, a negative row giving null. `segments` has a vector wherever a row falls.
- * Undefined unless the cells have a fixed width that a double, a dictionary code or four words hold.
+ * Undefined for arrays, long texts, and ints that a double does not hold.
  */
 export function gatherFixed(
   segments: readonly Vector[],
   bits: number,
   rows: Int32Array,
+  arena: Arena = HEAP,
 ): Vector | undefined {
   const first = segments.find(Boolean);
   const { length } = rows;
@@ -103,16 +151,22 @@ export function gatherFixed(
     return { kind: "uuid", length, valid: pickValidity(segments, bits, rows), bytes };
   }
   if (first?.kind === "text") {
-    const texts = pickCodes(segments as TextVector[], bits, rows);
+    const texts = pickCodes(segments as TextVector[], bits, rows, arena) ??
+      pickShortTexts(segments as TextVector[], bits, rows, arena);
     return texts && { ...texts, valid: pickValidity(segments, bits, rows) };
   }
-  if (first?.kind !== "int" && first?.kind !== "float") return undefined;
-  const arrays = (segments as NumberVector[]).map(({ values }) => values as Float64Array);
+  if (first === undefined || !isNumberVector(first)) return undefined;
+  const arrays = (segments as NumberVector[]).map(({ values }) => values);
   if (arrays.some((values) => values instanceof BigInt64Array)) return undefined;
-  const values = new Float64Array(length);
-  specialized(pickNumbers, length, first.values)(arrays, bits, rows, values);
-  const valid = pickValidity(segments, bits, rows);
-  return first.kind === "int"
-    ? { kind: "int", length, valid, values: narrowest(values) }
-    : { kind: "float", length, valid, values };
+  const widest = arrays.reduce((most, own) =>
+    own.BYTES_PER_ELEMENT > most.BYTES_PER_ELEMENT ? own : most
+  );
+  const values = arena.like(widest, length);
+  pickWidest(arrays, bits, rows, values);
+  return {
+    kind: first.kind,
+    length,
+    valid: pickValidity(segments, bits, rows),
+    values,
+  } as NumberVector;
 }

@@ -3,6 +3,7 @@ import { UUID_BYTES } from "../text/uuid.ts";
 import { type Arena, HEAP, type NumberArray } from "./arena.ts";
 import { newBitmap } from "./bitmap.ts";
 import { VectorFull } from "./builder.ts";
+import { viewOf } from "./hash.ts";
 import { everyRow, zeros } from "./selection.ts";
 import { specialized } from "./specialize.ts";
 import type { ListVector, NumberVector, TextVector, Vector } from "./vector.ts";
@@ -60,7 +61,24 @@ function takeOffsets(offsets: Uint32Array, entries: Int32Array, arena: Arena): U
 }
 
 /** Below this many bytes a loop beats the call into the runtime. */
-const SHORT_TEXT = 64;
+export const SHORT_TEXT = 128;
+
+const FEW_TEXTS = 8;
+
+export function copyShort(
+  from: DataView,
+  start: number,
+  to: DataView,
+  at: number,
+  size: number,
+): void {
+  if (size < 4) {
+    for (let i = 0; i < size; i++) to.setUint8(at + i, from.getUint8(start + i));
+    return;
+  }
+  for (let i = 0; i < size - 4; i += 4) to.setInt32(at + i, from.getInt32(start + i, true), true);
+  to.setInt32(at + size - 4, from.getInt32(start + size - 4, true), true);
+}
 
 /** Some rows with a copy of their bytes, and no dictionary. */
 export function takeFlatText(vector: TextVector, rows: Int32Array, arena: Arena): TextVector {
@@ -71,13 +89,15 @@ export function takeFlatText(vector: TextVector, rows: Int32Array, arena: Arena)
   }
   const offsets = takeOffsets(starts, entries, arena);
   const bytes = arena.bytes(offsets[rows.length]!);
-  for (let i = 0, at = 0; i < rows.length; i++) {
-    const end = offsets[i + 1]!;
-    if (end === at) continue;
-    let source = starts[entries[i]!]!;
-    if (end - at > SHORT_TEXT) bytes.set(from.subarray(source, source + end - at), at);
-    else while (at < end) bytes[at++] = from[source++]!;
-    at = end;
+  // A view costs more to make than a few texts do to copy.
+  const [source, target] = rows.length > FEW_TEXTS ? [viewOf(from), viewOf(bytes)] : [];
+  for (let i = 0, at = 0; i < rows.length; at = offsets[++i]!) {
+    const size = offsets[i + 1]! - at;
+    if (size === 0) continue;
+    const start = starts[entries[i]!]!;
+    if (size > SHORT_TEXT) bytes.set(from.subarray(start, start + size), at);
+    else if (source !== undefined) copyShort(source, start, target!, at, size);
+    else for (let byte = 0; byte < size; byte++) bytes[at + byte] = from[start + byte]!;
   }
   const valid = vector.valid !== null || hasGaps(rows) ? takeValidity(vector.valid, rows) : null;
   return { kind: "text", length: rows.length, valid, offsets, bytes, codes: null };
