@@ -1,5 +1,6 @@
 // The one interface between the engine and everything that holds rows.
 import type { Place } from "../text/place.ts";
+import type { Arena } from "./arena.ts";
 import type { Loan } from "./loan.ts";
 import type { Schema, Struct } from "./schema.ts";
 import type { Value } from "./types.ts";
@@ -96,9 +97,9 @@ export interface Table {
   cell(column: number, row: number): Value;
   /**
    * A column's values at some rows, in the order given. `NO_ROW` gives null, or an empty array. With
-   * a loan, the vector may last no longer than the loan does.
+   * a loan or an arena, the vector may last no longer than that does.
    */
-  gather(column: number, rows: Int32Array, loan?: Loan): Vector;
+  gather(column: number, rows: Int32Array, loan?: Loan, arena?: Arena): Vector;
   /** Whether these columns can be gathered in any order without being loaded again and again. */
   fitsCache?(columns: readonly number[]): boolean;
   /** The live row that holds a value, or `NO_ROW`, or `SEVERAL_ROWS`. Null is in no row. */

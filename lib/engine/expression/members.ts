@@ -73,7 +73,12 @@ function* storedCells(execution: Execution, member: Member, frame: Frame): Task<
   if (scan !== undefined && !areFew(frame.length, scan.segment)) {
     return cellsAt(scan.segment.column(column), located!, arena);
   }
-  return table.gather(column, rowsOf(yield* execution.evaluate(of, frame), arena));
+  return table.gather(
+    column,
+    rowsOf(yield* execution.evaluate(of, frame), arena),
+    undefined,
+    arena,
+  );
 }
 
 export function* readMember(execution: Execution, member: Member, frame: Frame): Task<Vector> {

@@ -1,3 +1,4 @@
+import type { Arena } from "../../columns/arena.ts";
 import { hasBit } from "../../columns/bitmap.ts";
 import { vectorOf } from "../../columns/builder.ts";
 import type { Loan } from "../../columns/loan.ts";
@@ -126,7 +127,7 @@ export class ColumnTable implements Table {
     return parts[column]!.cell(row - start);
   }
 
-  gather(column: number, rows: Int32Array, loan?: Loan): Vector {
+  gather(column: number, rows: Int32Array, loan?: Loan, arena?: Arena): Vector {
     const first = this.segments[rows[0]! >>> this.segmentBits];
     if (first?.length === rows.length && isRunFrom(rows, first.start)) {
       return first instanceof TableSegment
@@ -136,7 +137,7 @@ export class ColumnTable implements Table {
     const { type } = this.struct.members[column]!;
     const at = (segment: number): ColumnPart => this.stored[segment]!.parts[column]!;
     const { segmentBits: bits, cache } = this.layout;
-    return gatherCells({ type, bits, cache, at }, rows);
+    return gatherCells({ type, bits, cache, at }, rows, arena);
   }
 
   fitsCache(columns: readonly number[]): boolean {

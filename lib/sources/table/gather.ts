@@ -1,3 +1,4 @@
+import type { Arena } from "../../columns/arena.ts";
 import { builderFor, vectorOf } from "../../columns/builder.ts";
 import { gatherFixed } from "../../columns/gather.ts";
 import { bySegment, shifted } from "../../columns/selection.ts";
@@ -21,7 +22,7 @@ export interface Parts {
 }
 
 /** The cells at some rows, in the order given. A negative row gives null, or an empty array. */
-export function gatherCells(parts: Parts, rows: Int32Array): Vector {
+export function gatherCells(parts: Parts, rows: Int32Array, arena?: Arena): Vector {
   const { type, bits } = parts;
   const mask = (1 << bits) - 1;
   if (rows.length < FEW_ROWS) {
@@ -29,7 +30,7 @@ export function gatherCells(parts: Parts, rows: Int32Array): Vector {
   }
   const vectors = wholeVectors(parts, rows);
   if (vectors === undefined) return copied(parts, rows, selected(parts, rows));
-  const fixed = gatherFixed(vectors, bits, rows);
+  const fixed = gatherFixed(vectors, bits, rows, arena);
   if (fixed !== undefined) return fixed;
   if (vectors.some((vector) => hasDictionary(vector) && spelledBytes(vector) > PIECE_BYTES)) {
     return copied(parts, rows, (row) => rowOf(vectors[row >>> bits]!, row & mask));

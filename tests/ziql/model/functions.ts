@@ -31,7 +31,7 @@ function round(x, digits = 0n) {
   const scale = 10 ** Math.abs(Number(digits));
   const size = digits < 0n
     ? Math.round(Math.abs(x) / scale) * scale
-    : Math.round(Math.abs(x) * scale) / scale;
+    : Number(Math.abs(x).toFixed(Math.min(100, Number(digits))));
   return x < 0 ? -size : size;
 }
 
