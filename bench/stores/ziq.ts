@@ -1,7 +1,7 @@
 import { type Batch, valueAt } from "../../lib/columns/vector.ts";
 import { type Connection, openConnection } from "../../lib/database/connection.ts";
-import { detached } from "../../lib/engine/chain.ts";
-import { Session } from "../../lib/engine/session.ts";
+import { detached } from "../../lib/engine/statement/chain.ts";
+import { Session } from "../../lib/engine/statement/session.ts";
 import { openDatabase } from "../../mod.ts";
 import type { Store } from "./store.ts";
 

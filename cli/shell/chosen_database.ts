@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { Schema } from "../../lib/columns/schema.ts";
 import { type Connection, IN_MEMORY, NO_SCHEMA } from "../../lib/database/connection.ts";
-import { Session } from "../../lib/engine/session.ts";
+import { Session } from "../../lib/engine/statement/session.ts";
 import { realPath } from "../../lib/files/real_path.ts";
 import { isDirectory } from "../../lib/files/walk.ts";
 import { UsageError } from "../arguments/command.ts";

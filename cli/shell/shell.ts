@@ -1,6 +1,6 @@
 // Runs one statement or command. The loops for a terminal, a pipe and ZipponDB's protocol share it.
 import { IN_MEMORY } from "../../lib/database/connection.ts";
-import type { Result } from "../../lib/engine/session.ts";
+import type { Result } from "../../lib/engine/statement/session.ts";
 import { notForZippondb } from "../../lib/sources/zippondb/directory/beside_native.ts";
 import { renderDiagnostic } from "../../lib/text/diagnostic.ts";
 import { counted, printable, quoted } from "../../lib/text/printable.ts";

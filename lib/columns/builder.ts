@@ -3,7 +3,7 @@ import { ZiqError } from "../text/error.ts";
 import { type Integer, toInteger } from "../text/integer.ts";
 import { UUID_BYTES, writeUuid } from "../text/uuid.ts";
 import { clearBit, newBitmap } from "./bitmap.ts";
-import { doubled } from "./room.ts";
+import { doubled } from "./memory/room.ts";
 import type { Value, ValueType } from "./types.ts";
 import {
   entryOf,

@@ -1,5 +1,5 @@
 // Lists kept as one array of items, and the offsets where each list starts.
-import type { Arena } from "./arena.ts";
+import type { Arena } from "./memory/arena.ts";
 import type { ListVector, Vector } from "./vector.ts";
 
 export function listVector(offsets: Uint32Array, child: Vector): ListVector {

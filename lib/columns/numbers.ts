@@ -1,6 +1,6 @@
 // Number vectors as the two forms that kernels compute in: doubles, and bigints where those fail.
 import { fitsInt64 } from "../text/integer.ts";
-import type { Arena } from "./arena.ts";
+import type { Arena } from "./memory/arena.ts";
 import { narrowest } from "./builder.ts";
 import type {
   BoolVector,

@@ -1,7 +1,7 @@
 // The one interface between the engine and everything that holds rows.
 import type { Place } from "../text/place.ts";
-import type { Arena } from "./arena.ts";
-import type { Loan } from "./loan.ts";
+import type { Arena } from "./memory/arena.ts";
+import type { Loan } from "./memory/loan.ts";
 import type { Schema, Struct } from "./schema.ts";
 import type { Value } from "./types.ts";
 import type { Vector } from "./vector.ts";

@@ -4,7 +4,7 @@ import { toInteger } from "../text/integer.ts";
 import { decodeUtf8 } from "../text/utf8.ts";
 import { formatUuid, UUID_BYTES } from "../text/uuid.ts";
 import { hasBit } from "./bitmap.ts";
-import type { Loan } from "./loan.ts";
+import type { Loan } from "./memory/loan.ts";
 import type { Field, Value } from "./types.ts";
 
 interface Shape {

@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import type { Schema } from "../columns/schema.ts";
 import type { Source } from "../columns/source.ts";
-import type { SessionOptions } from "../engine/session.ts";
+import type { SessionOptions } from "../engine/statement/session.ts";
 import { checkRuntime, runtimeWarnings } from "../files/runtime.ts";
 import { isDirectory, isFile } from "../files/walk.ts";
 import {

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Transaction } from "../columns/source.ts";
 import { Pace } from "../engine/pace.ts";
-import type { Result, Session } from "../engine/session.ts";
+import type { Result, Session } from "../engine/statement/session.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { cancelled, ZiqError } from "../text/error.ts";
 import { unlessAborted } from "../threads/abort.ts";

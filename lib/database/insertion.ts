@@ -3,7 +3,7 @@ import type { Schema } from "../columns/schema.ts";
 import type { IncomingBatch, Transaction } from "../columns/source.ts";
 import { vectorBytes } from "../columns/vector.ts";
 import { Pace } from "../engine/pace.ts";
-import { currentMoment } from "../engine/session.ts";
+import { currentMoment } from "../engine/statement/session.ts";
 import { Loader } from "../engine/write/load.ts";
 import { ZiqError } from "../text/error.ts";
 import { onAbort } from "../threads/abort.ts";

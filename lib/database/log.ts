@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { StatementReport } from "../engine/session.ts";
+import type { StatementReport } from "../engine/statement/session.ts";
 import { RotatingLog } from "../files/rotating_log.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";

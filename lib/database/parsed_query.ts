@@ -1,8 +1,8 @@
 import type { Source, View } from "../columns/source.ts";
 import type { Field } from "../columns/types.ts";
-import { grabBriefly } from "../engine/grab.ts";
-import { planChain } from "../engine/planner.ts";
-import { currentMoment } from "../engine/session.ts";
+import { grabBriefly } from "../engine/statement/grab.ts";
+import { planChain } from "../engine/statement/planner.ts";
+import { currentMoment } from "../engine/statement/session.ts";
 import type { Grab } from "../plan/tree.ts";
 import type { Parameters } from "../ziql/bind/binder.ts";
 import type { Chain, Script } from "../ziql/syntax/tree.ts";

@@ -1,4 +1,4 @@
-import type { Session } from "../engine/session.ts";
+import type { Session } from "../engine/statement/session.ts";
 import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import { counted } from "../text/printable.ts";

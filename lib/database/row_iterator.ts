@@ -1,5 +1,5 @@
 // What `iterate` returns. It lets go of its snapshot as early as it can, since that pins the log.
-import type { Result } from "../engine/session.ts";
+import type { Result } from "../engine/statement/session.ts";
 import { cancelled } from "../text/error.ts";
 import { onAbort } from "../threads/abort.ts";
 import { abandon, endWhenDropped } from "../threads/dropped.ts";

@@ -3,7 +3,7 @@ import { addStructs, applyMigration } from "../engine/migrate/migrate.ts";
 import { type MigrationPlan, type MigrationStep, planMigration } from "../engine/migrate/plan.ts";
 import { Pace } from "../engine/pace.ts";
 import type { RenamePairs } from "../engine/migrate/renames.ts";
-import { currentMoment } from "../engine/session.ts";
+import { currentMoment } from "../engine/statement/session.ts";
 import { ZiqError } from "../text/error.ts";
 import { counted } from "../text/printable.ts";
 import { printSchema } from "../ziql/schema/printer.ts";

@@ -1,6 +1,11 @@
 // Runs one caller's script. A script that is one atomic write shares its commit with others.
 import type { Source, Transaction } from "../columns/source.ts";
-import { type Result, type RunOptions, Session, type StatementReport } from "../engine/session.ts";
+import {
+  type Result,
+  type RunOptions,
+  Session,
+  type StatementReport,
+} from "../engine/statement/session.ts";
 import type { NativeSource } from "../sources/native/source.ts";
 import { chainWrites, type Script } from "../ziql/syntax/tree.ts";
 import { type Connection, IN_MEMORY } from "./connection.ts";

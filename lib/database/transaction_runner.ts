@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Transaction } from "../columns/source.ts";
-import { type Result, Session } from "../engine/session.ts";
+import { type Result, Session } from "../engine/statement/session.ts";
 import { ZiqError } from "../text/error.ts";
 import { anySignal } from "../threads/abort.ts";
 import type { Script } from "../ziql/syntax/tree.ts";

@@ -1,4 +1,4 @@
-import { Arena } from "../columns/arena.ts";
+import { Arena } from "../columns/memory/arena.ts";
 import type { Table, View } from "../columns/source.ts";
 import type { Value } from "../columns/types.ts";
 import type { Vector } from "../columns/vector.ts";

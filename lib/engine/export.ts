@@ -1,11 +1,11 @@
-import { Loan } from "../columns/loan.ts";
+import { Loan } from "../columns/memory/loan.ts";
 import { ID_COLUMN, ID_MEMBER } from "../columns/schema.ts";
 import { shifted } from "../columns/selection.ts";
 import type { Table, View } from "../columns/source.ts";
 import { type Field, targetOf } from "../columns/types.ts";
 import type { Batch, Rows, Vector } from "../columns/vector.ts";
 import { linkedRows, withoutDeleted } from "./links.ts";
-import { livePositions } from "./operators/scan.ts";
+import { livePositions } from "./operators/scan/scan.ts";
 
 /** The live rows of each segment that has any. */
 export function* liveRows(table: Table): Generator<Int32Array> {

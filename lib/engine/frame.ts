@@ -1,8 +1,8 @@
-import type { Arena } from "../columns/arena.ts";
+import type { Arena } from "../columns/memory/arena.ts";
 import { intVector } from "../columns/numbers.ts";
 import { everyRow, zeros } from "../columns/selection.ts";
 import type { Segment } from "../columns/source.ts";
-import { take, takeNumbers, takeSelected } from "../columns/take.ts";
+import { take, takeNumbers, takeSelected } from "../columns/copy/take.ts";
 import type { Vector } from "../columns/vector.ts";
 import type { Expr } from "../plan/tree.ts";
 

@@ -7,7 +7,7 @@ import type { Frame } from "./frame.ts";
 import { distinct } from "./operators/distinct.ts";
 import { join } from "./operators/join.ts";
 import { leaders } from "./operators/leaders.ts";
-import { scan } from "./operators/scan.ts";
+import { scan } from "./operators/scan/scan.ts";
 import { sort } from "./operators/sort.ts";
 import { expand, filter, limit, outerRows, variable } from "./operators/streaming.ts";
 import { summarize } from "./operators/summarize.ts";

@@ -1,5 +1,5 @@
 // Links as row numbers. A link to a deleted row is still stored, and is left out here.
-import { type Arena, HEAP } from "../columns/arena.ts";
+import { type Arena, HEAP } from "../columns/memory/arena.ts";
 import { clearBit, newBitmap } from "../columns/bitmap.ts";
 import { listVector } from "../columns/lists.ts";
 import { intVector } from "../columns/numbers.ts";

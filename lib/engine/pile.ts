@@ -1,7 +1,7 @@
-import type { Arena } from "../columns/arena.ts";
+import type { Arena } from "../columns/memory/arena.ts";
 import { vectorOf } from "../columns/builder.ts";
-import { GrowingVector } from "../columns/growing.ts";
-import { lasting } from "../columns/take.ts";
+import { GrowingVector } from "../columns/copy/growing.ts";
+import { lasting } from "../columns/copy/take.ts";
 import type { ValueType } from "../columns/types.ts";
 import { type Vector, vectorBytes } from "../columns/vector.ts";
 

@@ -1,6 +1,6 @@
 import { NO_ID_MEMBER, type Struct } from "../columns/schema.ts";
 import type { Snapshot, Source } from "../columns/source.ts";
-import { joinRuns, type Run } from "../columns/splice.ts";
+import { joinRuns, type Run } from "../columns/copy/splice.ts";
 import type { MemberType } from "../columns/types.ts";
 import type { Rows } from "../columns/vector.ts";
 import { ZiqError } from "../text/error.ts";

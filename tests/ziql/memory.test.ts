@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { openDatabase } from "../../mod.ts";
 import { valueAt } from "../../lib/columns/vector.ts";
 import { openConnection } from "../../lib/database/connection.ts";
-import { Session } from "../../lib/engine/session.ts";
+import { Session } from "../../lib/engine/statement/session.ts";
 import { Memory } from "../../lib/engine/spill/memory.ts";
 import { smallDisk, TMPFS } from "../reliability/small_disk.ts";
 import { scratch, startZiq, ziq, ziqOk } from "../support/cli.ts";

@@ -2,7 +2,7 @@ import { parseExactJson } from "../../../lib/json/exact.ts";
 import { memoryLimit } from "../../../lib/database/memory_limit.ts";
 import { startThreads } from "../../../lib/database/threads.ts";
 import { settings } from "../../settings/settings.ts";
-import { type RunOptions, Session } from "../../../lib/engine/session.ts";
+import { type RunOptions, Session } from "../../../lib/engine/statement/session.ts";
 import { renderDiagnostic } from "../../../lib/text/diagnostic.ts";
 import { displayName, readText, STDIN } from "../../../lib/files/read.ts";
 import type { Threads } from "../../../lib/threads/mod.ts";

@@ -1,4 +1,4 @@
-import { joinRuns } from "../../../lib/columns/splice.ts";
+import { joinRuns } from "../../../lib/columns/copy/splice.ts";
 import type { Batch, Rows } from "../../../lib/columns/vector.ts";
 import { recordRows } from "../../../lib/sources/datastor/rows.ts";
 import { page } from "../../../lib/datastor/format/store.ts";

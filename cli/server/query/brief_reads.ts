@@ -1,6 +1,6 @@
 import type { Source, View } from "../../../lib/columns/source.ts";
 import type { Cell } from "../../../lib/database/objects.ts";
-import { currentMoment } from "../../../lib/engine/session.ts";
+import { currentMoment } from "../../../lib/engine/statement/session.ts";
 import type { Prepared } from "./prepared.ts";
 import type { QueryRequest } from "./request.ts";
 import { rowTypeJson } from "./result_types.ts";

@@ -1,12 +1,12 @@
 // POST /query.
 import { encodeRows } from "../../../lib/codecs/write/mod.ts";
 import type { Source } from "../../../lib/columns/source.ts";
-import { joinRuns } from "../../../lib/columns/splice.ts";
+import { joinRuns } from "../../../lib/columns/copy/splice.ts";
 import type { Batch, Rows } from "../../../lib/columns/vector.ts";
 import type { Connection } from "../../../lib/database/connection.ts";
 import { scriptResults } from "../../../lib/database/script_results.ts";
 import { Pace } from "../../../lib/engine/pace.ts";
-import type { Result } from "../../../lib/engine/session.ts";
+import type { Result } from "../../../lib/engine/statement/session.ts";
 import type { Diagnostic } from "../../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { bindChain } from "../../../lib/ziql/bind/binder.ts";

@@ -9,7 +9,7 @@ import {
   type Vector,
   vectorBytes,
 } from "../../columns/vector.ts";
-import { instantiate, WASM_FREE_FROM, WASM_PAGE_BYTES } from "../../columns/wasm.ts";
+import { instantiate, WASM_FREE_FROM, WASM_PAGE_BYTES } from "../../columns/compiled/wasm.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
 import type { TextWriter } from "./cells.ts";
 import { delimitedCell, type Delimiter, fieldDoubts, textWriter } from "./delimited.ts";

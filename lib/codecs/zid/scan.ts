@@ -1,5 +1,5 @@
 // Finds where rows start. A row is runs of fixed-width values, parted by values with a length.
-import { doubled } from "../../columns/room.ts";
+import { doubled } from "../../columns/memory/room.ts";
 import { ARRAY_PREFIX, TEXT_PREFIX, WIDTHS, type ZidColumn } from "./types.ts";
 
 /** How to get from the start of a row to some point in it. */

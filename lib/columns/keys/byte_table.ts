@@ -1,5 +1,5 @@
-import { hashBytes, viewOf } from "../hash.ts";
-import { withRoom } from "../room.ts";
+import { hashBytes, viewOf } from "./hash.ts";
+import { withRoom } from "../memory/room.ts";
 import type { TextVector } from "../vector.ts";
 import { Slots } from "./slots.ts";
 

@@ -1,10 +1,10 @@
 // The one hash table, for grouping, DISTINCT, joins and IN. Each key becomes a 32-bit word that is
 // equal where the values are, and the tuples of words are numbered.
-import { type Arena, HEAP } from "../arena.ts";
-import { uuidWords } from "../gather.ts";
+import { type Arena, HEAP } from "../memory/arena.ts";
+import { uuidWords } from "../copy/gather.ts";
 import { exactNumbersOf, isBig } from "../numbers.ts";
-import { specialized } from "../specialize.ts";
-import { entriesOf, takeNumbers } from "../take.ts";
+import { specialized } from "../compiled/specialize.ts";
+import { entriesOf, takeNumbers } from "../copy/take.ts";
 import {
   type IntVector,
   isNull,

@@ -1,6 +1,6 @@
-import type { Arena } from "../arena.ts";
-import { HASH_SEED } from "../hash.ts";
-import { withRoom } from "../room.ts";
+import type { Arena } from "../memory/arena.ts";
+import { HASH_SEED } from "./hash.ts";
+import { withRoom } from "../memory/room.ts";
 import { NO_ID, Slots } from "./slots.ts";
 
 /** A 32-bit word for each row, with bounds on them. */

@@ -5,8 +5,8 @@ import { compareCells, isExact } from "../compare.ts";
 import { KeyTable } from "../keys/key_table.ts";
 import { everyRow } from "../selection.ts";
 import type { Range } from "../source.ts";
-import { specialized } from "../specialize.ts";
-import { entriesOf, takeSelected } from "../take.ts";
+import { specialized } from "../compiled/specialize.ts";
+import { entriesOf, takeSelected } from "../copy/take.ts";
 import type { Value, ValueType } from "../types.ts";
 import {
   type CodeArray,

@@ -1,7 +1,7 @@
 // The loops of simd.zig. Values are copied in a window at a time, which stays in the processor's cache.
 import { firstWhere } from "../compare.ts";
 import type { CodeArray, NumberVector, TextVector } from "../vector.ts";
-import { instantiate, WASM_FREE_FROM } from "../wasm.ts";
+import { instantiate, WASM_FREE_FROM } from "../compiled/wasm.ts";
 import { SIMD_WASM } from "./simd_wasm.ts";
 
 type Between = (

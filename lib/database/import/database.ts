@@ -7,7 +7,7 @@ import { openConnection } from "../connection.ts";
 import { exportRows } from "../../engine/export.ts";
 import { Loader } from "../../engine/write/load.ts";
 import { addStructs } from "../../engine/migrate/migrate.ts";
-import { currentMoment } from "../../engine/session.ts";
+import { currentMoment } from "../../engine/statement/session.ts";
 import type { MemoryLimit } from "../../engine/spill/memory.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";

@@ -6,7 +6,7 @@ import type { Source } from "../../columns/source.ts";
 import type { Pace } from "../../engine/pace.ts";
 import { Loader } from "../../engine/write/load.ts";
 import { addStructs } from "../../engine/migrate/migrate.ts";
-import { currentMoment } from "../../engine/session.ts";
+import { currentMoment } from "../../engine/statement/session.ts";
 import type { MemoryLimit } from "../../engine/spill/memory.ts";
 import { isDirectory } from "../../files/walk.ts";
 import type { PlainFile } from "../../sources/plain/plain_file.ts";

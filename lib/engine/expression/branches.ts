@@ -1,7 +1,7 @@
 // Values that are computed only for the rows that need them, so that a branch not taken cannot fail.
 import { vectorOf } from "../../columns/builder.ts";
-import { concatenated } from "../../columns/growing.ts";
-import { take, takeSelected } from "../../columns/take.ts";
+import { concatenated } from "../../columns/copy/growing.ts";
+import { take, takeSelected } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { presentRows, spread } from "../../plan/functions/apply.ts";

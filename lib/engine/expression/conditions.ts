@@ -1,5 +1,5 @@
 // A condition narrows a selection. Each part sees only the rows that the parts before it left open.
-import type { Arena } from "../../columns/arena.ts";
+import type { Arena } from "../../columns/memory/arena.ts";
 import { selectExcept, selectMarked } from "../../columns/match/kernels.ts";
 import { boolVector } from "../../columns/numbers.ts";
 import { everyRow, zeros } from "../../columns/selection.ts";

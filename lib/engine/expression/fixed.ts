@@ -1,5 +1,5 @@
 // Values that are the same for every row.
-import { lasting, repeatFirst } from "../../columns/take.ts";
+import { lasting, repeatFirst } from "../../columns/copy/take.ts";
 import { elementOf, type Value } from "../../columns/types.ts";
 import { valueAt, type Vector } from "../../columns/vector.ts";
 import { cellOf } from "../../plan/functions/apply.ts";

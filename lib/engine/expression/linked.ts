@@ -1,7 +1,7 @@
 // Whether links lead to an entity that passes a condition.
 import { ownersOf } from "../../columns/lists.ts";
 import { zeros } from "../../columns/selection.ts";
-import { takeSelected } from "../../columns/take.ts";
+import { takeSelected } from "../../columns/copy/take.ts";
 import { targetOf } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { presentRows } from "../../plan/functions/apply.ts";

@@ -1,8 +1,8 @@
 // A set runs its plan for a whole frame of rows at once.
-import { GrowingVector } from "../../columns/growing.ts";
+import { GrowingVector } from "../../columns/copy/growing.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { listVector } from "../../columns/lists.ts";
-import { take } from "../../columns/take.ts";
+import { take } from "../../columns/copy/take.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { SetExpr } from "../../plan/tree.ts";
 import type { Execution } from "../execution.ts";

@@ -1,11 +1,11 @@
-import { HEAP } from "../../columns/arena.ts";
-import { GrowingArray } from "../../columns/growing.ts";
+import { HEAP } from "../../columns/memory/arena.ts";
+import { GrowingArray } from "../../columns/copy/growing.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { dealt, offsetsOf, ownersOf } from "../../columns/lists.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { permuted, shifted } from "../../columns/selection.ts";
 import type { RowLists } from "../../columns/source.ts";
-import { takeNumbers } from "../../columns/take.ts";
+import { takeNumbers } from "../../columns/copy/take.ts";
 import type { LinkType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { Distinct } from "../../plan/tree.ts";

@@ -1,8 +1,8 @@
-import { GrowingArray } from "../../columns/growing.ts";
+import { GrowingArray } from "../../columns/copy/growing.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { zeros } from "../../columns/selection.ts";
-import { takeNumbers } from "../../columns/take.ts";
+import { takeNumbers } from "../../columns/copy/take.ts";
 import type { Expr } from "../../plan/tree.ts";
 import type { Execution } from "../execution.ts";
 import type { Frame } from "../frame.ts";

@@ -1,9 +1,9 @@
-import type { Arena } from "../../columns/arena.ts";
+import type { Arena } from "../../columns/memory/arena.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { intVector } from "../../columns/numbers.ts";
-import { withRoom } from "../../columns/room.ts";
+import { withRoom } from "../../columns/memory/room.ts";
 import { everyRow } from "../../columns/selection.ts";
-import { takeNumbers, takeSelected } from "../../columns/take.ts";
+import { takeNumbers, takeSelected } from "../../columns/copy/take.ts";
 import type { IntVector, Vector } from "../../columns/vector.ts";
 import { INT } from "../../plan/build.ts";
 import { presentRows } from "../../plan/functions/apply.ts";

@@ -1,12 +1,12 @@
 // For each outer row, the rows whose keys equal its own: by a stored index, or by a hash table.
 import { exactly } from "../../columns/compare.ts";
-import { GrowingArray } from "../../columns/growing.ts";
+import { GrowingArray } from "../../columns/copy/growing.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { dealt, ownersOf } from "../../columns/lists.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { everyRow, joinRows, permuted, shifted, zeros } from "../../columns/selection.ts";
 import type { RowLists, Table } from "../../columns/source.ts";
-import { take } from "../../columns/take.ts";
+import { take } from "../../columns/copy/take.ts";
 import { targetOf } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 import { BOOL, call, partsOf } from "../../plan/build.ts";

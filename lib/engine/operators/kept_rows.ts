@@ -1,5 +1,5 @@
 import { firstWhere } from "../../columns/compare.ts";
-import { GrowingArray } from "../../columns/growing.ts";
+import { GrowingArray } from "../../columns/copy/growing.ts";
 import { zeros } from "../../columns/selection.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { Expr, Plan } from "../../plan/tree.ts";

@@ -1,5 +1,5 @@
 import { doublesOf } from "../../columns/numbers.ts";
-import { withRoom } from "../../columns/room.ts";
+import { withRoom } from "../../columns/memory/room.ts";
 import { isNull } from "../../columns/vector.ts";
 import type { Leaders } from "../../plan/tree.ts";
 import type { Execution, Sink } from "../execution.ts";

@@ -2,7 +2,7 @@ import { mayHold } from "../../columns/compare.ts";
 import { rangeMatcher } from "../../columns/match/matchers.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { rowsFrom, zeros } from "../../columns/selection.ts";
-import { sorting, type SortKey, sortRows } from "../../columns/sort.ts";
+import { sorting, type SortKey, sortRows } from "../../columns/sort/sort.ts";
 import type { Range } from "../../columns/source.ts";
 import type { Value } from "../../columns/types.ts";
 import { type FloatVector, valueAt } from "../../columns/vector.ts";

@@ -2,7 +2,7 @@
 import { ownersOf } from "../../columns/lists.ts";
 import { everyRow } from "../../columns/selection.ts";
 import type { LinkType } from "../../columns/types.ts";
-import { takeSelected } from "../../columns/take.ts";
+import { takeSelected } from "../../columns/copy/take.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { presentRows } from "../../plan/functions/apply.ts";
 import type { Expand, Filter, Held, Limit, Outer } from "../../plan/tree.ts";

@@ -5,7 +5,7 @@ import type { Expr, Plan, Scan, Summarize } from "../../plan/tree.ts";
 import { childrenOf, memoized } from "../../plan/walk.ts";
 import type { Execution, Stretch } from "../execution.ts";
 import { Frame } from "../frame.ts";
-import { routeOf } from "../operators/scan.ts";
+import { routeOf } from "../operators/scan/scan.ts";
 import { Pile } from "../pile.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";

@@ -1,6 +1,6 @@
 // What a worker needs to run part of a plan: the values that are known already, and the columns.
 import type { Struct } from "../../columns/schema.ts";
-import { isShared, share } from "../../columns/shared.ts";
+import { isShared, share } from "../../columns/memory/shared.ts";
 import type { Table } from "../../columns/source.ts";
 import { targetOf } from "../../columns/types.ts";
 import { type Vector, vectorBytes } from "../../columns/vector.ts";
@@ -8,7 +8,7 @@ import type { Node, Scan } from "../../plan/tree.ts";
 import { childrenOf } from "../../plan/walk.ts";
 import type { Execution } from "../execution.ts";
 import { isFound } from "../expression/linked.ts";
-import type { Route } from "../operators/scan.ts";
+import type { Route } from "../operators/scan/scan.ts";
 import type { Task } from "../task.ts";
 import type { Work } from "./portions.ts";
 

@@ -1,8 +1,8 @@
 // Batches in a temporary file. Each is two lengths, its shape as JSON, and then its arrays, which
 // are used where they lie once they are read back.
-import { HEAP, type NumberArray } from "../../columns/arena.ts";
+import { HEAP, type NumberArray } from "../../columns/memory/arena.ts";
 import { everyRow, rowsFrom } from "../../columns/selection.ts";
-import { take, takeFlatText } from "../../columns/take.ts";
+import { take, takeFlatText } from "../../columns/copy/take.ts";
 import type { Batch, Vector } from "../../columns/vector.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 import type { SpillFile } from "./memory.ts";

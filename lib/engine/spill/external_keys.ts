@@ -1,11 +1,11 @@
 // Finds rows by a column that is too long to hash in memory. Its values are sorted together with
 // those that are wanted, which puts equal ones side by side.
-import { HEAP } from "../../columns/arena.ts";
+import { HEAP } from "../../columns/memory/arena.ts";
 import { compareCells } from "../../columns/compare.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { everyRow } from "../../columns/selection.ts";
 import { NO_ROW, SEVERAL_ROWS, type Table } from "../../columns/source.ts";
-import { takeSelected } from "../../columns/take.ts";
+import { takeSelected } from "../../columns/copy/take.ts";
 import {
   type Batch,
   type IntVector,
@@ -14,7 +14,7 @@ import {
   vectorBytes,
 } from "../../columns/vector.ts";
 import { INT } from "../../plan/build.ts";
-import { livePositions } from "../operators/scan.ts";
+import { livePositions } from "../operators/scan/scan.ts";
 import type { Task } from "../task.ts";
 import { ExternalSort } from "./external_sort.ts";
 import { keyHashes } from "./key_hashes.ts";

@@ -1,4 +1,4 @@
-import { spelledBytes } from "../../columns/spelled.ts";
+import { spelledBytes } from "../../columns/copy/spelled.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import type { Expr, Summarize } from "../../plan/tree.ts";
 import type { Frame } from "../frame.ts";

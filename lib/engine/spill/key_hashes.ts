@@ -1,5 +1,5 @@
-import type { Arena } from "../../columns/arena.ts";
-import { hashRows } from "../../columns/hash.ts";
+import type { Arena } from "../../columns/memory/arena.ts";
+import { hashRows } from "../../columns/keys/hash.ts";
 import { doublesOf, floatVector } from "../../columns/numbers.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
 

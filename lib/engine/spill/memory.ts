@@ -1,4 +1,4 @@
-import { collectGarbage, MOST_GARBAGE_BYTES } from "../../columns/garbage.ts";
+import { collectGarbage, MOST_GARBAGE_BYTES } from "../../columns/memory/garbage.ts";
 import { tuning } from "../tuning.ts";
 
 /** Bytes that are added at the end, read from anywhere, and gone once it is disposed. */

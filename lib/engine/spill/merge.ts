@@ -1,16 +1,16 @@
 // Merges sorted runs a block at a time. Of the blocks at hand, the one that ends first gives a bound
 // that no row still on disk comes before. So the rows up to it are next, and are sorted together.
 import { compareCells, firstWhere } from "../../columns/compare.ts";
-import { concatenated } from "../../columns/growing.ts";
+import { concatenated } from "../../columns/copy/growing.ts";
 import { rowsFrom } from "../../columns/selection.ts";
-import { sorting } from "../../columns/sort.ts";
-import { sharedRun } from "../../columns/splice.ts";
-import { take } from "../../columns/take.ts";
+import { sorting } from "../../columns/sort/sort.ts";
+import { sharedRun } from "../../columns/copy/splice.ts";
+import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import { type Batch, isNull, type Vector } from "../../columns/vector.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
-import { isWide } from "../wide_sums.ts";
+import { isWide } from "../statement/wide_sums.ts";
 import { readBlock } from "./blocks.ts";
 import type { Memory, SpillFile } from "./memory.ts";
 

@@ -1,6 +1,6 @@
 import { firstWhere } from "../../columns/compare.ts";
 import type { IncomingBatch } from "../../columns/source.ts";
-import { joinRuns } from "../../columns/splice.ts";
+import { joinRuns } from "../../columns/copy/splice.ts";
 import { vectorBytes } from "../../columns/vector.ts";
 
 /** Rows wait for the rest of their segment only up to this many bytes. */

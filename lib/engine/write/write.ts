@@ -13,7 +13,7 @@ import { defaultValue } from "../../ziql/bind/write.ts";
 import type { Execution } from "../execution.ts";
 import { fixedValue, givenValue } from "../expression/fixed.ts";
 import { Frame } from "../frame.ts";
-import { collect } from "../grab.ts";
+import { collect } from "../statement/grab.ts";
 import { distinctRows, rowsOf } from "../links.ts";
 import type { Task } from "../task.ts";
 import { type ColumnEdit, columnEdit } from "./column_edits.ts";

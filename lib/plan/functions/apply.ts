@@ -1,14 +1,14 @@
 // Runs a function on vectors, taking care of all that its kernel is spared.
-import { HEAP } from "../../columns/arena.ts";
+import { HEAP } from "../../columns/memory/arena.ts";
 import { vectorOf } from "../../columns/builder.ts";
-import { concatenated } from "../../columns/growing.ts";
+import { concatenated } from "../../columns/copy/growing.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { atOnce, dealt } from "../../columns/lists.ts";
 import { selectByBit } from "../../columns/match/kernels.ts";
 import { marksOf } from "../../columns/match/matchers.ts";
 import { boolVector, floatVector, vectorOfBigints } from "../../columns/numbers.ts";
 import { everyRow } from "../../columns/selection.ts";
-import { entriesOf, hasSmallDictionary, repeatFirst, take } from "../../columns/take.ts";
+import { entriesOf, hasSmallDictionary, repeatFirst, take } from "../../columns/copy/take.ts";
 import type { Value, ValueType } from "../../columns/types.ts";
 import { valueAt, type Vector } from "../../columns/vector.ts";
 import { ZiqError } from "../../text/error.ts";

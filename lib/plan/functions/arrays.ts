@@ -1,6 +1,6 @@
 // Functions of arrays. LENGTH and SLICE take text too, and have their rows in text.ts.
 import { doublesOf, intVector } from "../../columns/numbers.ts";
-import { take } from "../../columns/take.ts";
+import { take } from "../../columns/copy/take.ts";
 import type { ListVector } from "../../columns/vector.ts";
 import type { FunctionDefinition, Kernel } from "./definition.ts";
 

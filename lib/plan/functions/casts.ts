@@ -2,7 +2,7 @@
 import { vectorOf } from "../../columns/builder.ts";
 import { canCast, castVector } from "../../columns/cast/mod.ts";
 import { floatText } from "../../columns/cast/print.ts";
-import { take } from "../../columns/take.ts";
+import { take } from "../../columns/copy/take.ts";
 import { SCALAR_KINDS, type ScalarKind, type ValueType } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 import { quoted } from "../../text/printable.ts";

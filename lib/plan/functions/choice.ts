@@ -1,6 +1,6 @@
 import { compareCells } from "../../columns/compare.ts";
-import { concatenated } from "../../columns/growing.ts";
-import { take } from "../../columns/take.ts";
+import { concatenated } from "../../columns/copy/growing.ts";
+import { take } from "../../columns/copy/take.ts";
 import { equalRows } from "./comparisons.ts";
 import type { FunctionDefinition, Kernel } from "./definition.ts";
 

@@ -1,5 +1,5 @@
 // Comparisons and IN. A condition is never null.
-import type { Arena } from "../../columns/arena.ts";
+import type { Arena } from "../../columns/memory/arena.ts";
 import { compareCells, exactly } from "../../columns/compare.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { ownersOf } from "../../columns/lists.ts";

@@ -1,5 +1,5 @@
 // What the table of functions says of each name.
-import type { Arena } from "../../columns/arena.ts";
+import type { Arena } from "../../columns/memory/arena.ts";
 import type { Matcher } from "../../columns/match/matchers.ts";
 import type { Range } from "../../columns/source.ts";
 import type { Value, ValueType } from "../../columns/types.ts";

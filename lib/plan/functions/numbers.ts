@@ -8,7 +8,7 @@ import {
   isBig,
   vectorOfBigints,
 } from "../../columns/numbers.ts";
-import { specialized } from "../../columns/specialize.ts";
+import { specialized } from "../../columns/compiled/specialize.ts";
 import type { ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { fitsInt64 } from "../../text/integer.ts";

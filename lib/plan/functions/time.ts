@@ -1,6 +1,6 @@
 // Functions of dates, times and datetimes.
 import { doublesOf, exactNumbersOf, intVector, isBig } from "../../columns/numbers.ts";
-import { specialized } from "../../columns/specialize.ts";
+import { specialized } from "../../columns/compiled/specialize.ts";
 import type { ValueType } from "../../columns/types.ts";
 import { valueAt, type Vector } from "../../columns/vector.ts";
 import { ZiqError } from "../../text/error.ts";

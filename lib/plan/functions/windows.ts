@@ -1,6 +1,6 @@
 // Functions that look along a result. Each takes its rows a batch at a time, in order.
 import { clearBit, newBitmap } from "../../columns/bitmap.ts";
-import { GrowingArray, GrowingVector } from "../../columns/growing.ts";
+import { GrowingArray, GrowingVector } from "../../columns/copy/growing.ts";
 import {
   doublesOf,
   exactNumbersOf,
@@ -9,8 +9,8 @@ import {
   isBig,
   vectorOfBigints,
 } from "../../columns/numbers.ts";
-import { withRoom } from "../../columns/room.ts";
-import { take } from "../../columns/take.ts";
+import { withRoom } from "../../columns/memory/room.ts";
+import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
 import { fitsInt64 } from "../../text/integer.ts";

@@ -1,4 +1,4 @@
-import { HEAP } from "../../columns/arena.ts";
+import { HEAP } from "../../columns/memory/arena.ts";
 import type { Value } from "../../columns/types.ts";
 import { valueAt } from "../../columns/vector.ts";
 import { ZiqError } from "../../text/error.ts";

@@ -1,4 +1,4 @@
-import type { Arena } from "../../columns/arena.ts";
+import type { Arena } from "../../columns/memory/arena.ts";
 import { clearBit, newBitmap } from "../../columns/bitmap.ts";
 import type { Vector } from "../../columns/vector.ts";
 

@@ -1,9 +1,9 @@
 // The summaries that need every value of a group: LIST and the quantiles.
-import { HEAP } from "../../columns/arena.ts";
-import { GrowingArray, GrowingVector } from "../../columns/growing.ts";
+import { HEAP } from "../../columns/memory/arena.ts";
+import { GrowingArray, GrowingVector } from "../../columns/copy/growing.ts";
 import { dealt, listVector } from "../../columns/lists.ts";
 import { doublesOf, floatVector } from "../../columns/numbers.ts";
-import { take } from "../../columns/take.ts";
+import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import { type ListVector, valueAt, type Vector } from "../../columns/vector.ts";
 import { type Accumulator, type Grouped, validFrom } from "./accumulator.ts";

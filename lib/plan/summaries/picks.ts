@@ -1,11 +1,11 @@
 // The summaries that pick one of a group's values: MIN, MAX, FIRST and LAST.
-import { HEAP } from "../../columns/arena.ts";
+import { HEAP } from "../../columns/memory/arena.ts";
 import { compareCells } from "../../columns/compare.ts";
-import { GrowingVector } from "../../columns/growing.ts";
+import { GrowingVector } from "../../columns/copy/growing.ts";
 import { doublesOf, floatVector, intVector, isBig } from "../../columns/numbers.ts";
-import { withRoom } from "../../columns/room.ts";
+import { withRoom } from "../../columns/memory/room.ts";
 import { everyRow } from "../../columns/selection.ts";
-import { take } from "../../columns/take.ts";
+import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { type Accumulator, type Grouped, validFrom } from "./accumulator.ts";

@@ -2,7 +2,7 @@
 // around a large mean loses no digits.
 import { clearBit, newBitmap } from "../../columns/bitmap.ts";
 import { doublesOf, floatVector } from "../../columns/numbers.ts";
-import { withRoom } from "../../columns/room.ts";
+import { withRoom } from "../../columns/memory/room.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { Accumulator, Grouped } from "./accumulator.ts";
 

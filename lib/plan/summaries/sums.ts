@@ -6,8 +6,8 @@ import {
   isBig,
   vectorOfBigints,
 } from "../../columns/numbers.ts";
-import { withRoom } from "../../columns/room.ts";
-import { specialized } from "../../columns/specialize.ts";
+import { withRoom } from "../../columns/memory/room.ts";
+import { specialized } from "../../columns/compiled/specialize.ts";
 import type { IntVector, Vector } from "../../columns/vector.ts";
 import { type Accumulator, type Grouped, validFrom } from "./accumulator.ts";
 

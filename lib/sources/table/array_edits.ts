@@ -1,6 +1,6 @@
 // Edits to arrays as columns: a list of items for each row, and beside it an action for each item.
 import type { ArrayEdit } from "../../columns/source.ts";
-import { joinRuns, type Run } from "../../columns/splice.ts";
+import { joinRuns, type Run } from "../../columns/copy/splice.ts";
 import type { Value } from "../../columns/types.ts";
 import { type ListVector, valueAt } from "../../columns/vector.ts";
 

@@ -1,4 +1,4 @@
-import { noteGarbage } from "../../columns/garbage.ts";
+import { noteGarbage } from "../../columns/memory/garbage.ts";
 
 /** Something that is costly to make, and that its cache may drop and make again. */
 export class Cached<T> {

@@ -1,9 +1,9 @@
 import { repeated, vectorOf } from "../../columns/builder.ts";
 import { compareValues, isAbove, isBelow, isExact } from "../../columns/compare.ts";
-import type { Loan } from "../../columns/loan.ts";
+import type { Loan } from "../../columns/memory/loan.ts";
 import { everyRow } from "../../columns/selection.ts";
 import type { ArrayCell, ArrayEdit, Range, Stats } from "../../columns/source.ts";
-import { joinRuns, replaceRows, type Run, whole } from "../../columns/splice.ts";
+import { joinRuns, replaceRows, type Run, whole } from "../../columns/copy/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
 import { valueAt, type Vector, vectorBytes } from "../../columns/vector.ts";
 import { type Cache, Cached } from "./cache.ts";

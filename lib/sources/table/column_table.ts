@@ -1,7 +1,7 @@
-import type { Arena } from "../../columns/arena.ts";
+import type { Arena } from "../../columns/memory/arena.ts";
 import { hasBit } from "../../columns/bitmap.ts";
 import { vectorOf } from "../../columns/builder.ts";
-import type { Loan } from "../../columns/loan.ts";
+import type { Loan } from "../../columns/memory/loan.ts";
 import type { Struct } from "../../columns/schema.ts";
 import { bySegment, everyRow, shifted } from "../../columns/selection.ts";
 import type {
@@ -12,7 +12,7 @@ import type {
   Segment,
   Table,
 } from "../../columns/source.ts";
-import { joinRuns } from "../../columns/splice.ts";
+import { joinRuns } from "../../columns/copy/splice.ts";
 import type { Value } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { ZiqError } from "../../text/error.ts";

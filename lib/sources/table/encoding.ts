@@ -2,11 +2,11 @@
 import { countBits } from "../../columns/bitmap.ts";
 import { narrowest, takeRows, TextBuilder } from "../../columns/builder.ts";
 import { compareCells } from "../../columns/compare.ts";
-import { hashBytes, viewOf } from "../../columns/hash.ts";
+import { hashBytes, viewOf } from "../../columns/keys/hash.ts";
 import { everyRow, rowsFrom } from "../../columns/selection.ts";
-import { sortRows } from "../../columns/sort.ts";
+import { sortRows } from "../../columns/sort/sort.ts";
 import type { Stats } from "../../columns/source.ts";
-import { specialized } from "../../columns/specialize.ts";
+import { specialized } from "../../columns/compiled/specialize.ts";
 import {
   isNull,
   isNumberVector,

@@ -1,8 +1,8 @@
-import type { Arena } from "../../columns/arena.ts";
+import type { Arena } from "../../columns/memory/arena.ts";
 import { builderFor, vectorOf } from "../../columns/builder.ts";
-import { gatherFixed } from "../../columns/gather.ts";
+import { gatherFixed } from "../../columns/copy/gather.ts";
 import { bySegment, shifted } from "../../columns/selection.ts";
-import { joinRuns, type Run, whole } from "../../columns/splice.ts";
+import { joinRuns, type Run, whole } from "../../columns/copy/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { Cache } from "./cache.ts";

@@ -1,7 +1,7 @@
 import { repeated } from "../../columns/builder.ts";
 import { compareValues, firstWhere, isAbove, mayHold } from "../../columns/compare.ts";
 import type { Range, Stats } from "../../columns/source.ts";
-import { joinRuns, type Run } from "../../columns/splice.ts";
+import { joinRuns, type Run } from "../../columns/copy/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
 import { type ListVector, valueAt, type Vector } from "../../columns/vector.ts";
 import { type EditRun, withEdits } from "./array_edits.ts";

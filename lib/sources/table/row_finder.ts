@@ -1,6 +1,6 @@
 import { vectorOf } from "../../columns/builder.ts";
 import { compareCells, compareValues, exactly } from "../../columns/compare.ts";
-import { hashRows, hashValue } from "../../columns/hash.ts";
+import { hashRows, hashValue } from "../../columns/keys/hash.ts";
 import { NO_ROW, SEVERAL_ROWS, type Table } from "../../columns/source.ts";
 import type { Value } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";

@@ -1,6 +1,6 @@
 // What values take when they are spelled out: a number 8 bytes, and a dictionary's text each time.
 import { Buffer } from "node:buffer";
-import { NUMBER_BYTES, OFFSET_BYTES, spelledBytes } from "../../columns/spelled.ts";
+import { NUMBER_BYTES, OFFSET_BYTES, spelledBytes } from "../../columns/copy/spelled.ts";
 import type { Value } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 

@@ -1,4 +1,4 @@
-import { doubled } from "../../../columns/room.ts";
+import { doubled } from "../../../columns/memory/room.ts";
 import { syntaxFault } from "../../../text/byte_place.ts";
 import { counted } from "../../../text/printable.ts";
 import { BACKSLASH, CR, endsLine, LF, QUOTE, SPACE, TAB } from "../../../text/ascii.ts";

@@ -1,6 +1,6 @@
 // Every format is first split into a grid of cells, each a range of bytes with a mark that says how
 // it was written. Inference and conversion work on grids alone, so they are the same for all.
-import { doubled } from "../../../columns/room.ts";
+import { doubled } from "../../../columns/memory/room.ts";
 import * as json from "../../../json/scanner.ts";
 import { placeInText } from "../../../text/byte_place.ts";
 import { ZiqError } from "../../../text/error.ts";

@@ -1,4 +1,4 @@
-import type { Loan } from "../../../columns/loan.ts";
+import type { Loan } from "../../../columns/memory/loan.ts";
 import { everyRow } from "../../../columns/selection.ts";
 import type { Stats } from "../../../columns/source.ts";
 import { type Vector, vectorBytes } from "../../../columns/vector.ts";

@@ -1,6 +1,6 @@
 import { findStruct, ID_COLUMN, type Schema, type Struct } from "../../../columns/schema.ts";
 import type { View } from "../../../columns/source.ts";
-import { joinRuns, type Run, sharedRun } from "../../../columns/splice.ts";
+import { joinRuns, type Run, sharedRun } from "../../../columns/copy/splice.ts";
 import { targetOf } from "../../../columns/types.ts";
 import { type Vector, vectorBytes } from "../../../columns/vector.ts";
 import type { Threads } from "../../../threads/mod.ts";

@@ -1,16 +1,16 @@
 // Finding the rows that pass one condition without reading the others.
-import { isExact } from "../../columns/compare.ts";
-import { joinRows } from "../../columns/selection.ts";
-import type { Range, Segment, Table } from "../../columns/source.ts";
-import { targetOf, type Value, type ValueType } from "../../columns/types.ts";
-import type { Vector } from "../../columns/vector.ts";
-import type { Access, CallExpr, Member } from "../../plan/tree.ts";
-import { fitsInt64 } from "../../text/integer.ts";
-import type { Execution } from "../execution.ts";
-import { givenValue } from "../expression/fixed.ts";
-import { readyTest } from "../expression/tests.ts";
-import { distinctRows, rowsOf } from "../links.ts";
-import type { Task } from "../task.ts";
+import { isExact } from "../../../columns/compare.ts";
+import { joinRows } from "../../../columns/selection.ts";
+import type { Range, Segment, Table } from "../../../columns/source.ts";
+import { targetOf, type Value, type ValueType } from "../../../columns/types.ts";
+import type { Vector } from "../../../columns/vector.ts";
+import type { Access, CallExpr, Member } from "../../../plan/tree.ts";
+import { fitsInt64 } from "../../../text/integer.ts";
+import type { Execution } from "../../execution.ts";
+import { givenValue } from "../../expression/fixed.ts";
+import { readyTest } from "../../expression/tests.ts";
+import { distinctRows, rowsOf } from "../../links.ts";
+import type { Task } from "../../task.ts";
 
 /** A segment's index is used where it picks at most one row in this many; past that, scanning is faster. */
 const INDEX_SELECTIVITY = 128;

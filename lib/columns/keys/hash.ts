@@ -1,9 +1,9 @@
 // Hashes for tables in memory. They are never stored, so the seed can differ in every process,
 // which keeps a crafted file from making every key collide.
-import { ByteBuffer } from "../text/byte_buffer.ts";
-import { UUID_BYTES, writeUuid } from "../text/uuid.ts";
-import type { Value, ValueType } from "./types.ts";
-import type { Vector } from "./vector.ts";
+import { ByteBuffer } from "../../text/byte_buffer.ts";
+import { UUID_BYTES, writeUuid } from "../../text/uuid.ts";
+import type { Value, ValueType } from "../types.ts";
+import type { Vector } from "../vector.ts";
 
 export const HASH_SEED: number = Math.random() * 2 ** 32 | 0;
 const doubleBits = new DataView(new ArrayBuffer(8));

@@ -1,6 +1,6 @@
 // Vectors in memory that other threads can read.
 import type { NumberArray } from "./arena.ts";
-import type { Vector } from "./vector.ts";
+import type { Vector } from "../vector.ts";
 
 const ALIGNMENT = 8;
 

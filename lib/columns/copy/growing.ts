@@ -1,18 +1,18 @@
-import { UUID_BYTES } from "../text/uuid.ts";
-import { HEAP, type NumberArray } from "./arena.ts";
-import { clearBit } from "./bitmap.ts";
-import { VectorFull, vectorOf } from "./builder.ts";
-import { exactNumbersOf } from "./numbers.ts";
-import { everyRow } from "./selection.ts";
+import { UUID_BYTES } from "../../text/uuid.ts";
+import { HEAP, type NumberArray } from "../memory/arena.ts";
+import { clearBit } from "../bitmap.ts";
+import { VectorFull, vectorOf } from "../builder.ts";
+import { exactNumbersOf } from "../numbers.ts";
+import { everyRow } from "../selection.ts";
 import { hasSmallDictionary, takeFlatText } from "./take.ts";
-import type { ValueType } from "./types.ts";
+import type { ValueType } from "../types.ts";
 import {
   type IntVector,
   isNull,
   type NumberVector,
   type TextVector,
   type Vector,
-} from "./vector.ts";
+} from "../vector.ts";
 
 /** A typed array that is added to at its end. */
 export class GrowingArray<T extends NumberArray> {

@@ -1,10 +1,10 @@
 // Cells picked from many segments. Tight loops let the processor wait for several far reads at once.
-import { UUID_BYTES } from "../text/uuid.ts";
-import { type Arena, HEAP, type NumberArray } from "./arena.ts";
-import { clearBit, newBitmap } from "./bitmap.ts";
-import { MOST_OFFSET, vectorOf } from "./builder.ts";
-import { viewOf } from "./hash.ts";
-import { specialized } from "./specialize.ts";
+import { UUID_BYTES } from "../../text/uuid.ts";
+import { type Arena, HEAP, type NumberArray } from "../memory/arena.ts";
+import { clearBit, newBitmap } from "../bitmap.ts";
+import { MOST_OFFSET, vectorOf } from "../builder.ts";
+import { viewOf } from "../keys/hash.ts";
+import { specialized } from "../compiled/specialize.ts";
 import { joinRuns, whole } from "./splice.ts";
 import { copyShort, entriesOf, hasGaps, SHORT_TEXT } from "./take.ts";
 import {
@@ -14,7 +14,7 @@ import {
   type TextVector,
   type UuidVector,
   type Vector,
-} from "./vector.ts";
+} from "../vector.ts";
 
 const UUID_WORDS = UUID_BYTES / 4;
 

@@ -1,5 +1,5 @@
-import { UUID_BYTES } from "../text/uuid.ts";
-import type { Vector } from "./vector.ts";
+import { UUID_BYTES } from "../../text/uuid.ts";
+import type { Vector } from "../vector.ts";
 
 export const NUMBER_BYTES = 8;
 export const OFFSET_BYTES = 4;

@@ -1,13 +1,13 @@
 // A stable radix sort of row positions. Keys are read as one string of 32-bit words that order as
 // the values do; rows that tie on one word are sorted again by the next.
-import { compareCells } from "./compare.ts";
-import { atOnce } from "./lists.ts";
-import { intVector } from "./numbers.ts";
-import { rowsFrom } from "./selection.ts";
-import { type WordReader, wordReaderOf } from "./sort_words.ts";
-import { entriesOf, hasSmallDictionary, takeNumbers } from "./take.ts";
-import { HEAP } from "./arena.ts";
-import { isNull, type Vector } from "./vector.ts";
+import { compareCells } from "../compare.ts";
+import { atOnce } from "../lists.ts";
+import { intVector } from "../numbers.ts";
+import { rowsFrom } from "../selection.ts";
+import { type WordReader, wordReaderOf } from "./words.ts";
+import { entriesOf, hasSmallDictionary, takeNumbers } from "../copy/take.ts";
+import { HEAP } from "../memory/arena.ts";
+import { isNull, type Vector } from "../vector.ts";
 
 export interface SortKey {
   readonly vector: Vector;

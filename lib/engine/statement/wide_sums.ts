@@ -1,14 +1,14 @@
 // A sum of ints is exact past 64 bits, which no int column holds. Such a result is typed as JSON
 // digits, and a writer needs to know that before the first row.
-import { vectorOf } from "../columns/builder.ts";
-import type { Segment } from "../columns/source.ts";
-import { elementOf, type ValueType } from "../columns/types.ts";
-import { type IntVector, isNull, type Vector } from "../columns/vector.ts";
-import { arrayOf } from "../plan/build.ts";
-import type { Expr, Plan, Summary } from "../plan/tree.ts";
-import { ZiqError } from "../text/error.ts";
-import { fitsInt64 } from "../text/integer.ts";
-import type { Execution } from "./execution.ts";
+import { vectorOf } from "../../columns/builder.ts";
+import type { Segment } from "../../columns/source.ts";
+import { elementOf, type ValueType } from "../../columns/types.ts";
+import { type IntVector, isNull, type Vector } from "../../columns/vector.ts";
+import { arrayOf } from "../../plan/build.ts";
+import type { Expr, Plan, Summary } from "../../plan/tree.ts";
+import { ZiqError } from "../../text/error.ts";
+import { fitsInt64 } from "../../text/integer.ts";
+import type { Execution } from "../execution.ts";
 
 export const DIGITS: ValueType = { kind: "json" };
 

@@ -1,12 +1,12 @@
 // New vectors from some cells of one vector.
-import { UUID_BYTES } from "../text/uuid.ts";
-import { type Arena, HEAP, type NumberArray } from "./arena.ts";
-import { newBitmap } from "./bitmap.ts";
-import { VectorFull } from "./builder.ts";
-import { viewOf } from "./hash.ts";
-import { everyRow, zeros } from "./selection.ts";
-import { specialized } from "./specialize.ts";
-import type { ListVector, NumberVector, TextVector, Vector } from "./vector.ts";
+import { UUID_BYTES } from "../../text/uuid.ts";
+import { type Arena, HEAP, type NumberArray } from "../memory/arena.ts";
+import { newBitmap } from "../bitmap.ts";
+import { VectorFull } from "../builder.ts";
+import { viewOf } from "../keys/hash.ts";
+import { everyRow, zeros } from "../selection.ts";
+import { specialized } from "../compiled/specialize.ts";
+import type { ListVector, NumberVector, TextVector, Vector } from "../vector.ts";
 
 function pick(values: Float64Array, rows: Int32Array, out: Float64Array): void {
   for (let i = 0; i < rows.length; i++) out[i] = values[rows[i]!]!;

@@ -1,7 +1,7 @@
 // Values as strings of unsigned 32-bit words that order as the values do.
-import { UUID_BYTES } from "../text/uuid.ts";
-import { viewOf } from "./hash.ts";
-import type { NumberVector, TextVector, Vector } from "./vector.ts";
+import { UUID_BYTES } from "../../text/uuid.ts";
+import { viewOf } from "../keys/hash.ts";
+import type { NumberVector, TextVector, Vector } from "../vector.ts";
 
 const SIGN = 0x8000_0000;
 /** A text word is three bytes, then how many were left, capped at this to mean "more follow". */

@@ -1,8 +1,8 @@
 // New vectors from pieces of others, copied in runs rather than cell by cell.
-import { ByteBuffer } from "../text/byte_buffer.ts";
-import { UUID_BYTES } from "../text/uuid.ts";
-import { clearBit, newBitmap } from "./bitmap.ts";
-import { MOST_OFFSET, VectorFull } from "./builder.ts";
+import { ByteBuffer } from "../../text/byte_buffer.ts";
+import { UUID_BYTES } from "../../text/uuid.ts";
+import { clearBit, newBitmap } from "../bitmap.ts";
+import { MOST_OFFSET, VectorFull } from "../builder.ts";
 import {
   type IntArray,
   isNull,
@@ -12,7 +12,7 @@ import {
   type TextVector,
   type UuidVector,
   type Vector,
-} from "./vector.ts";
+} from "../vector.ts";
 
 /** The rows of a vector from `from` up to `to`. */
 export interface Run<V extends Vector = Vector> {

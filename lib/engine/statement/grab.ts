@@ -1,19 +1,19 @@
 // The rows of a GRAB, as a result or for a variable.
-import { Loan } from "../columns/loan.ts";
-import { rowsFrom } from "../columns/selection.ts";
-import { lasting } from "../columns/take.ts";
-import { type Field, targetOf } from "../columns/types.ts";
-import type { Batch, Rows, Vector } from "../columns/vector.ts";
-import type { Expr, Grab } from "../plan/tree.ts";
-import { LIMITS } from "../text/limits.ts";
-import type { Context, Execution, HeldRows } from "./execution.ts";
-import { Frame } from "./frame.ts";
-import { Interpreter } from "./interpreter.ts";
-import type { Pace } from "./pace.ts";
-import { drain } from "./parallel/drain.ts";
-import { Pile } from "./pile.ts";
-import { Slicer } from "./slicer.ts";
-import { advance, briefly, type Task } from "./task.ts";
+import { Loan } from "../../columns/memory/loan.ts";
+import { rowsFrom } from "../../columns/selection.ts";
+import { lasting } from "../../columns/copy/take.ts";
+import { type Field, targetOf } from "../../columns/types.ts";
+import type { Batch, Rows, Vector } from "../../columns/vector.ts";
+import type { Expr, Grab } from "../../plan/tree.ts";
+import { LIMITS } from "../../text/limits.ts";
+import type { Context, Execution, HeldRows } from "../execution.ts";
+import { Frame } from "../frame.ts";
+import { Interpreter } from "../interpreter.ts";
+import type { Pace } from "../pace.ts";
+import { drain } from "../parallel/drain.ts";
+import { Pile } from "../pile.ts";
+import { Slicer } from "../slicer.ts";
+import { advance, briefly, type Task } from "../task.ts";
 import { asShown, DIGITS, isWide, shownType } from "./wide_sums.ts";
 
 /** Whole stored columns are lent as they are, so that streaming a struct leaves the cache alone. */

@@ -1,13 +1,13 @@
-import { vectorOf } from "../columns/builder.ts";
-import { atOnce } from "../columns/lists.ts";
-import type { Rows } from "../columns/vector.ts";
-import { STR } from "../plan/build.ts";
-import { explainSteps } from "../plan/explain/mod.ts";
-import type { Scan } from "../plan/tree.ts";
-import { counted } from "../text/printable.ts";
-import type { Context } from "./execution.ts";
-import { Interpreter } from "./interpreter.ts";
-import { segmentTest } from "./operators/bounds.ts";
+import { vectorOf } from "../../columns/builder.ts";
+import { atOnce } from "../../columns/lists.ts";
+import type { Rows } from "../../columns/vector.ts";
+import { STR } from "../../plan/build.ts";
+import { explainSteps } from "../../plan/explain/mod.ts";
+import type { Scan } from "../../plan/tree.ts";
+import { counted } from "../../text/printable.ts";
+import type { Context } from "../execution.ts";
+import { Interpreter } from "../interpreter.ts";
+import { segmentTest } from "../operators/scan/bounds.ts";
 import type { Planned } from "./planner.ts";
 
 /** A plan as rows of text. It reads sizes and bounds, and runs nothing. */

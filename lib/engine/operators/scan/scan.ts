@@ -1,21 +1,21 @@
-import { type Arena, HEAP } from "../../columns/arena.ts";
-import { newBitmap } from "../../columns/bitmap.ts";
-import { isExact } from "../../columns/compare.ts";
-import { selectByBit } from "../../columns/match/kernels.ts";
-import { intVector } from "../../columns/numbers.ts";
-import { everyRow } from "../../columns/selection.ts";
-import type { Range, Segment } from "../../columns/source.ts";
-import { partsOf } from "../../plan/build.ts";
-import { canFail } from "../../plan/facts.ts";
-import type { Expr, Member, Scan } from "../../plan/tree.ts";
-import type { Execution, Sink } from "../execution.ts";
-import { selectAll } from "../expression/conditions.ts";
-import { readyTest } from "../expression/tests.ts";
-import { Frame, ownedBy } from "../frame.ts";
-import type { Task } from "../task.ts";
+import { type Arena, HEAP } from "../../../columns/memory/arena.ts";
+import { newBitmap } from "../../../columns/bitmap.ts";
+import { isExact } from "../../../columns/compare.ts";
+import { selectByBit } from "../../../columns/match/kernels.ts";
+import { intVector } from "../../../columns/numbers.ts";
+import { everyRow } from "../../../columns/selection.ts";
+import type { Range, Segment } from "../../../columns/source.ts";
+import { partsOf } from "../../../plan/build.ts";
+import { canFail } from "../../../plan/facts.ts";
+import type { Expr, Member, Scan } from "../../../plan/tree.ts";
+import type { Execution, Sink } from "../../execution.ts";
+import { selectAll } from "../../expression/conditions.ts";
+import { readyTest } from "../../expression/tests.ts";
+import { Frame, ownedBy } from "../../frame.ts";
+import type { Task } from "../../task.ts";
 import { findRows, searchSegment, testOf } from "./access.ts";
 import { segmentTest } from "./bounds.ts";
-import { emitFrame, narrowing } from "./emit.ts";
+import { emitFrame, narrowing } from "../emit.ts";
 import { firstRows } from "./first_rows.ts";
 
 /** Up to one deleted row in this many, a filter is quicker on whole columns than on the live rows. */

@@ -1,18 +1,18 @@
 // The first rows of an order, by the index of its first key.
-import { compareValues, mayHold } from "../../columns/compare.ts";
-import { intVector } from "../../columns/numbers.ts";
-import { joinRows, permuted, shifted, zeros } from "../../columns/selection.ts";
-import type { Range, Segment, Table } from "../../columns/source.ts";
-import type { Value } from "../../columns/types.ts";
-import { partsOf } from "../../plan/build.ts";
-import { isTest } from "../../plan/facts.ts";
-import type { CallExpr, Scan } from "../../plan/tree.ts";
-import type { Execution } from "../execution.ts";
-import { selectAll } from "../expression/conditions.ts";
-import { fixedCount } from "../expression/fixed.ts";
-import { readyTest } from "../expression/tests.ts";
-import { Frame } from "../frame.ts";
-import type { Task } from "../task.ts";
+import { compareValues, mayHold } from "../../../columns/compare.ts";
+import { intVector } from "../../../columns/numbers.ts";
+import { joinRows, permuted, shifted, zeros } from "../../../columns/selection.ts";
+import type { Range, Segment, Table } from "../../../columns/source.ts";
+import type { Value } from "../../../columns/types.ts";
+import { partsOf } from "../../../plan/build.ts";
+import { isTest } from "../../../plan/facts.ts";
+import type { CallExpr, Scan } from "../../../plan/tree.ts";
+import type { Execution } from "../../execution.ts";
+import { selectAll } from "../../expression/conditions.ts";
+import { fixedCount } from "../../expression/fixed.ts";
+import { readyTest } from "../../expression/tests.ts";
+import { Frame } from "../../frame.ts";
+import type { Task } from "../../task.ts";
 
 /** Past one row in this many, scanning is faster. */
 const SELECTIVITY = 128;

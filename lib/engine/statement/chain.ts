@@ -1,16 +1,16 @@
-import { intVector } from "../columns/numbers.ts";
-import { ID_COLUMN, ID_MEMBER } from "../columns/schema.ts";
-import type { Batch, Rows, Vector } from "../columns/vector.ts";
-import { HELD_ENTITY, type Step } from "../plan/tree.ts";
-import { ZiqError } from "../text/error.ts";
-import { LIMITS } from "../text/limits.ts";
-import { counted } from "../text/printable.ts";
-import type { Context, HeldRows } from "./execution.ts";
+import { intVector } from "../../columns/numbers.ts";
+import { ID_COLUMN, ID_MEMBER } from "../../columns/schema.ts";
+import type { Batch, Rows, Vector } from "../../columns/vector.ts";
+import { HELD_ENTITY, type Step } from "../../plan/tree.ts";
+import { ZiqError } from "../../text/error.ts";
+import { LIMITS } from "../../text/limits.ts";
+import { counted } from "../../text/printable.ts";
+import type { Context, HeldRows } from "../execution.ts";
 import { grab, hold } from "./grab.ts";
-import { Interpreter } from "./interpreter.ts";
-import type { Pace } from "./pace.ts";
-import { finish } from "./task.ts";
-import { write } from "./write/write.ts";
+import { Interpreter } from "../interpreter.ts";
+import type { Pace } from "../pace.ts";
+import { finish } from "../task.ts";
+import { write } from "../write/write.ts";
 
 export interface ChainResult {
   /** The last step's result. It reads from the view as it is consumed. */

@@ -1,14 +1,14 @@
-import type { Snapshot, Source, Transaction } from "../columns/source.ts";
-import type { Diagnostic } from "../text/diagnostic.ts";
-import { ZiqError } from "../text/error.ts";
-import type { Parameters } from "../ziql/bind/binder.ts";
-import { type Chain, chainWrites, type Control, type Script } from "../ziql/syntax/tree.ts";
+import type { Snapshot, Source, Transaction } from "../../columns/source.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { ZiqError } from "../../text/error.ts";
+import type { Parameters } from "../../ziql/bind/binder.ts";
+import { type Chain, chainWrites, type Control, type Script } from "../../ziql/syntax/tree.ts";
 import { type ChainResult, detached, runChain } from "./chain.ts";
-import type { Context } from "./execution.ts";
+import type { Context } from "../execution.ts";
 import { explain } from "./explain.ts";
-import { Pace } from "./pace.ts";
+import { Pace } from "../pace.ts";
 import { planChain } from "./planner.ts";
-import { Memory, type MemoryLimit } from "./spill/memory.ts";
+import { Memory, type MemoryLimit } from "../spill/memory.ts";
 
 /** What one statement gave. `rows` must be read before the next result is asked for. */
 export interface Result extends ChainResult {

@@ -1,13 +1,13 @@
 // From a statement to its plan. Parameters stay symbolic, so a plan is made once and run many times.
-import type { Schema } from "../columns/schema.ts";
-import type { Value } from "../columns/types.ts";
-import { conditionOn } from "../plan/passes/fold.ts";
-import { rewritten, skippedPasses } from "../plan/passes/mod.ts";
-import type { Expr, Step } from "../plan/tree.ts";
-import type { Diagnostic } from "../text/diagnostic.ts";
-import type { SourceText } from "../text/place.ts";
-import { bindChain, type BoundChain, type Parameters } from "../ziql/bind/binder.ts";
-import type { Chain } from "../ziql/syntax/tree.ts";
+import type { Schema } from "../../columns/schema.ts";
+import type { Value } from "../../columns/types.ts";
+import { conditionOn } from "../../plan/passes/fold.ts";
+import { rewritten, skippedPasses } from "../../plan/passes/mod.ts";
+import type { Expr, Step } from "../../plan/tree.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import type { SourceText } from "../../text/place.ts";
+import { bindChain, type BoundChain, type Parameters } from "../../ziql/bind/binder.ts";
+import type { Chain } from "../../ziql/syntax/tree.ts";
 
 /** Plans kept for one statement. Each is for other types of parameters, or other nulls among them. */
 const KEPT_PLANS = 8;

@@ -1,14 +1,14 @@
 // Which segments a condition rules out by their least and greatest values.
-import { mayHold } from "../../columns/compare.ts";
-import type { Segment } from "../../columns/source.ts";
-import { targetOf } from "../../columns/types.ts";
-import { storedIn } from "../../plan/build.ts";
-import { isTest } from "../../plan/facts.ts";
-import type { Expr, Slot } from "../../plan/tree.ts";
-import type { Execution } from "../execution.ts";
-import { isFound } from "../expression/linked.ts";
-import { readyTest } from "../expression/tests.ts";
-import type { Task } from "../task.ts";
+import { mayHold } from "../../../columns/compare.ts";
+import type { Segment } from "../../../columns/source.ts";
+import { targetOf } from "../../../columns/types.ts";
+import { storedIn } from "../../../plan/build.ts";
+import { isTest } from "../../../plan/facts.ts";
+import type { Expr, Slot } from "../../../plan/tree.ts";
+import type { Execution } from "../../execution.ts";
+import { isFound } from "../../expression/linked.ts";
+import { readyTest } from "../../expression/tests.ts";
+import type { Task } from "../../task.ts";
 
 /** False only if no row of the segment can pass. */
 export type SegmentTest = (segment: Segment) => boolean;
