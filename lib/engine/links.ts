@@ -41,7 +41,8 @@ export function mapLinks(links: Vector, renumber: (row: number) => number): Vect
       if (row !== NO_ROW) rows[end++] = row;
     }
   }
-  return listVector(offsets, intVector(rows.subarray(0, offsets.at(-1))));
+  const kept = intVector(rows.subarray(0, offsets.at(-1)));
+  return { ...listVector(offsets, kept), valid: links.valid };
 }
 
 export function withoutDeleted(links: Vector, target: Table): Vector {

@@ -58,3 +58,10 @@ test("a variable with several rows for an entity is a set in the order asked for
   const ids = await db.run("GRAB T [k: EACH([1 2])] |DESC n| => t => UPDATE t TO (n += 10)");
   assert.deepEqual(await db.run("GRAB T [id, n]"), ids.map((id, i) => ({ id, n: i + 10 })));
 });
+
+test("a link that a variable holds is empty once its entity is deleted", async () => {
+  await using db = await chainOf(3);
+  const script = `GRAB T [b: before, all: T] {n > 0} => t => DELETE T {n = 0}
+    => GRAB t [b.n, all: all.n]`;
+  assert.deepEqual(await db.run(script), [{ "b.n": null, all: [1, 2] }, { "b.n": 1, all: [1, 2] }]);
+});

@@ -1,15 +1,22 @@
 // The operators that keep no rows.
 import { ownersOf } from "../../columns/lists.ts";
 import { everyRow } from "../../columns/selection.ts";
-import type { LinkType } from "../../columns/types.ts";
 import { takeSelected } from "../../columns/copy/take.ts";
+import { type LinkType, targetOf } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { presentRows } from "../../plan/functions/apply.ts";
-import type { Expand, Filter, Held, Limit, Outer } from "../../plan/tree.ts";
+import {
+  type Expand,
+  type Filter,
+  type Held,
+  HELD_ENTITY,
+  type Limit,
+  type Outer,
+} from "../../plan/tree.ts";
 import type { Execution, Sink } from "../execution.ts";
 import { fixedCount } from "../expression/fixed.ts";
 import { Frame, ownedBy } from "../frame.ts";
-import { rowsOf } from "../links.ts";
+import { rowsOf, withoutDeleted } from "../links.ts";
 import { Slicer } from "../slicer.ts";
 import type { Task } from "../task.ts";
 import { emitFrame, narrowing } from "./emit.ts";
@@ -21,7 +28,12 @@ export function outerRows(execution: Execution, _: Outer, outer: Frame, sink: Si
 export function* variable(execution: Execution, plan: Held, outer: Frame, sink: Sink): Task {
   const { arena } = execution;
   const { length, columns: held } = execution.context.variables!.get(plan.name)!;
-  const columns = new Map(plan.columns.map(({ slot, from }) => [slot.id, held.get(from)!]));
+  const columns = new Map(plan.columns.map(({ slot, from }) => {
+    // A link that was named may lead to an entity that a later step deleted.
+    const target = from === HELD_ENTITY ? undefined : targetOf(slot.type);
+    const vector = held.get(from)!;
+    return [slot.id, target ? withoutDeleted(vector, execution.table(target)) : vector];
+  }));
   let selection = everyRow(length);
   const entities = plan.columns.find(({ from }) => from === plan.living)?.slot;
   const table = entities && execution.table((entities.type as LinkType).target);

@@ -51,8 +51,10 @@ class Shape {
     const { random } = this.expressions;
     const isTaken = (key) => this.terms.some((each) => keyOf(each) === key);
     const stored = random.chance(0.08) && random.pick(this.scope.members.slice(1))?.name;
-    if (stored && !isTaken(stored)) Object.assign(term, { name: stored, hides: true });
-    else if (isNamed || isTaken(keyOf(term))) term.name = name;
+    // In an order, COUNT means the key `count`.
+    if (stored && stored !== "count" && !isTaken(stored)) {
+      Object.assign(term, { name: stored, hides: true });
+    } else if (isNamed || isTaken(keyOf(term))) term.name = name;
     this.terms.push(term);
   }
 }

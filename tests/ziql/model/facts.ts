@@ -31,10 +31,9 @@ const isOfGroup = (e) => e.window || (e.summary && !e.over);
 
 /** Whether an expression reads the row that is `up` levels outside its own. */
 export function reads(e, up = 0) {
-  return some(e, (part, depth) => {
-    if (part.path && !part.of) return (part.up ?? 0) === depth + up;
-    return depth + up === 0 && Boolean(isOfGroup(part) || part.each || setIn(part)?.reach);
-  });
+  if (e.path && !e.of && (e.up ?? 0) === up) return true;
+  if (up === 0 && (isOfGroup(e) || e.each || setIn(e)?.reach)) return true;
+  return partsOf(e).some(([part, more]) => up + more >= 0 && reads(part, up + more));
 }
 
 export const hasWindow = (e) => some(e, ({ window }, depth) => depth === 0 && window !== undefined);
@@ -52,7 +51,7 @@ export function canFail(e) {
   return some(e, ({ call, window, args, type }) => {
     if (call === "SHIFT" || call === "FROM_UNIX" || window === "RUNNING_SUM") return true;
     if (call === undefined) return false;
-    if (call === type.kind.toUpperCase()) return /^(str|float)$/.test(args[0].type.kind);
+    if (call === type.kind.toUpperCase()) return /^(str|float|datetime)$/.test(args[0].type.kind);
     return type.kind === "int" && /^([-+*]|NEGATE|DIV|ABS|ROUND)$/.test(call);
   });
 }
@@ -78,8 +77,15 @@ function failsEarly(e, depth: number) {
     clausesIn(e).some((clauses) => failsBeforeJoin(clauses) || failsBeforeEach(clauses));
 }
 
+/** A datetime that is stored in a date is cast, which can fail. */
+function storedBy(cell) {
+  const { member, computed = cell } = cell;
+  const isCast = member.kind === "date" && computed.type?.kind === "datetime";
+  return isCast ? { call: "DATE", args: [computed], type: member } : computed;
+}
+
 function expressionsOf({ query: { clauses, steps = [], edits = [], tuples = [] } }) {
-  const stored = [...edits, ...tuples.flat()].map((cell) => cell.computed ?? cell);
+  const stored = [...edits, ...tuples.flat()].map(storedBy);
   return [...[clauses, ...steps].flatMap(clauseParts), ...stored];
 }
 

@@ -42,7 +42,9 @@ function converted({ kind, many, target }, value) {
 /** An assignment or an edit, with its expression computed for one row. */
 function settled(reader, edit, frame) {
   if (!edit.computed) return edit;
-  const value = converted(edit.member, reader.value(edit.computed, frame));
+  const given = reader.value(edit.computed, frame);
+  const isStored = !/^([-+*]=|REMOVE)$/.test(edit.operator) || edit.member.kind !== "int";
+  const value = isStored ? converted(edit.member, given) : given;
   return { ...edit, value: value ?? (edit.member.many ? [] : null) };
 }
 
