@@ -301,7 +301,7 @@ export class Reader {
   /** The frames of a query's result: filter, summary, order, windows, HAVING, SKIP and limit. */
   #select(rows, clauses, outer) {
     const { members = [], filter, order, having } = clauses;
-    const mayStop = clauses.limit !== undefined || outer !== TOP;
+    const mayStop = (clauses.limit ?? having) !== undefined || outer !== TOP;
     let frames = this.#expanded(this.#frames(rows, outer), members.filter(({ each }) => each));
     frames = perhaps(() => frames.filter((frame) => this.passes(frame, filter)), mayStop);
     return perhaps(() => {
@@ -388,7 +388,11 @@ export class Reader {
 
   #returned(term, frame) {
     const { kind, target, many } = typeOf(term);
-    if (!target) return exported(kind, this.roughly(term, frame));
+    if (!target) {
+      const value = this.roughly(term, frame);
+      if (many) this.spend(listed(value).length / 10);
+      return exported(kind, value);
+    }
     const last = term.set?.steps.at(-1) ?? term.set?.clauses;
     if (last?.members) {
       return this.#objects(target, perhaps(() => this.#framesOf(term.set, frame)), last);
