@@ -1,5 +1,5 @@
 // A worker's copy of the tables that it has been sent, for running portions of a query on.
-import type { Table, View } from "../columns/source.ts";
+import type { Stats, Table, View } from "../columns/source.ts";
 import type { Vector } from "../columns/vector.ts";
 import { type Assignment, PORTIONS_JOB } from "../engine/parallel/crew.ts";
 import type { Result } from "../engine/parallel/portions.ts";
@@ -12,7 +12,7 @@ import type { Job } from "../threads/mod.ts";
 interface Mirror {
   readonly table: Table;
   /** By column, then by segment. */
-  readonly vectors: Vector[][];
+  readonly parts: (readonly [Vector, Stats | undefined])[][];
 }
 
 /** Kept from job to job, along with the links that they have reversed. */
@@ -21,9 +21,9 @@ const mirrors = new Map<string, Mirror>();
 function mirrorOf(
   { struct, rowCount, deletedCount, segmentBits, deleted }: NonNullable<TableParts["shape"]>,
 ): Mirror {
-  const vectors = struct.members.map((): Vector[] => []);
+  const parts: Mirror["parts"] = struct.members.map(() => []);
   const load = (segment: number, column: number): Vector => {
-    const vector = vectors[column]![segment];
+    const vector = parts[column]![segment]?.[0];
     if (vector === undefined) throw new Error("this column was not sent");
     return vector;
   };
@@ -31,17 +31,23 @@ function mirrorOf(
     rowCount,
     deletedCount,
     deleted: (segment) => deleted[segment]!,
-    chunk: (segment, column, length) => ({ length, load: () => load(segment, column) }),
+    chunk: (segment, column, length) => ({
+      length,
+      load: () => load(segment, column),
+      get stats(): Stats | undefined {
+        return parts[column]![segment]?.[1];
+      },
+    }),
   }, { segmentBits, cache: new Cache(DEFAULT_CACHE_BYTES) });
-  return { table, vectors };
+  return { table, parts };
 }
 
 function viewWith({ tables, forgets }: Assignment): View {
   if (forgets) mirrors.clear();
   for (const [name, { shape, vectors }] of tables) {
     if (shape !== undefined) mirrors.set(name, mirrorOf(shape));
-    for (const [segment, column, vector] of vectors) {
-      mirrors.get(name)!.vectors[column]![segment] = vector;
+    for (const [segment, column, vector, stats] of vectors) {
+      mirrors.get(name)!.parts[column]![segment] = [vector, stats];
     }
   }
   const structs = [...mirrors.values()].map(({ table }) => table.struct);

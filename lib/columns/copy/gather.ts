@@ -6,7 +6,7 @@ import { MOST_OFFSET, vectorOf } from "../builder.ts";
 import { viewOf } from "../keys/hash.ts";
 import { specialized } from "../compiled/specialize.ts";
 import { joinRuns, whole } from "./splice.ts";
-import { copyShort, entriesOf, hasGaps, SHORT_TEXT } from "./take.ts";
+import { copyShort, entriesOf, hasGaps, SHORT_TEXT, take } from "./take.ts";
 import {
   isNull,
   isNumberVector,
@@ -151,6 +151,8 @@ export function gatherFixed(
     return { kind: "uuid", length, valid: pickValidity(segments, bits, rows), bytes };
   }
   if (first?.kind === "text") {
+    // What lasts for one batch may point into the segment.
+    if (segments.length === 1 && arena !== HEAP) return take(first, rows, arena, true);
     const texts = pickCodes(segments as TextVector[], bits, rows, arena) ??
       pickShortTexts(segments as TextVector[], bits, rows, arena);
     return texts && { ...texts, valid: pickValidity(segments, bits, rows) };

@@ -6,6 +6,7 @@ import { exactNumbersOf, isBig } from "../numbers.ts";
 import { specialized } from "../compiled/specialize.ts";
 import { entriesOf, takeNumbers } from "../copy/take.ts";
 import {
+  type FloatVector,
   type IntVector,
   isNull,
   type ListVector,
@@ -17,18 +18,20 @@ import { boundedWords, type Words, WordTable } from "./word_table.ts";
 
 export { NO_ID } from "./slots.ts";
 
-/** An int nearer to zero than this is its own word, plus one unless negative. Null is 0. */
-const SMALL = 2 ** 30;
-/** The word of a value that was never added. */
-const UNKNOWN = -SMALL - 1;
+/** A whole number above this is its own word, plus one unless negative, if 32 bits hold that. Null is 0. */
+const LEAST_OWN = -(2 ** 30);
+/** The word of a value that was never added. Those of other numbers count down from it. */
+const UNKNOWN = LEAST_OWN - 1;
 
-/** Returns whether any int was not small; those are given `UNKNOWN`. */
-function smallWords(values: Float64Array, words: Int32Array): boolean {
+/** Returns whether any number is not its own word; those are given `UNKNOWN`. */
+function ownWords(values: Float64Array, words: Int32Array): boolean {
   let all = true;
   for (let i = 0; i < words.length; i++) {
     const value = values[i]!;
-    if (value > -0x40000000 && value < 0x40000000) words[i] = value < 0 ? value : value + 1;
-    else {
+    const whole = value | 0;
+    if (whole === value && whole > -0x40000000 && whole < 0x7fffffff) {
+      words[i] = whole + 1 + (whole >> 31);
+    } else {
       words[i] = -0x40000001;
       all = false;
     }
@@ -77,22 +80,14 @@ class KeyWords {
         for (let i = 0; i < length; i++) words[i] = vector.values[i]! + 1;
         return 2;
       case "int":
-        return void this.#ints(vector, words, adds, arena);
+      case "float":
+        return void this.#numbers(vector, words, adds, arena);
       case "text":
         return this.#text(vector, words, adds);
       case "list":
         return this.#lists(vector, words, adds, arena);
       case "uuid":
         return this.#numbered(deinterleaved(uuidWords(vector), 4, arena), words, adds, arena);
-      case "float": {
-        const doubles = arena.doubles(length);
-        for (let i = 0; i < length; i++) {
-          const value = vector.values[i]!;
-          doubles[i] = value === value ? value + 0 : NaN;
-        }
-        const halves = new Int32Array(doubles.buffer, doubles.byteOffset, length * 2);
-        return this.#numbered(deinterleaved(halves, 2, arena), words, adds, arena);
-      }
       case "struct": {
         const fields = vector.children.map((child, i) => this.#part(i).of(child, adds, arena));
         if (fields.length > 0) return this.#numbered(fields, words, adds, arena);
@@ -114,20 +109,33 @@ class KeyWords {
     return table.count;
   }
 
-  #ints(vector: IntVector, words: Int32Array, adds: boolean, arena: Arena): void {
+  #numbers(vector: IntVector | FloatVector, words: Int32Array, adds: boolean, arena: Arena): void {
     const { values, length } = vector;
-    const loop = specialized(smallWords, length, values);
+    const loop = specialized(ownWords, length, values);
     const numbers = values instanceof BigInt64Array ? Float64Array.from(values, Number) : values;
     if (!loop(numbers as Float64Array, words)) return;
     const rows = arena.ints(length);
     let count = 0;
     for (let i = 0; i < length; i++) if (words[i] === UNKNOWN) rows[count++] = i;
     const ids = this.#large(vector, rows.subarray(0, count), adds, arena);
-    for (let i = 0; i < count; i++) if (ids[i]! > 0) words[rows[i]!] = SMALL + ids[i]!;
+    for (let i = 0; i < count; i++) if (ids[i]! > 0) words[rows[i]!] = UNKNOWN - ids[i]!;
   }
 
-  /** Numbers some ints by their low 32 bits, the next 32, and the rest. */
-  #large(vector: IntVector, rows: Int32Array, adds: boolean, arena: Arena): Int32Array {
+  /** Numbers floats by their bits, and ints by their low 32 bits, the next 32, and the rest. */
+  #large(
+    vector: IntVector | FloatVector,
+    rows: Int32Array,
+    adds: boolean,
+    arena: Arena,
+  ): Int32Array {
+    const ids = arena.ints(rows.length);
+    if (vector.kind === "float") {
+      const doubles = takeNumbers(vector.values, rows, arena);
+      for (let i = 0; i < doubles.length; i++) if (doubles[i] !== doubles[i]) doubles[i] = NaN;
+      const halves = new Int32Array(doubles.buffer, doubles.byteOffset, rows.length * 2);
+      this.#numbered(deinterleaved(halves, 2, arena), ids, adds, arena);
+      return ids;
+    }
     const [low, high, rest] = [0, 1, 2].map(() => arena.ints(rows.length));
     if (isBig(vector)) {
       const exact = exactNumbersOf(vector);
@@ -145,7 +153,6 @@ class KeyWords {
         rest![i] = high![i]! >> 31;
       }
     }
-    const ids = arena.ints(rows.length);
     this.#numbered([low!, high!, rest!].map(boundedWords), ids, adds, arena);
     return ids;
   }

@@ -1,6 +1,8 @@
 /** Stands for a key that a table does not have. */
 export const NO_ID = -1;
 
+const SMALL_COUNT = 2 ** 18;
+
 /**
  * Open addressing for dense ids. A slot is two numbers: a hash, and an id plus one or else zero. The
  * hash's top bits pick the slot, so growing reads and writes in order.
@@ -12,9 +14,10 @@ export class Slots {
   /** Makes room for `count` ids in all. */
   reserve(count: number): void {
     const old = this.array;
-    // Two numbers a slot, and at most two slots in three in use.
-    if (count * 3 <= old.length) return;
-    const bits = Math.ceil(Math.log2(count * 2));
+    // Two numbers a slot. A small table is kept emptier, since most of a search's cost is then its steps.
+    const spread = count < SMALL_COUNT ? 3 : 1.5;
+    if (count * spread * 2 <= old.length) return;
+    const bits = Math.ceil(Math.log2(count * spread * 1.3));
     const array = this.array = new Int32Array(2 ** (bits + 1));
     const shift = this.shift = 32 - bits;
     const mask = array.length - 1;
@@ -25,5 +28,18 @@ export class Slots {
       array[at] = old[from]!;
       array[at + 1] = old[from + 1]!;
     }
+  }
+}
+
+/** For each of the first `ids.length` hashes, the id plus one in the first slot that has it, or zero. */
+export function findByHash({ array, shift }: Slots, hashes: Int32Array, ids: Int32Array): void {
+  const mask = array.length - 1;
+  // Nothing waits for these reads, so they all go out at once and the next loop finds them cached.
+  for (let i = 0; i < ids.length; i++) ids[i] = array[hashes[i]! >>> shift << 1 | 1]!;
+  for (let i = 0; i < ids.length; i++) {
+    const hash = hashes[i]!;
+    let at = hash >>> shift << 1;
+    while (array[at] !== hash && array[at + 1] !== 0) at = at + 2 & mask;
+    ids[i] = array[at + 1]!;
   }
 }

@@ -1,7 +1,7 @@
 import type { Arena } from "../memory/arena.ts";
 import { HASH_SEED } from "./hash.ts";
 import { withRoom } from "../memory/room.ts";
-import { NO_ID, Slots } from "./slots.ts";
+import { findByHash, NO_ID, Slots } from "./slots.ts";
 
 /** A 32-bit word for each row, with bounds on them. */
 export interface Words {
@@ -14,6 +14,10 @@ export interface Words {
 const CELLS_PER_ROW = 32;
 const FREE_CELLS = 256;
 const MOST_CELLS = 2 ** 25;
+
+/** Each step of hashing has a loop of its own over this many rows, so that far reads overlap. */
+const STEP_ROWS = 1024;
+const HASHES = new Int32Array(STEP_ROWS);
 
 export function boundedWords(values: Int32Array): Words {
   let low = values[0] ?? 0;
@@ -33,11 +37,32 @@ function addScaled(cells: Int32Array, values: Int32Array, low: number, span: num
 }
 
 /** With one word this is one to one, so equal hashes then mean equal keys. */
-function mixIn(hashes: Int32Array, values: Int32Array): void {
+function mixIn(hashes: Int32Array, values: Int32Array, from: number): void {
   for (let i = 0; i < hashes.length; i++) {
-    const mixed = Math.imul(hashes[i]! ^ values[i]!, 0x9e3779b1);
+    const mixed = Math.imul(hashes[i]! ^ values[from + i]!, 0x9e3779b1);
     hashes[i] = Math.imul(mixed ^ mixed >>> 15, 0x85ebca6b);
   }
+}
+
+/** Makes 0 of each id plus one whose tuple has another word. */
+function verify(
+  tuples: Int32Array,
+  width: number,
+  word: number,
+  values: Int32Array,
+  from: number,
+  ids: Int32Array,
+): void {
+  for (let i = 0; i < ids.length; i++) {
+    if (ids[i] !== 0 && tuples[(ids[i]! - 1) * width + word] !== values[from + i]) ids[i] = 0;
+  }
+}
+
+/** Takes one from each number, and returns whether any is then `NO_ID`. */
+function countFromZero(ids: Int32Array): boolean {
+  let signs = 0;
+  for (let i = 0; i < ids.length; i++) signs |= ids[i] = ids[i]! - 1;
+  return signs < 0;
 }
 
 /** Lists in `fresh` the rows that brought a new key, and returns how many did. */
@@ -91,8 +116,6 @@ export class WordTable {
     const columns = words.map(({ values }) => values);
     const first = this.count;
     if (this.#idOfCell === undefined) {
-      this.#slots!.reserve(first + ids.length);
-      this.#tuples = withRoom(this.#tuples, (first + ids.length) * this.#width);
       this.#probe(columns, ids, fresh);
       return fresh.subarray(0, this.count - first);
     }
@@ -139,31 +162,53 @@ export class WordTable {
 
   /** Without `fresh`, nothing is added. */
   #probe(columns: readonly Int32Array[], ids: Int32Array, fresh?: Int32Array): void {
-    ids.fill(HASH_SEED);
-    for (const values of columns) mixIn(ids, values);
+    const first = this.count;
+    for (let from = 0; from < ids.length; from += STEP_ROWS) {
+      const own = ids.subarray(from, from + STEP_ROWS);
+      const hashes = HASHES.subarray(0, own.length).fill(HASH_SEED);
+      for (const values of columns) mixIn(hashes, values, from);
+      findByHash(this.#slots!, hashes, own);
+      // Given the hash and the later words, the first is known.
+      for (let word = 1; word < this.#width; word++) {
+        verify(this.#tuples, this.#width, word, columns[word]!, from, own);
+      }
+      if (countFromZero(own) && (fresh !== undefined || this.#width > 1)) {
+        this.#settle(columns, from, own, fresh?.subarray(this.count - first));
+      }
+    }
+  }
+
+  /** Looks for the tuples that the first slot with their hash did not hold, and may add them. */
+  #settle(columns: readonly Int32Array[], from: number, ids: Int32Array, fresh?: Int32Array): void {
+    const width = this.#width;
+    let { count } = this;
+    if (fresh !== undefined) {
+      this.#slots!.reserve(count + ids.length);
+      this.#tuples = withRoom(this.#tuples, (count + ids.length) * width);
+    }
     const { array, shift } = this.#slots!;
     const mask = array.length - 1;
     const tuples = this.#tuples;
-    const width = this.#width;
-    let { count } = this;
-    let added = 0;
-    for (let i = 0; i < ids.length; i++) {
-      const hash = ids[i]!;
+    for (let i = 0, added = 0; i < ids.length; i++) {
+      if (ids[i] !== NO_ID) continue;
+      const hash = HASHES[i]!;
+      const row = from + i;
       let at = hash >>> shift << 1;
       let id = array[at + 1]! - 1;
       for (; id >= 0; at = at + 2 & mask, id = array[at + 1]! - 1) {
         if (array[at] !== hash) continue;
         let word = 1;
-        // Given the hash and the later words, the first is known.
-        while (word < width && tuples[id * width + word] === columns[word]![i]) word++;
+        while (word < width && tuples[id * width + word] === columns[word]![row]) word++;
         if (word === width) break;
       }
       if (id < 0 && fresh !== undefined) {
-        for (let word = 0; word < width; word++) tuples[count * width + word] = columns[word]![i]!;
+        for (let word = 0; word < width; word++) {
+          tuples[count * width + word] = columns[word]![row]!;
+        }
         id = count++;
         array[at] = hash;
         array[at + 1] = count;
-        fresh[added++] = i;
+        fresh[added++] = row;
       }
       ids[i] = id;
     }

@@ -131,18 +131,20 @@ export function listsHolding(offsets: Uint32Array, elements: Int32Array, out: In
   return count;
 }
 
-/** Keeps the positions that are not in `dropped`, which is a part of `selection`. */
-export function selectExcept(dropped: Int32Array, selection: Int32Array, out: Int32Array): number {
+/** Keeps the positions whose mark is `wanted`. `marks` starts at `first`; `out` may be `selection`. */
+export function selectByMark(
+  marks: Uint8Array,
+  first: number,
+  wanted: 0 | 1,
+  selection: Int32Array,
+  out: Int32Array,
+): number {
   let count = 0;
-  let i = 0;
-  for (let next = 0; next < dropped.length; i++) {
+  for (let i = 0; i < selection.length; i++) {
     const row = selection[i]!;
-    const isDropped = +(row === dropped[next]);
     out[count] = row;
-    count += isDropped ^ 1;
-    next += isDropped;
+    count += marks[row - first]! ^ wanted ^ 1;
   }
-  while (i < selection.length) out[count++] = selection[i++]!;
   return count;
 }
 

@@ -187,7 +187,10 @@ export function amongMatcher(values: Vector): Matcher {
 
 /** Passes the texts that a pattern matches. */
 export function patternMatcher(pattern: Pattern): Matcher {
-  return scalarMatcher(textMatcher((bytes, start, end) => pattern.test(bytes, start, end)));
+  const test = scalarMatcher(textMatcher((bytes, start, end) => pattern.test(bytes, start, end)));
+  if (pattern.required === undefined) return test;
+  const holds = substringMatcher("CONTAINS", pattern.required);
+  return (vector, selection, out) => test(vector, out.slice(0, holds(vector, selection, out)), out);
 }
 
 export function substringMatcher(

@@ -10,6 +10,7 @@ import type { Frame } from "../frame.ts";
 import { Pile } from "../pile.ts";
 import { Slicer } from "../slicer.ts";
 import type { Task } from "../task.ts";
+import { fusedValue, fusesValue } from "./fused.ts";
 import { readyTest } from "./tests.ts";
 
 /** Whether an expression's lists may be far larger than the rows that they are made for. */
@@ -23,6 +24,8 @@ function* applyCall(execution: Execution, call: CallExpr, frame: Frame): Task<Ve
     const matcher = (yield* readyTest(execution, call)).matcher();
     return boolVector(marksOf(matcher, yield* execution.evaluate(call.args[0]!, frame)));
   }
+  const fused = fusesValue(call, frame) ? yield* fusedValue(execution, call, frame) : undefined;
+  if (fused !== undefined) return fused;
   const args = yield* execution.evaluateAll(call.args, frame);
   if (execution.isDue(frame.length)) yield;
   const isHarmless = args[0]!.kind === "text" && !canFail(call) &&

@@ -1,15 +1,16 @@
 // A condition narrows a selection. Each part sees only the rows that the parts before it left open.
 import type { Arena } from "../../columns/memory/arena.ts";
-import { selectExcept, selectMarked } from "../../columns/match/kernels.ts";
+import { markAll, selectByMark } from "../../columns/match/kernels.ts";
 import { boolVector } from "../../columns/numbers.ts";
 import { everyRow, zeros } from "../../columns/selection.ts";
 import type { BoolVector, Vector } from "../../columns/vector.ts";
-import { isTest } from "../../plan/facts.ts";
+import { canFail, isTest } from "../../plan/facts.ts";
 import type { CallExpr, Expr } from "../../plan/tree.ts";
 import type { Execution } from "../execution.ts";
 import type { Frame } from "../frame.ts";
 import type { Task } from "../task.ts";
 import { makesLists } from "./calls.ts";
+import { fusedSelection } from "./fused.ts";
 import { selectLinked } from "./linked.ts";
 import { readyTest, selectMatching } from "./tests.ts";
 
@@ -18,7 +19,13 @@ export function except(selection: Int32Array, dropped: Int32Array, arena: Arena)
   if (dropped.length === 0) return selection;
   if (dropped.length === selection.length) return zeros(0);
   const out = arena.ints(selection.length);
-  return out.subarray(0, selectExcept(dropped, selection, out));
+  const marks = markAll(marksFor(selection, arena), dropped, -selection[0]!);
+  return out.subarray(0, selectByMark(marks, selection[0]!, 0, selection, out));
+}
+
+/** A clear mark for each position from a selection's first to its last. */
+function marksFor(selection: Int32Array, arena: Arena): Uint8Array {
+  return arena.bytes(selection.at(-1)! - selection[0]! + 1).fill(0);
 }
 
 /** The rows that pass every part, or with `negated` none. */
@@ -39,12 +46,33 @@ export function* selectAll(
   return left;
 }
 
-function* selectUnlessNone(
-  execution: Execution,
-  parts: readonly Expr[],
-  frame: Frame,
-): Task<Int32Array> {
-  return except(frame.selection, yield* selectAll(execution, parts, frame, true), execution.arena);
+/** Plain tests all look at every row, which is quicker than narrowing the rows for each. */
+function* selectAny(execution: Execution, parts: readonly Expr[], frame: Frame): Task<Int32Array> {
+  const { arena } = execution;
+  const { selection } = frame;
+  const [marks, out] = [marksFor(selection, arena), arena.ints(frame.length)];
+  const mark = arena.mark();
+  let [open, marked] = [selection, 0];
+  for (const part of parts) {
+    if (
+      marked > 0 && (marked > frame.length || !isTest(part) || canFail(part) || !readsStored(part))
+    ) {
+      open = out.subarray(0, selectByMark(marks, selection[0]!, 0, open, out));
+      marked = 0;
+    }
+    if (open.length === 0) return selection;
+    if (part !== parts[0] && execution.isDue(open.length)) yield;
+    const passed = yield* execution.select(part, frame.narrowed(open));
+    markAll(marks, passed, -selection[0]!);
+    marked += passed.length;
+    arena.release(mark);
+  }
+  return out.subarray(0, selectByMark(marks, selection[0]!, 1, selection, out));
+}
+
+function readsStored(test: Expr): boolean {
+  const subject = (test as CallExpr).args[0]!;
+  return subject.kind === "member" && subject.of.kind === "slot" && subject.type.kind !== "array";
 }
 
 function* selectTested(execution: Execution, call: CallExpr, frame: Frame): Task<Int32Array> {
@@ -53,10 +81,12 @@ function* selectTested(execution: Execution, call: CallExpr, frame: Frame): Task
 }
 
 function* selectTrue(execution: Execution, condition: Expr, frame: Frame): Task<Int32Array> {
+  const fused = yield* fusedSelection(execution, condition, frame);
+  if (fused !== undefined) return fused;
   const { values } = (yield* execution.evaluate(condition, frame)) as BoolVector;
   const rows = everyRow(frame.length);
   const out = execution.arena.ints(frame.length);
-  return frame.positionsOf(out.subarray(0, selectMarked(rows, values, rows, out)), execution.arena);
+  return frame.positionsOf(out.subarray(0, selectByMark(values, 0, 1, rows, out)), execution.arena);
 }
 
 /** Whether a condition is worked out as a selection, and not as a value. */
@@ -75,7 +105,7 @@ export function select(execution: Execution, condition: Expr, frame: Frame): Tas
   const { name, args } = condition;
   if (name === "AND" || name === "NOT") return selectAll(execution, args, frame, name === "NOT");
   return name === "OR"
-    ? selectUnlessNone(execution, args, frame)
+    ? selectAny(execution, args, frame)
     : selectTested(execution, condition, frame);
 }
 

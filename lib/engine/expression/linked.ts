@@ -12,7 +12,7 @@ import { Slicer } from "../slicer.ts";
 import type { Task } from "../task.ts";
 
 /** Testing an entity through a link costs about as much as testing this many in a scan. */
-const SCANNED_PER_FOLLOWED = 8;
+const SCANNED_PER_FOLLOWED = 4;
 /** Past this many links, an index on the far side is the quicker way. */
 const FOLLOWED_BEFORE_INDEX = 64;
 

@@ -11,7 +11,7 @@ import { rowsOf, withoutDeleted } from "../links.ts";
 import type { Task } from "../task.ts";
 
 /** Fewer rows than this are fetched one by one, which spares merging a column with its patches. */
-const FEW_ROWS = 256;
+const FEW_ROWS = 32;
 
 function areFew(rows: number, segment: Segment): boolean {
   return rows < FEW_ROWS && rows * 4 < segment.length;

@@ -5,8 +5,10 @@ import { zeros } from "../../columns/selection.ts";
 import { takeNumbers } from "../../columns/copy/take.ts";
 import type { Expr } from "../../plan/tree.ts";
 import type { Execution } from "../execution.ts";
+import { isWorthFusing } from "../expression/fused.ts";
 import type { Frame } from "../frame.ts";
 import type { Task } from "../task.ts";
+import { CodedGroups } from "./coded_groups.ts";
 
 /** Each row's group, and the rows that were the first of theirs. */
 export interface Numbered {
@@ -21,6 +23,7 @@ export class Grouper {
   readonly #keys: readonly Expr[];
   readonly #table: KeyTable | undefined;
   readonly #byLink: { grouper: Grouper; groups: GrowingArray<Int32Array> } | undefined;
+  #coded: CodedGroups | undefined;
 
   /** `via` is a link that decides every key, so that they are read once for each entity. */
   constructor(execution: Execution, outer: Frame, keys: readonly Expr[], via?: Expr) {
@@ -40,6 +43,25 @@ export class Grouper {
   }
 
   *number(frame: Frame): Task<Numbered> {
+    const execution = this.#execution;
+    const { scan } = frame.base;
+    if (this.#coded?.segment !== scan?.segment) {
+      const mayBeCoded = scan !== undefined && this.#table !== undefined &&
+        this.#outer.length === 1 && isWorthFusing(frame);
+      this.#coded = mayBeCoded ? CodedGroups.of(execution, this.#keys, frame) : undefined;
+    }
+    const coded = this.#coded;
+    if (coded === undefined) return yield* this.#byLinkOrKeys(frame);
+    const { arena } = execution;
+    const ids = arena.ints(frame.length);
+    const firsts = coded.find(frame.selection, ids, arena.ints(frame.length));
+    if (firsts.length === 0) return { ids, fresh: firsts };
+    const added = yield* this.#byKeys(frame.picked(firsts, arena));
+    coded.settle(ids, firsts, added.ids);
+    return { ids, fresh: takeNumbers(firsts, added.fresh, arena) };
+  }
+
+  *#byLinkOrKeys(frame: Frame): Task<Numbered> {
     if (this.#byLink === undefined) return yield* this.#byKeys(frame);
     const { arena } = this.#execution;
     const { grouper, groups } = this.#byLink;

@@ -1,4 +1,5 @@
 import type { Arena } from "../../columns/memory/arena.ts";
+import { FusedLoop } from "../../columns/compiled/generate.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { withRoom } from "../../columns/memory/room.ts";
@@ -12,12 +13,16 @@ import type { Accumulator } from "../../plan/summaries/accumulator.ts";
 import type { Slot, Summarize, Summary } from "../../plan/tree.ts";
 import { slotsOf } from "../../plan/walk.ts";
 import type { Execution } from "../execution.ts";
+import { isPlain, isWorthFusing, operandOf } from "../expression/fused.ts";
 import { type ColumnKey, Frame } from "../frame.ts";
 import { frameOf } from "../parallel/drain.ts";
 import type { Result } from "../parallel/portions.ts";
 import type { Task } from "../task.ts";
 import { Grouper } from "./grouper.ts";
 import { KeptRows } from "./kept_rows.ts";
+
+/** The summaries past this many have loops of their own, which bounds the size of the fused one. */
+const MOST_FUSED = 24;
 
 /** Adds `step` to the size of each row's group, making room for `count` groups. */
 function counted(sizes: Int32Array, groups: Int32Array, count: number, step: 1 | -1): Int32Array {
@@ -41,13 +46,13 @@ function withCounts(
 
 /** One summary of all groups. It keeps nulls, and for DISTINCT repeats, from its accumulator. */
 class Summarizing {
-  readonly #accumulator: Accumulator;
+  readonly accumulator: Accumulator;
   readonly #seen: KeyTable | undefined;
   /** For each group, how many of its rows were left out. Most summaries leave out none. */
   #leftOut: Int32Array = new Int32Array(0);
 
   constructor({ name, args, distinct }: Summary) {
-    this.#accumulator = SUMMARIES.get(name)!.start!(args[0]?.type ?? INT);
+    this.accumulator = SUMMARIES.get(name)!.start!(args[0]?.type ?? INT);
     this.#seen = distinct ? new KeyTable(2) : undefined;
   }
 
@@ -72,14 +77,14 @@ class Summarizing {
     };
     keep(presentRows(args, arena));
     keep(this.#seen?.add([intVector(groups), args[0]!], arena).fresh);
-    if (groups.length > 0) this.#accumulator.add({ args, groups, count, arena });
+    if (groups.length > 0) this.accumulator.add({ args, groups, count, arena });
     return groups;
   }
 
   /** The state, as a vector of what was left out and then the accumulator's parts. */
   *partial(sizes: Int32Array): Task<Vector> {
     const { length } = sizes;
-    const parts = this.#accumulator.parts?.(length) ?? [yield* this.finish(sizes)];
+    const parts = this.accumulator.parts?.(length) ?? [yield* this.finish(sizes)];
     const leftOut = intVector(this.#leftOut.subarray(0, length));
     return { kind: "struct", length, valid: null, children: [leftOut, ...parts] };
   }
@@ -93,7 +98,7 @@ class Summarizing {
   *finish(sizes: Int32Array): Task<Vector> {
     const leftOut = this.#leftOut;
     const given = leftOut.length > 0 ? sizes.map((size, i) => size - (leftOut[i] ?? 0)) : sizes;
-    const result = this.#accumulator.finish(given);
+    const result = this.accumulator.finish(given);
     return "kind" in result ? result : yield* result;
   }
 }
@@ -129,13 +134,28 @@ export class Groups {
     const execution = this.#execution;
     const ids = yield* this.#number(frame);
     const { count } = this;
-    this.#sizes = counted(this.#sizes, ids, count, 1);
+    const loop = count > 1 && isWorthFusing(frame) ? new FusedLoop(frame.selection) : undefined;
+    if (loop !== undefined) {
+      const size = `${loop.given(this.#sizes = withRoom(this.#sizes, count))}[group]`;
+      loop.add(`const group = ${loop.given(ids)}[i]; ${size} = ${size} + 1 | 0;`);
+    }
     for (let i = 0; i < this.#states.length; i++) {
-      const { args } = this.#plan.summaries[i]!;
+      const { name, args, distinct } = this.#plan.summaries[i]!;
       if (args.length === 0) continue;
-      this.#states[i]!.add(yield* execution.evaluateAll(args, frame), ids, count, execution.arena);
+      const state = this.#states[i]!;
+      if (!distinct && (name === "COUNT" || (loop !== undefined && i < MOST_FUSED))) {
+        const [vector, row] = yield* operandOf(execution, args[0]!, frame);
+        if (name === "COUNT" && vector.valid === null) continue;
+        if (
+          isPlain(vector) && loop !== undefined &&
+          state.accumulator.fuse?.(loop, { vector, row, rows: frame.length, count })
+        ) continue;
+      }
+      state.add(yield* execution.evaluateAll(args, frame), ids, count, execution.arena);
       if (i > 0 && execution.isDue(frame.length)) yield;
     }
+    if (loop === undefined) this.#sizes = counted(this.#sizes, ids, count, 1);
+    else loop.run();
   }
 
   /** The state as plain vectors, for summaries that all merge. */

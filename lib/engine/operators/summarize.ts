@@ -2,9 +2,9 @@ import { SUMMARIES } from "../../plan/functions/mod.ts";
 import type { Summarize } from "../../plan/tree.ts";
 import type { Execution, Sink } from "../execution.ts";
 import { Frame } from "../frame.ts";
-import { shareOut } from "../parallel/crew.ts";
+import { mayShare, shareOut } from "../parallel/crew.ts";
 import { drainPortions, drainRest } from "../parallel/drain.ts";
-import { portionsOf, type Result, within } from "../parallel/portions.ts";
+import { coarser, portionsOf, type Result, within } from "../parallel/portions.ts";
 import { summarizeExternally } from "../spill/external_groups.ts";
 import { GroupWeight, TooManyGroups } from "../spill/group_weight.ts";
 import type { Task } from "../task.ts";
@@ -54,20 +54,34 @@ function* gather(
   const sumsFloats = summaries.some(({ name, slot }) =>
     name === "SUM" && slot.type.kind === "float"
   );
-  if (sumsFloats) groupsToKeep = Math.max(1, size / LEAST_ROWS_PER_GROUP);
+  if (sumsFloats) groupsToKeep = Math.max(1, size / 3);
   const started = performance.now();
   let rows = 0;
   const first = execution.run(input, outer, (frame) => (rows += frame.length, add(frame)));
   yield* within(execution, scan, spans[0]!, first, spans.length);
   const firstMs = performance.now() - started;
-  if (groups.count > 1 && groups.count * LEAST_ROWS_PER_GROUP > Math.min(rows, size)) {
+  // The more groups there are, the fewer and larger the portions that repay their merging.
+  const needed = Math.max(
+    1,
+    Math.ceil(groups.count * LEAST_ROWS_PER_GROUP / Math.max(1, Math.min(rows, size))),
+  );
+  const rest = coarser(spans.slice(1), groups.count > 1 ? needed : 1);
+  if (rest.length < 2 || (groups.count > 1 && groups.count * 3 > rows)) {
     return yield* drainRest(execution, input, portions, [rows, firstMs], exprs, add);
+  }
+  if (!sumsFloats && !mayShare(execution, firstMs * spans.length)) {
+    return yield* within(
+      execution,
+      scan,
+      [spans[1]![0], Infinity],
+      execution.run(input, outer, add),
+    );
   }
   if (sumsFloats) groupsToKeep = Infinity;
   yield* shareOut(
     execution,
-    { work: { groups: plan }, scan, spans: spans.slice(1) },
-    firstMs,
+    { work: { groups: plan }, scan, spans: rest },
+    firstMs * (spans.length - 1) / rest.length,
     () => partialGroups(execution, plan),
     function* (partial): Task {
       yield* groups.merge(partial);

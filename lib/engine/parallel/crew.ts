@@ -43,6 +43,10 @@ const engaged = new WeakSet<Helper>();
 /** For each pool, the time that its workers could have saved. They get a job once that pays for it. */
 const credits = new WeakMap<Threads, number>();
 
+export function mayShare({ context: { threads } }: Execution, leftMs: number): boolean {
+  return threads !== undefined && threads.count > 1 && leftMs >= tuning.leastSharedMs;
+}
+
 class Crew {
   readonly results: (Result | undefined)[] = [];
   readonly progress = new Int32Array(new SharedArrayBuffer(8));

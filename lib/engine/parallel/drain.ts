@@ -8,7 +8,7 @@ import type { Execution, Sink } from "../execution.ts";
 import { Frame, keyOf } from "../frame.ts";
 import { emitFrame } from "../operators/emit.ts";
 import type { Task } from "../task.ts";
-import { shareOut } from "./crew.ts";
+import { mayShare, shareOut } from "./crew.ts";
 import { type Portions, portionsOf, type Result, valuesOf, within } from "./portions.ts";
 
 /** Unless a filter leaves at most one row in this many, handing rows over costs more than it saves. */
@@ -32,7 +32,7 @@ export function* drainRest(
   wanted: readonly Expr[],
   sink: Sink,
 ): Task {
-  const isWorthIt = (execution.context.threads?.count ?? 1) > 1 &&
+  const isWorthIt = mayShare(execution, firstMs * spans.length) &&
     firstRows * (isHeavy ? 1 : SELECTIVITY) <= size + 1;
   if (!isWorthIt) {
     yield* within(

@@ -12,6 +12,8 @@ import { tuning } from "../tuning.ts";
 
 /** More would spread the work more evenly, and cost more to merge. */
 const MOST_PORTIONS = 24;
+/** A portion of a plain scan is quick, and needs this many batches to repay its own groups. */
+const LEAST_BATCHES = 12;
 /** Rows that an index found cost about this many times a scanned one. */
 const FOUND_ROW_COST = 4;
 
@@ -68,6 +70,9 @@ export function* portionsOf(
     node.kind === "set" || (node.kind !== "once" && childrenOf(node).some(self))
   );
   const isHeavy = [input, ...exprs].some(runsSet);
+  if (!isHeavy && rows === undefined) {
+    count = Math.min(count, Math.ceil(total / tuning.batchRows / LEAST_BATCHES));
+  }
   let ends: number[];
   if (rows !== undefined) ends = evenEnds(rows.length, count);
   else if (isHeavy && segments!.length < count) ends = evenEnds(table.rowCount, count);
@@ -79,6 +84,13 @@ export function* portionsOf(
     );
   }
   return count < 2 ? undefined : { scan, spans: spansOf(ends), size: total / count, isHeavy };
+}
+
+/** The same rows in spans of at least `least` of the given ones, and an even number if possible. */
+export function coarser(spans: readonly Stretch[], least: number): readonly Stretch[] {
+  if (least === 1) return spans;
+  const ends = evenEnds(spans.length, Math.max(1, Math.floor(spans.length / least) & ~1));
+  return spansOf(ends.map((index) => spans[index]?.[0] ?? spans.at(-1)![1]));
 }
 
 /** Runs a task on some portions of a scan. `scale` says how many times as much is still to come. */

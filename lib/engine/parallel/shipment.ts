@@ -1,7 +1,7 @@
 // What a worker needs to run part of a plan: the values that are known already, and the columns.
 import type { Struct } from "../../columns/schema.ts";
 import { isShared, share } from "../../columns/memory/shared.ts";
-import type { Table } from "../../columns/source.ts";
+import type { Stats, Table } from "../../columns/source.ts";
 import { targetOf } from "../../columns/types.ts";
 import { type Vector, vectorBytes } from "../../columns/vector.ts";
 import type { Node, Scan } from "../../plan/tree.ts";
@@ -19,7 +19,7 @@ export interface TableParts {
     readonly struct: Struct;
     readonly deleted: readonly (Uint8Array | null)[];
   };
-  readonly vectors: (readonly [segment: number, column: number, vector: Vector])[];
+  readonly vectors: (readonly [segment: number, column: number, vector: Vector, stats?: Stats])[];
 }
 
 export interface Needs {
@@ -108,7 +108,12 @@ export function* missingParts(
         const part = column * segments.length + index;
         if (held!.parts.has(part)) continue;
         const vector = share(segments[index]!.column(column));
-        vectors.push([index, column, vector]);
+        vectors.push([
+          index,
+          column,
+          vector,
+          vector.kind === "int" ? segments[index]!.stats(column) : undefined,
+        ]);
         held!.parts.add(part);
         held!.bytes += vectorBytes(vector);
         holdings.bytes += vectorBytes(vector);

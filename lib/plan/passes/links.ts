@@ -1,9 +1,9 @@
 // A link is a row number, so much can be done once for each entity that is linked to.
 import { findStruct, ID_COLUMN, type Schema } from "../../columns/schema.ts";
-import { BOOL, call, memberOf, once, scanOf, setOf } from "../build.ts";
+import { BOOL, call, joined, memberOf, once, partsOf, scanOf, setOf } from "../build.ts";
 import { canFail, freeSlots, isClosed, isFixed, readsOnly } from "../facts.ts";
-import type { Expr, Linked, Node, Plan, SetExpr, Summarize } from "../tree.ts";
-import { childrenOf, rewriter } from "../walk.ts";
+import type { Expr, Filter, Linked, Node, Plan, SetExpr, Summarize } from "../tree.ts";
+import { childrenOf, replacing, rewriter } from "../walk.ts";
 import type { Pass } from "./pass.ts";
 
 function fromFarSide(schema: Schema, linked: Linked): Linked {
@@ -24,10 +24,39 @@ function fromFarSide(schema: Schema, linked: Linked): Linked {
   return { ...linked, whole: call("IN", BOOL, [links.of, once(reached)]) };
 }
 
+/** A filter on the entities that were reached is a test of a link too. */
+function reachedFromFarSide(schema: Schema, plan: Filter): Filter {
+  const reached = plan.input.kind === "expand" ? plan.input.slot : undefined;
+  if (reached?.type.kind !== "link") return plan;
+  const parts = partsOf(plan.condition);
+  const own = new Set(
+    parts.filter((part) =>
+      !isClosed(part) && readsOnly(part, new Set([reached.id])) && !canFail(part)
+    ),
+  );
+  if (own.size === 0) return plan;
+  const slot = { ...reached, id: -reached.id };
+  const condition = replacing(reached, slot, joined("AND", [...own]));
+  const linked = fromFarSide(schema, {
+    kind: "linked",
+    type: BOOL,
+    links: reached,
+    slot,
+    condition,
+  });
+  return { ...plan, condition: joined("AND", [linked, ...parts.filter((part) => !own.has(part))]) };
+}
+
 export const chooseLinkSides: Pass = {
   name: "choose the side of a link",
   rewrite: (root, { schema }) =>
-    rewriter((node) => node.kind === "linked" ? fromFarSide(schema, node) : node)(root),
+    rewriter((node) =>
+      node.kind === "linked"
+        ? fromFarSide(schema, node)
+        : node.kind === "filter"
+        ? reachedFromFarSide(schema, node)
+        : node
+    )(root),
 };
 
 /** Whether an expression has the same value wherever some links are the same. */

@@ -1,6 +1,6 @@
 // Gives conditions the forms that tests, indexes and joins look for.
 import { arrayOf, BOOL, call, constant, joined, not, partsOf } from "../build.ts";
-import { canFail, isFixed, isTest } from "../facts.ts";
+import { canFail, isFixed, isTest, readsOnly } from "../facts.ts";
 import type { CallExpr, Constant, Expr, Linked, Node } from "../tree.ts";
 import { replacing, rewriter } from "../walk.ts";
 import type { Pass } from "./pass.ts";
@@ -88,7 +88,8 @@ export function mergedParts(name: "AND" | "OR", given: readonly Expr[]): Expr {
   let parts: readonly Expr[] = [...new Set(given.flatMap((part) => partsOf(part, name)))];
   // Two tests of an array may each be passed by another element.
   const linkOf = (part: Expr): Expr | undefined =>
-    part.kind === "linked" && (name === "OR" || part.links.type.kind === "link")
+    part.kind === "linked" && readsOnly(part.condition, new Set([part.slot.id])) &&
+      (name === "OR" || part.links.type.kind === "link")
       ? part.links
       : undefined;
   parts = grouped<Linked>(parts, linkOf, (tests) => throughOneLink(name, tests));

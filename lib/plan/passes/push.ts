@@ -53,7 +53,9 @@ export const orderConditions: Pass = {
     const costOf = memoized<number>((node, self) => {
       if ("type" in node && isFixed(node)) return 0;
       // What a link leads to is tested once for each entity, where that is cheaper.
-      const below = node.kind === "linked" ? [node.links] : childrenOf(node);
+      const below = node.kind === "linked" && readsOnly(node.condition, new Set([node.slot.id]))
+        ? [node.links]
+        : childrenOf(node);
       return below.reduce((sum, child) => sum + self(child), ownCost(node));
     });
     return rewriter((node) =>

@@ -1,6 +1,7 @@
 import type { Arena } from "../../columns/memory/arena.ts";
 import { clearBit, newBitmap } from "../../columns/bitmap.ts";
-import type { Vector } from "../../columns/vector.ts";
+import type { FusedLoop } from "../../columns/compiled/generate.ts";
+import type { NumberVector, Vector } from "../../columns/vector.ts";
 
 /** Some rows with no null among their arguments, and the group of each. */
 export interface Grouped {
@@ -11,12 +12,23 @@ export interface Grouped {
   readonly arena: Arena;
 }
 
+/** Numbers with no null and no bigint, as a fused loop reads them. */
+export interface Operand {
+  readonly vector: NumberVector;
+  /** The loop's name for the place of a row in `vector`. */
+  readonly row: string;
+  readonly rows: number;
+  readonly count: number;
+}
+
 /**
  * The state of one summary for all groups, in arrays. SUM, given the values `1 2 3 4` with the
  * groups `0 1 0 2`, finishes as `4 2 4`. It keeps nothing of a batch without copying it.
  */
 export interface Accumulator {
   add(batch: Grouped): void;
+  /** `add` as statements of a loop, in which `group` is the row's group. False if it cannot. */
+  fuse?(loop: FusedLoop, operand: Operand): boolean;
   /** What another accumulator must be given to take in this one, if `finish` would round it. */
   parts?(count: number): Vector[];
   /** `sizes` is how many rows each group was given. It yields where it may pause. */

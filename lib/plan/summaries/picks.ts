@@ -1,5 +1,6 @@
 // The summaries that pick one of a group's values: MIN, MAX, FIRST and LAST.
 import { HEAP } from "../../columns/memory/arena.ts";
+import type { FusedLoop } from "../../columns/compiled/generate.ts";
 import { compareCells } from "../../columns/compare.ts";
 import { GrowingVector } from "../../columns/copy/growing.ts";
 import { doublesOf, floatVector, intVector, isBig } from "../../columns/numbers.ts";
@@ -8,7 +9,7 @@ import { everyRow } from "../../columns/selection.ts";
 import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
-import { type Accumulator, type Grouped, validFrom } from "./accumulator.ts";
+import { type Accumulator, type Grouped, type Operand, validFrom } from "./accumulator.ts";
 
 /** Whether a later cell takes the place of the one that is held. */
 type Rule = (later: Vector, row: number, held: Vector, heldRow: number) => boolean;
@@ -111,6 +112,17 @@ class NumberExtreme implements Accumulator {
     }
     const keep = this.#greatest ? keepGreatest : keepLeast;
     keep(doublesOf(vector!, arena), groups, this.#withRoom(count));
+  }
+
+  fuse(loop: FusedLoop, { vector, row, count }: Operand): boolean {
+    if (this.#big !== undefined) return false;
+    const best = `${loop.given(this.#withRoom(count))}[group]`;
+    const value = loop.computed(`${loop.given(vector.values)}[${row}]`);
+    const replaces = this.#greatest
+      ? `${value} > ${best} || ${value} !== ${value}`
+      : `!(${value} >= ${best}) && ${value} === ${value}`;
+    loop.add(`if (${replaces}) ${best} = ${value};`);
+    return true;
   }
 
   #withRoom(count: number): Float64Array {

@@ -7,9 +7,10 @@ import {
   vectorOfBigints,
 } from "../../columns/numbers.ts";
 import { withRoom } from "../../columns/memory/room.ts";
+import type { FusedLoop } from "../../columns/compiled/generate.ts";
 import { specialized } from "../../columns/compiled/specialize.ts";
 import type { IntVector, Vector } from "../../columns/vector.ts";
-import { type Accumulator, type Grouped, validFrom } from "./accumulator.ts";
+import { type Accumulator, type Grouped, type Operand, validFrom } from "./accumulator.ts";
 
 /** Each group has a sum and, beside it, the rounding error of that sum. */
 function addFloats(values: Float64Array, groups: Int32Array, sums: Float64Array): void {
@@ -47,6 +48,17 @@ export class FloatSum implements Accumulator {
     this.#sums = withRoom(this.#sums, count * 2);
     if (count === 1) addFloatsToFirst(values, this.#sums);
     else addFloats(values, groups, this.#sums);
+  }
+
+  fuse(loop: FusedLoop, { vector, row, count }: Operand): boolean {
+    const sums = loop.given(this.#sums = withRoom(this.#sums, count * 2));
+    loop.add(`{
+      const value = ${loop.given(vector.values)}[${row}], before = ${sums}[group << 1];
+      const sum = before + value, absorbed = sum - before;
+      ${sums}[group << 1] = sum;
+      ${sums}[group << 1 | 1] += before - (sum - absorbed) + (value - absorbed);
+    }`);
+    return true;
   }
 
   parts(count: number): Vector[] {
@@ -112,6 +124,15 @@ export class IntSum implements Accumulator {
         high[group]! += Number(value >> 64n);
       }
     }
+  }
+
+  fuse(loop: FusedLoop, { vector: { values }, row, rows, count }: Operand): boolean {
+    const growth = 256 ** values.BYTES_PER_ELEMENT * rows;
+    if (this.#bound + growth > EXACT) return false;
+    this.#bound += growth;
+    this.#limbs = this.#limbs.map((limb) => withRoom(limb, count));
+    loop.add(`${loop.given(this.#limbs[0]!)}[group] += ${loop.given(values)}[${row}];`);
+    return true;
   }
 
   #makeRoom(growth: number): void {

@@ -1,6 +1,7 @@
 import type { Arena } from "../../columns/memory/arena.ts";
 import { builderFor, vectorOf } from "../../columns/builder.ts";
 import { gatherFixed } from "../../columns/copy/gather.ts";
+import { withRoom } from "../../columns/memory/room.ts";
 import { bySegment, shifted } from "../../columns/selection.ts";
 import { joinRuns, type Run, whole } from "../../columns/copy/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
@@ -12,6 +13,8 @@ import { hasDictionary, PIECE_BYTES, spelledBytes } from "./sizes.ts";
 
 /** Gathering fewer rows than this from a patched column is cheaper than merging it. */
 const FEW_ROWS = 256;
+/** So few rows are copied before their segments could be listed. */
+const SINGLE_ROWS = 24;
 
 /** A column as its part in each segment of `2 ** bits` rows. */
 export interface Parts {
@@ -25,11 +28,15 @@ export interface Parts {
 export function gatherCells(parts: Parts, rows: Int32Array, arena?: Arena): Vector {
   const { type, bits } = parts;
   const mask = (1 << bits) - 1;
-  if (rows.length < FEW_ROWS) {
-    return copied(parts, rows, (row) => parts.at(row >>> bits).locate(row & mask));
+  const isFew = rows.length < FEW_ROWS;
+  const vectors = rows.length <= SINGLE_ROWS ? undefined : wholeVectors(parts, rows, isFew);
+  if (vectors === undefined) {
+    return copied(
+      parts,
+      rows,
+      isFew ? (row) => parts.at(row >>> bits).locate(row & mask) : selected(parts, rows),
+    );
   }
-  const vectors = wholeVectors(parts, rows);
-  if (vectors === undefined) return copied(parts, rows, selected(parts, rows));
   const fixed = gatherFixed(vectors, bits, rows, arena);
   if (fixed !== undefined) return fixed;
   if (vectors.some((vector) => hasDictionary(vector) && spelledBytes(vector) > PIECE_BYTES)) {
@@ -47,21 +54,34 @@ function rowOf(vector: Vector, row: number): Run {
   return { vector, from: row, to: row + 1 };
 }
 
+/** The segments that some rows fall in. */
+function segmentsOf(rows: Int32Array, bits: number): number[] {
+  const found: number[] = [];
+  let seen: Uint8Array = new Uint8Array(256);
+  for (let i = 0; i < rows.length; i++) {
+    const index = rows[i]! >> bits;
+    if (index < 0 || (index < seen.length && seen[index] === 1)) continue;
+    (seen = withRoom(seen, index + 1))[index] = 1;
+    found.push(index);
+  }
+  return found;
+}
+
 /**
  * The vector of each segment that the rows fall in, unless one is costly to put together, or all
  * are more than the cache holds.
  */
-function wholeVectors(parts: Parts, rows: Int32Array): Vector[] | undefined {
+function wholeVectors(parts: Parts, rows: Int32Array, isFew: boolean): Vector[] | undefined {
   const { bits } = parts;
   const vectors: Vector[] = [];
   let bytes = 0;
-  for (let i = 0; i < rows.length; i++) {
-    if (rows[i]! < 0 || vectors[rows[i]! >>> bits] !== undefined) continue;
-    const part = parts.at(rows[i]! >>> bits);
+  for (const index of segmentsOf(rows, bits)) {
+    const part = parts.at(index);
+    if (isFew && (part.isPatched || part.stack.sole === undefined)) return undefined;
     if (part.stack.bytes > PIECE_BYTES && part.stack.sole === undefined) return undefined;
     bytes += part.stack.bytes;
     if (bytes > PIECE_BYTES && !parts.cache.hasRoomFor(bytes)) return undefined;
-    vectors[rows[i]! >>> bits] = part.vector();
+    vectors[index] = part.vector();
   }
   return vectors;
 }

@@ -53,6 +53,7 @@ function setOf(character: string | undefined, ignoreCase: boolean): CharacterSet
 }
 
 class Scans implements Matcher {
+  readonly required: string | undefined;
   readonly #prefix: Needle;
   readonly #middle: readonly Needle[];
   /** Undefined if there is no `%`. */
@@ -63,6 +64,8 @@ class Scans implements Matcher {
     this.#prefix = needles.shift()!;
     this.#suffix = needles.pop();
     this.#middle = needles;
+    this.required =
+      runs.slice(1, -1).map((run) => run.join("")).sort((a, b) => b.length - a.length)[0];
   }
 
   test(bytes: Uint8Array, start: number, end: number): boolean {

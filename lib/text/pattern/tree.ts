@@ -60,6 +60,8 @@ export function charactersOf(source: string): string[] {
 
 /** A compiled pattern. */
 export interface Matcher {
+  /** A text that every match holds, which can be looked for in many texts at once. */
+  readonly required?: string;
   /** Whether the valid UTF-8 in a range matches. */
   test(bytes: Uint8Array, start: number, end: number): boolean;
 }

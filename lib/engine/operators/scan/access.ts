@@ -92,6 +92,12 @@ export function* findRows(
 ): Task<Int32Array | undefined> {
   const test = testOf(access);
   if (access.by === "unique") return yield* byUnique(execution, table, test);
+  const { condition } = access;
+  // Finding all that pass on the far side costs a scan there, which testing a few links would spare.
+  const farRows = condition.kind === "linked" && !condition.indexed
+    ? execution.table(targetOf(condition.slot.type)!).rowCount
+    : 0;
+  if (farRows > table.rowCount) return undefined;
   const sought = yield* soughtEntities(execution, test);
   const subject = test.args[0]!;
   const target = execution.table(targetOf(subject.type)!);
