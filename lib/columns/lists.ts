@@ -1,5 +1,6 @@
 // Lists kept as one array of items, and the offsets where each list starts.
-import type { Arena } from "./memory/arena.ts";
+import { specialized } from "./compiled/specialize.ts";
+import type { Arena, NumberArray } from "./memory/arena.ts";
 import type { ListVector, Vector } from "./vector.ts";
 
 export function listVector(offsets: Uint32Array, child: Vector): ListVector {
@@ -9,8 +10,12 @@ export function listVector(offsets: Uint32Array, child: Vector): ListVector {
 /** The list that holds each item. */
 export function ownersOf(offsets: Uint32Array, arena: Arena): Int32Array {
   const owners = arena.ints(offsets.at(-1)!);
-  for (let list = 0, at = 0; at < owners.length; list++) {
-    for (const end = offsets[list + 1]!; at < end;) owners[at++] = list;
+  // Marking where lists start, and carrying that forward, has no branch that depends on their lengths.
+  owners.fill(0);
+  for (let list = 1; offsets[list]! < owners.length; list++) owners[offsets[list]!] = list;
+  for (let at = 1, list = owners[0]!; at < owners.length; at++) {
+    list += owners[at]! - list & -owners[at]! >> 31;
+    owners[at] = list;
   }
   return owners;
 }
@@ -26,22 +31,48 @@ export function offsetsOf(owners: Int32Array, count: number): Uint32Array {
 /** Rows dealt between two chances to pause. */
 const STEP_ROWS = 2 ** 18;
 
-/** Deals the positions of `owners` into `count` lists, each ascending. It yields where it may pause. */
+function deal(
+  owners: Int32Array,
+  from: number,
+  to: number,
+  next: Uint32Array,
+  items: Float64Array | undefined,
+  out: Float64Array,
+): void {
+  for (let i = from; i < to; i++) out[next[owners[i]!]!++] = items === undefined ? i : items[i]!;
+}
+
+/** Deals items, or else their positions, into `count` lists in `out`. Returns the lists' offsets. It yields where it may pause. */
+export function* dealInto<T extends NumberArray>(
+  out: T,
+  owners: Int32Array,
+  count: number,
+  items?: T,
+): Generator<void, Uint32Array> {
+  const offsets = offsetsOf(owners, count);
+  const next = offsets.slice();
+  const loop = specialized(deal, out.length, out, items === undefined);
+  for (let from = 0; from < out.length; from += STEP_ROWS) {
+    if (from > 0) yield;
+    loop(
+      owners,
+      from,
+      Math.min(from + STEP_ROWS, out.length),
+      next,
+      items as Float64Array,
+      out as Float64Array,
+    );
+  }
+  return offsets;
+}
+
+/** The positions of `owners` as `count` lists, each ascending. */
 export function* dealt(
   owners: Int32Array,
   count: number,
 ): Generator<void, { offsets: Uint32Array; rows: Int32Array }> {
-  const offsets = offsetsOf(owners, count);
-  const next = offsets.slice();
   const rows = new Int32Array(owners.length);
-  const deal = (from: number, to: number): void => {
-    for (let i = from; i < to; i++) rows[next[owners[i]!]!++] = i;
-  };
-  for (let from = 0; from < rows.length; from += STEP_ROWS) {
-    if (from > 0) yield;
-    deal(from, Math.min(from + STEP_ROWS, rows.length));
-  }
-  return { offsets, rows };
+  return { offsets: yield* dealInto(rows, owners, count), rows };
 }
 
 /** Runs work that could pause, without pausing. */

@@ -110,7 +110,7 @@ export interface Table {
   forgetValues?(column: number): void;
   /**
    * For each target row, the live rows whose link or link array in `column` holds it, ascending.
-   * `NO_ROW` gives an empty list. After the first call, the cost follows the size of the answer.
+   * `NO_ROW` gives an empty list. The lists must not be changed. After the first call, the cost follows the size of the answer.
    */
   linking(column: number, targets: Int32Array): RowLists;
   /** Whether `linking` should serve in place of a scan. Asking often makes it so. */

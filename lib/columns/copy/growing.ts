@@ -1,5 +1,6 @@
 import { UUID_BYTES } from "../../text/uuid.ts";
 import { HEAP, type NumberArray } from "../memory/arena.ts";
+import { grownLength } from "../memory/room.ts";
 import { clearBit } from "../bitmap.ts";
 import { VectorFull, vectorOf } from "../builder.ts";
 import { exactNumbersOf } from "../numbers.ts";
@@ -29,7 +30,10 @@ export class GrowingArray<T extends NumberArray> {
     const end = this.length + count;
     if (end > this.#array.length) {
       if (end >= 2 ** 31) throw new VectorFull();
-      const grown = HEAP.like(this.#array, Math.min(Math.max(end, this.length * 2), 2 ** 31 - 1));
+      const grown = HEAP.like(
+        this.#array,
+        Math.min(Math.max(end, grownLength(this.#array)), 2 ** 31 - 1),
+      );
       grown.set(this.view() as never);
       this.#array = grown;
     }

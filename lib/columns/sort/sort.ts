@@ -15,6 +15,9 @@ export interface SortKey {
 }
 
 const INSERTION_SORT_ROWS = 24;
+const INSERTED_WORDS = 48;
+const CACHED_ROWS = 2 ** 15;
+const SIGN = 1 << 31;
 /** Rows handled between two chances to pause. */
 const STEP_ROWS = 2 ** 17;
 /** The depth of the word that says whether a value is null. */
@@ -65,6 +68,37 @@ function flipWords(
   return varying;
 }
 
+/** Turns the count of each digit into where its rows start. */
+function startsFrom(counts: Int32Array, at: number): Int32Array {
+  for (let digit = 0; digit < 256; digit++) {
+    const count = counts[digit]!;
+    counts[digit] = at;
+    at += count;
+  }
+  return counts;
+}
+
+function varyingBits(words: Int32Array, from: number, to: number): number {
+  return flipWords(words, from, to, 0, words[from]!);
+}
+
+/** An insertion sort, from one pair of arrays into another or the same. */
+function insertWords(source: Pairs, target: Pairs, from: number, to: number): void {
+  const rows = target[0];
+  const words = target[1];
+  for (let i = from; i < to; i++) {
+    const row = source[0][i]!;
+    const word = source[1][i]!;
+    let j = i;
+    for (; j > from && (words[j - 1]! ^ SIGN) > (word ^ SIGN); j--) {
+      rows[j] = rows[j - 1]!;
+      words[j] = words[j - 1]!;
+    }
+    rows[j] = row;
+    words[j] = word;
+  }
+}
+
 class Sorter {
   readonly #keys: readonly SortKey[];
   readonly #readers: WordReader[] = [];
@@ -89,9 +123,8 @@ class Sorter {
       const key = pending.pop()!;
       const to = pending.pop()!;
       const from = pending.pop()!;
-      if (to - from <= INSERTION_SORT_ROWS) {
-        insertionSort(this.#keys, key, this.#pairs[0], from, to);
-      } else yield* this.#byWord(from, to, key, depth);
+      if (to - from <= STEP_ROWS) this.#byWordAtOnce(from, to, key, depth);
+      else yield* this.#byWord(from, to, key, depth);
       if (this.#isDue(to - from)) yield;
     }
   }
@@ -119,61 +152,97 @@ class Sorter {
     }
   }
 
-  *#byWord(from: number, to: number, key: number, depth: number): Generator<void> {
-    const { vector, descending } = this.#keys[key]!;
-    const reader = this.#readers[key] ??= wordReaderOf(vector);
+  /** Fills in the words of a range, flipped if descending, and returns the bits in which any differs from `words[first]`. */
+  #fill(from: number, to: number, key: number, depth: number, first: number): number {
+    const { vector } = this.#keys[key]!;
     const [rows, words] = this.#pairs;
-    const flip = descending && depth !== NULLS ? -1 : 0;
-    let varying = 0;
-    let first = 0;
-    yield* this.#inSteps(from, to, (start, end) => {
-      if (depth !== NULLS) reader.fill(depth, rows, start, end, words);
-      else for (let i = start; i < end; i++) words[i] = +isNull(vector, rows[i]!);
-      if (start === from) first = words[from]!;
-      varying |= flipWords(words, start, end, flip, first);
-    });
-    yield* this.#byDigits(from, to, varying);
-    let start = from;
-    yield* this.#inSteps(from + 1, to + 1, (firstEnd, lastEnd) => {
-      for (let end = firstEnd; end < lastEnd; end++) {
-        if (end < to && words[end] === words[start]) continue;
-        if (end - start > 1) {
-          const word = words[start]! ^ flip;
-          if (depth === NULLS ? word === 0 : reader.hasMore(depth, word)) {
-            this.#later(start, end, key, depth + 1);
-          } else this.#later(start, end, key + 1);
-        }
-        start = end;
-      }
-    });
+    const flip = this.#flip(key, depth);
+    if (depth !== NULLS) {
+      (this.#readers[key] ??= wordReaderOf(vector)).fill(depth, rows, from, to, words);
+    } else for (let i = from; i < to; i++) words[i] = +isNull(vector, rows[i]!);
+    return flipWords(words, from, to, flip, first < from ? words[first]! ^ flip : words[first]!);
   }
 
-  /** Sorts a range by its words, a byte at a time, skipping bytes that never vary. */
-  *#byDigits(from: number, to: number, varying: number): Generator<void> {
+  #flip(key: number, depth: number): number {
+    return this.#keys[key]!.descending && depth !== NULLS ? -1 : 0;
+  }
+
+  /** Queues each run of equal words in a range that is sorted by them. */
+  #queueTies(from: number, to: number, key: number, depth: number): void {
+    const words = this.#pairs[1];
+    const flip = this.#flip(key, depth);
+    for (let start = from, end = from + 1; start < to; start = end++) {
+      while (end < to && words[end] === words[start]) end++;
+      if (end - start === 1) continue;
+      const word = words[start]! ^ flip;
+      if (depth === NULLS ? word === 0 : this.#readers[key]!.hasMore(depth, word)) {
+        this.#later(start, end, key, depth + 1);
+      } else this.#later(start, end, key + 1);
+    }
+  }
+
+  #byWordAtOnce(from: number, to: number, key: number, depth: number): void {
+    this.#sortWords(from, to, this.#fill(from, to, key, depth, from), this.#pairs);
+    this.#queueTies(from, to, key, depth);
+  }
+
+  *#byWord(from: number, to: number, key: number, depth: number): Generator<void> {
+    let varying = 0;
+    yield* this.#inSteps(
+      from,
+      to,
+      (start, end) => varying |= this.#fill(start, end, key, depth, from),
+    );
+    yield* this.#split(
+      from,
+      to,
+      varying,
+      this.#pairs,
+      (start, end) => this.#queueTies(start, end, key, depth),
+    );
+  }
+
+  /** Deals a range by its highest bits that vary, until the parts fit the processor's cache, and sorts those. */
+  *#split(
+    from: number,
+    to: number,
+    varying: number,
+    source: Pairs,
+    done: (from: number, to: number) => void,
+  ): Generator<void> {
+    if (to - from <= CACHED_ROWS || varying === 0) {
+      this.#sortWords(from, to, varying, source);
+      done(from, to);
+      if (this.#isDue(to - from)) yield;
+      return;
+    }
+    const shift = Math.max(0, 24 - Math.clz32(varying));
+    const target = source === this.#pairs ? this.#spare : this.#pairs;
+    const ends = new Int32Array(256);
+    yield* this.#inSteps(from, to, (start, end) => countDigits(source[1], start, end, shift, ends));
+    startsFrom(ends, from);
+    yield* this.#inSteps(from, to, (start, end) => deal(source, target, start, end, shift, ends));
+    for (const end of ends) {
+      if (end > from) {
+        yield* this.#split(from, end, varyingBits(target[1], from, end), target, done);
+      }
+      from = end;
+    }
+  }
+
+  /** Sorts a range of `source` by its words, a byte at a time, and leaves it in `#pairs`. */
+  #sortWords(from: number, to: number, varying: number, source: Pairs): void {
+    if (to - from <= INSERTED_WORDS) return insertWords(source, this.#pairs, from, to);
     const counts = this.#counts;
-    let [source, target] = [this.#pairs, this.#spare];
     for (let shift = 0; shift < 32; shift += 8) {
       if ((varying >>> shift & 0xff) === 0) continue;
-      counts.fill(0);
-      yield* this.#inSteps(
-        from,
-        to,
-        (start, end) => countDigits(source[1], start, end, shift, counts),
-      );
-      for (let digit = 0, at = from; digit < 256; digit++) {
-        const count = counts[digit]!;
-        counts[digit] = at;
-        at += count;
-      }
-      yield* this.#inSteps(
-        from,
-        to,
-        (start, end) => deal(source, target, start, end, shift, counts),
-      );
-      [source, target] = [target, source];
+      const target = source === this.#pairs ? this.#spare : this.#pairs;
+      countDigits(source[1], from, to, shift, counts.fill(0));
+      deal(source, target, from, to, shift, startsFrom(counts, from));
+      source = target;
     }
     if (source !== this.#pairs) {
-      source.forEach((own, i) => target[i]!.set(own.subarray(from, to), from));
+      source.forEach((own, i) => this.#pairs[i]!.set(own.subarray(from, to), from));
     }
   }
 }

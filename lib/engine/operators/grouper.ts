@@ -23,7 +23,7 @@ export class Grouper {
   readonly #keys: readonly Expr[];
   readonly #table: KeyTable | undefined;
   readonly #byLink: { grouper: Grouper; groups: GrowingArray<Int32Array> } | undefined;
-  #coded: CodedGroups | undefined;
+  readonly #coded: CodedGroups | undefined;
 
   /** `via` is a link that decides every key, so that they are read once for each entity. */
   constructor(execution: Execution, outer: Frame, keys: readonly Expr[], via?: Expr) {
@@ -31,6 +31,9 @@ export class Grouper {
     this.#outer = outer;
     this.#keys = keys;
     this.#table = keys.length === 0 ? undefined : new KeyTable(keys.length + +(outer.length > 1));
+    this.#coded = keys.length > 0 && outer.length === 1
+      ? new CodedGroups(execution, keys)
+      : undefined;
     this.#byLink = via &&
       {
         grouper: new Grouper(execution, outer, [via]),
@@ -44,14 +47,10 @@ export class Grouper {
 
   *number(frame: Frame): Task<Numbered> {
     const execution = this.#execution;
-    const { scan } = frame.base;
-    if (this.#coded?.segment !== scan?.segment) {
-      const mayBeCoded = scan !== undefined && this.#table !== undefined &&
-        this.#outer.length === 1 && isWorthFusing(frame);
-      this.#coded = mayBeCoded ? CodedGroups.of(execution, this.#keys, frame) : undefined;
-    }
     const coded = this.#coded;
-    if (coded === undefined) return yield* this.#byLinkOrKeys(frame);
+    if (!(coded && isWorthFusing(frame) && coded.takes(frame))) {
+      return yield* this.#byLinkOrKeys(frame);
+    }
     const { arena } = execution;
     const ids = arena.ints(frame.length);
     const firsts = coded.find(frame.selection, ids, arena.ints(frame.length));

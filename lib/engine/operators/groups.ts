@@ -5,11 +5,11 @@ import { intVector } from "../../columns/numbers.ts";
 import { withRoom } from "../../columns/memory/room.ts";
 import { everyRow } from "../../columns/selection.ts";
 import { takeNumbers, takeSelected } from "../../columns/copy/take.ts";
-import type { IntVector, Vector } from "../../columns/vector.ts";
+import type { IntVector, NumberVector, Vector } from "../../columns/vector.ts";
 import { INT } from "../../plan/build.ts";
 import { presentRows } from "../../plan/functions/apply.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
-import type { Accumulator } from "../../plan/summaries/accumulator.ts";
+import type { Accumulator, Operand } from "../../plan/summaries/accumulator.ts";
 import type { Slot, Summarize, Summary } from "../../plan/tree.ts";
 import { slotsOf } from "../../plan/walk.ts";
 import type { Execution } from "../execution.ts";
@@ -143,12 +143,19 @@ export class Groups {
       const { name, args, distinct } = this.#plan.summaries[i]!;
       if (args.length === 0) continue;
       const state = this.#states[i]!;
-      if (!distinct && (name === "COUNT" || (loop !== undefined && i < MOST_FUSED))) {
-        const [vector, row] = yield* operandOf(execution, args[0]!, frame);
-        if (name === "COUNT" && vector.valid === null) continue;
+      const fuses = loop !== undefined && i < MOST_FUSED && state.accumulator.fuse !== undefined;
+      if (!distinct && (fuses || name === "COUNT")) {
+        const operands: Operand[] = [];
+        for (const arg of args) {
+          const [vector, row] = yield* operandOf(execution, arg, frame);
+          if (name === "COUNT" ? vector.valid === null : isPlain(vector)) {
+            operands.push({ vector: vector as NumberVector, row });
+          }
+        }
+        const sizes = { rows: frame.length, count };
         if (
-          isPlain(vector) && loop !== undefined &&
-          state.accumulator.fuse?.(loop, { vector, row, rows: frame.length, count })
+          operands.length === args.length &&
+          (!fuses || state.accumulator.fuse!(loop, operands, sizes))
         ) continue;
       }
       state.add(yield* execution.evaluateAll(args, frame), ids, count, execution.arena);

@@ -76,7 +76,7 @@ export function checkUnreferenced(
   for (const owner of view.schema.structs) {
     for (const [column, { type, required }] of owner.members.entries()) {
       if (!required || targetOf(type) !== struct.name) continue;
-      const holders = view.table(owner.name).linking(column, deleted).rows.sort();
+      const holders = view.table(owner.name).linking(column, deleted).rows.toSorted();
       if (holders.length === 0) continue;
       const id = view.table(struct.name).cell(
         ID_COLUMN,

@@ -17,6 +17,10 @@ export interface Operand {
   readonly vector: NumberVector;
   /** The loop's name for the place of a row in `vector`. */
   readonly row: string;
+}
+
+/** How many rows a loop has, and how many groups there are so far. */
+export interface Sizes {
   readonly rows: number;
   readonly count: number;
 }
@@ -28,7 +32,7 @@ export interface Operand {
 export interface Accumulator {
   add(batch: Grouped): void;
   /** `add` as statements of a loop, in which `group` is the row's group. False if it cannot. */
-  fuse?(loop: FusedLoop, operand: Operand): boolean;
+  fuse?(loop: FusedLoop, operands: readonly Operand[], sizes: Sizes): boolean;
   /** What another accumulator must be given to take in this one, if `finish` would round it. */
   parts?(count: number): Vector[];
   /** `sizes` is how many rows each group was given. It yields where it may pause. */

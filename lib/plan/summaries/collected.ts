@@ -1,11 +1,11 @@
 // The summaries that need every value of a group: LIST and the quantiles.
 import { HEAP } from "../../columns/memory/arena.ts";
 import { GrowingArray, GrowingVector } from "../../columns/copy/growing.ts";
-import { dealt, listVector } from "../../columns/lists.ts";
+import { dealInto, dealt, listVector } from "../../columns/lists.ts";
 import { doublesOf, floatVector } from "../../columns/numbers.ts";
 import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
-import { type ListVector, valueAt, type Vector } from "../../columns/vector.ts";
+import { isNumberVector, type ListVector, valueAt, type Vector } from "../../columns/vector.ts";
 import { type Accumulator, type Grouped, validFrom } from "./accumulator.ts";
 
 /** Values handled between two chances to pause. */
@@ -25,8 +25,16 @@ export class List implements Accumulator {
   }
 
   *finish(sizes: Int32Array): Generator<void, ListVector> {
-    const { offsets, rows } = yield* dealt(this.#groups.view(), sizes.length);
-    return listVector(offsets, take(this.#values.view(), rows));
+    const [all, groups] = [this.#values.view(), this.#groups.view()];
+    if (isNumberVector(all) && !("wide" in all)) {
+      const values = HEAP.like(all.values, all.length);
+      return listVector(
+        yield* dealInto(values, groups, sizes.length, all.values),
+        { ...all, values } as Vector,
+      );
+    }
+    const { offsets, rows } = yield* dealt(groups, sizes.length);
+    return listVector(offsets, take(all, rows));
   }
 }
 
@@ -40,24 +48,39 @@ function moveNaNsLast(values: Float64Array, from: number, to: number): number {
   return to;
 }
 
+/** Moves the values below a pivot first, and returns where they end. No branch depends on them. */
+function partition(values: Float64Array, from: number, last: number, pivot: number): number {
+  for (let i = from; i <= last; i++) {
+    const value = values[i]!;
+    values[i] = values[from]!;
+    values[from] = value;
+    from += +(value < pivot);
+  }
+  return from;
+}
+
+function partitionEqual(values: Float64Array, from: number, last: number, pivot: number): number {
+  for (let i = from; i <= last; i++) {
+    if (values[i] !== pivot) continue;
+    values[i] = values[from]!;
+    values[from++] = pivot;
+  }
+  return from;
+}
+
 /** Puts at `rank` the value that sorting a range would, with none greater before it or less after. */
 function select(values: Float64Array, from: number, to: number, rank: number): void {
   for (let last = to - 1; from < last;) {
     // A random pivot, so that no order of the values makes this slow.
     const pivot = values[from + Math.floor(Math.random() * (last - from + 1))]!;
-    let i = from;
-    let j = last;
-    while (i <= j) {
-      while (values[i]! < pivot) i++;
-      while (values[j]! > pivot) j--;
-      if (i > j) break;
-      const held = values[i]!;
-      values[i++] = values[j]!;
-      values[j--] = held;
+    const below = partition(values, from, last, pivot);
+    if (rank < below) last = below - 1;
+    else if (below > from) from = below;
+    else {
+      // The pivot is the least, so its equals are set apart, which ends the search among many of them.
+      from = partitionEqual(values, from, last, pivot);
+      if (rank < from) return;
     }
-    if (rank <= j) last = j;
-    else if (rank >= i) from = i;
-    else return;
   }
 }
 

@@ -9,7 +9,13 @@ import { everyRow } from "../../columns/selection.ts";
 import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
-import { type Accumulator, type Grouped, type Operand, validFrom } from "./accumulator.ts";
+import {
+  type Accumulator,
+  type Grouped,
+  type Operand,
+  type Sizes,
+  validFrom,
+} from "./accumulator.ts";
 
 /** Whether a later cell takes the place of the one that is held. */
 type Rule = (later: Vector, row: number, held: Vector, heldRow: number) => boolean;
@@ -114,7 +120,8 @@ class NumberExtreme implements Accumulator {
     keep(doublesOf(vector!, arena), groups, this.#withRoom(count));
   }
 
-  fuse(loop: FusedLoop, { vector, row, count }: Operand): boolean {
+  fuse(loop: FusedLoop, operands: readonly Operand[], { count }: Sizes): boolean {
+    const { vector, row } = operands[0]!;
     if (this.#big !== undefined) return false;
     const best = `${loop.given(this.#withRoom(count))}[group]`;
     const value = loop.computed(`${loop.given(vector.values)}[${row}]`);

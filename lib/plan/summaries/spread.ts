@@ -1,10 +1,11 @@
 // Variance and correlation. Values are taken from their group's first one, so that a small spread
 // around a large mean loses no digits.
 import { clearBit, newBitmap } from "../../columns/bitmap.ts";
+import type { FusedLoop } from "../../columns/compiled/generate.ts";
 import { doublesOf, floatVector } from "../../columns/numbers.ts";
 import { withRoom } from "../../columns/memory/room.ts";
 import type { Vector } from "../../columns/vector.ts";
-import type { Accumulator, Grouped } from "./accumulator.ts";
+import type { Accumulator, Grouped, Operand, Sizes } from "./accumulator.ts";
 
 /** For each group: whether it has a value, the first x and y, and the sums of x, y, xx, yy and xy. */
 const WIDTH = 8;
@@ -57,6 +58,20 @@ export class Spread implements Accumulator {
   add({ args, groups, count, arena }: Grouped): void {
     const [xs, ys = xs] = args.map((vector) => doublesOf(vector, arena));
     addPairs(xs!, ys!, groups, this.#state = withRoom(this.#state, count * WIDTH));
+  }
+
+  fuse(loop: FusedLoop, operands: readonly Operand[], { count }: Sizes): boolean {
+    const [x, y = x] = operands.map(({ vector, row }) =>
+      loop.computed(`${loop.given(vector.values)}[${row}]`)
+    );
+    const state = loop.given(this.#state = withRoom(this.#state, count * WIDTH));
+    const cell = (index: number): string => `${state}[group * ${WIDTH} + ${index}]`;
+    loop.add(`if (${cell(0)} === 0) { ${cell(0)} = 1; ${cell(1)} = ${x}; ${cell(2)} = ${y}; }`);
+    const [dx, dy] = [loop.computed(`${x} - ${cell(1)}`), loop.computed(`${y} - ${cell(2)}`)];
+    [dx, dy, `${dx} * ${dx}`, `${dy} * ${dy}`, `${dx} * ${dy}`].forEach((term, i) =>
+      loop.add(`${cell(i + 3)} += ${term};`)
+    );
+    return true;
   }
 
   finish(sizes: Int32Array): Vector {

@@ -10,7 +10,13 @@ import { withRoom } from "../../columns/memory/room.ts";
 import type { FusedLoop } from "../../columns/compiled/generate.ts";
 import { specialized } from "../../columns/compiled/specialize.ts";
 import type { IntVector, Vector } from "../../columns/vector.ts";
-import { type Accumulator, type Grouped, type Operand, validFrom } from "./accumulator.ts";
+import {
+  type Accumulator,
+  type Grouped,
+  type Operand,
+  type Sizes,
+  validFrom,
+} from "./accumulator.ts";
 
 /** Each group has a sum and, beside it, the rounding error of that sum. */
 function addFloats(values: Float64Array, groups: Int32Array, sums: Float64Array): void {
@@ -50,7 +56,8 @@ export class FloatSum implements Accumulator {
     else addFloats(values, groups, this.#sums);
   }
 
-  fuse(loop: FusedLoop, { vector, row, count }: Operand): boolean {
+  fuse(loop: FusedLoop, operands: readonly Operand[], { count }: Sizes): boolean {
+    const { vector, row } = operands[0]!;
     const sums = loop.given(this.#sums = withRoom(this.#sums, count * 2));
     loop.add(`{
       const value = ${loop.given(vector.values)}[${row}], before = ${sums}[group << 1];
@@ -126,7 +133,8 @@ export class IntSum implements Accumulator {
     }
   }
 
-  fuse(loop: FusedLoop, { vector: { values }, row, rows, count }: Operand): boolean {
+  fuse(loop: FusedLoop, operands: readonly Operand[], { rows, count }: Sizes): boolean {
+    const { vector: { values }, row } = operands[0]!;
     const growth = 256 ** values.BYTES_PER_ELEMENT * rows;
     if (this.#bound + growth > EXACT) return false;
     this.#bound += growth;

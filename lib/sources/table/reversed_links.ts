@@ -111,6 +111,14 @@ export class ReversedLinks {
   linking(table: Table, targets: Int32Array): RowLists {
     const { offsets: starts, rows: listed } = this.#lists;
     const written = this.notes === 0 ? null : this.#written;
+    if (
+      written === null && targets[0]! >= 0 && targets.at(-1)! + 1 < starts.length && isRun(targets)
+    ) {
+      const own = starts.slice(targets[0], targets.at(-1)! + 2);
+      const first = own[0]!;
+      for (let i = 0; i < own.length; i++) own[i]! -= first;
+      return { offsets: own, rows: listed.subarray(first, first + own.at(-1)!) };
+    }
     const offsets = new Uint32Array(targets.length + 1);
     const rows = new Int32Array(this.count(targets));
     let end = 0;
@@ -141,6 +149,12 @@ export class ReversedLinks {
       ? table.array(this.#column, row).has(target)
       : table.cell(this.#column, row) === target;
   }
+}
+
+/** Whether rows follow each other, so that their lists do too. */
+function isRun(rows: Int32Array): boolean {
+  for (let i = 1; i < rows.length; i++) if (rows[i] !== rows[0]! + i) return false;
+  return true;
 }
 
 /** Leaves the distinct rows in order at the front, and returns their number. */
