@@ -1,9 +1,14 @@
 // A selection is an ascending Int32Array of positions. One as long as its vector selects every row.
 
+/** A view of a long array costs more to make than a small query spends on most of its steps. */
+const SHORT = 64;
+const [shortCountings, shortZeros]: [Int32Array[], Int32Array[]] = [[], []];
+
 let counting = new Int32Array(0);
 
 /** 0, 1, 2, ... The array is shared and must not be changed. */
 export function everyRow(length: number): Int32Array {
+  if (length < SHORT) return shortCountings[length] ??= rowsFrom(0, length);
   if (counting.length < length) counting = rowsFrom(0, Math.max(length, counting.length * 2));
   return counting.subarray(0, length);
 }
@@ -12,6 +17,7 @@ let allZero = new Int32Array(0);
 
 /** 0, 0, 0, ... The array is shared and must not be changed. */
 export function zeros(length: number): Int32Array {
+  if (length < SHORT) return shortZeros[length] ??= new Int32Array(length);
   if (allZero.length < length) allZero = new Int32Array(Math.max(length, allZero.length * 2));
   return allZero.subarray(0, length);
 }

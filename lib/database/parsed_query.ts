@@ -1,12 +1,13 @@
 import type { Source, View } from "../columns/source.ts";
 import type { Field } from "../columns/types.ts";
+import type { Batch, Rows } from "../columns/vector.ts";
 import { grabBriefly } from "../engine/statement/grab.ts";
 import { planChain } from "../engine/statement/planner.ts";
 import { currentMoment } from "../engine/statement/session.ts";
 import type { Grab } from "../plan/tree.ts";
 import type { Parameters } from "../ziql/bind/binder.ts";
 import type { Chain, Script } from "../ziql/syntax/tree.ts";
-import { objectMaker, type Row } from "./objects.ts";
+import { type Cell, objectMaker, type Row } from "./objects.ts";
 
 /** After a run that was not brief, so many start the long way at once. */
 const RUNS_TO_SKIP = 32;
@@ -24,6 +25,7 @@ export class ParsedQuery {
   readonly script: Script;
   readonly #grab: Chain | undefined;
   #skips = 0;
+  #maker: { fields: readonly Field[]; make: (batch: Batch) => Cell[] } | undefined;
 
   constructor(script: Script) {
     this.script = script;
@@ -45,7 +47,7 @@ export class ParsedQuery {
       const { steps, inputs } = planChain(view.schema, source, this.#grab!, parameters, now);
       const result = grabBriefly({ view, source, inputs, isBrief: true }, steps[0] as Grab);
       if (result !== undefined) {
-        const make = objectMaker(result);
+        const make = this.#makerFor(result);
         const { fields, batches } = result;
         return {
           fields,
@@ -57,6 +59,16 @@ export class ParsedQuery {
       // The long way meets the same error, and logs it.
     }
     return undefined;
+  }
+
+  #makerFor(result: Rows): (batch: Batch) => Cell[] {
+    const { fields } = result;
+    const known = this.#maker;
+    const isKnown = known?.fields.length === fields.length &&
+      known.fields.every(({ name, type }, i) =>
+        name === fields[i]!.name && type === fields[i]!.type
+      );
+    return (isKnown ? known : this.#maker = { fields, make: objectMaker(result) }).make;
   }
 
   /** `briefIn` the latest state. */

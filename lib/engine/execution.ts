@@ -53,11 +53,13 @@ export abstract class Execution implements Disposable {
   readonly arena: Arena = new Arena();
   /** How many more list items may be made before the rows at hand must be split. */
   budget = Infinity;
+  /** How much has been done, in rows. */
+  work = 0;
   /** The part of a scan that is being run, and how many times as much the whole is. */
   portion: { readonly scan: Scan; readonly span: Stretch; readonly scale: number } | undefined;
   readonly #tables = new Map<string, Table>();
   #states: Map<Node, unknown> | undefined;
-  #work = 0;
+  #pauseAt = WORK_BETWEEN_PAUSES;
 
   constructor(context: Context) {
     this.context = context;
@@ -94,8 +96,8 @@ export abstract class Execution implements Disposable {
 
   /** Counts some work: `if (execution.isDue(rows)) yield;`. */
   isDue(rows: number): boolean {
-    if ((this.#work += rows + LEAST_WORK) < WORK_BETWEEN_PAUSES) return false;
-    this.#work = 0;
+    if ((this.work += rows + LEAST_WORK) < this.#pauseAt) return false;
+    this.#pauseAt = this.work + WORK_BETWEEN_PAUSES;
     return true;
   }
 

@@ -1,7 +1,8 @@
 /** Stands for a key that a table does not have. */
 export const NO_ID = -1;
 
-const SMALL_COUNT = 2 ** 18;
+/** Below this a table grows in larger steps, since moving its slots costs more than their room. */
+const SMALL_COUNT = 2 ** 17;
 
 /**
  * Open addressing for dense ids. A slot is two numbers: a hash, and an id plus one or else zero. The
@@ -14,10 +15,9 @@ export class Slots {
   /** Makes room for `count` ids in all. */
   reserve(count: number): void {
     const old = this.array;
-    // Two numbers a slot. A small table is kept emptier, since most of a search's cost is then its steps.
-    const spread = count < SMALL_COUNT ? 3 : 1.5;
-    if (count * spread * 2 <= old.length) return;
-    const bits = Math.ceil(Math.log2(count * spread * 1.3));
+    // Two numbers a slot, and at most two slots in three in use.
+    if (count * 3 <= old.length) return;
+    const bits = Math.ceil(Math.log2(count * (count < SMALL_COUNT ? 4 : 2)));
     const array = this.array = new Int32Array(2 ** (bits + 1));
     const shift = this.shift = 32 - bits;
     const mask = array.length - 1;

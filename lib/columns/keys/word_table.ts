@@ -11,7 +11,7 @@ export interface Words {
 }
 
 /** An array of every possible key is used while it has at most this many cells for each row seen. */
-const CELLS_PER_ROW = 32;
+const CELLS_PER_ROW = 16;
 const FREE_CELLS = 256;
 const MOST_CELLS = 2 ** 25;
 
@@ -116,6 +116,7 @@ export class WordTable {
     const columns = words.map(({ values }) => values);
     const first = this.count;
     if (this.#idOfCell === undefined) {
+      if (first === 0) this.#slots!.reserve(ids.length);
       this.#probe(columns, ids, fresh);
       return fresh.subarray(0, this.count - first);
     }

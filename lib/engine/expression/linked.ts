@@ -13,6 +13,8 @@ import type { Task } from "../task.ts";
 
 /** Testing an entity through a link costs about as much as testing this many in a scan. */
 const SCANNED_PER_FOLLOWED = 4;
+/** What an array is taken to cost, in links. */
+const LINKS_PER_ARRAY = 4;
 /** Past this many links, an index on the far side is the quicker way. */
 const FOLLOWED_BEFORE_INDEX = 64;
 
@@ -28,7 +30,9 @@ export function isFound({ states }: Execution, { whole }: Linked): boolean {
 
 /** The links to follow for a number of rows, on average. */
 function expectedLinks(execution: Execution, { links }: Linked, rows: number): number {
-  if (links.kind !== "member" || links.reverses === undefined) return rows;
+  if (links.kind !== "member" || links.reverses === undefined) {
+    return links.type.kind === "array" ? rows * LINKS_PER_ARRAY : rows;
+  }
   const holders = execution.table(targetOf(links.type)!).rowCount;
   return rows * holders / Math.max(1, execution.table(links.struct).rowCount);
 }

@@ -35,24 +35,35 @@ function* computeSet(execution: Execution, set: SetExpr, frame: Frame): Task<Vec
   return take(values.vector, places, arena, true);
 }
 
+/** A set that takes less work than this for each row is not worth remembering, unless most keys repeat. */
+const SMALL_SET_WORK = 24;
+
 interface Remembered {
   readonly keys: KeyTable;
   readonly results: GrowingVector;
+  isBypassed: boolean;
 }
 
 function* rememberedSet(execution: Execution, set: SetExpr, frame: Frame): Task<Vector> {
-  const { arena } = execution;
-  const keys = yield* execution.evaluateAll(set.keys!, frame);
+  const { arena, work } = execution;
   const known = execution.stateOf<Remembered>(set, () => ({
-    keys: new KeyTable(keys.length),
+    keys: new KeyTable(set.keys!.length),
     results: new GrowingVector(set.type),
+    isBypassed: false,
   }));
-  const { ids, fresh } = known.keys.add(keys, arena);
+  const wasSmall = (rows: number): boolean => execution.work - work < rows * SMALL_SET_WORK;
+  if (known.isBypassed) {
+    const values = yield* computeSet(execution, set, frame);
+    known.isBypassed = wasSmall(frame.length);
+    return values;
+  }
+  const { ids, fresh } = known.keys.add(yield* execution.evaluateAll(set.keys!, frame), arena);
   if (fresh.length > 0) {
     // If this is cut short, the keys that have no result must be forgotten.
     execution.states.delete(set);
     known.results.append(yield* computeSet(execution, set, frame.picked(fresh, arena)));
     execution.states.set(set, known);
+    known.isBypassed = fresh.length * 2 > frame.length && wasSmall(fresh.length);
   }
   return take(known.results.view(), ids, arena);
 }

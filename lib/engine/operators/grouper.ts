@@ -10,6 +10,10 @@ import type { Frame } from "../frame.ts";
 import type { Task } from "../task.ts";
 import { CodedGroups } from "./coded_groups.ts";
 
+/** Grouping by a link first is given up if, after so many rows, more than this share brought a new one. */
+const TRIAL_ROWS = 8192;
+const MOST_NEW_LINKS = 0.9;
+
 /** Each row's group, and the rows that were the first of theirs. */
 export interface Numbered {
   readonly ids: Int32Array;
@@ -22,8 +26,9 @@ export class Grouper {
   readonly #outer: Frame;
   readonly #keys: readonly Expr[];
   readonly #table: KeyTable | undefined;
-  readonly #byLink: { grouper: Grouper; groups: GrowingArray<Int32Array> } | undefined;
+  #byLink: { grouper: Grouper; groups: GrowingArray<Int32Array> } | undefined;
   readonly #coded: CodedGroups | undefined;
+  #linkedRows = 0;
 
   /** `via` is a link that decides every key, so that they are read once for each entity. */
   constructor(execution: Execution, outer: Frame, keys: readonly Expr[], via?: Expr) {
@@ -66,6 +71,10 @@ export class Grouper {
     const { grouper, groups } = this.#byLink;
     const links = yield* grouper.number(frame);
     let { fresh } = links;
+    this.#linkedRows += frame.length;
+    if (this.#linkedRows >= TRIAL_ROWS && grouper.count > this.#linkedRows * MOST_NEW_LINKS) {
+      this.#byLink = undefined;
+    }
     if (fresh.length > 0) {
       const added = yield* this.#byKeys(frame.picked(fresh, arena));
       groups.append(added.ids);

@@ -43,9 +43,12 @@ function batchesOf(execution: Execution, { plan, outputs }: Grab): Task<unknown>
 
   function* compute(slice: Frame): Task<Batch> {
     const vectors = yield* execution.evaluateAll(outputs, slice);
+    const { arena, context } = execution;
+    // A brief result is read while the view is open, so only the arena's memory would not last.
+    const lasts = context.isBrief && arena.mark() === 0;
     return {
       length: slice.length,
-      columns: vectors.map((vector) => lasting(vector, execution.arena)),
+      columns: lasts ? vectors : vectors.map((vector) => lasting(vector, arena)),
     };
   }
 

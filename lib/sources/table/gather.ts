@@ -1,6 +1,7 @@
 import type { Arena } from "../../columns/memory/arena.ts";
 import { builderFor, vectorOf } from "../../columns/builder.ts";
 import { gatherFixed } from "../../columns/copy/gather.ts";
+import { take } from "../../columns/copy/take.ts";
 import { withRoom } from "../../columns/memory/room.ts";
 import { bySegment, shifted } from "../../columns/selection.ts";
 import { joinRuns, type Run, whole } from "../../columns/copy/splice.ts";
@@ -28,6 +29,11 @@ export interface Parts {
 export function gatherCells(parts: Parts, rows: Int32Array, arena?: Arena): Vector {
   const { type, bits } = parts;
   const mask = (1 << bits) - 1;
+  // What lasts for one batch may point into the stored vector.
+  const only = arena && rows.length === 1 && rows[0]! >= 0
+    ? parts.at(rows[0]! >>> bits).locate(rows[0]! & mask)
+    : undefined;
+  if (only !== undefined) return take(only.vector, Int32Array.of(only.from));
   const isFew = rows.length < FEW_ROWS;
   const vectors = rows.length <= SINGLE_ROWS ? undefined : wholeVectors(parts, rows, isFew);
   if (vectors === undefined) {

@@ -3,7 +3,8 @@ import { compareValues, firstWhere, isAbove, mayHold } from "../../columns/compa
 import type { Range, Stats } from "../../columns/source.ts";
 import { joinRuns, type Run } from "../../columns/copy/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
-import { type ListVector, valueAt, type Vector } from "../../columns/vector.ts";
+import { entryOf, type ListVector, valueAt, type Vector } from "../../columns/vector.ts";
+import { compareBytes, encodeUtf8 } from "../../text/utf8.ts";
 import { type EditRun, withEdits } from "./array_edits.ts";
 import type { Chunk } from "./chunk.ts";
 import { indexIn, type Layer } from "./layer.ts";
@@ -185,7 +186,7 @@ export class LayerStack {
       const vector = chunk.load();
       const from = indexEnd(order, vector, range, false);
       const isEmpty = from === order.length || isAbove(valueAt(vector, order[from]!), range);
-      const count = isEmpty ? 0 : indexEnd(order, vector, range, true) - from;
+      const count = isEmpty ? 0 : indexEnd(order, vector, range, true, from) - from;
       if (found.length + count > most) return undefined;
       const positions = count === 0 ? undefined : layer.map?.().positions;
       for (let i = from; i < from + count; i++) {
@@ -197,17 +198,40 @@ export class LayerStack {
   }
 }
 
-/** Where a range starts in an index, or with `upper` where it has ended. */
+const sought: { text: string; bytes: Uint8Array }[] = [];
+
+/** Where a range starts in an index, or with `upper` where it has ended, given that it starts at `from`. */
 export function indexEnd(
   order: ArrayLike<number>,
   vector: Vector,
   range: Range,
   upper: boolean,
+  from?: number,
 ): number {
   const bound = upper ? range.high : range.low;
   if (bound === undefined) return upper ? order.length : 0;
+  // Few values are in most ranges, so the end is first looked for near the start.
+  let end = from === undefined ? order.length : from + 1;
+  while (end < order.length && !isAbove(valueAt(vector, order[end]!), range)) {
+    end = from! + (end - from!) * 8;
+  }
+  const [start, length] = [from ?? 0, Math.min(end, order.length) - (from ?? 0)];
   const least = (upper ? range.highExcluded : !range.lowExcluded) ? 0 : 1;
-  return firstWhere(order.length, (i) => compareValues(valueAt(vector, order[i]!), bound) >= least);
+  if (vector.kind !== "text") {
+    return start +
+      firstWhere(length, (i) => compareValues(valueAt(vector, order[start + i]!), bound) >= least);
+  }
+  // Each segment is searched for the same text in turn.
+  if (sought[+upper]?.text !== bound) {
+    sought[+upper] = { text: bound as string, bytes: encodeUtf8(bound as string) };
+  }
+  const { bytes: wanted } = sought[+upper]!;
+  const { bytes, offsets } = vector;
+  return start + firstWhere(length, (i) => {
+    const entry = entryOf(vector, order[start + i]!);
+    return compareBytes(bytes, offsets[entry]!, offsets[entry + 1]!, wanted, 0, wanted.length) >=
+      least;
+  });
 }
 
 /** Bounds that take in some more values. */
