@@ -29,12 +29,15 @@ const SEARCH_COST = 128;
 /** The input's rows, listed by key. */
 interface Hashed extends RowLists {
   readonly keys: KeyTable | undefined;
+  readonly isOneEach: boolean;
   readonly columns: ReadonlyMap<ColumnKey, Vector>;
 }
 
 /** Outer row i matches `rows` from `offsets[lists[i]]`, or nothing if that list is negative. */
 interface Matches extends RowLists {
   readonly lists: Int32Array;
+  /** List i is just row i, so neither array has to be read. */
+  readonly isOneEach?: boolean;
   /** What `rows` are positions in. Missing if they are entities that an index found. */
   readonly columns?: ReadonlyMap<ColumnKey, Vector>;
 }
@@ -67,7 +70,8 @@ function* hashInput(execution: Execution, { input, inner }: Join): Task<Hashed> 
   if (holders.length > 0) {
     rows = distinctInLists(offsets, permuted(holders.view(), rows), kept.length);
   }
-  return { keys, offsets, rows, columns: kept.columns() };
+  const isOneEach = holders.length === 0 && keys?.count === kept.length;
+  return { keys, offsets, rows, isOneEach, columns: kept.columns() };
 }
 
 /** The matches of outer rows whose key is an array, given those of its elements. */
@@ -85,7 +89,13 @@ function byAnyElement(execution: Execution, elements: Uint32Array, matches: Matc
     offsets[i] = rows.length;
   }
   const distinct = distinctInLists(offsets, rows.view(), Infinity);
-  return { ...matches, offsets, rows: distinct, lists: everyRow(elements.length - 1) };
+  return {
+    ...matches,
+    offsets,
+    rows: distinct,
+    isOneEach: false,
+    lists: everyRow(elements.length - 1),
+  };
 }
 
 function searchEach(table: Table, column: number, keys: Vector): RowLists | undefined {
@@ -162,31 +172,54 @@ function checksOf({ input, inner, outer }: Join): Expr[] {
   return [...condition ? partsOf(condition) : [], ...equalities];
 }
 
+/** Outer rows beside their matches: how many such pairs there are, and a function that fills in the next. */
+type Pairs = readonly [count: number, fill: (owners: Int32Array, picks: Int32Array) => void];
+
+function singlePairs(lists: Int32Array, firstOwner: number): Pairs {
+  let [total, next] = [0, 0];
+  for (let i = 0; i < lists.length; i++) total += ~lists[i]! >>> 31;
+  return [total, (owners, picks) => {
+    let owner = next;
+    for (let i = 0; i < picks.length; owner++) {
+      owners[i] = owner + firstOwner;
+      i += ~(picks[i] = lists[owner]!) >>> 31;
+    }
+    next = owner;
+  }];
+}
+
+function listedPairs({ offsets, rows, lists }: Matches, firstOwner: number): Pairs {
+  let [total, owner, at, end] = [0, -1, 0, 0];
+  for (let i = 0; i < lists.length; i++) {
+    if (lists[i]! >= 0) total += offsets[lists[i]! + 1]! - offsets[lists[i]!]!;
+  }
+  return [total, (owners, picks) => {
+    for (let i = 0; i < picks.length; i++) {
+      while (at === end) {
+        const list = lists[++owner]!;
+        if (list < 0) continue;
+        at = offsets[list]!;
+        end = offsets[list + 1]!;
+      }
+      owners[i] = owner + firstOwner;
+      picks[i] = rows[at++]!;
+    }
+  }];
+}
+
 export function join(execution: Execution, plan: Join, outer: Frame, sink: Sink): Task<boolean> {
   const { arena } = execution;
   const state = execution.stateOf<State>(plan, () => ({ slicer: new Slicer(execution), spent: 0 }));
 
-  function emitMatches(
-    { offsets, rows, lists, columns }: Matches,
-    _: Frame,
-    firstOwner: number,
-  ): Task<boolean> {
-    let total = 0;
-    for (let i = 0; i < lists.length; i++) {
-      if (lists[i]! >= 0) total += offsets[lists[i]! + 1]! - offsets[lists[i]!]!;
-    }
-    let [owner, at, end] = [-1, 0, 0];
+  function emitMatches(matches: Matches, _: Frame, firstOwner: number): Task<boolean> {
+    const { columns, isOneEach, lists } = matches;
+    const [total, fill] = isOneEach
+      ? singlePairs(lists, firstOwner)
+      : listedPairs(matches, firstOwner);
 
     function frameOf(from: number, to: number): Frame {
       const [owners, picks] = [arena.ints(to - from), arena.ints(to - from)];
-      for (let i = 0; i < picks.length; i++) {
-        while (at === end) {
-          const list = lists[++owner]!;
-          if (list >= 0) [at, end] = [offsets[list]!, offsets[list + 1]!];
-        }
-        owners[i] = owner + firstOwner;
-        picks[i] = rows[at++]!;
-      }
+      fill(owners, picks);
       const own = new Map<ColumnKey, Vector>();
       if (columns === undefined) own.set((plan.input as Scan).slot.id, intVector(picks));
       else for (const [key, vector] of columns) own.set(key, take(vector, picks, arena));

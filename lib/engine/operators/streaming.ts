@@ -95,11 +95,13 @@ export function* limit(execution: Execution, plan: Limit, outer: Frame, sink: Si
     }
     const owners = frame.owners(arena);
     const out = arena.ints(length);
-    let count = 0;
+    let [count, current, place] = [0, owner, seen];
     for (let i = 0; i < length; i++) {
-      if (owners[i] !== owner) [owner, seen] = [owners[i]!, 0];
-      if (++seen > skip && seen <= end) out[count++] = selection[i]!;
+      place = owners[i] === current ? place + 1 : 1;
+      current = owners[i]!;
+      if (place > skip && place <= end) out[count++] = selection[i]!;
     }
+    [owner, seen] = [current, place];
     return out.subarray(0, count);
   }
 
