@@ -3,6 +3,7 @@
 import { type Arena, HEAP } from "../memory/arena.ts";
 import { uuidWords } from "../copy/gather.ts";
 import { exactNumbersOf, isBig } from "../numbers.ts";
+import { everyRow } from "../selection.ts";
 import { specialized } from "../compiled/specialize.ts";
 import { entriesOf, takeNumbers } from "../copy/take.ts";
 import {
@@ -57,6 +58,8 @@ class KeyWords {
   #tuples: WordTable | undefined;
   #strings: ByteTable | undefined;
   #parts: KeyWords[] = [];
+  /** Whether the first floats were. */
+  #areWhole: boolean | undefined;
   /** The dictionary that came last, since a segment's batches share one. */
   #dictionary: { offsets: Uint32Array; added: boolean; words: Int32Array } | undefined;
 
@@ -79,8 +82,13 @@ class KeyWords {
       case "bool":
         for (let i = 0; i < length; i++) words[i] = vector.values[i]! + 1;
         return 2;
-      case "int":
       case "float":
+        // Few whole numbers among others would only widen the range of the words.
+        this.#areWhole ??= vector.values.every(Number.isInteger);
+        if (this.#areWhole) return void this.#numbers(vector, words, adds, arena);
+        words.set(this.#large(vector, everyRow(length), adds, arena));
+        return this.#tuples!.count;
+      case "int":
         return void this.#numbers(vector, words, adds, arena);
       case "text":
         return this.#text(vector, words, adds);
@@ -131,7 +139,9 @@ class KeyWords {
     const ids = arena.ints(rows.length);
     if (vector.kind === "float") {
       const doubles = takeNumbers(vector.values, rows, arena);
-      for (let i = 0; i < doubles.length; i++) if (doubles[i] !== doubles[i]) doubles[i] = NaN;
+      for (let i = 0; i < doubles.length; i++) {
+        doubles[i] = doubles[i] === doubles[i] ? doubles[i]! + 0 : NaN;
+      }
       const halves = new Int32Array(doubles.buffer, doubles.byteOffset, rows.length * 2);
       this.#numbered(deinterleaved(halves, 2, arena), ids, adds, arena);
       return ids;

@@ -116,7 +116,7 @@ export class WordTable {
     const columns = words.map(({ values }) => values);
     const first = this.count;
     if (this.#idOfCell === undefined) {
-      if (first === 0) this.#slots!.reserve(ids.length);
+      this.#slots!.reserve(first + ids.length);
       this.#probe(columns, ids, fresh);
       return fresh.subarray(0, this.count - first);
     }

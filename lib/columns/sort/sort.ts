@@ -158,7 +158,7 @@ class Sorter {
     const [rows, words] = this.#pairs;
     const flip = this.#flip(key, depth);
     if (depth !== NULLS) {
-      (this.#readers[key] ??= wordReaderOf(vector)).fill(depth, rows, from, to, words);
+      (this.#readers[key] ??= wordReaderOf(vector, rows.length)).fill(depth, rows, from, to, words);
     } else for (let i = from; i < to; i++) words[i] = +isNull(vector, rows[i]!);
     return flipWords(words, from, to, flip, first < from ? words[first]! ^ flip : words[first]!);
   }
