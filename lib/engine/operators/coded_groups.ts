@@ -10,7 +10,7 @@ import { storedColumn } from "../expression/members.ts";
 import type { Frame } from "../frame.ts";
 
 /** The array may have this many places for each row of a batch. */
-const PLACES_PER_ROW = 8;
+const PLACES_PER_ROW = 4;
 /** A dictionary is read if it has at most one entry for this many rows of a batch. */
 const ROWS_PER_ENTRY = 4;
 

@@ -9,10 +9,11 @@ export function* emit(
   length: number,
   frameOf: (from: number, to: number) => Frame,
   sink: Sink,
+  step: number = tuning.batchRows,
 ): Task<boolean> {
   const { arena } = execution;
-  for (let from = 0; from < length; from += tuning.batchRows) {
-    const to = Math.min(length, from + tuning.batchRows);
+  for (let from = 0; from < length; from += step) {
+    const to = Math.min(length, from + step);
     if (execution.isDue(to - from)) yield;
     const mark = arena.mark();
     const stops = yield* sink(frameOf(from, to));
@@ -22,8 +23,13 @@ export function* emit(
   return false;
 }
 
-export function emitFrame(execution: Execution, frame: Frame, sink: Sink): Task<boolean> {
-  return emit(execution, frame.length, (from, to) => frame.slice(from, to), sink);
+export function emitFrame(
+  execution: Execution,
+  frame: Frame,
+  sink: Sink,
+  step?: number,
+): Task<boolean> {
+  return emit(execution, frame.length, (from, to) => frame.slice(from, to), sink, step);
 }
 
 /** A sink that passes on only the rows that are left of each frame. */

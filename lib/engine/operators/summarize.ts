@@ -8,18 +8,21 @@ import { coarser, portionsOf, type Result, within } from "../parallel/portions.t
 import { summarizeExternally } from "../spill/external_groups.ts";
 import { GroupWeight, TooManyGroups } from "../spill/group_weight.ts";
 import type { Task } from "../task.ts";
+import { tuning } from "../tuning.ts";
 import { emitFrame } from "./emit.ts";
 import { Groups } from "./groups.ts";
 
 /** With fewer rows than this to a group, merging each portion's groups costs more than it saves. */
 const LEAST_ROWS_PER_GROUP = 32;
+/** A summary's loops are fused, and make few vectors, so it gains more from long batches than it loses. */
+const BATCHES_AT_ONCE = 4;
 
 function addingTo(execution: Execution, groups: Groups, onAdded?: (batch: Frame) => void): Sink {
   function* add(batch: Frame): Task {
     yield* groups.add(batch);
     onAdded?.(batch);
   }
-  return (frame) => emitFrame(execution, frame, add);
+  return (frame) => emitFrame(execution, frame, add, tuning.batchRows * BATCHES_AT_ONCE);
 }
 
 /** The groups of the portion at hand. */

@@ -13,7 +13,7 @@ import { tuning } from "../tuning.ts";
 /** More would spread the work more evenly, and cost more to merge. */
 const MOST_PORTIONS = 24;
 /** A portion of a plain scan is quick, and needs this many batches to repay its own groups. */
-const LEAST_BATCHES = 12;
+const LEAST_BATCHES = 24;
 /** Rows that an index found cost about this many times a scanned one. */
 const FOUND_ROW_COST = 4;
 
