@@ -67,6 +67,7 @@ export function withChildren<N extends Node>(node: N, replace: (child: Node) => 
 export function memoized<T>(work: (node: Node, self: (node: Node) => T) => T): (node: Node) => T {
   const known = new Map<Node, T>();
   const self = (node: Node): T => {
+    if (node.kind === "constant") return work(node, self);
     let result = known.get(node);
     if (result === undefined) known.set(node, result = work(node, self));
     return result;

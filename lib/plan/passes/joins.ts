@@ -103,6 +103,7 @@ function withJoin(schema: Schema, plan: Plan): Plan {
 
 export const makeJoins: Pass = {
   name: "make joins",
+  needs: ["set"],
   rewrite: (root, { schema }) =>
     rewriter((node): Node => {
       if (node.kind !== "set" || isClosed(node) || sourceOf(node.plan).kind === "outer") {

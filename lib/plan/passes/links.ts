@@ -49,6 +49,7 @@ function reachedFromFarSide(schema: Schema, plan: Filter): Filter {
 
 export const chooseLinkSides: Pass = {
   name: "choose the side of a link",
+  needs: ["linked", "expand"],
   rewrite: (root, { schema }) =>
     rewriter((node) =>
       node.kind === "linked"
@@ -97,6 +98,7 @@ function groupedByLink(schema: Schema, plan: Summarize): Summarize {
 
 export const groupByLinks: Pass = {
   name: "group by links",
+  needs: ["summarize"],
   rewrite: (root, { schema }) =>
     rewriter((node) =>
       node.kind === "summarize" && node.keys.length > 0 ? groupedByLink(schema, node) : node
@@ -121,6 +123,7 @@ function outerParts(set: SetExpr): Expr[] {
 
 export const rememberSets: Pass = {
   name: "remember sets",
+  needs: ["set"],
   rewrite: (root) =>
     rewriter((node): Node => {
       if (

@@ -117,5 +117,6 @@ function merged(node: Node): Node {
 
 export const mergeConditions: Pass = {
   name: "merge conditions",
+  needs: ["call", "filter"],
   rewrite: (root) => rewriter(merged)(root),
 };

@@ -1,5 +1,5 @@
 import type { Node, Step } from "../tree.ts";
-import { withChildren } from "../walk.ts";
+import { forEachNode, withChildren } from "../walk.ts";
 import { computeOnce, foldConstants } from "./fold.ts";
 import { makeJoins } from "./joins.ts";
 import { chooseLinkSides, groupByLinks, rememberSets } from "./links.ts";
@@ -31,8 +31,12 @@ export const skippedPasses: Set<string> = new Set();
 
 export function rewritten(step: Step, context: PassContext): Step {
   const passes = PASSES.filter(({ name }) => !skippedPasses.has(name));
-  const rewrite = (root: Node): Node =>
-    passes.reduce((node, pass) => pass.rewrite(node, context), root);
+  function rewrite(root: Node): Node {
+    const kinds = new Set<Node["kind"]>();
+    forEachNode([root], ({ kind }) => kinds.add(kind));
+    return passes.filter(({ needs }) => needs?.some((kind) => kinds.has(kind)) ?? true)
+      .reduce((node, pass) => pass.rewrite(node, context), root);
+  }
   if (step.kind !== "add") return rewrite(step) as Step;
   // An ADD may have a great many rows, and most of their cells are literals.
   const rewriteCell = (cell: Node): Node =>

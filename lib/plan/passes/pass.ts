@@ -10,5 +10,7 @@ export interface PassContext {
 /** A rewrite that never changes a result. Any of them may be left out. */
 export interface Pass {
   readonly name: string;
+  /** It is not run on a statement that was bound with none of these. */
+  readonly needs?: readonly Node["kind"][];
   rewrite(root: Node, context: PassContext): Node;
 }

@@ -49,6 +49,7 @@ function cheapestFirst(parts: readonly Expr[], costOf: (node: Node) => number): 
 
 export const orderConditions: Pass = {
   name: "order conditions",
+  needs: ["call"],
   rewrite(root): Node {
     const costOf = memoized<number>((node, self) => {
       if ("type" in node && isFixed(node)) return 0;
@@ -100,6 +101,7 @@ function pushed(plan: Plan, parts: readonly Expr[]): Plan {
 
 export const pushConditions: Pass = {
   name: "push conditions",
+  needs: ["filter"],
   rewrite: (root) =>
     rewriter((node) => node.kind === "filter" ? pushed(node.input, partsOf(node.condition)) : node)(
       root,

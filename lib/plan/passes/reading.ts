@@ -97,6 +97,7 @@ function readAfter(sort: Sort, root: Node): Member[] {
 
 export const noteLaterReads: Pass = {
   name: "note what is read after a sort",
+  needs: ["sort"],
   rewrite: (root) =>
     memoized<Node>((node, self) => {
       const rebuilt = withChildren(node, self);

@@ -49,6 +49,7 @@ function underNumbering(plan: Filter): Plan {
 
 export const keepTopRows: Pass = {
   name: "keep the top rows",
+  needs: ["sort"],
   rewrite: (root, { schema }) =>
     rewriter((node): Node =>
       node.kind === "limit"
