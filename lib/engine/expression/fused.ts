@@ -12,7 +12,7 @@ import { tuning } from "../tuning.ts";
 import { fixedValue } from "./fixed.ts";
 import { storedColumn } from "./members.ts";
 
-const OPERATORS = new Set(["+", "-", "*", "/", "FLOAT"]);
+const OPERATORS = new Set(["+", "-", "*", "/", "FLOAT", "FLOOR", "CEIL"]);
 const COMPARISONS = new Set(["=", "<", "<=", ">", ">="]);
 const ORDERED = new Set(["int", "float", "date", "time", "datetime", "link"]);
 /** A deeper expression is fused in parts, which bounds the size of a loop. */
@@ -60,6 +60,7 @@ function* term(
   }
   const a = yield* term(execution, expr.args[0]!, frame, loop);
   if (a === undefined || expr.name === "FLOAT") return a;
+  if (expr.args.length === 1) return loop.computed(`Math.${expr.name.toLowerCase()}(${a})`);
   const b = yield* term(execution, expr.args[1]!, frame, loop);
   if (b === undefined) return undefined;
   if (expr.name === "/") loop.add(`if (${b} === 0) return -1;`);
