@@ -1,6 +1,7 @@
 import type { Arena } from "../memory/arena.ts";
 import { HASH_SEED } from "./hash.ts";
 import { withRoom } from "../memory/room.ts";
+import { rowsFrom } from "../selection.ts";
 import { findByHash, NO_ID, Slots } from "./slots.ts";
 
 /** A 32-bit word for each row, with bounds on them. */
@@ -87,6 +88,32 @@ function numberCells(
   return added;
 }
 
+/** `numberCells` for words that count up from `first`. Returns -1 if one is out of turn. */
+function numberCounting(
+  values: Int32Array,
+  first: number,
+  count: number,
+  ids: Int32Array,
+  fresh: Int32Array,
+): number {
+  let added = 0;
+  for (let i = 0; i < ids.length; i++) {
+    const id = values[i]! - first;
+    if (id < 0 || id > count + added) return -1;
+    ids[i] = id;
+    fresh[added] = i;
+    added += +(id === count + added);
+  }
+  return added;
+}
+
+function findCounting(values: Int32Array, first: number, count: number, ids: Int32Array): void {
+  for (let i = 0; i < ids.length; i++) {
+    const id = values[i]! - first;
+    ids[i] = id >= 0 && id < count ? id : NO_ID;
+  }
+}
+
 /**
  * Numbers tuples of words from 0, in order of first appearance. While their ranges are small a
  * tuple is an index into an array, and otherwise it is hashed.
@@ -103,16 +130,27 @@ export class WordTable {
   /** An id plus one, or zero. */
   #idOfCell: Int32Array | undefined;
   #slots: Slots | undefined;
+  /** There is one word, and each new one has been the last plus one, so nothing has to be kept. */
+  #isCounting: boolean;
+  #first = 0;
 
   constructor(width: number) {
     this.#width = width;
+    this.#isCounting = width === 1;
   }
 
   /** Writes each row's id, and returns the rows whose ids are new. */
   add(words: readonly Words[], ids: Int32Array, arena: Arena): Int32Array {
     this.#rowsSeen += ids.length;
-    this.#arrange(words, arena);
     const fresh = arena.ints(ids.length);
+    if (this.#isCounting) {
+      const { values } = words[0]!;
+      if (this.count === 0) this.#first = values[0]!;
+      const added = numberCounting(values, this.#first, this.count, ids, fresh);
+      if (added >= 0) return (this.count += added, fresh.subarray(0, added));
+      this.#stopCounting();
+    }
+    this.#arrange(words, arena);
     const columns = words.map(({ values }) => values);
     const first = this.count;
     if (this.#idOfCell === undefined) {
@@ -135,6 +173,7 @@ export class WordTable {
     const columns = words.map(({ values }) => values);
     const idOfCell = this.#idOfCell;
     if (this.count === 0) return void ids.fill(NO_ID);
+    if (this.#isCounting) return findCounting(columns[0]!, this.#first, this.count, ids);
     if (idOfCell === undefined) return this.#probe(columns, ids);
     const [cells, low] = this.#cells(columns, ids);
     for (let i = 0; i < ids.length; i++) {
@@ -214,6 +253,12 @@ export class WordTable {
       ids[i] = id;
     }
     this.count = count;
+  }
+
+  #stopCounting(): void {
+    this.#isCounting = false;
+    this.#tuples = rowsFrom(this.#first, this.count);
+    if (this.count > 0) [this.#lows[0], this.#spans[0]] = [this.#first, this.count];
   }
 
   /** Covers the ranges of a batch, and chooses between the array and hashing. */

@@ -48,12 +48,14 @@ function withCounts(
 class Summarizing {
   readonly accumulator: Accumulator;
   readonly #seen: KeyTable | undefined;
+  readonly #isOneGroup: boolean;
   /** For each group, how many of its rows were left out. Most summaries leave out none. */
   #leftOut: Int32Array = new Int32Array(0);
 
-  constructor({ name, args, distinct }: Summary) {
+  constructor({ name, args, distinct }: Summary, isOneGroup: boolean) {
+    this.#isOneGroup = isOneGroup;
     this.accumulator = SUMMARIES.get(name)!.start!(args[0]?.type ?? INT);
-    this.#seen = distinct ? new KeyTable(2) : undefined;
+    this.#seen = distinct ? new KeyTable(isOneGroup ? 1 : 2) : undefined;
   }
 
   add(args: readonly Vector[], all: Int32Array, count: number, arena: Arena): void {
@@ -76,7 +78,9 @@ class Summarizing {
       groups = takeNumbers(groups, rows, arena);
     };
     keep(presentRows(args, arena));
-    keep(this.#seen?.add([intVector(groups), args[0]!], arena).fresh);
+    keep(
+      this.#seen?.add(this.#isOneGroup ? [args[0]!] : [intVector(groups), args[0]!], arena).fresh,
+    );
     if (groups.length > 0) this.accumulator.add({ args, groups, count, arena });
     return groups;
   }
@@ -123,7 +127,9 @@ export class Groups {
     this.#slots = hasKeys ? slots : [];
     this.#grouper = new Grouper(execution, outer, plan.keys, plan.via);
     this.#firsts = hasKeys ? new KeptRows(execution, outer, this.#slots) : undefined;
-    this.#states = plan.summaries.map((summary) => new Summarizing(summary));
+    this.#states = plan.summaries.map((summary) =>
+      new Summarizing(summary, !hasKeys && outer.length === 1)
+    );
   }
 
   get count(): number {
