@@ -2,6 +2,7 @@
 import { GROWTH } from "../growth_tasks.ts";
 import { type Harness, severalInTurns } from "../harness.ts";
 import type { Line } from "../report.ts";
+import { chosen } from "../suites/mod.ts";
 
 /** The tasks' sizes are for the usual number of rows, and follow `--rows`. */
 const USUAL_ROWS = 1_000_000;
@@ -9,7 +10,8 @@ const MOST_GROWTH = 1.2;
 
 export function* growth(harness: Harness): Generator<Line> {
   const path = harness.path("growth.db");
-  for (const [name, { size, isFixed }] of Object.entries(GROWTH)) {
+  for (const name of chosen(Object.keys(GROWTH), harness.options.only)) {
+    const { size, isFixed } = GROWTH[name]!;
     const small = Math.ceil(size * harness.rows / USUAL_ROWS / 200) * 20;
     const sizes = { small, large: small * 10 };
     const { time, written } = severalInTurns(["small", "large"], 3, (which) => {

@@ -37,6 +37,8 @@ export interface Assignment {
 const START_MS = 25;
 const SHARED_BYTES_PER_MS = 2 ** 20;
 
+const FEW_PORTIONS = 4;
+
 /** Missing for a worker that is being given a job, or whose last one failed. */
 const holdingsOf = new WeakMap<Helper, Holdings>();
 const engaged = new WeakSet<Helper>();
@@ -134,7 +136,8 @@ export function* shareOut(
   const { results, progress } = crew;
   let used = 0;
   try {
-    for (let portionMs = firstMs;;) {
+    // The first portion also found the sets that all use, so the next is a better guide if there are many.
+    for (let portionMs = spans.length > FEW_PORTIONS ? 0 : firstMs;;) {
       yield* crew.recruit(portionMs);
       const index = Atomics.add(progress, NEXT, 1);
       if (index >= spans.length) break;
