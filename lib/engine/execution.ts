@@ -55,6 +55,8 @@ export abstract class Execution implements Disposable {
   budget = Infinity;
   /** How much has been done, in rows. */
   work = 0;
+  /** The time spent on values that are computed only once. */
+  onceMs = 0;
   /** The part of a scan that is being run, and how many times as much the whole is. */
   portion: { readonly scan: Scan; readonly span: Stretch; readonly scale: number } | undefined;
   readonly #tables = new Map<string, Table>();
@@ -92,6 +94,11 @@ export abstract class Execution implements Disposable {
 
   portionOf(scan: Scan): Stretch {
     return this.portion?.scan === scan ? this.portion.span : EVERY_ROW;
+  }
+
+  /** Milliseconds that pass only during work that later rows will need again. */
+  clock(): number {
+    return performance.now() - this.onceMs;
   }
 
   /** Counts some work: `if (execution.isDue(rows)) yield;`. */

@@ -15,6 +15,7 @@ const constantCells = new WeakMap<Expr, Vector>();
 function* computeAlone(execution: Execution, expr: Expr): Task<Vector> {
   const { arena, portion } = execution;
   const mark = arena.mark();
+  const started = portion && execution.clock();
   execution.portion = undefined;
   const budget = elementOf(expr.type).kind === "struct" ? LIMITS.nestedEntities : Infinity;
   try {
@@ -25,6 +26,7 @@ function* computeAlone(execution: Execution, expr: Expr): Task<Vector> {
   } catch (error) {
     throw error instanceof OverBudget ? tooManyNested() : error;
   } finally {
+    if (started !== undefined) execution.onceMs = performance.now() - started;
     execution.portion = portion;
     arena.release(mark);
   }

@@ -58,11 +58,11 @@ function* gather(
     name === "SUM" && slot.type.kind === "float"
   );
   if (sumsFloats) groupsToKeep = Math.max(1, size / 3);
-  const started = performance.now();
+  const started = execution.clock();
   let rows = 0;
   const first = execution.run(input, outer, (frame) => (rows += frame.length, add(frame)));
   yield* within(execution, scan, spans[0]!, first, spans.length);
-  const firstMs = performance.now() - started;
+  const firstMs = execution.clock() - started;
   // The more groups there are, the fewer and larger the portions that repay their merging.
   const needed = Math.max(
     1,

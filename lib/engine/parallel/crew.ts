@@ -37,8 +37,6 @@ export interface Assignment {
 const START_MS = 25;
 const SHARED_BYTES_PER_MS = 2 ** 20;
 
-const FEW_PORTIONS = 4;
-
 /** Missing for a worker that is being given a job, or whose last one failed. */
 const holdingsOf = new WeakMap<Helper, Holdings>();
 const engaged = new WeakSet<Helper>();
@@ -136,12 +134,11 @@ export function* shareOut(
   const { results, progress } = crew;
   let used = 0;
   try {
-    // The first portion also found the sets that all use, so the next is a better guide if there are many.
-    for (let portionMs = spans.length > FEW_PORTIONS ? 0 : firstMs;;) {
+    for (let portionMs = firstMs;;) {
       yield* crew.recruit(portionMs);
       const index = Atomics.add(progress, NEXT, 1);
       if (index >= spans.length) break;
-      const started = performance.now();
+      const started = execution.clock();
       try {
         results[index] = yield* within(execution, scan, spans[index]!, compute());
       } catch (error) {
@@ -149,7 +146,7 @@ export function* shareOut(
         if (!(error instanceof ZiqError) || index === used) throw error;
         Atomics.store(progress, NEXT, spans.length);
       }
-      portionMs = performance.now() - started;
+      portionMs = execution.clock() - started;
       for (; results[used] !== undefined; results[used++] = undefined) yield* use(results[used]!);
     }
     if (used < spans.length) yield Promise.all(crew.jobs);

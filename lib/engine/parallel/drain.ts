@@ -64,14 +64,14 @@ export function* drainPortions(
   exprs: readonly Expr[],
   sink: Sink,
 ): Task {
-  const started = performance.now();
+  const started = execution.clock();
   let rows = 0;
   const first = execution.run(input, Frame.root(), (frame) => {
     rows += frame.length;
     return sink(frame);
   });
   yield* within(execution, portions.scan, portions.spans[0]!, first, portions.spans.length);
-  yield* drainRest(execution, input, portions, [rows, performance.now() - started], exprs, sink);
+  yield* drainRest(execution, input, portions, [rows, execution.clock() - started], exprs, sink);
 }
 
 /** `execution.run`, for a sink that never stops early and reads `exprs` of every row. */
