@@ -36,7 +36,10 @@ testWith([DENO], "the ZON part loads alone, without SQLite or any other permissi
     console.log(ZonDocument.parse(".{ .a = .{ 1, 2 } }").get("a[1]") * 21 + "");`;
   assert.equal(await runAlone(script, "--allow-import=127.0.0.1"), "42\n");
   assert.deepEqual(site.asked.filter((path) => source(path).body.includes("node:sqlite")), []);
-  assert.deepEqual(site.asked.filter((path) => !/^\/lib\/(zon|zig|text|files)\//.test(path)), []);
+  assert.deepEqual(
+    site.asked.filter((path) => !/^\/lib\/(zon|zig|json|text|files)\//.test(path)),
+    [],
+  );
 });
 
 testWith(
