@@ -4,7 +4,7 @@ import { everyRow, zeros } from "../columns/selection.ts";
 import type { Segment } from "../columns/source.ts";
 import { take, takeNumbers, takeSelected } from "../columns/copy/take.ts";
 import type { Vector } from "../columns/vector.ts";
-import type { Expr } from "../plan/tree.ts";
+import type { Expr, Member } from "../plan/tree.ts";
 
 /** A slot's id, or an expression that an operator has computed already. */
 export type ColumnKey = number | Expr;
@@ -70,6 +70,12 @@ export class Frame {
 
   get isWhole(): boolean {
     return this.length === this.base.owners.length;
+  }
+
+  /** An expression as a stored member of the entities that these rows were scanned as, if it is one. */
+  scannedMember(expr: Expr): Member | undefined {
+    if (expr.kind !== "member" || expr.reverses !== undefined) return undefined;
+    return expr.of.kind === "slot" && expr.of.id === this.base.scan?.slot ? expr : undefined;
   }
 
   owners(arena: Arena): Int32Array {

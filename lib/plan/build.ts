@@ -47,10 +47,6 @@ export function not(condition: Expr): Expr {
     : call("NOT", BOOL, [condition]);
 }
 
-export function isPresent(value: Expr): Expr {
-  return not(call("EMPTY", BOOL, [value]));
-}
-
 export function filtered(input: Plan, conditions: readonly Expr[]): Plan {
   if (conditions.length === 0) return input;
   return { kind: "filter", input, condition: joined("AND", conditions) };

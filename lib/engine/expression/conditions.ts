@@ -113,7 +113,5 @@ export function select(execution: Execution, condition: Expr, frame: Frame): Tas
 export function* conditionValue(execution: Execution, condition: Expr, frame: Frame): Task<Vector> {
   const { arena } = execution;
   const rows = frame.rowsAt(yield* select(execution, condition, frame), arena);
-  const marks = arena.bytes(frame.length).fill(0);
-  for (let i = 0; i < rows.length; i++) marks[rows[i]!] = 1;
-  return boolVector(marks);
+  return boolVector(markAll(arena.bytes(frame.length).fill(0), rows, 0));
 }

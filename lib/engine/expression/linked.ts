@@ -1,15 +1,13 @@
 // Whether links lead to an entity that passes a condition.
-import { ownersOf } from "../../columns/lists.ts";
 import { zeros } from "../../columns/selection.ts";
-import { takeSelected } from "../../columns/copy/take.ts";
 import { targetOf } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
-import { presentRows } from "../../plan/functions/apply.ts";
 import type { Linked } from "../../plan/tree.ts";
 import type { Execution } from "../execution.ts";
 import { Frame } from "../frame.ts";
 import { Slicer } from "../slicer.ts";
 import type { Task } from "../task.ts";
+import { itemsOf } from "./items.ts";
 
 /** Testing an entity through a link costs about as much as testing this many in a scan. */
 const SCANNED_PER_FOLLOWED = 4;
@@ -44,10 +42,7 @@ function* rowsPassing(
   frame: Frame,
   links: Vector,
 ): Task<Int32Array> {
-  const { arena } = execution;
-  const isList = links.kind === "list";
-  const origins = isList ? ownersOf(links.offsets, arena) : presentRows([links], arena);
-  const entities = isList ? links.child : origins ? takeSelected(links, origins, arena) : links;
+  const [entities, origins] = itemsOf(links, execution.arena);
   if (entities.length === 0) return zeros(0);
   const columns = new Map().set(linked.slot.id, entities);
   const reached = new Frame({ owners: zeros(entities.length), columns, from: frame, origins });

@@ -19,16 +19,15 @@ function areFew(rows: number, segment: Segment): boolean {
 
 /** The whole stored column that an expression reads, if a frame's selection can be tested on it. */
 export function storedColumn(execution: Execution, expr: Expr, frame: Frame): Vector | undefined {
-  const { scan } = frame.base;
-  if (scan === undefined || expr.kind !== "member" || expr.reverses !== undefined) return undefined;
-  const { segment } = scan;
-  if (expr.of.kind !== "slot" || expr.of.id !== scan.slot) return undefined;
+  const member = frame.scannedMember(expr);
+  if (member === undefined) return undefined;
+  const { segment } = frame.base.scan!;
   // Arrays are tested by all their elements at once, which a small selection does not repay.
   const isSparse = expr.type.kind === "array" && frame.length * 16 < segment.length;
   if (isSparse || areFew(frame.length, segment)) return undefined;
   const target = targetOf(expr.type);
   if (target !== undefined && execution.table(target).deletedCount > 0) return undefined;
-  return segment.column(expr.column);
+  return segment.column(member.column);
 }
 
 /** How many links the arrays of some rows hold, found without copying them. */

@@ -54,9 +54,8 @@ function boundAt({ descending }: Sort, value: Value, excluded: boolean): Range |
 function* within(execution: Execution, plan: Sort, frame: Frame, bound?: Range): Task<Int32Array> {
   if (bound === undefined) return frame.selection;
   const key = plan.keys[0]!;
-  const { scan } = frame.base;
-  const isStored = key.kind === "member" && key.of.kind === "slot" && key.of.id === scan?.slot;
-  const stats = isStored ? scan!.segment.stats(key.column) : undefined;
+  const member = frame.scannedMember(key);
+  const stats = member && frame.base.scan!.segment.stats(member.column);
   if (!mayHold(stats, bound)) return zeros(0);
   // NaN comes first in a descending order, and no range holds it.
   if (plan.descending[0] && key.type.kind === "float") {

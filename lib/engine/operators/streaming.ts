@@ -1,10 +1,7 @@
 // The operators that keep no rows.
-import { ownersOf } from "../../columns/lists.ts";
 import { everyRow } from "../../columns/selection.ts";
-import { takeSelected } from "../../columns/copy/take.ts";
 import { type LinkType, targetOf } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
-import { presentRows } from "../../plan/functions/apply.ts";
 import {
   type Expand,
   type Filter,
@@ -15,6 +12,7 @@ import {
 } from "../../plan/tree.ts";
 import type { Execution, Sink } from "../execution.ts";
 import { fixedCount } from "../expression/fixed.ts";
+import { itemsOf } from "../expression/items.ts";
 import { Frame, ownedBy } from "../frame.ts";
 import { rowsOf, withoutDeleted } from "../links.ts";
 import { Slicer } from "../slicer.ts";
@@ -68,9 +66,7 @@ export function expand(
   const { arena } = execution;
   const slicer = execution.stateOf(plan, () => new Slicer(execution));
   const use = (vector: Vector, slice: Frame): Task<boolean> => {
-    const isList = vector.kind === "list";
-    const origins = isList ? ownersOf(vector.offsets, arena) : presentRows([vector], arena);
-    const items = isList ? vector.child : origins ? takeSelected(vector, origins, arena) : vector;
+    const [items, origins] = itemsOf(vector, arena);
     return emitFrame(execution, slice.extended(plan.slot.id, items, arena, origins), sink);
   };
   const compute = (slice: Frame): Task<Vector> => execution.evaluate(plan.of, slice);

@@ -3,8 +3,8 @@ import type { Summarize } from "../../plan/tree.ts";
 import type { Execution, Sink } from "../execution.ts";
 import { Frame } from "../frame.ts";
 import { mayShare, shareOut } from "../parallel/crew.ts";
-import { drainPortions, drainRest } from "../parallel/drain.ts";
-import { coarser, portionsOf, type Result, within } from "../parallel/portions.ts";
+import { drainPortions, drainRest, runFirst, runRestAlone } from "../parallel/drain.ts";
+import { coarser, portionsOf, type Result } from "../parallel/portions.ts";
 import { summarizeExternally } from "../spill/external_groups.ts";
 import { GroupWeight, TooManyGroups } from "../spill/group_weight.ts";
 import type { Task } from "../task.ts";
@@ -14,6 +14,8 @@ import { Groups } from "./groups.ts";
 
 /** With fewer rows than this to a group, merging each portion's groups costs more than it saves. */
 const LEAST_ROWS_PER_GROUP = 32;
+/** If the first portion has fewer rows than this to a group, there is no telling how many will come. */
+const LEAST_REPEATS = 3;
 /** A summary's loops are fused, and make few vectors, so it gains more from long batches than it loses. */
 const BATCHES_AT_ONCE = 4;
 
@@ -57,28 +59,19 @@ function* gather(
   const sumsFloats = summaries.some(({ name, slot }) =>
     name === "SUM" && slot.type.kind === "float"
   );
-  if (sumsFloats) groupsToKeep = Math.max(1, size / 3);
-  const started = execution.clock();
-  let rows = 0;
-  const first = execution.run(input, outer, (frame) => (rows += frame.length, add(frame)));
-  yield* within(execution, scan, spans[0]!, first, spans.length);
-  const firstMs = execution.clock() - started;
+  if (sumsFloats) groupsToKeep = Math.max(1, size / LEAST_REPEATS);
+  const [rows, firstMs] = yield* runFirst(execution, input, portions, add);
   // The more groups there are, the fewer and larger the portions that repay their merging.
   const needed = Math.max(
     1,
     Math.ceil(groups.count * LEAST_ROWS_PER_GROUP / Math.max(1, Math.min(rows, size))),
   );
   const rest = coarser(spans.slice(1), groups.count > 1 ? needed : 1);
-  if (rest.length < 2 || (groups.count > 1 && groups.count * 3 > rows)) {
+  if (rest.length < 2 || (groups.count > 1 && groups.count * LEAST_REPEATS > rows)) {
     return yield* drainRest(execution, input, portions, [rows, firstMs], exprs, add);
   }
   if (!sumsFloats && !mayShare(execution, firstMs * spans.length)) {
-    return yield* within(
-      execution,
-      scan,
-      [spans[1]![0], Infinity],
-      execution.run(input, outer, add),
-    );
+    return yield* runRestAlone(execution, input, portions, add);
   }
   if (sumsFloats) groupsToKeep = Infinity;
   yield* shareOut(

@@ -23,25 +23,54 @@ export function frameOf(exprs: readonly Expr[], { length, vectors }: Result): Fr
   );
 }
 
-/** Runs the portions after the first, which gave `firstRows` rows in `firstMs`. */
+/** What the first portion gave and took, which decides how the others are run. */
+type FirstPortion = readonly [rows: number, ms: number];
+
+export function* runFirst(
+  execution: Execution,
+  input: Plan,
+  { scan, spans }: Portions,
+  sink: Sink,
+): Task<FirstPortion> {
+  const started = execution.clock();
+  let rows = 0;
+  const first = execution.run(input, Frame.root(), (frame) => {
+    rows += frame.length;
+    return sink(frame);
+  });
+  yield* within(execution, scan, spans[0]!, first, spans.length);
+  return [rows, execution.clock() - started];
+}
+
+/** Runs the portions after the first as one, on this thread. */
+export function* runRestAlone(
+  execution: Execution,
+  input: Plan,
+  { scan, spans }: Portions,
+  sink: Sink,
+): Task {
+  yield* within(
+    execution,
+    scan,
+    [spans[1]![0], Infinity],
+    execution.run(input, Frame.root(), sink),
+  );
+}
+
+/** Runs the portions after the first, on every thread if few of their rows pass. */
 export function* drainRest(
   execution: Execution,
   input: Plan,
-  { scan, spans, size, isHeavy }: Portions,
-  [firstRows, firstMs]: readonly [number, number],
+  portions: Portions,
+  [firstRows, firstMs]: FirstPortion,
   wanted: readonly Expr[],
   sink: Sink,
 ): Task {
+  const { scan, spans, size, isHeavy } = portions;
   const isWorthIt = mayShare(execution, firstMs * spans.length) &&
     firstRows * (isHeavy ? 1 : SELECTIVITY) <= size + 1;
   if (!isWorthIt) {
-    yield* within(
-      execution,
-      scan,
-      [spans[1]![0], Infinity],
-      execution.run(input, Frame.root(), sink),
-    );
-    return;
+    return yield* runRestAlone(execution, input, portions, sink);
   }
   // Lists are left to the sink, which makes them within its budget.
   const plain = wanted.filter((expr) =>
@@ -64,14 +93,8 @@ export function* drainPortions(
   exprs: readonly Expr[],
   sink: Sink,
 ): Task {
-  const started = execution.clock();
-  let rows = 0;
-  const first = execution.run(input, Frame.root(), (frame) => {
-    rows += frame.length;
-    return sink(frame);
-  });
-  yield* within(execution, portions.scan, portions.spans[0]!, first, portions.spans.length);
-  yield* drainRest(execution, input, portions, [rows, execution.clock() - started], exprs, sink);
+  const first = yield* runFirst(execution, input, portions, sink);
+  yield* drainRest(execution, input, portions, first, exprs, sink);
 }
 
 /** `execution.run`, for a sink that never stops early and reads `exprs` of every row. */

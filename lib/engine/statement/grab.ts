@@ -25,10 +25,7 @@ function wholeColumns(
   const { scan } = frame.base;
   if (scan === undefined || !frame.isWhole) return undefined;
   const members = outputs.flatMap((own) =>
-    own.kind === "member" && own.of.kind === "slot" && own.of.id === scan.slot &&
-      !targetOf(own.type)
-      ? [own]
-      : []
+    targetOf(own.type) ? [] : frame.scannedMember(own) ?? []
   );
   if (members.length < outputs.length) return undefined;
   const [rows, loan] = [rowsFrom(scan.segment.start, frame.length), new Loan()];
