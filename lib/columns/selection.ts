@@ -1,4 +1,5 @@
 // A selection is an ascending Int32Array of positions. One as long as its vector selects every row.
+import { newInts } from "./memory/slab.ts";
 
 /** A view of a long array costs more to make than a small query spends on most of its steps. */
 const SHORT = 64;
@@ -28,23 +29,29 @@ export function rowsFrom(start: number, length: number): Int32Array<ArrayBuffer>
   return rows;
 }
 
+export function oneRow(row: number): Int32Array {
+  const rows = newInts(1);
+  rows[0] = row;
+  return rows;
+}
+
 /** A copy of some positions or rows, with `distance` added to each. */
 export function shifted(rows: Int32Array, distance: number): Int32Array {
-  const moved = new Int32Array(rows.length);
+  const moved = newInts(rows.length);
   for (let i = 0; i < rows.length; i++) moved[i] = rows[i]! + distance;
   return moved;
 }
 
 /** `items[order[0]]`, `items[order[1]]`, ... */
 export function permuted(items: Int32Array, order: Int32Array): Int32Array {
-  const result = new Int32Array(order.length);
+  const result = newInts(order.length);
   for (let i = 0; i < order.length; i++) result[i] = items[order[i]!]!;
   return result;
 }
 
 export function joinRows(parts: readonly Int32Array[]): Int32Array {
   if (parts.length === 1) return parts[0]!;
-  const rows = new Int32Array(parts.reduce((sum, part) => sum + part.length, 0));
+  const rows = newInts(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
   for (const part of parts) {
     rows.set(part, at);

@@ -1,5 +1,6 @@
 // Fresh memory costs a page fault for each few hundred numbers, which is more than most kernels
 // spend on them. So the vectors of one batch come from a stack that the next batch uses again.
+import { type ArrayType, newArray } from "./slab.ts";
 
 export type NumberArray =
   | Int8Array
@@ -10,12 +11,6 @@ export type NumberArray =
   | Uint32Array
   | Float64Array
   | BigInt64Array;
-
-interface ArrayType<T> {
-  readonly BYTES_PER_ELEMENT: number;
-  new (length: number): T;
-  new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
-}
 
 /** Pages that are never touched cost nothing. Past this, arrays are left to the collector. */
 const STACK_BYTES = 32 * 2 ** 20;
@@ -38,7 +33,8 @@ export class Arena implements Disposable {
   array<T extends NumberArray>(type: ArrayType<T>, length: number): T {
     const start = this.#top;
     const end = start + length * type.BYTES_PER_ELEMENT;
-    if (length < SHORT_LENGTH || end > this.#capacity) return new type(length);
+    if (end > this.#capacity) return new type(length);
+    if (length < SHORT_LENGTH) return newArray(type, length);
     if (this.#stack === undefined) {
       this.#stack = spareStack ?? new ArrayBuffer(STACK_BYTES);
       spareStack = undefined;

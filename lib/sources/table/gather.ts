@@ -3,7 +3,7 @@ import { builderFor, vectorOf } from "../../columns/builder.ts";
 import { gatherFixed } from "../../columns/copy/gather.ts";
 import { take } from "../../columns/copy/take.ts";
 import { withRoom } from "../../columns/memory/room.ts";
-import { bySegment, shifted } from "../../columns/selection.ts";
+import { bySegment, oneRow, shifted } from "../../columns/selection.ts";
 import { joinRuns, type Run, whole } from "../../columns/copy/splice.ts";
 import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
@@ -33,7 +33,7 @@ export function gatherCells(parts: Parts, rows: Int32Array, arena?: Arena): Vect
   const only = arena && rows.length === 1 && rows[0]! >= 0
     ? parts.at(rows[0]! >>> bits).locate(rows[0]! & mask)
     : undefined;
-  if (only !== undefined) return take(only.vector, Int32Array.of(only.from));
+  if (only !== undefined) return take(only.vector, oneRow(only.from), arena);
   const isFew = rows.length < FEW_ROWS;
   const vectors = rows.length <= SINGLE_ROWS ? undefined : wholeVectors(parts, rows, isFew);
   if (vectors === undefined) {

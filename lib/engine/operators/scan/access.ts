@@ -1,6 +1,6 @@
 // Finding the rows that pass one condition without reading the others.
 import { isExact } from "../../../columns/compare.ts";
-import { joinRows } from "../../../columns/selection.ts";
+import { joinRows, oneRow, zeros } from "../../../columns/selection.ts";
 import type { Range, Segment, Table } from "../../../columns/source.ts";
 import { targetOf, type Value, type ValueType } from "../../../columns/types.ts";
 import type { Vector } from "../../../columns/vector.ts";
@@ -58,7 +58,7 @@ function* byUnique(
   const given = test.name === "=" ? givenValue(execution, test.args[1]!) : undefined;
   if (typeof given === "string" || (Number.isSafeInteger(given) && member.type.kind !== "float")) {
     const row = table.findOne(member.column, given!);
-    return row < 0 ? new Int32Array(0) : Int32Array.of(row);
+    return row < 0 ? zeros(0) : oneRow(row);
   }
   const { ranges, fixed: [list] } = yield* readyTest(execution, test);
   if (ranges?.every(isExact)) {
