@@ -88,10 +88,16 @@ export class Replacement implements Disposable {
     onFile("write", this.#path, () => writeAll(this.#descriptor, bytes));
   }
 
+  /** Ends the writing, so that only the swap is left to fail. */
+  finish(): void {
+    if (!this.#open) return;
+    onFile("write", this.#path, () => fs.fsyncSync(this.#descriptor));
+    this.#close();
+  }
+
   commit(): void {
+    this.finish();
     onFile("write", this.#path, () => {
-      fs.fsyncSync(this.#descriptor);
-      this.#close();
       fs.renameSync(this.#temporary, this.#target);
       syncPath(dirname(this.#target));
     });

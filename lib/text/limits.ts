@@ -42,6 +42,12 @@ export const LIMITS = {
   pieceCells: 2 ** 24,
   /** Cells of one Parquet row group, which is decoded whole. */
   parquetGroupCells: 2 ** 28,
+  /** Bytes of a Zig package's archive, which is held in memory. */
+  archiveBytes: 1024 * MiB,
+  /** Bytes of all the files in a Zig package's archive or commit. */
+  packageBytes: 4096 * MiB,
+  /** Entries in a Zig package's archive or commit. */
+  packageEntries: 500_000,
   /** How many times larger than its source formatted ZON may be, once past `freeExpansionBytes`. */
   formatGrowth: 16,
 } as const;
