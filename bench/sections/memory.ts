@@ -15,16 +15,22 @@ export function* memory(harness: Harness): Generator<Line> {
     ...measure,
     answer: String(crc32(readFileSync(harness.output))),
   });
-  const query = (suite: "sorts" | "h2o", name: string) => (flags: string[]): Measure => {
-    const folder = dataset(harness, SUITES[suite].dataset);
-    const { ziql } = SUITES[suite].queries(folder)[name]!(0);
+  const run = (folder: string, ziql: string, flags: string[]): Measure => {
     const words = ["run", ziql, "--db", join(folder, "ziq"), "--format", "csv", ...flags];
     return answered(harness.ziq("ziq", ...words));
   };
+  const query = (suite: "sorts" | "h2o", name: string) => (flags: string[]): Measure => {
+    const folder = dataset(harness, SUITES[suite].dataset);
+    return run(folder, SUITES[suite].queries(folder)[name]!(0).ziql, flags);
+  };
+  // The suite's own join hashes the small side, which fits.
+  const joinWithAll = `GRAB Sale [${harness.rows}; bought: Sale {buyer = ^buyer}.SUM(quantity)]`;
   const jobs: Record<string, (flags: string[]) => Measure> = {
     "A full sort by a number": query("sorts", "sort by a number"),
     "A full sort by a text": query("sorts", "sort by a text"),
     "H2O's six keys": query("h2o", "Q10 six keys"),
+    "A join by a text with ten times the rows": (flags) =>
+      run(dataset(harness, SUITES.sorts.dataset), joinWithAll, flags),
     "CSV import"(flags): Measure {
       const [path, [csv]] = [harness.path("bounded.db"), harness.data(harness.rows * 10, "v4")];
       const measure = harness.importUsers("ziq", path, csv, ...flags);

@@ -59,8 +59,11 @@ export abstract class Execution implements Disposable {
   onceMs = 0;
   /** The part of a scan that is being run, and how many times as much the whole is. */
   portion: { readonly scan: Scan; readonly span: Stretch; readonly scale: number } | undefined;
+  /** The nodes that keep their input in temporary files for the rest of this run. */
+  inFiles: Set<Node> | undefined;
   readonly #tables = new Map<string, Table>();
   #states: Map<Node, unknown> | undefined;
+  #endings: (() => void)[] | undefined;
   #pauseAt = WORK_BETWEEN_PAUSES;
 
   constructor(context: Context) {
@@ -90,6 +93,11 @@ export abstract class Execution implements Disposable {
     let state = this.states.get(node) as T | undefined;
     if (state === undefined) this.states.set(node, state = start());
     return state;
+  }
+
+  /** Has something done when this run ends. */
+  defer(ending: () => void): void {
+    (this.#endings ??= []).push(ending);
   }
 
   portionOf(scan: Scan): Stretch {
@@ -136,6 +144,7 @@ export abstract class Execution implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    this.#endings?.splice(0).forEach((ending) => ending());
     this.arena[Symbol.dispose]();
   }
 }

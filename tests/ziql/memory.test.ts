@@ -6,12 +6,16 @@ import { test } from "node:test";
 import { openDatabase } from "../../mod.ts";
 import { valueAt } from "../../lib/columns/vector.ts";
 import { openConnection } from "../../lib/database/connection.ts";
+import { ParsedQuery } from "../../lib/database/parsed_query.ts";
+import { ExternalJoin } from "../../lib/engine/spill/external_join.ts";
 import { Session } from "../../lib/engine/statement/session.ts";
 import { Memory } from "../../lib/engine/spill/memory.ts";
 import { smallDisk, TMPFS } from "../reliability/small_disk.ts";
 import { scratch, startZiq, ziq, ziqOk } from "../support/cli.ts";
 import { testWith } from "../support/outside.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
+import { sized } from "../support/sizes.ts";
+import { runHistory } from "./model/campaign.ts";
 import { inBatchesOf } from "./model/settings.ts";
 
 const SCHEMA = `
@@ -45,7 +49,7 @@ async function fill(db, random, rows) {
   await db.run("DELETE Thing {n = 2}");
 }
 
-function queries(random) {
+function sortsAndGroups(random) {
   const key = () => random.pick(SCALARS);
   const order = () =>
     `|${random.list(1, 3, () => `${random.pick(["ASC", "DESC"])} ${key()}`).join(", ")}|`;
@@ -68,6 +72,27 @@ function queries(random) {
   ];
 }
 
+function joins(random) {
+  const key = () => random.pick(SCALARS);
+  const equal = (own) => `${own} = ^${own}`;
+  const early = "{n < 0}";
+  return [
+    ...SCALARS.filter((own) => own !== "id").map((own) =>
+      `GRAB Thing [same: Thing {${equal(own)}}.LIST(n)] ${early}`
+    ),
+    `GRAB Thing [same: Thing [text, tags] {${equal("text")}, ${equal(key())}, n != 1}]`,
+    `GRAB Thing [first: Thing [2; n] {${equal("yes")}}] ${early}`,
+    "GRAB Thing [1; first: Thing [2; n] {yes = ^yes}]",
+    `GRAB Thing [same: Thing {x = ^n}.COUNT(), whole: Thing {tags = ^tags}.SUM(x)] ${early}`,
+    `GRAB Thing [holding: Thing {^word IN tags}.LIST(n)] ${early}`,
+    `GRAB Thing [held: Thing {n IN ^counts}.LIST(text)] ${early}`,
+    "GRAB Owner [friends: Thing {friends.name = ^name}.LIST(n)]",
+    "GRAB Owner [others: Thing {n != 1, word != ^name}.LIST(text)]",
+    "GRAB Thing [text, total: SUM(big), all: LIST(word)] => sums => " +
+    `GRAB Thing [own: sums [all, big: total > 0] {text = ^text}, in: sums {^word IN all}.COUNT()] ${early}`,
+  ];
+}
+
 /** Lists the temporary files that statements open. */
 function watchingFiles(onOpen = () => {}) {
   const { open } = Memory.prototype;
@@ -80,13 +105,17 @@ function watchingFiles(onOpen = () => {}) {
   return { files, [Symbol.dispose]: () => void (Memory.prototype.open = open) };
 }
 
+const MANY_RUNS = ["in so many runs that they are merged twice", 3, 240, { memoryBytes: 0 }];
+const FEW_RUNS = ["in a few runs", 32, sized(300, 500), { memoryBytes: 4000, cacheBytes: 0 }];
+
 for (
-  const [name, batchRows, rows, limits] of [
-    ["in so many runs that they are merged twice", 3, 240, { memoryBytes: 0 }],
-    ["in a few runs", 32, 500, { memoryBytes: 4000, cacheBytes: 0 }],
+  const [what, queries, [name, batchRows, rows, limits]] of [
+    ["sorts and groups", sortsAndGroups, FEW_RUNS],
+    ["joins", joins, FEW_RUNS],
+    ...sized([], [["sorts and groups", sortsAndGroups, MANY_RUNS], ["joins", joins, MANY_RUNS]]),
   ]
 ) {
-  test(`sorts and groups give the same rows ${name}`, async () => {
+  test(`${what} give the same rows ${name}`, async () => {
     for (let round = 0; round < rounds(1); round++) {
       const random = new Random(SEED * 7919 + round);
       using folder = scratch();
@@ -136,6 +165,81 @@ test("ordered output of a column larger than the cache reads it a fixed number o
   assert.ok(reads >= 200 && reads <= 400, `${reads} reads of 200 blobs`);
 });
 
+test("ziq agrees with the model with no memory to spare", async () => {
+  const [{ mayBeBrief }, { finish }] = [ParsedQuery.prototype, ExternalJoin.prototype];
+  let joins = 0;
+  // A read that is over in a moment meets no limit.
+  ParsedQuery.prototype.mayBeBrief = () => false;
+  ExternalJoin.prototype.finish = function () {
+    joins++;
+    return finish.call(this);
+  };
+  try {
+    for (let round = 0; round < rounds(sized(1, 6)); round++) {
+      await runHistory({
+        seed: SEED * 104_729 + round,
+        steps: 80,
+        rows: [30, 15],
+        computing: 0.9,
+        batchRows: round % 3 + 2,
+        indexed: round % 2 === 1,
+        onDisk: false,
+        layout: { segmentRows: 8, memoryBytes: 0 },
+      });
+    }
+  } finally {
+    ParsedQuery.prototype.mayBeBrief = mayBeBrief;
+    ExternalJoin.prototype.finish = finish;
+  }
+  assert.ok(joins > 5, `only ${joins} joins went through files`);
+});
+
+const JOIN = "GRAB T [total: SUM(T {r = ^next}.FIRST(r))]";
+
+async function linkedByValue(count, options) {
+  const db = await openDatabase(":memory:", { schema: "T (r: int, next: int)", ...options });
+  await db.insert("T", Array.from({ length: count }, (_, r) => ({ r, next: r * 7919 % count })));
+  return db;
+}
+
+test("a join of eight times the rows reads about eight times the bytes", async () => {
+  using _batches = inBatchesOf(64);
+  const bytesRead = async (count) => {
+    await using db = await linkedByValue(count, { memoryBytes: 0, segmentRows: 256 });
+    let bytes = 0;
+    using watch = watchingFiles(() => {
+      const file = watch.files.at(-1);
+      const read = file.read.bind(file);
+      file.read = (start, length) => (bytes += length, read(start, length));
+    });
+    assert.deepEqual(await Array.fromAsync(db.iterate(JOIN)), [{ total: count * (count - 1) / 2 }]);
+    return bytes;
+  };
+  const [small, large] = [await bytesRead(1000), await bytesRead(8000)];
+  assert.ok(small > 0 && large < small * 12, `${small} and ${large} bytes`);
+});
+
+test("each step of a chain gives back the memory and the files of its joins", async () => {
+  using _batches = inBatchesOf(64);
+  const chain = Array.from(
+    { length: 8 },
+    (_, i) => `GRAB ${i === 0 ? "T" : `v${i}`} {T {r = ^next}.COUNT() = 1} => v${i + 1} =>`,
+  ).join(" ") + " GRAB v8";
+  for (const [memoryBytes, spills] of [[100_000, false], [0, true]]) {
+    await using db = await linkedByValue(500, { memoryBytes });
+    const isOpen = (file) => {
+      try {
+        return file.read(0, 1).length === 1;
+      } catch {
+        return false;
+      }
+    };
+    using watch = watchingFiles(() => assert.ok(watch.files.filter(isOpen).length <= 2));
+    assert.equal((await Array.fromAsync(db.iterate(chain))).length, 500);
+    assert.equal(watch.files.length >= 8, spills);
+  }
+});
+
 test("a limit that is not a size is refused", async () => {
   for (const memoryBytes of [-1, NaN, "256MB"]) {
     await assert.rejects(openDatabase(":memory:", { memoryBytes }), /memoryBytes must be a number/);
@@ -170,7 +274,7 @@ test("the command line prints the same bytes with a limit, and a kill leaves no 
   using folder = withFile();
   const env = { TMPDIR: folder.path("temporary") };
   mkdirSync(env.TMPDIR);
-  for (const query of [SORT, "GRAB T [s, r, COUNT, SUM(r)]"]) {
+  for (const query of [SORT, "GRAB T [s, r, COUNT, SUM(r)]", "GRAB T [999; T {s = ^s}.SUM(r)]"]) {
     const limited = ziqOk(folder.args(query, "--memory", "1MB"), { env });
     assert.ok(limited === ziqOk(folder.args(query)), query);
   }

@@ -22,8 +22,13 @@ const QUERIES = [
   "GRAB Sale [SUM(INT(IF(n > 2000, kind + STR(n), '1')))]",
 ];
 
-async function filled(threads: number) {
-  const db = await openDatabase(":memory:", { schema: SCHEMA, segmentRows: 64, threads });
+async function filled(threads: number, memoryBytes?: number) {
+  const db = await openDatabase(":memory:", {
+    schema: SCHEMA,
+    segmentRows: 64,
+    threads,
+    memoryBytes,
+  });
   await db.insert("Shop", Array.from({ length: 40 }, (_, key) => ({ key, city: `c${key % 3}` })));
   const shops = await db.run("GRAB Shop [id]");
   await db.insert(
@@ -94,6 +99,17 @@ test("merging the groups of portions gives what one pass does", async () => {
       assert.deepEqual((await db.runAll(`${query}; ${query}`))[0], whole)
     ) > 0,
   );
+});
+
+test("a join that went to temporary files is not shared, or each worker would hold it", async () => {
+  const query = "GRAB Sale [SUM(Sale {n = ^n + 1}.FIRST(n))]; GRAB Shop [1; key]";
+  const results = [];
+  for (const memoryBytes of [undefined, 0]) {
+    await using db = await filled(2, memoryBytes);
+    const portions = await portionsAway(async () => results.push(await db.runAll(query)));
+    assert.equal(portions > 0, memoryBytes === undefined);
+  }
+  assert.deepEqual(results[1], results[0]);
 });
 
 test("a query that reads more than the cache holds is not shared", async () => {

@@ -3,12 +3,13 @@ import { GrowingVector } from "../../columns/copy/growing.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { listVector } from "../../columns/lists.ts";
 import { take } from "../../columns/copy/take.ts";
-import type { Vector } from "../../columns/vector.ts";
+import { type Vector, vectorBytes } from "../../columns/vector.ts";
 import type { SetExpr } from "../../plan/tree.ts";
 import type { Execution } from "../execution.ts";
 import type { Frame } from "../frame.ts";
 import { drain } from "../parallel/drain.ts";
 import { Pile } from "../pile.ts";
+import { keyBytes } from "../spill/group_weight.ts";
 import type { Task } from "../task.ts";
 
 function countOwners(owners: Int32Array, offsets: Uint32Array): void {
@@ -41,6 +42,7 @@ const SMALL_SET_WORK = 24;
 interface Remembered {
   readonly keys: KeyTable;
   readonly results: GrowingVector;
+  keyBytes: number;
   isBypassed: boolean;
 }
 
@@ -49,6 +51,7 @@ function* rememberedSet(execution: Execution, set: SetExpr, frame: Frame): Task<
   const known = execution.stateOf<Remembered>(set, () => ({
     keys: new KeyTable(set.keys!.length),
     results: new GrowingVector(set.type),
+    keyBytes: 0,
     isBypassed: false,
   }));
   const wasSmall = (rows: number): boolean => execution.work - work < rows * SMALL_SET_WORK;
@@ -57,12 +60,18 @@ function* rememberedSet(execution: Execution, set: SetExpr, frame: Frame): Task<
     known.isBypassed = wasSmall(frame.length);
     return values;
   }
-  const { ids, fresh } = known.keys.add(yield* execution.evaluateAll(set.keys!, frame), arena);
+  const keys = yield* execution.evaluateAll(set.keys!, frame);
+  const { ids, fresh } = known.keys.add(keys, arena);
   if (fresh.length > 0) {
     // If this is cut short, the keys that have no result must be forgotten.
     execution.states.delete(set);
     known.results.append(yield* computeSet(execution, set, frame.picked(fresh, arena)));
-    execution.states.set(set, known);
+    known.keyBytes += fresh.length * keyBytes(keys);
+    // Past its share of the statement's memory, it starts afresh.
+    const mostBytes = execution.context.memory?.assuredBytes ?? Infinity;
+    if (known.keyBytes + vectorBytes(known.results.view()) <= mostBytes) {
+      execution.states.set(set, known);
+    }
     known.isBypassed = fresh.length * 2 > frame.length && wasSmall(fresh.length);
   }
   return take(known.results.view(), ids, arena);

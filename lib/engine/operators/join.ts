@@ -1,37 +1,28 @@
-// For each outer row, the rows whose keys equal its own: by a stored index, or by a hash table.
+// For each outer row, the rows whose keys equal its own: by a stored index, a hash table or files.
 import { exactly } from "../../columns/compare.ts";
 import { GrowingArray } from "../../columns/copy/growing.ts";
-import { KeyTable } from "../../columns/keys/key_table.ts";
-import { dealt, ownersOf } from "../../columns/lists.ts";
 import { intVector } from "../../columns/numbers.ts";
-import { everyRow, joinRows, permuted, shifted, zeros } from "../../columns/selection.ts";
+import { everyRow, joinRows, shifted, zeros } from "../../columns/selection.ts";
 import type { RowLists, Table } from "../../columns/source.ts";
 import { take } from "../../columns/copy/take.ts";
 import { targetOf } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 import { BOOL, call, partsOf } from "../../plan/build.ts";
 import type { Expr, Join, Member, Scan } from "../../plan/tree.ts";
-import { slotsOf } from "../../plan/walk.ts";
 import type { Execution, Sink } from "../execution.ts";
 import { selectAll } from "../expression/conditions.ts";
 import { type ColumnKey, Frame } from "../frame.ts";
 import { distinctInLists, linkedRows } from "../links.ts";
 import { drain } from "../parallel/drain.ts";
 import { Slicer } from "../slicer.ts";
+import { ExternalJoin } from "../spill/external_join.ts";
 import type { Task } from "../task.ts";
 import { emit, narrowing } from "./emit.ts";
-import { KeptRows } from "./kept_rows.ts";
+import { type Hashed, Hashing } from "./hashed_rows.ts";
 
 /** What finding a value in a unique index, and searching one segment's index, cost in hashed rows. */
 const FIND_COST = 8;
 const SEARCH_COST = 128;
-
-/** The input's rows, listed by key. */
-interface Hashed extends RowLists {
-  readonly keys: KeyTable | undefined;
-  readonly isOneEach: boolean;
-  readonly columns: ReadonlyMap<ColumnKey, Vector>;
-}
 
 /** Outer row i matches `rows` from `offsets[lists[i]]`, or nothing if that list is negative. */
 interface Matches extends RowLists {
@@ -40,38 +31,57 @@ interface Matches extends RowLists {
   readonly isOneEach?: boolean;
   /** What `rows` are positions in. Missing if they are entities that an index found. */
   readonly columns?: ReadonlyMap<ColumnKey, Vector>;
+  /** The next matches of a lone outer row that has too many to hold. */
+  readonly more?: () => Task<Matches>;
 }
 
 interface State {
   readonly slicer: Slicer;
   /** What the index has cost so far, in hashed rows. */
   spent: number;
-  hashed?: Hashed;
+  input?: Hashed | ExternalJoin;
   /** What the index leaves to test. */
   checks?: readonly Expr[];
 }
 
-function* hashInput(execution: Execution, { input, inner }: Join): Task<Hashed> {
-  const { arena } = execution;
-  const root = Frame.root();
-  const kept = new KeptRows(execution, root, slotsOf(input));
-  const keys = inner.length === 0 ? undefined : new KeyTable(inner.length);
-  const [ids, holders] = [new GrowingArray(new Int32Array(0)), new GrowingArray(new Int32Array(0))];
-  yield* drain(execution, input, root, inner, function* (frame): Task {
-    let own = yield* execution.evaluateAll(inner, frame);
-    if (own[0]?.kind === "list") {
-      holders.append(shifted(ownersOf(own[0].offsets, arena), kept.length));
-      own = [own[0].child];
-    }
-    ids.append(keys?.add(own, arena).ids ?? zeros(frame.length));
-    yield* kept.add(frame);
+/** Runs the input into a hash table, or into temporary files once that is more than may be held. */
+function* readInput(execution: Execution, plan: Join): Task<Hashed | ExternalJoin> {
+  const { memory } = execution.context;
+  let rows = new Hashing(execution, plan) as Hashing | ExternalJoin;
+  execution.defer(() => memory?.release(plan));
+  yield* drain(execution, plan.input, Frame.root(), plan.inner, function* (frame): Task {
+    yield* rows.add(frame);
+    if (rows instanceof ExternalJoin || (memory?.hold(plan, rows.bytes) ?? true)) return;
+    const kept = rows.kept.frame();
+    const external = rows = new ExternalJoin(execution, plan);
+    execution.defer(() => external[Symbol.dispose]());
+    (execution.inFiles ??= new Set()).add(plan);
+    yield* external.add(kept);
+    memory!.reclaim(plan);
   });
-  let { offsets, rows } = yield* dealt(ids.view(), keys?.count ?? 1);
-  if (holders.length > 0) {
-    rows = distinctInLists(offsets, permuted(holders.view(), rows), kept.length);
+  if (rows instanceof Hashing) return yield* rows.finish();
+  yield* rows.finish();
+  return rows;
+}
+
+function byHash(execution: Execution, hashed: Hashed, keys: Vector[], length: number): Matches {
+  return { ...hashed, lists: hashed.keys?.find(keys, execution.arena) ?? zeros(length) };
+}
+
+/** Several rows' matches must fit the budget. Those of a lone row come a batch at a time. */
+function byFiles(
+  execution: Execution,
+  input: ExternalJoin,
+  keys: Vector[],
+  length: number,
+  isLone: boolean,
+): Task<Matches> {
+  const search = input.search(keys, length);
+  function* next(): Task<Matches> {
+    const [hashed, hasMore] = yield* input.read(search, !isLone);
+    return { ...byHash(execution, hashed, keys, length), more: hasMore ? next : undefined };
   }
-  const isOneEach = holders.length === 0 && keys?.count === kept.length;
-  return { keys, offsets, rows, isOneEach, columns: kept.columns() };
+  return next();
 }
 
 /** The matches of outer rows whose key is an array, given those of its elements. */
@@ -152,15 +162,15 @@ function* matchesOf(execution: Execution, plan: Join, state: State, outer: Frame
   const given = yield* execution.evaluateAll(plan.outer, outer);
   const list = given[0]?.kind === "list" ? given[0] : undefined;
   const keys = list ? [list.child] : given;
-  let matches = plan.indexed && plan.input.kind === "scan" && state.hashed === undefined
+  let matches = plan.indexed && plan.input.kind === "scan" && state.input === undefined
     ? byIndex(execution, plan, state, keys[0]!)
     : undefined;
   if (matches === undefined) {
-    const hashed = state.hashed ??= yield* execution.withBudget(
-      Infinity,
-      hashInput(execution, plan),
-    );
-    matches = { ...hashed, lists: hashed.keys?.find(keys, execution.arena) ?? zeros(outer.length) };
+    const input = state.input ??= yield* execution.withBudget(Infinity, readInput(execution, plan));
+    const { length } = keys[0] ?? outer;
+    matches = input instanceof ExternalJoin
+      ? yield* byFiles(execution, input, keys, length, outer.length === 1 && list === undefined)
+      : byHash(execution, input, keys, length);
   }
   return list ? byAnyElement(execution, list.offsets, matches) : matches;
 }
@@ -211,7 +221,7 @@ export function join(execution: Execution, plan: Join, outer: Frame, sink: Sink)
   const { arena } = execution;
   const state = execution.stateOf<State>(plan, () => ({ slicer: new Slicer(execution), spent: 0 }));
 
-  function emitMatches(matches: Matches, _: Frame, firstOwner: number): Task<boolean> {
+  function emitPairs(matches: Matches, firstOwner: number): Task<boolean> {
     const { columns, isOneEach, lists } = matches;
     const [total, fill] = isOneEach
       ? singlePairs(lists, firstOwner)
@@ -231,6 +241,16 @@ export function join(execution: Execution, plan: Join, outer: Frame, sink: Sink)
       ? sink
       : narrowing((frame) => selectAll(execution, checks, frame), sink);
     return emit(execution, total, frameOf, passing);
+  }
+
+  function* emitMatches(matches: Matches, _: Frame, firstOwner: number): Task<boolean> {
+    const mark = arena.mark();
+    while (!(yield* emitPairs(matches, firstOwner))) {
+      if (matches.more === undefined) return false;
+      arena.release(mark);
+      matches = yield* matches.more();
+    }
+    return true;
   }
 
   return state.slicer.each(outer, (slice) => matchesOf(execution, plan, state, slice), emitMatches);

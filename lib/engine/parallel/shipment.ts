@@ -34,7 +34,7 @@ export class Holdings {
   readonly tables = new Map<string, { table: WeakRef<Table>; parts: Set<number>; bytes: number }>();
 }
 
-/** Undefined if the work reads a variable, which only this thread has. */
+/** Undefined if the work reads a variable or temporary files, which only this thread has. */
 export function needsOf(execution: Execution, work: Work, scan: Scan): Needs | undefined {
   const route = execution.states.get(scan) as Route;
   const needs: Needs = { known: new Map([[scan, route]]), columns: new Map() };
@@ -48,7 +48,7 @@ export function needsOf(execution: Execution, work: Work, scan: Scan): Needs | u
   };
   const nodes = new Set<Node>("groups" in work ? [work.groups] : [work.input, ...work.exprs]);
   for (const node of nodes) {
-    if (node.kind === "variable") return undefined;
+    if (node.kind === "variable" || execution.inFiles?.has(node)) return undefined;
     if ("type" in node) need(targetOf(node.type));
     if (node.kind === "scan") need(node.struct);
     if (node.kind === "member") {

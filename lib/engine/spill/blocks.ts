@@ -2,10 +2,12 @@
 // are used where they lie once they are read back.
 import { HEAP, type NumberArray } from "../../columns/memory/arena.ts";
 import { everyRow, rowsFrom } from "../../columns/selection.ts";
+import { spelledBytes } from "../../columns/copy/spelled.ts";
 import { take, takeFlatText } from "../../columns/copy/take.ts";
 import type { Batch, Vector } from "../../columns/vector.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
-import type { SpillFile } from "./memory.ts";
+import { tuning } from "../tuning.ts";
+import type { Memory, SpillFile } from "./memory.ts";
 
 const ARRAY_TYPES = [
   Uint8Array,
@@ -64,17 +66,51 @@ export function writeBlock(file: SpillFile, batch: Batch, from: number, to: numb
   file.append(block);
 }
 
+/** Writes blocks of about one size, learning how many rows that is as it goes. */
+export class BlockWriter {
+  readonly #memory: Memory;
+  readonly #blockBytes: number;
+  #blockRows = tuning.batchRows;
+
+  constructor(memory: Memory, blockBytes = memory.blockBytes) {
+    this.#memory = memory;
+    this.#blockBytes = blockBytes;
+  }
+
+  /** Adds a block of the rows that start at `from`, and returns where it ends. */
+  write(file: SpillFile, batch: Batch, from: number): number {
+    for (;;) {
+      const to = Math.min(batch.length, from + this.#blockRows);
+      const bytes = batch.columns.reduce((sum, own) => sum + spelledBytes(own, from, to), 0);
+      this.#blockRows = Math.ceil((to - from) * this.#blockBytes / bytes);
+      if (bytes > this.#blockBytes * 2 && this.#blockRows < to - from) continue;
+      writeBlock(file, batch, from, to);
+      this.#memory.discard(bytes * 3);
+      return to;
+    }
+  }
+}
+
 /** The block at `start`, and where the next one is. */
 export function readBlock(file: SpillFile, start: number): [Batch, number] {
   const header = new Uint32Array(file.read(start, HEADER_BYTES).buffer);
   const first = aligned(header[0]!);
   const bytes = file.read(start + HEADER_BYTES, first + header[1]!);
-  const revive = (key: string, value: unknown): unknown => {
-    if (key === "wide") return (value as string[]).map(BigInt);
-    const placed = value as Placed | null;
-    if (placed?.arrayType === undefined) return value;
-    return new ARRAY_TYPES[placed.arrayType]!(bytes.buffer, first + placed.start, placed.count);
+  // A reviver would take several times as long, and a join reads a block for each outer row.
+  const revived = (shape: Record<string, unknown>): unknown => {
+    const { arrayType, start, count } = shape as unknown as Placed;
+    if (arrayType !== undefined) {
+      return new ARRAY_TYPES[arrayType]!(bytes.buffer, first + start, count);
+    }
+    for (const key in shape) {
+      const value = shape[key];
+      if (typeof value !== "object" || value === null) continue;
+      shape[key] = key === "wide"
+        ? (value as string[]).map(BigInt)
+        : revived(value as Record<string, unknown>);
+    }
+    return shape;
   };
-  const batch = JSON.parse(decodeUtf8(bytes, 0, header[0]!), revive) as Batch;
+  const batch = revived(JSON.parse(decodeUtf8(bytes, 0, header[0]!))) as Batch;
   return [batch, start + HEADER_BYTES + bytes.length];
 }

@@ -1,13 +1,12 @@
 import { type Arena, HEAP } from "../../columns/memory/arena.ts";
 import { concatenated } from "../../columns/copy/growing.ts";
 import { intVector } from "../../columns/numbers.ts";
-import { spelledBytes } from "../../columns/copy/spelled.ts";
 import type { Batch, Vector } from "../../columns/vector.ts";
 import { Pile } from "../pile.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
 import { isWide } from "../statement/wide_sums.ts";
-import { writeBlock } from "./blocks.ts";
+import { BlockWriter } from "./blocks.ts";
 import { type Memory, sortingBytes, type SpillFile } from "./memory.ts";
 import { type Layout, Merge, orderOf, rowsAt, type Run } from "./merge.ts";
 
@@ -29,19 +28,20 @@ export class ExternalSort implements Disposable {
   readonly #arena: Arena;
   readonly #memory: Memory;
   readonly #layout: Layout;
+  readonly #writer: BlockWriter;
   /** If one sum of a column is past 64 bits, its first batch has to show that. */
   readonly #wideColumns = new Set<number>();
   #piles: Pile[] = [];
   #bytes = 0;
   #file: SpillFile | undefined;
   #runs: Run[] = [];
-  #blockRows = tuning.batchRows;
 
   /** `arena` is where the vectors that are added may lie. */
   constructor(memory: Memory, layout: Layout, arena = HEAP) {
     this.#arena = arena;
     this.#memory = memory;
     this.#layout = layout;
+    this.#writer = new BlockWriter(memory);
     this.#clear();
   }
 
@@ -114,18 +114,9 @@ export class ExternalSort implements Disposable {
 
   *#writeRun(sorted: Sorted): Task<Run> {
     const file = this.#file ??= this.#memory.open();
-    const { blockBytes } = this.#memory;
     const start = file.size;
     for (let batch; (batch = yield* sorted.next()) !== undefined;) {
-      for (let from = 0; from < batch.length;) {
-        const to = Math.min(batch.length, from + this.#blockRows);
-        const bytes = batch.columns.reduce((sum, own) => sum + spelledBytes(own, from, to), 0);
-        this.#blockRows = Math.ceil((to - from) * blockBytes / bytes);
-        if (bytes > blockBytes * 2 && this.#blockRows < to - from) continue;
-        writeBlock(file, batch, from, to);
-        this.#memory.discard(bytes * 3);
-        from = to;
-      }
+      for (let from = 0; from < batch.length;) from = this.#writer.write(file, batch, from);
     }
     return { start, end: file.size };
   }

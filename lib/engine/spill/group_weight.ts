@@ -1,4 +1,5 @@
 import { spelledBytes } from "../../columns/copy/spelled.ts";
+import type { Vector } from "../../columns/vector.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import type { Expr, Summarize } from "../../plan/tree.ts";
 import type { Frame } from "../frame.ts";
@@ -12,18 +13,21 @@ const SUMMARY_BYTES = 24;
 const KEPT_VALUE_BYTES = 24;
 const SAMPLE_ROWS = 64;
 
+/** What the text or list of a row takes on average. */
+function sampledBytes(vector: Vector | undefined): number {
+  if (vector === undefined || "values" in vector) return 0;
+  const rows = Math.min(vector.length, SAMPLE_ROWS);
+  return spelledBytes(vector, 0, rows) / rows;
+}
+
 /** What the values that were just computed for a frame take on average. */
 function meanBytes(exprs: readonly Expr[], frame: Frame | undefined): number {
-  if (frame === undefined) return 0;
-  const rows = Math.min(frame.length, SAMPLE_ROWS);
-  let bytes = 0;
-  for (const expr of exprs) {
-    const vector = frame.computed?.get(expr);
-    if (vector !== undefined && !("values" in vector)) {
-      bytes += spelledBytes(vector, 0, rows) / rows;
-    }
-  }
-  return bytes;
+  return exprs.reduce((sum, expr) => sum + sampledBytes(frame?.computed?.get(expr)), 0);
+}
+
+/** What a row of some keys takes in a hash table, on average. */
+export function keyBytes(keys: readonly (Vector | undefined)[]): number {
+  return keys.reduce((sum, key) => sum + KEY_BYTES + sampledBytes(key), GROUP_BYTES);
 }
 
 /** Thrown through the operators below a summary, whose groups no longer fit. */
@@ -55,9 +59,7 @@ export class GroupWeight implements Disposable {
     const { keys, summaries } = this.#plan;
     const fresh = count - this.#count;
     let added = 0;
-    if (fresh > 0) {
-      added += fresh * (GROUP_BYTES + keys.length * KEY_BYTES + meanBytes(keys, frame));
-    }
+    if (fresh > 0) added += fresh * keyBytes(keys.map((key) => frame?.computed?.get(key)));
     for (const { name, args, distinct } of summaries) {
       if (distinct || SUMMARIES.get(name)!.keepsValues) {
         added += frame!.length * (KEPT_VALUE_BYTES + meanBytes(args, frame));

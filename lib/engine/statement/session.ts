@@ -40,7 +40,7 @@ export interface SessionOptions extends Pick<Context, "threads" | "mostSharedByt
    * the next, its results come at once, and a failed statement undoes only itself.
    */
   readonly interactive?: boolean;
-  /** What the sorts and groups of one statement may hold before they use temporary files. */
+  /** What the sorts, groups and joins of one statement may hold before they use temporary files. */
   readonly memory?: MemoryLimit;
   readonly observe?: (report: StatementReport) => void;
 }
