@@ -5,6 +5,7 @@ import { recover } from "../../lib/database/upkeep/recover.ts";
 import { openDatabase } from "../../mod.ts";
 import { scratch } from "../support/cli.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
+import { sized } from "../support/sizes.ts";
 import { assertNoStrayBlob, assertSound, catalogOf, query } from "./support.ts";
 
 const schemaWith = (index: string) => `
@@ -136,7 +137,7 @@ async function assertLookups(random: Random, db, { groups, users }) {
 
 test("random edits of long arrays and texts through two handles match a model", async () => {
   const forms = new Set();
-  for (let round = 0; round < rounds(3); round++) {
+  for (let round = 0; round < rounds(sized(1, 3)); round++) {
     const random = new Random(SEED * 10_000 + round);
     using work = scratch();
     const dir = work.path("db");

@@ -9,6 +9,7 @@ import { parseSchema } from "../../lib/ziql/schema/parser.ts";
 import { printSchema } from "../../lib/ziql/schema/printer.ts";
 import { ROOT } from "../support/cli.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
+import { sized } from "../support/sizes.ts";
 import { Campaign } from "./model/campaign.ts";
 import { randomStructs, schemaText } from "./model/schemas.ts";
 import { Speller } from "./model/spell.ts";
@@ -98,7 +99,7 @@ test("damaged scripts run or are refused with a place", async () => {
   await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
   await db.run(fixture("social.ziql"));
   let accepted = 0;
-  for (let round = rounds(3000); round > 0; round--) {
+  for (let round = rounds(sized(1000, 3000)); round > 0; round--) {
     const text = damaged(random, random.pick(scripts), tokens);
     const script = `BEGIN ${random.chance(0.1) ? "EXPLAIN " : ""}${text}\nROLLBACK`;
     await db.runAll(script, PARAMETERS).then(
@@ -106,14 +107,14 @@ test("damaged scripts run or are refused with a place", async () => {
       (error) => assertOrderly(error, text),
     );
   }
-  assert.ok(accepted > rounds(3000) / 20, `only ${accepted} scripts ran`);
+  assert.ok(accepted > rounds(sized(1000, 3000)) / 20, `only ${accepted} scripts ran`);
 });
 
 test("damaged expressions run or are refused with a place", async () => {
   const words = [...CALLED.keys()].flatMap((name) => [name, `${name}(`, `.${name}()`])
     .concat("^ ^^ + - / % : BY DISTINCT HAVING LIKE MATCHES AS CASE WHEN BETWEEN IS".split(" "));
   let accepted = 0;
-  for (let round = 0; round < rounds(6); round++) {
+  for (let round = 0; round < rounds(sized(2, 6)); round++) {
     const history = { seed: SEED * 613 + round, rows: [6], indexed: true, layout: {} };
     const campaign = new Campaign(history, ":memory:");
     const { random, computations } = campaign;
@@ -134,7 +135,7 @@ test("damaged expressions run or are refused with a place", async () => {
       }
     }
   }
-  assert.ok(accepted > rounds(6) * 20, `only ${accepted} scripts ran`);
+  assert.ok(accepted > rounds(sized(2, 6)) * 20, `only ${accepted} scripts ran`);
 });
 
 test("any function on any arguments, in any place, runs or is refused with a place", async () => {
@@ -172,20 +173,20 @@ test("any function on any arguments, in any place, runs or is refused with a pla
     "ADD User (name = #)",
   ];
   let accepted = 0;
-  for (let round = rounds(4000); round > 0; round--) {
+  for (let round = rounds(sized(1500, 4000)); round > 0; round--) {
     const text = random.pick(places).replaceAll("#", () => any(random.int(1, 3)));
     await db.runAll(`BEGIN ${text}\nROLLBACK`, PARAMETERS).then(
       () => accepted++,
       (error) => assertOrderly(error, text),
     );
   }
-  assert.ok(accepted > rounds(4000) / 50, `only ${accepted} scripts ran`);
+  assert.ok(accepted > rounds(sized(1500, 4000)) / 50, `only ${accepted} scripts ran`);
 });
 
 test("very deep and very long expressions run or are refused with a place", async () => {
   await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
   await db.run(fixture("social.ziql"));
-  for (const n of [40, 95, 20_000]) {
+  for (const n of [40, 95, sized(4000, 20_000)]) {
     const nested = (open, inner, close = "") => open.repeat(n) + inner + close.repeat(n);
     const named = (make) => Array.from({ length: n }, (_, i) => `x${i + 1}: ${make(`x${i}`)}`);
     for (

@@ -2,8 +2,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { openDatabase } from "../../mod.ts";
+import { sized } from "../support/sizes.ts";
 
-const ROWS = 150_000;
+const ROWS = sized(30_000, 150_000);
 const mixed = (n: number, salt: number) => Math.imul(n ^ n >>> 7 ^ salt, 0x9e3779b1) >>> 0;
 const ODD_FLOATS = [Infinity, -Infinity, NaN, 5e-324, -1e300];
 
@@ -13,7 +14,7 @@ const rows = Array.from({ length: ROWS }, (_, n) => ({
   odd: n % 97 === 0 ? null : n % 31 === 0 ? ODD_FLOATS[n % 5] : 1.5 ** (mixed(n, 2) % 200 - 100),
   wide: (mixed(n, 3) % 70_000 - 35_000) * 2 ** (n % 3 * 16),
   text: "shared start ".slice(0, n % 14) + (mixed(n, 4) % 9000).toString(36),
-  small: `k${mixed(n, 5) % (n < 70_000 ? 5 : 9)}`,
+  small: `k${mixed(n, 5) % (n < ROWS * 7 / 15 ? 5 : 9)}`,
   creeping: (n >> 13) + n % 3,
 }));
 

@@ -1,11 +1,13 @@
-// Input that is very deep is refused, and input that is only long works. Quadratic work on these
-// sizes would not end before the test runner gave up.
+// Input that is very deep is refused, and input that is only long works. Quadratic work on the
+// full sizes would not end before the test runner gave up.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { openDatabase, ZiqError } from "../../mod.ts";
+import { sized } from "../support/sizes.ts";
 
 const SCHEMA =
   "T (n: int, key: int @unique, s: str, a: []int, next: T, all: []T, before: []T.next)";
+const MANY = sized(10_000, 100_000);
 const open = (schema = SCHEMA) => openDatabase(":memory:", { schema });
 const times = (count: number, make) => Array.from({ length: count }, (_, i) => make(i));
 const isLimit = (error) => error instanceof ZiqError && error.code === "limit";
@@ -70,42 +72,42 @@ test("a huge token gives a short message", async () => {
   }
 });
 
-test("an ADD of 200,000 tuples", async () => {
+test(`an ADD of ${MANY * 2} tuples`, async () => {
   await using db = await open();
-  const ids = await db.run(`ADD T (key = -1) ${times(199_999, (i) => `(${i})`).join("")}`);
-  assert.equal(new Set(ids).size, 200_000);
+  const ids = await db.run(`ADD T (key = -1) ${times(MANY * 2 - 1, (i) => `(${i})`).join("")}`);
+  assert.equal(new Set(ids).size, MANY * 2);
   assert.deepEqual(await db.run("GRAB T [COUNT, MAX(key)]"), [{
-    count: 200_000,
-    max_key: 199_998,
+    count: MANY * 2,
+    max_key: MANY * 2 - 2,
   }]);
 });
 
-test("filters, lists, orders and edits of 100,000 parts", async () => {
+test(`filters, lists, orders and edits of ${MANY} parts`, async () => {
   await using db = await open();
   await db.insert("T", times(30, (n) => ({ n, key: n, s: `<${n}>` })));
-  const parts = (make, between: string) => times(100_000, make).join(between);
+  const parts = (make, between: string) => times(MANY, make).join(between);
   const count = async (filter: string) => (await db.run(`GRAB T [COUNT] {${filter}}`))[0].count;
   assert.equal(await count(parts((i) => `key = ${i * 2}`, " OR ")), 15);
   assert.equal(await count(parts((i) => `s CONTAINS '<${i * 3}>'`, " OR ")), 10);
   assert.equal(await count(parts((i) => `n != ${i + 5}`, ",")), 5);
   assert.equal(await count(`n IN [${parts((i) => i * 5, " ")}]`), 6);
-  const plan = await db.run(`EXPLAIN GRAB T {next IN {${times(150_000, (i) => `!n=${i}`)}}}`);
-  assert.ok(plan.length > 150_000);
+  const plan = await db.run(`EXPLAIN GRAB T {next IN {${times(MANY * 1.5, (i) => `!n=${i}`)}}}`);
+  assert.ok(plan.length > MANY * 1.5);
   assert.deepEqual(
     await db.run(`GRAB T [1; ${parts(() => "n", ",")}] |DESC ${parts(() => "n", ",")}|`),
     [{ n: 29 }],
   );
   await db.run(`UPDATE T [1] TO (${parts((i) => `a APPEND ${i}`, ",")})`);
-  assert.deepEqual(await db.run("GRAB T [1; a]"), [{ a: times(100_000, (i) => i) }]);
+  assert.deepEqual(await db.run("GRAB T [1; a]"), [{ a: times(MANY, (i) => i) }]);
 });
 
-test("a chain of 100,000 steps, each with a variable", async () => {
+test(`a chain of ${MANY} steps, each with a variable`, async () => {
   await using db = await open();
   await db.run("ADD T (n = 7)");
-  const chain = times(100_000, (i) => `GRAB ${i % 50 === 0 ? "T" : `v${i - 1}`} => v${i} =>`).join(
+  const chain = times(MANY, (i) => `GRAB ${i % 50 === 0 ? "T" : `v${i - 1}`} => v${i} =>`).join(
     " ",
   );
-  assert.deepEqual(await db.run(`${chain} GRAB v99999 [n]`), [{ n: 7 }]);
+  assert.deepEqual(await db.run(`${chain} GRAB v${MANY - 1} [n]`), [{ n: 7 }]);
 });
 
 test("one unique key, written and deleted again and again", async () => {

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { CALLED } from "../../lib/plan/functions/mod.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
+import { sized } from "../support/sizes.ts";
 import { runHistory } from "./model/campaign.ts";
 import { FUNCTIONS } from "./model/functions.ts";
 import { SUMMARIES, WINDOWS } from "./model/summaries.ts";
@@ -14,6 +15,7 @@ test("the model knows every function", () => {
 });
 
 function histories(name: string, count: number, make: (random: Random) => object) {
+  if (count === 0) return;
   test(`ziq agrees with the model ${name}`, async () => {
     let answered = 0;
     let steps = 0;
@@ -32,7 +34,7 @@ function histories(name: string, count: number, make: (random: Random) => object
   });
 }
 
-histories("in tiny segments, with a tiny delta and cache", 6, (random) => ({
+histories("in tiny segments, with a tiny delta and cache", sized(2, 6), (random) => ({
   steps: 120,
   rows: [random.int(1, 40), random.int(0, 12)],
   skipsPasses: true,
@@ -44,7 +46,7 @@ histories("in tiny segments, with a tiny delta and cache", 6, (random) => ({
   },
 }));
 
-histories("when it computes, with and without each pass", 8, (random) => ({
+histories("when it computes, with and without each pass", sized(3, 8), (random) => ({
   steps: 80,
   rows: [random.int(1, 40), random.int(0, 15)],
   computing: 0.9,
@@ -56,7 +58,7 @@ histories("when it computes, with and without each pass", 8, (random) => ({
   },
 }));
 
-histories("when it computes on some hundred rows", 1, (random) => ({
+histories("when it computes on some hundred rows", sized(0, 1), (random) => ({
   steps: 80,
   rows: [random.int(100, 600), random.int(20, 200)],
   computing: 0.9,
@@ -65,14 +67,14 @@ histories("when it computes on some hundred rows", 1, (random) => ({
   layout: { segmentRows: random.pick([32, 256, undefined]) },
 }));
 
-histories("when it computes on thousands of rows", 1, (random) => ({
+histories("when it computes on thousands of rows", sized(0, 1), (random) => ({
   steps: 25,
   rows: [random.int(5000, 10_000), random.pick([30, 2000])],
   computing: 0.9,
   layout: { segmentRows: random.pick([4096, undefined]) },
 }));
 
-histories("on some hundred rows", 2, (random) => ({
+histories("on some hundred rows", sized(1, 2), (random) => ({
   steps: 120,
   rows: [random.int(100, 1500), random.int(20, 400)],
   layout: {
@@ -81,7 +83,7 @@ histories("on some hundred rows", 2, (random) => ({
   },
 }));
 
-histories("on thousands of rows", 1, (random) => ({
+histories("on thousands of rows", sized(0, 1), (random) => ({
   steps: 120,
   rows: [random.int(5000, 14_000), random.pick([50, 5000])],
   layout: {
@@ -90,7 +92,7 @@ histories("on thousands of rows", 1, (random) => ({
   },
 }));
 
-histories("on more than one full segment", 1, (random) => ({
+histories("on more than one full segment", sized(0, 1), (random) => ({
   steps: 30,
   rows: [random.int(66_000, 70_000), 300],
   layout: {},

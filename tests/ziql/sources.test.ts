@@ -5,6 +5,7 @@ import { parseExact } from "../../lib/json/exact.ts";
 import { openDatabase } from "../../mod.ts";
 import { scratch, ziqOk } from "../support/cli.ts";
 import { rounds, SEED } from "../support/random.ts";
+import { sized } from "../support/sizes.ts";
 import { agree, predict } from "./model/agreement.ts";
 import { Campaign } from "./model/campaign.ts";
 import { mayFailEarly } from "./model/facts.ts";
@@ -59,7 +60,7 @@ function restrictToZippon({ model, generator }) {
 }
 
 test("a ZipponDB directory agrees with the model", async () => {
-  for (let round = 0; round < rounds(2); round++) {
+  for (let round = 0; round < rounds(sized(1, 2)); round++) {
     using folder = scratch();
     const campaign = campaignIn(folder.path("own"), round, ({ kind }) => kind !== "uuid");
     restrictToZippon(campaign);
@@ -83,7 +84,7 @@ function withFloats(value) {
 }
 
 test("files that are queried in place agree with the model", async () => {
-  for (let round = 0; round < rounds(2); round++) {
+  for (let round = 0; round < rounds(sized(1, 2)); round++) {
     using folder = scratch();
     const campaign = campaignIn(folder.path("own"), round, ({ target }) => !target);
     const { model, computations, random } = campaign;

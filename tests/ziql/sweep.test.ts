@@ -3,9 +3,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { rounds, SEED } from "../support/random.ts";
+import { sized } from "../support/sizes.ts";
 import { runHistory } from "./model/campaign.ts";
 
-for (const indexed of [false, true]) {
+for (const indexed of sized([false], [false, true])) {
   test(`every sort of member agrees with the model at size, ${indexed ? "with" : "without"} indexes`, async () => {
     for (let round = 0; round < rounds(1); round++) {
       // Kernels are specialized from 4,096 rows up. A long campaign also fills a whole segment.
@@ -13,7 +14,7 @@ for (const indexed of [false, true]) {
         ? [70_000, 65_536]
         : indexed
         ? [5000, 4096]
-        : [9000, 8192];
+        : sized([4400, 4096], [9000, 8192]);
       const { answered, skipped } = await runHistory({
         seed: SEED * 1000 + round * 2 + Number(indexed),
         sweep: true,

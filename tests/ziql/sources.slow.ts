@@ -1,0 +1,4 @@
+import { useFullSizes } from "../support/sizes.ts";
+
+useFullSizes();
+await import("./sources.test.ts");
