@@ -42,7 +42,7 @@ export const DATABASE_FLAGS: readonly Flag[] = [
   {
     long: "memory",
     value: "SIZE",
-    summary: "Memory for the sorts and groups of one query; 2GB by default",
+    summary: "Memory for the sorts, groups and joins of one query; 2GB by default",
   },
   { long: "threads", value: "N", summary: "Threads for large jobs; by default one for each core" },
   { long: "lock-timeout", value: "SECONDS", summary: "How long a write waits for other writers" },

@@ -34,7 +34,7 @@ export interface DatabaseOptions {
   readonly readOnly?: boolean;
   /** Memory for cached columns; 512 MiB by default. */
   readonly cacheBytes?: number;
-  /** What one statement's sorts and groups may hold before they use temporary files; 2 GiB by default. */
+  /** What a statement's sorts, groups and joins hold before using temporary files; 2 GiB by default. */
   readonly memoryBytes?: number;
   /** How long a write waits for other writers; 30 seconds by default. */
   readonly lockTimeoutMs?: number;
