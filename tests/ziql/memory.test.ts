@@ -6,6 +6,7 @@ import { test } from "node:test";
 import { openDatabase } from "../../mod.ts";
 import { valueAt } from "../../lib/columns/vector.ts";
 import { openConnection } from "../../lib/database/connection.ts";
+import { memoryLimit } from "../../lib/database/memory_limit.ts";
 import { ParsedQuery } from "../../lib/database/parsed_query.ts";
 import { ExternalJoin } from "../../lib/engine/spill/external_join.ts";
 import { Session } from "../../lib/engine/statement/session.ts";
@@ -138,32 +139,41 @@ for (
   });
 }
 
-test("ordered output of a column larger than the cache reads it a fixed number of times", async () => {
-  using _batches = inBatchesOf(32);
-  using folder = scratch();
-  const random = new Random(SEED);
-  const options = { schema: "T (r: int, s: str)", segmentRows: 64 };
-  const rows = random.list(6400, 6400, (i) => ({ r: random.int(0, 1e9), s: `${i}`.padEnd(100) }));
-  {
-    await using db = await openDatabase(folder.path("db"), options);
-    await db.insert("T", rows);
-  }
-  using connection = await openConnection(folder.path("db"), { cacheBytes: 100_000 });
-  const { container } = connection.native;
-  const blob = container.blob.bind(container);
-  let reads = 0;
-  container.blob = (...args) => (reads++, blob(...args));
-  const texts = [];
-  for await (
-    const result of new Session(connection.source).run(connection.parse("GRAB T [s] |r|"))
-  ) {
-    for await (const { columns: [vector], length } of result.rows.batches) {
-      for (let i = 0; i < length; i++) texts.push(valueAt(vector, i));
+for (
+  const [what, query, limits] of [
+    ["ordered output of", "GRAB T [s] |r|", {}],
+    ["a join through files to", "GRAB T [T {r = ^place}.FIRST(s)]", { memory: memoryLimit(0) }],
+  ]
+) {
+  test(`${what} a column larger than the cache reads it a fixed number of times`, async () => {
+    using _batches = inBatchesOf(32);
+    using folder = scratch();
+    const options = { schema: "T (r: int, place: int, s: str)", segmentRows: 64 };
+    const rows = Array.from(
+      { length: 6400 },
+      (_, i) => ({ r: i * 7919 % 6400, place: i, s: `${i}`.padEnd(100) }),
+    );
+    {
+      await using db = await openDatabase(folder.path("db"), options);
+      await db.insert("T", rows);
     }
-  }
-  assert.deepEqual(texts, rows.toSorted((a, b) => a.r - b.r).map(({ s }) => s));
-  assert.ok(reads >= 200 && reads <= 400, `${reads} reads of 200 blobs`);
-});
+    using connection = await openConnection(folder.path("db"), { cacheBytes: 100_000 });
+    const { container } = connection.native;
+    const blob = container.blob.bind(container);
+    let reads = 0;
+    container.blob = (...args) => (reads++, blob(...args));
+    const texts = [];
+    for await (
+      const result of new Session(connection.source, limits).run(connection.parse(query))
+    ) {
+      for await (const { columns: [vector], length } of result.rows.batches) {
+        for (let i = 0; i < length; i++) texts.push(valueAt(vector, i));
+      }
+    }
+    assert.deepEqual(texts, rows.toSorted((a, b) => a.r - b.r).map(({ s }) => s));
+    assert.ok(reads >= 200 && reads <= 400, `${reads} reads`);
+  });
+}
 
 test("ziq agrees with the model with no memory to spare", async () => {
   const [{ mayBeBrief }, { finish }] = [ParsedQuery.prototype, ExternalJoin.prototype];

@@ -6,6 +6,7 @@ import { sorting, type SortKey, sortRows } from "../../columns/sort/sort.ts";
 import type { Range } from "../../columns/source.ts";
 import type { Value } from "../../columns/types.ts";
 import { type FloatVector, valueAt } from "../../columns/vector.ts";
+import type { Reordering } from "../../plan/passes/reading.ts";
 import type { Member, Sort } from "../../plan/tree.ts";
 import { slotsOf } from "../../plan/walk.ts";
 import type { Execution, Sink } from "../execution.ts";
@@ -112,7 +113,10 @@ function keepingTop(execution: Execution, plan: Sort, kept: KeptRows, count: num
 }
 
 /** The members that would be too slow to fetch in a new order, being more than the cache holds. */
-function membersToCarry(execution: Execution, { readLater = [] }: Sort): readonly Member[] {
+export function membersToCarry(
+  execution: Execution,
+  { readLater = [] }: Reordering,
+): readonly Member[] {
   return [...Map.groupBy(readLater, ({ struct }) => struct)].flatMap(([struct, members]) => {
     const columns = members.map(({ column }) => column);
     return execution.table(struct).fitsCache?.(columns) === false ? members : [];

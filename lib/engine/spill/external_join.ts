@@ -11,12 +11,13 @@ import { rowsFrom, shifted, zeros } from "../../columns/selection.ts";
 import { elementOf } from "../../columns/types.ts";
 import { type Batch, type IntVector, type Vector, vectorBytes } from "../../columns/vector.ts";
 import { INT } from "../../plan/build.ts";
-import type { Join, Slot } from "../../plan/tree.ts";
+import type { Expr, Join } from "../../plan/tree.ts";
 import { slotsOf } from "../../plan/walk.ts";
 import type { Execution } from "../execution.ts";
-import type { Frame } from "../frame.ts";
+import { type Frame, keyOf } from "../frame.ts";
 import { emitFrame } from "../operators/emit.ts";
 import { type Hashed, listedByKey } from "../operators/hashed_rows.ts";
+import { membersToCarry } from "../operators/sort.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
 import { FiledRows } from "./filed_rows.ts";
@@ -33,7 +34,8 @@ function ascendingOnce(numbers: Int32Array): Int32Array {
 export class ExternalJoin implements Disposable {
   readonly #execution: Execution;
   readonly #plan: Join;
-  readonly #slots: readonly Slot[];
+  /** What is filed of each row: its slots, and the members that would be slow to fetch. */
+  readonly #carried: readonly Expr[];
   /** Keys, each with its row; or, if there is `#byPlace`, with the place of its row in the input. */
   readonly #byHash: FiledRows;
   /** With an array on either side a row may match by several keys, and is still filed only once. */
@@ -44,8 +46,8 @@ export class ExternalJoin implements Disposable {
     const { arena, context: { memory } } = execution;
     this.#execution = execution;
     this.#plan = plan;
-    this.#slots = slotsOf(plan.input);
-    const row = this.#slots.map(({ type }) => type);
+    this.#carried = [...slotsOf(plan.input), ...membersToCarry(execution, plan)];
+    const row = this.#carried.map(({ type }) => type);
     const keys = plan.inner.map(({ type }) => elementOf(type));
     const hasArray = [...plan.inner, ...plan.outer].some(({ type }) => type.kind === "array");
     this.#byHash = new FiledRows(memory!, [...keys, ...hasArray ? [INT] : row], arena);
@@ -82,7 +84,7 @@ export class ExternalJoin implements Disposable {
       const reading = this.#gather(this.#byPlace, this.#byPlace.find(wanted), true);
       [rows] = yield* (isWhole ? reading : this.#execution.withBudget(Infinity, reading));
     }
-    const columns = new Map(this.#slots.map(({ id }, i) => [id, rows.columns[i]!]));
+    const columns = new Map(this.#carried.map((expr, i) => [keyOf(expr), rows.columns[i]!]));
     return [yield* listedByKey(keys, ids, holders, rows.length, columns), hasMore];
   }
 
@@ -95,7 +97,7 @@ export class ExternalJoin implements Disposable {
     const execution = this.#execution;
     const { arena } = execution;
     const keys = yield* execution.evaluateAll(this.#plan.inner, frame);
-    const row = yield* execution.evaluateAll(this.#slots, frame);
+    const row = yield* execution.evaluateAll(this.#carried, frame);
     if (this.#byPlace === undefined) {
       return yield* this.#byHash.add(keyHashes(keys, frame.length, arena), [...keys, ...row]);
     }

@@ -3,7 +3,7 @@ import { findStruct, hasIndex, type Schema } from "../../columns/schema.ts";
 import { targetOf } from "../../columns/types.ts";
 import { partsOf, storedIn } from "../build.ts";
 import { isTest } from "../facts.ts";
-import type { Access, Expr, Linked, Member, Node, Scan, Sort } from "../tree.ts";
+import type { Access, Expr, Join, Linked, Member, Node, Scan, Sort } from "../tree.ts";
 import {
   childrenOf,
   forEachNode,
@@ -81,26 +81,32 @@ export const dropUnusedColumns: Pass = {
   },
 };
 
-/** The stored members of a sort's rows that the rest of the plan reads. */
-function readAfter(sort: Sort, root: Node): Member[] {
-  const slots = slotsOf(sort.input);
+/** A sort or a join, which gives rows out of their stored order. */
+export type Reordering = Sort | (Join & Pick<Sort, "readLater">);
+
+/** The stored members of its rows that the rest of the plan reads. */
+function readAfter(plan: Reordering, root: Node): Member[] {
+  const slots = slotsOf(plan.input);
+  const keys = plan.kind === "sort" ? plan.keys : [];
   const members: Member[] = [];
   const seen = new Set([root]);
   for (const node of seen) {
-    if (node === sort) continue;
+    if (node === plan) continue;
     const isRead = node.kind === "member" && slots.some((slot) => storedIn(slot, node));
-    if (isRead && !sort.keys.includes(node)) members.push(node);
+    if (isRead && !keys.includes(node)) members.push(node);
     for (const child of childrenOf(node)) seen.add(child);
   }
   return members;
 }
 
 export const noteLaterReads: Pass = {
-  name: "note what is read after a sort",
-  needs: ["sort"],
+  name: "note later reads",
+  needs: ["sort", "set"],
   rewrite: (root) =>
     memoized<Node>((node, self) => {
       const rebuilt = withChildren(node, self);
-      return node.kind === "sort" ? { ...rebuilt, readLater: readAfter(node, root) } : rebuilt;
+      return node.kind === "sort" || node.kind === "join"
+        ? { ...rebuilt, readLater: readAfter(node, root) }
+        : rebuilt;
     })(root),
 };
