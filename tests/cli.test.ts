@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { HANDLERS } from "../cli/commands/handlers.ts";
-import { COMMANDS } from "../cli/table/mod.ts";
+import { COMMANDS, groupOf } from "../cli/table/mod.ts";
 import { ROOT, scratch, startZiq, ziq, ziqOk } from "./support/cli.ts";
 
 test("--version prints the package's version", () => {
@@ -33,9 +33,11 @@ test("every command but the shell has a handler, and every handler a command", (
   assert.deepEqual(["", ...Object.keys(HANDLERS)].sort(), COMMANDS.map(({ name }) => name).sort());
 });
 
-test("a flag's name takes a value in every command or in none", () => {
-  const flags = COMMANDS.flatMap((command) => command.flags);
-  for (const [long, uses] of Map.groupBy(flags, (flag) => flag.long)) {
+test("a flag's name takes a value in every command of a group or in none", () => {
+  const flags = COMMANDS.flatMap((command) =>
+    command.flags.map((flag) => ({ ...flag, group: groupOf(command) }))
+  );
+  for (const [long, uses] of Map.groupBy(flags, (flag) => `${flag.group} --${flag.long}`)) {
     assert.equal(new Set(uses.map(({ value }) => value === undefined)).size, 1, long);
   }
   const names = COMMANDS.flatMap(({ name, aliases = [] }) => [name, ...aliases]);

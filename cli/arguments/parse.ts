@@ -14,15 +14,17 @@ interface GivenFlag {
 const NOT_A_FLAG = /^-(?:[\d.\s]|inf$)/;
 const LOOKS_LIKE_ZIQL = new RegExp(`^(?:${KEYWORDS.verbs.join("|")})\\b`, "i");
 
-/** Splits words from flags. A flag's name takes a value in every command or in none. */
+/** Splits words from flags. A flag's name takes a value in every command of a group or in none. */
 function tokenize(args: readonly string[]): { words: string[]; given: GivenFlag[] } {
   // Loading node:util takes longer than formatting a small file, so it waits for a flag.
   if (!args.some((arg) => /^-./.test(arg))) return { words: [...args], given: [] };
   const { parseArgs } = process.getBuiltinModule("node:util");
   const options: Record<string, { type: "string" | "boolean"; short?: string }> = {};
-  for (const { long, short, value } of COMMANDS.flatMap((command) => command.flags)) {
+  const first = args.find((arg) => GROUPS.has(arg) || commandNamed(arg) !== undefined) ?? "";
+  const group = COMMANDS.filter((command) => groupOf(command) === (GROUPS.has(first) ? first : ""));
+  for (const { long, short, value } of [...COMMANDS, ...group].flatMap(({ flags }) => flags)) {
     const type = value === undefined ? "boolean" : "string";
-    options[long] = short === undefined ? options[long] ?? { type } : { type, short };
+    options[long] = { ...options[long], ...short !== undefined && { short }, type };
   }
   const masked = args.map((arg) => NOT_A_FLAG.test(arg) ? "value" : arg);
   const { tokens } = parseArgs({ args: masked, options, strict: false, tokens: true });

@@ -1,6 +1,7 @@
 import type { Command } from "../arguments/command.ts";
 import { ABOUT_COMMANDS } from "./about.ts";
 import { DATABASE_COMMANDS } from "./database.ts";
+import { DEPS_COMMANDS } from "./deps.ts";
 import { DUMP_COMMANDS } from "./dump.ts";
 import { IMPORT_COMMANDS } from "./import.ts";
 import { SERVE_COMMANDS } from "./serve.ts";
@@ -12,6 +13,7 @@ import { ZON_COMMANDS } from "./zon.ts";
 /** Every command and flag of ziq. */
 export const COMMANDS: readonly Command[] = [
   ...ZON_COMMANDS,
+  ...DEPS_COMMANDS,
   ...STORE_COMMANDS,
   ...DATABASE_COMMANDS,
   ...UPKEEP_COMMANDS,
@@ -28,6 +30,7 @@ export const GROUPS: ReadonlyMap<string, string> = new Map([
   ["db", "Databases"],
   ["schema", "Schemas"],
   ["zon", "ZON files"],
+  ["deps", "Zig dependencies"],
   ["store", "datastor.zig files"],
 ]);
 

@@ -169,9 +169,9 @@ export const ZON_COMMANDS: readonly Command[] = [
   },
   {
     name: "zon hash",
-    operands: ["DIR"],
+    operands: ["DIR|ARCHIVE|URL"],
     summary: "Print a package's hash, as zig fetch does",
     flags: [EXTENSIONS],
-    examples: ["ziq zon hash ."],
+    examples: ["ziq zon hash .", "ziq zon hash zlib-1.3.1.tar.gz"],
   },
 ];

@@ -9,10 +9,12 @@ import { ZIG } from "../support/outside.ts";
 const BATCH = 1000;
 const CACHE = join(tmpdir(), "ziq-test-zig-cache");
 
+// "zig fetch" compiles itself on first use, which is much quicker in debug mode.
+export const ZIG_ENV = environment({ ZIG_GLOBAL_CACHE_DIR: CACHE, ZIG_DEBUG_CMD: "1" });
+
 export function zig(args: string[], cwd: string) {
-  // "zig fetch" compiles itself on first use, which is much quicker in debug mode.
-  const env = environment({ ZIG_GLOBAL_CACHE_DIR: CACHE, ZIG_DEBUG_CMD: "1" });
-  const result = spawnSync(ZIG.path, args, { cwd, env, encoding: "utf8", maxBuffer: 2 ** 30 });
+  const options = { cwd, env: ZIG_ENV, encoding: "utf8", maxBuffer: 2 ** 30 };
+  const result = spawnSync(ZIG.path, args, options);
   if (result.signal !== null) throw new Error(`zig ${args.join(" ")} died of ${result.signal}`);
   return result;
 }

@@ -1,0 +1,203 @@
+// The graph of a project's packages.
+import { dirname, join, posix, resolve, sep } from "node:path";
+import { realPath } from "../../../files/real_path.ts";
+import { isDirectory } from "../../../files/walk.ts";
+import { cachedPackages } from "../../../files/zig_cache.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { LIMITS } from "../../../text/limits.ts";
+import { counted, quoted } from "../../../text/printable.ts";
+import type { Tree } from "../../syntax/tree.ts";
+import { folderPackage } from "../hash/folder.ts";
+import { type Package, readHash } from "../hash/package.ts";
+import { attempt, type Fetcher } from "./fetcher.ts";
+import { dependenciesOf, type Dependency, ownText } from "./listed.ts";
+import { shownUrl } from "./url.ts";
+
+/** A package in the graph. The root is named as its manifest names it. */
+export interface DependencyNode extends Dependency {
+  /** The name that the package gives itself, if it has a manifest. */
+  readonly package?: string;
+  /** Its version, if it has a manifest. */
+  readonly version?: string;
+  /** The other versions of it in the graph. Where the number is the same, it is a hash or folder. */
+  readonly otherVersions: readonly string[];
+  /** Whether it came earlier in the graph, where its own dependencies are. */
+  readonly repeated: boolean;
+  /** Whether it was read. One that is not on disk is not, when offline. */
+  readonly read: boolean;
+  /** Why it could not be read, or is not what its hash says. */
+  readonly error?: ZiqError;
+  /** Its own dependencies. */
+  readonly dependencies: readonly DependencyNode[];
+}
+
+export interface GraphOptions {
+  readonly offline: boolean;
+  /** Hash every copy of each package, the download included, instead of trusting the first. */
+  readonly verifies: boolean;
+}
+
+/** Where a package's files are: on disk, or in a folder of a package that was fetched. */
+interface Site {
+  readonly key: string;
+  readonly files: Package;
+  readonly folder: string;
+  /** The folder on disk, for the project and its path dependencies. */
+  readonly local?: string;
+}
+
+/** A package that has been looked for. */
+interface Found {
+  readonly site?: Site;
+  readonly manifest?: Tree;
+  readonly dependencies: readonly Dependency[];
+  readonly read: boolean;
+  readonly error?: ZiqError;
+}
+
+type Draft = { -readonly [Field in keyof DependencyNode]: DependencyNode[Field] };
+
+function localSite(local: string): Site {
+  if (isDirectory(local)) {
+    return { key: realPath(local), files: folderPackage(local), folder: ".", local };
+  }
+  throw new ZiqError("not-found", "there is no such folder", { path: local });
+}
+
+function siteOfPath(path: string, { key, files, folder, local }: Site): Site {
+  if (local !== undefined) return localSite(join(local, path));
+  const inner = posix.join(folder, path, ".").replace(/\/$/, "");
+  if (inner.split("/")[0] !== "..") {
+    return { key: posix.join(key.split("/")[0]!, inner), files, folder: inner };
+  }
+  throw new ZiqError("invalid", `the path ${quoted(path)} leads out of its package`);
+}
+
+function checkHash(files: Package, expected: string | undefined, place: string): void {
+  const actual = files.hash();
+  if (actual === expected) return;
+  const declared = expected === undefined ? "gives none" : `says ${expected}`;
+  throw new ZiqError("damaged", `its hash is ${actual}, but the manifest ${declared}`, {
+    path: place,
+  });
+}
+
+class Graph {
+  readonly #fetcher: Fetcher;
+  readonly #project: string;
+  readonly #options: GraphOptions;
+  readonly #found = new Map<string, Promise<Found>>();
+  readonly #shown = new Set<string>();
+  /** The nodes of each package, with what tells its copies apart. */
+  readonly #copies = new Map<string, [node: Draft, key: string][]>();
+
+  constructor(fetcher: Fetcher, project: string, options: GraphOptions) {
+    this.#fetcher = fetcher;
+    this.#project = project;
+    this.#options = options;
+  }
+
+  async of(manifest: Tree): Promise<DependencyNode> {
+    const name = ownText(manifest, "name") ?? resolve(this.#project).split(sep).at(-1)!;
+    const site = localSite(this.#project);
+    const found = { site, manifest, dependencies: dependenciesOf(manifest), read: true };
+    const root = await this.#node({ name, lazy: false }, found, 0);
+    for (const copies of this.#copies.values()) {
+      const distinct = new Map(copies.map(([node, key]) => [key, node]));
+      for (const [node, key] of copies) {
+        node.otherVersions = [...distinct].filter(([other]) => other !== key)
+          .map(([other, { version }]) => version === node.version ? other : version ?? other);
+      }
+    }
+    return root;
+  }
+
+  async #node(dependency: Dependency, found: Found, depth: number): Promise<DependencyNode> {
+    if (depth > LIMITS.queryNesting) {
+      const limit = counted(LIMITS.queryNesting, "level");
+      throw new ZiqError("limit", `the dependencies nest deeper than the limit of ${limit}`);
+    }
+    const { site, manifest, read, error } = found;
+    const told = readHash(dependency.hash ?? "");
+    const own = (field: "name" | "version"): string | undefined =>
+      manifest === undefined
+        ? told?.hasManifest ? told[field] : undefined
+        : ownText(manifest, field);
+    const key = site?.key ?? dependency.hash ?? dependency.url ?? dependency.name;
+    const repeated = site !== undefined && this.#shown.has(key);
+    if (site !== undefined) this.#shown.add(key);
+    const node: Draft = {
+      ...dependency,
+      package: own("name"),
+      version: own("version"),
+      otherVersions: [],
+      repeated,
+      read,
+      ...error && { error },
+      dependencies: [],
+    };
+    if (site !== undefined || dependency.hash !== undefined) {
+      const identity = node.package ?? dependency.name;
+      if (!this.#copies.has(identity)) this.#copies.set(identity, []);
+      this.#copies.get(identity)!.push([node, key]);
+    }
+    if (repeated || site === undefined) return node;
+    const finds = await Promise.all(found.dependencies.map((each) => this.#find(each, site)));
+    const children: DependencyNode[] = [];
+    for (const [index, child] of found.dependencies.entries()) {
+      children.push(await this.#node(child, finds[index]!, depth + 1));
+    }
+    node.dependencies = children;
+    return node;
+  }
+
+  #find(dependency: Dependency, parent: Site): Promise<Found> {
+    const { url, hash, path } = dependency;
+    const key = JSON.stringify(url === undefined ? [parent.key, path, 0] : [url, hash]);
+    if (!this.#found.has(key)) this.#found.set(key, this.#read(dependency, parent));
+    return this.#found.get(key)!;
+  }
+
+  async #read({ url, hash, path }: Dependency, parent: Site): Promise<Found> {
+    const result = await attempt(async (): Promise<Found> => {
+      if (url === undefined && path === undefined) {
+        throw new ZiqError("invalid", "it has neither .url nor .path");
+      }
+      if (!this.#options.verifies && readHash(hash ?? "")?.hasManifest === false) {
+        return { dependencies: [], read: true };
+      }
+      const site = url === undefined
+        ? siteOfPath(path!, parent)
+        : await this.#fetched(url, hash, parent);
+      const manifest = site?.files.manifest(site.folder);
+      const dependencies = manifest === undefined ? [] : dependenciesOf(manifest);
+      return { site, manifest, dependencies, read: site !== undefined };
+    });
+    return result instanceof ZiqError ? { dependencies: [], read: false, error: result } : result;
+  }
+
+  async #fetched(url: string, hash: string | undefined, parent: Site): Promise<Site | undefined> {
+    const { offline, verifies } = this.#options;
+    const copies = cachedPackages(this.#project, hash ?? "");
+    let files: Package | undefined;
+    if (!offline && (verifies || copies.length === 0)) {
+      files = (await this.#fetcher.fetch(url, parent.local ?? this.#project)).package;
+      // A package from before Zig 0.14 has no hash that can be checked, but can still be shown.
+      if (verifies || readHash(hash ?? "") !== undefined) checkHash(files, hash, shownUrl(url));
+    }
+    for (const copy of verifies ? copies : copies.slice(0, 1)) {
+      files = await this.#fetcher.open(copy);
+      if (verifies) checkHash(files, hash, copy);
+    }
+    return files && { key: hash ?? encodeURIComponent(url), files, folder: "." };
+  }
+}
+
+/** The graph below a manifest on disk. Each package's own dependencies are given once. */
+export function graphOf(
+  manifest: Tree,
+  fetcher: Fetcher,
+  options: GraphOptions,
+): Promise<DependencyNode> {
+  return new Graph(fetcher, dirname(manifest.path!), options).of(manifest);
+}
