@@ -93,9 +93,16 @@ export class BlockWriter {
 
 /** The block at `start`, and where the next one is. */
 export function readBlock(file: SpillFile, start: number): [Batch, number] {
-  const header = new Uint32Array(file.read(start, HEADER_BYTES).buffer);
-  const first = aligned(header[0]!);
-  const bytes = file.read(start + HEADER_BYTES, first + header[1]!);
+  const [shapeBytes, arrayBytes] = new Uint32Array(file.read(start, HEADER_BYTES).buffer);
+  const end = start + HEADER_BYTES + aligned(shapeBytes!) + arrayBytes!;
+  return [blockBetween(file, start, end), end];
+}
+
+/** A block whose end is known, which takes one read and not two. */
+export function blockBetween(file: SpillFile, from: number, to: number): Batch {
+  const bytes = file.read(from, to - from);
+  const shapeBytes = new Uint32Array(bytes.buffer, 0, 1)[0]!;
+  const first = HEADER_BYTES + aligned(shapeBytes);
   // A reviver would take several times as long, and a join reads a block for each outer row.
   const revived = (shape: Record<string, unknown>): unknown => {
     const { arrayType, start, count } = shape as unknown as Placed;
@@ -111,6 +118,5 @@ export function readBlock(file: SpillFile, start: number): [Batch, number] {
     }
     return shape;
   };
-  const batch = revived(JSON.parse(decodeUtf8(bytes, 0, header[0]!))) as Batch;
-  return [batch, start + HEADER_BYTES + bytes.length];
+  return revived(JSON.parse(decodeUtf8(bytes, HEADER_BYTES, HEADER_BYTES + shapeBytes))) as Batch;
 }

@@ -8,7 +8,7 @@ import type { ValueType } from "../../columns/types.ts";
 import type { Batch, IntVector, Vector } from "../../columns/vector.ts";
 import { INT } from "../../plan/build.ts";
 import type { Task } from "../task.ts";
-import { BlockWriter, readBlock } from "./blocks.ts";
+import { blockBetween, BlockWriter } from "./blocks.ts";
 import { ExternalSort } from "./external_sort.ts";
 import type { Memory, SpillFile } from "./memory.ts";
 import { rowsAt } from "./merge.ts";
@@ -70,8 +70,9 @@ export class FiledRows implements Disposable {
         next++;
         continue;
       }
-      const [batch, end] = readBlock(this.#file, starts[block]!);
-      this.#memory.discard(end - starts[block++]!);
+      const [start, end] = [starts[block]!, starts[++block] ?? this.#file.size];
+      const batch = blockBetween(this.#file, start, end);
+      this.#memory.discard(end - start);
       const numbers = numbersOf(batch);
       const rows: number[] = [];
       // The last number may go on in the next block, so it stays wanted.
