@@ -42,9 +42,11 @@ export function cellText(
       return `[${items.join(", ")}]`;
     }
     case "struct": {
-      const members = type.fields.map((field, i) =>
-        `${printable(field.name)}: ${cellText(field.type, (value as readonly Value[])[i]!, "all")}`
-      );
+      const members = type.fields.flatMap((field, i) => {
+        const own = (value as readonly Value[])[i]!;
+        const isShown = own !== null || !type.isUnion;
+        return isShown ? `${printable(field.name)}: ${cellText(field.type, own, "all")}` : [];
+      });
       return `{${members.join(", ")}}`;
     }
     default:

@@ -1,13 +1,12 @@
 // Parameters and results as JSON, with nothing rounded on the way.
 import type { Cell, Row } from "../database/objects.ts";
+import { NO_VALUE, taken } from "../database/taken.ts";
 import { parseExact } from "../json/exact.ts";
 
 /** A scalar's name, a list of its items' type, or an entity's members. */
 export type WireType = string | [WireType] | { readonly [member: string]: WireType };
 
 const TEMPORAL = /^\[object Temporal\./;
-/** An array may hold entities, but no arrays. One level more is sent, for the server to refuse. */
-const DEEPEST = 2;
 
 function numberJson(value: number): string {
   if (!Number.isFinite(value)) return value !== value ? '"nan"' : value > 0 ? '"inf"' : '"-inf"';
@@ -16,27 +15,26 @@ function numberJson(value: number): string {
   return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
 }
 
-function valueJson(value: unknown, depth: number): string {
+function valueJson(value: unknown): string {
   if (value === null || value === undefined) return "null";
   if (typeof value === "number") return numberJson(value);
   if (typeof value === "bigint" || typeof value === "boolean") return String(value);
   if (typeof value === "string") return JSON.stringify(value);
-  if (Array.isArray(value) && depth <= DEEPEST) {
-    return `[${Array.from(value, (item) => valueJson(item, depth + 1)).join()}]`;
-  }
+  if (Array.isArray(value)) return `[${value.map(valueJson).join()}]`;
   if (value instanceof Date && !isNaN(value.getTime())) return JSON.stringify(value);
   if (TEMPORAL.test(Object.prototype.toString.call(value))) {
     return JSON.stringify(String(value).replace(/\[.*/, "").replace(/(\.\d{6})\d+/, "$1"));
   }
-  // Anything but an entity is refused by the server, which knows where the script uses it.
-  const { id } = value as { id?: unknown };
-  return typeof id === "string" ? JSON.stringify({ id }) : "{}";
+  // What is no value is refused by the server, which knows where the script uses it.
+  const isObject = typeof value === "object" && !(value instanceof Date);
+  const pairs = Object.entries(isObject ? value : NO_VALUE).filter(([, own]) => own !== undefined);
+  return `{${pairs.map(([key, own]) => `${JSON.stringify(key)}:${valueJson(own)}`).join()}}`;
 }
 
 export function requestJson(script: string, parameters: object): string {
-  const pairs = Object.entries(parameters).filter(([, value]) => value !== undefined)
-    .map(([name, value]) => `${JSON.stringify(name)}:${valueJson(value, 0)}`);
-  return `{"query":${JSON.stringify(script)},"params":{${pairs.join()}},"types":true}`;
+  return `{"query":${JSON.stringify(script)},"params":${
+    valueJson(taken(parameters))
+  },"types":true}`;
 }
 
 /** Puts right the floats, which JSON gave as text or as whole numbers. */

@@ -1,3 +1,4 @@
+import { TextMap } from "../text/text_map.ts";
 import type { MemberType, Value } from "./types.ts";
 
 export interface Member {
@@ -10,11 +11,15 @@ export interface Member {
   readonly indexed?: boolean;
   /** For a back link, which stores nothing: the member of the target that points here. */
   readonly backLink?: string;
+  /** For an embedded struct. This column is a bool that is null where it is; its fields come next. */
+  readonly embeds?: "struct" | "union";
+  /** For a field of an embedded struct: that struct's column. */
+  readonly parent?: number;
 }
 
 export interface Struct {
   readonly name: string;
-  /** `id` first, then the declared members. A member's position here is its column number. */
+  /** The columns: `id` first, then the declared members, each followed by its embedded fields. */
   readonly members: readonly Member[];
 }
 
@@ -52,9 +57,24 @@ export function findStruct(schema: Schema, name: string): Struct | undefined {
   return schema.structs[indexOfName(schema.structs, name)];
 }
 
-/** A member's column number, or -1. */
-export function findColumn(struct: Struct, name: string): number {
-  return indexOfName(struct.members, name);
+const columnsByParent = new WeakMap<Struct, Map<number | undefined, Map<string, number>>>();
+
+/** The columns of a struct's own members by name, or those of the fields of an embedded one. */
+export function columnsUnder(struct: Struct, parent?: number): ReadonlyMap<string, number> {
+  let known = columnsByParent.get(struct);
+  if (known === undefined) {
+    columnsByParent.set(struct, known = new Map());
+    for (const [column, { name, parent }] of struct.members.entries()) {
+      if (!known.has(parent)) known.set(parent, new TextMap());
+      if (!known.get(parent)!.has(name)) known.get(parent)!.set(name, column);
+    }
+  }
+  return known.get(parent) ?? new Map();
+}
+
+/** The column of a member, or of a field of the embedded struct at `parent`; or -1. */
+export function findColumn(struct: Struct, name: string, parent?: number): number {
+  return columnsUnder(struct, parent).get(name) ?? -1;
 }
 
 /** Whether a member is kept in order for lookups. */

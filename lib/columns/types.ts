@@ -14,6 +14,8 @@ export type ScalarKind = (typeof SCALAR_KINDS)[number];
 
 export interface ScalarType {
   readonly kind: ScalarKind;
+  /** Text that a file held as a nested value, so that a path may go into it. */
+  readonly holdsJson?: true;
 }
 
 /** A row number in the struct named `target`. */
@@ -22,21 +24,31 @@ export interface LinkType {
   readonly target: string;
 }
 
-/** What a member of a struct can be. */
-export type MemberType =
-  | ScalarType
-  | LinkType
-  | { readonly kind: "array"; readonly element: ScalarType | LinkType };
+/** An embedded struct, or in a result an entity. */
+export interface StructType {
+  readonly kind: "struct";
+  readonly fields: readonly Field[];
+  /** One field is present, and only that one is shown. */
+  readonly isUnion?: true;
+}
 
-/** What any column can be. The last three arise only in results. */
+/** What ZiQL calls `any`: compact, strict JSON text. Its null is never the word, but no value. */
+export interface AnyType {
+  readonly kind: "json";
+  /** In a result: a sum too wide for an int. */
+  readonly isDigits?: true;
+}
+
+export const ANY: AnyType = { kind: "json" };
+
 export type ValueType =
   | ScalarType
   | LinkType
-  | { readonly kind: "array"; readonly element: ValueType }
-  /** A nested entity. */
-  | { readonly kind: "struct"; readonly fields: readonly Field[] }
-  /** Text that is strict JSON already, for values that no other type holds exactly. */
-  | { readonly kind: "json" };
+  | StructType
+  | AnyType
+  | { readonly kind: "array"; readonly element: ValueType };
+
+export type MemberType = ValueType;
 
 export interface Field {
   readonly name: string;
@@ -45,13 +57,11 @@ export interface Field {
 
 /**
  * One cell. Ints, dates, times, datetimes (see text/time.ts) and links are `Integer`s, a UUID is
- * its lower-case text, and a nested entity is the list of its fields' values.
+ * its lower-case text, and a struct is the list of its fields' values.
  */
 export type Value = null | boolean | Integer | string | readonly Value[];
 
 /** The type of an array's elements; any other type is its own. */
-export function elementOf(type: MemberType): ScalarType | LinkType;
-export function elementOf(type: ValueType): ValueType;
 export function elementOf(type: ValueType): ValueType {
   return type.kind === "array" ? type.element : type;
 }
@@ -65,7 +75,16 @@ export function targetOf(type: ValueType): string | undefined {
 /** A type as the schema language spells it. */
 export function typeName(type: ValueType): string {
   if (type.kind === "array") return `[]${typeName(type.element)}`;
-  return type.kind === "link" ? type.target : type.kind;
+  if (type.kind === "struct") {
+    return `(${type.fields.map(({ name, type }) => `${name}: ${typeName(type)}`).join(", ")})`;
+  }
+  return type.kind === "link" ? type.target : type.kind === "json" ? "any" : type.kind;
+}
+
+/** Whether a type is more than a scalar, a link or an array of one. */
+export function isNested(type: ValueType): boolean {
+  const { kind } = elementOf(type);
+  return kind === "struct" || kind === "json" || kind === "array";
 }
 
 export function isScalar(type: ValueType): type is ScalarType {

@@ -1,13 +1,15 @@
 // JavaScript objects as batches for the loader.
 import { builderFor } from "../columns/builder.ts";
+import { declaredAt } from "../columns/embedded.ts";
 import { ID_COLUMN, ID_MEMBER, type Schema, type Struct } from "../columns/schema.ts";
 import type { IncomingBatch } from "../columns/source.ts";
 import { type MemberType, targetOf, type Value } from "../columns/types.ts";
 import { memberLabel } from "../plan/spelling.ts";
 import { placed, ZiqError } from "../text/error.ts";
 import { type Place, SourceText } from "../text/place.ts";
-import { literalOf, storedValue } from "../ziql/bind/value.ts";
-import { defaultValue, writableColumn } from "../ziql/bind/write.ts";
+import { defaultValue, storedValue } from "../ziql/bind/stored_value.ts";
+import { literalOf } from "../ziql/bind/value.ts";
+import { writableColumn } from "../ziql/bind/write.ts";
 import { Scope } from "../ziql/bind/scope.ts";
 
 const BATCH_ROWS = 16_384;
@@ -47,19 +49,15 @@ function batchOf(
         const { column, label, values } = columns.get(text)!;
         const literal = literalOf(given, NOWHERE) ??
           scope.fail(`the value for ${label} is not a ZiQL value`, NOWHERE);
-        values[row] = storedValue(
-          scope,
-          literal,
-          incomingType(struct.members[column]!.type),
-          label,
-        );
+        const { type, fields } = declaredAt(struct, column);
+        values[row] = storedValue(scope, literal, incomingType(type), label, fields);
       }
     } catch (error) {
       throw placed(error, locate(row));
     }
   });
   const vectors = [...columns].map(([name, { column, values }]) => {
-    const member = struct.members[column]!;
+    const member = declaredAt(struct, column);
     const missing = column === ID_COLUMN ? null : defaultValue(member, scope.now);
     const builder = builderFor(incomingType(member.type), objects.length);
     for (let row = 0; row < objects.length; row++) {

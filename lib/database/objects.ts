@@ -1,7 +1,8 @@
 // Results as JavaScript objects, which is the only place that rows become objects.
 import type { Field, Value, ValueType } from "../columns/types.ts";
 import { type Batch, type Rows, valueAt, type Vector } from "../columns/vector.ts";
-import { type Integer, toInteger } from "../text/integer.ts";
+import { parseExact } from "../json/exact.ts";
+import type { Integer } from "../text/integer.ts";
 import { formatDate, formatDatetime, formatTime } from "../text/time.ts";
 
 /**
@@ -27,14 +28,17 @@ function exporterOfPresent(type: ValueType): Exporter | undefined {
     case "datetime":
       return (value) => formatDatetime(value as Integer);
     case "json":
-      return (digits) => toInteger(BigInt(digits as string));
+      return (json) => parseExact(json as string) as Cell;
     case "array": {
       const element = exporterOf(type.element);
       return (items) => (items as readonly Value[]).map(element);
     }
     case "struct": {
       const make = rowMaker(type.fields);
-      return (values) => make((field) => (values as readonly Value[])[field]!);
+      const whole = (values: Value): Row => make((field) => (values as readonly Value[])[field]!);
+      if (!type.isUnion) return whole;
+      return (values) =>
+        Object.fromEntries(Object.entries(whole(values)).filter(([, cell]) => cell !== null));
     }
     default:
       return undefined;

@@ -1,5 +1,6 @@
-import type { Member, Schema } from "../columns/schema.ts";
-import { elementOf, type ScalarKind } from "../columns/types.ts";
+import { type Declared, declaredMembers } from "../columns/embedded.ts";
+import type { Schema } from "../columns/schema.ts";
+import { type ScalarKind, targetOf } from "../columns/types.ts";
 
 const SCALARS: Readonly<Record<ScalarKind, string>> = {
   int: "number | bigint",
@@ -35,24 +36,43 @@ function identifiers({ structs }: Schema): Map<string, string> {
   }));
 }
 
-function property({ name, type, required }: Member, names: ReadonlyMap<string, string>): string {
-  const element = elementOf(type);
-  const one = element.kind === "link" ? names.get(element.target)! : SCALARS[element.kind];
-  const whole = type.kind === "array"
-    ? (one.includes("|") ? `(${one})[]` : `${one}[]`)
-    : required
-    ? one
-    : `${one} | null`;
+/** What an `any` may hold. It is spelled out, so that the file needs no import and no other name. */
+const ANY = "boolean | number | bigint | string | unknown[] | { [field: string]: unknown }";
+
+type Names = ReadonlyMap<string, string>;
+
+function typeOf({ type, fields }: Pick<Declared, "type" | "fields">, names: Names): string {
+  switch (type.kind) {
+    case "link":
+      return names.get(type.target)!;
+    case "json":
+      return ANY;
+    case "struct":
+      return `{ ${(fields ?? type.fields).map((field) => property(field, names)).join("; ")} }`;
+    case "array": {
+      const one = typeOf({ type: type.element }, names);
+      return type.element.kind === "int" || type.element.kind === "json"
+        ? `(${one})[]`
+        : `${one}[]`;
+    }
+    default:
+      return SCALARS[type.kind];
+  }
+}
+
+function property(member: Declared, names: Names): string {
+  const { name, type, required } = member;
   const key = IDENTIFIER.test(name) ? name : JSON.stringify(name);
-  return `  ${key}${element.kind === "link" ? "?" : ""}: ${whole};\n`;
+  const orNull = type.kind === "array" || required ? "" : " | null";
+  return `${key}${targetOf(type) === undefined ? "" : "?"}: ${typeOf(member, names)}${orNull}`;
 }
 
 /** TypeScript for the rows that the library returns. A link is optional, since it comes only when named. */
 export function schemaTypes(schema: Schema): string {
   const names = identifiers(schema);
-  return schema.structs.map(({ name, members }) =>
-    `export interface ${names.get(name)} {\n${
-      members.map((member) => property(member, names)).join("")
+  return schema.structs.map((struct) =>
+    `export interface ${names.get(struct.name)} {\n${
+      declaredMembers(struct).map((member) => `  ${property(member, names)};\n`).join("")
     }}\n`
   ).join("\n");
 }

@@ -1,5 +1,6 @@
 import { Loan } from "../columns/memory/loan.ts";
-import { ID_COLUMN, ID_MEMBER } from "../columns/schema.ts";
+import { declaredMembers, joinEmbedded } from "../columns/embedded.ts";
+import { findStruct, ID_COLUMN, ID_MEMBER } from "../columns/schema.ts";
 import { shifted } from "../columns/selection.ts";
 import type { Table, View } from "../columns/source.ts";
 import { type Field, targetOf } from "../columns/types.ts";
@@ -23,10 +24,10 @@ function linksAsIds(links: Vector, target: Table): Vector {
 
 /** Every entity of a struct with `id` and all its stored members, links as UUIDs: what a `Loader` takes back. */
 export function exportRows(view: View, struct: string): Rows {
-  const { members } = view.schema.structs.find(({ name }) => name === struct)!;
-  const columns = members.flatMap(({ backLink }, column) => backLink === undefined ? [column] : []);
-  const fields = columns.map((column): Field => {
-    const { name, type } = members[column]!;
+  const declared = findStruct(view.schema, struct)!;
+  const members = declaredMembers(declared).filter(({ backLink }) => backLink === undefined);
+  const columns = declared.members.flatMap(({ backLink }, column) => backLink ? [] : [column]);
+  const fields = members.map(({ name, type }): Field => {
     if (targetOf(type) === undefined) return { name, type };
     return {
       name,
@@ -42,9 +43,9 @@ export function exportRows(view: View, struct: string): Rows {
       yield {
         loan,
         length: rows.length,
-        columns: columns.map((column) => {
-          const target = targetOf(members[column]!.type);
-          const vector = table.gather(column, rows, loan);
+        columns: members.map((member) => {
+          const target = targetOf(member.type);
+          const vector = joinEmbedded(member, (column) => table.gather(column, rows, loan));
           return target === undefined ? vector : linksAsIds(vector, view.table(target));
         }),
       };

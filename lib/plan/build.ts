@@ -1,6 +1,7 @@
 // Short ways to make and take apart the commonest nodes.
 import { findColumn, findStruct, type Schema } from "../columns/schema.ts";
 import { type LinkType, targetOf, type Value, type ValueType } from "../columns/types.ts";
+import { spellColumn } from "./spelling.ts";
 import type { CallExpr, Constant, Expr, Member, Plan, SetExpr, Slot, Span } from "./tree.ts";
 
 export const BOOL = { kind: "bool" } as const;
@@ -70,7 +71,7 @@ export function once(value: Expr): Expr {
 
 export function memberOf(schema: Schema, of: Expr, column: number): Member {
   const struct = findStruct(schema, (of.type as LinkType).target)!;
-  const { name, type, backLink } = struct.members[column]!;
+  const [{ type, backLink }, name] = [struct.members[column]!, spellColumn(struct, column)];
   const member: Member = { kind: "member", type, of, struct: struct.name, column, name };
   if (backLink === undefined) return member;
   return { ...member, reverses: findColumn(findStruct(schema, targetOf(type)!)!, backLink) };

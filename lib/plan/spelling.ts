@@ -1,6 +1,8 @@
 // Names and values as ZiQL writes them, for messages, schemas and EXPLAIN.
+import { pathOf } from "../columns/embedded.ts";
 import type { Struct } from "../columns/schema.ts";
 import { elementOf, type Value, type ValueType } from "../columns/types.ts";
+import { parseExact } from "../json/exact.ts";
 import { type ErrorCode, ZiqError } from "../text/error.ts";
 import type { SourceText } from "../text/place.ts";
 import { formatDate, formatDatetime, formatTime } from "../text/time.ts";
@@ -16,9 +18,14 @@ export function spellName(name: string): string {
   return BARE_NAME.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
 }
 
+/** `name`, or for an embedded field `size.w`. */
+export function spellColumn(struct: Struct, column: number): string {
+  return pathOf(struct, column).map(spellName).join(".");
+}
+
 /** `User.name`. */
 export function memberLabel(struct: Struct, column: number): string {
-  return `${spellName(struct.name)}.${spellName(struct.members[column]!.name)}`;
+  return `${spellName(struct.name)}.${spellColumn(struct, column)}`;
 }
 
 /** A text as a literal. */
@@ -27,9 +34,24 @@ export function spellText(text: string): string {
   return `'${text.replace(/['\\\n\t\r]/g, (character) => `\\${letters[character] ?? character}`)}'`;
 }
 
+function spellAny(value: unknown): string {
+  if (typeof value === "string") return spellText(value);
+  if (Array.isArray(value)) return `[${value.map(spellAny).join(", ")}]`;
+  if (typeof value !== "object" || value === null) return String(value);
+  const fields = Object.entries(value).map(([key, own]) => `${spellName(key)} = ${spellAny(own)}`);
+  return `(${fields.join(", ")})`;
+}
+
 /** A value as ZiQL spells it. */
 export function spellValue(type: ValueType, value: Value): string {
   if (value === null) return "null";
+  if (type.kind === "json") return spellAny(parseExact(value as string));
+  if (type.kind === "struct") {
+    const spelled = type.fields.map(({ name, type }, i) =>
+      `${spellName(name)} = ${spellValue(type, (value as readonly Value[])[i]!)}`
+    );
+    return `(${spelled.join(", ")})`;
+  }
   if (Array.isArray(value)) {
     return `[${value.map((item) => spellValue(elementOf(type), item)).join(", ")}]`;
   }

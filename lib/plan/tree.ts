@@ -38,6 +38,7 @@ export interface Member extends Typed<"member"> {
   readonly of: Expr;
   readonly struct: string;
   readonly column: number;
+  /** As it is spelled: `name`, or for an embedded field `size.w`. */
   readonly name: string;
   /** For a back link: the column of the target that points here. */
   readonly reverses?: number;
@@ -59,6 +60,8 @@ export interface ObjectExpr extends Typed<"object"> {
   readonly fields: readonly Expr[];
   /** The object is null where this is. */
   readonly of?: Expr;
+  /** An embedded struct: its fields are its columns, which are null or empty where it is null. */
+  readonly isStored?: boolean;
 }
 
 /** Whether a link, or one of an array of links, leads to an entity that passes a condition. */

@@ -1,13 +1,13 @@
+import { columnsOf, splitEmbedded } from "../columns/embedded.ts";
 import { NO_ID_MEMBER, type Struct } from "../columns/schema.ts";
 import type { Snapshot, Source } from "../columns/source.ts";
 import { joinRuns, type Run } from "../columns/copy/splice.ts";
-import type { MemberType } from "../columns/types.ts";
 import type { Rows } from "../columns/vector.ts";
 import { ZiqError } from "../text/error.ts";
 import { MemoryChunk } from "./table/chunk.ts";
 import { ColumnTable, DEFAULT_SEGMENT_BITS } from "./table/column_table.ts";
 
-/** Rows whose fields are all scalars or arrays of scalars, and the struct to query them as. */
+/** Rows with no links, and the struct to query them as. */
 export interface NamedRows {
   readonly name: string;
   readonly rows: Rows;
@@ -16,11 +16,12 @@ export interface NamedRows {
 const SEGMENT_ROWS = 2 ** DEFAULT_SEGMENT_BITS;
 
 async function tableOf({ name, rows }: NamedRows): Promise<ColumnTable> {
-  const members = rows.fields.map(({ name, type }) => ({ name, type: type as MemberType }));
-  const struct: Struct = { name, members: [NO_ID_MEMBER, ...members] };
+  const struct: Struct = { name, members: columnsOf([NO_ID_MEMBER, ...rows.fields]) };
+  const members = struct.members.slice(1);
   const runs: Run[][][] = [];
   let rowCount = 0;
-  for await (const { length, columns } of rows.batches) {
+  for await (const { length, columns: given } of rows.batches) {
+    const columns = given.flatMap((vector, i) => splitEmbedded(rows.fields[i]!.type, vector));
     for (let from = 0, to = 0; from < length; rowCount += to - from, from = to) {
       to = Math.min(length, from + SEGMENT_ROWS - rowCount % SEGMENT_ROWS);
       const segment = runs[rowCount >>> DEFAULT_SEGMENT_BITS] ??= members.map(() => []);

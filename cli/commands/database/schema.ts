@@ -6,6 +6,7 @@ import {
 import { schemaTypes } from "../../../lib/database/schema_types.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { printSchema, spellDefault, spellType } from "../../../lib/ziql/schema/printer.ts";
+import { declaredMembers } from "../../../lib/columns/embedded.ts";
 import type { Schema } from "../../../lib/columns/schema.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { paceFor, readSchema, withDatabase } from "./open_database.ts";
@@ -36,9 +37,9 @@ export async function describe(invocation: Invocation): Promise<void> {
     }
     return printSource(printSchema(schema));
   }
-  const members = schema.structs.flatMap(({ name, members }) =>
-    members.map((member) => ({
-      struct: name,
+  const members = schema.structs.flatMap((struct) =>
+    declaredMembers(struct).map((member) => ({
+      struct: struct.name,
       member: member.name,
       type: spellType(member),
       default: spellDefault(member) ?? null,

@@ -1,6 +1,6 @@
 // What GET /schema, /stats and /metrics say.
 import { basename, resolve } from "node:path";
-import type { Member } from "../../../lib/columns/schema.ts";
+import { type Declared, declaredMembers } from "../../../lib/columns/embedded.ts";
 import { elementOf, targetOf } from "../../../lib/columns/types.ts";
 import { type Connection, IN_MEMORY } from "../../../lib/database/connection.ts";
 import { measure } from "../../../lib/database/upkeep/metrics.ts";
@@ -9,11 +9,11 @@ import { VERSION } from "../../../lib/text/version.ts";
 import { type Activity, BOUNDS_MS, OUTCOMES, type Tally } from "./activity.ts";
 import type { Access } from "../access/tokens.ts";
 
-export function memberReport(member: Member): object {
+export function memberReport(member: Declared): object {
   return {
     name: member.name,
     type: spellType(member),
-    kind: elementOf(member.type).kind,
+    kind: elementOf(member.type).kind.replace("json", "any"),
     array: member.type.kind === "array",
     target: targetOf(member.type) ?? null,
     backLink: member.backLink ?? null,
@@ -27,9 +27,14 @@ export function memberReport(member: Member): object {
 export function schemaReport({ source, path }: Connection, access: Access): object {
   using snapshot = source.read();
   const { schema } = snapshot;
-  const structs = schema.structs.map(({ name, members }) => {
+  const structs = schema.structs.map((struct) => {
+    const { name } = struct;
     const { rowCount, deletedCount } = snapshot.table(name);
-    return { name, rows: rowCount - deletedCount, members: members.map(memberReport) };
+    return {
+      name,
+      rows: rowCount - deletedCount,
+      members: declaredMembers(struct).map(memberReport),
+    };
   });
   const database = path === IN_MEMORY ? null : basename(resolve(path));
   return { structs, text: printSchema(schema), database, access };

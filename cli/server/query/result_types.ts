@@ -1,10 +1,9 @@
-import type { Field, ValueType } from "../../../lib/columns/types.ts";
+import { type Field, typeName, type ValueType } from "../../../lib/columns/types.ts";
 
 function typeJson(type: ValueType): string {
   if (type.kind === "array") return `[${typeJson(type.element)}]`;
   if (type.kind === "struct") return rowTypeJson(type.fields);
-  // In a query's result, raw JSON is always a sum too wide for 64 bits.
-  return type.kind === "json" ? '"int"' : `"${type.kind}"`;
+  return type.kind === "json" && type.isDigits ? '"int"' : `"${typeName(type)}"`;
 }
 
 /** The type of a result's items, shaped like one: `{"name":"str","friends":[{"born":"date"}]}`. */

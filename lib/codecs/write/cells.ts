@@ -1,5 +1,5 @@
 // The parts of writing a cell that every text format shares.
-import { entryOf, type TextVector, type Vector } from "../../columns/vector.ts";
+import { entryOf, isNull, type TextVector, type Vector } from "../../columns/vector.ts";
 import { type CellWriter, type Literal, literal, type Output, wordsOf } from "../../text/output.ts";
 
 export const QUOTE = 0x22;
@@ -38,6 +38,27 @@ export function textCell(vector: Vector, write: TextWriter): CellWriter {
   return (out, row) => {
     const entry = entryOf(text, row);
     write(out, bytes, words, offsets[entry]!, offsets[entry + 1]!);
+  };
+}
+
+/** Writes only the fields that are not null, with `marks` before, between and after them. */
+export function presentOnly(
+  labels: readonly string[],
+  cells: readonly CellWriter[],
+  columns: readonly Vector[],
+  marks: readonly [open: string, between: string, close: string, empty: string],
+): CellWriter {
+  const before = labels.map(literal);
+  const [open, between, close, empty] = marks.map(literal);
+  return (out, row) => {
+    let count = 0;
+    for (let i = 0; i < cells.length; i++) {
+      if (isNull(columns[i]!, row)) continue;
+      out.literal(count++ === 0 ? open! : between!);
+      out.literal(before[i]!);
+      cells[i]!(out, row);
+    }
+    out.literal(count === 0 ? empty! : close!);
   };
 }
 

@@ -12,7 +12,7 @@ import {
   quoteString,
   writeQuoted,
 } from "../../zig/literals.ts";
-import { labelled, orNull, textCell } from "./cells.ts";
+import { labelled, orNull, presentOnly, textCell } from "./cells.ts";
 import { jsonCell } from "./json.ts";
 import { type CellWriter, literal } from "../../text/output.ts";
 
@@ -88,8 +88,16 @@ function presentCell(type: ValueType, vector: Vector): CellWriter {
       });
     case "array":
       return listCell(type.element, vector as ListVector);
-    case "struct":
-      return zonStruct(type.fields, (vector as StructVector).children);
+    case "struct": {
+      const [{ fields }, { children }] = [type, vector as StructVector];
+      if (!type.isUnion) return zonStruct(fields, children);
+      return presentOnly(
+        fields.map(({ name }) => fieldLabel(name)),
+        fields.map(({ type }, i) => zonCell(type, children[i]!)),
+        children,
+        [".{ ", ", ", " }", ".{}"],
+      );
+    }
     default:
       return jsonCell(type, vector);
   }

@@ -12,6 +12,7 @@ function arraysOf(vector: Vector): [holder: Holder, key: string][] {
       ? [[vector as unknown as Holder, key]]
       : []
   );
+  if (vector.kind === "struct") return [...own, ...vector.children.flatMap(arraysOf)];
   return vector.kind === "list" ? [...own, ...arraysOf(vector.child)] : own;
 }
 

@@ -1,4 +1,5 @@
 // The import of a folder that is a database itself, as `dump zid` writes one.
+import { declaredMembers } from "../../columns/embedded.ts";
 import { findStruct, type Schema, type Struct } from "../../columns/schema.ts";
 import type { Source } from "../../columns/source.ts";
 import { typeName } from "../../columns/types.ts";
@@ -12,7 +13,8 @@ import type { MemoryLimit } from "../../engine/spill/memory.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 
-function checkFits({ name, members }: Struct, schema: Schema, path: string): void {
+function checkFits(struct: Struct, schema: Schema, path: string): void {
+  const { name } = struct;
   const own = findStruct(schema, name);
   if (own === undefined) {
     throw new ZiqError("not-found", `the database has no struct ${name}`, {
@@ -20,9 +22,11 @@ function checkFits({ name, members }: Struct, schema: Schema, path: string): voi
       hint: "--create adds it",
     });
   }
-  for (const member of members.filter(({ backLink }) => backLink === undefined)) {
+  for (const member of declaredMembers(struct).filter(({ backLink }) => backLink === undefined)) {
     const type = typeName(member.type);
-    const match = own.members.find((it) => it.name === member.name && it.backLink === undefined);
+    const match = declaredMembers(own).find((it) =>
+      it.name === member.name && it.backLink === undefined
+    );
     if (match !== undefined && typeName(match.type) === type) continue;
     const reason = `the database has no member ${name}.${member.name} of the type ${type}`;
     throw new ZiqError("invalid", reason, { path });

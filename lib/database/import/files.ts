@@ -14,7 +14,7 @@ import { type Choices, inferStruct, planLoad } from "../../sources/plain/targets
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
-import { defaultValue } from "../../ziql/bind/write.ts";
+import { defaultValue } from "../../ziql/bind/stored_value.ts";
 import { checkQualified, choicesFor, MisplacedChoice } from "./choices.ts";
 import { type Folder, readFolder } from "./folder.ts";
 

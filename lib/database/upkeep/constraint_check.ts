@@ -1,4 +1,5 @@
 // Finds stored rows that break their schema.
+import { pathOf } from "../../columns/embedded.ts";
 import { SEVERAL_ROWS, type Table, type View } from "../../columns/source.ts";
 import { targetOf } from "../../columns/types.ts";
 import { type IntVector, isNull, type Vector } from "../../columns/vector.ts";
@@ -23,7 +24,7 @@ const PROBLEMS = {
 } as const;
 
 export function memberOf({ table: { struct }, column }: Breach): string {
-  return `${struct.name}.${struct.members[column]!.name}`;
+  return `${struct.name}.${pathOf(struct, column).join(".")}`;
 }
 
 export function describeBreach(breach: Breach): string {

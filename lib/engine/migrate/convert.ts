@@ -1,8 +1,18 @@
 // A member's values as those of its new type, which may be an array where the old one was not.
+import { asAny } from "../../codecs/write/json.ts";
+import { fromAny, parsedAsAny } from "../../columns/any/convert.ts";
 import { builderFor, ListBuilder, repeated } from "../../columns/builder.ts";
 import { convertVector } from "../../columns/cast/exact.ts";
-import { elementOf, type MemberType, type Value } from "../../columns/types.ts";
-import { isNull, type Vector } from "../../columns/vector.ts";
+import {
+  ANY,
+  elementOf,
+  isNested,
+  isScalar,
+  type MemberType,
+  targetOf,
+  type Value,
+} from "../../columns/types.ts";
+import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 
 export interface TypeChange {
   readonly from: MemberType;
@@ -15,16 +25,39 @@ export interface TypeChange {
 
 function convertItems(items: Vector, change: TypeChange, lose: (item: number) => void): Vector {
   const [from, to] = [elementOf(change.from), elementOf(change.to)];
-  if (from.kind !== "link" && to.kind !== "link") {
-    return convertVector(items, from.kind, to.kind, lose);
-  }
+  if (isScalar(from) && isScalar(to)) return convertVector(items, from.kind, to.kind, lose);
   if (change.keepsTarget) return items;
   for (let item = 0; item < items.length; item++) if (!isNull(items, item)) lose(item);
   return repeated(to, null, items.length);
 }
 
+/** Nested values go by way of `any`. Text that is a JSON array or object is read as that. */
+function convertNested(
+  old: Vector,
+  { from, to, forNull }: TypeChange,
+  onLoss?: () => void,
+): Vector {
+  const lost = new Set<number>();
+  const given = asAny(from, old);
+  const parsed = from.kind === "str" ? parsedAsAny(old) : undefined;
+  const values = builderFor(ANY, old.length);
+  for (let row = 0; row < old.length; row++) {
+    const isJson = parsed !== undefined && /^[[{]/.test(valueAt(parsed, row) as string);
+    values.pushRow(isJson ? parsed : given, row);
+  }
+  const converted = fromAny(values.finish(), to, (row) => lost.add(row));
+  lost.forEach(() => onLoss?.());
+  if (forNull === null) return converted;
+  const builder = builderFor(to, old.length);
+  for (let row = 0; row < old.length; row++) builder.push(valueAt(converted, row) ?? forNull);
+  return builder.finish();
+}
+
 /** `onLoss` is called once for each row that does not keep its meaning. */
 export function convertColumn(old: Vector, change: TypeChange, onLoss?: () => void): Vector {
+  const { from, to } = change;
+  const hasLinks = targetOf(from) !== undefined || targetOf(to) !== undefined;
+  if (!hasLinks && (isNested(from) || isNested(to))) return convertNested(old, change, onLoss);
   const [given, offsets] = old.kind === "list" ? [old.child, old.offsets] : [old, undefined];
   const lost = new Uint8Array(given.length);
   const items = convertItems(given, change, (item) => lost[item] = 1);

@@ -1,3 +1,4 @@
+import { splitEmbedded } from "../../columns/embedded.ts";
 import { findStruct, type Struct } from "../../columns/schema.ts";
 import type { Transaction } from "../../columns/source.ts";
 import { spellName } from "../../plan/spelling.ts";
@@ -13,9 +14,10 @@ export async function applyMigration(
   pace: Pace,
 ): Promise<void> {
   transaction.apply({ kind: "schema", schema: plan.schema, origins: plan.origins });
-  for (const { struct, column, values } of plan.rewrites) {
+  for (const { struct, member, values } of plan.rewrites) {
     for (const rows of liveRows(transaction.table(struct.name))) {
-      const columns = struct.members.map((_, each) => each === column ? values(rows) : null);
+      const own = splitEmbedded(member.type, values(rows));
+      const columns = struct.members.map((_, column) => own[column - member.column] ?? null);
       transaction.apply({ kind: "update", struct: struct.name, rows, columns });
       await pace.step();
     }

@@ -1,12 +1,13 @@
 // Compares two schemas, and counts what moving the data from one to the other would lose or break.
-import { repeated } from "../../columns/builder.ts";
-import { findStruct, type Member, type Schema, type Struct } from "../../columns/schema.ts";
+import { takeRows, vectorOf } from "../../columns/builder.ts";
+import { declaredAt, declaredMembers, joinEmbedded, type Placed } from "../../columns/embedded.ts";
+import { findStruct, ID_COLUMN, type Schema, type Struct } from "../../columns/schema.ts";
 import type { Origin, View } from "../../columns/source.ts";
-import { elementOf, targetOf, type Value } from "../../columns/types.ts";
-import { valueAt, type Vector } from "../../columns/vector.ts";
+import { emptyValue, sameType, targetOf, type Value } from "../../columns/types.ts";
+import { isNull, type StructVector, valueAt, type Vector } from "../../columns/vector.ts";
 import { counted } from "../../text/printable.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
-import { defaultValue } from "../../ziql/bind/write.ts";
+import { defaultValue } from "../../ziql/bind/stored_value.ts";
 import { spellDeclaration } from "../../ziql/schema/printer.ts";
 import { convertColumn } from "./convert.ts";
 import { liveRows } from "../export.ts";
@@ -22,10 +23,10 @@ export interface MigrationStep {
   readonly rowsLosingData: number;
 }
 
-/** A column whose values have to be written: its new values for some rows. */
+/** A member whose values have to be written: its new values for some rows. */
 export interface Rewrite {
   readonly struct: Struct;
-  readonly column: number;
+  readonly member: Placed;
   readonly values: (rows: Int32Array) => Vector;
 }
 
@@ -38,7 +39,14 @@ export interface MigrationPlan {
   readonly obstacles: readonly string[];
 }
 
-/** Reads a column for some rows, and reports each row that loses data. */
+/** An old struct and the new one that continues it, with `columns` as in its `Origin`. */
+interface Move {
+  readonly origin: Struct;
+  readonly struct: Struct;
+  readonly columns: number[];
+}
+
+/** Reads a member for some rows, and reports each row that loses data. */
 type Reader = (rows: Int32Array, onLoss?: () => void) => Vector;
 
 function isNothing(value: Value): boolean {
@@ -88,92 +96,118 @@ class Planner implements MigrationPlan {
     if (origin.name !== struct.name) {
       this.#step(`rename struct ${spellName(origin.name)} to ${spellName(struct.name)}`);
     }
-    const continued = struct.members.map(({ name, backLink }) => {
-      const from = this.#renames.columnOf(origin, struct, name);
-      return (origin.members[from]?.backLink === undefined) === (backLink === undefined)
-        ? from
-        : -1;
-    });
-    const columns = [0];
-    for (let column = 1; column < struct.members.length; column++) {
-      const from = continued[column]!;
-      const keeps = from < 0
-        ? await this.#planNew(origin, struct, column)
-        : await this.#planKept(origin, from, struct, column);
-      columns.push(keeps ? from : -1);
-    }
-    const stays = new Set(continued);
-    for (const [column, { backLink }] of origin.members.entries()) {
-      if (stays.has(column)) continue;
-      let held = 0;
-      if (backLink === undefined) {
-        await this.#visit(
-          origin,
-          this.#stored(origin, column),
-          (value) => held += +!isNothing(value),
-        );
-      }
-      this.#step(`drop ${memberLabel(origin, column)}`, held);
-    }
-    if (!isAscending(continued.filter((column) => column >= 0))) {
-      this.#step(`reorder the members of ${spellName(struct.name)}`);
-    }
+    const columns = struct.members.map((_, column) => column === ID_COLUMN ? column : -1);
+    await this.#planMembers({ origin, struct, columns });
     this.origins.set(struct.name, { struct: origin.name, columns });
   }
 
-  async #planNew(origin: Struct, struct: Struct, column: number): Promise<false> {
-    const member = struct.members[column]!;
-    this.#step(`add ${memberLabel(struct, column)}: ${spellDeclaration(member)}`);
-    const values: Reader = (rows) =>
-      repeated(member.type, defaultValue(member, this.#now), rows.length);
-    if (member.default !== undefined) this.rewrites.push({ struct, column, values });
-    if (member.required || member.unique) await this.#check(origin, struct, column, values);
-    return false;
+  /** A struct's own members, or the fields of an embedded struct that was at `from`. */
+  async #planMembers(move: Move, from?: number, parent?: number): Promise<void> {
+    const { origin, struct } = move;
+    const continued: number[] = [];
+    for (const member of declaredMembers(struct, parent)) {
+      const column = this.#renames.columnOf(origin, struct, member.column);
+      const old = column < 0 ? undefined : declaredAt(origin, column);
+      if (old === undefined || (old.backLink === undefined) !== (member.backLink === undefined)) {
+        await this.#planNew(move, member, from);
+        continue;
+      }
+      continued.push(column);
+      if (column !== ID_COLUMN) await this.#planKept(move, old, member);
+    }
+    const stays = new Set(continued);
+    for (const old of declaredMembers(origin, from)) {
+      if (stays.has(old.column)) continue;
+      let held = 0;
+      if (old.backLink === undefined) {
+        await this.#visit(origin, this.#stored(origin, old), (value) => held += +!isNothing(value));
+      }
+      this.#step(`drop ${memberLabel(origin, old.column)}`, held);
+    }
+    if (!isAscending(continued)) {
+      const owner = parent === undefined ? spellName(struct.name) : memberLabel(struct, parent);
+      this.#step(`reorder the members of ${owner}`);
+    }
   }
 
-  /** Returns whether the stored column stays as it is. */
-  async #planKept(origin: Struct, from: number, struct: Struct, column: number): Promise<boolean> {
-    const [old, member] = [origin.members[from]!, struct.members[column]!];
-    const label = memberLabel(struct, column);
-    if (old.name !== member.name) this.#step(`rename ${memberLabel(origin, from)} to ${label}`);
+  /** `within` is the old column of the embedded struct that it is added to. */
+  async #planNew(move: Move, member: Placed, within?: number): Promise<void> {
+    const { origin, struct } = move;
+    this.#step(`add ${memberLabel(struct, member.column)}: ${spellDeclaration(member)}`);
+    const table = this.#view.table(origin.name);
+    const values: Reader = (rows) => {
+      const both = vectorOf(member.type, [
+        defaultValue(member, this.#now),
+        emptyValue(member.type),
+      ]);
+      const present = within === undefined ? undefined : table.gather(within, rows);
+      return takeRows(
+        member.type,
+        both,
+        rows.map((_, i) => +(present !== undefined && isNull(present, i))),
+      );
+    };
+    if (member.default !== undefined) this.rewrites.push({ struct, member, values });
+    await this.#check(move, member, values);
+  }
+
+  async #planKept(move: Move, old: Placed, member: Placed): Promise<void> {
+    const { origin, struct, columns } = move;
+    const label = memberLabel(struct, member.column);
+    if (old.name !== member.name) {
+      this.#step(`rename ${memberLabel(origin, old.column)} to ${label}`);
+    }
+    const fillsNulls = member.required === true && !old.required && member.default !== undefined;
+    const goesInside = old.fields !== undefined && member.fields !== undefined && !fillsNulls;
     const target = findStruct(this.schema, targetOf(member.type) ?? "");
     const keepsTarget = target !== undefined &&
       this.#renames.originOf(target)?.name === targetOf(old.type) &&
       targetOf(old.type) !== undefined;
-    const sameType = old.type.kind === member.type.kind &&
+    const isSame = goesInside ||
       (target === undefined
-        ? elementOf(old.type).kind === elementOf(member.type).kind
-        : keepsTarget);
-    const fillsNulls = member.required === true && !old.required && member.default !== undefined;
-    const rewritten = member.backLink === undefined && (!sameType || fillsNulls);
-    const values = rewritten
-      ? this.#converted(origin, from, member, keepsTarget)
-      : this.#stored(origin, from);
-    const tightened = (member.required && !old.required) || (member.unique && !old.unique);
-    const losses = rewritten || tightened ? await this.#check(origin, struct, column, values) : 0;
-    if (rewritten) this.rewrites.push({ struct, column, values });
-    const before = spellDeclaration(sameType ? { ...old, type: member.type } : old);
-    if (!sameType || before !== spellDeclaration(member)) {
-      const filling = fillsNulls ? ", filling nulls with the default" : "";
-      this.#step(`change ${label} from ${before} to ${spellDeclaration(member)}${filling}`, losses);
+        ? sameType(old.type, member.type)
+        : keepsTarget && old.type.kind === member.type.kind);
+    const rewritten = member.backLink === undefined && (!isSame || fillsNulls);
+    const stored = this.#stored(origin, old);
+    const forNull = member.required ? defaultValue(member, this.#now) : null;
+    const change = { from: old.type, to: member.type, keepsTarget, forNull };
+    const values: Reader = rewritten
+      ? (rows, onLoss) => convertColumn(stored(rows), change, onLoss)
+      : stored;
+    let losses = 0;
+    if (rewritten) {
+      this.rewrites.push({ struct, member, values });
+      await this.#visit(origin, values, () => {}, () => losses++);
+    } else columns[member.column] = old.column;
+    // The fields of an embedded struct have steps of their own.
+    const alone = (own: Placed): Placed =>
+      goesInside ? { ...own, type: { kind: "bool" }, fields: undefined, default: undefined } : own;
+    if (rewritten || (member.required && !old.required) || (member.unique && !old.unique)) {
+      await this.#check(
+        move,
+        alone(member),
+        goesInside ? this.#stored(origin, alone(old)) : values,
+      );
     }
-    return !rewritten;
+    const spell = (own: Placed): string =>
+      goesInside ? spellDeclaration(alone(own)).replace("bool", "(...)") : spellDeclaration(own);
+    const before = spell(isSame ? { ...old, type: member.type } : old);
+    if (!isSame || before !== spell(member)) {
+      const filling = fillsNulls ? ", filling nulls with the default" : "";
+      this.#step(`change ${label} from ${before} to ${spell(member)}${filling}`, losses);
+    }
+    if (goesInside) await this.#planMembers(move, old.column, member.column);
   }
 
   /** Reads from the tables as they are now, whatever becomes of the view later. */
-  #stored(origin: Struct, column: number): Reader {
+  #stored(origin: Struct, member: Placed): Reader {
     const table = this.#view.table(origin.name);
-    const name = targetOf(origin.members[column]!.type);
+    const name = targetOf(member.type);
     const target = name === undefined ? undefined : this.#view.table(name);
-    return (rows) =>
-      target ? withoutDeleted(table.gather(column, rows), target) : table.gather(column, rows);
-  }
-
-  #converted(origin: Struct, from: number, member: Member, keepsTarget: boolean): Reader {
-    const stored = this.#stored(origin, from);
-    const forNull = member.required ? defaultValue(member, this.#now) : null;
-    const change = { from: origin.members[from]!.type, to: member.type, keepsTarget, forNull };
-    return (rows, onLoss) => convertColumn(stored(rows), change, onLoss);
+    return (rows) => {
+      const values = joinEmbedded(member, (column) => table.gather(column, rows));
+      return target ? withoutDeleted(values, target) : values;
+    };
   }
 
   async #visit(
@@ -189,15 +223,20 @@ class Planner implements MigrationPlan {
     }
   }
 
-  /** Notes the constraints that a column's new values break, and returns how many rows lose data. */
-  async #check(origin: Struct, struct: Struct, column: number, values: Reader): Promise<number> {
-    const { required, unique } = struct.members[column]!;
+  /** Notes the constraints that a member's new values break, those of its fields included. */
+  async #check(move: Move, member: Placed, values: Reader): Promise<void> {
+    const { origin, struct } = move;
+    const { column, required, unique, fields = [] } = member;
+    for (const [i, field] of fields.entries()) {
+      await this.#check(move, field, (rows) => (values(rows) as StructVector).children[i]!);
+    }
+    if (!required && !unique) return;
     const seen = new Set<Value>();
-    let [nulls, repeats, losses] = [0, 0, 0];
+    let [nulls, repeats] = [0, 0];
     await this.#visit(origin, values, (value) => {
       if (value === null) nulls++;
       else if (unique && seen.size === seen.add(value).size) repeats++;
-    }, () => losses++);
+    });
     const label = memberLabel(struct, column);
     if (required && nulls > 0) {
       this.obstacles.push(
@@ -209,7 +248,6 @@ class Planner implements MigrationPlan {
         `${label} cannot be @unique: ${counted(repeats, "row")} would repeat another's value`,
       );
     }
-    return losses;
   }
 }
 

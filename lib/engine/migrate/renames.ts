@@ -1,3 +1,4 @@
+import { pathOf } from "../../columns/embedded.ts";
 import { findColumn, findStruct, type Schema, type Struct } from "../../columns/schema.ts";
 import { ZiqError } from "../../text/error.ts";
 import { didYouMean } from "../../text/suggest.ts";
@@ -12,9 +13,9 @@ function refuse([from, to]: RenamePairs[number], reason: string, hint?: string):
 /** Which struct and member of the old schema each one of the new schema continues. */
 export class Renames {
   readonly #old: Schema;
-  /** New name to old, for structs, and then for the members of each new struct. */
+  /** New to old: the names of structs, and then the columns of each new struct. */
   readonly #structs = new Map<string, string>();
-  readonly #members = new Map<string, Map<string, string>>();
+  readonly #members = new Map<string, Map<number, number>>();
 
   constructor(old: Schema, next: Schema, pairs: RenamePairs) {
     this.#old = old;
@@ -31,7 +32,10 @@ export class Renames {
       }
       record(this.#structs, pair, from, to);
     }
-    for (const pair of pairs.filter((pair) => !isStruct(pair))) this.#addMember(next, pair);
+    // An embedded struct is renamed before its fields are.
+    const depthOf = ([from]: RenamePairs[number]): number => from.split(".").length;
+    const members = pairs.filter((pair) => !isStruct(pair)).sort((a, b) => depthOf(a) - depthOf(b));
+    for (const pair of members) this.#addMember(next, pair);
   }
 
   #addMember(next: Schema, pair: RenamePairs[number]): void {
@@ -44,23 +48,30 @@ export class Renames {
       const from = origin && memberOf(pair[0], origin, struct);
       if (origin === undefined || from === undefined) continue;
       const to = memberOf(pair[1], struct, origin) ?? pair[1];
-      const namesOf = ({ members }: Struct): string[] => members.slice(1).map(({ name }) => name);
-      if (findColumn(origin, from) <= 0) {
+      const [old, next] = [columnsByPath(origin), columnsByPath(struct)];
+      if (!old.has(from)) {
         refuse(
           pair,
           `${origin.name} has no member ${from} to rename`,
-          didYouMean(from, namesOf(origin)),
+          didYouMean(from, old.keys()),
         );
       }
-      if (findColumn(struct, to) <= 0) {
+      if (!next.has(to)) {
         refuse(
           pair,
           `the new ${struct.name} declares no member ${to}`,
-          didYouMean(to, namesOf(struct)),
+          didYouMean(to, next.keys()),
         );
       }
       if (!this.#members.has(struct.name)) this.#members.set(struct.name, new Map());
-      return record(this.#members.get(struct.name)!, pair, from, to);
+      record(this.#members.get(struct.name)!, pair, old.get(from)!, next.get(to)!);
+      const [was, is] = [
+        origin.members[old.get(from)!]!.parent,
+        struct.members[next.get(to)!]!.parent,
+      ];
+      if (was === (is && this.columnOf(origin, struct, is))) return;
+      const hint = "add the new member, copy the values with an UPDATE, and then drop the old one";
+      refuse(pair, "a rename cannot move a member into or out of an embedded struct", hint);
     }
     refuse(pair, `no struct ${pair[0].split(".")[0]} is in both schemas`);
   }
@@ -70,11 +81,20 @@ export class Renames {
     return name === undefined ? undefined : findStruct(this.#old, name);
   }
 
-  /** The column of `origin` that a member of `struct` continues, or -1. */
-  columnOf(origin: Struct, struct: Struct, member: string): number {
-    const name = oldName(this.#members.get(struct.name) ?? new Map(), member);
-    return name === undefined ? -1 : findColumn(origin, name);
+  /** The column of `origin` that a column of `struct` continues, or -1. */
+  columnOf(origin: Struct, struct: Struct, column: number): number {
+    const renames = this.#members.get(struct.name);
+    const renamed = renames?.get(column);
+    if (renamed !== undefined) return renamed;
+    const { name, parent } = struct.members[column]!;
+    const same = findColumn(origin, name, parent && this.columnOf(origin, struct, parent));
+    return renames !== undefined && [...renames.values()].includes(same) ? -1 : same;
   }
+}
+
+function columnsByPath(struct: Struct): Map<string, number> {
+  const columns = [...struct.members.keys()].slice(1);
+  return new Map(columns.map((column) => [pathOf(struct, column).join("."), column]));
 }
 
 /** A name stands for itself, unless its old bearer was renamed away. */
@@ -82,12 +102,7 @@ function oldName(renames: ReadonlyMap<string, string>, name: string): string | u
   return renames.get(name) ?? ([...renames.values()].includes(name) ? undefined : name);
 }
 
-function record(
-  renames: Map<string, string>,
-  pair: RenamePairs[number],
-  from: string,
-  to: string,
-): void {
+function record<T>(renames: Map<T, T>, pair: RenamePairs[number], from: T, to: T): void {
   if (renames.has(to) || [...renames.values()].includes(from)) {
     refuse(pair, "another rename uses one of these names");
   }

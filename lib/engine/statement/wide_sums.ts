@@ -10,7 +10,7 @@ import { ZiqError } from "../../text/error.ts";
 import { fitsInt64 } from "../../text/integer.ts";
 import type { Execution } from "../execution.ts";
 
-export const DIGITS: ValueType = { kind: "json" };
+export const DIGITS: ValueType = { kind: "json", isDigits: true };
 
 function largestIn(segment: Segment, column: number): number {
   const { min, max } = segment.stats(column) ?? {};
@@ -64,7 +64,7 @@ export function shownType(execution: Execution, expr: Expr, plan?: Plan): ValueT
         return type;
       }
       return {
-        kind: "struct",
+        ...type,
         fields: type.fields.map(({ name }, i) => ({ name, type: types[i]! })),
       };
     }

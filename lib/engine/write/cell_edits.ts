@@ -1,4 +1,5 @@
 // What UPDATE does to one cell.
+import { keyOf } from "../../columns/keys/value_key.ts";
 import type { Value } from "../../columns/types.ts";
 import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
 import {
@@ -63,8 +64,8 @@ export function append(items: Items): CellEdit {
 export const withoutRepeats: CellEdit = arrayEdit(UNCHANGED, (held) => [...new Set(held)]);
 
 export function remove(items: Items): CellEdit {
-  const unwanted = new Set(items);
-  return arrayEdit(removing(items), (held) => held.filter((item) => !unwanted.has(item)));
+  const unwanted = new Set(items.map(keyOf));
+  return arrayEdit(removing(items), (held) => held.filter((item) => !unwanted.has(keyOf(item))));
 }
 
 /** Removes a window of those of `rows` that an array holds, taken in the order of `rows` or else of the array. */

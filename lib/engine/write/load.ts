@@ -1,5 +1,6 @@
 import { builderFor, ListBuilder, NumberBuilder, repeated } from "../../columns/builder.ts";
 import { firstWhere } from "../../columns/compare.ts";
+import { declaredAt, pathOf, splitEmbedded } from "../../columns/embedded.ts";
 import { findColumn, findStruct, ID_COLUMN, type Struct } from "../../columns/schema.ts";
 import { rowsFrom } from "../../columns/selection.ts";
 import { type IncomingBatch, NO_ROW, type Transaction } from "../../columns/source.ts";
@@ -8,7 +9,7 @@ import { isNull, type Vector, vectorBytes } from "../../columns/vector.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Place } from "../../text/place.ts";
-import { defaultValue } from "../../ziql/bind/write.ts";
+import { defaultValue } from "../../ziql/bind/stored_value.ts";
 import { bySegments } from "./coalesce.ts";
 import { checkRequired, showCell } from "./constraints.ts";
 import { linkVector } from "../links.ts";
@@ -185,13 +186,21 @@ export class Loader implements Disposable {
   #add(struct: Struct, batch: IncomingBatch, linkKeys: ReadonlyMap<string, string>): void {
     const transaction = this.#transaction;
     const firstRow = transaction.table(struct.name).rowCount;
+    const incoming: Vector[] = [];
+    for (const [name, vector] of batch.columns) {
+      const first = findColumn(struct, name);
+      splitEmbedded(declaredAt(struct, first).type, vector)
+        .forEach((own, i) => incoming[first + i] = own);
+    }
+    const placeIn = (column: number): (index: number) => Place =>
+      locator(batch.locate, pathOf(struct, column)[0]!);
     const columns = struct.members.map((member, column) => {
       if (member.backLink !== undefined) return null;
-      const given = batch.columns.get(member.name);
+      const given = incoming[column];
       if (column === ID_COLUMN) {
         return given === undefined ? newIds(batch.length) : withNewIds(given);
       }
-      const placeOf = locator(batch.locate, member.name);
+      const placeOf = placeIn(column);
       const vector = given ?? repeated(member.type, defaultValue(member, this.#now), batch.length);
       checkRequired(struct, column, vector, placeOf);
       const target = given && targetOf(member.type);
@@ -208,15 +217,10 @@ export class Loader implements Disposable {
       return links ?? repeated(member.type, emptyValue(member.type), batch.length);
     });
     transaction.apply({ kind: "insert", struct: struct.name, columns });
-    struct.members.forEach(({ name }, column) => {
-      if (columns[column] === null || (column === ID_COLUMN && !batch.columns.has(name))) return;
-      const placeOf = locator(batch.locate, name);
-      this.#keys.checkUnique(struct, column, {
-        values: columns[column]!,
-        firstRow,
-        placeOf,
-        areNew: true,
-      });
+    columns.forEach((values, column) => {
+      if (values === null || (column === ID_COLUMN && incoming[column] === undefined)) return;
+      const placeOf = placeIn(column);
+      this.#keys.checkUnique(struct, column, { values, firstRow, placeOf, areNew: true });
     });
   }
 }

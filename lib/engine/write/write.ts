@@ -9,7 +9,7 @@ import type { Add, Delete, NewRow, Span, Update } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
 import type { Place } from "../../text/place.ts";
 import { newOrderedUuids } from "../../text/uuid.ts";
-import { defaultValue } from "../../ziql/bind/write.ts";
+import { defaultValue } from "../../ziql/bind/stored_value.ts";
 import type { Execution } from "../execution.ts";
 import { fixedValue, givenValue } from "../expression/fixed.ts";
 import { Frame } from "../frame.ts";

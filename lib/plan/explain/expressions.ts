@@ -1,7 +1,7 @@
 // Expressions as EXPLAIN spells them.
 import { counted } from "../../text/printable.ts";
-import { CALLED } from "../functions/mod.ts";
-import { shortened, spellName, spellValue } from "../spelling.ts";
+import { FUNCTIONS } from "../functions/mod.ts";
+import { shortened, spellValue } from "../spelling.ts";
 import type { CallExpr, Expr, Slot } from "../tree.ts";
 
 const SHOWN_VALUES = 8;
@@ -15,9 +15,13 @@ export interface Spelling {
   refer(expr: Expr): string;
 }
 
+function isCalled(name: string): boolean {
+  return FUNCTIONS.get(name)!.usage.startsWith(`${name}(`);
+}
+
 function isInfix(expr: Expr): boolean {
   if (expr.kind === "once") return isInfix(expr.value);
-  return expr.kind === "call" && !CALLED.has(expr.name) && expr.name !== "NEGATE";
+  return expr.kind === "call" && !isCalled(expr.name) && expr.name !== "NEGATE";
 }
 
 function precedence(name: string): number {
@@ -30,7 +34,7 @@ export function speller({ nameOf, refer }: Spelling): (expr: Expr) => string {
   const known = new Map<Expr, string>();
 
   function spellCall({ name, args }: CallExpr): string {
-    if (CALLED.has(name)) return `${name}(${args.map(spell).join(", ")})`;
+    if (isCalled(name)) return `${name}(${args.map(spell).join(", ")})`;
     const operands = args.map((arg, i) => {
       const inner = arg.kind === "once" ? arg.value : arg;
       const isLooser = isInfix(inner) &&
@@ -67,7 +71,7 @@ export function speller({ nameOf, refer }: Spelling): (expr: Expr) => string {
         return nameOf(expr) || "the entity";
       case "member": {
         const owner = expr.of.kind === "slot" ? nameOf(expr.of) : spell(expr.of);
-        return `${owner}${/^\^*$/.test(owner) ? "" : "."}${spellName(expr.name)}`;
+        return `${owner}${/^\^*$/.test(owner) ? "" : "."}${expr.name}`;
       }
       case "field":
         return `${spell(expr.of)}.${

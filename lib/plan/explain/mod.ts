@@ -3,7 +3,7 @@ import { findStruct, hasIndex, type Schema } from "../../columns/schema.ts";
 import { counted } from "../../text/printable.ts";
 import { partsOf } from "../build.ts";
 import { farScanOf } from "../passes/reading.ts";
-import { spellName } from "../spelling.ts";
+import { spellColumn, spellName } from "../spelling.ts";
 import type {
   Access,
   Expr,
@@ -177,7 +177,7 @@ class Writer {
       : by === "linking" && !this.#isIndexed(subject)
       ? "reverse the links"
       : "search the index";
-    return `${verb} of ${spellName(subject.struct)}.${spellName(subject.name)}: ${sought}`;
+    return `${verb} of ${spellName(subject.struct)}.${subject.name}: ${sought}`;
   }
 
   #scan(scan: Scan): void {
@@ -203,8 +203,8 @@ class Writer {
         }`,
       );
     }
-    const { members } = findStruct(schema, scan.struct)!;
-    const names = scan.columns?.map((column) => spellName(members[column]!.name)).join(", ");
+    const struct = findStruct(schema, scan.struct)!;
+    const names = scan.columns?.map((column) => spellColumn(struct, column)).join(", ");
     this.line(`read columns: ${names === "" ? "none" : names ?? "all"}`);
     this.#filters(scan.condition, first?.condition);
   }
@@ -237,7 +237,7 @@ function writeStep(shared: Shared, step: Step): void {
   const writer = new Writer(shared, 0);
   const { spell } = writer;
   const nameOf = (column: number): string =>
-    spellName(findStruct(shared.schema, step.struct)!.members[column]!.name);
+    spellColumn(findStruct(shared.schema, step.struct)!, column);
   const isComputed = (cell?: Stored): cell is Stored =>
     cell !== undefined && cell.value.kind !== "constant";
   shared.lines.push(`${step.kind.toUpperCase()} ${spellName(step.struct)}`);

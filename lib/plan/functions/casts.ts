@@ -1,4 +1,7 @@
 // The casts, each named after the type that it gives.
+import { asAny } from "../../codecs/write/json.ts";
+import { plainTexts } from "../../columns/any/convert.ts";
+import { Kind, kindAt, mapped } from "../../columns/any/parts.ts";
 import { vectorOf } from "../../columns/builder.ts";
 import { canCast, castVector } from "../../columns/cast/mod.ts";
 import { floatText } from "../../columns/cast/print.ts";
@@ -6,6 +9,7 @@ import { take } from "../../columns/copy/take.ts";
 import { SCALAR_KINDS, type ScalarKind, type ValueType } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 import { quoted } from "../../text/printable.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
 import type { FunctionDefinition, Kernel } from "./definition.ts";
 
 type OnMisfit = (vector: Vector, row: number, to: ScalarKind) => void;
@@ -18,9 +22,22 @@ export function cast(vector: Vector, from: ValueType, to: ValueType, misfit?: On
   if (vector.kind === "int" && vector.wide !== undefined && to.kind === "str") {
     return vectorOf(to, vector.wide.map((sum, row) => isNull(vector, row) ? null : String(sum)));
   }
-  const source = from.kind === "json" ? "str" : from.kind as ScalarKind;
+  if (to.kind === "json") return asAny(from, vector);
   const target = to.kind as ScalarKind;
-  return castVector(vector, source, target, (row) => misfit?.(vector, row, target));
+  const isAny = from.kind === "json";
+  const given = !isAny ? vector : plainTexts(target === "int" ? withoutFractions(vector) : vector);
+  const source = isAny ? "str" : from.kind as ScalarKind;
+  return castVector(given, source, target, (row) => misfit?.(given, row, target));
+}
+
+/** A number in an `any` becomes an int as a float does, and not as its text would. */
+function withoutFractions(vector: Vector): Vector {
+  return mapped(vector, (out, bytes, start, end) => {
+    const text = kindAt(bytes, start) === Kind.Number ? decodeUtf8(bytes, start, end) : "";
+    const whole = /e/i.test(text) ? String(Math.trunc(Number(text))) : text.split(".")[0]!;
+    if (whole === text) out.pushBytes(bytes, start, end);
+    else out.push(whole);
+  });
 }
 
 /** Text that is too fine for a type may still reach it through another. */
@@ -52,26 +69,34 @@ export const tryCast: Kernel = ([value], call) => cast(value!, call.argumentType
 
 function canMisfit(from: ValueType, to: ScalarKind): boolean {
   if (from.kind === "array") return canMisfit(from.element, to);
-  return from.kind === "float" ? to === "int" : from.kind === "str" && to !== "str";
+  return from.kind === "float" ? to === "int" : ["str", "json"].includes(from.kind) && to !== "str";
 }
 
 const HELP: Readonly<Record<ScalarKind, string>> = {
   int: "An int from text, a bool, or a float without its fraction",
   float: "A float from text, a bool or an int",
   bool: "A bool from text, or from a number: any but 0 is true",
-  str: "Any plain value as text",
+  str: "A plain value as text, or a nested any as its JSON",
   uuid: "A UUID from text",
   date: "A date from text, or the day of a datetime",
   time: "A time from text, or the time of day of a datetime",
   datetime: "A datetime from text, or a date's midnight",
 };
 
-export const CAST_FUNCTIONS: readonly FunctionDefinition[] = SCALAR_KINDS.map((to) => ({
+const SCALAR_CASTS: readonly FunctionDefinition[] = SCALAR_KINDS.map((to) => ({
   name: to.toUpperCase(),
   usage: `${to.toUpperCase()}(x)`,
   help: HELP[to],
-  signatures: [to, ...SCALAR_KINDS.filter((from) => from !== to && canCast(from, to))]
+  signatures: [to, ...SCALAR_KINDS.filter((from) => from !== to && canCast(from, to)), "json"]
     .map((from) => `${from} -> ${to}`),
   kernel: strictCast,
   canFail: ([from]) => canMisfit(from!, to),
 }));
+
+export const CAST_FUNCTIONS: readonly FunctionDefinition[] = [...SCALAR_CASTS, {
+  name: "ANY",
+  usage: "ANY(x)",
+  help: "A value as an any, without the fields that are null",
+  signatures: ["any -> any"],
+  kernel: strictCast,
+}];

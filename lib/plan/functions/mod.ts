@@ -6,6 +6,7 @@ import { CAST_FUNCTIONS, tryCast } from "./casts.ts";
 import { CHOICE_FUNCTIONS, LOGIC } from "./choice.ts";
 import { COMPARISONS } from "./comparisons.ts";
 import type { Described, FunctionDefinition } from "./definition.ts";
+import { ANY_STEPS, NESTED_FUNCTIONS } from "./nested.ts";
 import { NUMBER_FUNCTIONS } from "./numbers.ts";
 import { TEXT_FUNCTIONS } from "./text.ts";
 import { TEXT_TESTS } from "./text_tests.ts";
@@ -39,6 +40,7 @@ const SCALAR_GROUPS = [
   { title: "Time", functions: TIME_FUNCTIONS },
   { title: "Casts", functions: [...CAST_FUNCTIONS, TRY] },
   { title: "Arrays", functions: ARRAY_FUNCTIONS },
+  { title: "Nested values", functions: NESTED_FUNCTIONS },
 ];
 
 export const FUNCTION_GROUPS: readonly { title: string; functions: readonly Described[] }[] = [
@@ -57,6 +59,7 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = byName([
   ...LOGIC,
   ...COMPARISONS,
   ...ARITHMETIC,
+  ...ANY_STEPS,
   ...SCALAR_GROUPS.flatMap(({ functions }) => functions),
 ]);
 export const SUMMARIES: ReadonlyMap<string, SummaryDefinition> = byName(SUMMARY_FUNCTIONS);

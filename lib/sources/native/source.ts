@@ -4,7 +4,7 @@ import { Cache } from "../table/cache.ts";
 import { DEFAULT_CACHE_BYTES, DEFAULT_SEGMENT_BITS } from "../table/column_table.ts";
 import { WriteQueue } from "../write_queue.ts";
 import type { Container, ContainerReader } from "./container.ts";
-import { FIRST_FORMAT } from "./format/version.ts";
+import { FIRST_FORMAT, formatFor } from "./format/version.ts";
 import { MemoryContainer } from "./memory_container.ts";
 import { makeRecord, recordBody } from "./format/records.ts";
 import { closedError } from "./sqlite/connection.ts";
@@ -72,21 +72,23 @@ export class NativeSource implements Source {
     options: NativeOptions = {},
   ): NativeSource {
     const source = new NativeSource(container, options);
+    const format = formatFor(schema);
     const catalog: Catalog = {
-      format: FIRST_FORMAT,
+      format,
       segmentBits: options.segmentBits ?? DEFAULT_SEGMENT_BITS,
       nextBlob: 1,
       schema,
       tables: schema.structs.map(() => ({ rowCount: 0, deletedCount: 0, segments: [] })),
     };
     const state = new State(
-      { base: 1, last: 1, format: FIRST_FORMAT },
+      { base: 1, last: 1, format },
       catalog,
       tablesOf(source.#storage, catalog),
       EMPTY_DELTA,
     );
     const writer = container.tryWrite()!;
     try {
+      if (format > FIRST_FORMAT) writer.raiseFormat(format);
       writer.restartLog(makeRecord(1, recordBody(catalog)));
       writer.commit(state.headText);
     } finally {

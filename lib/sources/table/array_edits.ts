@@ -1,6 +1,7 @@
 // Edits to arrays as columns: a list of items for each row, and beside it an action for each item.
 import type { ArrayEdit } from "../../columns/source.ts";
 import { joinRuns, type Run } from "../../columns/copy/splice.ts";
+import { keyOf } from "../../columns/keys/value_key.ts";
 import type { Value } from "../../columns/types.ts";
 import { type ListVector, valueAt } from "../../columns/vector.ts";
 
@@ -12,16 +13,6 @@ const [REMOVE, POP, SHIFT] = [1, 2, 3];
 /** Some items of a list's elements. Without `actions` each is appended. */
 export interface EditRun extends Run {
   readonly actions?: Uint8Array;
-}
-
-/** V8 hashes a longer text by its length alone, which makes a `Map` of them quadratic. */
-const LONGEST_KEY = 16_000;
-
-/** An item as the key of a `Map`. */
-export function keyOf(item: Value): Value {
-  if (typeof item !== "string" || item.length <= LONGEST_KEY) return item;
-  const hash = process.getBuiltinModule("node:crypto").createHash("sha256");
-  return BigInt(`0x${hash.update(item).digest("hex")}`);
 }
 
 /** The arrays of `base`, with the edits of some of them made in turn. */

@@ -26,6 +26,7 @@ const LONGEST_TEXT_BOUND = 64;
 /** The same values in the smallest encoding. */
 export function compacted(vector: Vector): Vector {
   if (vector.kind === "list") return { ...vector, child: compacted(vector.child) };
+  if (vector.kind === "struct") return { ...vector, children: vector.children.map(compacted) };
   if (vector.kind === "text") {
     // A few long texts that many rows share can be too much to spell out, whatever the other rows.
     const swells = vector.codes !== null &&

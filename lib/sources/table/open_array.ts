@@ -1,6 +1,6 @@
+import { keyOf } from "../../columns/keys/value_key.ts";
 import type { ArrayEdit } from "../../columns/source.ts";
 import type { Value } from "../../columns/types.ts";
-import { keyOf } from "./array_edits.ts";
 import { type Cache, Cached } from "./cache.ts";
 import { valueBytes } from "./sizes.ts";
 

@@ -18,6 +18,7 @@ export function rowSizes(vector: Vector): Uint32Array {
 
 export function hasDictionary(vector: Vector): boolean {
   if (vector.kind === "list") return hasDictionary(vector.child);
+  if (vector.kind === "struct") return vector.children.some(hasDictionary);
   return vector.kind === "text" && vector.codes !== null;
 }
 

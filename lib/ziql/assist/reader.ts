@@ -1,6 +1,7 @@
 // Follows unfinished ZiQL, to learn which names can be used at its end.
+import { type Declared, declaredMembers } from "../../columns/embedded.ts";
 import type { Schema } from "../../columns/schema.ts";
-import { targetOf } from "../../columns/types.ts";
+import { elementOf } from "../../columns/types.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import { spellName } from "../../plan/spelling.ts";
 import { spellType } from "../schema/printer.ts";
@@ -60,15 +61,23 @@ function structsOf({ structs }: Schema): Names {
       { name },
     ) => [spellName(name), { detail: "struct", many: true, members: new Map() }]),
   );
-  for (const struct of structs) {
-    for (const member of struct.members) {
-      const target = targetOf(member.type);
-      sets.get(spellName(struct.name))!.members!.set(spellName(member.name), {
+  const filled = (names: Names, members: readonly Declared[]): Names => {
+    for (const member of members) {
+      const element = elementOf(member.type);
+      names.set(spellName(member.name), {
         detail: spellType(member),
         many: member.type.kind === "array",
-        members: target === undefined ? undefined : sets.get(spellName(target))?.members,
+        members: element.kind === "link"
+          ? sets.get(spellName(element.target))?.members
+          : element.kind === "struct"
+          ? filled(new Map(), element.fields)
+          : undefined,
       });
     }
+    return names;
+  };
+  for (const struct of structs) {
+    filled(sets.get(spellName(struct.name))!.members!, declaredMembers(struct));
   }
   return sets;
 }

@@ -1,5 +1,6 @@
 // Calls of functions.
 import { sameType } from "../../columns/types.ts";
+import { arrayOf } from "../../plan/build.ts";
 import { CAST_FUNCTIONS } from "../../plan/functions/casts.ts";
 import { CALLED, FUNCTIONS, SUMMARIES, WINDOWS } from "../../plan/functions/mod.ts";
 import { findUnit } from "../../plan/functions/time_parts.ts";
@@ -8,10 +9,11 @@ import type { Expr } from "../../plan/tree.ts";
 import { didYouMean, nearest } from "../../text/suggest.ts";
 import { isAmong, WORD_OPERATORS } from "../syntax/keywords.ts";
 import type { Call } from "../syntax/tree.ts";
-import type { ChainScope, Frame } from "./frame.ts";
+import { type ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
 import { findName, namesIn } from "./names.ts";
-import { applied, typesOf } from "./signatures.ts";
+import { applied, entryOf, typesOf } from "./signatures.ts";
 import { sqlFunctionHint } from "./sql_functions.ts";
+import { storable } from "./storable.ts";
 import { bindEach, bindSummary, bindWindow } from "./summaries.ts";
 import { bindCondition, bindValue, converted, sharedType } from "./typing.ts";
 
@@ -78,6 +80,13 @@ function refuseBareUnit(frame: Frame, { args }: Call): void {
   }
 }
 
+/** The entries of a struct whose fields have one type keep that type. */
+function withOwnType(scope: ChainScope, entries: Expr, of: Operand, call: Call): Expr {
+  const [first, ...rest] = !isLiteral(of) && of.type.kind === "struct" ? of.type.fields : [];
+  if (first === undefined || !rest.every(({ type }) => sameType(type, first.type))) return entries;
+  return storable(scope, entries, arrayOf(entryOf(first.type)), "", call);
+}
+
 /** Any call but REACH, which is a set. */
 export function bindCall(frame: Frame, call: Call): Expr {
   const { scope } = frame;
@@ -90,6 +99,7 @@ export function bindCall(frame: Frame, call: Call): Expr {
   if (FUNCTIONS.get(name)!.setting !== undefined) refuseBareUnit(frame, call);
   const operands = call.args.map((arg) => scope.bind(frame, arg));
   const value = applied(scope, FUNCTIONS.get(name)!, operands, call);
+  if (name === "ENTRIES") return withOwnType(scope, value, operands[0]!, call);
   const [first] = value.kind === "call" && CASTS.includes(name) ? value.args : [];
   return first !== undefined && sameType(first.type, value.type) ? first : value;
 }

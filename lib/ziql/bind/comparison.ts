@@ -32,7 +32,7 @@ function isReachable(kind: ScalarKind, value: Value): boolean {
   return typeof value === "bigint" ? fitsInt64(value) : Number.isInteger(value);
 }
 
-function isTextTest({ operator }: Test): boolean {
+export function isTextTest({ operator }: Test): boolean {
   return ![...COMPARISONS, "IN", "ALLIN"].includes(operator);
 }
 

@@ -1,16 +1,19 @@
 // A comparison or a word operator: which side is tested, and through which links.
 import { ID_COLUMN } from "../../columns/schema.ts";
-import { targetOf } from "../../columns/types.ts";
-import { FALSE, TRUE } from "../../plan/build.ts";
+import { ANY, elementOf, isScalar, targetOf } from "../../columns/types.ts";
+import { BOOL, FALSE, TRUE } from "../../plan/build.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { type Literal, type Name, namesOf, stepsOf, type Test } from "../syntax/tree.ts";
-import { checkOperator, compareValues, type Comparison } from "./comparison.ts";
+import { checkOperator, type Comparison } from "./comparison.ts";
 import { type Frame, isLiteral } from "./frame.ts";
 import { compareLinks, linked } from "./link_tests.ts";
-import { findName } from "./names.ts";
+import { findInRow, findName, noMember } from "./names.ts";
+import { anyField, holdsArray, isAny, opened } from "./nested/any.ts";
+import { asJoin, compareNested, compareWithAny, some, someField } from "./nested/tests.ts";
 import { bindOperand } from "./operand.ts";
-import { converted, isNull, isNumber, sharedType, typed } from "./typing.ts";
+import { fieldsRow } from "./rows.ts";
+import { cast, converted, isNull, isNumber, sharedType, typed } from "./typing.ts";
 import { isNothing, itemsOf, resolved } from "./value.ts";
 
 const MIRRORED = new Map<string, Test["operator"]>([
@@ -45,6 +48,8 @@ function compare(frame: Frame, comparison: Comparison): Expr {
     }
     return compareLinks(scope, comparison, bindOperand(frame, right, subject.type), label);
   }
+  const nested = compareNested(frame, comparison);
+  if (nested !== undefined) return nested;
   checkOperator(scope, comparison);
   const entity = isSetTest && subject.kind === "member" && subject.column === ID_COLUMN
     ? subject.of
@@ -52,12 +57,25 @@ function compare(frame: Frame, comparison: Comparison): Expr {
   const operand = bindOperand(frame, right, (entity ?? subject).type);
   return entity !== undefined && !isLiteral(operand) && targetOf(operand.type) !== undefined
     ? compareLinks(scope, { ...comparison, subject: entity }, operand, label)
-    : compareValues(scope, comparison, operand);
+    : compareWithAny(scope, comparison, operand);
 }
 
 function tested(frame: Frame, subject: Expr, span: Span, test: Test): Expr {
   const condition = deeper(frame, test, () => compare(frame, { subject, span, test }));
   return test.negated ? frame.scope.nodes.not(condition, test) : condition;
+}
+
+/** What is missing is null. Where the path meets an array, one of its items has to pass. */
+function throughAny(frame: Frame, value: Expr, names: readonly Name[], test: Test): Expr {
+  const { scope } = frame;
+  const { nodes } = scope;
+  const holder = names.slice(0, -1).reduce((of, name) => anyField(scope, of, name), value);
+  const last = (of: Expr): Expr => anyField(scope, of, names.at(-1)!);
+  const passes = (of: Expr): Expr => tested(frame, last(of), test.left!, test);
+  const join = asJoin(frame, holder, last(holder), test);
+  if (join !== undefined) return join;
+  const args = [holdsArray(scope, holder, test), some(scope, holder, test, passes), passes(holder)];
+  return nodes.call("IF", BOOL, args, test);
 }
 
 /** `a.b OP v` is `a IN {b OP v}`, with `v` read where it is written. */
@@ -71,6 +89,22 @@ function throughLinks(
   const { scope } = frame;
   const [name] = rest;
   if (name === undefined) return tested(frame, value, test.left!, test);
+  const open = opened(scope, value, at);
+  if (isAny(elementOf(open.type))) return throughAny(frame, cast(scope, open, ANY, at), rest, test);
+  if (elementOf(value.type).kind === "struct") {
+    return someField(scope, value, at, (item) => {
+      const row = fieldsRow(scope, item, scope.label(value, at));
+      const steps = rest.map((name) => ({ name }));
+      const found = findInRow(scope, row, steps) ?? noMember({ scope, row, part: "value" }, name);
+      return throughLinks(
+        frame,
+        found.value,
+        rest[found.length - 1]!,
+        rest.slice(found.length),
+        test,
+      );
+    });
+  }
   const struct = scope.target(value.type) ??
     scope.fail(`${scope.label(value, at)} is not a link, so it cannot be followed`, at);
   const slot = scope.nodes.elementSlot(value);
@@ -83,10 +117,19 @@ function throughLinks(
   return linked(value, slot, condition);
 }
 
+/** An object that the query itself made is a value, whose fields are null where it is. */
+function isFollowed({ scope }: Frame, value: Expr, test: Test): boolean {
+  const { type } = opened(scope, value, test);
+  if (type.kind === "struct") {
+    return value.kind === "field" || (value.kind === "object" && !!value.isStored);
+  }
+  return !isScalar(elementOf(type));
+}
+
 function bindDotted(frame: Frame, test: Test): Expr | undefined {
   const names = namesOf(test.left!);
   const found = names && names.length > 1 ? findName(frame, stepsOf(test.left!)!) : undefined;
-  if (found === undefined || targetOf(found.value.type) === undefined) return undefined;
+  if (found === undefined || !isFollowed(frame, found.value, test)) return undefined;
   return throughLinks(
     frame,
     found.value,
@@ -119,7 +162,7 @@ function bindFromLiteral(frame: Frame, literal: Literal, test: Test): Expr {
     if (operator === "IN") return constantTest(test, items.some(isNothing));
     return constantTest(test, operator === "=" && items.length === 0);
   }
-  const isMany = other.type.kind === "array";
+  const isMany = other.type.kind === "array" || isAny(other.type);
   const isOne = resolved(scope, literal).kind !== "array";
   const mirrored = operator === "IN" && (isMany || isOne) ? operator : MIRRORED.get(operator);
   if (mirrored === undefined) {

@@ -16,7 +16,10 @@ function doubtQualified(frame: Frame, expression: Expression): void {
   if (base === undefined || name === undefined || further !== undefined) return;
   const struct = findStruct(scope.schema, base.text);
   const member = struct?.members[findColumn(struct, name.text)];
-  if (member === undefined || !isScalar(member.type) || findName(frame, [{ name: base }])) return;
+  if (
+    member === undefined || member.embeds || !isScalar(member.type) ||
+    findName(frame, [{ name: base }])
+  ) return;
   for (let at: Frame | undefined = frame, carets = ""; at?.row; at = at.outer, carets += "^") {
     if (at.row.entity === undefined || targetOf(at.row.entity.type) !== base.text) continue;
     return scope.note(
@@ -30,7 +33,9 @@ function doubtQualified(frame: Frame, expression: Expression): void {
 function doubtQuoted(frame: Frame, expression: Expression): void {
   if (expression.kind !== "text") return;
   const { text, start, end } = expression;
-  if (!findName(frame, [{ name: { text, keyword: undefined, start, end } }])) return;
+  if (frame.row?.open || !findName(frame, [{ name: { text, keyword: undefined, start, end } }])) {
+    return;
+  }
   const hint = `for the member, write ${spellName(text)}`;
   frame.scope.note("this is a text, and the same in every row", expression, hint);
 }

@@ -1,23 +1,37 @@
 // UPDATE and DELETE: the entities that they touch, and the edits.
+import { declaredAt } from "../../columns/embedded.ts";
 import { ID_COLUMN, type Struct } from "../../columns/schema.ts";
-import { elementOf, type ScalarKind, typeName } from "../../columns/types.ts";
-import { arrayOf, BOOL, constant, filtered, INT, setOf } from "../../plan/build.ts";
+import {
+  ANY,
+  elementOf,
+  isNested,
+  type ScalarKind,
+  typeName,
+  type ValueType,
+} from "../../columns/types.ts";
+import { arrayOf, BOOL, constant, filtered, INT, setOf, TRUE } from "../../plan/build.ts";
 import { memberLabel } from "../../plan/spelling.ts";
 import type { Delete, Edit, Expr, Slot, Stored, Update } from "../../plan/tree.ts";
 import {
   type Edit as WrittenEdit,
+  entriesOf,
   type Expression,
   type Name,
+  type PathStep,
   type Query,
   stepsOf,
 } from "../syntax/tree.ts";
 import { type ChainScope, type Frame, isLiteral, type Row } from "./frame.ts";
+import { bindTyped } from "./nested/objects.ts";
+import { columnsAround, withValueAt } from "./nested/writes.ts";
 import { bindOperand, refuseMembers } from "./operand.ts";
 import { baseRows, firstOnly, type Rows, withoutRepeats } from "./rows.ts";
 import { select } from "./select.ts";
-import { bindStored, storable, storableItems, stored } from "./stored.ts";
+import { storable, storableItems } from "./storable.ts";
+import { bindLinks, bindStored, stored } from "./stored.ts";
+import { storableItem } from "./stored_value.ts";
 import { itemsOf, storableValue, wholeNumber } from "./value.ts";
-import { writableColumn } from "./write.ts";
+import { writablePath } from "./write.ts";
 
 function bindNumber(frame: Frame, written: Expression, kind: ScalarKind, label: string): Stored {
   const { scope } = frame;
@@ -28,21 +42,23 @@ function bindNumber(frame: Frame, written: Expression, kind: ScalarKind, label: 
   return stored(value, written);
 }
 
-/** Items of a member's array, or with no `kind` places in it. */
-function bindItems(frame: Frame, written: Expression, label: string, kind?: ScalarKind): Stored {
+/** Items of a member's array, or with no `type` places in it. */
+function bindItems(frame: Frame, written: Expression, label: string, type?: ValueType): Stored {
   const { scope } = frame;
-  const element = kind === undefined ? INT : { kind };
-  const operand = bindOperand(frame, written, element);
+  const element = type ?? INT;
+  const operand = isNested(element) && entriesOf(written)
+    ? bindTyped(frame, written, { name: "", type: element }, label)
+    : bindOperand(frame, written, element);
   if (!isLiteral(operand)) {
     return stored(storableItems(scope, operand, element, label, written), written);
   }
   const value = scope.fixed(
     operand,
     arrayOf(element),
-    kind ? "items" : "places",
+    type ? "items" : "places",
     (on) =>
       itemsOf(on, operand).map((item) =>
-        kind ? storableValue(on, item, kind, label) : wholeNumber(on, item, label)
+        type ? storableItem(on, item, type, label) : wholeNumber(on, item, label)
       ),
   );
   return stored(value, written);
@@ -60,19 +76,23 @@ function removal(operand: Stored, written: Expression): Partial<Edit> {
   return { operand: { ...operand, value: { ...value, plan: input } }, skip, limit, ordered };
 }
 
-function bindEdit(frame: Frame, struct: Struct, written: WrittenEdit): Edit {
+/** `REMOVE {chance < 0.5}` picks among the array's own items. */
+function amongOwn({ path, operand }: WrittenEdit): Expression {
+  const [first, ...rest] = stepsOf(operand!) ?? [];
+  if (first === undefined || (first.name ?? first.call) !== undefined) return operand!;
+  const own: PathStep[] = path.map((name) => ({ name, start: name.start, end: name.end }));
+  const steps = [...own.with(-1, { ...first, name: path.at(-1)! }), ...rest];
+  return { kind: "path", up: 0, steps, start: operand!.start, end: operand!.end };
+}
+
+/** An edit other than `=`. */
+function bindInPlace(frame: Frame, struct: Struct, column: number, written: WrittenEdit): Edit {
   const { scope } = frame;
-  const column = writableColumn(scope, struct, written.member);
   const label = memberLabel(struct, column);
-  if (column === ID_COLUMN) scope.fail(`${label} can never be updated`, written.member);
-  const { type } = struct.members[column]!;
+  const { type } = declaredAt(struct, column);
   const { operator, start, end } = written;
   const value = written.operand!;
   const edit = { kind: "edit", column, span: { start, end } } as const;
-  if (operator === "=") {
-    return { ...edit, operator, operand: bindStored(frame, struct, column, value) };
-  }
-
   const unsuited = (hint?: string): never =>
     scope.fail(`${operator} does not apply to ${label}, which is ${typeName(type)}`, written, hint);
   if (operator === "+=" || operator === "-=" || operator === "*=") {
@@ -89,10 +109,45 @@ function bindEdit(frame: Frame, struct: Struct, written: WrittenEdit): Edit {
   if (operator === "REMOVEAT") {
     return { ...edit, operator, operand: bindItems(frame, value, operator) };
   }
-  const { kind } = elementOf(type);
-  if (kind !== "link") return { ...edit, operator, operand: bindItems(frame, value, label, kind) };
-  const operand = bindStored(frame, struct, column, value);
+  const element = elementOf(type);
+  if (element.kind !== "link") {
+    const items = operator === "REMOVE" && isNested(element) ? amongOwn(written) : value;
+    return { ...edit, operator, operand: bindItems(frame, items, label, element) };
+  }
+  const operand = bindLinks(frame, value, type, label);
   return { ...edit, operator, ...operator === "REMOVE" ? removal(operand, value) : { operand } };
+}
+
+function bindEdits(frame: Frame, struct: Struct, written: readonly WrittenEdit[]): Edit[] {
+  const { scope } = frame;
+  const edits: Edit[] = [];
+  /** What each column has been set to so far, for a path into it to build on. */
+  const latest = new Map<number, Expr>();
+  for (const edit of written) {
+    const { path, operator, operand: value, start, end } = edit;
+    const { column, inside } = writablePath(scope, struct, path);
+    const label = memberLabel(struct, column);
+    const set = (column: number, operand: Stored): void => {
+      latest.set(column, operand.value);
+      edits.push({ kind: "edit", column, operator: "=", operand, span: { start, end } });
+    };
+    if (column === ID_COLUMN) scope.fail(`${label} can never be updated`, path[0]!);
+    if (inside.length > 0) {
+      const place = scope.textOf({ start, end: path.at(-1)!.end });
+      const hint = `write the new value, as in ${place} = INT(${place}) + 1`;
+      if (operator !== "=") {
+        scope.fail(`${operator} does not apply inside ${label}, which is any`, edit, hint);
+      }
+      const whole = latest.get(column) ?? scope.nodes.member(frame.row!.entity!, column);
+      const inner = bindTyped(frame, value!, { name: "", type: ANY }, label);
+      set(column, stored(withValueAt(scope, whole, inside, inner), edit));
+    } else if (operator === "=") {
+      for (const cell of bindStored(frame, struct, column, value!)) set(...cell);
+    } else edits.push(bindInPlace(frame, struct, column, edit));
+    if (operator !== "=" && operator !== "APPEND") continue;
+    for (const around of columnsAround(struct, column)) set(around, stored(TRUE, edit));
+  }
+  return edits;
 }
 
 /** An edit reads only the entity, so a variable's named members are looked up by that. */
@@ -127,6 +182,6 @@ export function bindChange(
   return {
     ...common,
     kind: "update",
-    edits: query.edits.map((edit) => bindEdit(frame, struct, edit)),
+    edits: bindEdits(frame, struct, query.edits),
   };
 }

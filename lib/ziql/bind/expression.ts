@@ -8,6 +8,7 @@ import { bindTest } from "./conditions.ts";
 import { noteDoubts } from "./doubts.ts";
 import type { Frame, Operand } from "./frame.ts";
 import { findName } from "./names.ts";
+import { bindObject } from "./nested/objects.ts";
 import { leadsTo } from "./operand.ts";
 import { bindPath } from "./path.ts";
 import { applied } from "./signatures.ts";
@@ -64,6 +65,8 @@ export function bindExpression(frame: Frame, expression: Expression, wanted?: Va
       const parts = expression.parts.map((part) => bindCondition(frame, part));
       return scope.nodes.joined(expression.kind === "and" ? "AND" : "OR", parts, expression);
     }
+    case "fields":
+      return bindObject(frame, expression.entries);
     case "array":
       if (wanted === undefined) checkItems(frame, expression.items);
       return expression;

@@ -100,7 +100,8 @@ export class ChainScope extends InputScope {
 
   /** What to call an expression in a message. */
   label(expr: Expr, span: Span): string {
-    if (expr.kind === "member") return `${spellName(expr.struct)}.${spellName(expr.name)}`;
+    if (expr.kind === "member") return `${spellName(expr.struct)}.${expr.name}`;
+    if (expr.kind === "object" && expr.isStored) return this.label(expr.of!, span);
     return shortened(this.textOf(span), SHOWN_CHARACTERS);
   }
 }
@@ -112,6 +113,8 @@ export interface Row {
   readonly entity?: Expr;
   /** The members that a query or a variable named. They win over the entity's. */
   readonly named: ReadonlyMap<string, Expr>;
+  /** An `any`, in which every other name is a field. */
+  readonly open?: Expr;
 }
 
 /** What the expressions of one query ask of its plan. */

@@ -13,6 +13,7 @@ import {
 import { functionName } from "./calls.ts";
 import type { ChainScope, Frame } from "./frame.ts";
 import { findInRow, noMember } from "./names.ts";
+import { opened } from "./nested/any.ts";
 import { follow, reach } from "./path.ts";
 import { baseRows, defaultOutputs, type Rows, shown } from "./rows.ts";
 import { select } from "./select.ts";
@@ -27,7 +28,8 @@ function followStep(top: Frame, rows: Rows, step: PathStep): Rows {
     const hint = `write it among the members: [${scope.textOf(step)}]`;
     scope.fail("the path of a GRAB follows links", step, hint);
   }
-  const { value } = findInRow(scope, rows, [step]) ?? noMember(frame, step.name!);
+  const found = findInRow(scope, rows, [step]) ?? noMember(frame, step.name!);
+  const value = opened(scope, found.value, step);
   if (isScalar(elementOf(value.type))) {
     scope.fail(`${scope.label(value, step)} is not a link, so it cannot be followed`, step);
   }

@@ -24,6 +24,7 @@ function shapeOf(given: unknown): unknown {
 
 function varies(literal: Literal): boolean {
   if (literal.kind === "array") return literal.items.some(varies);
+  if (literal.kind === "object") return literal.entries.some(([, value]) => varies(value));
   return literal.kind === "parameter" || keywordIn(literal) === "NOW";
 }
 
@@ -57,10 +58,14 @@ export class InputScope extends Scope {
 
   /** A literal as a constant, or as an input if it can vary. `use` tells conversions apart. */
   fixed(literal: Literal, type: ValueType, use: string, convert: (scope: Scope) => Value): Expr {
-    const value = convert(this);
     const isKeyword = literal.kind === "parameter" && resolved(this, literal).kind === "name";
-    if (isKeyword || !varies(literal)) return constant(type, value);
-    const name = this.textOf(literal);
+    if (isKeyword || !varies(literal)) return constant(type, convert(this));
+    return this.input(type, use, this.textOf(literal), convert);
+  }
+
+  /** A value that is made anew for each run. */
+  input(type: ValueType, use: string, name: string, convert: (scope: Scope) => Value): Input {
+    const value = convert(this);
     const key = `${use} ${typeName(type)} ${name}`;
     let input = this.#known.get(key);
     if (input === undefined) {

@@ -1,13 +1,15 @@
 // Finding a name among the members of a row.
-import { findColumn, findStruct } from "../../columns/schema.ts";
+import { columnsUnder, findColumn, findStruct } from "../../columns/schema.ts";
 import { targetOf } from "../../columns/types.ts";
 import { depthOf } from "../../plan/facts.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import { spellName } from "../../plan/spelling.ts";
 import type { Expr } from "../../plan/tree.ts";
 import { nearest } from "../../text/suggest.ts";
+import { isAmong, KEYWORDS } from "../syntax/keywords.ts";
 import type { Name, PathStep } from "../syntax/tree.ts";
 import type { ChainScope, Frame, Row } from "./frame.ts";
+import { anyField } from "./nested/any.ts";
 import { nameHint } from "./scope.ts";
 import { sqlNameHint } from "./sql_functions.ts";
 
@@ -37,6 +39,9 @@ function findNamed(named: ReadonlyMap<string, Expr> | undefined, steps: Steps): 
 export function findInRow(scope: ChainScope, row: Row, steps: Steps): Found | undefined {
   const named = findNamed(row.named, steps);
   const name = steps[0]?.name;
+  if (named === undefined && row.open !== undefined && name !== undefined) {
+    return { value: anyField(scope, row.open, name), length: 1, isStored: true };
+  }
   if (named !== undefined || row.entity === undefined || name === undefined) return named;
   const column = findColumn(scope.target(row.entity.type)!, name.text);
   if (column < 0) return undefined;
@@ -45,7 +50,11 @@ export function findInRow(scope: ChainScope, row: Row, steps: Steps): Found | un
 
 /** The member or given name that a path starts with. A given name wins in the order and in HAVING. */
 export function findName({ scope, row, given, part }: Frame, steps: Steps): Found | undefined {
-  const own = row && findInRow(scope, row, steps);
+  const { text = "", keyword } = steps[0]?.name ?? {};
+  // Any name might be a field of an `any`, so one that means something else keeps that meaning.
+  const isTaken = row?.open !== undefined && (given?.has(text) || scope.knows(text) ||
+    keyword === "COUNT" || isAmong(KEYWORDS.values, keyword));
+  const own = row && findInRow(scope, isTaken ? { ...row, open: undefined } : row, steps);
   if (own !== undefined && part !== "order" && part !== "having") return own;
   const found = findNamed(given, steps);
   // Each name may build on the one before it, to any depth.
@@ -54,7 +63,7 @@ export function findName({ scope, row, given, part }: Frame, steps: Steps): Foun
 }
 
 export function namesIn({ scope, row, given }: Pick<Frame, "scope" | "row" | "given">): string[] {
-  const stored = row?.entity && scope.target(row.entity.type)!.members.map(({ name }) => name);
+  const stored = row?.entity && columnsUnder(scope.target(row.entity.type)!).keys();
   const names = [...stored ?? [], ...row?.named.keys() ?? [], ...given?.keys() ?? []];
   return [...new Set(names)].filter(Boolean);
 }

@@ -1,7 +1,16 @@
 // Makes the nodes of one chain, so that equal expressions are one object.
-import type { Schema } from "../../columns/schema.ts";
-import { elementOf, typeName, type ValueType } from "../../columns/types.ts";
-import { BOOL, call, joined, memberOf, OUTER, setOf } from "../../plan/build.ts";
+import { declaredAt } from "../../columns/embedded.ts";
+import { findStruct, type Schema } from "../../columns/schema.ts";
+import {
+  elementOf,
+  emptyValue,
+  isNested,
+  type StructType,
+  typeName,
+  type Value,
+  type ValueType,
+} from "../../columns/types.ts";
+import { BOOL, call, constant, joined, memberOf, OUTER, setOf } from "../../plan/build.ts";
 import type { Expand, Expr, Plan, Slot, Span } from "../../plan/tree.ts";
 
 export class Nodes {
@@ -53,7 +62,12 @@ export class Nodes {
   }
 
   present(value: Expr, span: Span): Expr {
-    return this.not(this.call("EMPTY", BOOL, [value], span), span);
+    return this.not(this.empty(value, span), span);
+  }
+
+  empty(value: Expr, span: Span): Expr {
+    const isStored = value.kind === "object" && value.isStored;
+    return this.call("EMPTY", BOOL, [isStored ? value.of! : value], span);
   }
 
   joined(name: "AND" | "OR", parts: readonly Expr[], span: Span): Expr {
@@ -61,18 +75,35 @@ export class Nodes {
   }
 
   member(of: Expr, column: number): Expr {
-    return this.#shared(`.${column} ${this.#keyOf(of)}`, () => memberOf(this.#schema, of, column));
+    return this.#shared(`.${column} ${this.#keyOf(of)}`, () => {
+      const own = memberOf(this.#schema, of, column);
+      const { type, fields: embedded } = declaredAt(findStruct(this.#schema, own.struct)!, column);
+      const fields = embedded?.map((field) => this.member(of, field.column));
+      return fields === undefined ? own : { kind: "object", type, fields, of: own, isStored: true };
+    });
   }
 
   field(of: Expr, index: number, type: ValueType): Expr {
+    if (of.kind === "object" && (of.isStored || of.of === undefined)) return of.fields[index]!;
+    if (of.kind === "constant") {
+      return constant(type, of.value === null ? emptyValue(type) : (of.value as Value[])[index]!);
+    }
     return this.#shared(`#${index} ${this.#keyOf(of)}`, () => ({ kind: "field", type, of, index }));
   }
 
   /** A slot for each element of an array, or for a value. */
   elementSlot(of: Expr): Slot {
     const type = elementOf(of.type);
-    const hasName = of.kind === "member" || of.kind === "slot";
-    return this.slot(hasName ? of.name : typeName(type), type);
+    return this.slot(this.#nameOf(of) ?? (isNested(type) ? "value" : typeName(type)), type);
+  }
+
+  #nameOf(of: Expr): string | undefined {
+    if (of.kind === "member") return findStruct(this.#schema, of.struct)!.members[of.column]!.name;
+    if (of.kind === "field") return (of.of.type as StructType).fields[of.index]!.name;
+    if (of.kind !== "call") return of.kind === "slot" ? of.name : undefined;
+    const [first, second] = of.args;
+    if (of.name === "FIELD" && second!.kind === "constant") return second!.value as string;
+    return of.name === "ITEMS" || of.name === "JSON" ? this.#nameOf(first!) : undefined;
   }
 
   expand(of: Expr, input: Plan = OUTER): Expand {

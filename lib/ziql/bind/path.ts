@@ -1,5 +1,5 @@
 // Paths and sets: members, links, `^`, REACH, and a summary after a dot.
-import { elementOf, isScalar, sameType, type ValueType } from "../../columns/types.ts";
+import { ANY, elementOf, isScalar, sameType, type ValueType } from "../../columns/types.ts";
 import { filtered, OUTER, setOf } from "../../plan/build.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import type { Expr, Plan, Span } from "../../plan/tree.ts";
@@ -7,11 +7,13 @@ import { type Call, type Clauses, type Path, type PathStep, stepsOf } from "../s
 import { bindCall, functionName } from "./calls.ts";
 import { type ChainScope, Demands, type Frame } from "./frame.ts";
 import { findInRow, findName, noMember } from "./names.ts";
+import { anyField, holdsArray, isAny, listed, opened } from "./nested/any.ts";
 import { leadsTo } from "./operand.ts";
 import {
   baseRows,
   entityRows,
   expandedRows,
+  fieldsRow,
   firstOnly,
   objectOf,
   type Rows,
@@ -21,7 +23,7 @@ import {
 } from "./rows.ts";
 import { select } from "./select.ts";
 import { bindSummary } from "./summaries.ts";
-import { bindValue, described } from "./typing.ts";
+import { bindValue, cast, described } from "./typing.ts";
 
 /** Where a path has got to, and how many of its steps that took. */
 type Reached = readonly [at: Expr | Rows, length: number];
@@ -32,12 +34,10 @@ function isRows(at: Expr | Rows): at is Rows {
 
 function rowsOf(scope: ChainScope, at: Expr | Rows, span: Span, problem: string): Rows {
   if (isRows(at)) return at;
-  const label = scope.label(at, span);
-  if (isScalar(at.type)) scope.fail(`${label} is not a link, so it ${problem}`, span);
-  return {
-    ...expandedRows(scope, scope.nodes.expand(at), label),
-    single: at.type.kind !== "array",
-  };
+  const [label, value] = [scope.label(at, span), listed(scope, at, span)];
+  if (isScalar(value.type)) scope.fail(`${label} is not a link, so it ${problem}`, span);
+  const rows = expandedRows(scope, scope.nodes.expand(value), label);
+  return { ...rows, single: value.type.kind !== "array" };
 }
 
 /** `frame` has the rows of `input`, and the link is read from each of them. */
@@ -62,7 +62,10 @@ export function reach(frame: Frame, input: Plan, call: Call): Rows {
 
 /** Follows a member of each row. Entities are reached once each; plain values keep their repeats. */
 export function follow(scope: ChainScope, rows: Rows, member: Expr, span: Span): Rows {
-  const plan = scope.nodes.expand(member, rows.plan);
+  const plan = scope.nodes.expand(
+    isAny(member.type) ? listed(scope, member, span) : member,
+    rows.plan,
+  );
   const reached = expandedRows(scope, plan, scope.label(member, span));
   if (reached.entity === undefined || rows.single) return reached;
   return { ...reached, plan: { kind: "distinct", input: plan, slot: plan.slot } };
@@ -119,14 +122,12 @@ function memberStep(
     return [scope.nodes.member(at, scope.column(scope.target(at.type)!, name)), 1];
   }
   if (!isRows(at) && at.type.kind === "struct") {
-    const { fields } = at.type;
-    const named = new Map(
-      fields.map(({ name, type }, i) => [name, scope.nodes.field(at, i, type)]),
-    );
-    const row = { named, label: scope.label(at, before) };
+    const row = fieldsRow(scope, at, scope.label(at, before));
     const found = findInRow(scope, row, steps) ?? noMember({ scope, row, part: "value" }, name);
     return [found.value, found.length];
   }
+  const open = isRows(at) ? undefined : opened(scope, at, before);
+  if (open !== undefined && isAny(open.type)) return [anyField(scope, open, name), 1];
   const rows = rowsOf(scope, at, before, "cannot be followed");
   const { value, length } = findInRow(scope, rows, steps) ??
     noMember({ scope, row: rows, part: "value" }, name);
@@ -150,16 +151,30 @@ function withClauses(frame: Frame, at: Expr | Rows, step: PathStep, isLast: bool
   if (isLast && !isRows(at) && at.type.kind === "link" && onlyShapes(clauses)) {
     return objectOf(scope, select(frame, entityRows(OUTER, at), clauses).outputs!, at);
   }
+  if (isLast && !isRows(at) && at.kind === "object" && at.isStored && onlyShapes(clauses)) {
+    const fields = { ...fieldsRow(scope, at, scope.label(at, step)), plan: OUTER };
+    return objectOf(scope, select(frame, fields, clauses).outputs!, at.of);
+  }
   const rows = rowsOf(scope, at, step, "takes no brackets, filter or order");
   const { limit, skip, members, filter, order } = clauses;
   const isIndex = isLast && (skip ?? members ?? filter ?? order) === undefined && !isRows(at);
-  if (isIndex && limit !== undefined && isScalar(elementOf(at.type))) {
+  if (isIndex && limit !== undefined && isScalar(elementOf(opened(scope, at, step).type))) {
     const [array, n] = [scope.textOf(step), scope.textOf(limit)];
     const hint =
       `AT(${array}, ${n}) is one element, counted from 0, and SLICE(${array}, 0, n) the first n`;
     scope.fail(`${rows.label} is an array of plain values, so it takes no brackets`, step, hint);
   }
-  return select(frame, rows, clauses);
+  const selected = select(frame, rows, clauses);
+  const open = isLast && members !== undefined && !isRows(at) ? opened(scope, at, step) : undefined;
+  return open !== undefined && isAny(open.type) ? inShapeOf(scope, open, selected, step) : selected;
+}
+
+/** The rows that were picked from an `any`: an array if that is one, and otherwise the one row. */
+function inShapeOf(scope: ChainScope, open: Expr, rows: Rows, span: Span): Expr {
+  const [all, one] = [false, true].map((single) =>
+    cast(scope, valueOfRows(scope, { ...rows, single }), ANY, span)
+  );
+  return scope.nodes.call("IF", ANY, [holdsArray(scope, open, span), all!, one!], span);
 }
 
 function outerStart(frame: Frame, path: Path): Reached {

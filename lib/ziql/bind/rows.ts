@@ -1,6 +1,7 @@
 // A set while it is being bound: where it starts, and the value that it ends as.
+import { declaredMembers } from "../../columns/embedded.ts";
 import type { Struct } from "../../columns/schema.ts";
-import { elementOf, targetOf, type ValueType } from "../../columns/types.ts";
+import { elementOf, type StructType, targetOf, type ValueType } from "../../columns/types.ts";
 import { constant, INT, scanOf, setOf } from "../../plan/build.ts";
 import { spellName } from "../../plan/spelling.ts";
 import { type Expand, type Expr, HELD_ENTITY, type Plan } from "../../plan/tree.ts";
@@ -64,22 +65,28 @@ export function expandedRows(scope: ChainScope, plan: Expand, label: string): Ro
   const { slot } = plan;
   const { type } = slot;
   if (type.kind === "link") return entityRows(plan, slot);
-  const named = new Map<string, Expr>(
-    type.kind === "struct"
-      ? type.fields.map(({ name, type }, i) => [name, scope.nodes.field(slot, i, type)])
-      : [[slot.name, slot]],
-  );
-  return { plan, element: slot, named, label };
+  if (type.kind === "struct") return { ...fieldsRow(scope, slot, label), plan, element: slot };
+  const open = type.kind === "json" ? slot : undefined;
+  return { plan, element: slot, named: new Map([[slot.name, slot]]), open, label };
+}
+
+/** A struct as a row whose members are its fields. */
+export function fieldsRow({ nodes }: ChainScope, of: Expr, label: string): Row {
+  const { fields } = of.type as StructType;
+  return {
+    named: new Map(fields.map(({ name, type }, i) => [name, nodes.field(of, i, type)])),
+    label,
+  };
 }
 
 /** `id`, every member that is not a link, and the named members. */
 export function defaultOutputs(scope: ChainScope, { entity, named }: Row): Output[] {
   const outputs = new Map<string, Output>();
   if (entity !== undefined) {
-    scope.target(entity.type)!.members.forEach(({ name, type }, column) => {
-      if (name === "" || targetOf(type) !== undefined) return;
+    for (const { name, type, column } of declaredMembers(scope.target(entity.type)!)) {
+      if (name === "" || targetOf(type) !== undefined) continue;
       outputs.set(name, { name, value: scope.nodes.member(entity, column), isStored: true });
-    });
+    }
   }
   for (const [name, value] of named) outputs.set(name, { name, value, isStored: false });
   return [...outputs.values()];

@@ -1,4 +1,10 @@
-import { findColumn, findStruct, type Schema, type Struct } from "../../columns/schema.ts";
+import {
+  columnsUnder,
+  findColumn,
+  findStruct,
+  type Schema,
+  type Struct,
+} from "../../columns/schema.ts";
 import { errorAt, spellName } from "../../plan/spelling.ts";
 import type { Span } from "../../plan/tree.ts";
 import type { ErrorCode } from "../../text/error.ts";
@@ -66,7 +72,7 @@ export class Scope {
   column(struct: Struct, name: Name): number {
     const column = findColumn(struct, name.text);
     if (column >= 0) return column;
-    const known = struct.members.map((member) => member.name).filter(Boolean);
+    const known = [...columnsUnder(struct).keys()].filter(Boolean);
     const reason = `${spellName(struct.name)} has no member ${spellName(name.text)}`;
     return this.fail(reason, name, nameHint(name.text, known, "members"));
   }

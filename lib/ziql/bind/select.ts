@@ -14,6 +14,7 @@ import { type ChainScope, Demands, type Frame, NO_NAMES } from "./frame.ts";
 import { type Grouping, groupingOf } from "./grouping.ts";
 import { bindMembers, type Chosen, dottedKey } from "./members.ts";
 import { findName } from "./names.ts";
+import { isAny, keyOf } from "./nested/any.ts";
 import type { Rows } from "./rows.ts";
 import { nameHint } from "./scope.ts";
 import { isAfterGrouping, WINDOW_HINT } from "./summaries.ts";
@@ -79,15 +80,17 @@ function bindOrderKey(frame: Frame, key: OrderKey, groups?: Groups): [Expr, bool
   const value = asKey(chosen) ??
     (groups && isUnknown ? notAKey(frame, groups, written, "ordered") : bindValue(frame, written));
   if (groups?.decides(value) === false) notAKey(frame, groups, written, "ordered");
-  if (!isScalar(value.type)) {
-    const hint = value.type.kind === "link" ? "name one of its members after a dot" : undefined;
+  if (!isScalar(value.type) && !isAny(value.type)) {
+    const hint = ["link", "struct"].includes(value.type.kind)
+      ? "name one of its members after a dot"
+      : undefined;
     scope.fail(`cannot order by ${described(scope, value, written)}`, written, hint);
   }
   const { windowSlots } = frame.demands!;
   if (windowSlots.size > 0 && readsAny(value, windowSlots)) {
     scope.fail("a window follows the order, so it cannot decide it", written, WINDOW_HINT);
   }
-  return [value, descending];
+  return [keyOf(scope, value, written), descending];
 }
 
 /** Each key once, with whether it is descending. */
@@ -116,7 +119,7 @@ function byKey(chosen: readonly Chosen[]): Map<string, Expr> {
 function groupsOf(frame: Frame, source: Plan, chosen: readonly Chosen[]): Groups | undefined {
   const demands = frame.demands!;
   if (demands.summaries.size === 0) return undefined;
-  const grouping = groupingOf(source, chosen, demands);
+  const grouping = groupingOf(frame.scope, source, chosen, demands);
   for (const { value, span } of chosen) checkGrouped(frame.scope, grouping, value, span);
   return { ...grouping, byKey: byKey(chosen) };
 }

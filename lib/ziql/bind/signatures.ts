@@ -1,5 +1,6 @@
 // Choosing among the signatures of a function, and converting its arguments.
 import {
+  ANY,
   elementOf,
   isScalar,
   sameType,
@@ -7,12 +8,13 @@ import {
   typeName,
   type ValueType,
 } from "../../columns/types.ts";
-import { arrayOf, STR } from "../../plan/build.ts";
+import { arrayOf, FLOAT, INT, STR } from "../../plan/build.ts";
 import type { FunctionDefinition, Typed } from "../../plan/functions/definition.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { ZiqError } from "../../text/error.ts";
 import { argumentHint } from "./argument_hints.ts";
 import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
+import { isAny, like, opened } from "./nested/any.ts";
 import {
   cast,
   converted,
@@ -33,8 +35,14 @@ export interface Matched {
 
 const VARIABLE = /^(\[\])?(T|scalar)$/;
 
+export function entryOf(value: ValueType): ValueType {
+  return { kind: "struct", fields: [{ name: "key", type: STR }, { name: "value", type: value }] };
+}
+
 function typeNamed(word: string, variable?: ValueType): ValueType {
   if (word.startsWith("[]")) return arrayOf(typeNamed(word.slice(2), variable));
+  if (word === "any") return ANY;
+  if (word === "entry") return entryOf(ANY);
   return VARIABLE.test(word) ? variable! : { kind: word as ScalarKind };
 }
 
@@ -73,7 +81,10 @@ function match(
   const variable = words && variableOf(scope, words, operands);
   if (words === undefined || variable === undefined) return undefined;
   const fits = (operand: Operand, i: number): boolean => {
-    if (words[i] === "text") return isScalar(ownType(scope, operand));
+    if (words[i] === "text") {
+      return [ownType(scope, operand)].some((own) => isScalar(own) || isAny(own));
+    }
+    if (words[i] === "json") return !isLiteral(operand) && isAny(operand.type);
     const wanted = typeNamed(words[i]!, variable);
     const own = (exactly ? typeOf(scope, operand) : undefined) ?? typeOf(scope, operand, wanted)!;
     return sameType(exactly ? own : widerOf(own, wanted) ?? own, wanted);
@@ -82,6 +93,8 @@ function match(
   const args = operands.map((operand, i) =>
     words[i] === "text"
       ? cast(scope, typed(scope, operand), STR, span)
+      : words[i] === "any" && !isLiteral(operand)
+      ? cast(scope, opened(scope, operand, span), ANY, span)
       : converted(scope, operand, typeNamed(words[i]!, variable), span)
   );
   return { type: typeNamed(signature.split("-> ")[1]!, variable), args };
@@ -127,7 +140,9 @@ export function wrongArguments(
   span: Span,
 ): never {
   const { name, signatures } = definition;
-  const taken = [...new Set(signatures.map(spellSignature))].join(", ")
+  const taken = [
+    ...new Set(signatures.filter((own) => !own.startsWith("json")).map(spellSignature)),
+  ].join(", ")
     .replace(/, (?=\([^(]*$)/, " or ");
   const hint = argumentHint(definition, operands.map((operand) => ownType(scope, operand)));
   const shown = name === "NEGATE" ? "-" : name;
@@ -165,6 +180,38 @@ function checkSetting(
   });
 }
 
+/** Operands with each `any` read as a type, and so null where it is of another kind. */
+export function readAs(
+  scope: ChainScope,
+  operands: readonly Operand[],
+  type: ValueType,
+  span: Span,
+): Operand[] {
+  return operands.map((own) =>
+    !isLiteral(own) && isAny(own.type) ? like(scope, own, type, span) : own
+  );
+}
+
+/** For each kind that an `any` may be, the types that it can be read as, the best first. */
+const READINGS = [[FLOAT, INT], [STR, DATETIME], [arrayOf(ANY)]];
+
+/** A call on `any`, which is made on whichever kind a row has. */
+function appliedToAny(
+  scope: ChainScope,
+  definition: FunctionDefinition,
+  operands: readonly Operand[],
+  span: Span,
+): Expr | undefined {
+  const calls = READINGS.flatMap((types) => {
+    const own = types.map((type) => readAs(scope, operands, type, span))
+      .find((read) => matchSignature(scope, definition, read, span));
+    return own === undefined ? [] : [applied(scope, definition, own, span)];
+  });
+  if (calls.length < 2) return calls[0];
+  const type = calls.every((own) => sameType(own.type, calls[0]!.type)) ? calls[0]!.type : ANY;
+  return scope.nodes.call("COALESCE", type, calls.map((own) => cast(scope, own, type, span)), span);
+}
+
 /** A call of a function or an operator that has signatures. */
 export function applied(
   scope: ChainScope,
@@ -172,8 +219,12 @@ export function applied(
   operands: readonly Operand[],
   span: Span,
 ): Expr {
-  let matched = matchSignature(scope, definition, operands, span) ??
-    wrongArguments(scope, definition, operands, span);
+  let matched = matchSignature(scope, definition, operands, span);
+  if (matched === undefined) {
+    const open = operands.map((own) => isLiteral(own) ? own : opened(scope, own, span));
+    return appliedToAny(scope, definition, open, span) ??
+      wrongArguments(scope, definition, operands, span);
+  }
   if (checkSetting(scope, definition, operands, matched.args.map(({ type }) => type))) {
     const widened = matched.args.map((arg) =>
       arg.type.kind === "date" ? cast(scope, arg, DATETIME, span) : arg

@@ -1,6 +1,6 @@
 // Calls that add an operator to their query's plan: summaries, windows and EACH.
-import { targetOf } from "../../columns/types.ts";
-import { FLOAT, INT } from "../../plan/build.ts";
+import { ANY, targetOf } from "../../columns/types.ts";
+import { FLOAT, INT, STR } from "../../plan/build.ts";
 import { readsAny } from "../../plan/facts.ts";
 import type { Typed } from "../../plan/functions/definition.ts";
 import { spellName } from "../../plan/spelling.ts";
@@ -9,7 +9,8 @@ import { LIMITS } from "../../text/limits.ts";
 import { type Call, namesOf, stepsOf } from "../syntax/tree.ts";
 import { type ChainScope, type Demands, type Frame, isLiteral, type Operand } from "./frame.ts";
 import { findName } from "./names.ts";
-import { type Matched, matchSignature, wrongArguments } from "./signatures.ts";
+import { isAny, keyOf, listed } from "./nested/any.ts";
+import { type Matched, matchSignature, readAs, wrongArguments } from "./signatures.ts";
 import { bindValue, cast, described } from "./typing.ts";
 import { mismatch, resolved } from "./value.ts";
 
@@ -117,7 +118,14 @@ export function bindSummary(frame: Frame, definition: Typed, call: Call, implied
   if (definition.name === "QUANTILE" && operands.length === 2) {
     operands[1] = shareOf(scope, operands[1]!, call.args.at(-1)!);
   }
+  const { name } = definition;
+  const [first] = operands;
+  const open = first && !isLiteral(first) && isAny(first.type) ? first : undefined;
+  const isExtreme = open !== undefined && (name === "MIN" || name === "MAX");
+  if (isExtreme) operands[0] = nodes.call("KEYED", STR, [open], call);
+  else if (open && name === "COUNT" && call.distinct) operands[0] = keyOf(scope, open, call);
   const { type, args } = matchSignature(scope, definition, operands, call) ??
+    matchSignature(scope, definition, readAs(scope, operands, FLOAT, call), call) ??
     wrongSummary(scope, definition, call, operands);
   if (args.some((arg) => isAfterGrouping(arg, demands))) {
     const hint = "hold the inner result in a variable, as in GRAB ... => t => GRAB t [MAX(total)]";
@@ -145,7 +153,8 @@ export function bindSummary(frame: Frame, definition: Typed, call: Call, implied
     }
     return demands.summaries.get(key)!.slot;
   };
-  if (definition.name !== "AVG") return slotFor(definition.name, type);
+  if (isExtreme) return nodes.call("UNKEYED", ANY, [slotFor(name, type)], call);
+  if (name !== "AVG") return slotFor(name, type);
   const sum = slotFor("SUM", args[0]!.type);
   return nodes.call("/", FLOAT, [sum, cast(scope, slotFor("COUNT", INT), sum.type, call)], call);
 }
@@ -172,8 +181,9 @@ export function bindWindow(frame: Frame, definition: Typed, call: Call): Expr {
   }
   const operands = call.args.map((arg) => scope.bind(frame, arg));
   const { type, args } = matchSignature(scope, definition, operands, call) ??
+    matchSignature(scope, definition, readAs(scope, operands, FLOAT, call), call) ??
     wrongArguments(scope, definition, operands, call);
-  const by = call.by.map((key) => bindValue(frame, key));
+  const by = call.by.map((key) => keyOf(scope, bindValue(frame, key), key));
   const key = `${name} ${scope.nodes.keyOf(args)} BY ${scope.nodes.keyOf(by)}`;
   if (!demands.windows.has(key)) {
     checkRoom(scope, demands, call);
@@ -191,7 +201,7 @@ export function bindEach(frame: Frame, call: Call): Expr {
     return scope.fail("EACH stands among the members", call, hint);
   }
   if (call.args.length !== 1) scope.fail("EACH takes one array", call);
-  const of = bindValue(frame, call.args[0]!);
+  const of = listed(scope, bindValue(frame, call.args[0]!), call);
   if (of.type.kind !== "array") {
     scope.fail(`EACH takes an array, and was given ${described(scope, of, call.args[0]!)}`, call);
   }

@@ -1,11 +1,13 @@
 // The types of literals, the type that several operands share, and the way to it.
 import {
+  ANY,
   elementOf,
   emptyValue,
+  isNested,
   isScalar,
-  type MemberType,
   sameType,
   type ScalarKind,
+  targetOf,
   typeName,
   type ValueType,
 } from "../../columns/types.ts";
@@ -17,7 +19,9 @@ import { isUuid } from "../../text/uuid.ts";
 import type { Expression, Literal } from "../syntax/tree.ts";
 import { type ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
 import type { Scope } from "./scope.ts";
-import { isNothing, keywordIn, NON_FINITE, resolved, storedValue } from "./value.ts";
+import { like } from "./nested/any.ts";
+import { storedValue } from "./stored_value.ts";
+import { isNothing, keywordIn, NON_FINITE, resolved } from "./value.ts";
 
 export const DATETIME = { kind: "datetime" } as const;
 
@@ -40,6 +44,7 @@ export function widerOf(a: ValueType, b: ValueType): ValueType | undefined {
     const element = widerOf(a.element, b.element);
     return element && arrayOf(element);
   }
+  if (a.kind === "json" || b.kind === "json") return targetOf(a) ?? targetOf(b) ? undefined : ANY;
   if (isNumber(a) && isNumber(b)) return FLOAT;
   return isMoment(a) && isMoment(b) && a.kind !== "time" && b.kind !== "time"
     ? DATETIME
@@ -54,27 +59,36 @@ function readingOf(text: string): ScalarKind | undefined {
   return typeof moment === "string" ? undefined : moment.kind;
 }
 
+type LiteralKind = ScalarKind | "json";
+
 /** The kind of a literal that is no array, or undefined for null. `beside` may change it. */
-function kindOf(scope: Scope, literal: Literal, beside?: ValueType): ScalarKind | undefined {
+function kindOf(scope: Scope, literal: Literal, beside?: ValueType): LiteralKind | undefined {
   const found = resolved(scope, literal);
   switch (found.kind) {
     case "text":
-      return (beside && beside.kind !== "str" && readingOf(found.text)) || "str";
+      return (beside && beside.kind !== "str" && !isNested(beside) && readingOf(found.text)) ||
+        "str";
     case "moment":
       return readingOf(found.text) ?? "datetime";
     case "name":
       if (isNothing(found)) return undefined;
       if (keywordIn(found) !== "NOW") return "bool";
       return beside && isMoment(beside) ? beside.kind as ScalarKind : "datetime";
+    case "object":
+      return "json";
     case "array":
     case "parameter":
-      return scope.fail("an array cannot hold arrays", found);
+      return beside && isNested(beside) ? "json" : scope.fail("an array cannot hold arrays", found);
     default:
       return found.kind;
   }
 }
 
-function elementKindOf(scope: Scope, literal: Literal, beside?: ValueType): ScalarKind | undefined {
+function elementKindOf(
+  scope: Scope,
+  literal: Literal,
+  beside?: ValueType,
+): LiteralKind | undefined {
   const found = resolved(scope, literal);
   if (found.kind !== "array") return kindOf(scope, found, beside);
   let type: ValueType | undefined;
@@ -83,7 +97,7 @@ function elementKindOf(scope: Scope, literal: Literal, beside?: ValueType): Scal
     // An item that does not fit is reported when it is converted.
     if (kind !== undefined) type = type === undefined ? { kind } : widerOf(type, { kind }) ?? type;
   }
-  return type?.kind as ScalarKind | undefined;
+  return type?.kind as LiteralKind | undefined;
 }
 
 /** An operand's own type, or the one that it takes beside another. Null and `[]` have none alone. */
@@ -95,8 +109,9 @@ export function typeOf(
   if (!isLiteral(operand)) return operand.type;
   const element = beside && elementOf(beside);
   const kind = scope.decide(operand, (scope) => elementKindOf(scope, operand, element));
-  if (resolved(scope, operand).kind !== "array") return kind === undefined ? beside : { kind };
-  return kind === undefined ? element && arrayOf(element) : arrayOf({ kind });
+  const own = kind === "json" && element?.kind === "struct" ? element : kind && { kind };
+  if (resolved(scope, operand).kind !== "array") return own ?? beside;
+  return element ?? own ? arrayOf(own ?? element!) : undefined;
 }
 
 /** The type of an operand that nothing else gives one. */
@@ -110,7 +125,7 @@ export function sharedType(scope: ChainScope, operands: readonly Operand[]): Val
   const rank = (operand: Operand): number => {
     if (!isLiteral(operand)) return 0;
     if (typeOf(scope, operand) === undefined) return isNull(scope, operand) ? 4 : 3;
-    return ["text", "name", "array"].includes(resolved(scope, operand).kind) ? 2 : 1;
+    return ["text", "name", "array", "object"].includes(resolved(scope, operand).kind) ? 2 : 1;
   };
   const [first, ...others] = operands.map((operand) => ({ operand, rank: rank(operand) }))
     .sort((a, b) => a.rank - b.rank);
@@ -121,15 +136,15 @@ export function sharedType(scope: ChainScope, operands: readonly Operand[]): Val
 
 export function cast(scope: ChainScope, value: Expr, type: ValueType, span: Span): Expr {
   if (sameType(value.type, type)) return value;
-  return scope.nodes.call(elementOf(type).kind.toUpperCase(), type, [value], span);
+  return scope.nodes.call(typeName(elementOf(type)).toUpperCase(), type, [value], span);
 }
 
 /** An operand as a type that it is known to fit. */
 export function converted(scope: ChainScope, operand: Operand, type: ValueType, span: Span): Expr {
   if (!isLiteral(operand)) return cast(scope, operand, type, span);
-  if (!isScalar(elementOf(type))) return constant(type, emptyValue(type));
+  if (targetOf(type) !== undefined) return constant(type, emptyValue(type));
   const label = type.kind === "array" ? "this array" : "this expression";
-  const convert = (scope: Scope) => storedValue(scope, operand, type as MemberType, label);
+  const convert = (scope: Scope) => storedValue(scope, operand, type, label);
   return scope.fixed(operand, type, "stored", convert);
 }
 
@@ -161,7 +176,9 @@ export function bindCondition(frame: Frame, expression: Expression): Expr {
   const { scope } = frame;
   const operand = scope.bind(frame, expression);
   if (isNull(scope, operand)) return FALSE;
-  const value = typed(scope, operand);
+  const own = typed(scope, operand);
+  const isOpen = own.type.kind === "json" && !isLiteral(operand);
+  const value = isOpen ? like(scope, own, BOOL, expression) : own;
   if (value.type.kind !== "bool") {
     const test = isScalar(value.type) ? "!= null" : "!= none";
     const hint = isLiteral(operand)

@@ -1,5 +1,5 @@
 // From literals and parameters to values of a member's type.
-import { elementOf, type MemberType, type ScalarKind, type Value } from "../../columns/types.ts";
+import { type ScalarKind, type Value } from "../../columns/types.ts";
 import { shortened, spellName, spellText } from "../../plan/spelling.ts";
 import type { Span } from "../../plan/tree.ts";
 import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
@@ -49,12 +49,8 @@ export function literalOf(value: unknown, span: Span, depth = 0): Literal | unde
       return { kind: Number.isSafeInteger(value) ? "int" : "float", value, start, end };
   }
   if (Array.isArray(value)) {
-    const items = depth > 1
-      ? [undefined]
-      : Array.from(value, (item) => literalOf(item, span, depth + 1));
-    return items.includes(undefined)
-      ? undefined
-      : { kind: "array", items: items as Literal[], start, end };
+    const items = literalsOf(value, span, depth);
+    return items && { kind: "array", items, start, end };
   }
   if (value instanceof Date) {
     return isNaN(value.getTime())
@@ -71,7 +67,32 @@ export function literalOf(value: unknown, span: Span, depth = 0): Literal | unde
     return { kind: "moment", text, start, end };
   }
   const { id } = value as { id?: unknown };
-  return typeof id === "string" && isUuid(id) ? { kind: "uuid", text: id, start, end } : undefined;
+  const whole = (): Literal | undefined => objectLiteral(value, span, depth);
+  return typeof id === "string" && isUuid(id)
+    ? { kind: "uuid", text: id, whole, start, end }
+    : whole();
+}
+
+/** It gives up at the first failure, so a value that holds itself is soon refused. */
+function literalsOf(values: Iterable<unknown>, span: Span, depth: number): Literal[] | undefined {
+  const literals: Literal[] = [];
+  for (const value of values) {
+    const literal = depth < LIMITS.queryNesting ? literalOf(value, span, depth + 1) : undefined;
+    if (literal === undefined) return undefined;
+    literals.push(literal);
+  }
+  return literals;
+}
+
+function objectLiteral(object: unknown, { start, end }: Span, depth: number): Literal | undefined {
+  if (Object.prototype.toString.call(object) !== "[object Object]") return undefined;
+  const given = Object.entries(object!).filter(([, value]) => value !== undefined);
+  const values = literalsOf(given.map(([, value]) => value), { start, end }, depth);
+  if (values === undefined || !given.every(([key]) => key.isWellFormed())) return undefined;
+  const entries = given.map(([text], i) =>
+    [{ text, keyword: undefined, start, end }, values[i]!] as const
+  );
+  return { kind: "object", entries, start, end };
 }
 
 /** A literal itself, or for a parameter, its value. */
@@ -91,7 +112,7 @@ export function resolved(scope: Scope, literal: Literal): Literal {
   return literalOf(given, literal) ?? scope.fail(
     `the parameter $${text} is not a ZiQL value`,
     literal,
-    "give well-formed text, a number, a boolean, a date, null, an entity with its id, or an array of those",
+    "give well-formed text, a number, a boolean, a date, null, an entity with its id, or an array or object of those",
   );
 }
 
@@ -114,6 +135,8 @@ function describe(literal: Literal): string {
       return `the float ${String(literal.value).replace(/^-?\d+$/, "$&.0")}`;
     case "array":
       return "an array";
+    case "object":
+      return "an object";
     case "name":
       return /^(TRUE|FALSE|NULL|NONE|NOW)$/.test(literal.name.keyword ?? "")
         ? literal.name.text
@@ -135,16 +158,17 @@ export function mismatch(
 
 function wrongScalar(scope: Scope, kind: ScalarKind, label: string, found: Literal): never {
   const spelling = describe(found).replace(/^the \w+ /, "");
-  const hint = kind === "str" && found.kind !== "array" && !isNothing(found)
-    ? `did you mean ${spellText(found.kind === "name" ? found.name.text : spelling)}?`
-    : found.kind === "text" && /^(-?\d+(\.\d+)?|true|false)$/i.test(found.text) &&
-        !/uuid|date|time/.test(kind)
-    ? `did you mean ${found.text}, without quotes?`
-    : found.kind === "moment" && /^\d+[-/]\d+[-/]\d+$/.test(found.text) && /int|float/.test(kind)
-    ? "this is read as a date; for arithmetic, put spaces between the numbers"
-    : found.kind === "int" && kind.startsWith("date")
-    ? "a date is written 2024/01/31, and YEAR(t) is a moment's year"
-    : sqlNameHint(keywordIn(found));
+  const hint =
+    kind === "str" && found.kind !== "array" && found.kind !== "object" && !isNothing(found)
+      ? `did you mean ${spellText(found.kind === "name" ? found.name.text : spelling)}?`
+      : found.kind === "text" && /^(-?\d+(\.\d+)?|true|false)$/i.test(found.text) &&
+          !/uuid|date|time/.test(kind)
+      ? `did you mean ${found.text}, without quotes?`
+      : found.kind === "moment" && /^\d+[-/]\d+[-/]\d+$/.test(found.text) && /int|float/.test(kind)
+      ? "this is read as a date; for arithmetic, put spaces between the numbers"
+      : found.kind === "int" && kind.startsWith("date")
+      ? "a date is written 2024/01/31, and YEAR(t) is a moment's year"
+      : sqlNameHint(keywordIn(found));
   return mismatch(scope, EXPECTED[kind], label, found, hint);
 }
 
@@ -153,7 +177,12 @@ export function nowAs(kind: ScalarKind, now: number): Value {
   return kind === "datetime" ? now : splitDatetime(now)[kind === "date" ? 0 : 1];
 }
 
-function momentOf(scope: Scope, found: Literal, kind: Moment["kind"], label: string): Integer {
+export function momentOf(
+  scope: Scope,
+  found: Literal,
+  kind: Moment["kind"],
+  label: string,
+): Integer {
   if (keywordIn(found) === "NOW") return nowAs(kind, scope.now) as number;
   if (found.kind !== "text" && found.kind !== "moment") {
     return wrongScalar(scope, kind, label, found);
@@ -256,22 +285,6 @@ export function arrayItems(
   const found = resolved(scope, literal);
   if (found.kind !== "array" && !isNothing(found)) mismatch(scope, "an array", label, found, hint);
   return itemsOf(scope, found);
-}
-
-/** What `member = literal` stores in a member that is not a link. */
-export function storedValue(
-  scope: Scope,
-  literal: Literal,
-  type: MemberType,
-  label: string,
-): Value {
-  const kind = elementOf(type).kind as ScalarKind;
-  if (type.kind === "array") {
-    return arrayItems(scope, literal, label, "put it in [ and ]")
-      .map((item) => storableValue(scope, item, kind, label));
-  }
-  const found = resolved(scope, literal);
-  return isNothing(found) ? null : storableValue(scope, found, kind, label);
 }
 
 /** A limit, a skip or an index. */

@@ -1,20 +1,15 @@
 // ADD, and what any write may store.
-import { ID_COLUMN, type Member, type Struct } from "../../columns/schema.ts";
-import { emptyValue, type ScalarKind, targetOf, type Value } from "../../columns/types.ts";
-import { memberLabel, spellName } from "../../plan/spelling.ts";
+import { ID_COLUMN, type Struct } from "../../columns/schema.ts";
+import { targetOf } from "../../columns/types.ts";
+import { TRUE } from "../../plan/build.ts";
+import { memberLabel, spellColumn, spellName } from "../../plan/spelling.ts";
 import type { NewRow, Stored } from "../../plan/tree.ts";
 import { counted } from "../../text/printable.ts";
 import type { Name, Tuple } from "../syntax/tree.ts";
 import type { ChainScope, Frame } from "./frame.ts";
+import { columnsAround, type Destination, destinationOf } from "./nested/writes.ts";
 import type { Scope } from "./scope.ts";
-import { bindStored } from "./stored.ts";
-import { nowAs } from "./value.ts";
-
-/** What a member that is left out holds. */
-export function defaultValue(member: Member, now: number): Value {
-  if (member.default === "now") return nowAs(member.type.kind as ScalarKind, now);
-  return member.default?.value ?? emptyValue(member.type);
-}
+import { bindStored, stored } from "./stored.ts";
 
 export function writableColumn(scope: Scope, struct: Struct, name: Name): number {
   const column = scope.column(struct, name);
@@ -28,16 +23,34 @@ export function writableColumn(scope: Scope, struct: Struct, name: Name): number
   );
 }
 
+/** The column that a path names, and the fields of its `any` that the path goes on into. */
+export function writablePath(scope: Scope, struct: Struct, path: readonly Name[]): Destination {
+  return destinationOf(scope, struct, writableColumn(scope, struct, path[0]!), path.slice(1));
+}
+
 function namedColumns(scope: Scope, struct: Struct, { items }: Tuple): number[] {
   const columns = new Set<number>();
-  for (const { member, value } of items) {
-    if (member === undefined) {
+  const entered = new Set<number>();
+  for (const { path, value } of items) {
+    if (path === undefined) {
       const hint = "the first tuple names its members; a later one names all of its values or none";
       scope.fail("expected member = value", value, hint);
     }
-    const column = writableColumn(scope, struct, member);
-    if (columns.has(column)) scope.fail(`${memberLabel(struct, column)} is given twice`, member);
+    const { column, inside: [field] } = writablePath(scope, struct, path);
+    const label = memberLabel(struct, column);
+    if (field !== undefined) {
+      scope.fail(
+        `a new ${label} is written whole`,
+        field,
+        `as in (${spellName(field.text)} = ...)`,
+      );
+    }
+    const around = columnsAround(struct, column);
+    if (entered.has(column) || [column, ...around].some((own) => columns.has(own))) {
+      scope.fail(`${label} is given twice`, path.at(-1)!);
+    }
     columns.add(column);
+    for (const own of around) entered.add(own);
   }
   return [...columns];
 }
@@ -50,10 +63,10 @@ export function bindNewRows(scope: ChainScope, struct: Struct, tuples: readonly 
   );
   return tuples.map((tuple) => {
     const { items, start, end } = tuple;
-    const unnamed = items.length > 0 && items.every(({ member }) => member === undefined);
+    const unnamed = items.length > 0 && items.every(({ path }) => path === undefined);
     const columns = unnamed ? firstColumns : namedColumns(scope, struct, tuple);
     if (columns.length !== items.length) {
-      const names = columns.map((column) => spellName(struct.members[column]!.name)).join(", ");
+      const names = columns.map((column) => spellColumn(struct, column)).join(", ");
       scope.fail(
         `expected ${counted(columns.length, "value")} (${names}), found ${items.length}`,
         tuple,
@@ -61,7 +74,10 @@ export function bindNewRows(scope: ChainScope, struct: Struct, tuples: readonly 
     }
     const cells: (Stored | undefined)[] = [];
     items.forEach(({ value }, i) => {
-      cells[columns[i]!] = bindStored(frame, struct, columns[i]!, value);
+      for (const [column, cell] of bindStored(frame, struct, columns[i]!, value)) {
+        cells[column] = cell;
+      }
+      for (const column of columnsAround(struct, columns[i]!)) cells[column] = stored(TRUE, value);
     });
     const missing = needed.find((column) => cells[column] === undefined);
     if (missing !== undefined) {

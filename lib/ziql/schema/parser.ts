@@ -1,15 +1,22 @@
+import { columnsOf, type Declared } from "../../columns/embedded.ts";
 import { ID_MEMBER, type Member, type Schema, type Struct } from "../../columns/schema.ts";
-import { type MemberType, SCALAR_KINDS, targetOf } from "../../columns/types.ts";
+import { ANY, SCALAR_KINDS, targetOf, type ValueType } from "../../columns/types.ts";
 import { spellName } from "../../plan/spelling.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { counted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
-import { isNothing, keywordIn, storedValue } from "../bind/value.ts";
+import { byField, storedValue } from "../bind/stored_value.ts";
+import { isNothing, keywordIn } from "../bind/value.ts";
 import { Cursor } from "../syntax/cursor.ts";
 import { Scope } from "../bind/scope.ts";
 import type { Literal, Name } from "../syntax/tree.ts";
+import {
+  parseStruct,
+  type WrittenMember,
+  type WrittenMembers,
+  type WrittenStruct,
+} from "./syntax.ts";
 
-const CONSTRAINTS = ["required", "unique", "index"] as const;
 /** What other languages call the types. */
 const FOREIGN_TYPES = new Map([
   ["integer", "int"],
@@ -20,21 +27,23 @@ const FOREIGN_TYPES = new Map([
   ["f64", "float"],
   ["boolean", "bool"],
   ["text", "str"],
+  ["json", "any"],
+  ["jsonb", "any"],
   ["timestamp", "datetime"],
 ]);
 
-interface WrittenMember {
-  readonly name: Name;
-  readonly isArray: boolean;
-  readonly type: Name;
-  readonly backLink?: Name;
-  readonly initial?: Literal;
-  readonly constraints: ReadonlyMap<string, Name>;
-}
+type Structs = ReadonlyMap<string, WrittenStruct>;
 
-interface WrittenStruct {
-  readonly name: Name;
-  readonly members: ReadonlyMap<string, WrittenMember>;
+/** Where some members are declared. */
+interface Place {
+  readonly scope: Scope;
+  readonly structs: Structs;
+  readonly owner: Name;
+  /** `Block`, or `Block.size`. */
+  readonly label: string;
+  /** For the fields of an embedded struct: that member, and whether it is in an array. */
+  readonly parent?: WrittenMember;
+  readonly isInArray?: boolean;
 }
 
 /** The scalar type that a word names. In backticks it names a struct instead. */
@@ -42,150 +51,155 @@ export function scalarNamed(text: string): (typeof SCALAR_KINDS)[number] | undef
   return SCALAR_KINDS.find((kind) => kind === (text === "string" ? "str" : text));
 }
 
-function parseMember(cursor: Cursor, close: string): WrittenMember {
-  const name = cursor.name(`a member's name or ${close}`);
-  cursor.expect(":", `: and a type after ${spellName(name.text)}`);
-  const isArray = cursor.accept("[");
-  if (isArray) cursor.expect("]", "]", "an array's type is written []int");
-  if (cursor.at("[")) cursor.fail("an array cannot hold arrays", cursor.peek());
-  const type = cursor.name("a type");
-  if (cursor.at("[")) {
-    cursor.unexpected(`a comma or ${close}`, `an array's type is written []${type.text}`);
-  }
-  const backLink = cursor.accept(".") ? cursor.name("a member's name after the dot") : undefined;
-  const constraints = new Map<string, Name>();
-  let initial: Literal | undefined;
-  for (;;) {
-    if (initial === undefined && cursor.accept("=")) initial = cursor.literal();
-    else if (cursor.accept("@")) {
-      const word = cursor.name("required, unique or index after @");
-      const constraint = CONSTRAINTS.find((known) => known === word.text.toLowerCase()) ??
-        cursor.fail(`unknown constraint @${word.text}`, word, didYouMean(word.text, CONSTRAINTS));
-      constraints.set(constraint, word);
-    } else return { name, isArray, type, backLink, initial, constraints };
-  }
-}
-
-function parseStruct(cursor: Cursor): WrittenStruct {
-  const name = cursor.name("a struct's name");
-  const open = cursor.acceptOneOf(["(", "{"]) ??
-    cursor.unexpected(`( after ${spellName(name.text)}`);
-  const close = open === "(" ? ")" : "}";
-  const members = new Map<string, WrittenMember>();
-  while (!cursor.accept(close)) {
-    const member = parseMember(cursor, close);
-    const { text } = member.name;
-    if (text === ID_MEMBER.name) {
-      cursor.fail(
-        "every struct has id already",
-        member.name,
-        "remove this member, or give it another name",
-      );
-    }
-    if (members.has(text)) {
-      cursor.fail(`${spellName(name.text)} has two members called ${spellName(text)}`, member.name);
-    }
-    if (members.set(text, member).size > LIMITS.columns) {
-      cursor.fail(`a struct may have at most ${counted(LIMITS.columns, "member")}`, member.name);
-    }
-    const nextIsMember = cursor.atName() && cursor.at(":", 1);
-    if (!cursor.accept(",") && !cursor.at(close) && !nextIsMember) {
-      cursor.unexpected(`a comma or ${close}`);
-    }
-  }
-  return { name, members };
-}
-
-function bindType(
-  scope: Scope,
-  structs: ReadonlyMap<string, WrittenStruct>,
-  owner: Name,
-  member: WrittenMember,
-): MemberType {
-  const { text, keyword } = member.type;
+function namedType({ scope, structs }: Place, name: Name, label: string): ValueType {
+  const { text, keyword } = name;
   const scalar = keyword === undefined && structs.has(text) ? undefined : scalarNamed(text);
-  if (scalar === undefined && !structs.has(text)) {
-    const known = [...SCALAR_KINDS, ...structs.keys()];
-    const hint = didYouMean(FOREIGN_TYPES.get(text.toLowerCase()) ?? text, known) ??
-      `a type is ${SCALAR_KINDS.join(", ")} or a struct's name`;
-    const label = `${spellName(owner.text)}.${spellName(member.name.text)}`;
-    scope.fail(`unknown type ${spellName(text)} for ${label}`, member.type, hint);
-  }
-  const element = scalar === undefined ? { kind: "link" as const, target: text } : { kind: scalar };
-  return member.isArray ? { kind: "array", element } : element;
+  if (scalar !== undefined) return { kind: scalar };
+  if (structs.has(text)) return { kind: "link", target: text };
+  if (text === "any") return ANY;
+  const known = [...SCALAR_KINDS, "any", ...structs.keys()];
+  const hint = didYouMean(FOREIGN_TYPES.get(text.toLowerCase()) ?? text, known) ??
+    `a type is ${SCALAR_KINDS.join(", ")} or a struct's name`;
+  return scope.fail(`unknown type ${spellName(text)} for ${label}`, name, hint);
 }
 
-function checkBackLink(
-  scope: Scope,
-  structs: ReadonlyMap<string, WrittenStruct>,
-  owner: Name,
-  { type, isArray }: WrittenMember,
-  name: Name,
-): void {
+function checkBackLink(place: Place, member: WrittenMember, name: Name): void {
+  const { scope, structs, owner } = place;
+  const type = member.type as Name;
   const label = `${spellName(type.text)}.${spellName(name.text)}`;
   const { members } = structs.get(type.text) ??
     scope.fail(`${type.text} is not a struct, so it has no members`, type);
-  if (!isArray) scope.fail("a back link is an array", type, `did you mean []${label}?`);
+  if (member.arrays === 0) scope.fail("a back link is an array", type, `did you mean []${label}?`);
   const forward = members.get(name.text) ??
     scope.fail(
       `${spellName(type.text)} has no member ${spellName(name.text)}`,
       name,
       didYouMean(name.text, members.keys()),
     );
-  if (
-    targetOf(bindType(scope, structs, type, forward)) !== owner.text ||
-    forward.backLink !== undefined
-  ) {
+  const target = "text" in forward.type && targetOf(namedType(place, forward.type, label));
+  if (target !== owner.text || forward.backLink !== undefined) {
     scope.fail(`${label} is not a link to ${spellName(owner.text)}`, name);
   }
+}
+
+function holdsNow(literal: Literal): Literal | undefined {
+  const inner = literal.kind === "array"
+    ? literal.items
+    : literal.kind === "object"
+    ? literal.entries.map(([, value]) => value)
+    : [];
+  return keywordIn(literal) === "NOW" ? literal : inner.map(holdsNow).find(Boolean);
 }
 
 function bindDefault(
   scope: Scope,
   initial: Literal | undefined,
-  type: MemberType,
+  type: ValueType,
   label: string,
 ): Member["default"] {
   if (initial === undefined || isNothing(initial)) return undefined;
-  const items = initial.kind === "array" ? initial.items : [initial];
-  if (items.length === 0 && type.kind === "array") return undefined;
+  if (initial.kind === "array" && initial.items.length === 0 && type.kind === "array") return;
   if (targetOf(type) !== undefined) {
     scope.fail(`${label} is a link, which takes no default`, initial);
   }
   const value = storedValue(scope, initial, type, label);
-  const now = items.find((item) => keywordIn(item) === "NOW");
-  if (now !== undefined && now !== initial) {
-    scope.fail("NOW cannot be part of an array's default", now);
+  const now = holdsNow(initial);
+  if (now !== undefined && (now !== initial || type.kind === "json")) {
+    scope.fail(
+      `NOW cannot be part of ${type.kind === "array" ? "an array's" : "this"} default`,
+      now,
+    );
   }
   return now === undefined ? { value } : "now";
 }
 
-function bindStruct(
-  scope: Scope,
-  structs: ReadonlyMap<string, WrittenStruct>,
-  struct: WrittenStruct,
-): Struct {
-  const members = [...struct.members.values()].map((written): Member => {
-    const { name, backLink, constraints } = written;
-    const label = `${spellName(struct.name.text)}.${spellName(name.text)}`;
-    const type = bindType(scope, structs, struct.name, written);
-    if (backLink !== undefined) checkBackLink(scope, structs, struct.name, written, backLink);
-    const [constraint] = constraints.values();
-    if (constraint !== undefined && written.isArray) {
-      scope.fail(`@${constraint.text} does not apply to ${label}, which is an array`, constraint);
+function checkConstraints(
+  place: Place,
+  written: WrittenMember,
+  type: ValueType,
+  label: string,
+): void {
+  const { scope, parent, isInArray } = place;
+  if (isInArray && written.initial !== undefined) {
+    scope.fail(`${label} is inside an array, so it takes no default`, written.initial);
+  }
+  for (const [constraint, word] of written.constraints) {
+    const refuse = (why: string, hint?: string): never =>
+      scope.fail(`@${word.text} does not apply to ${label}, which ${why}`, word, hint);
+    if (type.kind === "array") refuse("is an array");
+    if (isInArray) refuse("is inside an array");
+    if (constraint !== "required") {
+      if (type.kind === "json") refuse("is any");
+      if (type.kind === "struct") refuse("is an embedded struct", "put it on one of its fields");
+    } else if (parent !== undefined && !parent.constraints.has("required")) {
+      refuse(
+        `is null wherever ${place.label} is`,
+        `make ${spellName(parent.name.text)} @required too`,
+      );
     }
-    const initial = bindDefault(scope, written.initial, type, label);
-    return {
-      name: name.text,
-      type,
-      ...initial && { default: initial },
-      ...constraints.has("required") && { required: true },
-      ...constraints.has("unique") && { unique: true },
-      ...constraints.has("index") && { indexed: true },
-      ...backLink && { backLink: backLink.text },
-    };
-  });
-  return { name: struct.name.text, members: [ID_MEMBER, ...members] };
+  }
+}
+
+/** The fields of an embedded struct. A default for the whole is one for each field that it names. */
+function bindFields(place: Place, written: WrittenMember, label: string): Declared[] {
+  const isInArray = place.isInArray || written.arrays > 0;
+  const inner = { ...place, label, parent: written, isInArray };
+  const members = [...(written.type as WrittenMembers).values()];
+  const { initial } = written;
+  if (written.arrays > 0 || initial?.kind !== "object") {
+    return members.map((field) => bindMember(inner, field));
+  }
+  const names = members.map(({ name }) => ({ name: name.text }));
+  const given = byField(place.scope, initial.entries, names, label);
+  return members.map((field, i) =>
+    bindMember(inner, { ...field, initial: given[i] ?? field.initial })
+  );
+}
+
+function bindMember(place: Place, written: WrittenMember): Declared {
+  const { scope } = place;
+  const { name, arrays, backLink, constraints } = written;
+  const label = `${place.label}.${spellName(name.text)}`;
+  const fields = "text" in written.type ? undefined : bindFields(place, written, label);
+  let type: ValueType = fields === undefined
+    ? namedType(place, written.type as Name, label)
+    : { kind: "struct", fields: fields.map(({ name, type }) => ({ name, type })) };
+  if (type.kind === "link" && (place.parent !== undefined || arrays > 1)) {
+    const reason = `${label} cannot be a link, since it is inside another value`;
+    scope.fail(reason, written.type as Name, "a link is a member of its own, or an array of links");
+  }
+  for (let level = 0; level < arrays; level++) type = { kind: "array", element: type };
+  if (backLink !== undefined) checkBackLink(place, written, backLink);
+  checkConstraints(place, written, type, label);
+  const embedded = arrays === 0 ? fields : undefined;
+  const isFilled = embedded?.some((field) => field.default !== undefined) ||
+    (embedded && written.initial?.kind === "object");
+  const initial = isFilled ? { value: true } : bindDefault(scope, written.initial, type, label);
+  return {
+    name: name.text,
+    type,
+    ...embedded && { fields: embedded },
+    ...initial && { default: initial },
+    ...constraints.has("required") && { required: true },
+    ...constraints.has("unique") && { unique: true },
+    ...constraints.has("index") && { indexed: true },
+    ...backLink && { backLink: backLink.text },
+  };
+}
+
+function bindStruct(scope: Scope, structs: Structs, { name, members }: WrittenStruct): Struct {
+  const place = { scope, structs, owner: name, label: spellName(name.text) };
+  const columns = columnsOf([
+    ID_MEMBER,
+    ...[...members.values()].map((own) => bindMember(place, own)),
+  ]);
+  if (columns.length > LIMITS.columns + 1) {
+    scope.fail(
+      `a struct may have at most ${counted(LIMITS.columns, "member")}, fields included`,
+      name,
+    );
+  }
+  return { name: name.text, members: columns };
 }
 
 /** Reads and checks the text of a schema. `path` is for messages. */

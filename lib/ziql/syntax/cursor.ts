@@ -5,7 +5,7 @@ import { toInteger } from "../../text/integer.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { SourceText } from "../../text/place.ts";
 import { Lexer, type Token } from "./lexer.ts";
-import type { Literal, Name } from "./tree.ts";
+import type { Entry, Literal, Name } from "./tree.ts";
 
 const SHOWN_CHARACTERS = 40;
 const KEPT_TOKENS = 64;
@@ -129,6 +129,7 @@ export class Cursor {
     const { kind, text, start, end } = this.peek();
     if (this.atName()) return { kind: "name", name: this.name("a value"), start, end };
     if (this.at("[")) return this.nested(() => this.#array());
+    if (this.#atObject()) return this.nested(() => this.#object());
     if (kind === "symbol" || kind === "end" || kind === "word" || kind === "name") {
       this.unexpected("a value", text === "=" ? "a comparison is written with one =" : undefined);
     }
@@ -154,7 +155,7 @@ export class Cursor {
       if (this.peek().kind === "end" || this.at("}") || this.at(")")) {
         this.unexpected("a value or ]");
       }
-      if (items.length > 0 && (this.#atArithmetic() || this.at("("))) {
+      if (items.length > 0 && (this.#atArithmetic() || (this.at("(") && !this.#atObject()))) {
         const hint = "an array's items are plain values, with a space or a comma between them";
         this.unexpected("a value or ]", hint);
       }
@@ -162,6 +163,28 @@ export class Cursor {
       this.accept(",");
     }
     return { kind: "array", items, ...this.spanFrom(start) };
+  }
+
+  #atObject(): boolean {
+    return this.at("(") && (this.at(")", 1) || (this.atName(1) && this.at("=", 2)));
+  }
+
+  #object(): Literal {
+    const { start } = this.take();
+    const entries = this.entries(() => this.literal(), "here a field's value is a plain one");
+    return { kind: "object", entries, ...this.spanFrom(start) };
+  }
+
+  /** The rest of `(field = value, ...)`, up to and with its closing parenthesis. */
+  entries<Value>(parseValue: () => Value, hint?: string): Entry<Value>[] {
+    const entries: Entry<Value>[] = [];
+    while (!this.accept(")")) {
+      const field = this.name("a field's name or )");
+      this.expect("=", `= and a value after ${field.text}`);
+      entries.push([field, parseValue()]);
+      if (!this.at(")")) this.expect(",", ", or )", hint);
+    }
+    return entries;
   }
 
   #atArithmetic(): boolean {

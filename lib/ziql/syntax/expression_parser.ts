@@ -5,7 +5,7 @@ import { keywordOf } from "./cursor.ts";
 import { directionOf, KEYWORDS, WORD_OPERATORS } from "./keywords.ts";
 import { parseOperand } from "./path_parser.ts";
 import type { QueryCursor, Within } from "./query_cursor.ts";
-import { type Arithmetic, COMPARISONS, type Expression, type Operator } from "./tree.ts";
+import { type Arithmetic, COMPARISONS, entriesOf, type Expression, type Operator } from "./tree.ts";
 
 const OPERATORS = [...COMPARISONS, ...WORD_OPERATORS];
 const NEGATIONS = ["!=", "!", "NOT"];
@@ -137,8 +137,13 @@ function parseUnary(cursor: QueryCursor, within: Within): Expression {
     const args = [cursor.nested(() => parseUnary(cursor, within))];
     return { kind: "arithmetic", operator: "NEGATE", args, ...cursor.spanFrom(start) };
   }
-  if (!cursor.accept("(")) return parseOperand(cursor, within);
+  if (cursor.at(")", 1) || !cursor.accept("(")) return parseOperand(cursor, within);
   const inner = cursor.nested(() => cursor.expression(within === "order" ? "value" : within));
+  const first = inner.kind === "test" && cursor.at(",") ? entriesOf(inner) : undefined;
+  if (first !== undefined && cursor.accept(",")) {
+    const rest = cursor.nested(() => cursor.entries(() => cursor.expression()));
+    return { kind: "fields", entries: [...first, ...rest], ...cursor.spanFrom(start) };
+  }
   cursor.expect(")", within === "filter" ? "AND, OR or )" : ")");
   return inner;
 }

@@ -1,3 +1,4 @@
+import { LIMITS } from "../../text/limits.ts";
 import { didYouMean } from "../../text/suggest.ts";
 import { parseClauses } from "./clause_parser.ts";
 import { parseExpression } from "./expression_parser.ts";
@@ -8,6 +9,7 @@ import { fromHint } from "./sql_hints.ts";
 import {
   type Chain,
   type Edit,
+  type Name,
   type Query,
   type Script,
   type Statement,
@@ -87,23 +89,35 @@ function parseList<T>(cursor: QueryCursor, parseItem: () => T): T[] {
   return items;
 }
 
+function parsePath(cursor: QueryCursor): Name[] {
+  const path = [cursor.name("a member's name")];
+  while (cursor.accept(".")) {
+    if (path.push(cursor.name("a field's name after the dot")) > LIMITS.queryNesting) {
+      cursor.tooDeep();
+    }
+  }
+  return path;
+}
+
 function parseTuple(cursor: QueryCursor): Tuple {
   const { start } = cursor.peek();
   const items = parseList(cursor, () => {
-    const member = cursor.atName() && cursor.at("=", 1) ? cursor.name("a member") : undefined;
-    if (member !== undefined) cursor.take();
-    return { member, value: cursor.expression() };
+    let last = 0;
+    while (cursor.atName(last) && cursor.at(".", last + 1)) last += 2;
+    const path = cursor.atName(last) && cursor.at("=", last + 1) ? parsePath(cursor) : undefined;
+    if (path !== undefined) cursor.take();
+    return { path, value: cursor.expression() };
   });
   return { items, ...cursor.spanFrom(start) };
 }
 
 function parseEdit(cursor: QueryCursor): Edit {
-  const member = cursor.name("a member's name");
+  const path = parsePath(cursor);
   const operator = cursor.acceptOneOf(EDITS) ??
     cursor.unexpected(
       EDITS.join(", ").replace(/, (?=\w+$)/, " or "),
       didYouMean(cursor.peek().text, KEYWORDS.edits),
     );
   const operand = operator === "CLEAR" || operator === "POP" ? undefined : cursor.expression();
-  return { member, operator, operand, ...cursor.spanFrom(member.start) };
+  return { path, operator, operand, ...cursor.spanFrom(path[0]!.start) };
 }

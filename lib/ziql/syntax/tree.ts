@@ -13,13 +13,18 @@ export interface Name extends Span {
 export type Literal =
   & Span
   & (
-    | { readonly kind: "text" | "moment" | "uuid" | "parameter"; readonly text: string }
+    | { readonly kind: "text" | "moment" | "parameter"; readonly text: string }
+    /** A program's object that has an id stands for its entity, unless `whole` is what is wanted. */
+    | { readonly kind: "uuid"; readonly text: string; readonly whole?: () => Literal | undefined }
+    | { readonly kind: "object"; readonly entries: readonly Entry<Literal>[] }
     | { readonly kind: "int"; readonly value: Integer }
     | { readonly kind: "float"; readonly value: number }
     | { readonly kind: "array"; readonly items: readonly Literal[] }
     /** `true`, `null`, `NOW`, a member, a struct or a variable: only the binder can tell. */
     | { readonly kind: "name"; readonly name: Name }
   );
+
+export type Entry<Value = Expression> = readonly [field: Name, value: Value];
 
 /** `[limit SKIP n; members] {filter} HAVING {filter} |order|`, each part optional. */
 export interface Clauses {
@@ -80,6 +85,8 @@ export type Expression =
   | Arithmetic
   | Test
   | Span & { readonly kind: "and" | "or"; readonly parts: readonly Expression[] }
+  /** `(w = 1, h = 2)` outside a filter, where a comma is not AND. */
+  | Span & { readonly kind: "fields"; readonly entries: readonly Entry[] }
   | Span & { readonly kind: "not"; readonly part: Expression };
 
 export type Selected =
@@ -99,13 +106,14 @@ export interface OrderKey {
 export const SYMBOL_EDITS = ["=", "+=", "-=", "*="] as const;
 
 export interface Edit extends Span {
-  readonly member: Name;
+  /** A member, and the fields that lead into it. */
+  readonly path: readonly Name[];
   readonly operator: (typeof SYMBOL_EDITS)[number] | (typeof KEYWORDS.edits)[number];
   readonly operand?: Expression;
 }
 
 export interface Tuple extends Span {
-  readonly items: readonly { readonly member?: Name; readonly value: Expression }[];
+  readonly items: readonly { readonly path?: readonly Name[]; readonly value: Expression }[];
 }
 
 export type Query =
@@ -158,4 +166,16 @@ export function namesOf(expression: Expression): Name[] | undefined {
   const steps = stepsOf(expression);
   const isBare = steps?.every(({ name, clauses }) => name !== undefined && clauses === undefined);
   return isBare ? steps!.map(({ name }) => name!) : undefined;
+}
+
+/** An expression read as `(field = value, ...)`. Only its place tells `(w = 1)` from a condition. */
+export function entriesOf(expression: Expression): readonly Entry[] | undefined {
+  if (expression.kind === "fields" || expression.kind === "object") return expression.entries;
+  const entries: Entry[] = [];
+  for (const part of expression.kind === "and" ? expression.parts : [expression]) {
+    if (part.kind !== "test" || part.operator !== "=" || part.negated) return undefined;
+    if (part.left?.kind !== "name") return undefined;
+    entries.push([part.left.name, part.right]);
+  }
+  return entries;
 }

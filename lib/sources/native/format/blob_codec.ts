@@ -2,7 +2,7 @@
 import type { CodeArray, IntArray, Vector } from "../../../columns/vector.ts";
 
 /** The positions in these two lists are stored, so they may only be added to. */
-const KINDS = ["int", "float", "bool", "text", "uuid", "list"] as const;
+const KINDS = ["int", "float", "bool", "text", "uuid", "list", "struct"] as const;
 const ARRAY_TYPES = [
   null,
   Uint8Array,
@@ -27,7 +27,6 @@ function arrayPiece(array: AnyArray | null): Piece {
 }
 
 function piecesOf(vector: Vector): Piece[] {
-  if (vector.kind === "struct") throw new TypeError("nested entities are never stored");
   const start: Piece[] = [
     [KINDS.indexOf(vector.kind), vector.length, null],
     arrayPiece(vector.valid),
@@ -39,6 +38,8 @@ function piecesOf(vector: Vector): Piece[] {
       return [...start, arrayPiece(vector.bytes)];
     case "list":
       return [...start, arrayPiece(vector.offsets), ...piecesOf(vector.child)];
+    case "struct":
+      return [...start, [0, vector.children.length, null], ...vector.children.flatMap(piecesOf)];
     default:
       return [...start, arrayPiece(vector.values)];
   }
@@ -98,6 +99,11 @@ export function decodeVector(stored: Uint8Array): Vector {
         return { kind, length, valid, bytes: readArray() };
       case "list":
         return { kind, length, valid, offsets: readArray(), child: readVector() };
+      case "struct": {
+        const fields = view.getUint32(at + 4, true);
+        at += ALIGNMENT;
+        return { kind, length, valid, children: Array.from({ length: fields }, readVector) };
+      }
       default:
         return { kind, length, valid, values: readArray() } as Vector;
     }

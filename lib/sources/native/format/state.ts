@@ -1,4 +1,5 @@
 // From the log to tables in memory.
+import { pathOf } from "../../../columns/embedded.ts";
 import type { Schema, Struct } from "../../../columns/schema.ts";
 import type { View } from "../../../columns/source.ts";
 import { ColumnTable } from "../../table/column_table.ts";
@@ -66,7 +67,9 @@ export class State implements View {
 
 /** What messages call a chunk. */
 export function chunkLabel(struct: Struct, column: number, start: number, length: number): string {
-  return `${struct.name}.${struct.members[column]!.name} in rows ${start + 1} to ${start + length}`;
+  return `${struct.name}.${pathOf(struct, column).join(".")} in rows ${start + 1} to ${
+    start + length
+  }`;
 }
 
 export function deletionsLabel(struct: Struct, start: number): string {

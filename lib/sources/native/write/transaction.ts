@@ -21,7 +21,7 @@ import {
   stepOf,
 } from "../format/delta.ts";
 import { rewriteAllowance, writtenBytes } from "./fold_plan.ts";
-import { FIRST_FORMAT, LAYERED_FORMAT } from "../format/version.ts";
+import { FIRST_FORMAT, formatFor, LAYERED_FORMAT } from "../format/version.ts";
 import { makeRecord, recordBody } from "../format/records.ts";
 import { SegmentWriter } from "./segment_writer.ts";
 import { type Catalog, type DeltaSize, EMPTY_DELTA, State } from "../format/state.ts";
@@ -234,7 +234,8 @@ export class NativeTransaction implements Transaction {
         ? ColumnTable.of(struct, undefined, { segmentBits, cache })
         : this.table(origin.struct).reshaped(struct, origin.columns);
     });
-    this.#work = { ...this.#work, schema, tables, folds: true };
+    const format = Math.max(this.#work.format, formatFor(schema));
+    this.#work = { ...this.#work, schema, tables, folds: true, format };
   }
 }
 

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import type { ZidColumn } from "../../../codecs/zid/types.ts";
 import { ID_COLUMN, type Member, type Schema, type Struct } from "../../../columns/schema.ts";
-import { elementOf, typeName } from "../../../columns/types.ts";
+import { elementOf, isNested, type ScalarKind, typeName } from "../../../columns/types.ts";
 import { placed, ZiqError } from "../../../text/error.ts";
 import { quoted } from "../../../text/printable.ts";
 import type { Listing } from "./listing.ts";
@@ -28,7 +28,11 @@ export function zidColumn(struct: Struct, column: number): ZidColumn {
   const { name, type } = struct.members[column]!;
   const { kind } = elementOf(type);
   const isArray = type.kind === "array";
-  return { name: `${struct.name}.${name}`, kind: kind === "link" ? "uuid" : kind, isArray };
+  return {
+    name: `${struct.name}.${name}`,
+    kind: kind === "link" ? "uuid" : kind as ScalarKind,
+    isArray,
+  };
 }
 
 function declaredMembers(struct: Struct): Member[] {
@@ -63,6 +67,9 @@ export function schemaObstacle(schema: Schema): string | undefined {
     for (const member of members) {
       if (!IDENTIFIER.test(member.name)) {
         return `cannot name a member of ${name} ${quoted(member.name)}: ${spelling}`;
+      }
+      if (member.embeds !== undefined || isNested(member.type)) {
+        return `${name}.${member.name} is nested, and ZipponDB has only plain values, links and arrays of them`;
       }
       if (elementOf(member.type).kind === "uuid") {
         return `${name}.${member.name} is a uuid, a type that ZipponDB does not have`;

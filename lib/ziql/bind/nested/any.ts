@@ -1,0 +1,47 @@
+// The steps that take a value of `any` apart, or to a type that the engine can work on.
+import { Kind } from "../../../columns/any/parts.ts";
+import { ANY, elementOf, type ValueType } from "../../../columns/types.ts";
+import { arrayOf, BOOL, constant, INT, STR } from "../../../plan/build.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import type { Name } from "../../syntax/tree.ts";
+import type { ChainScope } from "../frame.ts";
+
+export function isAny({ kind }: ValueType): boolean {
+  return kind === "json";
+}
+
+/** Text that a file held as a nested value becomes one again, where only that would make sense. */
+export function opened({ nodes }: ChainScope, value: Expr, span: Span): Expr {
+  const { type } = value;
+  return type.kind === "str" && type.holdsJson ? nodes.call("JSON", ANY, [value], span) : value;
+}
+
+export function anyField({ nodes }: ChainScope, of: Expr, name: Name): Expr {
+  return nodes.call("FIELD", ANY, [of, constant(STR, name.text)], name);
+}
+
+/** An `any` as an array, and other values as they are. */
+export function listed(scope: ChainScope, given: Expr, span: Span): Expr {
+  const value = opened(scope, given, span);
+  return isAny(value.type) ? scope.nodes.call("ITEMS", arrayOf(ANY), [value], span) : value;
+}
+
+/** The values that are of a type's kind; the others are null. */
+export function like({ nodes }: ChainScope, value: Expr, type: ValueType, span: Span): Expr {
+  return nodes.call("AS", type, [value], span);
+}
+
+export function kindOf({ nodes }: ChainScope, value: Expr, span: Span): Expr {
+  return nodes.call("KIND", INT, [value], span);
+}
+
+export function holdsArray(scope: ChainScope, value: Expr, span: Span): Expr {
+  return scope.nodes.call("=", BOOL, [kindOf(scope, value, span), constant(INT, Kind.Array)], span);
+}
+
+/** What a value is compared, ordered and grouped by. */
+export function keyOf({ nodes }: ChainScope, value: Expr, span: Span): Expr {
+  const { type } = value;
+  if (!isAny(elementOf(type))) return value;
+  return nodes.call("KEY", type.kind === "array" ? arrayOf(STR) : STR, [value], span);
+}
