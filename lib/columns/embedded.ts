@@ -64,8 +64,6 @@ export function pathOf(struct: Struct, column: number): string[] {
 
 /** Values of a member as its columns, in order. A null struct's fields must be null or empty. */
 export function splitEmbedded(type: ValueType, vector: Vector): Vector[] {
-  // A stored array is never null.
-  if (vector.kind === "list") return [vector.valid === null ? vector : { ...vector, valid: null }];
   if (type.kind !== "struct") return [vector];
   const { length, valid, children } = vector as StructVector;
   const values = new Uint8Array(length);
@@ -74,6 +72,12 @@ export function splitEmbedded(type: ValueType, vector: Vector): Vector[] {
     { kind: "bool", length, valid, values },
     ...type.fields.flatMap((field, i) => splitEmbedded(field.type, children[i]!)),
   ];
+}
+
+/** `splitEmbedded` for a database, where an array is never null. */
+export function storedColumns(type: ValueType, vector: Vector): Vector[] {
+  return splitEmbedded(type, vector)
+    .map((own) => own.kind === "list" && own.valid !== null ? { ...own, valid: null } : own);
 }
 
 /** The inverse of `splitEmbedded`. */

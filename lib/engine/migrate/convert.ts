@@ -1,5 +1,4 @@
 // A member's values as those of its new type, which may be an array where the old one was not.
-import { asAny } from "../../codecs/write/json.ts";
 import { fromAny, parsedAsAny } from "../../columns/any/convert.ts";
 import { builderFor, ListBuilder, repeated } from "../../columns/builder.ts";
 import { convertVector } from "../../columns/cast/exact.ts";
@@ -13,6 +12,7 @@ import {
   type Value,
 } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
+import { cast } from "../../plan/functions/casts.ts";
 
 export interface TypeChange {
   readonly from: MemberType;
@@ -38,7 +38,7 @@ function convertNested(
   onLoss?: () => void,
 ): Vector {
   const lost = new Set<number>();
-  const given = asAny(from, old);
+  const given = cast(old, from, ANY);
   const parsed = from.kind === "str" ? parsedAsAny(old) : undefined;
   const values = builderFor(ANY, old.length);
   for (let row = 0; row < old.length; row++) {

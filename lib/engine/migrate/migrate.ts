@@ -1,4 +1,4 @@
-import { splitEmbedded } from "../../columns/embedded.ts";
+import { storedColumns } from "../../columns/embedded.ts";
 import { findStruct, type Struct } from "../../columns/schema.ts";
 import type { Transaction } from "../../columns/source.ts";
 import { spellName } from "../../plan/spelling.ts";
@@ -16,7 +16,7 @@ export async function applyMigration(
   transaction.apply({ kind: "schema", schema: plan.schema, origins: plan.origins });
   for (const { struct, member, values } of plan.rewrites) {
     for (const rows of liveRows(transaction.table(struct.name))) {
-      const own = splitEmbedded(member.type, values(rows));
+      const own = storedColumns(member.type, values(rows));
       const columns = struct.members.map((_, column) => own[column - member.column] ?? null);
       transaction.apply({ kind: "update", struct: struct.name, rows, columns });
       await pace.step();

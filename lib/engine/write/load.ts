@@ -1,6 +1,6 @@
 import { builderFor, ListBuilder, NumberBuilder, repeated } from "../../columns/builder.ts";
 import { firstWhere } from "../../columns/compare.ts";
-import { declaredAt, pathOf, splitEmbedded } from "../../columns/embedded.ts";
+import { declaredAt, pathOf, storedColumns } from "../../columns/embedded.ts";
 import { findColumn, findStruct, ID_COLUMN, type Struct } from "../../columns/schema.ts";
 import { rowsFrom } from "../../columns/selection.ts";
 import { type IncomingBatch, NO_ROW, type Transaction } from "../../columns/source.ts";
@@ -189,7 +189,7 @@ export class Loader implements Disposable {
     const incoming: Vector[] = [];
     for (const [name, vector] of batch.columns) {
       const first = findColumn(struct, name);
-      splitEmbedded(declaredAt(struct, first).type, vector)
+      storedColumns(declaredAt(struct, first).type, vector)
         .forEach((own, i) => incoming[first + i] = own);
     }
     const placeIn = (column: number): (index: number) => Place =>
