@@ -1,10 +1,11 @@
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { ZiqError } from "../text/error.ts";
 import { evaluate } from "./evaluate.ts";
-import { Findings } from "./syntax/findings.ts";
+import type { Findings } from "./syntax/findings.ts";
 import { MANIFEST_NAME, ManifestRules } from "./package/manifest.ts";
 import type { ZonParseOptions } from "./options.ts";
-import { parseLinked } from "./parse.ts";
+import { linkImports } from "./syntax/imports.ts";
+import { tryParseTree } from "./syntax/parser.ts";
 import { ROOT, type Tree } from "./syntax/tree.ts";
 
 /** What to check. */
@@ -13,27 +14,71 @@ export interface ZonCheckOptions extends ZonParseOptions {
   readonly manifest?: boolean;
 }
 
-/** Runs the checks of `checkZon`, and then `further` if the text is ZON at all. */
-export function checkSource(
+export interface Examination {
+  readonly tree: Tree;
+  /** What is wrong in the file itself. */
+  readonly findings: Findings;
+  /** What is wrong in its imports and calls. */
+  readonly others: readonly Diagnostic[];
+}
+
+/** More checks of a tree that is ZON. They return what they find outside it. */
+type Further = (tree: Tree, findings: Findings) => readonly Diagnostic[];
+
+export function isManifest({ manifest, path }: ZonCheckOptions): boolean {
+  return manifest ?? path?.split(/[/\\]/).at(-1) === MANIFEST_NAME;
+}
+
+/** Runs the checks of `checkZon`, and then `further`. It throws if the source is no text at all. */
+export function examine(
   source: string | Uint8Array,
   options: ZonCheckOptions,
-  further?: (tree: Tree) => Diagnostic[],
-): Diagnostic[] {
-  let tree: Tree;
+  further?: Further,
+): Examination {
+  const { path, extensions } = options;
+  const { tree, findings } = tryParseTree(source, { path, extensions });
+  if (findings.count > 0) return { tree, findings, others: [] };
   try {
-    tree = parseLinked(source, options);
+    linkImports(tree, options.readImport);
     if (tree.extensions.length > 0) evaluate(tree, ROOT, options.functions);
   } catch (error) {
-    if (error instanceof ZiqError) return [...error.diagnostics];
+    if (error instanceof ZiqError) return { tree, findings, others: error.diagnostics };
     throw error;
   }
-  const findings = new Findings(tree);
-  if (options.manifest ?? options.path?.split(/[/\\]/).at(-1) === MANIFEST_NAME) {
+  if (isManifest(options)) {
     const rules = new ManifestRules(tree, findings);
     rules.read();
     rules.checkFetchable();
   }
-  return [...findings.diagnostics(), ...further?.(tree) ?? []];
+  return { tree, findings, others: further?.(tree, findings) ?? [] };
+}
+
+export function diagnosticsOf({ findings, others }: Examination): Diagnostic[] {
+  return [...findings.diagnostics(), ...others];
+}
+
+export function checkSource(
+  source: string | Uint8Array,
+  options: ZonCheckOptions,
+  further?: Further,
+): Diagnostic[] {
+  try {
+    return diagnosticsOf(examine(source, options, further));
+  } catch (error) {
+    if (error instanceof ZiqError) return [...error.diagnostics];
+    throw error;
+  }
+}
+
+/** A warning for each rule of a manifest that an edit has newly broken. */
+export function brokenByEdit(path: string, before: Uint8Array, after: Uint8Array): Diagnostic[] {
+  if (!isManifest({ path })) return [];
+  const errors = (source: Uint8Array): Diagnostic[] =>
+    checkSource(source, { path }).filter(({ severity }) => severity === "error");
+  const known = new Set(errors(before).map(({ message }) => message));
+  return errors(after).filter(({ message }) => !known.has(message)).map((error) => (
+    { ...error, severity: "warning", message: `the manifest is no longer valid: ${error.message}` }
+  ));
 }
 
 /**

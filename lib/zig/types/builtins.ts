@@ -1,16 +1,19 @@
 // The built-in functions, and the few parts of `std`, that turn up in type declarations.
-import { decodeUtf8 } from "../../text/utf8.ts";
-import { intRange, type IntType, intType, MAX_INT_BITS, type ZigType } from "./model.ts";
+import { decodeUtf8, encodeUtf8 } from "../../text/utf8.ts";
+import { type Constant, type EnumMember, inferredTag, intRange, type IntType, intType, MAX_INT_BITS, type ZigField, type ZigType } from "./model.ts";
+import { declaredLike } from "./origins.ts";
 import { isConstant, isTagged, type Value } from "./scope.ts";
 
 /** The arguments of one call. A getter throws if its argument is of another kind. */
 export interface Inputs {
   readonly count: number;
   value(index: number): Value;
+  text(index: number): string;
   integer(index: number): bigint;
   length(index: number): number;
   /** A container comes with its fields or members worked out. */
   type(index: number): ZigType;
+  typeOf(index: number): ZigType | undefined;
 }
 
 type Builtin = (inputs: Inputs) => Value | undefined;
@@ -79,12 +82,56 @@ const fieldType: Builtin = (inputs) => {
   return typed("fields" in type ? type.fields.find((f) => f.name === name)?.type : undefined);
 };
 
+function membersOf(type: ZigType): readonly (ZigField | EnumMember)[] | undefined {
+  return "members" in type ? type.members : "fields" in type ? type.fields : undefined;
+}
+
+function record(fields: Record<string, Constant>): Constant {
+  return { is: "record", fields: new Map(Object.entries(fields)) };
+}
+
+function listOfMembers(type: ZigType, item: (name: string) => Constant): Constant | undefined {
+  const items = membersOf(type)?.map(({ name }) => item(name));
+  return items && { is: "list", items };
+}
+
+const fieldInfo = (name: string): Constant => record({ name: encodeUtf8(name) });
+const tags: Builtin = (inputs) => listOfMembers(inputs.type(0), (name) => ({ is: "name", name }));
+
+/** As much of `@typeInfo` as lengths are worked out from, as each release of Zig names it. */
+const typeInfo: Builtin = (inputs) => {
+  const type = inputs.type(0);
+  if ("bits" in type) return record({ [type.kind]: record({ bits: BigInt(type.bits) }) });
+  if ("length" in type) return record({ [type.kind]: record({ len: BigInt(type.length) }) });
+  const [fields, names] = [listOfMembers(type, fieldInfo), listOfMembers(type, encodeUtf8)];
+  return fields && names ? record({ [type.kind]: record({ fields, field_names: names }) }) : undefined;
+};
+
+const fieldEnum: Builtin = (inputs) => {
+  const members = membersOf(inputs.type(0))?.map((member, index) =>
+    declaredLike({ name: member.name, value: BigInt(index) }, member)
+  );
+  return members &&
+    typed({ kind: "enum", tag: inferredTag(members.length), members, exhaustive: true });
+};
+
+const enumFieldStruct: Builtin = (inputs) => {
+  const [keys, type, initial] = [inputs.type(0), inputs.type(1), inputs.value(2)];
+  if (keys.kind !== "enum" || !isConstant(initial)) return undefined;
+  const rest = initial === null ? {} : { defaultText: inputs.text(2), defaultValue: initial };
+  const fields = keys.members.map((key) => declaredLike({ name: key.name, type, ...rest }, key));
+  return typed({ kind: "struct", fields });
+};
+
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map(Object.entries<Builtin>({
   "@as": (inputs) => inputs.value(1),
   "@intCast": (inputs) => inputs.integer(inputs.count - 1),
   "@Vector": (inputs) => typed({ kind: "vector", length: inputs.length(0), child: inputs.type(1) }),
   "@Int": makeInt,
   "@FieldType": fieldType,
+  "@TypeOf": (inputs) => typed(inputs.typeOf(0)),
+  "@typeInfo": typeInfo,
+  "@backingInt": enumValue,
   "@intFromEnum": enumValue,
   "@enumToInt": enumValue,
   "@intFromBool": (inputs) => inputs.value(0) === true ? 1n : 0n,
@@ -109,6 +156,17 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map(Object.entries<Bui
   "std.math.IntFittingRange": (inputs) => typed(fitting(inputs.integer(0), inputs.integer(1))),
   "std.math.inf": () => ({ is: "float", text: "inf" }),
   "std.math.nan": () => ({ is: "float", text: "nan" }),
+  "std.enums.EnumFieldStruct": enumFieldStruct,
+  "std.enums.EnumIndexer": (inputs) => {
+    const type = inputs.type(0);
+    if (type.kind !== "enum" || !type.exhaustive) return undefined;
+    return record({ count: BigInt(type.members.length) });
+  },
+  "std.enums.values": tags,
+  "std.meta.tags": tags,
+  "std.meta.fields": (inputs) => listOfMembers(inputs.type(0), fieldInfo),
+  "std.meta.fieldNames": (inputs) => listOfMembers(inputs.type(0), encodeUtf8),
+  "std.meta.FieldEnum": fieldEnum,
   "std.meta.Int": makeInt,
   "std.meta.FieldType": fieldType,
   "std.meta.Tag": (inputs) => {

@@ -1,6 +1,8 @@
+import type { Job } from "./budget.ts";
 import type { Containers } from "./containers.ts";
 import { Returned, runBlock, type Runner } from "./control.ts";
-import { attempt, Unresolved, type ZigFile } from "./file.ts";
+import { attempt, OutOfSteps, Unresolved, type ZigFile } from "./file.ts";
+import { parametersOf } from "./members.ts";
 import type { ZigType } from "./model.ts";
 import { isTagged, Scope, type Tagged, type Value } from "./scope.ts";
 import { spell } from "./spell.ts";
@@ -16,8 +18,24 @@ export interface Instance {
 /** Bounds the names of instances, which would double with each level of `Pair(T, T)`. */
 const LONGEST_NAME = 120;
 
-function spellValue(value: Value): string {
-  if (isTagged(value, "type")) return spell(value.type);
+interface Caller extends Runner {
+  readonly containers: Containers;
+  readonly job: Job;
+}
+
+/** A container with no name goes by its source, since its fields may depend on this very call. */
+function spellArgument(type: ZigType, containers: Containers): string {
+  let inner = type;
+  while ("child" in inner) inner = inner.child;
+  const scope = "name" in inner ? undefined : containers.scopeOf(inner);
+  if (scope === undefined) return spell(type);
+  const { file, span: { from, to } } = scope;
+  const body = to - from > LONGEST_NAME ? "…" : file.text({ from, to }).replace(/\s+/g, " ");
+  return spell(type).replace(/(?:struct|enum|union)\b.*/s, () => `${inner.kind} { ${body} }`);
+}
+
+function spellValue(value: Value, containers: Containers): string {
+  if (isTagged(value, "type")) return spellArgument(value.type, containers);
   if (isTagged(value, "name")) return `.${value.name}`;
   return typeof value === "object" && value !== null ? "…" : String(value);
 }
@@ -25,18 +43,18 @@ function spellValue(value: Value): string {
 /** Calls functions. The same arguments give the same type, as in Zig, so generic types can recur. */
 export class Calls {
   readonly instances: Instance[] = [];
-  readonly #runner: Runner & { readonly containers: Containers };
+  readonly #runner: Caller;
   readonly #results = new Map<string, Value | Unresolved>();
   readonly #identities = new Map<unknown, number>();
 
-  constructor(runner: Runner & { readonly containers: Containers }) {
+  constructor(runner: Caller) {
     this.#runner = runner;
   }
 
   call(callee: Tagged<"function">, inputs: readonly Value[]): Value {
     const key = [callee, ...inputs].map((value) => this.#keyOf(value)).join();
-    let result = this.#results.get(key);
-    if (result === undefined) this.#results.set(key, result = this.#run(callee, inputs));
+    const result = this.#results.has(key) ? this.#results.get(key)! : this.#run(callee, inputs);
+    if (!(result instanceof OutOfSteps)) this.#results.set(key, result);
     if (result instanceof Unresolved) throw result;
     return result;
   }
@@ -44,10 +62,11 @@ export class Calls {
   #run({ syntax, scope }: Tagged<"function">, inputs: readonly Value[]): Value | Unresolved {
     const { file } = scope;
     const frame = new Scope(file, { from: 0, to: 0 }, scope);
-    for (const [index, { from }] of file.split(syntax.parameters).entries()) {
+    frame.job = this.#runner.job;
+    for (const [index, { at, type }] of parametersOf(file, syntax).entries()) {
       const input = inputs[index];
-      const name = file.name(file.is(from, "comptime") ? from + 1 : from);
-      if (input !== undefined) frame.values.set(name, input);
+      frame.variables.set(file.name(at), { type, value: undefined });
+      if (input !== undefined) frame.values.set(file.name(at), input);
     }
     const outcome = attempt(() => runBlock(this.#runner, syntax.body, frame));
     if (!(outcome instanceof Returned)) {
@@ -56,7 +75,7 @@ export class Calls {
         : file.unresolved("nothing is returned", syntax.at);
     }
     if (isTagged(outcome.value, "type")) {
-      const list = inputs.map(spellValue).join(", ");
+      const list = inputs.map((input) => spellValue(input, this.#runner.containers)).join(", ");
       const name = `${file.name(syntax.at)}(${list.length > LONGEST_NAME ? "…" : list})`;
       this.#runner.containers.christen(outcome.value.type, name);
       this.instances.push({ name, type: outcome.value.type, file, at: syntax.at });

@@ -14,6 +14,7 @@ import {
   type ZigField,
   type ZigType,
 } from "./model.ts";
+import { declaredAt } from "./origins.ts";
 import { isConstant, Scope, type Value } from "./scope.ts";
 
 /** What a container needs from the evaluator. */
@@ -25,6 +26,8 @@ export interface Evaluation {
 }
 
 type Blank = { -readonly [Key in "kind" | "name" | "layout"]?: string };
+
+const NO_MEMBERS: readonly EnumMember[] = [];
 
 export function unknownType(spelling: string, { reason, place }: Unresolved): UnknownType {
   return { kind: "unknown", spelling, reason, place };
@@ -59,7 +62,7 @@ export class Containers {
     if (layout !== undefined) blank.layout = layout;
     const tag = file.is(at + 1, "(") ? file.inside(at + 1) : undefined;
     type = this.#make(blank, file, file.inside(containerBrace(file, at)!), outer, tag);
-    outer.containers.set(at, type);
+    outer.containers.set(at, declaredAt(type, file, layout === undefined ? at : at - 1));
     return type;
   }
 
@@ -80,13 +83,17 @@ export class Containers {
   }
 
   #make(blank: Blank, file: ZigFile, body: Span, outer?: Scope, tag?: Span): ZigType {
-    const type = Object.assign(blank, blank.kind === "enum" ? { members: [] } : { fields: [] });
+    // Others see it before it is filled, so it is a whole type from the start.
+    const empty = blank.kind === "enum"
+      ? { members: NO_MEMBERS, tag: inferredTag(0), exhaustive: true }
+      : { fields: [] };
+    const type = Object.assign(blank, empty);
     const scope = new Scope(file, body, outer, type as ZigType);
     this.#scopes.set(type as ZigType, scope);
     this.#unfilled.set(type as ZigType, () => {
       const content = attempt(() => this.#content(blank, fieldsIn(file, body), scope, tag));
       if (!(content instanceof Unresolved)) return void Object.assign(type, content);
-      for (const key of ["members", "fields"]) Reflect.deleteProperty(type, key);
+      for (const key of Object.keys(empty)) Reflect.deleteProperty(type, key);
       Object.assign(type, unknownType(blank.name ?? blank.kind!, content));
     });
     return type as ZigType;
@@ -103,20 +110,22 @@ export class Containers {
     if (kind === "enum") return this.#enum(fields, scope, tag);
     if (kind === "struct") {
       const isTuple = fields.length > 0 && fields[0]!.name === undefined;
-      const made = fields.map((field, index) => this.#field(field, index, scope));
+      const made = fields.map((field, index) => placed(this.#field(field, index, scope), file, field));
       return isTuple ? { fields: made, isTuple } : { fields: made };
     }
-    const variants = fields.map((field): ZigField => ({
-      name: memberName(file, field),
-      type: field.name === undefined ? { kind: "void" } : this.#evaluation.type(field.type, scope),
-    }));
+    const variants = fields.map((field) => {
+      const type: ZigType = field.name === undefined
+        ? { kind: "void" }
+        : this.#evaluation.type(field.type, scope);
+      return placed({ name: memberName(file, field), type }, file, field);
+    });
     if (tag === undefined || layout !== undefined) return { fields: variants };
     if (file.is(tag.from, "enum") && containerBrace(file, tag.from) === undefined) {
       const integer = tag.to > tag.from + 1 ? file.inside(tag.from + 1) : undefined;
       return { fields: variants, tag: this.#enum(fields, scope, integer) };
     }
     const named = this.fill(this.#evaluation.type(tag, scope));
-    if (named.kind === "enum" && named.tag !== undefined) return { fields: variants, tag: named };
+    if (named.kind === "enum" && named.members !== NO_MEMBERS) return { fields: variants, tag: named };
     throw file.unresolved("the tag of this union is not a known enum", tag.from);
   }
 
@@ -143,7 +152,7 @@ export class Containers {
       const value = field.value === undefined
         ? (members.at(-1)?.value ?? -1n) + 1n
         : this.#evaluation.integer(field.value, scope);
-      members.push({ name: memberName(file, field), value });
+      members.push(placed({ name: memberName(file, field), value }, file, field));
     }
     const tag = integer === undefined ? inferredTag(named.length) : this.#integer(integer, scope);
     return { kind: "enum", tag, members, exhaustive: named.length === fields.length };
@@ -154,6 +163,10 @@ export class Containers {
     if (type.kind === "int") return type;
     throw scope.file.unresolved("the tag of this enum is not a known integer type", span.from);
   }
+}
+
+function placed<T extends ZigField | EnumMember>(made: T, file: ZigFile, syntax: FieldSyntax): T {
+  return declaredAt(made, file, syntax.name ?? syntax.type.from);
 }
 
 function memberName(file: ZigFile, { name, type }: FieldSyntax): string {

@@ -3,41 +3,36 @@ import { LIMITS } from "../../text/limits.ts";
 import { quoted } from "../../text/printable.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 import { Token } from "../tokenizer.ts";
+import { Budget, type Job } from "./budget.ts";
 import { BUILTINS, type Inputs, standardConstant } from "./builtins.ts";
 import { Containers, unknownType } from "./containers.ts";
 import { chosenProng, Returned, runBlock } from "./control.ts";
-import { attempt, type Span, Unresolved, type ZigFile } from "./file.ts";
+import { attempt, OutOfSteps, type Span, Unresolved, type ZigFile } from "./file.ts";
 import { Calls } from "./calls.ts";
 import { literalValue } from "./literal_value.ts";
 import { type Constant, primitiveType, type ZigType } from "./model.ts";
 import { applyBinary, applyUnary, errorSetOf } from "./operators.ts";
 import { isConstant, isTagged, type Scope, type Value } from "./scope.ts";
 import { type Expression, Parser, TOO_DEEP } from "./syntax.ts";
+import { typeOf } from "./type_of.ts";
 
 const WORDS = new Map<string, Value>([["true", true], ["false", false], ["null", null]]);
 const DATALESS = /^(?:any(?:error|opaque|type|frame)|type|noreturn|comptime_(?:int|float))$/;
-/** Steps that any source may take, and more for each of its tokens: a loop of calls must end. */
-const FREE_STEPS = 200_000;
-const STEPS_PER_TOKEN = 10;
+const STD: Value = { is: "foreign", path: "std" };
 
-/** Gives the struct of an imported file, or undefined if there is no such file. */
-export type ImportFile = (specifier: string, from: ZigFile) => ZigType | undefined;
+/** Gives what `@import(specifier)` means in a file. */
+export type ImportFile = (specifier: string, from: ZigFile) => Value;
 
 export class Evaluator {
   readonly containers: Containers = new Containers(this);
   readonly calls: Calls = new Calls(this);
+  readonly budget: Budget = new Budget();
   depth = 0;
+  job: Job = { steps: 0 };
   readonly #importFile: ImportFile;
-  #stepsLeft = FREE_STEPS;
 
   constructor(importFile: ImportFile) {
     this.#importFile = importFile;
-  }
-
-  /** Takes in a file, and returns the struct that it is. */
-  admit(file: ZigFile, name: string): ZigType {
-    this.#stepsLeft += file.tokens.count * STEPS_PER_TOKEN;
-    return this.containers.ofFile(file, name);
   }
 
   value(span: Span, scope: Scope): Value {
@@ -60,7 +55,7 @@ export class Evaluator {
   /** The value of a name that a scope itself declares. */
   declared(scope: Scope, name: string): Value | undefined {
     return scope.own(name, (syntax) => {
-      const value = this.value(syntax.value, scope);
+      const value = this.lazyValue(syntax.value, scope);
       if (isTagged(value, "type")) this.containers.christen(value.type, name);
       if (syntax.type === undefined || !isTagged(value, "name")) return value;
       const type = this.containers.fill(this.type(syntax.type, scope));
@@ -69,10 +64,34 @@ export class Evaluator {
   }
 
   run(expression: Expression, scope: Scope): Value {
-    const { file } = scope;
-    if (this.depth >= LIMITS.nesting) throw file.unresolved(TOO_DEEP, expression.at);
-    if (--this.#stepsLeft < 0) throw file.unresolved("this takes too many steps", expression.at);
+    return this.#fetched(this.#lazily(expression, scope), scope, expression.at);
+  }
+
+  /** Like `value`, but a part of `std` is left as its path, and its source is not read. */
+  lazyValue(span: Span, scope: Scope): Value {
+    return this.#lazily(new Parser(scope.file, span, this.depth).whole(), scope);
+  }
+
+  nested<T>(scope: Scope, at: number, work: () => T): T {
+    this.#descend(scope, at);
+    try {
+      return work();
+    } finally {
+      this.depth--;
+    }
+  }
+
+  #descend({ file, job }: Scope, at: number): void {
+    if (this.depth >= LIMITS.nesting) throw file.unresolved(TOO_DEEP, at);
+    if (this.depth === 0) this.job = job ?? { steps: 0 };
+    if (!this.budget.spend(this.job)) throw new OutOfSteps("this takes too many steps", file, at);
     this.depth++;
+  }
+
+  #lazily(expression: Expression, scope: Scope): Value {
+    const { file } = scope;
+    // Not through `nested`: the stack must hold the deepest nesting.
+    this.#descend(scope, expression.at);
     try {
       const value = this.#step(expression, scope);
       if (value !== undefined) return value;
@@ -81,6 +100,22 @@ export class Evaluator {
     } finally {
       this.depth--;
     }
+  }
+
+  /** A part of `std` as the installed Zig declares it. Anything else is returned as it is. */
+  #fetched(value: Value, scope: Scope, at: number): Value {
+    if (!isTagged(value, "foreign") || !value.path.startsWith("std.")) return value;
+    if (BUILTINS.has(value.path)) return value;
+    return this.nested(scope, at, () => {
+      let found = this.#importFile("std", scope.file);
+      if (isTagged(found, "foreign")) return { ...value, why: found.why };
+      for (const name of value.path.split(".").slice(1)) {
+        const member = this.#member(found, name, new Set());
+        if (member === undefined) return { ...value, why: "the installed Zig does not have it" };
+        found = member;
+      }
+      return this.#fetched(found, scope, at);
+    });
   }
 
   #step(node: Expression, scope: Scope): Value | undefined {
@@ -115,7 +150,7 @@ export class Evaluator {
         return { is: "type", type: errorSetOf(names) };
       }
       case "member":
-        return this.#member(this.run(node.of, scope), node.name, new Set());
+        return this.#member(this.#lazily(node.of, scope), node.name, new Set());
       case "call":
         return this.#call(this.run(node.of, scope), node.inputs, node.at, scope);
       case "builtin":
@@ -186,7 +221,7 @@ export class Evaluator {
   #member(of: Value, name: string, entered: Set<Scope>): Value | undefined {
     if (isTagged(of, "foreign")) {
       const path = `${of.path}.${name}`;
-      return standardConstant(path) ?? { is: "foreign", path };
+      return standardConstant(path) ?? { ...of, path };
     }
     if (isTagged(of, "record")) return of.fields.get(name);
     const items = of instanceof Uint8Array ? of : isTagged(of, "list") ? of.items : undefined;
@@ -214,14 +249,21 @@ export class Evaluator {
     return {
       count: spans.length,
       value: (index) => this.value(span(index), scope),
+      text: (index) => scope.file.text(span(index)),
       integer: (index) => this.integer(span(index), scope),
       length: (index) => this.#length(span(index), scope),
+      typeOf: (index) => typeOf(this, span(index), scope),
       type: (index) => this.containers.fill(this.type(span(index), scope)),
     };
   }
 
   #call(callee: Value, spans: readonly Span[], at: number, scope: Scope): Value | undefined {
     if (isTagged(callee, "function")) {
+      // These are written with reflection, which is not evaluated.
+      const { file, parent } = callee.scope;
+      const known = parent === undefined &&
+        BUILTINS.get(`${file.source.standardName}.${file.name(callee.syntax.at)}`);
+      if (known) return known(this.#inputs(spans, at, scope));
       return this.calls.call(callee, spans.map((span) => this.value(span, scope)));
     }
     if (!isTagged(callee, "foreign")) return undefined;
@@ -237,8 +279,7 @@ export class Evaluator {
     const bytes = inputs.value(0);
     if (!(bytes instanceof Uint8Array)) return undefined;
     const path = decodeUtf8(bytes);
-    const type = path === "std" ? undefined : this.#importFile(path, scope.file);
-    return type === undefined ? { is: "foreign", path } : { is: "type", type };
+    return path === "std" ? STD : this.#importFile(path, scope.file);
   }
 
   #aggregate(items: readonly Span[], scope: Scope): Value {
@@ -262,7 +303,8 @@ export class Evaluator {
 
 function mismatch(value: Value, wanted: string, file: ZigFile, at: number): Unresolved {
   if (!isTagged(value, "foreign")) return file.unresolved(`expected ${wanted} here`, at);
-  return file.unresolved(`${value.path} is declared outside the files that were read`, at);
+  const why = value.why === undefined ? "" : `: ${value.why}`;
+  return file.unresolved(`${value.path} is declared outside the files that were read${why}`, at);
 }
 
 function asType(value: Value, file: ZigFile, at: number): ZigType {

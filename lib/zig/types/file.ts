@@ -9,6 +9,16 @@ export interface Span {
   readonly to: number;
 }
 
+export interface ZigSource {
+  /** Names the file in messages. Two sources with one path are one file. */
+  readonly path: string;
+  readonly bytes: Uint8Array;
+  /** Whether it belongs to a dependency or to `std`, which are read only as far as they are used. */
+  readonly isLibrary?: boolean;
+  /** What a file of the standard library is called there, such as `std.math`. */
+  readonly standardName?: string;
+}
+
 /** Why an expression has no value. It is thrown often, so it is not an Error and takes no trace. */
 export class Unresolved {
   readonly reason: string;
@@ -25,6 +35,9 @@ export class Unresolved {
     return this.#file.place(this.#token);
   }
 }
+
+/** The job that asked ran out of steps. That says nothing of the expression, so it is not kept. */
+export class OutOfSteps extends Unresolved {}
 
 /** Runs work that may be unresolved, and returns the failure instead of throwing it. */
 export function attempt<T>(work: () => T): T | Unresolved {
@@ -44,17 +57,20 @@ const CLOSERS: ReadonlyMap<Token, Token> = new Map([
 
 /** One Zig source as tokens with their brackets paired, so that any part is skipped in one step. */
 export class ZigFile {
+  readonly source: ZigSource;
   readonly path: string;
   readonly tokens: Tokens;
   /** The first bad token or unpaired bracket. The rest of the file is still read. */
   readonly fault: Unresolved | undefined;
   readonly #partners: Int32Array;
   readonly #text: SourceText;
+  #enclosing: Int32Array | undefined;
 
-  constructor(path: string, source: Uint8Array) {
-    this.path = path;
-    this.#text = new SourceText(source, path);
-    const tokens = this.tokens = tokenize(source);
+  constructor(source: ZigSource) {
+    this.source = source;
+    this.path = source.path;
+    this.#text = new SourceText(source.bytes, source.path);
+    const tokens = this.tokens = tokenize(source.bytes);
     this.#partners = new Int32Array(tokens.count);
     const open: number[] = [];
     for (let at = 0; at < tokens.count; at++) {
@@ -89,6 +105,26 @@ export class ZigFile {
   /** What lies between an opening bracket and its partner. */
   inside(open: number): Span {
     return { from: open + 1, to: this.after(open) - 1 };
+  }
+
+  /** The innermost opening bracket around a token, or -1. For a closing one, that is its partner. */
+  enclosing(at: number): number {
+    if (this.#enclosing === undefined) {
+      const open = [-1];
+      this.#enclosing = this.#partners.map((partner, token) => {
+        const inner = open.at(-1)!;
+        if (partner > 0) open.push(token);
+        else if (this.#partners[inner] === token) open.pop();
+        return inner;
+      });
+    }
+    return this.#enclosing[at] ?? -1;
+  }
+
+  /** The token before this one, or its opening partner if that closes a bracket. */
+  before(at: number): number {
+    const open = this.enclosing(at - 1);
+    return this.#partners[open] === at - 1 ? open : at - 1;
   }
 
   /** The first token of one of `kinds` that is outside all brackets, or `to`. */

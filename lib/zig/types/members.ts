@@ -19,6 +19,12 @@ export interface FunctionSyntax {
   readonly body: number;
 }
 
+/** A `var` or a parameter, whose value is not known. */
+export interface VariableSyntax {
+  readonly type: Span | undefined;
+  readonly value: Span | undefined;
+}
+
 export interface FieldSyntax {
   /** The token of the name, if a colon follows it. */
   readonly name: number | undefined;
@@ -61,9 +67,14 @@ export function declarationAt(
     const returnsType = file.is(body - 1, "type");
     return { is: "fn", at: at + 1, parameters: file.inside(at + 2), returnsType, body };
   }
+  return file.is(at, "const") ? bindingAt(file, at, scope) : undefined;
+}
+
+/** The name, type and value after the `const` or `var` at `at`. */
+export function bindingAt(file: ZigFile, at: number, scope: Span): ConstantSyntax | undefined {
   const startsStatement = at === scope.from || BEFORE_A_STATEMENT.includes(file.kind(at - 1)) ||
     MODIFIERS.some((word) => file.is(at - 1, word));
-  if (!file.is(at, "const") || !startsStatement) return;
+  if (!startsStatement) return;
   const equal = file.seek(at, scope.to, Token.Equal, Token.Semicolon, Token.Comma);
   if (file.kind(equal) !== Token.Equal) return;
   const type = file.kind(at + 2) === Token.Colon ? { from: at + 3, to: equal } : undefined;
@@ -73,6 +84,17 @@ export function declarationAt(
     end = file.after(end);
   }
   return { is: "const", at: at + 1, type, value: { from: equal + 1, to: Math.min(end, scope.to) } };
+}
+
+/** The token of each parameter's name, and its type. */
+export function parametersOf(
+  file: ZigFile,
+  { parameters }: FunctionSyntax,
+): { at: number; type: Span }[] {
+  return file.split(parameters).map(({ from, to }) => {
+    const at = file.is(from, "comptime") || file.is(from, "noalias") ? from + 1 : from;
+    return { at, type: { from: Math.min(at + 2, to), to } };
+  });
 }
 
 function startsDeclaration(file: ZigFile, at: number): boolean {

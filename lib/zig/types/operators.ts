@@ -46,6 +46,7 @@ function arithmetic(operator: string, a: bigint, b: bigint): Value | undefined {
 
 export function sameValue(a: Value, b: Value): boolean {
   if (isTagged(a, "name") && isTagged(b, "name")) return a.name === b.name;
+  if (isTagged(a, "foreign") && isTagged(b, "foreign")) return a.path === b.path;
   if (!isTagged(a, "type") || !isTagged(b, "type")) return a === b;
   const isNominal = "fields" in a.type || "members" in a.type;
   return a.type === b.type || (!isNominal && spell(a.type) === spell(b.type));

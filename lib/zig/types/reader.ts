@@ -6,23 +6,19 @@ import type { Place } from "../../text/place.ts";
 import { quoted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
 import { encodeUtf8 } from "../../text/utf8.ts";
+import { quoteString } from "../quote.ts";
 import { Token } from "../tokenizer.ts";
-import { Evaluator } from "./evaluate.ts";
-import { attempt, Unresolved, ZigFile } from "./file.ts";
+import type { Evaluator } from "./evaluate.ts";
+import { attempt, Unresolved, ZigFile, type ZigSource } from "./file.ts";
 import { containerBrace, declarationAt } from "./members.ts";
 import type { ZigType } from "./model.ts";
-import { isTagged, Scope } from "./scope.ts";
+import { sameValue } from "./operators.ts";
+import { type Importer, Program, stemOf } from "./program.ts";
+import { isTagged, Scope, type Value } from "./scope.ts";
 import { filesPassed, type StoreDeclaration, storesAt } from "./stores.ts";
 import { TOO_DEEP } from "./syntax.ts";
 
-export interface ZigSource {
-  /** Names the file in messages. Two sources with one path are one file. */
-  readonly path: string;
-  readonly bytes: Uint8Array;
-}
-
-/** Finds the source that `@import(specifier)` means in the file at `from`. */
-export type Importer = (specifier: string, from: string) => ZigSource | undefined;
+export type { Importer, ZigSource };
 
 export interface Declaration {
   /** With the names of the containers around it: `Recipe.Macros`. */
@@ -36,8 +32,38 @@ export interface Declaration {
   readonly place: () => Place;
 }
 
-function stemOf(path: string): string {
-  return path.split(/[/\\]/).at(-1)!.replace(/\.zig$/, "");
+/** A name with a dot or a file in it: `b.P`, `src/b.zig:P`. */
+const QUALIFIED = /(?<![\w."@])(?:[\w./-]+\.zig:|[A-Za-z_]\w*\.)[A-Za-z_][\w.]*/g;
+
+/** The names of a path's folders and its stem, as a name may be qualified by them. */
+function dotted(path: string): string {
+  return path.replace(/\.zig(?::|$)/, (end) => end.endsWith(":") ? "." : "").replace(/[/\\]/g, ".");
+}
+
+function ambiguity(name: string, choices: readonly { name: string; path: string }[]): ZiqError {
+  const stems = choices.map(({ name, path }) => `${stemOf(path)}.${name}`);
+  const shown = choices.map(({ name, path }, index) =>
+    stems.indexOf(stems[index]!) === stems.lastIndexOf(stems[index]!)
+      ? `${stems[index]} (${path})`
+      : `${path}:${name}`
+  );
+  return new ZiqError("invalid", `more than one type is named ${quoted(name)}`, {
+    hint: `name one of ${shown.join(", ")}`,
+  });
+}
+
+/** The scope of an expression that is in no file. Each name is looked for when it is used. */
+class OpenScope extends Scope {
+  readonly #lookUp: (name: string) => Value | undefined;
+
+  constructor(file: ZigFile, lookUp: (name: string) => Value | undefined) {
+    super(file, { from: 0, to: 0 });
+    this.#lookUp = lookUp;
+  }
+
+  override own(name: string): Value | undefined {
+    return this.#lookUp(name);
+  }
 }
 
 /** The types and stores of some Zig sources and of all that they import. */
@@ -46,37 +72,38 @@ export class Declarations {
   readonly stores: StoreDeclaration[] = [];
   readonly #skipped: [name: string | undefined, why: Unresolved][] = [];
   readonly #evaluator: Evaluator;
-  readonly #files = new Map<string, ZigType>();
+  readonly #program: Program;
   readonly #given: ReadonlySet<string>;
   /** The file names passed to `Name.init(...)`, by that name. */
   readonly #opened = new Map<string, string[]>();
 
   constructor(sources: readonly ZigSource[], importer?: Importer) {
     this.#given = new Set(sources.map(({ path }) => path));
-    this.#evaluator = new Evaluator((specifier, from) => {
-      const source = importer?.(specifier, from.path);
-      return source && this.#admit(source);
-    });
-    for (const source of sources) this.#admit(source);
+    this.#program = new Program(importer);
+    this.#evaluator = this.#program.evaluator;
+    for (const source of sources) this.#program.admit(source);
     const { containers, calls } = this.#evaluator;
-    for (const type of this.#files.values()) {
-      const scope = containers.scopeOf(type)!;
+    for (const scope of this.#program.files.values()) {
+      if (scope.file.source.isLibrary) continue;
       if (scope.file.fault !== undefined) this.#skipped.push([undefined, scope.file.fault]);
       this.#walk(scope);
       containers.fillAll();
+      const type = scope.self!;
       if (type.kind === "struct" && type.fields.length > 0) {
         this.#add(type.name!, type, scope.file, 0);
       }
     }
-    for (const { name, type, file, at } of calls.instances) this.#add(name, type, file, at);
+    for (const { name, type, file, at } of calls.instances) {
+      if (!file.source.isLibrary) this.#add(name, type, file, at);
+    }
     for (const store of this.stores) {
       for (const name of this.#opened.get(store.alias ?? "") ?? []) store.files.push(name);
     }
   }
 
-  /** The paths of the files that were read. */
+  /** The paths of the files that were read, but for those of libraries. */
   get paths(): string[] {
-    return [...this.#files.keys()];
+    return [...this.#program.files.values()].flatMap(({ file }) => file.source.isLibrary ? [] : file.path);
   }
 
   /** Why declarations that look like types, or parts of files, were skipped. */
@@ -93,16 +120,13 @@ export class Declarations {
    * `geometry.Shape`), or be any type expression (`Range(u16)`, `[]const u8`).
    */
   named(name: string): Declaration[] {
-    const distance = (found: Declaration): number =>
-      (found.name === name ? 0 : 2) + (found.isGiven ? 0 : 1);
-    const qualified = `.${name.replace(/\.zig:/, ".")}`;
-    const matches = this.types.filter(({ fullName }) => `.${fullName}`.endsWith(qualified));
-    if (matches.length > 0) return matches.sort((a, b) => distance(a) - distance(b));
+    const matches = this.#matches(name);
+    if (matches.length > 0) return matches;
     const type = this.#evaluate(name);
     if (type !== undefined) {
       return [{ name, fullName: name, type, path: "", isGiven: true, place: () => ({}) }];
     }
-    const skipped = this.#skipped.find(([other]) => `.${other}`.endsWith(qualified))?.[1];
+    const skipped = this.#skipped.find(([other]) => `.${other}`.endsWith(`.${dotted(name)}`))?.[1];
     if (skipped !== undefined) {
       throw new ZiqError("invalid", `cannot work out ${name}: ${skipped.reason}`, skipped.place);
     }
@@ -123,31 +147,47 @@ export class Declarations {
       (other.name === name) === (first.name === name)
     );
     if (rivals.length === 0) return first.type;
-    const choices = [first, ...rivals].map((found) => `${found.fullName} (${found.path})`);
-    throw new ZiqError("invalid", `more than one type is named ${quoted(name)}`, {
-      hint: `name one of ${choices.join(", ")}`,
-    });
+    throw ambiguity(name, [first, ...rivals]);
+  }
+
+  #matches(name: string): Declaration[] {
+    const distance = (found: Declaration): number =>
+      (found.name === name ? 0 : 2) + (found.isGiven ? 0 : 1);
+    const qualified = `.${dotted(name)}`;
+    const ending = (full: (found: Declaration) => string): Declaration[] =>
+      this.types.filter((found) => `.${full(found)}`.endsWith(qualified));
+    const matches = ending(({ fullName }) => fullName);
+    return matches.length > 0
+      ? matches.sort((a, b) => distance(a) - distance(b))
+      : ending(({ path, name }) => `${dotted(path)}.${name}`);
   }
 
   #evaluate(text: string): ZigType | undefined {
-    const file = new ZigFile("", encodeUtf8(text));
-    const { containers } = this.#evaluator;
-    for (const root of [...this.#files.values(), undefined]) {
-      const scope = new Scope(file, { from: 0, to: 0 }, root && containers.scopeOf(root));
-      const type = this.#evaluator.type(file.whole, scope);
-      containers.fillAll();
-      let innermost = type;
-      while ("child" in innermost) innermost = innermost.child;
-      if (innermost.kind !== "unknown") return type;
-    }
+    const whole = text.replace(QUALIFIED, (name) =>
+      this.#matches(name).length > 0 ? `@${quoteString(name)}` : name);
+    const file = new ZigFile({ path: this.paths[0] ?? "", bytes: encodeUtf8(whole) });
+    const scope = new OpenScope(file, (name) => this.#lookUp(name));
+    const type = this.#evaluator.type(file.whole, scope);
+    this.#evaluator.containers.fillAll();
+    let innermost = type;
+    while ("child" in innermost) innermost = innermost.child;
+    return innermost.kind === "unknown" ? undefined : type;
   }
 
-  #admit({ path, bytes }: ZigSource): ZigType {
-    let type = this.#files.get(path);
-    if (type === undefined) {
-      this.#files.set(path, type = this.#evaluator.admit(new ZigFile(path, bytes), stemOf(path)));
-    }
-    return type;
+  /** What a name in a type expression means: a type, a declaration of a file, or a file. */
+  #lookUp(name: string): Value | undefined {
+    if (this.#matches(name).length > 0) return { is: "type", type: this.find(name) };
+    if (name === "std") return { is: "foreign", path: name };
+    const roots = this.paths.map((path) => this.#program.files.get(path)!);
+    const declared = roots.filter(({ declarations }) => declarations.has(name));
+    const given = declared.filter(({ file }) => this.#given.has(file.path));
+    const found = (given.length > 0 ? given : declared).map((scope) => (
+      { name, path: scope.file.path, value: this.#evaluator.declared(scope, name)! }
+    ));
+    const files = roots.filter(({ file }) => stemOf(file.path) === name);
+    if (found.length === 0) return files.length === 1 ? { is: "type", type: files[0]!.self! } : undefined;
+    if (found.every(({ value }) => sameValue(value, found[0]!.value))) return found[0]!.value;
+    throw ambiguity(name, found);
   }
 
   #add(name: string, type: ZigType, file: ZigFile, at: number): void {
@@ -193,6 +233,7 @@ export class Declarations {
     const name = file.name(at);
     const isCapital = /^[A-Z]/.test(name);
     if (!isCapital && file.kind(at + 2) !== Token.Keyword && !file.is(at + 2, "@import")) return;
+    if (file.is(at + 2, "@import") && file.tokens.text(at + 4).endsWith('.zon"')) return;
     const value = attempt(() => this.#evaluator.declared(scope, name));
     if (value instanceof Unresolved && isCapital) this.#skipped.push([prefix + name, value]);
     if (!isTagged(value, "type")) return;

@@ -1,5 +1,6 @@
-import { attempt, type Span, Unresolved, type ZigFile } from "./file.ts";
-import { type ConstantSyntax, declarationAt, type FunctionSyntax } from "./members.ts";
+import type { Job } from "./budget.ts";
+import { attempt, OutOfSteps, type Span, Unresolved, type ZigFile } from "./file.ts";
+import { bindingAt, type ConstantSyntax, declarationAt, type FunctionSyntax, type VariableSyntax } from "./members.ts";
 import type { Constant, EnumType, ZigType } from "./model.ts";
 
 /** What an expression evaluates to. */
@@ -9,8 +10,8 @@ export type Value =
   /** A member of a known enum. */
   | { readonly is: "name"; readonly name: string; readonly of: EnumType }
   | { readonly is: "function"; readonly syntax: FunctionSyntax; readonly scope: Scope }
-  /** Something in a module that is not at hand, such as `std.mem.Allocator`. */
-  | { readonly is: "foreign"; readonly path: string };
+  /** Something in a module that is not at hand, or in `std` and not needed yet. */
+  | { readonly is: "foreign"; readonly path: string; readonly why?: string };
 
 export type Tagged<Tag> = Extract<Value, { readonly is: Tag }>;
 
@@ -33,6 +34,9 @@ export class Scope {
   /** The containers written directly in this scope, by the token of their keyword. */
   readonly containers: Map<number, ZigType> = new Map();
   readonly declarations: Map<string, ConstantSyntax | FunctionSyntax> = new Map();
+  readonly variables: Map<string, VariableSyntax> = new Map();
+  /** Inside a call, the job that made it. */
+  job: Job | undefined;
   /** The operands of `usingnamespace`. */
   readonly mixins: Span[] = [];
 
@@ -41,10 +45,14 @@ export class Scope {
     this.span = span;
     this.parent = parent;
     this.self = self;
+    this.job = parent?.job;
     for (let at = span.from; at < span.to; at = file.after(at)) {
       const declaration = declarationAt(file, at, span);
       if (declaration !== undefined) this.declarations.set(file.name(declaration.at), declaration);
-      else if (file.is(at, "usingnamespace")) {
+      else if (file.is(at, "var")) {
+        const variable = bindingAt(file, at, span);
+        if (variable !== undefined) this.variables.set(file.name(variable.at), variable);
+      } else if (file.is(at, "usingnamespace")) {
         const from = at + 1;
         while (at < span.to && !file.is(at, ";")) at = file.after(at);
         this.mixins.push({ from, to: at });
@@ -63,7 +71,8 @@ export class Scope {
         this.values.set(name, this.file.unresolved(`${name} depends on itself`, syntax.at));
         value = attempt(() => evaluate(syntax));
       }
-      this.values.set(name, value);
+      if (value instanceof OutOfSteps) this.values.delete(name);
+      else this.values.set(name, value);
     }
     if (value instanceof Unresolved) throw value;
     return value;

@@ -30,7 +30,7 @@ type Form =
   | { readonly is: "member"; readonly of: Expression; readonly name: string }
   | { readonly is: "call"; readonly of: Expression; readonly inputs: readonly Span[] }
   | { readonly is: "builtin"; readonly inputs: readonly Span[] }
-  | { readonly is: "init"; readonly items: readonly Span[] }
+  | { readonly is: "init"; readonly type?: Span; readonly items: readonly Span[] }
   | {
     readonly is: "if";
     readonly condition: Span;
@@ -72,9 +72,11 @@ export class Parser {
   }
 
   expression(least = 1): Expression {
+    const from = this.at;
     let left = this.#prefixed();
     while (this.#is("{")) {
-      left = { is: "init", at: left.at, items: this.#file.split(this.#bracketed()) };
+      const type = { from, to: this.at };
+      left = { is: "init", at: left.at, type, items: this.#file.split(this.#bracketed()) };
     }
     for (;;) {
       const at = this.at;

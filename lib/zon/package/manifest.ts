@@ -4,7 +4,7 @@ import { nearest } from "../../text/suggest.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 import { quoteName } from "../../zig/quote.ts";
 import { evaluate, isInteger } from "../evaluate.ts";
-import type { Findings } from "../syntax/findings.ts";
+import type { Findings, Fix } from "../syntax/findings.ts";
 import {
   fitsName,
   isVersion,
@@ -56,25 +56,26 @@ export class ManifestRules {
     }
     const fields = this.#struct(ROOT, [], FIELDS);
     if (fields === undefined) return manifest;
-    const required = (name: string, hint: string): Node | undefined => {
-      if (!fields.has(name)) this.#findings.atToken(ROOT + 1, `the manifest has no .${name}`, hint);
-      return fields.get(name);
+    const required = (name: string, hint: string, zon: string, isGuess = false): Node | undefined => {
+      if (fields.has(name)) return fields.get(name);
+      const fix = { title: `add .${name} = ${zon}`, change: { set: [name], zon }, isGuess };
+      this.#findings.atToken(ROOT + 1, `the manifest has no .${name}`, hint, fix);
     };
     const fingerprint = fields.get("fingerprint");
-    const name = required("name", "add one such as .name = .my_package");
+    const name = required("name", "add one such as .name = .my_package", ".my_package", true);
     if (name !== undefined) manifest.name = this.#name(name, fingerprint !== undefined);
     if (fingerprint !== undefined) manifest.id = this.#fingerprint(fingerprint, manifest.name);
     else if (name !== undefined && this.#tree.kind(name) === Kind.Enum) {
-      const hint = `add .fingerprint = ${newFingerprint(manifest.name)}; Zig needs one since 0.14`;
-      required("fingerprint", hint);
+      const fresh = newFingerprint(manifest.name);
+      required("fingerprint", `add .fingerprint = ${fresh}; Zig needs one since 0.14`, fresh);
     }
-    const version = required("version", 'add .version = "0.0.0"');
+    const version = required("version", 'add .version = "0.0.0"', '"0.0.0"');
     if (version !== undefined) {
       manifest.version = this.#version(version, "version", LONGEST_VERSION);
     }
     const minimum = fields.get("minimum_zig_version");
     if (minimum !== undefined) this.#version(minimum, "minimum_zig_version", Infinity);
-    const paths = required("paths", LIST_PATHS);
+    const paths = required("paths", LIST_PATHS, '.{""}');
     if (paths !== undefined) manifest.paths = this.#paths(paths);
     const dependencies = fields.get("dependencies");
     const listed = dependencies === undefined ? [] : this.#struct(dependencies, ["dependencies"]);
@@ -91,7 +92,10 @@ export class ManifestRules {
         this.#findings.atToken(url - 2, `${subject} has a .url but no .hash`, FETCH_HASH);
       } else if (path !== undefined && hash !== undefined) {
         const hint = "remove .hash: a .path dependency needs no hash";
-        this.#findings.atToken(hash - 2, `${subject} has both .path and .hash`, hint);
+        this.#findings.atToken(hash - 2, `${subject} has both .path and .hash`, hint, {
+          title: `remove ${subject}.hash`,
+          change: { remove: ["dependencies", name, "hash"] },
+        });
       }
       if (path !== undefined && /^\//.test(this.#textAt(path) ?? "")) {
         const hint = "write it relative to the folder of build.zig.zon";
@@ -120,30 +124,34 @@ export class ManifestRules {
       ? "a package's name must be a bare identifier, with no quotes, dashes or dots"
       : `a package's name has at most ${LONGEST_NAME} characters`;
     const more = hasFingerprint || isEnum ? "" : ` and add .fingerprint = ${newFingerprint(name)}`;
-    this.#findings.atNode(node, message, `write .name = .${name}${more}`);
+    this.#findings.atNode(node, message, `write .name = .${name}${more}`, this.#rewrite(node, `.${name}`));
     return name;
   }
 
   #fingerprint(node: Node, name: string): number {
     const tree = this.#tree;
     const value = isInteger(tree, node) ? BigInt(evaluate(tree, node) as number | bigint) : -1n;
-    const hint = name === ""
-      ? undefined
-      : `for a new or forked package, write .fingerprint = ${newFingerprint(name)}`;
+    const fresh = name === "" ? undefined : newFingerprint(name);
+    const hint = fresh && `for a new or forked package, write .fingerprint = ${fresh}`;
+    // Whether this is a new package, or its name was changed by mistake, is for its author to say.
+    const fix = fresh === undefined ? undefined : { ...this.#rewrite(node, fresh), isGuess: true };
     if (BigInt.asUintN(64, value) !== value) {
-      this.#findings.atNode(node, ".fingerprint must be an integer that fits a u64", hint);
+      this.#findings.atNode(node, ".fingerprint must be an integer that fits a u64", hint, fix);
     } else if (name !== "" && !fitsName(value, name)) {
-      this.#findings.atNode(node, `this is not a fingerprint of the name .${name}`, hint);
+      this.#findings.atNode(node, `this is not a fingerprint of the name .${name}`, hint, fix);
     }
     return packageId(value);
   }
 
   #version(node: Node, field: string, longest: number): string {
-    const text = this.#string(node, [field], `write .${field} = "0.1.0"`);
+    const written = this.#textAt(node) ?? decodeUtf8(this.#tree.spelling(node));
+    const meant = `"${nearestVersion(written)}"`;
+    const fix = { ...this.#rewrite(node, meant), isGuess: !/^v?\d+(?:\.\d+){0,2}$/.test(written) };
+    const text = this.#string(node, [field], `write .${field} = ${meant}`, fix);
     if (text === undefined) return "";
     if (!isVersion(text)) {
-      const hint = `write three numbers, as in "${nearestVersion(text)}"`;
-      this.#findings.atNode(node, `${quoted(text)} is not a semantic version`, hint);
+      const hint = `write three numbers, as in ${meant}`;
+      this.#findings.atNode(node, `${quoted(text)} is not a semantic version`, hint, fix);
     } else if (text.length > longest) {
       this.#findings.atNode(
         node,
@@ -194,7 +202,8 @@ export class ManifestRules {
     const hash = this.#string(node, steps, FETCH_HASH);
     if (hash === undefined) return;
     const head = hash.slice(0, Math.max(0, hash.length - HASH_TAIL));
-    if (/^1220[0-9a-f]{64}$/i.test(hash)) {
+    if (hash === "") this.#findings.atNode(node, `${showPath(steps)} is empty`, FETCH_HASH);
+    else if (/^1220[0-9a-f]{64}$/i.test(hash)) {
       this.#findings.atNode(node, "this is a pre-0.14 hash, which Zig no longer takes", FETCH_HASH);
     } else if (hash.length > LONGEST_HASH || head.split("-").length < 3) {
       const message = `a hash is a name, a version and ${HASH_TAIL} characters, joined by dashes`;
@@ -212,22 +221,27 @@ export class ManifestRules {
       const meant = known === undefined || known.includes(name) ? undefined : nearest(name, known);
       if (meant === undefined) continue;
       const message = `Zig ignores the unknown field .${quoteName(name)}`;
-      this.#findings.warnAtToken(value - 2, message, `did you mean .${meant}?`);
+      const fix = fields.has(meant) ? undefined : this.#findings.rewrite(`.${meant}`, value - 3, value - 2);
+      this.#findings.warnAtToken(value - 2, message, `did you mean .${meant}?`, fix);
     }
     return fields;
   }
 
-  #string(node: Node, steps: readonly Step[], hint?: string): string | undefined {
+  #rewrite(node: Node, text: string): Fix {
+    return this.#findings.rewrite(text, node, this.#tree.last(node));
+  }
+
+  #string(node: Node, steps: readonly Step[], hint?: string, fix?: Fix): string | undefined {
     if (this.#tree.kind(node) === Kind.String) return this.#textAt(node);
-    return this.#wrongType(node, steps, "a string in double quotes", hint);
+    return this.#wrongType(node, steps, "a string in double quotes", hint, fix);
   }
 
   #textAt(node: Node): string | undefined {
     return this.#tree.isString(node) ? decodeUtf8(this.#tree.stringBytes(node)) : undefined;
   }
 
-  #wrongType(node: Node, steps: readonly Step[], expected: string, hint?: string): undefined {
+  #wrongType(node: Node, steps: readonly Step[], expected: string, hint?: string, fix?: Fix): undefined {
     const message = `${showPath(steps)} is ${this.#tree.describe(node)}, but must be ${expected}`;
-    this.#findings.atNode(node, message, hint);
+    this.#findings.atNode(node, message, hint, fix);
   }
 }

@@ -4,12 +4,30 @@ import { LIMITS } from "../../text/limits.ts";
 import { counted } from "../../text/printable.ts";
 import type { Node, Tree } from "./tree.ts";
 
+type Steps = readonly (string | number)[];
+
+/** New text for a range of bytes, or an edit by path. */
+export type Change =
+  | { readonly start: number; readonly end: number; readonly text: string }
+  | { readonly set: Steps; readonly zon: string }
+  | { readonly append: Steps; readonly zon: string }
+  | { readonly remove: Steps };
+
+/** What a hint says to do, in a form that can be applied. */
+export interface Fix {
+  readonly title: string;
+  readonly change: Change;
+  /** It drops data or makes some up, so an editor offers it and `--fix` does not apply it. */
+  readonly isGuess?: boolean;
+}
+
 /** A finding about a range of bytes. Its line and column are worked out only if it is shown. */
 export interface Finding {
   readonly start: number;
   readonly end: number;
   readonly message: string;
   readonly hint?: string;
+  readonly fix?: Fix;
   readonly isWarning?: boolean;
   readonly pastLimit?: boolean;
   readonly note?: Finding;
@@ -23,6 +41,10 @@ export class Findings {
 
   constructor(tree: Tree) {
     this.#tree = tree;
+  }
+
+  get found(): readonly Finding[] {
+    return this.#found;
   }
 
   get count(): number {
@@ -39,16 +61,23 @@ export class Findings {
     else this.#overflowed = true;
   }
 
-  atToken(token: number, message: string, hint?: string): void {
-    this.add({ ...this.tokenRange(token), message, hint });
+  atToken(token: number, message: string, hint?: string, fix?: Fix): void {
+    this.add({ ...this.tokenRange(token), message, hint, fix });
   }
 
-  atNode(node: Node, message: string, hint?: string): void {
-    this.add({ start: this.#tree.start(node), end: this.#tree.end(node), message, hint });
+  atNode(node: Node, message: string, hint?: string, fix?: Fix): void {
+    this.add({ start: this.#tree.start(node), end: this.#tree.end(node), message, hint, fix });
   }
 
-  warnAtToken(token: number, message: string, hint?: string): void {
-    this.add({ ...this.tokenRange(token), message, hint, isWarning: true });
+  warnAtToken(token: number, message: string, hint?: string, fix?: Fix): void {
+    this.add({ ...this.tokenRange(token), message, hint, fix, isWarning: true });
+  }
+
+  /** The fix that writes some text in place of the tokens from `first` to `last`. */
+  rewrite(text: string, first: number, last = first): Fix {
+    const { start } = this.tokenRange(first);
+    const title = text === "" ? `remove ${this.#tree.tokens.text(first)}` : `write ${text}`;
+    return { title, change: { start, end: this.tokenRange(last).end, text } };
   }
 
   tokenRange(token: number): { start: number; end: number } {

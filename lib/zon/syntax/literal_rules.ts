@@ -96,7 +96,8 @@ export class LiteralRules {
     const hint = word === undefined
       ? `write .${shown} for an enum literal, or "${shown}" for a string`
       : `did you mean ${word}?`;
-    this.#findings.atToken(token, `${quoted(text)} is not a ZON value`, hint);
+    const fix = { ...this.#findings.rewrite(word ?? `.${text}`, token), isGuess: !word };
+    this.#findings.atToken(token, `${quoted(text)} is not a ZON value`, hint, fix);
   }
 
   #report(result: unknown): void {

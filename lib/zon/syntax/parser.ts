@@ -188,7 +188,7 @@ class Parser {
     if (after === Token.Comma || after === Token.CloseBrace) return false;
     const miswritten = slipInFieldName(this.#tokens, at);
     if (miswritten === undefined) return false;
-    this.#slip(at, miswritten.slip);
+    this.#slip(at, miswritten.slip, miswritten.next - 1);
     this.#at = miswritten.next;
     return true;
   }
@@ -266,12 +266,17 @@ class Parser {
     const endsLine = token > 0 && (this.#tokens.gaps[token]! & Gap.Newline) !== 0;
     const start = endsLine ? this.#tokens.ends[token - 1]! : this.#tokens.starts[token]!;
     const message = `expected ${what}, found ${describeToken(this.#tokens, token)}`;
-    this.#report({ start, end: endsLine ? start : this.#tokens.ends[token]!, message, note });
+    const after = this.#tokens.ends[token - 1]!;
+    const fix = what === '","'
+      ? { title: "add a comma", change: { start: after, end: after, text: "," } }
+      : undefined;
+    this.#report({ start, end: endsLine ? start : this.#tokens.ends[token]!, message, note, fix });
     if (this.#kinds[token] === Token.End) this.#lost = true;
   }
 
-  #slip(token: number, [message, hint]: Slip): void {
-    this.#report({ ...this.#findings.tokenRange(token), message, hint });
+  #slip(token: number, [message, hint, text]: Slip, last = token): void {
+    const fix = text === undefined ? undefined : this.#findings.rewrite(text, token, last);
+    this.#report({ ...this.#findings.tokenRange(token), message, hint, fix });
   }
 
   #report(finding: Finding): void {
@@ -314,11 +319,20 @@ function sourceBytes(source: string | Uint8Array, path: string | undefined): Uin
   });
 }
 
-/** Parses ZON, throwing one error that lists everything wrong with it. */
-export function parseTree(source: string | Uint8Array, options: TreeOptions = {}): Tree {
+/** Parses ZON as far as it can. If there are findings, only the tree's tokens can be trusted. */
+export function tryParseTree(
+  source: string | Uint8Array,
+  options: TreeOptions = {},
+): { tree: Tree; findings: Findings } {
   const tree = new Tree(tokenize(sourceBytes(source, options.path)), options.path);
   const findings = new Findings(tree);
   if (reportStrayTokens(tree.tokens, findings)) new Parser(tree, findings, options).document();
+  return { tree, findings };
+}
+
+/** Parses ZON, throwing one error that lists everything wrong with it. */
+export function parseTree(source: string | Uint8Array, options: TreeOptions = {}): Tree {
+  const { tree, findings } = tryParseTree(source, options);
   findings.throwIfAny("syntax");
   return tree;
 }

@@ -3,7 +3,8 @@ import { quoted } from "../../text/printable.ts";
 import { isBareName } from "../../zig/quote.ts";
 import { Gap, Token, type Tokens } from "../../zig/tokenizer.ts";
 
-export type Slip = readonly [message: string, hint?: string];
+/** `text` is what should stand in place of the token, or of the miswritten name. */
+export type Slip = readonly [message: string, hint?: string, text?: string];
 
 export const NEEDS_EXTENSIONS = "--extensions, or extensions: true in the library, allows it";
 
@@ -31,7 +32,7 @@ export function slipAtValue(tokens: Tokens, token: number): Slip | undefined {
     case Token.OpenBrace:
       return tokens.kind(token + 1) === Token.CloseBrace
         ? ["ZON has no void value", "write .{} for an empty container, or .name for a void variant"]
-        : ['a container starts with ".{"', 'add the period; "ziq zon from-json" converts JSON'];
+        : ['a container starts with ".{"', 'add the period; "ziq zon from-json" converts JSON', ".{"];
     case Token.OpenBracket:
       return ["ZON has no array types or square brackets", "write a list as .{ 1, 2 }"];
     case Token.OpenParen:
@@ -42,8 +43,9 @@ export function slipAtValue(tokens: Tokens, token: number): Slip | undefined {
       if (TYPE_KEYWORDS.includes(text)) return [NO_TYPES];
       return [`the keyword ${text} is not a ZON value`];
     case Token.Operator:
-      if (text === "&") return ["ZON has no pointers", "remove the &"];
-      return [`ZON has no operator ${quoted(text)}`, text === "+" ? "remove it" : undefined];
+      if (text === "&") return ["ZON has no pointers", "remove the &", ""];
+      if (text === "+") return ["ZON has no operator \"+\"", "remove it", ""];
+      return [`ZON has no operator ${quoted(text)}`];
     case Token.Minus:
       return ['expected a number or inf after "-"'];
     case Token.Period:
@@ -124,18 +126,20 @@ export function slipInFieldName(
   ) sign++;
   const isName = sign === name + 1 && tokens.kind(name) === Token.Identifier;
   if (hasPeriod && isName && startsPlainValue(tokens, sign)) {
-    return { slip: [`expected "=" after .${tokens.text(name).slice(0, 80)}`], next: sign };
+    const message = `expected "=" after .${tokens.text(name).slice(0, 80)}`;
+    return { slip: [message, undefined, `.${tokens.text(name)} =`], next: sign };
   }
   if (tokens.kind(sign) !== Token.Equal && tokens.kind(sign) !== Token.Colon) return undefined;
   const text = Array.from({ length: sign - name }, (_, i) => tokens.text(name + i)).join("");
   const inner = isString ? text.slice(1, -1) : text;
-  const hint = `write .${isName || isBareName(inner) ? inner : `@"${inner}"`} =`;
-  const slip: Slip = !hasPeriod
+  const written = `.${isName || isBareName(inner) ? inner : `@"${inner}"`} =`;
+  const hint = `write ${written}`;
+  const [message, advice]: Slip = !hasPeriod
     ? ["a field's name starts with a period", hint]
     : isName
     ? ['a field takes "=", not ":"', hint]
     : sign === name + 1 && tokens.kind(name) === Token.Keyword
     ? keywordAsName(text)
     : ["this is not how a name is written", hint];
-  return { slip, next: sign + 1 };
+  return { slip: [message, advice, written], next: sign + 1 };
 }

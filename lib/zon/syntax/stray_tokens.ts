@@ -91,7 +91,8 @@ export function reportStrayTokens(tokens: Tokens, findings: Findings): boolean {
       if (source[start] === 35 || source[start] === 47) skipTo = end;
     } else if (kind === Token.DocComment) {
       const message = "ZON has no doc comments";
-      if (previous !== kind) findings.add({ start, end: start + 3, message, hint: USE_SLASHES });
+      const fix = { title: USE_SLASHES, change: { start, end: start + 3, text: "//" } };
+      if (previous !== kind) findings.add({ start, end: start + 3, message, hint: USE_SLASHES, fix });
       skipTo = end;
     } else if (kind === Token.Operator && spells(source, start, "/*")) {
       findings.add({

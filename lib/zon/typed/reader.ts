@@ -2,6 +2,7 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { toInteger } from "../../text/integer.ts";
 import { counted } from "../../text/printable.ts";
 import { nearest } from "../../text/suggest.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
 import { quoteName } from "../../zig/quote.ts";
 import {
   type ArrayType,
@@ -19,11 +20,12 @@ import {
 import { spell } from "../../zig/types/spell.ts";
 import { wholeNumber } from "../edit/equality.ts";
 import { evaluate, type Functions } from "../evaluate.ts";
-import { Findings } from "../syntax/findings.ts";
+import { Findings, type Fix } from "../syntax/findings.ts";
 import { parseTree } from "../syntax/parser.ts";
 import { showPath, type Step } from "../path.ts";
 import { stringifyZon } from "../stringify.ts";
-import { Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
+import { Holds, Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
+import { placeholderFor } from "./placeholder.ts";
 import { defaultOf, memberNamed, narrow, structOf, takesString, textOf } from "./values.ts";
 import { ZonChar, type ZonValue } from "../value.ts";
 
@@ -32,14 +34,20 @@ export interface TypedOptions {
   readonly functions?: Functions;
   /** Leave missing fields out, when only the findings are wanted. */
   readonly skipsDefaults?: boolean;
+  /** Any field may be left out, as when a value is updated, but for those in a slice. */
+  readonly isPartial?: boolean;
 }
 
 const MOST_LISTED = 12;
+/** How a value of each type that takes no quotes is plainly written. */
+const PLAIN: Readonly<Record<string, RegExp>> = {
+  bool: /^(?:true|false)$/,
+  int: /^(?:0|-?[1-9]\d*)$/,
+  float: /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/,
+};
 
-function choices(members: readonly { name: string }[], given = ""): string {
+function choices(members: readonly { name: string }[]): string {
   const names = members.map(({ name }) => name);
-  const meant = given === "" ? undefined : nearest(given, names);
-  if (meant !== undefined) return `did you mean .${quoteName(meant)}?`;
   const listed = names.slice(0, MOST_LISTED).map((name) => `.${quoteName(name)}`).join(", ");
   return `it has ${listed || "none"}${names.length > MOST_LISTED ? ", …" : ""}`;
 }
@@ -50,15 +58,34 @@ export class TypedReader {
   readonly #findingsByTree = new Map<Tree, Findings>();
   readonly #steps: Step[] = [];
   readonly #unchecked = new Set<ZigType>();
+  readonly #shared: Findings | undefined;
   #tree: Tree;
+  #slices = 0;
 
-  constructor(tree: Tree, options: TypedOptions) {
+  /** What is wrong in `tree` itself goes to `shared`, if given, and not to `diagnostics`. */
+  constructor(tree: Tree, options: TypedOptions, shared?: Findings) {
     this.#tree = tree;
     this.#options = options;
+    this.#shared = shared;
+    if (shared !== undefined) this.#findingsByTree.set(tree, shared);
+  }
+
+  /** Whether every value that was read had a known type. */
+  get isWhole(): boolean {
+    return this.#unchecked.size === 0;
   }
 
   diagnostics(): Diagnostic[] {
-    return [...this.#findingsByTree.values()].flatMap((findings) => findings.diagnostics());
+    return [...this.#findingsByTree.values()]
+      .flatMap((findings) => findings === this.#shared ? [] : findings.diagnostics());
+  }
+
+  /** Reads one field of the outermost struct. */
+  readField(name: string, node: Node, type: ZigType): ZonValue {
+    this.#steps.push(name);
+    const value = this.read(node, type);
+    this.#steps.pop();
+    return value;
   }
 
   /** The typed value. It means nothing if there are errors. */
@@ -79,7 +106,7 @@ export class TypedReader {
     const value = this.#readAs(node, type);
     if (value !== undefined) return value;
     const why = `expected ${spell(declared)}, found ${tree.describe(node)}`;
-    return this.#fail(node, why, this.#fix(node, type));
+    return this.#fail(node, why, this.#hint(node, type), this.#unquoted(node, type));
   }
 
   #readIn(tree: Tree, type: ZigType): ZonValue {
@@ -127,14 +154,25 @@ export class TypedReader {
     }
   }
 
-  #fix(node: Node, type: ZigType): string | undefined {
+  /** The fix for a value that is right but for its quotes. */
+  #unquoted(node: Node, type: ZigType): Fix | undefined {
+    if (this.#tree.kind(node) !== Kind.String) return undefined;
+    const text = decodeUtf8(this.#tree.stringBytes(node));
+    const isTag = type.kind === "enum"
+      ? memberNamed(type.members, text) !== undefined
+      : type.kind === "union" && memberNamed(type.fields, text)?.type.kind === "void";
+    if (isTag) return this.#findings().rewrite(`.${quoteName(text)}`, node);
+    return PLAIN[type.kind]?.test(text) ? this.#findings().rewrite(text, node) : undefined;
+  }
+
+  #hint(node: Node, type: ZigType): string | undefined {
     const tree = this.#tree;
     if (tree.tokens.is(node, "null")) return "only an optional type takes null";
     if (type.kind === "enum") return choices(type.members);
     if (type.kind === "union") return `write .{ .variant = value }; ${choices(type.fields)}`;
     if (!tree.isString(node)) return undefined;
     if ("child" in type && isByte(type.child)) return "std.zon reads strings only into []const u8";
-    return ["bool", "int", "float"].includes(type.kind) ? "remove the quotes" : undefined;
+    return type.kind in PLAIN ? "remove the quotes" : undefined;
   }
 
   #integer(node: Node, type: IntType): ZonValue | undefined {
@@ -179,11 +217,13 @@ export class TypedReader {
       this.#fail(items[type.length] ?? node, message);
     }
     const values: ZonValue[] = [];
+    if (type.kind === "pointer") this.#slices++;
     for (let index = 0; index < items.length; index++) {
       this.#steps.push(index);
       values.push(this.read(items[index]!, type.child));
       this.#steps.pop();
     }
+    if (type.kind === "pointer") this.#slices--;
     return isText(type) ? textOf(Uint8Array.from(values, Number)) : values;
   }
 
@@ -193,7 +233,7 @@ export class TypedReader {
       const given = this.#tree.fields(node);
       for (const [name, child] of given) {
         if (this.#options.ignoreUnknownFields && !memberNamed(type.fields, name)) continue;
-        this.#member(child - 2, type, type.fields, "field");
+        this.#member(child - 2, type, type.fields, "field", given);
       }
       return type.fields.map(({ name }) => given.get(name));
     }
@@ -227,9 +267,14 @@ export class TypedReader {
     if (field.defaultText !== undefined) {
       return this.#options.skipsDefaults ? undefined : defaultOf(field);
     }
+    if (this.#options.isPartial && this.#slices === 0) return undefined;
     const message = `${showPath(this.#steps)}: missing, and it has no default`;
     const hint = `add it, with a value of the type ${spell(field.type)}`;
-    this.#findings().atToken(this.#tree.opener(container), message, hint);
+    const change = { set: [...this.#steps], zon: placeholderFor(field.type) };
+    const fix = this.#tree.hasFields(container) && typeof this.#steps.at(-1) === "string"
+      ? { title: `add .${quoteName(field.name)} = ${change.zon}`, change, isGuess: true }
+      : undefined;
+    this.#findings().atToken(this.#tree.opener(container), message, hint, fix);
   }
 
   #union(node: Node, type: UnionType): ZonValue | undefined {
@@ -253,7 +298,11 @@ export class TypedReader {
     const name = `.${quoteName(variant.name)}`;
     const payload = variant.type;
     if (payload.kind === "void") {
-      if (given.length > 0) this.#fail(given[0]!, `${name} takes no value`, `write just ${name}`);
+      if (given.length > 0) {
+        const fix = this.#findings().rewrite(name, node, tree.last(node));
+        const isGuess = tree.kind(given[0]!) !== Kind.Empty || (tree.holds[node]! & Holds.Comment) !== 0;
+        this.#fail(given[0]!, `${name} takes no value`, `write just ${name}`, { ...fix, isGuess });
+      }
       return structOf([[variant.name, null]]);
     }
     const spreads = kind === Kind.EnumCall && payload.kind === "struct" &&
@@ -274,18 +323,24 @@ export class TypedReader {
     type: ZigType,
     members: readonly T[],
     noun: string,
+    siblings?: ReadonlyMap<string, Node>,
   ): T | undefined {
     const name = this.#tree.name(token);
     const member = memberNamed(members, name);
     if (member !== undefined || this.#findings().overflowed) return member;
     const steps = noun === "field" ? [...this.#steps, name] : this.#steps;
     const message = `${showPath(steps)}: ${spell(type)} has no ${noun} ${showPath([name])}`;
-    this.#findings().atToken(token, message, choices(members, name));
+    const meant = nearest(name, members.map((other) => other.name));
+    const hint = meant === undefined ? choices(members) : `did you mean .${quoteName(meant)}?`;
+    const fix = meant !== undefined && !siblings?.has(meant)
+      ? this.#findings().rewrite(`.${quoteName(meant)}`, token - 1, token)
+      : siblings && { title: `remove ${showPath([name])}`, change: { remove: steps }, isGuess: true };
+    this.#findings().atToken(token, message, hint, fix);
   }
 
   /** Reports a mismatch, and gives a stand-in so that it is not reported again. */
-  #fail(node: Node, why: string, hint?: string): ZonValue {
-    this.#findings().atNode(node, `${showPath(this.#steps)}: ${why}`, hint);
+  #fail(node: Node, why: string, hint?: string, fix?: Fix): ZonValue {
+    this.#findings().atNode(node, `${showPath(this.#steps)}: ${why}`, hint, fix);
     return 0;
   }
 

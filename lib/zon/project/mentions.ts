@@ -1,0 +1,88 @@
+// Finds where a project's source names ZON files, and follows each to its types.
+import { dirname, resolve } from "node:path";
+import type { Snapshot } from "../../files/snapshot.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import type { Place } from "../../text/place.ts";
+import { quoted } from "../../text/printable.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
+import { Flow, type Reading } from "../../zig/flow/flow.ts";
+import { Token } from "../../zig/tokenizer.ts";
+import { attempt } from "../../zig/types/file.ts";
+import { literalValue } from "../../zig/types/literal_value.ts";
+import { Program } from "../../zig/types/program.ts";
+import type { Scope } from "../../zig/types/scope.ts";
+import type { ZigSources } from "./sources.ts";
+
+export interface Mention {
+  readonly place: Place;
+  readonly readings: readonly Reading[];
+}
+
+export class Mentions {
+  /** By the absolute path of the ZON file. */
+  readonly byFile: Map<string, Mention[]> = new Map();
+  /** Imports of files that are not there. */
+  readonly dangling: Diagnostic[] = [];
+  readonly #sources: ZigSources;
+  readonly #disk: Snapshot;
+  readonly #flow: Flow;
+
+  constructor(paths: readonly string[], sources: ZigSources, disk: Snapshot) {
+    this.#sources = sources;
+    this.#disk = disk;
+    const program = new Program(sources.importer);
+    const texts = paths.flatMap((path) => sources.own(path) ?? [])
+      .map((source) => [source, decodeUtf8(source.bytes)] as const);
+    const filesWith = (word: string): Scope[] =>
+      texts.filter(([, text]) => text.includes(word)).map(([source]) => program.admit(source));
+    this.#flow = new Flow(program.evaluator, filesWith);
+    for (const folder of new Set(paths.map((path) => sources.packages.folderOf(resolve(path))))) {
+      if (folder !== undefined) sources.packages.open(folder);
+    }
+    const modules = sources.namesOf((root) => root.endsWith(".zon"));
+    const words = ['.zon"', ...modules.map((name) => `"${name}"`)];
+    for (const root of new Set(words.flatMap(filesWith))) this.#search(root, modules);
+  }
+
+  #search(root: Scope, modules: readonly string[]): void {
+    const { file } = root;
+    for (let at = 0; at < root.span.to; at++) {
+      const bytes = file.kind(at) === Token.String && attempt(() => literalValue(file, at));
+      if (!(bytes instanceof Uint8Array)) continue;
+      const name = decodeUtf8(bytes);
+      const isFile = name.endsWith(".zon");
+      const isImport = file.is(at - 2, "@import");
+      if (isImport || file.is(at - 2, "@embedFile")) {
+        if (isFile || modules.includes(name)) this.#compiledIn(name, root, at - 2, isImport);
+      } else if (isFile) this.#loaded(name, root, at);
+    }
+  }
+
+  #compiledIn(name: string, scope: Scope, at: number, isImport: boolean): void {
+    const { file } = scope;
+    const place = file.place(at + 2);
+    const source = this.#sources.importer(name, file.path);
+    if (typeof source === "object") {
+      const site = { span: { from: at, to: file.after(at + 1) }, scope };
+      this.#add(source.path, place, isImport ? this.#flow.ofValue(site) : this.#flow.ofText(site));
+    } else if (source === undefined) {
+      this.dangling.push({ ...place, severity: "warning", message: `there is no file ${quoted(name)}` });
+    }
+  }
+
+  /** A path in a string is taken from the package's folder, where `zig build run` starts. */
+  #loaded(name: string, scope: Scope, at: number): void {
+    const { file } = scope;
+    const folder = this.#sources.packages.folderOf(resolve(file.path)) ?? dirname(file.path);
+    const path = resolve(folder, name);
+    if (!this.#disk.isFile(path)) return;
+    const readings = this.#flow.ofText({ span: { from: at, to: at + 1 }, scope });
+    if (readings.length > 0) this.#add(path, file.place(at), readings);
+  }
+
+  #add(path: string, place: Place, readings: readonly Reading[]): void {
+    const mentions = this.byFile.get(resolve(path)) ?? [];
+    this.byFile.set(resolve(path), mentions);
+    mentions.push({ place, readings });
+  }
+}

@@ -1,0 +1,127 @@
+// A Zig project, as far as its ZON files go: which there are, and what type each has.
+import { join, relative, resolve } from "node:path";
+import { globMatcher } from "../../files/glob.ts";
+import { Snapshot } from "../../files/snapshot.ts";
+import { decodeText } from "../../text/decode.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { ZiqError } from "../../text/error.ts";
+import type { Place } from "../../text/place.ts";
+import type { Reading } from "../../zig/flow/flow.ts";
+import { sameValue } from "../../zig/types/operators.ts";
+import type { Declarations } from "../../zig/types/reader.ts";
+import { folderWith, isSourceFolder, namedLike, packageFolder } from "./folders.ts";
+import { Mentions } from "./mentions.ts";
+import { type ProjectSettings, readProjectSettings, SETTINGS_NAME, type TypeRule } from "./settings.ts";
+import { type ZigImportOptions, ZigSources } from "./sources.ts";
+
+export interface ProjectOptions extends ZigImportOptions {
+  readonly disk?: Snapshot;
+  /** Look for sources only in the folder itself and in its `src`. */
+  readonly isShallow?: boolean;
+}
+
+interface Rule {
+  readonly matches: (path: string) => boolean;
+  readonly reading: Reading;
+}
+
+/** The folder of the project that a folder is part of: the nearest package, or else ziq.zon. */
+export function projectFolder(start: string, disk = new Snapshot()): string | undefined {
+  return packageFolder(disk, start) ?? folderWith(disk, start, SETTINGS_NAME);
+}
+
+/** What the nearest ziq.zon says; undefined if there is none. A wrong one throws. */
+export function settingsAround(folder: string, disk: Snapshot): ProjectSettings | undefined {
+  const home = folderWith(disk, folder, SETTINGS_NAME);
+  if (home === undefined) return undefined;
+  const path = namedLike(folder, join(home, SETTINGS_NAME));
+  return readProjectSettings(path, decodeText(disk.read(path) ?? new Uint8Array(), path));
+}
+
+function isSameReading(a: Reading, b: Reading): boolean {
+  return sameValue({ is: "type", type: a.type }, { is: "type", type: b.type }) &&
+    !a.ignoreUnknownFields === !b.ignoreUnknownFields && !a.isPartial === !b.isPartial;
+}
+
+export class ZonProject {
+  readonly disk: Snapshot;
+  /** What is wrong with ziq.zon or with the source's imports. */
+  readonly problems: Diagnostic[] = [];
+  readonly #folder: string;
+  readonly #sources: ZigSources;
+  readonly #zigFiles: readonly string[];
+  readonly #mentions: Mentions;
+  readonly #rules: Rule[] = [];
+  readonly #declarations = new Map<string | null, Declarations>();
+
+  /** Messages name files as absolutely or as relatively as `folder` is. */
+  constructor(folder: string, { disk = new Snapshot(), isShallow, env, modules }: ProjectOptions = {}) {
+    this.disk = disk;
+    this.#folder = folder;
+    const settings = this.#noting(() => settingsAround(folder, disk));
+    const sourcesWith = (more?: Record<string, string>): ZigSources =>
+      new ZigSources({ env, modules: { ...more, ...modules } }, disk);
+    const bare = sourcesWith();
+    this.#sources = this.#noting(() => sourcesWith(settings?.modules)) ?? bare;
+    const enter = (inner: string): boolean =>
+      isSourceFolder(inner) && (!isShallow || /^src\b/.test(relative(folder, inner)));
+    this.#zigFiles = disk.list(folder, ".zig", enter);
+    this.#mentions = new Mentions(this.#zigFiles, this.#sources, disk);
+    this.problems.push(...this.#mentions.dangling);
+    for (const rule of settings?.rules ?? []) this.#addRule(rule, settings!);
+  }
+
+  /** The ways in which a file is read. A rule of ziq.zon wins over the source. */
+  readingsOf(path: string): Reading[] {
+    const rule = this.#rules.find(({ matches }) => matches(resolve(path)));
+    if (rule !== undefined) return [rule.reading];
+    const readings: Reading[] = [];
+    for (const reading of this.#mentions.byFile.get(resolve(path))?.flatMap((m) => m.readings) ?? []) {
+      if (!readings.some((other) => isSameReading(reading, other))) readings.push(reading);
+    }
+    return readings;
+  }
+
+  /** Where the source first names a file. */
+  mentionOf(path: string): Place | undefined {
+    return this.#mentions.byFile.get(resolve(path))?.[0]?.place;
+  }
+
+  #addRule(rule: TypeRule, { tree, folder }: ProjectSettings): void {
+    const place = tree.place(tree.fields(rule.node).get("type")!);
+    this.#noting(() => {
+      const type = this.#declarationsIn(rule.types && resolve(folder, rule.types)).find(rule.type);
+      const isMatch = globMatcher(rule.files);
+      this.#rules.push({
+        matches: (path) => isMatch(relative(folder, path)),
+        reading: { type, place, ignoreUnknownFields: rule.ignore_unknown_fields },
+      });
+    }, place);
+  }
+
+  #declarationsIn(path: string | null): Declarations {
+    if (!this.#declarations.has(path)) {
+      const named = path === null ? undefined : namedLike(this.#folder, path);
+      const files = named === undefined
+        ? this.#zigFiles
+        : this.disk.exists(named) && !this.disk.isFile(named)
+        ? this.disk.list(named, ".zig", isSourceFolder)
+        : [named];
+      this.#declarations.set(path, this.#sources.declarations(files));
+    }
+    return this.#declarations.get(path)!;
+  }
+
+  /** One mistake in ziq.zon must not keep the other files from being checked. */
+  #noting<T>(work: () => T, place?: Place): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof ZiqError)) throw error;
+      const [first, ...more] = error.diagnostics;
+      const named = first.path !== undefined && first.line === undefined && place !== undefined;
+      const message = named ? `${first.path}: ${first.message}` : first.message;
+      this.problems.push({ ...first, ...place, message }, ...more);
+    }
+  }
+}
