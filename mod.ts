@@ -19,6 +19,8 @@ export type { Migration } from "./lib/database/schema_changes.ts";
 export type { MigrationStep } from "./lib/engine/migrate/plan.ts";
 export {
   checkZon,
+  checkZonProject,
+  fixZon,
   formatZon,
   jsonToZon,
   loadZon,
@@ -30,9 +32,12 @@ export {
   type ZonDifference,
   ZonDocument,
   ZonEnum,
+  type ZonFileReport,
   type ZonFunction,
   type ZonParseOptions,
   type ZonPath,
+  type ZonProjectOptions,
+  type ZonProjectReport,
   type ZonSaveOptions,
   type ZonSourceOptions,
   type ZonStringifyOptions,

@@ -19,7 +19,7 @@ import { type FoundFile, StoreShelf } from "../server/stores/shelf.ts";
 import { readSize } from "../settings/setting_table.ts";
 import { settings } from "../settings/settings.ts";
 import { print, report } from "../output/terminal.ts";
-import { givenDeclarations } from "../arguments/zig_types.ts";
+import { givenSources } from "../arguments/zig_types.ts";
 import { chooseGrants } from "./serve_tokens.ts";
 import { isDatastorFile } from "./store/rows.ts";
 
@@ -136,10 +136,10 @@ export async function serve(invocation: Invocation): Promise<void> {
   const { grants, made } = chooseGrants(invocation);
   const gate = new Gate(grants, [address.host, ...allowedNames(invocation)]);
   invocation.operands.forEach(checkPath);
-  const declarations = givenDeclarations(invocation);
+  const sources = givenSources(invocation);
   using connection = await connect(invocation);
   const find = (): FoundFile[] => invocation.operands.flatMap(storesAt);
-  const shelf = new StoreShelf(find, connection.source, { declarations });
+  const shelf = new StoreShelf(find, connection.source, sources);
   const app = createApp({ connection, shelf, gate, limits });
 
   const signalled = nextSignal();

@@ -7,6 +7,7 @@ import { ZiqError } from "../../lib/text/error.ts";
 import { quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
 import { evaluate } from "../../lib/zon/evaluate.ts";
+import { PROJECT_KEYS, settingsText } from "../../lib/zon/project/settings_file.ts";
 import { parseTree } from "../../lib/zon/syntax/parser.ts";
 import { Kind, type Node, ROOT, type Tree } from "../../lib/zon/syntax/tree.ts";
 import { type Setting, SETTINGS, type Settings } from "./setting_table.ts";
@@ -22,9 +23,7 @@ export function nearPath(path: string): string {
 
 /** The file's text. One that is missing, or has only comments so far, holds an empty struct. */
 function configurationText(path: string): string {
-  const text = isFile(path) ? readText(nearPath(path)) : "";
-  const hasValue = text.split(/[\r\n]/).some((line) => !/^\s*(\/\/|$)/.test(line));
-  return hasValue ? text : `${text.trimEnd()}\n.{}\n`.trimStart();
+  return settingsText(isFile(path) ? readText(nearPath(path)) : "");
 }
 
 /** A value as a flag would give it, if it is of a kind that suits the setting. */
@@ -37,7 +36,7 @@ function textOf(tree: Tree, node: Node, { choices, property }: Setting): string 
 
 function wrongKey(tree: Tree, node: Node): Diagnostic {
   const key = tree.fieldName(node);
-  const keys = [...BY_KEY.keys()];
+  const keys = [...BY_KEY.keys(), ...PROJECT_KEYS];
   return {
     ...tree.placeAt(tree.start(node - 2), tree.tokens.ends[node - 2]!),
     severity: "error",
@@ -67,6 +66,7 @@ export function readConfiguration(path: string): Settings {
   const found: Record<string, string | number> = {};
   const faults: Diagnostic[] = [];
   for (const [key, node] of tree.fields(ROOT)) {
+    if (PROJECT_KEYS.includes(key)) continue;
     const setting = BY_KEY.get(key);
     const value = setting?.read(textOf(tree, node, setting) ?? "");
     if (setting === undefined) faults.push(wrongKey(tree, node));

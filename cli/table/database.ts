@@ -1,5 +1,5 @@
 import type { Command } from "../arguments/command.ts";
-import { DATABASE_FLAGS, FORMAT, TYPE, TYPES } from "./flags.ts";
+import { DATABASE_FLAGS, FORMAT, MODULE, TYPE, TYPES } from "./flags.ts";
 import { READING_FLAGS } from "./import.ts";
 
 export const DATABASE_COMMANDS: readonly Command[] = [
@@ -22,6 +22,7 @@ export const DATABASE_COMMANDS: readonly Command[] = [
       },
       ...READING_FLAGS,
       TYPES,
+      MODULE,
       TYPE,
     ],
     examples: [

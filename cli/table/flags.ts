@@ -27,6 +27,13 @@ export const TYPES: Flag = {
   summary: "A Zig file, or a directory of them, that declares the type",
 };
 
+export const MODULE: Flag = {
+  long: "module",
+  value: "NAME=FILE",
+  repeats: true,
+  summary: 'The file that @import("NAME") means; by default, what build.zig says',
+};
+
 export const TYPE: Flag = { long: "type", value: "NAME", summary: "The Zig type to use, by name" };
 
 export const DB: Flag = {

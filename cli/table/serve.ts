@@ -1,5 +1,5 @@
 import type { Command } from "../arguments/command.ts";
-import { DATABASE_FLAGS, TYPES } from "./flags.ts";
+import { DATABASE_FLAGS, MODULE, TYPES } from "./flags.ts";
 
 export const SERVE_COMMANDS: readonly Command[] = [
   {
@@ -27,6 +27,7 @@ export const SERVE_COMMANDS: readonly Command[] = [
       { long: "max-result", value: "SIZE", summary: "The largest response; by default 4GB" },
       { long: "stop-with-stdin", summary: "Stop when standard input closes, as a child process" },
       TYPES,
+      MODULE,
       ...DATABASE_FLAGS,
     ],
     examples: [

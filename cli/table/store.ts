@@ -1,5 +1,5 @@
 import type { Command, Flag } from "../arguments/command.ts";
-import { FORMAT, TYPE, TYPES } from "./flags.ts";
+import { FORMAT, MODULE, TYPE, TYPES } from "./flags.ts";
 
 const FINDING_THE_TYPE = "The record type is found by its hash: in --types, or else where a " +
   "datastor.zon says, or else in the Zig project around the file. With no source it is recovered " +
@@ -13,7 +13,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     operands: ["FILE..."],
     summary: "Describe stores: kind, key, records, type, time range and damage",
     details: `${FINDING_THE_TYPE} A folder stands for the stores in it.`,
-    flags: [TYPES, TYPE, FORMAT],
+    flags: [TYPES, MODULE, TYPE, FORMAT],
     examples: ["ziq store info cats.db cats.events", "ziq store info data --types src"],
   },
   {
@@ -23,6 +23,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     details: FINDING_THE_TYPE,
     flags: [
       TYPES,
+      MODULE,
       TYPE,
       FORMAT,
       LIMIT,
@@ -44,7 +45,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     operands: ["FILE"],
     summary: "Draw the hierarchy of a tree; in JSON each node has children",
     details: "Orphans and cycles are reported, and shown at the top level.",
-    flags: [TYPES, TYPE, FORMAT],
+    flags: [TYPES, MODULE, TYPE, FORMAT],
     examples: ["ziq store tree scene.db", "ziq store tree scene.db --format json"],
   },
   {
@@ -74,6 +75,7 @@ export const STORE_COMMANDS: readonly Command[] = [
       },
       LIMIT,
       TYPES,
+      MODULE,
       TYPE,
       FORMAT,
     ],
@@ -103,6 +105,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     flags: [
       { long: "events", value: "FILE", repeats: true, summary: "Events whose parents are in FILE" },
       TYPES,
+      MODULE,
       TYPE,
     ],
     examples: ["ziq store vacuum cats.db --events cats.events", "ziq store vacuum torn.events"],
@@ -122,6 +125,7 @@ export const STORE_COMMANDS: readonly Command[] = [
         summary: "Carry a field or member over under a new name",
       },
       TYPES,
+      MODULE,
       TYPE,
     ],
     examples: [
@@ -138,6 +142,7 @@ export const STORE_COMMANDS: readonly Command[] = [
       "record of the old store has no successor, that store is kept as OUT.bak.",
     flags: [
       TYPES,
+      MODULE,
       TYPE,
       {
         long: "like",

@@ -1,5 +1,5 @@
 import type { Command, Flag } from "../arguments/command.ts";
-import { TYPE, TYPES } from "./flags.ts";
+import { MODULE, TYPE, TYPES } from "./flags.ts";
 
 const EXTENSIONS: Flag = {
   long: "extensions",
@@ -50,20 +50,47 @@ export const ZON_COMMANDS: readonly Command[] = [
   },
   {
     name: "zon check",
-    operands: ["PATH..."],
-    summary: "Validate files, as ZON, as manifests or against a Zig type",
-    details: "It reports every error. A file named build.zig.zon also gets the manifest rules.",
+    operands: ["[PATH...]"],
+    summary: "Validate files, as ZON, as manifests or against their Zig types",
+    details: "It reports every error. A file named build.zig.zon also gets the manifest rules. " +
+      "With --project, PATH is the working directory by default, and the last line says how " +
+      "many files were fully checked.",
     flags: [
+      {
+        long: "project",
+        conflictsWith: ["types", "type", "manifest"],
+        summary: "Take each file's type from the Zig source, and check manifests against the disk",
+      },
       TYPES,
+      MODULE,
       TYPE,
+      { long: "fix", summary: "Apply the fixes that the hints hold, in place" },
       { long: "ignore-unknown-fields", summary: "Allow fields that the type does not have" },
       { long: "manifest", summary: "Apply the rules of build.zig.zon whatever the file's name" },
+      {
+        long: "no-manifest",
+        conflictsWith: ["manifest"],
+        summary: "Never apply the rules of build.zig.zon",
+      },
       { long: "strict", summary: "Fail on warnings too" },
-      TEXT_OR_JSON,
+      {
+        ...TEXT_OR_JSON,
+        choices: ["text", "json", "github"],
+        summary: `${TEXT_OR_JSON.summary}, github is annotations for GitHub Actions`,
+      },
+      {
+        long: "stdin-filename",
+        value: "PATH",
+        summary: "Check standard input as if it were this file",
+      },
       EXCLUDE,
       EXTENSIONS,
     ],
-    examples: ["ziq zon check .", "ziq zon check --types app.zig --type Config config.zon"],
+    examples: [
+      "ziq zon check --project",
+      "ziq zon check --fix build.zig.zon",
+      "ziq zon check --types app.zig --type Config config.zon",
+    ],
   },
   {
     name: "zon get",

@@ -1,6 +1,6 @@
 import { ByteBuffer } from "../text/byte_buffer.ts";
 import { decodeUtf8, encodeUtf8 } from "../text/utf8.ts";
-import { examine, type Examination, type ZonCheckOptions } from "./check.ts";
+import { type Examination, examine, type ZonCheckOptions } from "./check.ts";
 import { deleteValue, insertItem, keepFormatted, setValue } from "./edit/edits.ts";
 import { wholeFragment } from "./edit/fragment.ts";
 import type { Change, Fix } from "./syntax/findings.ts";

@@ -1,6 +1,6 @@
 /**
  * ZON, Zig's data notation: parse, write, format, check and edit it. This module loads in a
- * browser; only `loadZon` and a document's `load`, `save` and `reload` need a file system.
+ * browser; only `loadZon`, `checkZonProject` and a document's `load`, `save` and `reload` need a file system.
  *
  * @module
  */
@@ -16,6 +16,13 @@ export { stringifyZon, type ZonStringifyOptions } from "./stringify.ts";
 export { ZonCall, ZonChar, ZonEnum, type ZonStruct, type ZonValue } from "./value.ts";
 export { type ZonWriteOptions, ZonWriter } from "./writer.ts";
 export { checkZon, type ZonCheckOptions } from "./check.ts";
+export { fixZon } from "./fix.ts";
+export { checkZonProject } from "./project/mod.ts";
+export {
+  type ZonFileReport,
+  type ZonProjectOptions,
+  type ZonProjectReport,
+} from "./project/options.ts";
 export { jsonToZon } from "./from_json.ts";
 export { zonToJson, type ZonToJsonOptions } from "./to_json.ts";
 export { ZonType, type ZonTypedParseOptions, type ZonTypedWriteOptions } from "./typed/zon_type.ts";

@@ -43,7 +43,7 @@ function oldHashOf(path: string): Uint8Array | undefined {
 
 function targetOf(path: string, invocation: Invocation, options: OpenOptions): PackTarget {
   const listing = isLocalFile(path) ? manifestEntry(path) : undefined;
-  const declarations = options.declarations ?? declarationsFor(path);
+  const declarations = options.declarations ?? declarationsFor(path, options);
   const name = options.type ?? (options.declarations === undefined ? listing?.type : undefined);
   const keyName = invocation.text("key") ?? listing?.key;
   return {

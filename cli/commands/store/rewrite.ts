@@ -72,7 +72,7 @@ export async function migrate(invocation: Invocation): Promise<void> {
   }
   const renames = new Map(invocation.pairs("rename"));
   const options = typeOptions(invocation);
-  const type = (options.declarations ?? declarationsFor(path)).find(name);
+  const type = (options.declarations ?? declarationsFor(path, options)).find(name);
   using store = await openTelling(path, options);
   const { records, isChanged, losses, backup } = await migrateStore(store, type, renames);
   if (backup !== undefined) {

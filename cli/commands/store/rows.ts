@@ -15,11 +15,11 @@ import type { Invocation } from "../../arguments/invocation.ts";
 import { Progress } from "../../output/progress.ts";
 import type { RowFormat } from "../../table/flags.ts";
 import { report } from "../../output/terminal.ts";
-import { givenDeclarations } from "../../arguments/zig_types.ts";
+import { givenSources } from "../../arguments/zig_types.ts";
 
-/** What `--types` and `--type` say. */
+/** What `--types`, `--module` and `--type` say. */
 export function typeOptions(invocation: Invocation): OpenOptions {
-  return { declarations: givenDeclarations(invocation), type: invocation.text("type") };
+  return { ...givenSources(invocation), type: invocation.text("type") };
 }
 
 /** Opens a store, and tells the user what they should know of its type. */

@@ -2,13 +2,14 @@ import { displayName, readBytes, STDIN } from "../../../lib/files/read.ts";
 import { isFile } from "../../../lib/files/walk.ts";
 import type { Diagnostic } from "../../../lib/text/diagnostic.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
-import { Checker, type CheckerOptions, type ZonFileReport } from "../../../lib/zon/project/checker.ts";
+import { Checker, type CheckerOptions } from "../../../lib/zon/project/checker.ts";
 import type { ProjectChecks } from "../../../lib/zon/project/check_project.ts";
+import type { ZonFileReport } from "../../../lib/zon/project/options.ts";
 import { UsageError } from "../../arguments/command.ts";
-import type { Invocation } from "../../arguments/invocation.ts";
+import { Invocation } from "../../arguments/invocation.ts";
 import { Progress } from "../../output/progress.ts";
 import { print, tell } from "../../output/terminal.ts";
-import { exclusion, zonFiles } from "./files.ts";
+import { zonFiles } from "./files.ts";
 import { findingsPrinter } from "./findings.ts";
 
 /** Files without a type that are named one by one, but for JSON, which has them all. */
@@ -17,12 +18,20 @@ const MOST_UNTYPED = 10;
 function operandsOf(invocation: Invocation): readonly string[] {
   const { operands } = invocation;
   if (invocation.has("stdin-filename")) {
-    if (operands.length === 0 || operands.includes(STDIN)) return operands.length > 0 ? operands : [STDIN];
-    throw new UsageError("--stdin-filename names standard input, which is not read", "add - as a PATH");
+    if (operands.length === 0 || operands.includes(STDIN)) {
+      return operands.length > 0 ? operands : [STDIN];
+    }
+    throw new UsageError(
+      "--stdin-filename names standard input, which is not read",
+      "add - as a PATH",
+    );
   }
   if (operands.length > 0) return operands;
   if (invocation.has("project")) return ["."];
-  throw new UsageError("missing PATH", "usage: ziq zon check [FLAGS] PATH..., or ziq zon check --project");
+  throw new UsageError(
+    "missing PATH",
+    "usage: ziq zon check [FLAGS] PATH..., or ziq zon check --project",
+  );
 }
 
 function optionsOf(invocation: Invocation): CheckerOptions {
@@ -50,21 +59,34 @@ async function* checkFiles(invocation: Invocation): AsyncGenerator<ZonFileReport
   const checker = new Checker({ ...optionsOf(invocation), reading: type && { type, place: {} } });
   for (const path of zonFiles(invocation)) {
     if (path === STDIN) yield checkStream(path, checker, invocation);
-    else yield invocation.has("fix") && isFile(path) ? await checker.fix(path) : checker.check(path);
+    else {yield invocation.has("fix") && isFile(path)
+        ? await checker.fix(path)
+        : checker.check(path);}
   }
 }
 
+function exclusion(invocation: Invocation): ((path: string) => boolean) | undefined {
+  if (!invocation.has("exclude")) return undefined;
+  const flags = new Map([["exclude", invocation.list("exclude")]]);
+  const kept = new Set(zonFiles(new Invocation(invocation.command, operandsOf(invocation), flags)));
+  return (path) => !kept.has(path);
+}
+
 async function openProjects(invocation: Invocation): Promise<ProjectChecks> {
+  const { givenModules } = await import("../../arguments/zig_types.ts");
   const { ProjectChecks } = await import("../../../lib/zon/project/check_project.ts");
   return new ProjectChecks({
     ...optionsOf(invocation),
-    modules: Object.fromEntries(invocation.pairs("module")),
+    ...givenModules(invocation),
     exclude: exclusion(invocation),
     fix: invocation.has("fix"),
   });
 }
 
-async function* checkProjects(checks: ProjectChecks, invocation: Invocation): AsyncGenerator<ZonFileReport> {
+async function* checkProjects(
+  checks: ProjectChecks,
+  invocation: Invocation,
+): AsyncGenerator<ZonFileReport> {
   for (const path of operandsOf(invocation)) {
     const name = invocation.text("stdin-filename") ?? ".";
     if (path === STDIN) yield checkStream(path, checks.checkerFor(name), invocation);
@@ -84,7 +106,9 @@ export async function check(invocation: Invocation): Promise<0 | 1> {
   const format = invocation.text("format") ?? "text";
   const printsSource = operandsOf(invocation).includes(STDIN) && invocation.has("fix");
   if (printsSource && format !== "text") {
-    throw new UsageError(`--fix prints standard input, so it cannot be used with --format ${format}`);
+    throw new UsageError(
+      `--fix prints standard input, so it cannot be used with --format ${format}`,
+    );
   }
   const printer = findingsPrinter(format, !printsSource);
   const failing = invocation.has("strict") ? ["error", "warning"] : ["error"];
@@ -104,7 +128,9 @@ export async function check(invocation: Invocation): Promise<0 | 1> {
     if (!isUntyped || ++untyped <= MOST_UNTYPED) file.diagnostics.forEach(show);
   }
   if (untyped > 0) {
-    const more = untyped > MOST_UNTYPED ? `${counted(untyped - MOST_UNTYPED, "more file")} had no type; ` : "";
+    const more = untyped > MOST_UNTYPED
+      ? `${counted(untyped - MOST_UNTYPED, "more file")} had no type; `
+      : "";
     const rule = '.zon = .{ .{ .files = "levels/*.zon", .type = "Level" } }';
     tell(`${more}a rule in ziq.zon gives files a type, as in ${rule}`);
   }

@@ -20,7 +20,9 @@ function asAnnotation({ path, line, column, severity, message, hint }: Diagnosti
   const where = Object.entries({ file: path?.replaceAll("\\", "/"), line, col: column })
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => `${key}=${printable(`${value}`).replace(/[%:,]/g, encodeURIComponent)}`);
-  const lines = [message, ...hint?.split("\n") ?? []].map((text) => printable(text).replaceAll("%", "%25"));
+  const lines = [message, ...hint?.split("\n") ?? []].map((text) =>
+    printable(text).replaceAll("%", "%25")
+  );
   const command = [severity === "note" ? "notice" : severity, where.join(",")].join(" ").trim();
   return `::${command}::${lines.join("%0A")}\n`;
 }

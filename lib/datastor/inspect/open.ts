@@ -23,12 +23,13 @@ import {
   tieError,
   valueTypes,
 } from "./match.ts";
+import type { ZigImportOptions } from "../../zon/project/sources.ts";
 import { download, isUrl } from "../format/remote.ts";
 import { Store, type Typing } from "../format/store.ts";
 import { finishSwap } from "../rewrite/swap.ts";
 import { declarationsAround, readDeclarations } from "./zig_files.ts";
 
-export interface OpenOptions {
+export interface OpenOptions extends ZigImportOptions {
   /** Where the type must be. By default: where datastor.zon says, or the project around the file. */
   readonly declarations?: Declarations;
   /** The name of the type, to settle a tie. */
@@ -48,10 +49,12 @@ export function isLocalFile(location: string): boolean {
 }
 
 /** The Zig source for a store that was given none. */
-export function declarationsFor(location: string): Declarations {
+export function declarationsFor(location: string, options?: ZigImportOptions): Declarations {
   if (!isLocalFile(location)) return new Declarations([]);
   const paths = manifestEntry(location)?.types ?? [];
-  return paths.length > 0 ? readDeclarations(paths) : declarationsAround(location);
+  return paths.length > 0
+    ? readDeclarations(paths, options)
+    : declarationsAround(location, options);
 }
 
 /** The storable types that a name may mean. */
@@ -124,7 +127,7 @@ function typingOf(
   framing: Framing,
   options: OpenOptions,
 ): Typing {
-  const declarations = options.declarations ?? declarationsFor(location);
+  const declarations = options.declarations ?? declarationsFor(location, options);
   const chosen = options.type === undefined ? undefined : typesNamed(declarations, options.type);
   if (framing.hash === undefined) return emptyTyping(bytes, framing, chosen?.[0]);
   let matches = matchesAmong(chosen ?? valueTypes(declarations), framing, declarations);

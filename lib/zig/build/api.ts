@@ -59,7 +59,10 @@ function dependency({ receiver, inputs: [name], host }: ApiCall): Thing {
 }
 
 function path({ receiver, inputs }: ApiCall): Thing {
-  const [base, rest] = [as("package", receiver)?.folder ?? as("path", receiver)?.path, inputs.at(-1)];
+  const [base, rest] = [
+    as("package", receiver)?.folder ?? as("path", receiver)?.path,
+    inputs.at(-1),
+  ];
   if (base === undefined || typeof rest !== "string") return as("absent", receiver);
   return { is: "path", path: resolve(base, rest) };
 }

@@ -7,7 +7,14 @@ import { literalValue } from "../types/literal_value.ts";
 import { containerBrace, parametersOf } from "../types/members.ts";
 import { Scope } from "../types/scope.ts";
 import { callApi } from "./api.ts";
-import { type Aggregate, as, type BuildHost, type Namespace, type Package, type Thing } from "./things.ts";
+import {
+  type Aggregate,
+  as,
+  type BuildHost,
+  type Namespace,
+  type Package,
+  type Thing,
+} from "./things.ts";
 
 const MOST_LEVELS = 200;
 const MOST_STEPS = 500_000;
@@ -104,7 +111,10 @@ export class BuildScript {
     const { file } = frame;
     if (file.is(at, "return") || file.is(at, "break")) {
       const end = file.seek(at, to, Token.Semicolon, Token.Comma);
-      const thing = this.#evaluate({ from: file.is(at + 1, ":") ? at + 3 : at + 1, to: end }, frame);
+      const thing = this.#evaluate(
+        { from: file.is(at + 1, ":") ? at + 3 : at + 1, to: end },
+        frame,
+      );
       frame[file.is(at, "return") ? "returned" : "broken"] ??= thing;
       return [undefined, end];
     }
@@ -113,7 +123,9 @@ export class BuildScript {
       !file.is(at - 1, "*");
     const equal = isDeclared ? file.seek(at, to, Token.Equal, Token.Semicolon) : at + 1;
     const isField = !isDeclared && file.is(at + 1, ".") && file.kind(at + 3) === Token.Equal;
-    if (equal >= to || (!isField && file.kind(equal) !== Token.Equal)) return this.#chain(at, to, frame);
+    if (equal >= to || (!isField && file.kind(equal) !== Token.Equal)) {
+      return this.#chain(at, to, frame);
+    }
     const end = file.seek(equal, to, Token.Semicolon);
     const thing = this.#evaluate({ from: isField ? at + 4 : equal + 1, to: end }, frame);
     const name = file.name(isDeclared ? at + 1 : at);
@@ -191,7 +203,10 @@ export class BuildScript {
       case Token.Period:
         if (file.is(at + 1, "{")) return [this.#aggregate(at + 1, frame), file.after(at + 1)];
         if (!file.is(at + 2, "(")) return [undefined, at + 2];
-        return [this.#method(undefined, file.name(at + 1), this.#list(at + 2, frame), frame), file.after(at + 2)];
+        return [
+          this.#method(undefined, file.name(at + 1), this.#list(at + 2, frame), frame),
+          file.after(at + 2),
+        ];
       case Token.Builtin:
         return [this.#builtin(at, frame), file.after(at + 1)];
       case Token.OpenParen:

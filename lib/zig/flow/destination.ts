@@ -91,7 +91,9 @@ function inBrackets(file: ZigFile, open: number, from: number): Destination | un
     return file.is(after, "|") ? { is: "captured", name: after + 1 + 2 * index } : undefined;
   }
   const isCall = [Token.Identifier, Token.Builtin, Token.CloseParen].includes(file.kind(open - 1));
-  return isCall ? { is: "argument", open, index } : { is: "outer", span: { from: open, to: after } };
+  return isCall
+    ? { is: "argument", open, index }
+    : { is: "outer", span: { from: open, to: after } };
 }
 
 /** Undefined if the value is only an operand, or is picked apart. */

@@ -7,7 +7,15 @@ import { sliceOf, type ZigType } from "../types/model.ts";
 import type { Evaluator } from "../types/evaluate.ts";
 import { isTagged } from "../types/scope.ts";
 import { Parser } from "../types/syntax.ts";
-import { type Callee, calleeOf, frameOf, functionIn, pointee, resultOf, typeOf } from "../types/type_of.ts";
+import {
+  type Callee,
+  calleeOf,
+  frameOf,
+  functionIn,
+  pointee,
+  resultOf,
+  typeOf,
+} from "../types/type_of.ts";
 import { chainStart, type Destination, destinationOf, initializedType } from "./destination.ts";
 import { type FilesWith, Scopes, type Site } from "./scopes.ts";
 
@@ -45,7 +53,10 @@ export class Flow {
   /** The types that the value of an expression, such as an `@import`, is given. */
   ofValue({ span, scope }: Site): Reading[] {
     const place = scope.file.place(span.from);
-    return this.#begin(span, scope, (step) => this.#expected(step)).map((type) => ({ type, place }));
+    return this.#begin(span, scope, (step) => this.#expected(step)).map((type) => ({
+      type,
+      place,
+    }));
   }
 
   /** The calls of `std.zon.parse` that get a text, or the text of the file that it names. */
@@ -70,7 +81,10 @@ export class Flow {
     const isCapture = !file.is(name - 1, "const") && !file.is(name - 1, "var");
     const last = file.seek(name, owner.span.to, Token.OpenBrace, Token.Semicolon);
     const within = isCapture ? { from: name, to: file.after(last) } : owner.span;
-    return [...this.#scopes.uses(file.name(name), owner, within)].map((use) => ({ ...use, caller }));
+    return [...this.#scopes.uses(file.name(name), owner, within)].map((use) => ({
+      ...use,
+      caller,
+    }));
   }
 
   /** The whole of the call or initializer whose bracket is at `open`. */
@@ -95,7 +109,12 @@ export class Flow {
   }
 
   /** The parameter that an argument goes to: its type unless that is `anytype`, and its uses. */
-  #parameter(found: Callee, open: number, index: number, call: Step): [ZigType | undefined, Step[]] {
+  #parameter(
+    found: Callee,
+    open: number,
+    index: number,
+    call: Step,
+  ): [ZigType | undefined, Step[]] {
     const { callee, skipped } = found;
     const { file } = callee.scope;
     const parameter = parametersOf(file, callee.syntax)[index + skipped];
@@ -167,7 +186,12 @@ export class Flow {
   #unknownCallee(open: number, { span: { from }, scope }: Step): ZigType[] {
     const callee = attempt(() => this.#evaluator.lazyValue({ from, to: open }, scope));
     if (!isTagged(callee, "foreign") || callee.path.startsWith("std.")) return [];
-    return [{ ...this.#evaluator.type({ from, to: open }, scope), spelling: `a parameter of ${callee.path}` } as ZigType];
+    return [
+      {
+        ...this.#evaluator.type({ from, to: open }, scope),
+        spelling: `a parameter of ${callee.path}`,
+      } as ZigType,
+    ];
   }
 
   /** Takes in the slicing and the calls of `std` after an expression, which give the same text. */
@@ -175,7 +199,8 @@ export class Flow {
     const { file } = step.scope;
     let { to } = step.span;
     for (;;) {
-      const isSlice = file.is(to, "[") && !(file.kind(to + 1) === Token.Number && file.is(to + 2, "]"));
+      const isSlice = file.is(to, "[") &&
+        !(file.kind(to + 1) === Token.Number && file.is(to + 2, "]"));
       if (isSlice || file.is(to, ".*")) to = file.after(to);
       else if (file.is(to, ".") && (file.is(to + 1, "?") || CARRIES.test(file.name(to + 1)))) {
         to = file.is(to + 2, "(") ? file.after(to + 2) : to + 2;

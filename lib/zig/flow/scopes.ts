@@ -63,7 +63,9 @@ export class Scopes {
       if (!file.is(at, name) || file.is(at - 1, ".")) continue;
       yield { span: { from: at, to: at + 1 }, scope: this.at(at, owner) };
     }
-    if (owner.self === undefined || this.#evaluator.containers.scopeOf(owner.self) !== owner) return;
+    if (owner.self === undefined || this.#evaluator.containers.scopeOf(owner.self) !== owner) {
+      return;
+    }
     for (const root of this.#filesWith(`.${name}`)) yield* this.#asMember(name, owner, root);
   }
 
@@ -73,7 +75,9 @@ export class Scopes {
       if (!file.is(at, name) || !file.is(at - 1, ".")) continue;
       const [from, scope] = [chainStart(file, at - 1), this.at(at, root)];
       const of = attempt(() => this.#evaluator.lazyValue({ from, to: at - 1 }, scope));
-      if (isTagged(of, "type") && of.type === owner.self) yield { span: { from, to: at + 1 }, scope };
+      if (isTagged(of, "type") && of.type === owner.self) {
+        yield { span: { from, to: at + 1 }, scope };
+      }
     }
   }
 

@@ -1,6 +1,16 @@
 // The built-in functions, and the few parts of `std`, that turn up in type declarations.
 import { decodeUtf8, encodeUtf8 } from "../../text/utf8.ts";
-import { type Constant, type EnumMember, inferredTag, intRange, type IntType, intType, MAX_INT_BITS, type ZigField, type ZigType } from "./model.ts";
+import {
+  type Constant,
+  type EnumMember,
+  inferredTag,
+  intRange,
+  type IntType,
+  intType,
+  MAX_INT_BITS,
+  type ZigField,
+  type ZigType,
+} from "./model.ts";
 import { declaredLike } from "./origins.ts";
 import { isConstant, isTagged, type Value } from "./scope.ts";
 
@@ -104,7 +114,9 @@ const typeInfo: Builtin = (inputs) => {
   if ("bits" in type) return record({ [type.kind]: record({ bits: BigInt(type.bits) }) });
   if ("length" in type) return record({ [type.kind]: record({ len: BigInt(type.length) }) });
   const [fields, names] = [listOfMembers(type, fieldInfo), listOfMembers(type, encodeUtf8)];
-  return fields && names ? record({ [type.kind]: record({ fields, field_names: names }) }) : undefined;
+  return fields && names
+    ? record({ [type.kind]: record({ fields, field_names: names }) })
+    : undefined;
 };
 
 const fieldEnum: Builtin = (inputs) => {

@@ -110,7 +110,9 @@ export class Containers {
     if (kind === "enum") return this.#enum(fields, scope, tag);
     if (kind === "struct") {
       const isTuple = fields.length > 0 && fields[0]!.name === undefined;
-      const made = fields.map((field, index) => placed(this.#field(field, index, scope), file, field));
+      const made = fields.map((field, index) =>
+        placed(this.#field(field, index, scope), file, field)
+      );
       return isTuple ? { fields: made, isTuple } : { fields: made };
     }
     const variants = fields.map((field) => {
@@ -125,7 +127,9 @@ export class Containers {
       return { fields: variants, tag: this.#enum(fields, scope, integer) };
     }
     const named = this.fill(this.#evaluation.type(tag, scope));
-    if (named.kind === "enum" && named.members !== NO_MEMBERS) return { fields: variants, tag: named };
+    if (named.kind === "enum" && named.members !== NO_MEMBERS) {
+      return { fields: variants, tag: named };
+    }
     throw file.unresolved("the tag of this union is not a known enum", tag.from);
   }
 

@@ -44,5 +44,11 @@ export function originOf(declared: Declared): Origin | undefined {
   if (where === undefined) return undefined;
   const [file, at] = where;
   const { starts, ends } = file.tokens;
-  return { place: file.place(at), file, start: starts[at]!, end: ends[at]!, doc: docAbove(file, at) };
+  return {
+    place: file.place(at),
+    file,
+    start: starts[at]!,
+    end: ends[at]!,
+    doc: docAbove(file, at),
+  };
 }

@@ -103,7 +103,9 @@ export class Declarations {
 
   /** The paths of the files that were read, but for those of libraries. */
   get paths(): string[] {
-    return [...this.#program.files.values()].flatMap(({ file }) => file.source.isLibrary ? [] : file.path);
+    return [...this.#program.files.values()].flatMap(({ file }) =>
+      file.source.isLibrary ? [] : file.path
+    );
   }
 
   /** Why declarations that look like types, or parts of files, were skipped. */
@@ -163,8 +165,10 @@ export class Declarations {
   }
 
   #evaluate(text: string): ZigType | undefined {
-    const whole = text.replace(QUALIFIED, (name) =>
-      this.#matches(name).length > 0 ? `@${quoteString(name)}` : name);
+    const whole = text.replace(
+      QUALIFIED,
+      (name) => this.#matches(name).length > 0 ? `@${quoteString(name)}` : name,
+    );
     const file = new ZigFile({ path: this.paths[0] ?? "", bytes: encodeUtf8(whole) });
     const scope = new OpenScope(file, (name) => this.#lookUp(name));
     const type = this.#evaluator.type(file.whole, scope);
@@ -185,7 +189,9 @@ export class Declarations {
       { name, path: scope.file.path, value: this.#evaluator.declared(scope, name)! }
     ));
     const files = roots.filter(({ file }) => stemOf(file.path) === name);
-    if (found.length === 0) return files.length === 1 ? { is: "type", type: files[0]!.self! } : undefined;
+    if (found.length === 0) {
+      return files.length === 1 ? { is: "type", type: files[0]!.self! } : undefined;
+    }
     if (found.every(({ value }) => sameValue(value, found[0]!.value))) return found[0]!.value;
     throw ambiguity(name, found);
   }

@@ -1,6 +1,12 @@
 import type { Job } from "./budget.ts";
 import { attempt, OutOfSteps, type Span, Unresolved, type ZigFile } from "./file.ts";
-import { bindingAt, type ConstantSyntax, declarationAt, type FunctionSyntax, type VariableSyntax } from "./members.ts";
+import {
+  bindingAt,
+  type ConstantSyntax,
+  declarationAt,
+  type FunctionSyntax,
+  type VariableSyntax,
+} from "./members.ts";
 import type { Constant, EnumType, ZigType } from "./model.ts";
 
 /** What an expression evaluates to. */

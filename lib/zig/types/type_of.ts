@@ -60,7 +60,11 @@ export function resultOf(typing: Typing, { syntax }: Tagged<"function">, frame: 
   return typing.type({ from, to: syntax.body }, frame);
 }
 
-export function functionIn(typing: Typing, type: ZigType, name: string): Callee["callee"] | undefined {
+export function functionIn(
+  typing: Typing,
+  type: ZigType,
+  name: string,
+): Callee["callee"] | undefined {
   const scope = typing.containers.scopeOf(pointee(type));
   const value = scope && attempt(() => typing.declared(scope, name));
   return isTagged(value, "function") ? value : undefined;
@@ -83,7 +87,12 @@ function typeOfName(typing: Typing, name: string, scope: Scope): ZigType | undef
   return syntax.value && typeOf(typing, syntax.value, scope);
 }
 
-function typeOfMember(typing: Typing, of: Expression, name: string, scope: Scope): ZigType | undefined {
+function typeOfMember(
+  typing: Typing,
+  of: Expression,
+  name: string,
+  scope: Scope,
+): ZigType | undefined {
   const owner = attempt(() => typing.run(of, scope));
   if (isTagged(owner, "type")) {
     const inner = typing.containers.scopeOf(owner.type);
@@ -128,6 +137,8 @@ export function typeOf(typing: Typing, { from, to }: Span, scope: Scope): ZigTyp
   if (file.is(from, "try")) from++;
   const end = file.seek(from, to, Token.Keyword);
   const span = { from, to: file.is(end, "catch") ? end : to };
-  const type = attempt(() => typeOfNode(typing, new Parser(file, span, typing.depth).whole(), scope));
+  const type = attempt(() =>
+    typeOfNode(typing, new Parser(file, span, typing.depth).whole(), scope)
+  );
   return type instanceof Unresolved ? undefined : type;
 }

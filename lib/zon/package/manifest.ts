@@ -56,7 +56,12 @@ export class ManifestRules {
     }
     const fields = this.#struct(ROOT, [], FIELDS);
     if (fields === undefined) return manifest;
-    const required = (name: string, hint: string, zon: string, isGuess = false): Node | undefined => {
+    const required = (
+      name: string,
+      hint: string,
+      zon: string,
+      isGuess = false,
+    ): Node | undefined => {
       if (fields.has(name)) return fields.get(name);
       const fix = { title: `add .${name} = ${zon}`, change: { set: [name], zon }, isGuess };
       this.#findings.atToken(ROOT + 1, `the manifest has no .${name}`, hint, fix);
@@ -124,7 +129,12 @@ export class ManifestRules {
       ? "a package's name must be a bare identifier, with no quotes, dashes or dots"
       : `a package's name has at most ${LONGEST_NAME} characters`;
     const more = hasFingerprint || isEnum ? "" : ` and add .fingerprint = ${newFingerprint(name)}`;
-    this.#findings.atNode(node, message, `write .name = .${name}${more}`, this.#rewrite(node, `.${name}`));
+    this.#findings.atNode(
+      node,
+      message,
+      `write .name = .${name}${more}`,
+      this.#rewrite(node, `.${name}`),
+    );
     return name;
   }
 
@@ -221,7 +231,9 @@ export class ManifestRules {
       const meant = known === undefined || known.includes(name) ? undefined : nearest(name, known);
       if (meant === undefined) continue;
       const message = `Zig ignores the unknown field .${quoteName(name)}`;
-      const fix = fields.has(meant) ? undefined : this.#findings.rewrite(`.${meant}`, value - 3, value - 2);
+      const fix = fields.has(meant)
+        ? undefined
+        : this.#findings.rewrite(`.${meant}`, value - 3, value - 2);
       this.#findings.warnAtToken(value - 2, message, `did you mean .${meant}?`, fix);
     }
     return fields;
@@ -240,7 +252,13 @@ export class ManifestRules {
     return this.#tree.isString(node) ? decodeUtf8(this.#tree.stringBytes(node)) : undefined;
   }
 
-  #wrongType(node: Node, steps: readonly Step[], expected: string, hint?: string, fix?: Fix): undefined {
+  #wrongType(
+    node: Node,
+    steps: readonly Step[],
+    expected: string,
+    hint?: string,
+    fix?: Fix,
+  ): undefined {
     const message = `${showPath(steps)} is ${this.#tree.describe(node)}, but must be ${expected}`;
     this.#findings.atNode(node, message, hint, fix);
   }

@@ -29,11 +29,16 @@ function checkPaths(tree: Tree, findings: Findings, has: (path: string) => boole
     listed.add(posix.join(path, "."));
     if (has(path)) continue;
     const title = `remove ${quoted(path)} from .paths`;
-    findings.warnAtToken(item, `.paths lists ${quoted(path)}, which does not exist`, "correct or remove it", {
-      title,
-      change: { remove: ["paths", index] },
-      isGuess: true,
-    });
+    findings.warnAtToken(
+      item,
+      `.paths lists ${quoted(path)}, which does not exist`,
+      "correct or remove it",
+      {
+        title,
+        change: { remove: ["paths", index] },
+        isGuess: true,
+      },
+    );
   }
   for (const name of ["build.zig", MANIFEST_NAME]) {
     if (listed.has(".") || listed.has(name) || !has(name)) continue;

@@ -27,7 +27,10 @@ export function cachedSources(archive: Uint8Array): Map<string, Uint8Array> {
     const path = longName ?? [text(at + 345, 155), text(at, 100)].filter(Boolean).join("/");
     longName = kind === "L" ? text(body, size) : undefined;
     if (kind === "0" && /\.(?:zig|zon)$/.test(path)) {
-      files.set(path.slice(path.indexOf("/") + 1), Uint8Array.from(tar.subarray(body, body + size)));
+      files.set(
+        path.slice(path.indexOf("/") + 1),
+        Uint8Array.from(tar.subarray(body, body + size)),
+      );
     }
     at = body + Math.ceil(size / BLOCK) * BLOCK;
   }

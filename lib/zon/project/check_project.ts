@@ -3,33 +3,11 @@ import { Snapshot } from "../../files/snapshot.ts";
 import { isDirectory } from "../../files/walk.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
-import { Checker, type ZonFileReport } from "./checker.ts";
+import { Checker } from "./checker.ts";
 import { isSourceFolder, namedLike } from "./folders.ts";
+import type { ZonFileReport, ZonProjectOptions, ZonProjectReport } from "./options.ts";
 import { projectFolder, ZonProject } from "./project.ts";
-import { SETTINGS_NAME } from "./settings.ts";
-import type { ZigImportOptions } from "./sources.ts";
-
-/** How to check a project. */
-export interface ZonProjectOptions extends ZigImportOptions {
-  /** Whether to leave out a file, given its path. */
-  readonly exclude?: (path: string) => boolean;
-  /** Apply the fixes that the hints hold, in place, and report what is left. */
-  readonly fix?: boolean;
-  /** Accept `@import`, `date("…")` and calls. */
-  readonly extensions?: boolean;
-  /** Allow fields that a type does not have, in every file. */
-  readonly ignoreUnknownFields?: boolean;
-  /** With false, a build.zig.zon is a file like any other. */
-  readonly manifest?: boolean;
-}
-
-/** What was found in a project. */
-export interface ZonProjectReport {
-  /** Each ZON file, in name order. */
-  readonly files: readonly ZonFileReport[];
-  /** What is wrong with ziq.zon, and imports of ZON files that are not there. */
-  readonly diagnostics: readonly Diagnostic[];
-}
+import { SETTINGS_NAME } from "./settings_file.ts";
 
 /** Checks the files of any number of projects, reading each project's source once. */
 export class ProjectChecks {
@@ -58,7 +36,9 @@ export class ProjectChecks {
     }
     const paths = isDirectory(path) ? this.#disk.list(path, ".zon", isSourceFolder) : [path];
     const { project, checker } = this.#around(path);
-    for (const file of paths.filter((file) => basename(file) !== SETTINGS_NAME && !exclude?.(file))) {
+    for (
+      const file of paths.filter((file) => basename(file) !== SETTINGS_NAME && !exclude?.(file))
+    ) {
       const report = fix ? await checker.fix(file) : checker.check(file);
       const isUntyped = report.checked === "syntax" && report.diagnostics.length === 0;
       yield isUntyped ? { ...report, diagnostics: [untyped(file, project)] } : report;
@@ -86,7 +66,10 @@ function untyped(path: string, project: ZonProject): Diagnostic {
   return { path, severity: "note", message: `checked only as ZON: ${why}` };
 }
 
-export async function checkProject(path: string, options: ZonProjectOptions): Promise<ZonProjectReport> {
+export async function checkProject(
+  path: string,
+  options: ZonProjectOptions,
+): Promise<ZonProjectReport> {
   const checks = new ProjectChecks(options);
   const files = await Array.fromAsync(checks.check(path));
   return { files, diagnostics: checks.diagnostics };

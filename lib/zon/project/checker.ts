@@ -3,15 +3,21 @@ import { dirname } from "node:path";
 import { withLocks } from "../../files/lock.ts";
 import { readBytes } from "../../files/read.ts";
 import { Snapshot } from "../../files/snapshot.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Reading } from "../../zig/flow/flow.ts";
-import { diagnosticsOf, examine, type Examination, isManifest, type ZonCheckOptions } from "../check.ts";
+import {
+  diagnosticsOf,
+  type Examination,
+  examine,
+  isManifest,
+  type ZonCheckOptions,
+} from "../check.ts";
 import { importReader, saveFile } from "../edit/disk.ts";
 import { fixSource } from "../fix.ts";
 import { checkAgainstDisk } from "../package/on_disk.ts";
 import { ROOT } from "../syntax/tree.ts";
 import { TypedReader } from "../typed/reader.ts";
+import type { ZonFileReport } from "./options.ts";
 import type { ZonProject } from "./project.ts";
 
 export interface CheckerOptions extends Pick<ZonCheckOptions, "extensions" | "manifest"> {
@@ -19,16 +25,6 @@ export interface CheckerOptions extends Pick<ZonCheckOptions, "extensions" | "ma
   /** The type of every file, in place of what the project says. */
   readonly reading?: Reading;
   readonly project?: ZonProject;
-}
-
-/** What was found in one file. */
-export interface ZonFileReport {
-  readonly path: string;
-  /** How much of the file was held to a type or to the rules of a manifest. */
-  readonly checked: "fully" | "partly" | "syntax";
-  readonly diagnostics: readonly Diagnostic[];
-  /** What was fixed. */
-  readonly fixes: readonly string[];
 }
 
 export class Checker {
@@ -51,12 +47,17 @@ export class Checker {
     const examination = examine(source, options, (tree, findings) => {
       const readers = this.readingsOf(path).map(({ type, isPartial, ignoreUnknownFields }) => {
         ignoreUnknownFields ||= this.#options.ignoreUnknownFields;
-        const reader = new TypedReader(tree, { ignoreUnknownFields, isPartial, skipsDefaults: true }, findings);
+        const reader = new TypedReader(tree, {
+          ignoreUnknownFields,
+          isPartial,
+          skipsDefaults: true,
+        }, findings);
         reader.read(ROOT, type);
         return reader;
       });
-      if (readers.length > 0) checked = readers.every(({ isWhole }) => isWhole) ? "fully" : "partly";
-      else if (isManifest(options)) checked = "fully";
+      if (readers.length > 0) {
+        checked = readers.every(({ isWhole }) => isWhole) ? "fully" : "partly";
+      } else if (isManifest(options)) checked = "fully";
       if (project !== undefined && isManifest(options)) {
         const disk = new Snapshot();
         checkAgainstDisk(tree, findings, dirname(path), (other) => disk.exists(other));
@@ -70,7 +71,12 @@ export class Checker {
   check(path: string, read = (): Uint8Array => readBytes(path)): ZonFileReport {
     try {
       const examination = this.examine(path, read());
-      return { path, checked: examination.checked, diagnostics: diagnosticsOf(examination), fixes: [] };
+      return {
+        path,
+        checked: examination.checked,
+        diagnostics: diagnosticsOf(examination),
+        fixes: [],
+      };
     } catch (error) {
       if (!(error instanceof ZiqError)) throw error;
       return { path, checked: "syntax", diagnostics: error.diagnostics, fixes: [] };

@@ -66,7 +66,11 @@ export class Mentions {
       const site = { span: { from: at, to: file.after(at + 1) }, scope };
       this.#add(source.path, place, isImport ? this.#flow.ofValue(site) : this.#flow.ofText(site));
     } else if (source === undefined) {
-      this.dangling.push({ ...place, severity: "warning", message: `there is no file ${quoted(name)}` });
+      this.dangling.push({
+        ...place,
+        severity: "warning",
+        message: `there is no file ${quoted(name)}`,
+      });
     }
   }
 

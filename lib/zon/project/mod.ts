@@ -1,8 +1,5 @@
 // The public door to projects. The rest is imported on demand, so that lib/zon loads in a browser.
-import type { ZonProjectOptions, ZonProjectReport } from "./check_project.ts";
-
-export type { ZonFileReport } from "./checker.ts";
-export type { ZonProjectOptions, ZonProjectReport };
+import type { ZonProjectOptions, ZonProjectReport } from "./options.ts";
 
 /**
  * Checks every ZON file below a folder, or one file, against the type that its project's Zig

@@ -11,7 +11,9 @@ const unknown = (why: string): Module => ({ is: "module", root: undefined, why }
 
 function agreed(imports: readonly Import[]): Module | undefined {
   const [first] = imports;
-  return imports.every(({ target }) => target.root === first!.target.root) ? first?.target : undefined;
+  return imports.every(({ target }) => target.root === first!.target.root)
+    ? first?.target
+    : undefined;
 }
 
 export class Modules {
@@ -52,7 +54,8 @@ export class Modules {
     if (sure !== undefined) return sure;
     const own = named.filter(({ owner }) => owner?.root && this.#reaches(owner.root, from));
     if (own.length === 0 && near.length === 0) return undefined;
-    return agreed(own) ?? unknown("build.zig gives that name to several files; choose with --module");
+    return agreed(own) ??
+      unknown("build.zig gives that name to several files; choose with --module");
   }
 
   /** Whether a file is in the module that starts at `root`. */
@@ -62,7 +65,9 @@ export class Modules {
       this.#members.set(root, members = new Set([root]));
       for (const path of members) {
         const text = decodeUtf8(this.#packages.read(path) ?? new Uint8Array());
-        for (const [, next] of text.matchAll(FILE_IMPORT)) members.add(resolve(dirname(path), next!));
+        for (const [, next] of text.matchAll(FILE_IMPORT)) {
+          members.add(resolve(dirname(path), next!));
+        }
       }
     }
     return members.has(file);

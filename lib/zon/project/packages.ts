@@ -1,6 +1,7 @@
 // The packages of a build and their files: on disk, or in Zig's cache.
 import { dirname, join, relative, resolve, sep } from "node:path";
 import type { Snapshot } from "../../files/snapshot.ts";
+import { cachedPackages } from "../../files/zig_cache.ts";
 import { ZiqError } from "../../text/error.ts";
 import { BuildScript } from "../../zig/build/script.ts";
 import type { Absent, BuildHost, Import, Package } from "../../zig/build/things.ts";
@@ -9,7 +10,6 @@ import { MANIFEST_NAME } from "../package/manifest.ts";
 import { parseZon } from "../parse.ts";
 import { cachedSources } from "./cached_package.ts";
 import { BUILD_NAME, isInside, packageFolder } from "./folders.ts";
-import { type Environment, packageCache } from "./installation.ts";
 
 /** A chain of dependencies is followed this far. */
 const MOST_LEVELS = 8;
@@ -19,7 +19,6 @@ type Listed = Readonly<Record<string, { path?: unknown; hash?: unknown } | null 
 export class Packages implements BuildHost {
   readonly imports: Import[] = [];
   readonly #disk: Snapshot;
-  readonly #env: Environment;
   readonly #packages = new Map<string, Package>();
   readonly #listed = new Map<string, Listed>();
   /** An archive in the cache stands in for a folder. */
@@ -27,9 +26,8 @@ export class Packages implements BuildHost {
   readonly #buildFiles = new Map<string, ZigFile | undefined>();
   #depth = 0;
 
-  constructor(disk: Snapshot, env: Environment) {
+  constructor(disk: Snapshot) {
     this.#disk = disk;
-    this.#env = env;
   }
 
   read(path: string): Uint8Array | undefined {
@@ -57,7 +55,8 @@ export class Packages implements BuildHost {
   }
 
   dependency({ folder }: Package, name: string): Package | Absent {
-    const found = this.locate(folder, name) ?? { is: "absent", why: `${MANIFEST_NAME} does not list ${name}` };
+    const found = this.locate(folder, name) ??
+      { is: "absent", why: `${MANIFEST_NAME} does not list ${name}` };
     return typeof found === "string" ? this.open(found) : found;
   }
 
@@ -78,18 +77,22 @@ export class Packages implements BuildHost {
       if (this.#archiveOf(target) !== undefined || this.#disk.exists(target)) return target;
       return { is: "absent", why: `the folder of the dependency ${name} is missing` };
     }
-    const fetched = typeof hash === "string" && /^\w[\w.+-]*$/.test(hash) && this.#fetched(hash, folder);
+    const fetched = typeof hash === "string" && this.#fetched(hash, folder);
     const why = `the dependency ${name} is not on disk; "zig build --fetch" gets it`;
     return fetched || { is: "absent", why };
   }
 
   #fetched(hash: string, asker: string): string | undefined {
-    const cache = packageCache(this.#env);
-    const local = [asker, ...this.#packages.keys()].map((folder) => join(folder, "zig-pkg"));
-    const unpacked = [this.#env.ZIG_LOCAL_PKG_DIR, ...local, cache]
-      .flatMap((store) => store ? resolve(store, hash) : []).find((path) => this.#disk.exists(path));
-    if (unpacked !== undefined || cache === undefined) return unpacked;
-    const archive = resolve(cache, `${hash}.tar.gz`);
+    // Looking here lets the snapshot notice a later fetch.
+    this.#disk.exists(join(asker, "zig-pkg", hash));
+    // All of a build's packages are in the zig-pkg of the one that it was started in.
+    const copies = [asker, ...this.#packages.keys()].flatMap((folder) =>
+      cachedPackages(folder, hash)
+    )
+      .map((path) => resolve(path));
+    const archive = copies.find((path) => path.endsWith(".tar.gz"));
+    const unpacked = copies.find((path) => path !== archive);
+    if (unpacked !== undefined || archive === undefined) return unpacked;
     if (!this.#archives.has(archive)) {
       const bytes = this.#disk.read(archive);
       if (bytes === undefined) return undefined;

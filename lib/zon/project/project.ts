@@ -11,7 +11,8 @@ import { sameValue } from "../../zig/types/operators.ts";
 import type { Declarations } from "../../zig/types/reader.ts";
 import { folderWith, isSourceFolder, namedLike, packageFolder } from "./folders.ts";
 import { Mentions } from "./mentions.ts";
-import { type ProjectSettings, readProjectSettings, SETTINGS_NAME, type TypeRule } from "./settings.ts";
+import { type ProjectSettings, readProjectSettings, type TypeRule } from "./settings.ts";
+import { SETTINGS_NAME } from "./settings_file.ts";
 import { type ZigImportOptions, ZigSources } from "./sources.ts";
 
 export interface ProjectOptions extends ZigImportOptions {
@@ -55,12 +56,12 @@ export class ZonProject {
   readonly #declarations = new Map<string | null, Declarations>();
 
   /** Messages name files as absolutely or as relatively as `folder` is. */
-  constructor(folder: string, { disk = new Snapshot(), isShallow, env, modules }: ProjectOptions = {}) {
+  constructor(folder: string, { disk = new Snapshot(), isShallow, modules }: ProjectOptions = {}) {
     this.disk = disk;
     this.#folder = folder;
     const settings = this.#noting(() => settingsAround(folder, disk));
     const sourcesWith = (more?: Record<string, string>): ZigSources =>
-      new ZigSources({ env, modules: { ...more, ...modules } }, disk);
+      new ZigSources({ modules: { ...more, ...modules } }, disk);
     const bare = sourcesWith();
     this.#sources = this.#noting(() => sourcesWith(settings?.modules)) ?? bare;
     const enter = (inner: string): boolean =>
@@ -76,7 +77,9 @@ export class ZonProject {
     const rule = this.#rules.find(({ matches }) => matches(resolve(path)));
     if (rule !== undefined) return [rule.reading];
     const readings: Reading[] = [];
-    for (const reading of this.#mentions.byFile.get(resolve(path))?.flatMap((m) => m.readings) ?? []) {
+    for (
+      const reading of this.#mentions.byFile.get(resolve(path))?.flatMap((m) => m.readings) ?? []
+    ) {
       if (!readings.some((other) => isSameReading(reading, other))) readings.push(reading);
     }
     return readings;

@@ -7,8 +7,7 @@ import { throwErrors } from "../syntax/findings.ts";
 import { parseTree } from "../syntax/parser.ts";
 import { type Node, ROOT, type Tree } from "../syntax/tree.ts";
 import { TypedReader } from "../typed/reader.ts";
-
-export const SETTINGS_NAME = "ziq.zon";
+import { settingsText } from "./settings_file.ts";
 
 /** The fields that are read here, as Zig declares fields. */
 export const PROJECT_FIELDS = `
@@ -56,12 +55,6 @@ interface Written {
   readonly zon: Omit<TypeRule, "node">[];
   readonly modules: { name: string; file: string }[];
   readonly schema: string | null;
-}
-
-/** A ziq.zon may have only comments so far, and then holds an empty struct. */
-export function settingsText(text: string): string {
-  const hasValue = text.split(/[\r\n]/).some((line) => !/^\s*(\/\/|$)/.test(line));
-  return hasValue ? text : `${text.trimEnd()}\n.{}\n`.trimStart();
 }
 
 /** The struct that some fields make. */

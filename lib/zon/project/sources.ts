@@ -9,17 +9,12 @@ import type { ZigSource } from "../../zig/types/file.ts";
 import type { Importer } from "../../zig/types/program.ts";
 import { Declarations } from "../../zig/types/reader.ts";
 import { isInside, namedLike } from "./folders.ts";
-import { type Environment, standardLibrary } from "./installation.ts";
+import { standardLibrary } from "./standard_library.ts";
 import { Modules } from "./modules.ts";
+import type { ZigImportOptions } from "./options.ts";
 import { Packages } from "./packages.ts";
 
-/** Where imports lead. */
-export interface ZigImportOptions {
-  /** The root file of each module, by the name that `@import` uses. These win over build.zig. */
-  readonly modules?: Readonly<Record<string, string>>;
-  /** The variables that say where Zig and its cache are; by default those of the process. */
-  readonly env?: Environment;
-}
+export type { ZigImportOptions };
 
 const [LF, CR] = [10, 13];
 const COMPILER_MODULES = ["builtin", "root"];
@@ -33,16 +28,14 @@ function normalized(bytes: Uint8Array, path: string): Uint8Array {
 export class ZigSources {
   readonly packages: Packages;
   readonly #modules: Modules;
-  readonly #env: Environment;
   readonly #given: ReadonlyMap<string, string>;
   readonly #loaded = new Map<string, ZigSource | undefined>();
   /** The files that were asked for, as opposed to imported. */
   readonly #own: string[] = [];
   #std: { readonly folder: string | undefined } | undefined;
 
-  constructor({ modules = {}, env = process.env }: ZigImportOptions = {}, disk = new Snapshot()) {
-    this.#env = env;
-    this.packages = new Packages(disk, env);
+  constructor({ modules = {} }: ZigImportOptions = {}, disk = new Snapshot()) {
+    this.packages = new Packages(disk);
     this.#modules = new Modules(this.packages);
     this.#given = new Map(Object.entries(modules));
     for (const [name, path] of this.#given) {
@@ -67,7 +60,9 @@ export class ZigSources {
 
   /** The names of the modules whose root files are wanted, among the builds that have been read. */
   namesOf(isWanted: (root: string) => boolean): string[] {
-    const built = this.packages.imports.map(({ name, target }) => [name, target.root ?? ""] as const);
+    const built = this.packages.imports.map(({ name, target }) =>
+      [name, target.root ?? ""] as const
+    );
     const wanted = [...this.#given, ...built].filter(([, root]) => isWanted(root));
     return [...new Set(wanted.map(([name]) => name))];
   }
@@ -92,7 +87,7 @@ export class ZigSources {
   };
 
   #standard(): ZigSource | string | undefined {
-    const { folder } = this.#std ??= { folder: standardLibrary(this.#env) };
+    const { folder } = this.#std ??= { folder: standardLibrary() };
     if (folder === undefined) return "no zig is on the PATH, and ZIG_LIB_DIR names none";
     return this.#load(join(folder, "std.zig"), true);
   }
@@ -109,7 +104,10 @@ export class ZigSources {
     if (!this.#loaded.has(key)) {
       const bytes = this.packages.read(key);
       const standardName = this.#standardName(key);
-      this.#loaded.set(key, bytes && { path, bytes: normalized(bytes, path), isLibrary, standardName });
+      this.#loaded.set(
+        key,
+        bytes && { path, bytes: normalized(bytes, path), isLibrary, standardName },
+      );
     }
     return this.#loaded.get(key);
   }

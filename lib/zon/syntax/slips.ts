@@ -32,7 +32,11 @@ export function slipAtValue(tokens: Tokens, token: number): Slip | undefined {
     case Token.OpenBrace:
       return tokens.kind(token + 1) === Token.CloseBrace
         ? ["ZON has no void value", "write .{} for an empty container, or .name for a void variant"]
-        : ['a container starts with ".{"', 'add the period; "ziq zon from-json" converts JSON', ".{"];
+        : [
+          'a container starts with ".{"',
+          'add the period; "ziq zon from-json" converts JSON',
+          ".{",
+        ];
     case Token.OpenBracket:
       return ["ZON has no array types or square brackets", "write a list as .{ 1, 2 }"];
     case Token.OpenParen:
@@ -44,7 +48,7 @@ export function slipAtValue(tokens: Tokens, token: number): Slip | undefined {
       return [`the keyword ${text} is not a ZON value`];
     case Token.Operator:
       if (text === "&") return ["ZON has no pointers", "remove the &", ""];
-      if (text === "+") return ["ZON has no operator \"+\"", "remove it", ""];
+      if (text === "+") return ['ZON has no operator "+"', "remove it", ""];
       return [`ZON has no operator ${quoted(text)}`];
     case Token.Minus:
       return ['expected a number or inf after "-"'];

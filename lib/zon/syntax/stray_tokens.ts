@@ -92,7 +92,9 @@ export function reportStrayTokens(tokens: Tokens, findings: Findings): boolean {
     } else if (kind === Token.DocComment) {
       const message = "ZON has no doc comments";
       const fix = { title: USE_SLASHES, change: { start, end: start + 3, text: "//" } };
-      if (previous !== kind) findings.add({ start, end: start + 3, message, hint: USE_SLASHES, fix });
+      if (previous !== kind) {
+        findings.add({ start, end: start + 3, message, hint: USE_SLASHES, fix });
+      }
       skipTo = end;
     } else if (kind === Token.Operator && spells(source, start, "/*")) {
       findings.add({

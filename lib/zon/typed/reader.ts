@@ -300,7 +300,8 @@ export class TypedReader {
     if (payload.kind === "void") {
       if (given.length > 0) {
         const fix = this.#findings().rewrite(name, node, tree.last(node));
-        const isGuess = tree.kind(given[0]!) !== Kind.Empty || (tree.holds[node]! & Holds.Comment) !== 0;
+        const isGuess = tree.kind(given[0]!) !== Kind.Empty ||
+          (tree.holds[node]! & Holds.Comment) !== 0;
         this.#fail(given[0]!, `${name} takes no value`, `write just ${name}`, { ...fix, isGuess });
       }
       return structOf([[variant.name, null]]);
@@ -334,7 +335,8 @@ export class TypedReader {
     const hint = meant === undefined ? choices(members) : `did you mean .${quoteName(meant)}?`;
     const fix = meant !== undefined && !siblings?.has(meant)
       ? this.#findings().rewrite(`.${quoteName(meant)}`, token - 1, token)
-      : siblings && { title: `remove ${showPath([name])}`, change: { remove: steps }, isGuess: true };
+      : siblings &&
+        { title: `remove ${showPath([name])}`, change: { remove: steps }, isGuess: true };
     this.#findings().atToken(token, message, hint, fix);
   }
 
