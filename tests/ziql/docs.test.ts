@@ -11,7 +11,7 @@ import { assertRecorded, read, Transcript } from "./transcript.ts";
 
 const example = (name: string) => join(ROOT, "examples/database", name);
 
-for (const page of ["ziql-tutorial.md", "ziql.md"]) {
+for (const page of ["ziql-tutorial.md", "ziql.md", "ziql-nested.md"]) {
   test(`the examples of ${page} give the results shown`, async () => {
     const path = join(ROOT, "docs", page);
     await using transcript = new Transcript({}, [
@@ -19,7 +19,7 @@ for (const page of ["ziql-tutorial.md", "ziql.md"]) {
       read(example("fill.ziql")),
     ]);
     const parts = read(path).split(/(?<=^```ziql\n)([^]*?)(?=^```$)/m);
-    assert.ok(parts.length > 20);
+    assert.ok(parts.length > (page === "ziql-nested.md" ? 10 : 20));
     for (let i = 1; i < parts.length; i += 2) parts[i] = await transcript.replay(parts[i]);
     assertRecorded(path, parts.join(""));
   });

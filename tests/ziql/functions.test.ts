@@ -9,6 +9,7 @@ import { BY_HAND, SUMMARIES_BY_HAND } from "./functions/by_hand.ts";
 import { askDuckdb, FAILS } from "./functions/duck.ts";
 import { ROWS, SUMMARY_CASES, TYPES, WINDOW_CASES } from "./functions/groups.ts";
 import { SCALAR_CASES } from "./functions/scalars.ts";
+import { NESTED } from "./model/nested.ts";
 
 /** These may differ in their last digits, by the library or by the order of the additions. */
 const INEXACT = /\b(POW|EXP|LN|LOG10|AVG|MEDIAN|QUANTILE|STDDEV|VARIANCE|CORR)\(|SUM\(f/;
@@ -174,7 +175,12 @@ test("summaries of infinities, NaN and nothing give the values worked out by han
 });
 
 test("no function of the table is left out", () => {
-  const cases = [...Object.values(SCALAR_CASES).flat(), ...SUMMARY_CASES, ...WINDOW_CASES];
+  const cases = [
+    ...Object.values(SCALAR_CASES).flat(),
+    ...SUMMARY_CASES,
+    ...WINDOW_CASES,
+    ...Object.values(NESTED),
+  ];
   const words = new Set(cases.flatMap(([ziql]) => ziql.match(/\w+/g)));
   const untested = FUNCTION_GROUPS.flatMap(({ functions }) => functions.map(({ name }) => name))
     .filter((name) => !words.has(name));

@@ -6,11 +6,15 @@ import { Random, rounds, SEED } from "../support/random.ts";
 import { sized } from "../support/sizes.ts";
 import { runHistory } from "./model/campaign.ts";
 import { FUNCTIONS } from "./model/functions.ts";
+import { NESTED } from "./model/nested.ts";
 import { SUMMARIES, WINDOWS } from "./model/summaries.ts";
 
 test("the model knows every function", () => {
   const steering = ["IF", "COALESCE", "TRY", "EACH", "REACH"];
-  const known = [...steering, ...Object.keys({ ...FUNCTIONS, ...SUMMARIES, ...WINDOWS })];
+  const known = [
+    ...steering,
+    ...Object.keys({ ...FUNCTIONS, ...NESTED, ...SUMMARIES, ...WINDOWS }),
+  ];
   assert.deepEqual([...CALLED.keys()].filter((name) => !known.includes(name)), []);
 });
 

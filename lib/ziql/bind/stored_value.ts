@@ -9,13 +9,12 @@ import {
   type Value,
   type ValueType,
 } from "../../columns/types.ts";
-import { spellName } from "../../plan/spelling.ts";
+import { spellName, spellText } from "../../plan/spelling.ts";
 import { formatDate, formatDatetime, formatTime, parseMoment } from "../../text/time.ts";
 import type { Entry, Literal } from "../syntax/tree.ts";
 import { nameHint, type Scope } from "./scope.ts";
 import {
   arrayItems,
-  comparableValue,
   isNothing,
   keywordIn,
   mismatch,
@@ -92,7 +91,15 @@ function jsonOf(scope: Scope, literal: Literal, label: string): string {
     }
     case "name":
       if (keywordIn(found) === "NOW") return `"${formatDatetime(scope.now)}"`;
-      return isNothing(found) ? "null" : String(comparableValue(scope, found, "bool", label));
+      if (isNothing(found)) return "null";
+      if (/^(TRUE|FALSE)$/.test(keywordIn(found) ?? "")) return keywordIn(found)!.toLowerCase();
+      return mismatch(
+        scope,
+        "a value",
+        label,
+        found,
+        `did you mean ${spellText(found.name.text)}?`,
+      );
     default:
       return JSON.stringify(
         storableValue(scope, found, found.kind === "uuid" ? "uuid" : "str", label),
