@@ -16,6 +16,8 @@ export interface ScalarType {
   readonly kind: ScalarKind;
   /** Text that a file held as a nested value, so that a path may go into it. */
   readonly holdsJson?: true;
+  /** No row of a file has a value here, so another file of a union may give it any type. */
+  readonly isBlank?: true;
 }
 
 /** A row number in the struct named `target`. */
