@@ -21,6 +21,8 @@ export const HANDLERS: Readonly<Record<string, () => Promise<Handler>>> = {
   "zon diff": async () => (await import("./zon/read.ts")).diff,
   "zon to-json": async () => (await import("./zon/read.ts")).toJson,
   "zon from-json": async () => (await import("./zon/read.ts")).fromJson,
+  "zon convert": async () => (await import("./zon/convert.ts")).convert,
+  "zon types": async () => (await import("./zon/types.ts")).types,
   "zon hash": async () => (await import("./zon/hash.ts")).hash,
   "deps add": async () => (await import("./deps/edit.ts")).add,
   "deps remove": async () => (await import("./deps/edit.ts")).remove,

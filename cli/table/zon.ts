@@ -9,7 +9,7 @@ const EXCLUDE: Flag = {
   long: "exclude",
   value: "PATH",
   repeats: true,
-  summary: "Skip a file or a directory",
+  summary: "Skip a file, a directory, or what a glob matches",
 };
 const STRING: Flag = { long: "string", summary: "Take VALUE as plain text instead of ZON" };
 const TEXT_OR_JSON: Flag = {
@@ -22,15 +22,30 @@ const JSON_LAYOUT: readonly Flag[] = [
   { long: "pretty", conflictsWith: ["compact"], summary: "Indent JSON, as on a terminal" },
   { long: "compact", summary: "Print JSON on one line, as in a pipe" },
 ];
+const PICKING: readonly Flag[] = [
+  { long: "where", value: "FILTER", summary: "Take only the files that pass a ZiQL filter" },
+  EXCLUDE,
+  EXTENSIONS,
+];
+const SEARCHING: readonly Flag[] = [
+  { long: "names", summary: "In field names and enum literals too" },
+  { long: "path", value: "PATH", summary: "Only inside the values at this path" },
+];
+const EXISTING: Flag = { long: "existing", summary: "Pass over what is missing; create nothing" };
+const NOTATIONS = ["zon", "json", "yaml", "toml"];
 const EDITING: readonly Flag[] = [
+  { long: "dry-run", conflictsWith: ["stdout"], summary: "Print the patch; write nothing" },
   { long: "stdout", summary: "Print the result and leave FILE alone" },
   { long: "backup", conflictsWith: ["stdout"], summary: "Keep the old content in FILE.bak" },
-  EXTENSIONS,
+  ...PICKING,
 ];
 
 const PATHS = 'A path is like dependencies.zlib.url, paths[0] or dependencies.@"zig-clap".hash.';
-const EDITS = `${PATHS} Only the bytes that must change do, and a formatted file stays ` +
-  "formatted. With - for FILE, standard input is edited to standard output.";
+const WILDCARDS = `${PATHS} [*] is every item, and .* every field.`;
+const FILES = "FILE may be a directory or a quoted glob.";
+const EDITS = `${FILES} If one file cannot be edited, none is changed. Only the bytes that must ` +
+  "change do, and a formatted file stays formatted. With - for FILE, standard input is edited " +
+  "to standard output.";
 
 export const ZON_COMMANDS: readonly Command[] = [
   {
@@ -96,36 +111,39 @@ export const ZON_COMMANDS: readonly Command[] = [
     name: "zon get",
     operands: ["FILE", "[PATH]"],
     summary: "Print a value",
-    details: `${PATHS} A missing path exits 1.`,
+    details: `${WILDCARDS} ${FILES} With either, each match gets a line. No match exits 1.`,
     flags: [
       { long: "raw", short: "r", summary: "Print a string or an enum literal bare" },
       { long: "format", value: "FORMAT", choices: ["zon", "json"], summary: "By default, zon" },
       ...JSON_LAYOUT,
-      EXTENSIONS,
+      ...PICKING,
     ],
     examples: [
       "ziq zon get build.zig.zon version -r",
       "ziq zon get build.zig.zon paths --format json",
+      "ziq zon get assets 'drops[*].chance' --where '{hardness > 2}'",
     ],
   },
   {
     name: "zon set",
     operands: ["FILE", "PATH", "VALUE"],
     summary: "Set a value, creating missing parents",
-    details: EDITS,
-    flags: [STRING, ...EDITING],
+    details: `${WILDCARDS} What a wildcard does not match is not created. ${EDITS}`,
+    flags: [STRING, EXISTING, ...EDITING],
     examples: [
       "ziq zon set build.zig.zon version 1.2.0 --string",
       "ziq zon set build.zig.zon dependencies.zlib.lazy true",
+      "ziq zon set 'assets/**/*.zon' 'drops[*].chance' 0.5 --dry-run",
     ],
   },
   {
     name: "zon append",
     operands: ["FILE", "PATH", "VALUE"],
     summary: "Add an item to a tuple, creating it if it is missing",
-    details: EDITS,
+    details: `${WILDCARDS} ${EDITS}`,
     flags: [
       STRING,
+      EXISTING,
       { long: "index", value: "N", summary: "Put it before item N instead of at the end" },
       ...EDITING,
     ],
@@ -135,7 +153,8 @@ export const ZON_COMMANDS: readonly Command[] = [
     name: "zon del",
     operands: ["FILE", "PATH"],
     summary: "Delete a field or an item",
-    details: `${EDITS} The comment at the end of its line goes with it; those above it stay.`,
+    details:
+      `${WILDCARDS} ${EDITS} The comment at the end of its line goes with it; those above it stay.`,
     flags: EDITING,
     examples: ["ziq zon del build.zig.zon dependencies.zlib"],
   },
@@ -143,7 +162,7 @@ export const ZON_COMMANDS: readonly Command[] = [
     name: "zon mv",
     operands: ["FILE", "FROM", "TO"],
     summary: "Move or rename a value, with its comments",
-    details: `${EDITS} TO is a field that does not exist yet, or an index in a tuple.`,
+    details: `${PATHS} ${EDITS} TO is a field that does not exist yet, or an index in a tuple.`,
     flags: EDITING,
     examples: ["ziq zon mv build.zig.zon dependencies.zlib dependencies.zlib_ng"],
   },
@@ -151,15 +170,16 @@ export const ZON_COMMANDS: readonly Command[] = [
     name: "zon find",
     operands: ["FILE", "TEXT"],
     summary: "List the strings that contain some text; exit 1 if there is none",
-    flags: [TEXT_OR_JSON, EXTENSIONS],
-    examples: ["ziq zon find build.zig.zon https://"],
+    details: FILES,
+    flags: [...SEARCHING, TEXT_OR_JSON, ...PICKING],
+    examples: ["ziq zon find build.zig.zon https://", "ziq zon find assets stone --names"],
   },
   {
     name: "zon replace",
     operands: ["FILE", "OLD", "NEW"],
     summary: "Replace text inside string values",
-    details: "OLD is plain text, not a pattern. Names and comments are left alone.",
-    flags: EDITING,
+    details: `OLD is plain text, not a pattern. Comments are left alone. ${EDITS}`,
+    flags: [...SEARCHING, ...EDITING],
     examples: ["ziq zon replace build.zig.zon http:// https://"],
   },
   {
@@ -193,6 +213,41 @@ export const ZON_COMMANDS: readonly Command[] = [
     summary: "Convert JSON to ZON",
     flags: [{ long: "compact", summary: "Leave out all optional whitespace" }, EXTENSIONS],
     examples: ["ziq zon from-json config.json > config.zon"],
+  },
+  {
+    name: "zon convert",
+    operands: ["[FILE]"],
+    summary: "Convert among ZON, JSON, YAML and TOML",
+    details: "With a type, or for a manifest, strings become enum literals where they should.",
+    flags: [
+      { long: "to", value: "FORMAT", choices: NOTATIONS, summary: "The format to print; required" },
+      {
+        long: "from",
+        value: "FORMAT",
+        choices: NOTATIONS,
+        summary: "The format to read; by default, as the file's name or its text shows",
+      },
+      TYPES,
+      TYPE,
+      MODULE,
+      { long: "manifest", summary: "Write a build.zig.zon even if there is no fingerprint" },
+      EXTENSIONS,
+    ],
+    examples: [
+      "ziq zon convert build.zig.zon --to yaml",
+      "ziq zon convert config.toml --to zon --types app.zig --type Config",
+    ],
+  },
+  {
+    name: "zon types",
+    operands: ["FILE..."],
+    summary: "Print a Zig type that the files fit",
+    details: `${FILES} A field that no one type fits is left out and reported, with status 1.`,
+    flags: [
+      { long: "name", value: "NAME", summary: "The type's name; Root by default" },
+      ...PICKING,
+    ],
+    examples: ["ziq zon types assets/blocks --name Block"],
   },
   {
     name: "zon hash",

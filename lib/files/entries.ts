@@ -15,6 +15,10 @@ export function listEntries(folder: string): { name: string; kind: EntryKind }[]
   });
 }
 
+export function isLink(path: string): boolean {
+  return onFile("read", path, () => fs.lstatSync(path)).isSymbolicLink();
+}
+
 /** What a symbolic link holds, with `/` between names. */
 export function linkTarget(path: string): string {
   return onFile("read", path, () => fs.readlinkSync(path)).replaceAll(sep, "/");

@@ -127,6 +127,11 @@ export function isGlob(text: string): boolean {
   return /[*?[{]/.test(text);
 }
 
+/** Whether a name stands for any number of files: it is a directory, or a glob and not a file. */
+export function namesMany(pattern: string): boolean {
+  return isDirectory(pattern) || (isGlob(pattern) && !fs.existsSync(pattern));
+}
+
 /** A test of whole paths, hidden names included. It does not look at the disk. */
 export function globMatcher(pattern: string): (path: string) => boolean {
   const choices = parseGlob(pattern);
@@ -185,8 +190,8 @@ export function expandFiles(pattern: string, isWanted: (path: string) => boolean
     [...walkFiles(directory, isVisible)].filter((path) =>
       isVisible(basename(path)) && isWanted(path)
     );
+  if (!namesMany(pattern)) return [pattern];
   if (isDirectory(pattern)) return below(pattern);
-  if (!isGlob(pattern) || fs.existsSync(pattern)) return [pattern];
   const found = new Set<string>();
   for (const path of expandGlob(pattern)) {
     for (const file of isFile(path) ? [path] : isDirectory(path) ? below(path) : []) {

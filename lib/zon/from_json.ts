@@ -62,7 +62,8 @@ function readObject(scanner: JsonScanner, depth: number): Map<string, unknown> {
   return fields;
 }
 
-function readDocument(text: string, path: string | undefined): unknown {
+/** JSON as Maps, arrays and strings, with every other value as it is spelled. */
+export function readJson(text: string, path: string | undefined): unknown {
   if (!text.isWellFormed()) {
     throw new ZiqError(
       "invalid",
@@ -98,5 +99,5 @@ export function jsonToZon(
   } = {},
 ): string {
   const text = typeof source === "string" ? source : decodeText(source, options.path);
-  return stringifyZon(readDocument(text.replace(/^\ufeff/, ""), options.path), options);
+  return stringifyZon(readJson(text.replace(/^\ufeff/, ""), options.path), options);
 }

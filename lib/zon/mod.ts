@@ -1,6 +1,6 @@
 /**
  * ZON, Zig's data notation: parse, write, format, check and edit it. This module loads in a
- * browser; only `loadZon`, `checkZonProject` and a document's `load`, `save` and `reload` need a file system.
+ * browser; only what reads or writes files needs a file system.
  *
  * @module
  */
@@ -26,3 +26,12 @@ export {
 export { jsonToZon } from "./from_json.ts";
 export { zonToJson, type ZonToJsonOptions } from "./to_json.ts";
 export { ZonType, type ZonTypedParseOptions, type ZonTypedWriteOptions } from "./typed/zon_type.ts";
+export type { ZonFileEdit } from "./edit/file_edit.ts";
+export {
+  editZonFiles,
+  listZonFiles,
+  type ZonEditOptions,
+  type ZonListOptions,
+} from "./edit/many.ts";
+export type { ZonSearchOptions } from "./edit/search.ts";
+export { type InferredType, inferZigType, type ZonSample } from "./infer/infer.ts";

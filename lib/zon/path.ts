@@ -17,9 +17,15 @@ export type ZonPath = string | readonly (string | number)[];
 
 export type Step = string | number;
 
+const EVERY_ITEM = Symbol("[*]");
+const EVERY_FIELD = Symbol(".*");
+
+/** A path in which `[*]` stands for every item of a tuple, and `.*` for every field of a struct. */
+export type Pattern = readonly (Step | typeof EVERY_ITEM | typeof EVERY_FIELD)[];
+
 const QUOTED = String.raw`"(?:[^"\\\0-\x1f]|\\.)*"`;
 const STEP = new RegExp(
-  String.raw`\.?\[(?:(-?\d{1,15})|(${QUOTED}))\]|(?:^|\.)(?:@?(${QUOTED})|([^\s.\[\]"@]+))`,
+  String.raw`\.?\[(?:(-?\d{1,15}|\*)|(${QUOTED}))\]|(?:^|\.)(?:@?(${QUOTED})|([^\s.\[\]"@]+))`,
   "y",
 );
 
@@ -31,12 +37,30 @@ export function parsePath(path: ZonPath): Step[] {
       throw new ZiqError("invalid", `${String(step)} is not a name or an index`);
     });
   }
-  const steps: Step[] = [];
+  return readSteps(path, false) as Step[];
+}
+
+/** Like `parsePath`, with wildcards in text. A field that is called `*` is `.@"*"`. */
+export function parsePattern(path: ZonPath): Pattern {
+  return typeof path === "string" ? readSteps(path, true) : parsePath(path);
+}
+
+export function hasWildcard(pattern: Pattern): boolean {
+  return pattern.some((step) => typeof step === "symbol");
+}
+
+function readSteps(path: string, takesWildcards: boolean): Pattern {
+  const steps: Pattern[number][] = [];
   for (let at = path === "." ? 1 : 0; at < path.length; at = STEP.lastIndex) {
     STEP.lastIndex = at;
     const groups: readonly (string | undefined)[] = STEP.exec(path) ?? [];
     const [, index, bracketed, spelled, bare] = groups;
-    const step = index !== undefined ? Number(index) : bare ?? unquote(spelled ?? bracketed);
+    if (takesWildcards && (index ?? bare) === "*") {
+      steps.push(index === undefined ? EVERY_FIELD : EVERY_ITEM);
+      continue;
+    }
+    const isIndex = index !== undefined && index !== "*";
+    const step = isIndex ? Number(index) : bare ?? unquote(spelled ?? bracketed);
     if (step === undefined || step instanceof LiteralFault) {
       const { excerpt } = new SourceText(path).place(at, path.length);
       const hint = step?.message ?? 'a path is like dependencies.@"zig-clap".url or paths[0]';
@@ -77,10 +101,14 @@ export interface Reach {
   readonly exists: boolean;
 }
 
-export function follow(tree: Tree, path: readonly Step[]): Reach {
-  const nodes = [ROOT];
-  const steps = [...path];
-  for (const [depth, step] of path.entries()) {
+const AT_ROOT: Reach = { nodes: [ROOT], steps: [], exists: true };
+
+/** Follows a path from the root, or on from where another has led. */
+export function follow(tree: Tree, path: readonly Step[], from = AT_ROOT): Reach {
+  const nodes = [...from.nodes];
+  const steps = [...from.steps, ...path];
+  if (!from.exists) return { nodes, steps, exists: false };
+  for (const step of path) {
     const node = nodes.at(-1)!;
     let child: Node | undefined;
     if (typeof step === "string" && tree.kind(node) === Kind.Struct) {
@@ -88,12 +116,44 @@ export function follow(tree: Tree, path: readonly Step[]): Reach {
     } else if (typeof step === "number" && tree.kind(node) === Kind.Tuple) {
       const items = tree.children(node);
       child = items.at(step);
-      if (step < 0 && child !== undefined) steps[depth] = items.length + step;
+      if (step < 0 && child !== undefined) steps[nodes.length - 1] = items.length + step;
     }
     if (child === undefined) return { nodes, steps, exists: false };
     nodes.push(child);
   }
   return { nodes, steps, exists: true };
+}
+
+/**
+ * Where a pattern leads, in source order. A wildcard takes only what is there, while the steps
+ * after the last one may stop short, as those of a plain path may.
+ */
+export function followEach(tree: Tree, pattern: Pattern): Reach[] {
+  let reached = [AT_ROOT];
+  let plain: Step[] = [];
+  for (const step of pattern) {
+    if (typeof step !== "symbol") {
+      plain.push(step);
+      continue;
+    }
+    reached = reached.flatMap((from) => {
+      const { nodes, steps, exists } = follow(tree, plain, from);
+      const kind = exists ? tree.kind(nodes.at(-1)!) : undefined;
+      if (kind !== (step === EVERY_ITEM ? Kind.Tuple : Kind.Struct)) return [];
+      return tree.children(nodes.at(-1)!).map((child, index) => ({
+        nodes: [...nodes, child],
+        steps: [...steps, kind === Kind.Tuple ? index : tree.fieldName(child)],
+        exists,
+      }));
+    });
+    plain = [];
+  }
+  return reached.map((from) => follow(tree, plain, from));
+}
+
+/** The values that a pattern matches. */
+export function matches(tree: Tree, pattern: Pattern): Reach[] {
+  return followEach(tree, pattern).filter(({ exists }) => exists);
 }
 
 /** Says where and why a path stops short. */

@@ -12,7 +12,8 @@ import { program } from "../support/outside.ts";
 export const GIT = program("git");
 
 const GIT_ENV = environment({ GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" });
-const IDENTITY = ["-c", "user.name=test", "-c", "user.email=test@example.com"];
+const SETTINGS = ["user.name=test", "user.email=test@example.com", "core.safecrlf=false"]
+  .flatMap((setting) => ["-c", setting]);
 
 export function manifest(name: string, version = "1.0.0", dependencies = "", paths = '""') {
   const fingerprint = `0x${(BigInt(crc32(name)) << 32n | 7n).toString(16)}`;
@@ -31,7 +32,7 @@ export async function startForge() {
   const files = new Map();
   const requests = [];
   const git = (name, ...args) =>
-    execFileSync("git", [...IDENTITY, ...args], { cwd: folder.path(name), env: GIT_ENV });
+    execFileSync("git", [...SETTINGS, ...args], { cwd: folder.path(name), env: GIT_ENV });
 
   function answerAsGit(request, url, body) {
     const { stdout } = spawnSync("git", ["http-backend"], {

@@ -1,40 +1,85 @@
 import { displayName, readBytes, STDIN } from "../../../lib/files/read.ts";
 import { isFile } from "../../../lib/files/walk.ts";
-import { withLocks } from "../../../lib/files/lock.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
-import { counted } from "../../../lib/text/printable.ts";
+import { counted, printable } from "../../../lib/text/printable.ts";
 import { quoteString } from "../../../lib/zig/quote.ts";
-import { saveFile } from "../../../lib/zon/edit/disk.ts";
 import {
-  deleteValue,
-  insertItem,
+  deleteEach,
+  insertInEach,
   keepFormatted,
   moveValue,
-  setValue,
+  setEach,
 } from "../../../lib/zon/edit/edits.ts";
+import { editFiles, planEdit } from "../../../lib/zon/edit/files.ts";
 import { type Fragment, wholeFragment } from "../../../lib/zon/edit/fragment.ts";
 import { parseTree } from "../../../lib/zon/syntax/parser.ts";
-import { parsePath } from "../../../lib/zon/path.ts";
-import { replaceInStrings } from "../../../lib/zon/edit/search.ts";
+import {
+  follow,
+  followEach,
+  hasWildcard,
+  parsePath,
+  parsePattern,
+  type Reach,
+} from "../../../lib/zon/path.ts";
+import { replaceText } from "../../../lib/zon/edit/search.ts";
 import type { Tree } from "../../../lib/zon/syntax/tree.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
-import { print, tell } from "../../output/terminal.ts";
+import { print, report, tell } from "../../output/terminal.ts";
+import { type Chosen, chosenFiles, nothingMatches, searchOptions } from "./files.ts";
 
-/** Applies an edit to FILE, in place or to standard output. */
-async function edit(invocation: Invocation, change: (tree: Tree) => Tree): Promise<void> {
-  const path = invocation.operand(0);
-  const edited = (source: Uint8Array): Uint8Array => {
-    const extensions = invocation.has("extensions");
-    const tree = parseTree(source, { path: displayName(path), extensions });
-    return keepFormatted(tree, change(tree)).source;
+/** An edited tree, and how many places or occurrences the edit met. */
+type Change = (tree: Tree) => { tree: Tree; count: number };
+
+/** Applies a change in place, or else to standard output. It returns the sum of its counts. */
+async function edit(
+  invocation: Invocation,
+  { paths, isMany }: Chosen,
+  change: Change,
+  needsMatch = true,
+): Promise<number> {
+  const [dryRun, backup] = [invocation.has("dry-run"), invocation.has("backup")];
+  if (isMany && invocation.has("stdout")) {
+    throw new UsageError("--stdout prints one file", "for several, --dry-run prints a patch");
+  }
+  const counts = new Map<string, number>();
+  const edited = (source: Uint8Array, path: string): Uint8Array => {
+    const before = parseTree(source, { path, extensions: invocation.has("extensions") });
+    const { tree, count } = change(before);
+    counts.set(path, count);
+    return keepFormatted(before, tree).source;
   };
-  const inPlace = path !== STDIN && isFile(path) && !invocation.has("stdout");
-  if (!inPlace) return print(edited(readBytes(path)));
-  await withLocks([path], () => {
-    const expected = readBytes(path);
-    const backup = invocation.has("backup") ? `${path}.bak` : undefined;
-    saveFile(path, edited(expected), { expected, backup });
+  const [first] = paths as [string];
+  const inPlace = isMany || (first !== STDIN && isFile(first) && !invocation.has("stdout"));
+  const edits = inPlace
+    ? await editFiles(paths, edited, { dryRun, backup })
+    : [planEdit(displayName(first), readBytes(first), edited)];
+  const total = [...counts.values()].reduce((sum, count) => sum + count, 0);
+  if (needsMatch && total === 0) throw nothingMatches(invocation);
+  for (const { path, before, after, warnings } of edits) {
+    if (dryRun) (await import("./patch.ts")).printPatch(path, before, after, "edit");
+    else if (isMany) print(`${printable(path)}\n`);
+    else if (!inPlace) print(after);
+    warnings.forEach(report);
+  }
+  const verb = dryRun ? "would change" : "changed";
+  if (isMany) tell(`${verb} ${edits.length} of ${counted(paths.length, "file")}`);
+  return total;
+}
+
+/** Edits the places of PATH. `skipsMissing` passes over what one file of many, or one match, lacks. */
+async function editPlaces(
+  invocation: Invocation,
+  change: (tree: Tree, places: Reach[]) => Tree,
+  skipsMissing = false,
+): Promise<void> {
+  const pattern = parsePattern(invocation.operand(1));
+  const chosen = await chosenFiles(invocation);
+  const onlyExisting = invocation.has("existing") ||
+    (skipsMissing && (chosen.isMany || hasWildcard(pattern)));
+  await edit(invocation, chosen, (tree) => {
+    const places = followEach(tree, pattern).filter(({ exists }) => exists || !onlyExisting);
+    return { tree: change(tree, places), count: places.length };
   });
 }
 
@@ -52,33 +97,39 @@ function givenValue(invocation: Invocation): Fragment {
 }
 
 export function set(invocation: Invocation): Promise<void> {
-  const [steps, value] = [parsePath(invocation.operand(1)), givenValue(invocation)];
-  return edit(invocation, (tree) => setValue(tree, steps, value));
+  const value = givenValue(invocation);
+  return editPlaces(invocation, (tree, places) => setEach(tree, places, value));
 }
 
 export function append(invocation: Invocation): Promise<void> {
-  const [steps, value] = [parsePath(invocation.operand(1)), givenValue(invocation)];
-  const index = invocation.count("index");
-  return edit(invocation, (tree) => insertItem(tree, steps, value, index));
+  const [value, index] = [givenValue(invocation), invocation.count("index")];
+  return editPlaces(invocation, (tree, places) => insertInEach(tree, places, value, index));
 }
 
 export function del(invocation: Invocation): Promise<void> {
-  const steps = parsePath(invocation.operand(1));
-  return edit(invocation, (tree) => deleteValue(tree, steps));
+  return editPlaces(invocation, deleteEach, true);
 }
 
-export function mv(invocation: Invocation): Promise<void> {
+export async function mv(invocation: Invocation): Promise<void> {
   const [from, to] = [parsePath(invocation.operand(1)), parsePath(invocation.operand(2))];
-  return edit(invocation, (tree) => moveValue(tree, from, to));
+  const chosen = await chosenFiles(invocation);
+  await edit(
+    invocation,
+    chosen,
+    (tree) =>
+      chosen.isMany && !follow(tree, from).exists
+        ? { tree, count: 0 }
+        : { tree: moveValue(tree, from, to), count: 1 },
+  );
 }
 
 export async function replace(invocation: Invocation): Promise<void> {
-  if (invocation.operand(1) === "") throw new UsageError("OLD cannot be empty");
-  let count = 0;
-  await edit(invocation, (tree) => {
-    const result = replaceInStrings(tree, invocation.operand(1), invocation.operand(2));
-    count = result.count;
-    return result.tree;
-  });
-  tell(`replaced ${counted(count, "occurrence")}`);
+  const [old, fresh] = [invocation.operand(1), invocation.operand(2)];
+  if (old === "") throw new UsageError("OLD cannot be empty");
+  const options = searchOptions(invocation);
+  const change: Change = (tree) => replaceText(tree, old, fresh, options);
+  const count = await edit(invocation, await chosenFiles(invocation), change, false);
+  tell(
+    `${invocation.has("dry-run") ? "would replace" : "replaced"} ${counted(count, "occurrence")}`,
+  );
 }

@@ -1,23 +1,57 @@
-import { basename, resolve, sep } from "node:path";
-import { fs } from "../../../lib/files/node.ts";
-import { STDIN } from "../../../lib/files/read.ts";
-import { isDirectory, walkFiles } from "../../../lib/files/walk.ts";
+// The files, and the parts of them, that a ZON command is given.
+import { namesMany } from "../../../lib/files/glob.ts";
+import { displayName, STDIN } from "../../../lib/files/read.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { quoted } from "../../../lib/text/printable.ts";
+import { zonFilesAt } from "../../../lib/zon/edit/listing.ts";
+import type { ZonSearchOptions } from "../../../lib/zon/edit/search.ts";
+import { parsePattern } from "../../../lib/zon/path.ts";
+import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 
-/** The files that the operands name. Like `zig fmt`, a search skips hidden names and links. */
-export function* zonFiles(invocation: Invocation): Generator<string> {
-  const excluded = invocation.list("exclude").map((path) => resolve(path) + sep);
-  const isWanted = (path: string): boolean =>
-    !excluded.some((prefix) => (resolve(path) + sep).startsWith(prefix));
-  const isVisible = (name: string): boolean => !name.startsWith(".");
-  for (const operand of invocation.operands.length > 0 ? invocation.operands : [STDIN]) {
-    if (operand === STDIN || !isDirectory(operand)) {
-      if (operand === STDIN || isWanted(operand)) yield operand;
-      continue;
-    }
-    for (const path of walkFiles(operand, isVisible)) {
-      const isZon = path.endsWith(".zon") && isVisible(basename(path));
-      if (isZon && isWanted(path) && !fs.lstatSync(path).isSymbolicLink()) yield path;
-    }
+export interface Chosen {
+  readonly paths: readonly string[];
+  /** Whether FILE stands for any number of files, even if it has come to one. */
+  readonly isMany: boolean;
+}
+
+/** The files that all the operands name, or else standard input. */
+export function zonFiles(invocation: Invocation): string[] {
+  const operands = invocation.operands.length > 0 ? invocation.operands : [STDIN];
+  return zonFilesAt(operands, invocation.list("exclude"));
+}
+
+/** The files of `operands`, by default FILE, that `--exclude` and `--where` leave. */
+export async function chosenFiles(
+  invocation: Invocation,
+  operands: readonly string[] = [invocation.operand(0)],
+): Promise<Chosen> {
+  const filter = invocation.text("where");
+  let paths = zonFilesAt(operands, invocation.list("exclude"));
+  if (paths.length === 0) {
+    const reason = invocation.has("exclude")
+      ? "every .zon file is excluded"
+      : "it has no .zon file";
+    throw new ZiqError("not-found", reason, { path: operands[0] });
   }
+  if (filter === undefined) return { paths, isMany: operands.some(namesMany) };
+  if (paths.includes(STDIN)) throw new UsageError("--where picks among files, not standard input");
+  const { filesWhere } = await import("../../../lib/database/files_where.ts");
+  paths = await filesWhere(paths, filter, { extensions: invocation.has("extensions") });
+  if (paths.length > 0) return { paths, isMany: true };
+  throw new ZiqError("not-found", `no file passes ${quoted(filter)}`, { path: operands[0] });
+}
+
+export function searchOptions(invocation: Invocation): ZonSearchOptions {
+  const path = invocation.text("path") ?? "";
+  // A bad path is told once, and not for each file.
+  parsePattern(path);
+  return { names: invocation.has("names"), path };
+}
+
+export function nothingMatches(invocation: Invocation): ZiqError {
+  const path = displayName(invocation.operand(0));
+  return new ZiqError("not-found", `nothing matches ${quoted(invocation.operands[1] ?? ".")}`, {
+    path,
+  });
 }

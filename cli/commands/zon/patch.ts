@@ -1,11 +1,13 @@
-// The unified diff of `zon fmt --diff`. Formatting keeps tokens in order, so the two texts can be
-// lined up in one pass, where a general diff would take quadratic time on an untidy file.
+// The unified diffs of `zon fmt --diff` and of an edit's `--dry-run`.
 import { Buffer } from "node:buffer";
+import { diffArrays } from "diff";
 import { printable } from "../../../lib/text/printable.ts";
 import { Token, tokenize } from "../../../lib/zig/tokenizer.ts";
 import { isTerminal, print, STDOUT, styled } from "../../output/terminal.ts";
 
 const CONTEXT = 3;
+/** Lines added and removed, past which the search for the fewest would take too long. */
+const MOST_DIFFERENCES = 2000;
 const COLOURS = { "-": "red", "+": "green", "@": "cyan" } as const;
 
 interface Line {
@@ -33,7 +35,8 @@ function linesOf(bytes: Uint8Array): Line[] {
   });
 }
 
-function changesBetween(old: readonly Line[], fresh: readonly Line[]): Change[] {
+/** Formatting keeps tokens in order, so one pass lines the texts up, however untidy the old one. */
+function layoutChanges(old: readonly Line[], fresh: readonly Line[]): Change[] {
   const changes: Change[] = [];
   for (let i = 0, j = 0; i < old.length || j < fresh.length;) {
     const [a, b] = [old[i], fresh[j]];
@@ -50,7 +53,28 @@ function changesBetween(old: readonly Line[], fresh: readonly Line[]): Change[] 
   return changes;
 }
 
-function patchLines(old: readonly Line[], fresh: readonly Line[]): string[] {
+function editChanges(old: readonly Line[], fresh: readonly Line[]): Change[] {
+  const texts = (lines: readonly Line[]): string[] => lines.map(({ text }) => text);
+  const parts = diffArrays(texts(old), texts(fresh), { maxEditLength: MOST_DIFFERENCES });
+  if (parts === undefined) return [{ old: [0, old.length], fresh: [0, fresh.length] }];
+  const changes: Change[] = [];
+  let [i, j] = [0, 0];
+  for (const { added, removed, count } of parts) {
+    if ((added || removed) && changes.at(-1)?.old[1] !== i) {
+      changes.push({ old: [i, i], fresh: [j, j] });
+    }
+    if (!added) i += count;
+    if (!removed) j += count;
+    if (added || removed) [changes.at(-1)!.old[1], changes.at(-1)!.fresh[1]] = [i, j];
+  }
+  return changes;
+}
+
+function patchLines(
+  old: readonly Line[],
+  fresh: readonly Line[],
+  changes: readonly Change[],
+): string[] {
   const out: string[] = [];
   const show = (sign: string, lines: readonly Line[], from: number, to: number): void => {
     for (const { text } of lines.slice(from, to)) {
@@ -58,7 +82,6 @@ function patchLines(old: readonly Line[], fresh: readonly Line[]): string[] {
       else out.push(sign + text, "\\ No newline at end of file");
     }
   };
-  const changes = changesBetween(old, fresh);
   for (let first = 0, last = 0; first < changes.length; first = ++last) {
     while ((changes[last + 1]?.old[0] ?? Infinity) - changes[last]!.old[1] <= 2 * CONTEXT) last++;
     const before = Math.min(CONTEXT, changes[first]!.old[0]);
@@ -81,9 +104,20 @@ function patchLines(old: readonly Line[], fresh: readonly Line[]): string[] {
 }
 
 /** Prints a diff that `patch -p0` applies, whatever bytes the file holds. */
-export function printPatch(name: string, before: Uint8Array, after: Uint8Array): void {
+export function printPatch(
+  name: string,
+  before: Uint8Array,
+  after: Uint8Array,
+  cause: "layout" | "edit" = "layout",
+): void {
+  if (Buffer.compare(before, after) === 0) return;
   print(`--- ${printable(name)}\n+++ ${printable(name)}\n`);
-  const lines = patchLines(linesOf(before), linesOf(after));
+  const [old, fresh] = [linesOf(before), linesOf(after)];
+  const lines = patchLines(
+    old,
+    fresh,
+    (cause === "edit" ? editChanges : layoutChanges)(old, fresh),
+  );
   if (!isTerminal(STDOUT)) return print(Buffer.from(`${lines.join("\n")}\n`, "latin1"));
   const shown = lines.map((line) => {
     const text = printable(Buffer.from(line, "latin1").toString());

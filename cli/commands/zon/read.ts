@@ -1,5 +1,6 @@
 // The ZON commands that print and change nothing.
 import { displayName, readBytes, STDIN } from "../../../lib/files/read.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
 import { printable } from "../../../lib/text/printable.ts";
 import { decodeUtf8 } from "../../../lib/text/utf8.ts";
 import { importReader } from "../../../lib/zon/edit/disk.ts";
@@ -12,13 +13,21 @@ import { inlineImports } from "../../../lib/zon/syntax/imports.ts";
 import { mergeTrees } from "../../../lib/zon/edit/merge.ts";
 import { oneLine } from "../../../lib/zon/syntax/one_line.ts";
 import { parseLinked } from "../../../lib/zon/parse.ts";
-import { parsePath, reach, spellPath, type Step } from "../../../lib/zon/path.ts";
-import { findStrings } from "../../../lib/zon/edit/search.ts";
+import {
+  hasWildcard,
+  matches,
+  parsePattern,
+  reach,
+  spellPath,
+  type Step,
+} from "../../../lib/zon/path.ts";
+import { findText } from "../../../lib/zon/edit/search.ts";
 import { jsonOf } from "../../../lib/zon/to_json.ts";
 import { Kind, type Node, ROOT, type Tree } from "../../../lib/zon/syntax/tree.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
-import { isTerminal, print, STDOUT, styled } from "../../output/terminal.ts";
+import { isTerminal, print, report, STDOUT, styled } from "../../output/terminal.ts";
+import { type Chosen, chosenFiles, nothingMatches, searchOptions } from "./files.ts";
 
 function readLinked(path: string, invocation: Invocation): Tree {
   const extensions = invocation.has("extensions");
@@ -36,7 +45,7 @@ function readWhole(invocation: Invocation, count: number): Tree[] {
 }
 
 /** Prints a file's text. Only on a terminal are characters that it would act on spelled out. */
-function printText(text: Uint8Array | string, ending = ""): void {
+export function printText(text: Uint8Array | string, ending = ""): void {
   if (isTerminal(STDOUT)) {
     text = (typeof text === "string" ? text : decodeUtf8(text)).replace(/[^\n\t]+/g, printable);
   }
@@ -57,14 +66,60 @@ function bareText(tree: Tree, node: Node): Uint8Array | string | undefined {
   return (evaluate(tree, node) as Date).toISOString().replace(".000Z", "Z");
 }
 
-export function get(invocation: Invocation): void {
-  const steps = parsePath(invocation.operands[1] ?? "");
+interface Found {
+  readonly steps: readonly Step[];
+  readonly node: Node;
+}
+
+/** Lists what `search` finds in each file, going on past one that cannot be read. */
+function printFound(
+  invocation: Invocation,
+  { paths, isMany }: Chosen,
+  search: (tree: Tree) => Found[],
+): { count: number; hasFailed: boolean } {
+  const rows: string[] = [];
+  let [count, hasFailed] = [0, false];
+  for (const path of paths) {
+    try {
+      const tree = inlineImports(readLinked(path, invocation));
+      for (const { steps, node } of search(tree)) {
+        count++;
+        if (invocation.text("format") === "json") {
+          rows.push(jsonRow(steps, { value: [tree, node] }, isMany ? path : undefined));
+        } else if (invocation.has("raw")) {
+          printText(bareText(tree, node) ?? oneLine(tree, node), "\n");
+        } else {
+          const file = isMany ? `${printable(path)}: ` : "";
+          printText(`${file}${spellPath(steps)} = ${oneLine(tree, node)}\n`);
+        }
+      }
+    } catch (error) {
+      if (!isMany || !(error instanceof ZiqError)) throw error;
+      error.diagnostics.forEach(report);
+      hasFailed = true;
+    }
+  }
+  if (invocation.text("format") === "json") printJsonRows(rows);
+  return { count, hasFailed };
+}
+
+export async function get(invocation: Invocation): Promise<0 | 1> {
+  const pattern = parsePattern(invocation.operands[1] ?? "");
+  const chosen = await chosenFiles(invocation);
+  if (chosen.isMany || hasWildcard(pattern)) {
+    const search = (tree: Tree): Found[] =>
+      matches(tree, pattern).map(({ steps, nodes }) => ({ steps, node: nodes.at(-1)! }));
+    const { count, hasFailed } = printFound(invocation, chosen, search);
+    if (count === 0) throw nothingMatches(invocation);
+    return hasFailed ? 1 : 0;
+  }
   const [tree] = readWhole(invocation, 1) as [Tree];
-  const node = reach(tree, steps).nodes.at(-1)!;
+  const node = reach(tree, pattern as Step[]).nodes.at(-1)!;
   const bare = invocation.has("raw") ? bareText(tree, node) : undefined;
   if (bare !== undefined) printText(bare, "\n");
   else if (invocation.text("format") === "json") printJson(tree, node, invocation);
   else printText(formatZon(tree.spelling(node), { extensions: true }));
+  return 0;
 }
 
 export function toJson(invocation: Invocation): void {
@@ -84,28 +139,27 @@ export function merge(invocation: Invocation): void {
 }
 
 /** One JSON object: a path and some values, less those that are missing. */
-function jsonRow(steps: readonly Step[], values: Record<string, [Tree, Node | undefined]>): string {
+function jsonRow(
+  steps: readonly Step[],
+  values: Record<string, [Tree, Node | undefined]>,
+  file?: string,
+): string {
   const fields = Object.entries(values).map(([name, [tree, node]]) =>
     node === undefined ? "" : `,"${name}":${decodeUtf8(jsonOf(tree, node, false))}`
   );
-  return `{"path":${JSON.stringify(spellPath(steps))}${fields.join("")}}`;
+  const head = file === undefined ? "" : `"file":${JSON.stringify(file)},`;
+  return `{${head}"path":${JSON.stringify(spellPath(steps))}${fields.join("")}}`;
 }
 
 function printJsonRows(rows: readonly string[]): void {
   printText(rows.length === 0 ? "[]" : `[\n${rows.join(",\n")}\n]`, "\n");
 }
 
-export function find(invocation: Invocation): 0 | 1 {
-  const [tree] = readWhole(invocation, 1) as [Tree];
-  const found = findStrings(tree, invocation.operand(1));
-  if (invocation.text("format") === "json") {
-    printJsonRows(found.map(({ steps, node }) => jsonRow(steps, { value: [tree, node] })));
-  } else {
-    printText(
-      found.map(({ steps, node }) => `${spellPath(steps)} = ${oneLine(tree, node)}\n`).join(""),
-    );
-  }
-  return found.length > 0 ? 0 : 1;
+export async function find(invocation: Invocation): Promise<0 | 1> {
+  const options = searchOptions(invocation);
+  const search = (tree: Tree): Found[] => findText(tree, invocation.operand(1), options);
+  const { count, hasFailed } = printFound(invocation, await chosenFiles(invocation), search);
+  return count > 0 && !hasFailed ? 0 : 1;
 }
 
 export function diff(invocation: Invocation): 0 | 1 {

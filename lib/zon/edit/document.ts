@@ -1,6 +1,15 @@
 import { ZiqError } from "../../text/error.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
-import { deleteValue, insertItem, keepFormatted, moveValue, setValue } from "./edits.ts";
+import {
+  deleteEach,
+  deleteValue,
+  insertInEach,
+  insertItem,
+  keepFormatted,
+  moveValue,
+  setEach,
+  setValue,
+} from "./edits.ts";
 import { differences, sameNode } from "./equality.ts";
 import { evaluate, isInteger } from "../evaluate.ts";
 import { formatTree } from "../format/format.ts";
@@ -9,8 +18,17 @@ import { inlineImports, linkImports } from "../syntax/imports.ts";
 import { mergeTrees } from "./merge.ts";
 import { takenOptions, type ZonParseOptions } from "../options.ts";
 import { parseTree } from "../syntax/parser.ts";
-import { follow, parsePath, showPath, spellPath, type ZonPath } from "../path.ts";
-import { findStrings, replaceInStrings } from "./search.ts";
+import {
+  follow,
+  followEach,
+  matches,
+  parsePath,
+  parsePattern,
+  showPath,
+  spellPath,
+  type ZonPath,
+} from "../path.ts";
+import { findText, replaceText, type ZonSearchOptions } from "./search.ts";
 import { stringifyZon } from "../stringify.ts";
 import { Kind, type Node, ROOT, type Tree } from "../syntax/tree.ts";
 import type { ZonEnum, ZonStruct, ZonValue } from "../value.ts";
@@ -178,14 +196,40 @@ export class ZonDocument {
     return this.#edited(deleteValue(this.#tree, parsePath([...parsePath(path), index])));
   }
 
-  /** The paths of the strings that contain `text`. */
-  find(text: string): string[] {
-    return findStrings(this.#resolved(), text).map(({ steps }) => spellPath(steps));
+  /** The paths of the values that a pattern matches: a path with the wildcards `[*]` and `.*`. */
+  paths(pattern: string): string[] {
+    return matches(this.#resolved(), parsePattern(pattern)).map(({ steps }) => spellPath(steps));
   }
 
-  /** Replaces `text` wherever it occurs in this document's strings, and returns how often. */
-  replace(text: string, replacement: string): number {
-    const { tree, count } = replaceInStrings(this.#tree, text, replacement);
+  /** Sets each place of a pattern, and returns how many. Only its steps after the last wildcard are created. */
+  setAll(pattern: string, value: unknown): number {
+    const places = followEach(this.#tree, parsePattern(pattern));
+    this.#edited(setEach(this.#tree, places, wholeFragment(this.#treeOf(value))));
+    return places.length;
+  }
+
+  /** Adds an item to each tuple of a pattern, and returns how many. */
+  appendAll(pattern: string, value: unknown): number {
+    const places = followEach(this.#tree, parsePattern(pattern));
+    this.#edited(insertInEach(this.#tree, places, wholeFragment(this.#treeOf(value))));
+    return places.length;
+  }
+
+  /** Removes each value that a pattern matches, and returns how many. */
+  deleteAll(pattern: string): number {
+    const places = matches(this.#tree, parsePattern(pattern));
+    this.#edited(deleteEach(this.#tree, places));
+    return places.length;
+  }
+
+  /** The paths of the strings that contain `text`, and with `names` of such fields and enum literals. */
+  find(text: string, options: ZonSearchOptions = {}): string[] {
+    return findText(this.#resolved(), text, options).map(({ steps }) => spellPath(steps));
+  }
+
+  /** Replaces `text` wherever `find` finds it in this document, and returns how often. */
+  replace(text: string, replacement: string, options: ZonSearchOptions = {}): number {
+    const { tree, count } = replaceText(this.#tree, text, replacement, options);
     this.#edited(tree);
     return count;
   }

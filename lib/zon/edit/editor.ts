@@ -66,9 +66,15 @@ export class Editor {
     return this.tree.startsLine(this.tree.last(container));
   }
 
+  /** Gives the field whose value is `node` another name. */
   rename(node: Node, name: string): void {
+    this.respell(node - 2, name);
+  }
+
+  /** Puts another name in the place of an identifier. */
+  respell(token: number, name: string): void {
     const { starts, ends } = this.tree.tokens;
-    this.splice(starts[node - 2]!, ends[node - 2]!, byteText(encodeUtf8(quoteName(name))));
+    this.splice(starts[token]!, ends[token]!, byteText(encodeUtf8(quoteName(name))));
   }
 
   replace(node: Node, fragment: Fragment): void {

@@ -9,8 +9,8 @@ import { sameBytes } from "./equality.ts";
 import { formatTree } from "../format/format.ts";
 import { enclose, type Fragment, ownedFragment } from "./fragment.ts";
 import { parseTree } from "../syntax/parser.ts";
-import { follow, missing, type Reach, reach, showPath, type Step } from "../path.ts";
-import type { Tree } from "../syntax/tree.ts";
+import { follow, missing, type Reach, showPath, type Step } from "../path.ts";
+import { Holds, type Node, type Tree } from "../syntax/tree.ts";
 
 /** `zig fmt` sometimes needs a second pass to settle the rows of a tuple. */
 const MOST_PASSES = 4;
@@ -46,7 +46,8 @@ function refuse(tree: Tree, { nodes }: Reach, reason: string, hint?: string): Zi
 }
 
 /** Adds a value where a path stops short, inside any parents that are missing. */
-function create(tree: Tree, found: Reach, fragment: Fragment): Tree {
+function create(editor: Editor, found: Reach, fragment: Fragment): void {
+  const { tree } = editor;
   const { nodes, steps } = found;
   const container = nodes.at(-1)!;
   const step = steps[nodes.length - 1]!;
@@ -58,7 +59,6 @@ function create(tree: Tree, found: Reach, fragment: Fragment): Tree {
     const reason = `the path is deeper than the limit of ${counted(LIMITS.nesting, "level")}`;
     throw new ZiqError("limit", reason, { path: tree.path });
   }
-  const editor = new Editor(tree);
   const isEmpty = tree.children(container).length === 0;
   const prefersLines = editor.isBroken(container) ||
     (isEmpty && nodes.length > 1 && editor.isBroken(nodes.at(-2)!));
@@ -72,52 +72,83 @@ function create(tree: Tree, found: Reach, fragment: Fragment): Tree {
     fragment = enclose({ ...fragment, name: nameOf(inner) }, prefersLines);
   }
   editor.insert(container, [{ ...fragment, name: nameOf(step) }], prefersLines);
+}
+
+/** Edits places at one depth, such as those of a pattern, in one pass over the text. */
+function atEach(
+  tree: Tree,
+  places: readonly Reach[],
+  edit: (editor: Editor, at: Reach) => void,
+): Tree {
+  const editor = new Editor(tree);
+  for (const place of places) edit(editor, place);
   return editor.apply();
+}
+
+export function setEach(tree: Tree, places: readonly Reach[], fragment: Fragment): Tree {
+  return atEach(tree, places, (editor, found) => {
+    if (found.exists) editor.replace(found.nodes.at(-1)!, fragment);
+    else create(editor, found, fragment);
+  });
 }
 
 export function setValue(tree: Tree, path: readonly Step[], fragment: Fragment): Tree {
-  const found = follow(tree, path);
-  if (!found.exists) return create(tree, found, fragment);
-  const editor = new Editor(tree);
-  editor.replace(found.nodes.at(-1)!, fragment);
-  return editor.apply();
+  return setEach(tree, [follow(tree, path)], fragment);
 }
 
-/** Puts an item into the tuple at a path, before `index` or else at the end. */
+/** Puts an item into each of some tuples, before `index` or else at the end. */
+export function insertInEach(
+  tree: Tree,
+  tuples: readonly Reach[],
+  fragment: Fragment,
+  index?: number,
+): Tree {
+  return atEach(tree, tuples, (editor, tuple) => {
+    const node = tuple.nodes.at(-1)!;
+    if (tuple.exists && !tree.hasItems(node)) {
+      throw refuse(tree, tuple, `${showPath(tuple.steps)} is ${tree.describe(node)}, not a tuple`);
+    }
+    const found = follow(tree, [index ?? (tuple.exists ? tree.children(node).length : 0)], tuple);
+    if (found.exists) editor.insert(node, [fragment], false, found.nodes.at(-1)!);
+    else create(editor, found, fragment);
+  });
+}
+
 export function insertItem(
   tree: Tree,
   path: readonly Step[],
   fragment: Fragment,
   index?: number,
 ): Tree {
-  const tuple = follow(tree, path);
-  const node = tuple.nodes.at(-1)!;
-  if (tuple.exists && !tree.hasItems(node)) {
-    throw refuse(tree, tuple, `${showPath(tuple.steps)} is ${tree.describe(node)}, not a tuple`);
-  }
-  const found = follow(tree, [...path, index ?? (tuple.exists ? tree.children(node).length : 0)]);
-  if (!found.exists) return create(tree, found, fragment);
-  const editor = new Editor(tree);
-  editor.insert(node, [fragment], false, found.nodes.at(-1)!);
-  return editor.apply();
+  return insertInEach(tree, [follow(tree, path)], fragment, index);
 }
 
-function reachEntry(tree: Tree, path: readonly Step[], action: string): Reach {
-  const found = reach(tree, path);
-  if (path.length > 0) return found;
+function checkEntry(tree: Tree, found: Reach, action: string): Reach {
+  if (!found.exists) throw missing(tree, found);
+  if (found.steps.length > 0) return found;
   throw refuse(tree, found, `cannot ${action} the top-level value`, "name a field or an item");
 }
 
-export function deleteValue(tree: Tree, path: readonly Step[]): Tree {
-  const { nodes } = reachEntry(tree, path, "delete");
+/** Deletes the places of one pattern: one entry of each container, or all of its entries. */
+export function deleteEach(tree: Tree, places: readonly Reach[]): Tree {
   const editor = new Editor(tree);
-  editor.remove(nodes.at(-2)!, nodes.at(-1)!, false);
+  const containerOf = (place: Reach): Node => checkEntry(tree, place, "delete").nodes.at(-2)!;
+  for (const [container, entries] of Map.groupBy(places, containerOf)) {
+    if (entries.length > 1 && (tree.holds[container]! & Holds.Comment) === 0) {
+      const inside = tree.tokens.ends[tree.opener(container)]!;
+      editor.splice(inside, tree.start(tree.last(container)), "");
+    } else for (const { nodes } of entries) editor.remove(container, nodes.at(-1)!, false);
+  }
   return editor.apply();
+}
+
+export function deleteValue(tree: Tree, path: readonly Step[]): Tree {
+  return deleteEach(tree, [follow(tree, path)]);
 }
 
 /** Moves a value with its comments: to a name that is free, or to an index, shifting the rest. */
 export function moveValue(tree: Tree, from: readonly Step[], to: readonly Step[]): Tree {
-  const { nodes, steps } = reachEntry(tree, from, "move");
+  const { nodes, steps } = checkEntry(tree, follow(tree, from), "move");
   const target = follow(tree, to);
   const [container, node, depth] = [nodes.at(-2)!, nodes.at(-1)!, steps.length - 1];
   const destination = [...target.steps];
