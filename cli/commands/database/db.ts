@@ -3,6 +3,8 @@ import { measure } from "../../../lib/database/upkeep/metrics.ts";
 import { vacuum as vacuumDatabase } from "../../../lib/database/upkeep/vacuum.ts";
 import { createNativeSource } from "../../../lib/sources/native/directory.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
+import { parseSchema } from "../../../lib/ziql/schema/parser.ts";
+import { printSchema } from "../../../lib/ziql/schema/printer.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { paceFor, readSchema, withDatabase } from "./open_database.ts";
@@ -17,8 +19,20 @@ export async function create(invocation: Invocation): Promise<void> {
   }
   const path = invocation.text("schema");
   const schema = path === undefined ? NO_SCHEMA : readSchema(path);
-  (await createNativeSource(directory, schema)).close();
-  tell(`Created ${printable(directory)} with ${counted(schema.structs.length, "struct")}.`);
+  if (invocation.text("kind") === "zippondb") {
+    const { createZipponDirectory } = await import(
+      "../../../lib/sources/zippondb/write/export.ts"
+    );
+    await createZipponDirectory(directory, schema, {
+      parseSchema,
+      printSchema,
+    });
+  } else (await createNativeSource(directory, schema)).close();
+  tell(
+    `Created ${printable(directory)} with ${
+      counted(schema.structs.length, "struct")
+    }.`,
+  );
 }
 
 export function state(invocation: Invocation): Promise<void> {
@@ -45,7 +59,8 @@ export function metrics(invocation: Invocation): Promise<void> {
   } as const;
   return withDatabase(
     invocation,
-    (connection) => printRecords(invocation, kinds, measure(connection).structs),
+    (connection) =>
+      printRecords(invocation, kinds, measure(connection).structs),
   );
 }
 
@@ -54,9 +69,14 @@ export function vacuum(invocation: Invocation): Promise<void> {
     const before = measure(connection);
     using progress = new Progress("vacuuming");
     await vacuumDatabase(connection, paceFor(progress));
-    const deleted = before.structs.reduce((sum, struct) => sum + struct.deleted, 0);
+    const deleted = before.structs.reduce(
+      (sum, struct) => sum + struct.deleted,
+      0,
+    );
     tell(
-      `Removed ${counted(deleted, "deleted row")}; ${counted(before.state.rows, "row")} remain.`,
+      `Removed ${counted(deleted, "deleted row")}; ${
+        counted(before.state.rows, "row")
+      } remain.`,
     );
   });
 }

@@ -8,7 +8,12 @@ import { isNativeDirectory } from "../../../lib/sources/native/directory.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
-import { databasePath, paceFor, withDatabase } from "./open_database.ts";
+import {
+  databasePath,
+  paceFor,
+  readSchema,
+  withDatabase,
+} from "./open_database.ts";
 import { Progress } from "../../output/progress.ts";
 import { settings } from "../../settings/settings.ts";
 import { print, report, tell } from "../../output/terminal.ts";
@@ -33,14 +38,20 @@ export async function verify(invocation: Invocation): Promise<0 | 1> {
     tell(
       '"ziq db restore PATH" puts a backup in its place, and "ziq db recover NEW_DIR" saves what is still readable.',
     );
-  }
+  } else tell('"ziq db recover NEW_DIR" saves what is still readable.');
   return 1;
 }
 
 export function backup(invocation: Invocation): Promise<void> {
   return withDatabase(invocation, async (connection) => {
     using progress = new Progress("backing up");
-    print(`${printable(await backUp(connection, invocation.operands[0], paceFor(progress)))}\n`);
+    print(
+      `${
+        printable(
+          await backUp(connection, invocation.operands[0], paceFor(progress)),
+        )
+      }\n`,
+    );
   });
 }
 
@@ -62,15 +73,21 @@ export async function restore(invocation: Invocation): Promise<void> {
 export async function recover(invocation: Invocation): Promise<0 | 1> {
   const path = onDisk(databasePath(invocation));
   const directory = onDisk(invocation.operand(0));
+  const schemaPath = invocation.text("schema");
+  const schema = schemaPath === undefined ? undefined : readSchema(schemaPath);
   using progress = new Progress("recovering");
   const { rows, losses } = await recoverDatabase(
     path,
     directory,
-    settings(invocation),
+    { ...settings(invocation), schema },
     paceFor(progress),
   );
   for (const message of losses) report({ severity: "warning", path, message });
-  const outcome = losses.length === 0 ? "nothing was lost" : "the warnings say what was lost";
-  tell(`Recovered ${counted(rows, "row")} to ${printable(directory)}; ${outcome}.`);
+  const outcome = losses.length === 0
+    ? "nothing was lost"
+    : "the warnings say what was lost";
+  tell(
+    `Recovered ${counted(rows, "row")} to ${printable(directory)}; ${outcome}.`,
+  );
   return losses.length > 0 && invocation.has("strict") ? 1 : 0;
 }

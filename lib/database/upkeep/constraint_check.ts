@@ -1,5 +1,6 @@
 // Finds stored rows that break their schema.
 import { pathOf } from "../../columns/embedded.ts";
+import type { Member, Schema } from "../../columns/schema.ts";
 import { SEVERAL_ROWS, type Table, type View } from "../../columns/source.ts";
 import { targetOf } from "../../columns/types.ts";
 import { type IntVector, isNull, type Vector } from "../../columns/vector.ts";
@@ -28,7 +29,31 @@ export function memberOf({ table: { struct }, column }: Breach): string {
 }
 
 export function describeBreach(breach: Breach): string {
-  return `${memberOf(breach)} ${PROBLEMS[breach.rule]} ${counted(breach.count, "row")}`;
+  return `${memberOf(breach)} ${PROBLEMS[breach.rule]} ${
+    counted(breach.count, "row")
+  }`;
+}
+
+/** A schema without the constraints that are broken. */
+export function relaxedSchema(
+  { structs }: Schema,
+  breaches: readonly Breach[],
+): Schema {
+  const relaxed = (member: Member, { rule }: Breach): Member =>
+    rule === "unique"
+      ? { ...member, unique: undefined, indexed: true }
+      : { ...member, required: undefined };
+  return {
+    structs: structs.map((struct) => ({
+      ...struct,
+      members: struct.members.map((member, column) =>
+        breaches.filter((each) =>
+          each.table.struct.name === struct.name && each.column === column
+        )
+          .reduce(relaxed, member)
+      ),
+    })),
+  };
 }
 
 function countWhere(length: number, holds: (index: number) => boolean): number {
@@ -41,7 +66,9 @@ function strayLinks(vector: Vector, { rowCount }: Table): number {
   const links = (vector.kind === "list" ? vector.child : vector) as IntVector;
   return countWhere(
     links.length,
-    (i) => !isNull(links, i) && (links.values[i]! < 0 || links.values[i]! >= rowCount),
+    (i) =>
+      !isNull(links, i) &&
+      (links.values[i]! < 0 || links.values[i]! >= rowCount),
   );
 }
 
@@ -49,17 +76,28 @@ export async function findBreaches(view: View, pace: Pace): Promise<Breach[]> {
   const breaches: Breach[] = [];
   for (const struct of view.schema.structs) {
     const table = view.table(struct.name);
-    for (const [column, { type, required, unique, backLink }] of struct.members.entries()) {
+    for (
+      const [column, { type, required, unique, backLink }] of struct.members
+        .entries()
+    ) {
       const target = targetOf(type);
-      if (backLink !== undefined || !(required || unique || target !== undefined)) continue;
+      if (
+        backLink !== undefined || !(required || unique || target !== undefined)
+      ) continue;
       const counts = { required: 0, unique: 0, link: 0 };
       for (const rows of liveRows(table)) {
         const vector = table.gather(column, rows);
-        if (required) counts.required += countWhere(rows.length, (i) => isNull(vector, i));
-        if (target !== undefined) counts.link += strayLinks(vector, view.table(target));
+        if (required) {
+          counts.required += countWhere(rows.length, (i) => isNull(vector, i));
+        }
+        if (target !== undefined) {
+          counts.link += strayLinks(vector, view.table(target));
+        }
         if (unique) {
           // Links to deleted rows read as null, so they may repeat.
-          const values = target === undefined ? vector : withoutDeleted(vector, view.table(target));
+          const values = target === undefined
+            ? vector
+            : withoutDeleted(vector, view.table(target));
           counts.unique += table.findAll(column, values).filter((row) =>
             row === SEVERAL_ROWS
           ).length;
@@ -67,7 +105,9 @@ export async function findBreaches(view: View, pace: Pace): Promise<Breach[]> {
         await pace.step();
       }
       for (const rule of ["required", "unique", "link"] as const) {
-        if (counts[rule] > 0) breaches.push({ table, column, rule, count: counts[rule] });
+        if (counts[rule] > 0) {
+          breaches.push({ table, column, rule, count: counts[rule] });
+        }
       }
     }
   }

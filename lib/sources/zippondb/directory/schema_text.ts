@@ -2,8 +2,18 @@
 // file, which counts only while it still describes the same rows as the first.
 import { join } from "node:path";
 import type { ZidColumn } from "../../../codecs/zid/types.ts";
-import { ID_COLUMN, type Member, type Schema, type Struct } from "../../../columns/schema.ts";
-import { elementOf, isNested, type ScalarKind, typeName } from "../../../columns/types.ts";
+import {
+  ID_COLUMN,
+  type Member,
+  type Schema,
+  type Struct,
+} from "../../../columns/schema.ts";
+import {
+  elementOf,
+  isNested,
+  type ScalarKind,
+  typeName,
+} from "../../../columns/types.ts";
 import { placed, ZiqError } from "../../../text/error.ts";
 import { quoted } from "../../../text/printable.ts";
 import type { Listing } from "./listing.ts";
@@ -21,7 +31,9 @@ const TYPE_WORD = /^(?:int|float|str|bool|date|time|datetime)$/;
 
 /** The column numbers of the members that a row stores, which is all but back links. */
 export function storedColumns({ members }: Struct): number[] {
-  return members.flatMap(({ backLink }, column) => backLink === undefined ? [column] : []);
+  return members.flatMap(({ backLink }, column) =>
+    backLink === undefined ? [column] : []
+  );
 }
 
 export function zidColumn(struct: Struct, column: number): ZidColumn {
@@ -36,7 +48,9 @@ export function zidColumn(struct: Struct, column: number): ZidColumn {
 }
 
 function declaredMembers(struct: Struct): Member[] {
-  return storedColumns(struct).filter((c) => c !== ID_COLUMN).map((c) => struct.members[c]!);
+  return storedColumns(struct).filter((c) => c !== ID_COLUMN).map((c) =>
+    struct.members[c]!
+  );
 }
 
 /** ZipponDB takes a type's name for the type wherever it stands, so `date` becomes `date_`. */
@@ -50,23 +64,34 @@ function plainName({ members }: Struct, name: string): string {
 function plainText({ structs }: Schema): string {
   return structs.map((struct) => {
     const lines = declaredMembers(struct)
-      .map(({ name, type }) => `  ${plainName(struct, name)}: ${typeName(type)},\n`);
+      .map(({ name, type }) =>
+        `  ${plainName(struct, name)}: ${typeName(type)},\n`
+      );
     return `${struct.name} (\n${lines.join("")})\n`;
   }).join("\n");
 }
 
 /** Why ZipponDB could not read a schema even in its own syntax, if there is a reason. */
 export function schemaObstacle(schema: Schema): string | undefined {
-  const spelling = "ZipponDB's names are ASCII letters, digits and _, and start with no digit";
+  const spelling =
+    "ZipponDB's names are ASCII letters, digits and _, and start with no digit";
   for (const struct of schema.structs) {
     const { name } = struct;
-    if (!IDENTIFIER.test(name)) return `cannot name a struct ${quoted(name)}: ${spelling}`;
-    if (TYPE_WORD.test(name)) return `cannot name a struct ${name}: that is a type in ZipponDB`;
+    if (!IDENTIFIER.test(name)) {
+      return `cannot name a struct ${quoted(name)}: ${spelling}`;
+    }
+    if (TYPE_WORD.test(name)) {
+      return `cannot name a struct ${name}: that is a type in ZipponDB`;
+    }
     const members = declaredMembers(struct);
-    if (members.length === 0) return `${name} stores no member, and ZipponDB needs one`;
+    if (members.length === 0) {
+      return `${name} stores no member, and ZipponDB needs one`;
+    }
     for (const member of members) {
       if (!IDENTIFIER.test(member.name)) {
-        return `cannot name a member of ${name} ${quoted(member.name)}: ${spelling}`;
+        return `cannot name a member of ${name} ${
+          quoted(member.name)
+        }: ${spelling}`;
       }
       if (member.embeds !== undefined || isNested(member.type)) {
         return `${name}.${member.name} is nested, and ZipponDB has only plain values, links and arrays of them`;
@@ -83,30 +108,47 @@ export function schemaObstacle(schema: Schema): string | undefined {
 
 /** Whether a text that ziq has parsed keeps to the part of the syntax that ZipponDB has. */
 export function isPlainSyntax(text: string): boolean {
-  const rest = text.replace(/\s+/g, "").replace(/(?<=[(,])\w+:(?:\[\])?(?!string,)\w+,/g, "");
+  const rest = text.replace(/\s+/g, "").replace(
+    /(?<=[(,])\w+:(?:\[\])?(?!string,)\w+,/g,
+    "",
+  );
   return text.length <= LARGEST_SCHEMA_BYTES && /^(?:\w+\(\))*$/.test(rest);
 }
 
-/** The text of each schema file; the full one is undefined if the plain one says everything. */
+/**
+ * The text of each schema file; the full one is undefined if the plain one says everything. With a
+ * `hint`, a schema that ZipponDB cannot read is refused; without, it is written for ziq alone.
+ */
 export function schemaFiles(
   schema: Schema,
   { parseSchema, printSchema }: SchemaSyntax,
-  hint: string,
+  hint?: string,
 ): { plain: string; full: string | undefined } {
   const obstacle = schemaObstacle(schema);
-  if (obstacle !== undefined) throw new ZiqError("constraint", obstacle, { hint });
+  if (obstacle !== undefined) {
+    if (hint === undefined) {
+      return { plain: printSchema(schema), full: undefined };
+    }
+    throw new ZiqError("constraint", obstacle, { hint });
+  }
   const plain = plainText(schema);
   const full = printSchema(schema);
-  return { plain, full: full === printSchema(parseSchema(plain)) ? undefined : full };
+  return {
+    plain,
+    full: full === printSchema(parseSchema(plain)) ? undefined : full,
+  };
 }
 
 /** A directory's schema, and whether its full schema had to be set aside. */
 export function readSchema(
   directory: string,
-  { schemaText, fullSchemaText }: Listing,
+  { schemaText, fullSchemaText }: Partial<Listing>,
   parseSchema: SchemaSyntax["parseSchema"],
 ): { schema: Schema; isFullStale: boolean } {
-  const parse = (text: string | undefined, name: string): Schema | undefined => {
+  const parse = (
+    text: string | undefined,
+    name: string,
+  ): Schema | undefined => {
     try {
       return text?.trim() ? parseSchema(text) : undefined;
     } catch (error) {
@@ -116,7 +158,9 @@ export function readSchema(
   const plain = parse(schemaText, SCHEMA) ?? { structs: [] };
   const odd = plain.structs.find(({ name }) => !isFolderName(name));
   if (odd !== undefined) {
-    const reason = `the struct name ${quoted(odd.name)} cannot be the name of a folder`;
+    const reason = `the struct name ${
+      quoted(odd.name)
+    } cannot be the name of a folder`;
     throw new ZiqError("invalid", reason, { path: join(directory, SCHEMA) });
   }
   const full = parse(fullSchemaText, FULL_SCHEMA) ?? plain;
