@@ -1,4 +1,8 @@
-export { type ErrorCode, type ErrorDetails, ZiqError } from "./lib/text/error.ts";
+export {
+  type ErrorCode,
+  type ErrorDetails,
+  ZiqError,
+} from "./lib/text/error.ts";
 export type { Diagnostic } from "./lib/text/diagnostic.ts";
 export type { Place } from "./lib/text/place.ts";
 export {
@@ -66,6 +70,7 @@ export {
   type EventStore,
   type KeyKind,
   type KeyOf,
+  type RollOver,
   type RowChange,
   type RowStore,
   type RowStoreOptions,
@@ -76,6 +81,7 @@ export {
   Table,
   Timeline,
   type TimelineEvent,
+  type TimelineLocation,
   type TimelineOptions,
   Tree,
   type TreeNode,
@@ -83,4 +89,8 @@ export {
   zig,
   type ZigBuilder,
 } from "./lib/datastor/mod.ts";
-export { connect, type ConnectOptions, type RemoteDatabase } from "./lib/client/mod.ts";
+export {
+  connect,
+  type ConnectOptions,
+  type RemoteDatabase,
+} from "./lib/client/mod.ts";

@@ -1,7 +1,9 @@
 import type { Invocation } from "../arguments/invocation.ts";
 
 /** Does a command's work, and returns 1 if a check that it reported on has failed. */
-export type Handler = (invocation: Invocation) => void | 0 | 1 | Promise<void | 0 | 1>;
+export type Handler = (
+  invocation: Invocation,
+) => void | 0 | 1 | Promise<void | 0 | 1>;
 
 /**
  * By the name in `table/`. Each is loaded on use, so that a command pays only for its own code. The
@@ -38,13 +40,18 @@ export const HANDLERS: Readonly<Record<string, () => Promise<Handler>>> = {
   "store vacuum": async () => (await import("./store/rewrite.ts")).vacuum,
   "store migrate": async () => (await import("./store/rewrite.ts")).migrate,
   "store pack": async () => (await import("./store/pack.ts")).pack,
+  "store diff": async () => (await import("./store/diff.ts")).diff,
+  "store set": async () => (await import("./store/edit.ts")).set,
+  "store del": async () => (await import("./store/edit.ts")).del,
+  "store proto": async () => (await import("./store/proto.ts")).proto,
   "run": async () => (await import("./database/run.ts")).run,
   "db new": async () => (await import("./database/db.ts")).create,
   "db state": async () => (await import("./database/db.ts")).state,
   "db metrics": async () => (await import("./database/db.ts")).metrics,
   "db vacuum": async () => (await import("./database/db.ts")).vacuum,
   "schema init": async () => (await import("./database/schema.ts")).init,
-  "schema describe": async () => (await import("./database/schema.ts")).describe,
+  "schema describe": async () =>
+    (await import("./database/schema.ts")).describe,
   "schema migrate": async () => (await import("./database/schema.ts")).migrate,
   "schema types": async () => (await import("./database/schema.ts")).types,
   "db verify": async () => (await import("./database/upkeep.ts")).verify,
@@ -59,6 +66,7 @@ export const HANDLERS: Readonly<Record<string, () => Promise<Handler>>> = {
   "db use": async () => (await import("./database/use.ts")).recordChoice,
   "help": async () => (await import("./help.ts")).help,
   "version": async () => (await import("./help.ts")).version,
-  "completions": async () => (await import("../reference/completions.ts")).completions,
+  "completions": async () =>
+    (await import("../reference/completions.ts")).completions,
   "man": async () => (await import("../reference/man.ts")).man,
 };

@@ -14,6 +14,8 @@ const NARROWEST = 12;
 const WIDEST = 200;
 /** Types whose values mean nothing once cut. */
 const UNCUT = new Set(["int", "float", "link", "date", "time", "datetime"]);
+/** Nor does a time with nanoseconds, which is text since a datetime cannot hold it. */
+const FINE_TIME = /^\d{4}-\d\d-\d\dT[\d:]{8}\.\d{7,9}Z$/;
 const RIGHT_ALIGNED = new Set(["int", "float", "link"]);
 
 type Page = readonly (readonly string[])[];
@@ -24,7 +26,11 @@ async function* pagesOf({ fields, batches, bare }: Rows): AsyncGenerator<Page> {
   try {
     for await (const { length, columns } of batches) {
       for (let row = 0; row < length; row++) {
-        page.push(fields.map(({ type }, i) => cellText(type, valueAt(columns[i]!, row), quote)));
+        page.push(
+          fields.map(({ type }, i) =>
+            cellText(type, valueAt(columns[i]!, row), quote)
+          ),
+        );
         if (page.length < PAGE_ROWS) continue;
         yield page;
         page = [];
@@ -44,14 +50,14 @@ function sum(numbers: readonly number[]): number {
 
 /** Narrows the widest columns until all fit in `room`. Undefined if they cannot. */
 function fitWidths(
-  fields: readonly Field[],
+  uncut: readonly boolean[],
   natural: readonly number[],
   room: number,
 ): number[] | undefined {
-  const gaps = GAP.length * (fields.length - 1);
+  const gaps = GAP.length * (natural.length - 1);
   for (let cap = Math.max(NARROWEST, ...natural); cap >= NARROWEST; cap--) {
     const widths = natural.map((width, i) =>
-      UNCUT.has(fields[i]!.type.kind) ? width : Math.min(width, cap)
+      uncut[i] ? width : Math.min(width, cap)
     );
     if (sum(widths) + gaps <= room) return widths;
   }
@@ -64,6 +70,7 @@ class Layout {
   readonly #room: number;
   /** The width that each column has needed so far. */
   readonly #natural: number[];
+  readonly #uncut: boolean[];
   #shownWidths: string | undefined;
   #rowCount = 0;
 
@@ -71,17 +78,21 @@ class Layout {
     this.#fields = fields;
     this.#names = fields.map(({ name }) => printable(name));
     this.#room = room;
+    this.#uncut = fields.map(({ type }) => UNCUT.has(type.kind));
     this.#natural = this.#names.map((name) => Math.max(1, this.#measure(name)));
   }
 
   render(page: Page): string {
     for (const cells of page) {
-      cells.forEach((cell, i) =>
-        this.#natural[i] = Math.max(this.#natural[i]!, this.#measure(cell))
-      );
+      cells.forEach((cell, i) => {
+        this.#natural[i] = Math.max(this.#natural[i]!, this.#measure(cell));
+        this.#uncut[i] ||= FINE_TIME.test(cell);
+      });
     }
-    const widths = fitWidths(this.#fields, this.#natural, this.#room);
-    const lines = widths === undefined ? this.#records(page) : this.#grid(page, widths);
+    const widths = fitWidths(this.#uncut, this.#natural, this.#room);
+    const lines = widths === undefined
+      ? this.#records(page)
+      : this.#grid(page, widths);
     this.#rowCount += page.length;
     return lines.map((line) => `${line}\n`).join("");
   }
@@ -95,7 +106,11 @@ class Layout {
     return Number.isFinite(this.#room) ? cutTo(text, Math.max(width, 2)) : text;
   }
 
-  #line(cells: readonly string[], widths: readonly number[], isHeader: boolean): string {
+  #line(
+    cells: readonly string[],
+    widths: readonly number[],
+    isHeader: boolean,
+  ): string {
     return cells.map((cell, i) => {
       const text = this.#cut(cell, widths[i]!);
       const padding = " ".repeat(Math.max(0, widths[i]! - this.#measure(text)));
@@ -110,14 +125,19 @@ class Layout {
     const lines = page.map((cells) => this.#line(cells, widths, false));
     if (this.#shownWidths === String(widths)) return lines;
     this.#shownWidths = String(widths);
-    const rule = styled("dim", widths.map((width) => "─".repeat(width)).join(GAP));
+    const rule = styled(
+      "dim",
+      widths.map((width) => "─".repeat(width)).join(GAP),
+    );
     const header = [this.#line(this.#names, widths, true), rule];
     return [...(this.#rowCount > 0 ? [""] : []), ...header, ...lines];
   }
 
   /** A line for each value, when there are too many columns to stand side by side. */
   #records(page: Page): string[] {
-    const names = this.#names.map((name) => cutTo(name, Math.max(2, this.#room >> 1)));
+    const names = this.#names.map((name) =>
+      cutTo(name, Math.max(2, this.#room >> 1))
+    );
     const nameWidth = Math.max(...names.map(widthOf));
     const labels = names.map((name) =>
       styled("bold", name) + " ".repeat(nameWidth - widthOf(name))
@@ -125,8 +145,13 @@ class Layout {
     if (page.length === 0) return names;
     const valueWidth = this.#room - nameWidth - GAP.length;
     return page.flatMap((cells, row) => [
-      styled("dim", `── ${this.#rowCount + row + 1} `.padEnd(Math.min(this.#room, 40), "─")),
-      ...cells.map((cell, i) => labels[i] + GAP + dimmedIfNull(this.#cut(cell, valueWidth))),
+      styled(
+        "dim",
+        `── ${this.#rowCount + row + 1} `.padEnd(Math.min(this.#room, 40), "─"),
+      ),
+      ...cells.map((cell, i) =>
+        labels[i] + GAP + dimmedIfNull(this.#cut(cell, valueWidth))
+      ),
     ]);
   }
 }
@@ -136,9 +161,14 @@ function dimmedIfNull(text: string): string {
 }
 
 /** Rows as a table at most `room` cells wide. With infinite room no value is cut. */
-export async function* tableChunks(rows: Rows, room: number): AsyncGenerator<string> {
+export async function* tableChunks(
+  rows: Rows,
+  room: number,
+): AsyncGenerator<string> {
   if (rows.bare) {
-    for await (const page of pagesOf(rows)) yield page.map(([cell]) => `${cell}\n`).join("");
+    for await (const page of pagesOf(rows)) {
+      yield page.map(([cell]) => `${cell}\n`).join("");
+    }
     return;
   }
   const layout = new Layout(rows.fields, room);

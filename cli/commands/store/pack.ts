@@ -13,20 +13,32 @@ import {
   typesNamed,
 } from "../../../lib/datastor/inspect/open.ts";
 import { isUrl, urlName } from "../../../lib/datastor/format/remote.ts";
-import { JsonText } from "../../../lib/datastor/rewrite/json_rows.ts";
-import { packRows, type PackTarget } from "../../../lib/datastor/rewrite/pack.ts";
+import {
+  packRows,
+  type PackTarget,
+} from "../../../lib/datastor/rewrite/pack.ts";
 import { overwriteStore } from "../../../lib/datastor/rewrite/overwrite.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
-import { isTerminal, print, report, STDOUT, tell } from "../../output/terminal.ts";
+import {
+  isTerminal,
+  print,
+  report,
+  STDOUT,
+  tell,
+} from "../../output/terminal.ts";
+import { packInput } from "./pack_input.ts";
 import { openTelling, typeOptions } from "./rows.ts";
 
 /** The rows are held in memory whole. */
 const MOST_INPUT_BYTES = 2 ** 30;
 
-async function layoutLike(path: string, options: OpenOptions): Promise<{ layout: Layout }> {
+async function layoutLike(
+  path: string,
+  options: OpenOptions,
+): Promise<{ layout: Layout }> {
   using store = await openTelling(path, options);
   if (store.typing.origin !== "undecoded") return { layout: store.layout };
   throw new ZiqError("invalid", "the type of this store is not known", {
@@ -41,18 +53,27 @@ function oldHashOf(path: string): Uint8Array | undefined {
   return bytes.size < 24 ? undefined : readFraming(bytes).hash;
 }
 
-function targetOf(path: string, invocation: Invocation, options: OpenOptions): PackTarget {
+function targetOf(
+  path: string,
+  invocation: Invocation,
+  options: OpenOptions,
+): PackTarget {
   const listing = isLocalFile(path) ? manifestEntry(path) : undefined;
   const declarations = options.declarations ?? declarationsFor(path, options);
-  const name = options.type ?? (options.declarations === undefined ? listing?.type : undefined);
+  const name = options.type ??
+    (options.declarations === undefined ? listing?.type : undefined);
   const keyName = invocation.text("key") ?? listing?.key;
   return {
     path: isUrl(path) ? urlName(path) : path,
     declarations,
-    types: name === undefined ? valueTypes(declarations) : typesNamed(declarations, name),
+    types: name === undefined
+      ? valueTypes(declarations)
+      : typesNamed(declarations, name),
     kind: invocation.text("kind") as StoreKind | undefined ?? listing?.kind,
-    key: keyName === undefined ? undefined : STANDARD_KEYS.find((key) => key.name === keyName) ??
-      new KeyCodec(declarations.find(keyName)),
+    key: keyName === undefined
+      ? undefined
+      : STANDARD_KEYS.find((key) => key.name === keyName) ??
+        new KeyCodec(declarations.find(keyName)),
     oldHash: oldHashOf(path),
   };
 }
@@ -63,15 +84,27 @@ export async function pack(invocation: Invocation): Promise<void> {
     throw new UsageError("a store is binary, and the output is a terminal");
   }
   const options = typeOptions(invocation);
-  const text = new JsonText(readBytes(input, MOST_INPUT_BYTES), displayName(input));
+  const bytes = readBytes(input, MOST_INPUT_BYTES);
+  const rows = await packInput(
+    bytes,
+    displayName(input),
+    invocation.text("format"),
+  );
   const like = invocation.text("like");
   const target = like === undefined
     ? targetOf(path, invocation, options)
     : await layoutLike(like, options);
   const isSourceless = "types" in target && target.types.length === 0 &&
     target.oldHash !== undefined;
-  const packed = packRows(text, isSourceless ? await layoutLike(path, options) : target);
+  const packed = packRows(
+    rows,
+    isSourceless ? await layoutLike(path, options) : target,
+  );
   if (path === STDIN) return packed.content.forEach((chunk) => print(chunk));
   (await overwriteStore(path, packed)).forEach(report);
-  tell(`${printable(isUrl(path) ? urlName(path) : path)}: ${counted(packed.records, "record")}`);
+  tell(
+    `${printable(isUrl(path) ? urlName(path) : path)}: ${
+      counted(packed.records, "record")
+    }`,
+  );
 }

@@ -12,33 +12,60 @@ import type { Store } from "../../../lib/datastor/format/store.ts";
 import { realPath } from "../../../lib/files/real_path.ts";
 import { migrateStore } from "../../../lib/datastor/rewrite/migrate.ts";
 import { vacuumStores } from "../../../lib/datastor/rewrite/vacuum.ts";
+import {
+  eventFilesAt,
+  filesOfTimeline,
+  timelineOf,
+} from "../../../lib/datastor/shards/names.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { report, tell } from "../../output/terminal.ts";
 import { openTelling, typeOptions } from "./rows.ts";
 
-function fileOnly(path: string): string {
+export function fileOnly(path: string): string {
   if (isLocalFile(path) && (isFile(path) || !existsSync(path))) return path;
-  throw new UsageError("only a file can be rewritten", `${printable(urlName(path))} is not one`);
+  throw new UsageError(
+    "only a file can be rewritten",
+    `${printable(urlName(path))} is not one`,
+  );
 }
 
-/** A vacuum rewrites only keys, so it does not matter which of two tied types is meant. */
-async function openForKeys(path: string, options: OpenOptions): Promise<Store> {
+/** For work on keys alone, where it does not matter which of two tied types is meant. */
+export async function openForKeys(
+  path: string,
+  options: OpenOptions,
+): Promise<Store> {
   const store = await openTelling(path, { ...options, lenient: true });
-  if (store.typing.problem === undefined || store.typing.origin === "declared") return store;
+  if (
+    store.typing.problem === undefined || store.typing.origin === "declared"
+  ) return store;
   store[Symbol.dispose]();
   throw store.typing.problem;
+}
+
+/** Events that were left out would belong to the wrong parents, so a name brings all its shards. */
+function withShards(path: string): string[] {
+  const files = isFile(path) ? filesOfTimeline(timelineOf(path)) : [];
+  return files.length > 1
+    ? files
+    : isLocalFile(path)
+    ? eventFilesAt(path)
+    : [path];
 }
 
 export async function vacuum(invocation: Invocation): Promise<void> {
   const path = fileOnly(invocation.operand(0));
   const options = typeOptions(invocation);
-  const named = [...invocation.list("events"), ...manifestEntry(path)?.events.filter(isFile) ?? []]
+  const listed = manifestEntry(path)?.events.flatMap(filesOfTimeline) ?? [];
+  const named = [...invocation.list("events").flatMap(withShards), ...listed]
     .map(fileOnly);
-  const eventPaths = [...new Map(named.map((one) => [realPath(one), one])).values()];
+  const eventPaths = [
+    ...new Map(named.map((one) => [realPath(one), one])).values(),
+  ];
   const namesake = `${path.replace(/\.\w+$/, "")}.events`;
-  const isUnlisted = eventPaths.length === 0 && isFile(namesake) &&
+  const isUnlisted = eventPaths.length === 0 &&
+    filesOfTimeline(namesake).length > 0 &&
     resolve(namesake) !== resolve(path);
   using store = await openForKeys(path, options);
   const events: Store[] = [];
@@ -68,13 +95,22 @@ export async function vacuum(invocation: Invocation): Promise<void> {
 export async function migrate(invocation: Invocation): Promise<void> {
   const [path, name] = [fileOnly(invocation.operand(0)), invocation.text("to")];
   if (name === undefined) {
-    throw new UsageError("missing --to NAME", "name the Zig type to rewrite the store with");
+    throw new UsageError(
+      "missing --to NAME",
+      "name the Zig type to rewrite the store with",
+    );
   }
   const renames = new Map(invocation.pairs("rename"));
   const options = typeOptions(invocation);
-  const type = (options.declarations ?? declarationsFor(path, options)).find(name);
+  const type = (options.declarations ?? declarationsFor(path, options)).find(
+    name,
+  );
   using store = await openTelling(path, options);
-  const { records, isChanged, losses, backup } = await migrateStore(store, type, renames);
+  const { records, isChanged, losses, backup } = await migrateStore(
+    store,
+    type,
+    renames,
+  );
   if (backup !== undefined) {
     report({
       severity: "warning",

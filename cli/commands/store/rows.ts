@@ -3,14 +3,27 @@ import { HASH_BYTES } from "../../../lib/codecs/s2s/fnv.ts";
 import type { Rows } from "../../../lib/columns/vector.ts";
 import { isFile } from "../../../lib/files/walk.ts";
 import { openBytes } from "../../../lib/datastor/format/bytes.ts";
-import { COUNT_HASH, indexOfHash, sameBytes } from "../../../lib/datastor/format/framing.ts";
+import {
+  COUNT_HASH,
+  indexOfHash,
+  sameBytes,
+} from "../../../lib/datastor/format/framing.ts";
+import type { KeyId } from "../../../lib/datastor/format/keys.ts";
+import { Repeats } from "../../../lib/datastor/format/repeats.ts";
 import type { Slot } from "../../../lib/datastor/format/layout.ts";
-import { type OpenOptions, openStore } from "../../../lib/datastor/inspect/open.ts";
-import { recordRows, type RowShape } from "../../../lib/sources/datastor/rows.ts";
+import {
+  type OpenOptions,
+  openStore,
+} from "../../../lib/datastor/inspect/open.ts";
+import {
+  recordRows,
+  type RowShape,
+} from "../../../lib/sources/datastor/rows.ts";
 import type { Scan } from "../../../lib/datastor/format/scan.ts";
 import type { Store } from "../../../lib/datastor/format/store.ts";
-import { counted } from "../../../lib/text/printable.ts";
+import { counted, quoted } from "../../../lib/text/printable.ts";
 import { decodeUtf8, tryDecodeUtf8 } from "../../../lib/text/utf8.ts";
+import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { Progress } from "../../output/progress.ts";
 import type { RowFormat } from "../../table/flags.ts";
@@ -22,16 +35,56 @@ export function typeOptions(invocation: Invocation): OpenOptions {
   return { ...givenSources(invocation), type: invocation.text("type") };
 }
 
-/** Opens a store, and tells the user what they should know of its type. */
-export async function openTelling(location: string, options: OpenOptions): Promise<Store> {
+export async function openFinding(
+  location: string,
+  options: OpenOptions,
+): Promise<Store> {
   using progress = new Progress("looking for the type");
-  const store = await openStore(location, { ...options, onProgress: () => progress.update() });
+  return await openStore(location, {
+    ...options,
+    onProgress: () => progress.update(),
+  });
+}
+
+/** Opens a store, and tells the user what they should know of its type. */
+export async function openTelling(
+  location: string,
+  options: OpenOptions,
+): Promise<Store> {
+  const store = await openFinding(location, options);
   store.typing.notes.forEach(report);
   return store;
 }
 
+/** A key as the user typed it for `what`. An empty store may have keys of any kind. */
+export function keyIn(
+  { layout: { key }, typing }: Store,
+  text: string,
+  what: string,
+): KeyId {
+  if (key === undefined) {
+    throw new UsageError(`${what} needs a store with keys, and this has none`);
+  }
+  const id = key.parse(text) ?? (typing.origin === "empty" ? text : undefined);
+  if (id !== undefined) return id;
+  throw new UsageError(`${what} takes a ${key.name} key, not ${quoted(text)}`);
+}
+
+/** What `--id` says. */
+export function givenKeys(
+  invocation: Invocation,
+  store: Store,
+): Set<KeyId> | undefined {
+  if (!invocation.has("id")) return undefined;
+  return new Set(
+    invocation.list("id").map((text) => keyIn(store, text, "--id")),
+  );
+}
+
 export function shapeFor(format: RowFormat): RowShape {
-  return format === "json" || format === "ndjson" || format === "zon" ? "nested" : "reading";
+  return format === "json" || format === "ndjson" || format === "zon"
+    ? "nested"
+    : "reading";
 }
 
 /** A scan that shows its progress. */
@@ -44,8 +97,10 @@ export function* watched(scan: Scan): Generator<Slot[]> {
 }
 
 /** Tells of a scan's damage, once its whole records are out. Only a warning lets the work go on. */
-export function reportDamage(scan: Scan): void {
-  for (const damage of scan.damage) if (damage.severity === "warning") report(damage);
+export function reportDamage(scan: Pick<Scan, "damage" | "check">): void {
+  for (const damage of scan.damage) {
+    if (damage.severity === "warning") report(damage);
+  }
   scan.check();
 }
 
@@ -60,22 +115,32 @@ export function isDatastorFile(path: string): boolean {
   const start = bytes.read(0, SNIFFED_BYTES);
   const hash = start.subarray(0, HASH_BYTES);
   if (sameBytes(hash, COUNT_HASH)) return true;
-  if (/\.db$/i.test(path)) return !decodeUtf8(start, 0, 16).startsWith("SQLite format");
+  if (/\.db$/i.test(path)) {
+    return !decodeUtf8(start, 0, 16).startsWith("SQLite format");
+  }
   const isBinary = hash.length === HASH_BYTES && !hash.includes(0) &&
     tryDecodeUtf8(start.subarray(0, 64)) === undefined;
   return isBinary &&
-    !/\.(?:[ct]sv|txt|(?:nd)?jsonl?|zon|xlsx|parquet|gz|zst|zip|zid)$/i.test(path) &&
+    !/\.(?:[ct]sv|txt|(?:nd)?jsonl?|zon|xlsx|parquet|gz|zst|zip|zid)$/i.test(
+      path,
+    ) &&
     start.includes(0) && indexOfHash(start, hash, HASH_BYTES) > 0;
 }
 
-/** A store's records as columns that a query can use. */
-export async function datastorRows(path: string, invocation: Invocation): Promise<Rows> {
+/** The records that a Zig program would load, as columns that a query can use. */
+export async function datastorRows(
+  path: string,
+  invocation: Invocation,
+): Promise<Rows> {
   const store = await openTelling(path, typeOptions(invocation));
   function* records(): Generator<Slot[]> {
     using open = store;
-    const scan = open.scan();
-    yield* watched(scan);
+    const [scan, repeats] = [open.scan(), new Repeats(open)];
+    yield* repeats.kept(watched(scan));
+    repeats.warnings().forEach(report);
     reportDamage(scan);
   }
-  return recordRows(store.layout, records(), "query", { preview: () => store.scan() });
+  return recordRows(store.layout, records(), "query", {
+    preview: () => store.scan(),
+  });
 }

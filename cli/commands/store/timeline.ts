@@ -1,28 +1,49 @@
-import { statSync } from "node:fs";
-import { HASH_BYTES } from "../../../lib/codecs/s2s/fnv.ts";
-import { Clock } from "../../../lib/datastor/inspect/clock.ts";
-import { followEvents, nextChange } from "../../../lib/datastor/inspect/follow.ts";
-import { type Slot, timestampReader } from "../../../lib/datastor/format/layout.ts";
-import { manifestEntry } from "../../../lib/datastor/inspect/manifest.ts";
-import { isLocalFile, type OpenOptions, openStore } from "../../../lib/datastor/inspect/open.ts";
-import type { Parents } from "../../../lib/datastor/format/record_json.ts";
-import { flattenerFor, recordRows, type RowOptions } from "../../../lib/sources/datastor/rows.ts";
-import { inBatches, type Store } from "../../../lib/datastor/format/store.ts";
 import {
-  type EventFilter,
-  eventsInOrder,
-  eventTest,
+  type Slot,
+  timestampReader,
+} from "../../../lib/datastor/format/layout.ts";
+import type { Parents } from "../../../lib/datastor/format/record_json.ts";
+import { Repeats } from "../../../lib/datastor/format/repeats.ts";
+import type { Store } from "../../../lib/datastor/format/store.ts";
+import type { Clock } from "../../../lib/datastor/inspect/clock.ts";
+import { manifestEntry } from "../../../lib/datastor/inspect/manifest.ts";
+import {
+  isLocalFile,
+  type OpenOptions,
+  openStore,
+} from "../../../lib/datastor/inspect/open.ts";
+import {
   histogram,
-  latestEvents,
   parentsIn,
 } from "../../../lib/datastor/inspect/timeline.ts";
 import { currentVersion } from "../../../lib/datastor/rewrite/swap.ts";
+import type { EventList } from "../../../lib/datastor/shards/event_list.ts";
+import {
+  awaitFirstEvent,
+  Follower,
+} from "../../../lib/datastor/shards/follow.ts";
+import { filesOfTimeline } from "../../../lib/datastor/shards/names.ts";
+import {
+  eventsInOrder,
+  latestEvents,
+} from "../../../lib/datastor/shards/select.ts";
+import {
+  type EventFilter,
+  eventSieve,
+  Shards,
+  type ShardScan,
+} from "../../../lib/datastor/shards/shards.ts";
+import { isFile } from "../../../lib/files/walk.ts";
+import {
+  flattenerFor,
+  type RowOptions,
+} from "../../../lib/sources/datastor/rows.ts";
 import type { Integer } from "../../../lib/text/integer.ts";
 import { counted, quoted } from "../../../lib/text/printable.ts";
-import { formatDatetime } from "../../../lib/text/time.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
-import { isBinaryFormat, printRows, rowFormat } from "../../output/print_rows.ts";
+import { isBinaryFormat } from "../../output/print_rows.ts";
+import { Progress } from "../../output/progress.ts";
 import {
   isTerminal,
   print,
@@ -32,25 +53,40 @@ import {
   terminalColumns,
 } from "../../output/terminal.ts";
 import { recordLines, valueSummary } from "./lines.ts";
-import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./rows.ts";
+import { printRecordsOf, type RecordFormat, recordFormat } from "./print.ts";
+import { givenKeys, openTelling, reportDamage, typeOptions } from "./rows.ts";
 
 const BARS = " ▁▂▃▄▅▆▇█";
 const WIDEST_CHART = 60;
 
-function filterOf(invocation: Invocation, store: Store, clock: Clock): EventFilter {
-  const time = (flag: string, bound: "lower" | "upper"): Integer | undefined => {
+function filterOf(
+  invocation: Invocation,
+  { model, clock }: Shards,
+): EventFilter {
+  const time = (
+    flag: string,
+    bound: "lower" | "upper",
+  ): Integer | undefined => {
     const text = invocation.text(flag);
     const parsed = text === undefined ? undefined : clock.parse(text, bound);
     if (typeof parsed !== "string") return parsed;
-    throw new UsageError(`--${flag} takes a number or a date, and ${quoted(text!)} is ${parsed}`);
+    throw new UsageError(
+      `--${flag} takes a number or a date, and ${quoted(text!)} is ${parsed}`,
+      clock.countsTicks
+        ? undefined
+        : "a time before now is like 90s, 15m, 1h, 2d or 1w",
+    );
   };
-  const [until, at] = [time("until", "upper") ?? Infinity, time("at", "upper") ?? Infinity];
-  const [id, key] = [invocation.text("id"), store.layout.key!];
-  const parent = id === undefined ? undefined : key.parse(id);
-  if (id !== undefined && parent === undefined && store.typing.origin !== "empty") {
-    throw new UsageError(`--id takes a ${key.name} key, not ${quoted(id)}`);
-  }
-  return { parent, since: time("since", "lower"), until: at < until ? at : until };
+  const [until, at] = [
+    time("until", "upper") ?? Infinity,
+    time("at", "upper") ?? Infinity,
+  ];
+  const parents = givenKeys(invocation, model);
+  return {
+    parents,
+    since: time("since", "lower"),
+    until: at < until ? at : until,
+  };
 }
 
 function chart(times: readonly Integer[], clock: Clock): string {
@@ -58,12 +94,13 @@ function chart(times: readonly Integer[], clock: Clock): string {
   const { from, to, counts } = histogram(times, width);
   const most = Math.max(...counts);
   const bars = counts.map((count) =>
-    BARS[Math.ceil(count / most * (BARS.length - 1))]!.repeat(width / counts.length)
+    BARS[Math.ceil(count / most * (BARS.length - 1))]!.repeat(
+      width / counts.length,
+    )
   );
-  const [first, last] = [from, to].map((time) => {
-    const moment = clock.datetime(time);
-    return moment === null ? String(time) : formatDatetime(moment);
-  });
+  const [first, last] = [from, to].map((time) =>
+    clock.text(time) ?? String(time)
+  );
   return `\n${styled("cyan", bars.join(""))}\n${
     counted(times.length, "event")
   } from ${first} to ${last}\n`;
@@ -77,6 +114,7 @@ async function parentTable(
 ): Promise<Parents & { refresh(): Promise<void> }> {
   using first = await openTelling(path, options);
   let [current, version] = [parentsIn(first, events), first.bytes.version];
+  new Repeats(first).warnings().forEach(report);
   return {
     layout: first.layout,
     of: (event) => current.of(event),
@@ -93,13 +131,23 @@ async function parentTable(
 }
 
 /** For a person, a date goes beside each timestamp, and a parent takes one column. */
-function columnsToRead({ layout }: Store, clock: Clock, parents: Parents | undefined): RowOptions {
+function columnsToRead(
+  { layout, clock }: Shards,
+  parents: Parents | undefined,
+  isFine: boolean,
+): RowOptions {
   const timeOf = timestampReader(layout);
   const summaryOf = parents && valueSummary(parents.layout);
   return {
     extra(columns) {
-      if (!clock.countsTicks) {
-        columns.addColumn(["time"], "datetime", (slot) => clock.datetime(timeOf(slot)));
+      if (isFine) {
+        columns.addColumn(["time"], "str", (slot) => clock.text(timeOf(slot)));
+      } else if (!clock.countsTicks) {
+        columns.addColumn(
+          ["time"],
+          "datetime",
+          (slot) => clock.datetime(timeOf(slot)),
+        );
       }
       if (summaryOf === undefined) return;
       columns.addColumn(["parent"], "str", (slot) => {
@@ -110,30 +158,94 @@ function columnsToRead({ layout }: Store, clock: Clock, parents: Parents | undef
   };
 }
 
-/** A file's type is in its first event, so one that has none yet is waited for. */
-async function awaitFirstEvent(path: string): Promise<void> {
-  if (!isLocalFile(path)) throw new UsageError("--follow needs a file");
-  for (
-    let version;
-    (version = currentVersion(path)) !== null && statSync(path).size < HASH_BYTES;
-  ) {
-    await nextChange(path, version);
+async function openShards(
+  locations: readonly string[],
+  options: OpenOptions,
+): Promise<Shards> {
+  using progress = new Progress("looking for the type");
+  const shards = await Shards.open(locations, {
+    ...options,
+    onProgress: () => progress.update(),
+  });
+  shards.model.typing.notes.forEach(report);
+  const [path] = locations as [string];
+  const others = locations.length === 1 && isFile(path)
+    ? filesOfTimeline(path).slice(1)
+    : [];
+  if (others.length > 0) {
+    const message = `${
+      counted(others.length, "shard")
+    } beside this file will not be read`;
+    report({
+      severity: "note",
+      path,
+      message,
+      hint: `name them too, as with ${others[0]}`,
+    });
+  }
+  return shards;
+}
+
+/** Protobuf's messages are those of the events alone. */
+function tablePathFor(
+  invocation: Invocation,
+  events: Store,
+  format: RecordFormat,
+): string | undefined {
+  const [given, path] = [invocation.text("table"), events.bytes.name];
+  if (format !== "protobuf") {
+    return given ?? (isFile(path) ? manifestEntry(path)?.table : undefined);
+  }
+  if (given !== undefined) {
+    throw new UsageError("--table cannot add parents to protobuf");
   }
 }
 
+function select(
+  invocation: Invocation,
+  shards: Shards,
+  scan: ShardScan,
+  tail?: number,
+): EventList {
+  using progress = new Progress("reading");
+  const onProgress = (): void =>
+    progress.update(() => counted(scan.count, "record"));
+  const choose = invocation.has("at") || invocation.has("latest")
+    ? latestEvents
+    : eventsInOrder;
+  return choose(shards, scan, {
+    limit: invocation.count("limit"),
+    tail,
+    onProgress,
+  });
+}
+
+function followerFor(
+  locations: readonly string[],
+  format: RecordFormat,
+): Follower {
+  if (format !== "protobuf" && isBinaryFormat(format)) {
+    throw new UsageError(`--follow cannot write ${format}`);
+  }
+  if (!locations.every(isLocalFile)) {
+    throw new UsageError("--follow needs a file");
+  }
+  return new Follower(locations);
+}
+
 export async function timeline(invocation: Invocation): Promise<void> {
-  const [path, follows] = [invocation.operand(0), invocation.has("follow")];
-  const format = rowFormat(invocation);
-  if (follows && isBinaryFormat(format)) throw new UsageError(`--follow cannot write ${format}`);
-  if (follows) await awaitFirstEvent(path);
+  const [locations, format] = [invocation.operands, recordFormat(invocation)];
+  const follower = invocation.has("follow")
+    ? followerFor(locations, format)
+    : undefined;
+  const tail = invocation.count("tail");
+  // Events that had to be waited for are all new.
+  const areNew = follower !== undefined && await awaitFirstEvent(locations);
   const options = typeOptions(invocation);
-  using store = await openTelling(path, options);
-  store.expect("events");
-  const { layout } = store;
-  const [clock, timeOf] = [Clock.of(store), timestampReader(layout)];
-  const filter = filterOf(invocation, store, clock);
-  const tablePath = invocation.text("table") ??
-    (isLocalFile(path) ? manifestEntry(path)?.table : undefined);
+  using shards = await openShards(locations, options);
+  const { model, layout, clock } = shards;
+  const filter = filterOf(invocation, shards);
+  const tablePath = tablePathFor(invocation, model, format);
   const tableOptions = {
     ...options,
     type: invocation.text("table-type"),
@@ -141,43 +253,49 @@ export async function timeline(invocation: Invocation): Promise<void> {
   };
   const table = tablePath === undefined
     ? undefined
-    : await parentTable(tablePath, tableOptions, store);
+    : await parentTable(tablePath, tableOptions, model);
 
-  const scan = store.scan();
-  const select = invocation.has("at") || invocation.has("latest") ? latestEvents : eventsInOrder;
-  const events = select(layout, watched(scan), filter).slice(0, invocation.count("limit"));
-  const rowOptions = format === "table" ? columnsToRead(store, clock, table) : { parents: table };
+  const scan = shards.scan(filter);
+  const events = select(invocation, shards, scan, areNew ? undefined : tail);
+  const optionsFor = (isFine: boolean): RowOptions =>
+    format === "table"
+      ? columnsToRead(shards, table, isFine)
+      : { parents: table };
+  const rowOptions = optionsFor(
+    format === "table" && events.times.some((time) => clock.isFine(time)),
+  );
   async function* appended(): AsyncGenerator<Slot[]> {
     for (const damage of scan.damage) {
       if (damage.kind !== "torn") report({ ...damage, severity: "warning" });
     }
-    const passes = eventTest(layout, filter);
-    for await (const slots of followEvents(path, store, scan.end, { warn: report })) {
+    const sieve = eventSieve(layout, filter);
+    for await (
+      const slots of follower!.eventsAfter(shards, scan, { warn: report })
+    ) {
       await table?.refresh();
-      yield slots.filter(passes);
+      yield sieve(slots);
     }
   }
   async function* followed(): AsyncGenerator<Slot[]> {
-    yield* inBatches(events);
+    yield* events.batches();
     yield* appended();
   }
-  if (follows && format !== "table") {
+  if (follower !== undefined && format !== "table") {
     // A JSON list would never be closed.
-    return void await printRows(
-      recordRows(layout, followed(), shapeFor(format), rowOptions),
-      format === "json" ? "ndjson" : format,
-    );
+    const streamed = format === "json" ? "ndjson" : format;
+    return await printRecordsOf(model, followed(), streamed, rowOptions);
   }
-  const preview = (): Iterable<Slot[]> => inBatches(events);
-  await printRows(
-    recordRows(layout, preview(), shapeFor(format), { ...rowOptions, preview }),
-    format,
-  );
+  const preview = (): Iterable<Slot[]> => events.batches();
+  await printRecordsOf(model, preview(), format, { ...rowOptions, preview });
   if (format === "table" && isTerminal(STDOUT) && events.length > 1) {
-    print(chart(events.map(timeOf), clock));
+    print(chart(events.times, clock));
   }
-  if (!follows) return reportDamage(scan);
-  const columns = flattenerFor(layout, "reading", rowOptions);
+  if (follower === undefined) return reportDamage(scan);
+  const columns = flattenerFor(
+    layout,
+    "reading",
+    optionsFor(!clock.countsTicks),
+  );
   for await (const slots of appended()) {
     print(recordLines(columns, slots).map((line) => `${line}\n`).join(""));
   }

@@ -22,20 +22,37 @@ import {
 } from "./encode_scalars.ts";
 import { writeInteger } from "./integers.ts";
 import { byteWidth, ERROR_BYTES, LENGTH_BYTES, measure } from "./measure.ts";
-import { expected, Misfit, Numeral, within } from "./misfit.ts";
+import {
+  describe,
+  EMPTY,
+  EnumLiteral,
+  expected,
+  isLiteral,
+  Misfit,
+  within,
+} from "./misfit.ts";
 
 export type { Encoder };
 
-/** Values as `decoder` gives them, or as JSON has them. They differ only in nested optionals. */
-export type Form = "value" | "json";
+/**
+ * Values as `decoder` gives them, or as JSON or ZON has them. They differ in nested optionals, where
+ * what is present is `{ some }`, or bare, or either.
+ */
+export type Form = "value" | "json" | "zon";
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) &&
-    !ArrayBuffer.isView(value) && !(value instanceof Numeral);
+    !ArrayBuffer.isView(value) && !isLiteral(value);
 }
 
-function asList(value: unknown, length: number | undefined): ArrayLike<unknown> {
-  if (!Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value)) {
+function asList(
+  value: unknown,
+  length: number | undefined,
+): ArrayLike<unknown> {
+  if (value === EMPTY) value = [];
+  if (
+    !Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value)
+  ) {
     throw expected("a list", value);
   }
   const list = value as ArrayLike<unknown>;
@@ -43,7 +60,11 @@ function asList(value: unknown, length: number | undefined): ArrayLike<unknown> 
   throw new Misfit(`expected ${counted(length, "item")}, found ${list.length}`);
 }
 
-function itemsEncoder(child: ZigType, length: number | undefined, form: Form): Encoder {
+function itemsEncoder(
+  child: ZigType,
+  length: number | undefined,
+  form: Form,
+): Encoder {
   const encode = encoder(child, form);
   const holdsBytes = isByte(child) && conversionOf(child) === undefined;
   return (value, out) => {
@@ -51,7 +72,8 @@ function itemsEncoder(child: ZigType, length: number | undefined, form: Form): E
       if (length === undefined) return encodeString(value, out);
       value = encodeUtf8(value);
     } else if (
-      holdsBytes && (typeof value !== "object" || value === null || value instanceof Numeral)
+      holdsBytes &&
+      (typeof value !== "object" || value === null || isLiteral(value))
     ) {
       throw expected("text", value);
     }
@@ -72,7 +94,9 @@ function fallbackEncoder(field: ZigField): Encoder {
   let encode: Encoder | undefined;
   return (_, out) => {
     const value = defaultOf(field);
-    if (value !== undefined) return (encode ??= encoder(field.type))(value, out);
+    if (value !== undefined) {
+      return (encode ??= encoder(field.type))(value, out);
+    }
     if (field.defaultText === undefined) {
       throw new Misfit("this field is missing, and has no default");
     }
@@ -114,7 +138,9 @@ function tupleEncoder({ fields }: StructType, form: Form): Encoder {
     const list = asList(value, fields.length);
     let index = 0;
     try {
-      for (; index < encoders.length; index++) encoders[index]!(list[index], out);
+      for (; index < encoders.length; index++) {
+        encoders[index]!(list[index], out);
+      }
     } catch (error) {
       throw within(error, index);
     }
@@ -126,7 +152,8 @@ function enumEncoder(type: EnumType): Encoder {
   const encodeNumber = integerEncoder(type.tag);
   const size = byteWidth(type.tag.bits);
   return (value, out) => {
-    if (typeof value !== "string" && !type.exhaustive) return encodeNumber(value, out);
+    const isName = typeof value === "string" || value instanceof EnumLiteral;
+    if (!isName && !type.exhaustive) return encodeNumber(value, out);
     writeInteger(out, chosen(values, value, type.name ?? "the enum"), size);
   };
 }
@@ -140,7 +167,10 @@ function oneOfEncoder(
     const keys = isRecord(value) ? Object.keys(value) : [];
     if (keys.length !== 1) {
       const example = JSON.stringify(choices.keys().next().value);
-      throw expected(`an object with one member, such as {${example}: …}`, value);
+      throw expected(
+        `an object with one member, such as {${example}: …}`,
+        value,
+      );
     }
     const key = keys[0]!;
     const [tag, payload] = chosen(choices, key, owner);
@@ -158,7 +188,18 @@ function unionEncoder(type: UnionType, form: Form): Encoder {
   const variants = type.fields.map((field) =>
     [field.name, [tag, encoder(field.type, form)]] as const
   );
-  return oneOfEncoder(type.name ?? "the union", new Map(variants));
+  const encode = oneOfEncoder(type.name ?? "the union", new Map(variants));
+  const takesValue = new Set(
+    type.fields.filter((field) => field.type.kind !== "void").map(({ name }) =>
+      name
+    ),
+  );
+  return (value, out) => {
+    if (!(value instanceof EnumLiteral)) return encode(value, out);
+    if (!takesValue.has(value.name)) return encode({ [value.name]: null }, out);
+    const name = describe(value);
+    throw new Misfit(`${name} takes a value`, `write .{ ${name} = value }`);
+  };
 }
 
 const writeSet: Encoder = (_, out) => out.byte(1);
@@ -166,11 +207,17 @@ const writeClear: Encoder = (_, out) => out.byte(0);
 
 function optionalEncoder(child: ZigType, form: Form): Encoder {
   const encode = encoder(child, form);
-  const boxed = form === "value" && holdsNull(child) &&
+  const boxed = form !== "json" && holdsNull(child) &&
     oneOfEncoder("the optional", new Map([["some", [writeSet, encode]]]));
   return (value, out) => {
     if (value === null || value === undefined) return out.byte(0);
-    if (boxed) return boxed(value, out);
+    if (
+      boxed &&
+      (form === "value" ||
+        (isRecord(value) && Object.keys(value).join() === "some"))
+    ) {
+      return boxed(value, out);
+    }
     out.byte(1);
     encode(value, out);
   };
@@ -187,7 +234,7 @@ export function encoder(type: ZigType, form: Form = "value"): Encoder {
     case "void":
     case "unknown":
       return (value) => {
-        if (value !== null && value !== undefined) throw expected("null", value);
+        if ((value ?? EMPTY) !== EMPTY) throw expected("null", value);
       };
     case "bool":
       return encodeBool;
@@ -203,7 +250,9 @@ export function encoder(type: ZigType, form: Form = "value"): Encoder {
     case "vector":
       return itemsEncoder(type.child, type.length, form);
     case "struct":
-      return type.isTuple ? tupleEncoder(type, form) : structEncoder(type, form);
+      return type.isTuple
+        ? tupleEncoder(type, form)
+        : structEncoder(type, form);
     case "optional":
       return optionalEncoder(type.child, form);
     case "enum":

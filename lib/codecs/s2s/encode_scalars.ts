@@ -2,23 +2,40 @@ import type { ByteBuffer } from "../../text/byte_buffer.ts";
 import type { Integer } from "../../text/integer.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { didYouMean } from "../../text/suggest.ts";
-import { type FloatType, intRange, type IntType } from "../../zig/types/model.ts";
-import { floatBits, numberText } from "./floats.ts";
+import {
+  type FloatType,
+  intRange,
+  type IntType,
+} from "../../zig/types/model.ts";
+import { floatBits, floatText, numberText } from "./floats.ts";
 import { writeInteger } from "./integers.ts";
 import { byteWidth, LENGTH_BYTES } from "./measure.ts";
-import { describe, expected, Misfit, Numeral } from "./misfit.ts";
+import {
+  describe,
+  EnumLiteral,
+  expected,
+  Misfit,
+  NanBits,
+  Numeral,
+} from "./misfit.ts";
 
 /** Appends a value's bytes, or throws a `Misfit`. */
 export type Encoder = (value: unknown, out: ByteBuffer) => void;
 
 function asInteger(value: unknown): Integer {
-  if (typeof value === "bigint" || Number.isSafeInteger(value)) return value as Integer;
+  if (typeof value === "bigint" || Number.isSafeInteger(value)) {
+    return value as Integer;
+  }
   if (value instanceof Numeral && value.text.length <= LIMITS.numberDigits) {
     const digits = /^(-?\d+)(?:\.0+)?$/.exec(value.text)?.[1];
     if (digits !== undefined) return BigInt(digits);
   }
   const isRounded = Number.isInteger(value);
-  throw expected("an integer", value, isRounded ? "past 2^53, only a bigint is exact" : undefined);
+  throw expected(
+    "an integer",
+    value,
+    isRounded ? "past 2^53, only a bigint is exact" : undefined,
+  );
 }
 
 export function integerEncoder(type: IntType): Encoder {
@@ -31,7 +48,11 @@ export function integerEncoder(type: IntType): Encoder {
     const fits = typeof integer === "number"
       ? integer >= low && integer <= high
       : integer >= min && integer <= max;
-    if (!fits) throw new Misfit(`${describe(value)} does not fit in ${type.name}${range}`);
+    if (!fits) {
+      throw new Misfit(
+        `${describe(value)} does not fit in ${type.name}${range}`,
+      );
+    }
     writeInteger(out, integer, size);
   };
 }
@@ -45,15 +66,33 @@ function roundsFinite(value: number, bits: number): boolean {
   else if (bits === 32) scratch.setFloat32(0, value, true);
   else scratch.setFloat64(0, value, true);
   return Number.isFinite(
-    bits === 16 ? Math.f16round(value) : bits === 32 ? Math.fround(value) : value,
+    bits === 16
+      ? Math.f16round(value)
+      : bits === 32
+      ? Math.fround(value)
+      : value,
   );
 }
 
 export function floatEncoder({ bits, name }: FloatType): Encoder {
   const size = byteWidth(bits);
   return (value, out) => {
-    const number = bits === 64 && value instanceof Numeral ? Number(value.text) : value;
-    if (typeof number === "number" && bits <= 64 && roundsFinite(number, bits)) {
+    if (value instanceof NanBits) {
+      const isNan = value.bits >> BigInt(bits) === 0n &&
+        floatText(value.bits, bits) === "nan";
+      if (!isNan) {
+        throw new Misfit(
+          `0x${value.bits.toString(16)} is not a NaN of ${name}`,
+        );
+      }
+      return writeInteger(out, value.bits, size);
+    }
+    const number = bits === 64 && value instanceof Numeral
+      ? Number(value.text)
+      : value;
+    if (
+      typeof number === "number" && bits <= 64 && roundsFinite(number, bits)
+    ) {
       return out.append(scratchBytes, 0, size);
     }
     const text = typeof value === "number"
@@ -63,9 +102,13 @@ export function floatEncoder({ bits, name }: FloatType): Encoder {
       : typeof value === "string" || typeof value === "bigint"
       ? String(value)
       : "";
-    const raw = text.length > LIMITS.numberDigits ? "not a number" : floatBits(text, bits);
+    const raw = text.length > LIMITS.numberDigits
+      ? "not a number"
+      : floatBits(text, bits);
     if (raw === "not a number") throw expected("a number", value);
-    if (raw === "too large") throw new Misfit(`${describe(value)} is too large for ${name}`);
+    if (raw === "too large") {
+      throw new Misfit(`${describe(value)} is too large for ${name}`);
+    }
     writeInteger(out, raw, size);
   };
 }
@@ -77,7 +120,9 @@ export function encodeBool(value: unknown, out: ByteBuffer): void {
 
 /** Appends a string as a slice of bytes. */
 export function encodeString(text: string, out: ByteBuffer): void {
-  if (!text.isWellFormed()) throw new Misfit("this text holds half of a UTF-16 pair");
+  if (!text.isWellFormed()) {
+    throw new Misfit("this text holds half of a UTF-16 pair");
+  }
   const start = out.length;
   writeInteger(out, 0, LENGTH_BYTES);
   out.text(text);
@@ -88,11 +133,18 @@ export function encodeString(text: string, out: ByteBuffer): void {
 }
 
 /** What a name stands for, among the members of `owner`. */
-export function chosen<T>(choices: ReadonlyMap<string, T>, name: unknown, owner: string): T {
+export function chosen<T>(
+  choices: ReadonlyMap<string, T>,
+  given: unknown,
+  owner: string,
+): T {
+  const name = given instanceof EnumLiteral ? given.name : given;
   const choice = choices.get(name as string);
   if (choice !== undefined) return choice;
   const names = [...choices.keys()];
-  const list = `it has ${names.slice(0, 12).join(", ")}${names.length > 12 ? ", …" : ""}`;
+  const list = `it has ${names.slice(0, 12).join(", ")}${
+    names.length > 12 ? ", …" : ""
+  }`;
   const hint = typeof name === "string" ? didYouMean(name, names) : undefined;
   throw new Misfit(`${owner} has no member ${describe(name)}`, hint ?? list);
 }

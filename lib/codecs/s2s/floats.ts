@@ -17,6 +17,10 @@ const FORMATS: Readonly<Record<FloatBits, Format>> = {
   128: { precision: 113, exponentBits: 15, storedBits: 112 },
 };
 
+export function precisionOf(bits: FloatBits): number {
+  return FORMATS[bits].precision;
+}
+
 /** The power of two of the last bit of a subnormal. */
 function leastExponent({ precision, exponentBits }: Format): number {
   return 3 - 2 ** (exponentBits - 1) - precision;
@@ -36,7 +40,9 @@ function ratio(twos: number, tens: number): [above: bigint, below: bigint] {
 function divideToEven(above: bigint, below: bigint): bigint {
   const quotient = above / below;
   const excess = (above - quotient * below) * 2n - below;
-  return excess > 0n || (excess === 0n && quotient % 2n === 1n) ? quotient + 1n : quotient;
+  return excess > 0n || (excess === 0n && quotient % 2n === 1n)
+    ? quotient + 1n
+    : quotient;
 }
 
 /** Lays out `digits` times 10^tens as JavaScript lays out a number. */
@@ -44,7 +50,9 @@ function layOut(digits: string, tens: number): string {
   const point = digits.length + tens;
   if (point > 21 || point <= -6) {
     const fraction = digits.length > 1 ? `.${digits.slice(1)}` : "";
-    return `${digits[0]}${fraction}e${point > 0 ? "+" : "-"}${Math.abs(point - 1)}`;
+    return `${digits[0]}${fraction}e${point > 0 ? "+" : "-"}${
+      Math.abs(point - 1)
+    }`;
   }
   if (tens >= 0) return digits + "0".repeat(tens);
   if (point <= 0) return `0.${"0".repeat(-point)}${digits}`;
@@ -52,7 +60,11 @@ function layOut(digits: string, tens: number): string {
 }
 
 /** The shortest decimal that rounds to significand * 2^exponent, and the nearest of that length. */
-function shortest(significand: bigint, exponent: number, gapBelowIsHalf: boolean): string {
+function shortest(
+  significand: bigint,
+  exponent: number,
+  gapBelowIsHalf: boolean,
+): string {
   // In quarters of the last bit, the decimals that round here lie between `low` and `high`.
   const middle = significand * 4n;
   const [low, high] = [middle - (gapBelowIsHalf ? 1n : 2n), middle + 2n];
@@ -74,10 +86,16 @@ function shortest(significand: bigint, exponent: number, gapBelowIsHalf: boolean
 export function floatText(raw: bigint, bits: FloatBits): string {
   const format = FORMATS[bits];
   const sign = raw >> BigInt(bits - 1) === 0n ? "" : "-";
-  const biased = Number(BigInt.asUintN(format.exponentBits, raw >> BigInt(format.storedBits)));
+  const biased = Number(
+    BigInt.asUintN(format.exponentBits, raw >> BigInt(format.storedBits)),
+  );
   const fraction = BigInt.asUintN(format.precision - 1, raw);
-  if (biased === 2 ** format.exponentBits - 1) return fraction === 0n ? `${sign}inf` : "nan";
-  const leading = bits !== 80 && biased > 0 ? 1n << BigInt(format.precision - 1) : 0n;
+  if (biased === 2 ** format.exponentBits - 1) {
+    return fraction === 0n ? `${sign}inf` : "nan";
+  }
+  const leading = bits !== 80 && biased > 0
+    ? 1n << BigInt(format.precision - 1)
+    : 0n;
   const significand = BigInt.asUintN(format.storedBits, raw) | leading;
   if (significand === 0n) return `${sign}0`;
   const exponent = leastExponent(format) + Math.max(0, biased - 1);
@@ -89,12 +107,16 @@ const DECIMAL = /^(-?)(\d+)(?:\.(\d+))?(?:[eE]([-+]?\d+))?$/;
 const FARTHEST_TENS = 5000;
 
 /** The bits of the float nearest to a decimal, "nan", "inf" or "-inf"; or else what is wrong. */
-export function floatBits(text: string, bits: FloatBits): bigint | "not a number" | "too large" {
+export function floatBits(
+  text: string,
+  bits: FloatBits,
+): bigint | "not a number" | "too large" {
   const format = FORMATS[bits];
   const leading = 1n << BigInt(format.precision - 1);
   const infinite = 2 ** format.exponentBits - 1;
   const assemble = (biased: number, significand: bigint): bigint =>
-    (text[0] === "-" ? 1n << BigInt(bits - 1) : 0n) | BigInt(biased) << BigInt(format.storedBits) |
+    (text[0] === "-" ? 1n << BigInt(bits - 1) : 0n) |
+    BigInt(biased) << BigInt(format.storedBits) |
     BigInt.asUintN(format.storedBits, significand);
   if (text === "nan") return assemble(infinite, leading | leading >> 1n);
   if (text === "inf" || text === "-inf") return assemble(infinite, leading);
@@ -102,7 +124,9 @@ export function floatBits(text: string, bits: FloatBits): bigint | "not a number
   if (whole === undefined) return "not a number";
   const digits = (whole + fraction).replace(/^0+/, "");
   const tens = Number(power) - fraction.length;
-  if (digits === "" || digits.length + tens < -FARTHEST_TENS) return assemble(0, 0n);
+  if (digits === "" || digits.length + tens < -FARTHEST_TENS) {
+    return assemble(0, 0n);
+  }
   if (digits.length + tens > FARTHEST_TENS) return "too large";
 
   const [scale, below] = ratio(0, tens);
@@ -112,14 +136,18 @@ export function floatBits(text: string, bits: FloatBits): bigint | "not a number
     const [up, down] = ratio(-exponent, 0);
     const significand = divideToEven(above * up, below * down);
     if (significand >= leading * 2n) continue;
-    const biased = significand < leading ? 0 : exponent - leastExponent(format) + 1;
+    const biased = significand < leading
+      ? 0
+      : exponent - leastExponent(format) + 1;
     return biased >= infinite ? "too large" : assemble(biased, significand);
   }
 }
 
 /** A number as `floatBits` reads it. */
 export function numberText(value: number): string {
-  if (!Number.isFinite(value)) return Number.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
+  if (!Number.isFinite(value)) {
+    return Number.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
+  }
   return Object.is(value, -0) ? "-0" : String(value);
 }
 
@@ -128,7 +156,10 @@ export function textNumber(text: string): number {
   return Number(text.replace("inf", "Infinity"));
 }
 
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const POWERS_OF_TEN = Array.from(
+  { length: 23 },
+  (_, power) => Number(`1e${power}`),
+);
 const single = new Float32Array(1);
 const singleBits = new Uint32Array(single.buffer);
 const powersOfTwo = new Map<number, number>();
@@ -140,7 +171,9 @@ function exactShortSingle(raw: number): number {
 /** For an f32, the double that prints as its shortest decimal: 0.7, not 0.699999988079071. */
 export function shortSingle(value: number): number {
   const size = Math.abs(value);
-  if (!Number.isFinite(value) || (size < 2 ** 24 && Number.isInteger(value))) return value;
+  if (!Number.isFinite(value) || (size < 2 ** 24 && Number.isInteger(value))) {
+    return value;
+  }
   single[0] = value;
   const raw = singleBits[0]!;
   if ((raw & 0x7fffff) === 0) {
@@ -154,7 +187,10 @@ export function shortSingle(value: number): number {
       const digits = Math.round(scaled);
       const candidate = digits / POWERS_OF_TEN[places]!;
       const nudge = candidate * 2 ** -50;
-      const [under, over] = [Math.fround(candidate - nudge), Math.fround(candidate + nudge)];
+      const [under, over] = [
+        Math.fround(candidate - nudge),
+        Math.fround(candidate + nudge),
+      ];
       if (under !== value && over !== value) continue;
       if (under === over && Math.abs(scaled - digits) < 0.499) return candidate;
       break;

@@ -4,7 +4,12 @@ import type { ByteBuffer } from "../../text/byte_buffer.ts";
 import type { Integer } from "../../text/integer.ts";
 import { encodeUtf8, tryDecodeUtf8 } from "../../text/utf8.ts";
 import { type FloatType, isText, type ZigType } from "../../zig/types/model.ts";
-import { enumReader, errorReader, type Reader, variantReader } from "./choices.ts";
+import {
+  enumReader,
+  errorReader,
+  type Reader,
+  variantReader,
+} from "./choices.ts";
 import type { Cursor } from "./cursor.ts";
 import { floatTextReader } from "./decode.ts";
 import { floatText, numberText, shortSingle } from "./floats.ts";
@@ -12,16 +17,27 @@ import { integerReader } from "./integers.ts";
 
 export type JsonWriter = (cursor: Cursor, out: ByteBuffer) => void;
 
-const QUOTE = 0x22, COMMA = 0x2c, BACKSLASH = 0x5c, OPEN_LIST = 0x5b, CLOSE_LIST = 0x5d;
-const CLOSE_OBJECT = 0x7d;
-const [NULL, TRUE, FALSE] = [encodeUtf8("null"), encodeUtf8("true"), encodeUtf8("false")];
+const QUOTE = 0x22,
+  COMMA = 0x2c,
+  BACKSLASH = 0x5c,
+  OPEN_LIST = 0x5b,
+  CLOSE_LIST = 0x5d;
+const [NULL, TRUE, FALSE] = [
+  encodeUtf8("null"),
+  encodeUtf8("true"),
+  encodeUtf8("false"),
+];
 
 function jsonBytes(value: string | Integer): Uint8Array {
-  return encodeUtf8(typeof value === "string" ? JSON.stringify(value) : String(value));
+  return encodeUtf8(
+    typeof value === "string" ? JSON.stringify(value) : String(value),
+  );
 }
 
 function writeDigits(out: ByteBuffer, value: Integer): void {
-  if (typeof value === "bigint" || value < 0 || value > 0x7fffffff) return out.text(String(value));
+  if (typeof value === "bigint" || value < 0 || value > 0x7fffffff) {
+    return out.text(String(value));
+  }
   let digits = 1;
   for (let bound = 10; bound <= value; bound *= 10) digits++;
   const bytes = out.reserve(digits);
@@ -47,7 +63,9 @@ function writeText(cursor: Cursor, out: ByteBuffer): void {
     if (byte < 0x20 || byte >= 0x80 || byte === QUOTE || byte === BACKSLASH) {
       const text = tryDecodeUtf8(bytes, start, cursor.at);
       return out.text(
-        text === undefined ? `[${bytes.subarray(start, cursor.at).join()}]` : JSON.stringify(text),
+        text === undefined
+          ? `[${bytes.subarray(start, cursor.at).join()}]`
+          : JSON.stringify(text),
       );
     }
     target[to++] = byte;
@@ -60,9 +78,12 @@ const halfTexts = new Map<number, string>();
 
 /** Reads a float as its shortest decimal, by the quickest way for its width. */
 export function shortFloatReader(type: FloatType): Reader<string> {
-  if (type.bits === 64) return (cursor) => numberText(cursor.view.getFloat64(cursor.take(8), true));
+  if (type.bits === 64) {
+    return (cursor) => numberText(cursor.view.getFloat64(cursor.take(8), true));
+  }
   if (type.bits === 32) {
-    return (cursor) => numberText(shortSingle(cursor.view.getFloat32(cursor.take(4), true)));
+    return (cursor) =>
+      numberText(shortSingle(cursor.view.getFloat32(cursor.take(4), true)));
   }
   if (type.bits !== 16) return floatTextReader(type);
   return (cursor) => {
@@ -85,29 +106,33 @@ function itemsWriter(child: ZigType, length: number | undefined): JsonWriter {
   };
 }
 
-function sequenceWriter(
+export function sequenceWriter(
   labels: string[],
   writers: readonly JsonWriter[],
-  close: number,
+  close: string,
 ): JsonWriter {
-  const before = labels.map(encodeUtf8);
+  const [before, after] = [labels.map(encodeUtf8), encodeUtf8(close)];
   return (cursor, out) => {
     for (let i = 0; i < writers.length; i++) {
       out.append(before[i]!);
       writers[i]!(cursor, out);
     }
-    out.byte(close);
+    out.append(after);
   };
 }
 
 /** Writes an object, a member from each writer in turn. */
-export function objectWriter(members: readonly (readonly [string, JsonWriter])[]): JsonWriter {
+export function objectWriter(
+  members: readonly (readonly [string, JsonWriter])[],
+): JsonWriter {
   if (members.length === 0) return (_, out) => out.text("{}");
-  const labels = members.map(([name], i) => `${i === 0 ? "{" : ","}${JSON.stringify(name)}:`);
-  return sequenceWriter(labels, members.map(([, write]) => write), CLOSE_OBJECT);
+  const labels = members.map(([name], i) =>
+    `${i === 0 ? "{" : ","}${JSON.stringify(name)}:`
+  );
+  return sequenceWriter(labels, members.map(([, write]) => write), "}");
 }
 
-function appending(read: Reader<Uint8Array>): JsonWriter {
+export function appending(read: Reader<Uint8Array>): JsonWriter {
   return (cursor, out) => out.append(read(cursor));
 }
 
@@ -131,18 +156,29 @@ export function jsonWriter(type: ZigType): JsonWriter {
     }
     case "pointer":
       if (isText(type)) return writeText;
-      return type.size === "slice" ? itemsWriter(type.child, undefined) : jsonWriter(type.child);
+      return type.size === "slice"
+        ? itemsWriter(type.child, undefined)
+        : jsonWriter(type.child);
     case "array":
     case "vector":
       return itemsWriter(type.child, type.length);
     case "struct": {
       const writers = type.fields.map((field) => jsonWriter(field.type));
-      if (!type.isTuple) return objectWriter(type.fields.map(({ name }, i) => [name, writers[i]!]));
-      return sequenceWriter(writers.map((_, i) => i === 0 ? "[" : ","), writers, CLOSE_LIST);
+      if (!type.isTuple) {
+        return objectWriter(
+          type.fields.map(({ name }, i) => [name, writers[i]!]),
+        );
+      }
+      return sequenceWriter(
+        writers.map((_, i) => i === 0 ? "[" : ","),
+        writers,
+        "]",
+      );
     }
     case "optional": {
       const write = jsonWriter(type.child);
-      return (cursor, out) => cursor.flag() ? write(cursor, out) : out.append(NULL);
+      return (cursor, out) =>
+        cursor.flag() ? write(cursor, out) : out.append(NULL);
     }
     case "enum":
       return appending(enumReader(type, jsonBytes));

@@ -1,21 +1,26 @@
 // The working half of a timeline.
 import { setTimeout as sleep } from "node:timers/promises";
 import { TextMap } from "../../text/text_map.ts";
-import { nextChange } from "../inspect/follow.ts";
 import { compareKeys, type KeyId } from "../format/keys.ts";
 import type { Store } from "../format/store.ts";
 import { currentVersion } from "../rewrite/swap.ts";
+import { changedFiles } from "../shards/follow.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import type { Integer } from "../../text/integer.ts";
 import { unlessAborted } from "../../threads/abort.ts";
-import { EventFile } from "./event_file.ts";
+import { EventFiles } from "./event_files.ts";
 import { Hooks } from "./hooks.ts";
 import { type KeyKind, takenOptions } from "./options.ts";
 import { RecordCodec } from "./record_codec.ts";
 import { layoutOf, Storage } from "./storage.ts";
 import type { StoredType } from "./stored_type.ts";
 import { TimeIndex } from "./time_index.ts";
-import type { EventStore, TimelineEvent, TimelineOptions } from "./timeline_api.ts";
+import type {
+  EventStore,
+  TimelineEvent,
+  TimelineLocation,
+  TimelineOptions,
+} from "./timeline_api.ts";
 
 const REMOTE_POLL_MS = 2000;
 
@@ -25,29 +30,39 @@ function unixSeconds(): number {
 
 export class EventLog<V, K> implements EventStore<V, K> {
   readonly #codec: RecordCodec<TimelineEvent<V, K>>;
+  /** The one whose queue all work on the timeline waits in. */
   readonly #storage: Storage;
-  readonly #file: EventFile<TimelineEvent<V, K>>;
+  readonly #files: EventFiles<TimelineEvent<V, K>>;
   readonly #options: TimelineOptions<KeyKind>;
   readonly #hooks = new Hooks<TimelineEvent<V, K>>();
   #subscribers = new TextMap<KeyId, Hooks<TimelineEvent<V, K>>>();
-  /** In file order. The indexes take them in when they are next asked something. */
+  /** In order of arrival. The indexes take them in when they are next asked something. */
   #events: TimelineEvent<V, K>[] = [];
   #byTime = new TimeIndex<TimelineEvent<V, K>>();
   #byParent = new TextMap<KeyId, TimeIndex<TimelineEvent<V, K>>>();
 
-  constructor(location: string | URL, type: StoredType<V>, options: TimelineOptions<KeyKind>) {
+  constructor(
+    location: TimelineLocation,
+    type: StoredType<V>,
+    options: TimelineOptions<KeyKind>,
+  ) {
+    const { rollOver } = options;
+    this.#options = takenOptions({
+      ...options,
+      rollOver: rollOver && { ...rollOver },
+    });
     this.#codec = new RecordCodec(layoutOf("events", type, options.key));
-    this.#storage = new Storage(location, options);
-    this.#file = new EventFile(
-      this.#storage,
+    this.#files = new EventFiles(
+      location,
       this.#codec,
+      this.#options,
       (events, isReplaced) => this.#arrive(events, isReplaced),
     );
-    this.#options = takenOptions(options);
+    this.#storage = this.#files.storages[0]!;
   }
 
   get warnings(): readonly Diagnostic[] {
-    return this.#file.damage;
+    return this.#files.all.flatMap(({ damage }) => damage);
   }
 
   async add(
@@ -61,8 +76,7 @@ export class EventLog<V, K> implements EventStore<V, K> {
   }
 
   async addAll(events: Iterable<TimelineEvent<V, K>>): Promise<void> {
-    const content = this.#codec.content(events);
-    await this.#storage.inTurn(() => this.#file.append(content));
+    await this.#storage.inTurn(this.#files.prepare(events));
   }
 
   count(): number {
@@ -100,9 +114,9 @@ export class EventLog<V, K> implements EventStore<V, K> {
 
   at(time: Integer): TimelineEvent<V, K>[] {
     this.#index();
-    return [...this.#byParent].sort(([a], [b]) => compareKeys(a, b)).flatMap(([, index]) =>
-      index.at(time) ?? []
-    );
+    return [...this.#byParent].sort(([a], [b]) => compareKeys(a, b)).flatMap((
+      [, index],
+    ) => index.at(time) ?? []);
   }
 
   forAt(parent: K, time: Integer): TimelineEvent<V, K> | undefined {
@@ -120,54 +134,75 @@ export class EventLog<V, K> implements EventStore<V, K> {
   }
 
   load(): Promise<void> {
-    return this.#storage.inTurn(() => this.#file.read());
+    return this.#storage.inTurn(() => this.#files.read());
   }
 
   async watch(signal: AbortSignal): Promise<void> {
-    const { isLocal, location } = this.#storage;
+    const isLocal = this.#files.storages.every((storage) => storage.isLocal);
+    const files = (): string[] => isLocal ? this.#files.locations() : [];
     while (!signal.aborted) {
-      const version = isLocal ? currentVersion(location) : undefined;
+      const versions = new Map(
+        files().map((path) => [path, currentVersion(path)]),
+      );
       await unlessAborted(this.load(), signal).catch((error) => {
         if (!signal.aborted) throw error;
       });
-      if (isLocal) await nextChange(location, version, signal);
-      else await sleep(REMOTE_POLL_MS, undefined, { signal }).catch(() => {});
+      if (isLocal) {
+        await changedFiles(files, (path) => versions.get(path), signal);
+      } else await sleep(REMOTE_POLL_MS, undefined, { signal }).catch(() => {});
     }
   }
 
-  migrate<W>(type: StoredType<W>, convert: (value: V, parent: K) => W): Promise<EventStore<W, K>> {
+  migrate<W>(
+    type: StoredType<W>,
+    convert: (value: V, parent: K) => W,
+  ): Promise<EventStore<W, K>> {
     return this.#storage.inTurn(async () => {
-      const next = new EventLog<W, K>(this.#storage.location, type, this.#options);
-      await this.#file.read();
-      const events = this.#events.map((event) => ({
-        ...event,
-        value: convert(event.value, event.parent_id),
-      }));
-      await this.#storage.replace(next.#codec.content(events), this.#file.damage);
+      const locations = this.#files.storages.map(({ location }) => location);
+      const next = new EventLog<W, K>(locations, type, this.#options);
+      const { since, until, ...unbounded } = this.#options;
+      const files = since === undefined && until === undefined
+        ? this.#files
+        : new EventFiles(locations, this.#codec, unbounded, () => {});
+      await files.read();
+      await Storage.replaceAll(files.all.map(({ storage, events, damage }) => ({
+        storage,
+        damage,
+        content: next.#codec.content(
+          events.map((event) => ({
+            ...event,
+            value: convert(event.value, event.parent_id),
+          })),
+        ),
+      })));
       await next.load();
       return next;
     });
   }
 
-  asStore(): Store {
-    return this.#storage.asStore(this.#codec.layout);
+  asStores(opened: DisposableStack): Store[] {
+    return this.#files.asStores(opened);
   }
 
   /** Catches up with a vacuum, which gave parents new keys. */
   renumbered(ids: ReadonlyMap<KeyId, KeyId>): Promise<void> {
     this.#subscribers = new TextMap(
-      [...this.#subscribers].flatMap(([id, hooks]) => ids.has(id) ? [[ids.get(id)!, hooks]] : []),
+      [...this.#subscribers].flatMap(([id, hooks]) =>
+        ids.has(id) ? [[ids.get(id)!, hooks]] : []
+      ),
     );
     return this.load();
   }
 
   #arrive(events: TimelineEvent<V, K>[], isReplaced: boolean): void {
     if (isReplaced) {
-      [this.#events, this.#byTime, this.#byParent] = [[], new TimeIndex(), new TextMap()];
+      this.#events = this.#files.events;
+      [this.#byTime, this.#byParent] = [new TimeIndex(), new TextMap()];
+      return;
     }
     if (this.#events.length === 0) this.#events = events.slice();
     else for (const event of events) this.#events.push(event);
-    if (isReplaced || this.#hooks.size + this.#subscribers.size === 0) return;
+    if (this.#hooks.size + this.#subscribers.size === 0) return;
     for (const event of events) {
       this.#hooks.emit(event);
       this.#subscribers.get(this.#codec.key.idOf(event.parent_id))?.emit(event);

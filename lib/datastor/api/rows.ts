@@ -3,7 +3,6 @@ import { TextMap } from "../../text/text_map.ts";
 import { readFraming, sameBytes } from "../format/framing.ts";
 import { type KeyId, keyText } from "../format/keys.ts";
 import { type Damage, Scan } from "../format/scan.ts";
-import type { Store } from "../format/store.ts";
 import { renumbering, vacuumStores } from "../rewrite/vacuum.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
@@ -20,7 +19,8 @@ import type { EventStore } from "./timeline_api.ts";
 
 export type AnyOptions = RowStoreOptions<never, KeyKind>;
 
-export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R, K> {
+export abstract class Rows<V, K, R extends StoreRow<V, K>>
+  implements RowStore<R, K> {
   protected readonly codec: RecordCodec<R>;
   protected readonly storage: Storage;
   protected readonly options: AnyOptions;
@@ -31,7 +31,12 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
   #damage: readonly Damage[] = [];
   #isRewriting = false;
 
-  constructor(kind: "table" | "tree", storage: Storage, type: StoredType<V>, options: AnyOptions) {
+  constructor(
+    kind: "table" | "tree",
+    storage: Storage,
+    type: StoredType<V>,
+    options: AnyOptions,
+  ) {
     this.codec = new RecordCodec(layoutOf(kind, type, options.key));
     this.storage = storage;
     this.options = takenOptions(options);
@@ -50,7 +55,9 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
   }
 
   items(): R[] {
-    return Array.isArray(this.#rows) ? this.#rows.slice() : [...this.#rows.values()];
+    return Array.isArray(this.#rows)
+      ? this.#rows.slice()
+      : [...this.#rows.values()];
   }
 
   get(id: K): R | undefined {
@@ -77,23 +84,27 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
     return this.#rewriting(async () => {
       const logs = [...new Set(events)].map((one) => {
         if (one instanceof EventLog) return one;
-        throw new ZiqError("invalid", "expected events opened by Timeline.open");
+        throw new ZiqError(
+          "invalid",
+          "expected events opened by Timeline.open",
+        );
       });
       const oldKeys = this.items().map(({ id }) => id);
-      const ids = renumbering(oldKeys.map((id) => this.codec.key.idOf(id)), this.codec.key);
+      const ids = renumbering(
+        oldKeys.map((id) => this.codec.key.idOf(id)),
+        this.codec.key,
+      );
       await Promise.all(logs.map((log) => log.load()));
       if (this.storage.isLocal) await this.#save();
-      const stores: Store[] = [];
-      try {
-        stores.push(this.storage.asStore(this.codec.layout));
-        for (const log of logs) stores.push(log.asStore());
-        await vacuumStores(stores[0]!, stores.slice(1));
-      } finally {
-        for (const store of stores) store[Symbol.dispose]();
+      {
+        using opened = new DisposableStack();
+        const table = opened.use(this.storage.asStore(this.codec.layout));
+        await vacuumStores(table, logs.flatMap((log) => log.asStores(opened)));
       }
       await this.#load();
       for (const log of logs) await log.renumbered(ids);
-      return new TextMap(this.items().map(({ id }, i) => [oldKeys[i]!, id])).plain();
+      return new TextMap(this.items().map(({ id }, i) => [oldKeys[i]!, id]))
+        .plain();
     });
   }
 
@@ -106,7 +117,9 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
       next.storage.follow(this.storage);
       next.replaceAll(
         this.items().map((row) =>
-          next.codec.checked({ ...row, value: convert(row.value, row.id) } as unknown as S)
+          next.codec.checked(
+            { ...row, value: convert(row.value, row.id) } as unknown as S,
+          )
         ),
       );
       next.#damage = this.#damage;
@@ -124,17 +137,22 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
   /** The rows, for a change. */
   protected get editable(): Map<KeyId, R> {
     if (!this.#isRewriting) return this.byKey;
-    throw new ZiqError("busy", "the store cannot change while it is vacuumed or migrated", {
-      path: this.storage.name,
-    });
+    throw new ZiqError(
+      "busy",
+      "the store cannot change while it is vacuumed or migrated",
+      {
+        path: this.storage.name,
+      },
+    );
   }
 
   protected replaceAll(rows: R[]): void {
     let isAscending = true;
     let last: Integer = 0;
     for (const { id } of rows) {
-      if ((typeof id === "number" || typeof id === "bigint") && id > last) last = id;
-      else isAscending = false;
+      if ((typeof id === "number" || typeof id === "bigint") && id > last) {
+        last = id;
+      } else isAscending = false;
     }
     this.#rows = rows;
     this.#lastSerial = last;
@@ -190,7 +208,12 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
       (framing.count === undefined || !sameBytes(framing.hash, hash));
     if (isOther) throw otherTypeError(bytes, layout);
     const rows: R[] = [];
-    const scan = new Scan(bytes, { ...framing, hash }, layout, (cursor) => rows.push(read(cursor)));
+    const scan = new Scan(
+      bytes,
+      { ...framing, hash },
+      layout,
+      (cursor) => rows.push(read(cursor)),
+    );
     scan.drain().check();
     this.storage.adopt(bytes);
     this.#damage = scan.damage;

@@ -11,9 +11,18 @@ import {
   openBytes,
   type StoreBytes,
 } from "../format/bytes.ts";
-import { type Framing, readFraming, refuseOtherFormats, sameBytes } from "../format/framing.ts";
+import {
+  type Framing,
+  readFraming,
+  refuseOtherFormats,
+  sameBytes,
+} from "../format/framing.ts";
 import { KeyCodec, STANDARD_KEYS } from "../format/keys.ts";
-import { type Layout, type StoreKind, wrappedLayout } from "../format/layout.ts";
+import {
+  type Layout,
+  type StoreKind,
+  wrappedLayout,
+} from "../format/layout.ts";
 import { download, isUrl, upload, urlName } from "../format/remote.ts";
 import type { Damage } from "../format/scan.ts";
 import { Store } from "../format/store.ts";
@@ -50,21 +59,36 @@ export function layoutOf(
 export function otherTypeError(bytes: StoreBytes, layout: Layout): ZiqError {
   refuseOtherFormats(bytes);
   const { hash = new Uint8Array(), count } = readFraming(bytes);
-  const has = (other: Layout): boolean => sameBytes(typeHash(other.record), hash);
-  const kinds = count === undefined ? ["events"] as const : ["table", "tree"] as const;
+  const has = (other: Layout): boolean =>
+    sameBytes(typeHash(other.record), hash);
+  const kinds = count === undefined
+    ? ["events"] as const
+    : ["table", "tree"] as const;
   const near = kinds.flatMap((kind) =>
     STANDARD_KEYS.map((key) => wrappedLayout(kind, key, layout.value!))
   ).find(has);
-  const opener = { table: "Table", tree: "Tree", events: "Timeline", value: "" };
+  const opener = {
+    table: "Table",
+    tree: "Tree",
+    events: "Timeline",
+    value: "",
+  };
   const hint = near !== undefined
     ? `open it with ${opener[near.kind]}.open and the key "${near.key!.name}"`
     : has({ ...layout, record: layout.value! })
     ? 'it is a plain stream or in the 2023 layout; "ziq store migrate" converts the latter'
     : '"ziq store info" tells what it holds';
-  const reason = `the file holds another type: its hash is ${hex(hash) || "missing"}, not ${
-    hex(typeHash(layout.record))
-  }`;
+  const reason = `the file holds another type: its hash is ${
+    hex(hash) || "missing"
+  }, not ${hex(typeHash(layout.record))}`;
   return new ZiqError("invalid", reason, { path: bytes.name, hint });
+}
+
+/** A store's new content, and the bytes of the old that are first kept aside. */
+interface Change {
+  readonly storage: Storage;
+  readonly content: readonly Uint8Array[];
+  readonly damage: readonly Damage[];
 }
 
 export class Storage {
@@ -84,9 +108,13 @@ export class Storage {
     this.location = this.isLocal ? resolve(text) : text;
     this.#options = takenOptions(options);
     if (this.isLocal && options.saveUrl !== undefined) {
-      throw new ZiqError("invalid", "saveUrl is for a store that is read from a URL", {
-        path: text,
-      });
+      throw new ZiqError(
+        "invalid",
+        "saveUrl is for a store that is read from a URL",
+        {
+          path: text,
+        },
+      );
     }
   }
 
@@ -120,7 +148,9 @@ export class Storage {
     try {
       return await download(this.location, this.#options.headers);
     } catch (error) {
-      if (this.#options.mustExist || (error as ZiqError).code !== "not-found") throw error;
+      if (this.#options.mustExist || (error as ZiqError).code !== "not-found") {
+        throw error;
+      }
       return this.#missing();
     }
   }
@@ -133,7 +163,9 @@ export class Storage {
   /** The file as a store of a known layout, for the work that the command line shares. */
   asStore(layout: Layout): Store {
     if (!this.isLocal) {
-      throw new ZiqError("invalid", "only files can be vacuumed, not a URL", { path: this.name });
+      throw new ZiqError("invalid", "only files can be vacuumed, not a URL", {
+        path: this.name,
+      });
     }
     const bytes = this.openLocal();
     const framing: Framing = layout.kind === "events"
@@ -153,33 +185,70 @@ export class Storage {
     const { location: path } = this;
     if (!this.isLocal) {
       if (damage.length > 0) {
-        const hint = 'download it and run "ziq store vacuum", which keeps them aside';
-        throw new ZiqError("damaged", "saving would drop the bytes after the last whole record", {
-          path: this.name,
-          hint,
-        });
+        const hint =
+          'download it and run "ziq store vacuum", which keeps them aside';
+        throw new ZiqError(
+          "damaged",
+          "saving would drop the bytes after the last whole record",
+          {
+            path: this.name,
+            hint,
+          },
+        );
       }
       const { saveUrl = path, headers } = this.#options;
       // A tag means nothing at another place, but a store that started empty must replace none.
       const version = urlName(saveUrl) === this.name || this.#version === null
         ? this.#version
         : undefined;
-      return this.#version = await upload(saveUrl, Buffer.concat(content), version, headers);
+      return this.#version = await upload(
+        saveUrl,
+        Buffer.concat(content),
+        version,
+        headers,
+      );
     }
-    await writing([path], () => {
-      const rewrite = { path, content, version: this.#version };
-      checkUnchanged(rewrite);
-      if (rewrite.version !== null) {
-        using old = openBytes(path);
-        if (holdsExactly(old, content)) return;
-        if (damage.length > 0) {
-          keepAside(path, "torn", damage.flatMap(({ from, to }) => [...chunksOf(old, from, to)]));
-        }
-      }
-      replaceTogether([rewrite]);
-      this.#version = currentVersion(path);
-    });
+    await Storage.#replaceFiles([{ storage: this, content, damage }]);
     return this.#version ?? undefined;
+  }
+
+  /** `replace` for several stores: all or none. */
+  static async replaceAll(changes: readonly Change[]): Promise<void> {
+    const remote = changes.find(({ storage }) => !storage.isLocal);
+    if (remote === undefined) return await Storage.#replaceFiles(changes);
+    if (changes.length === 1) {
+      return void await remote.storage.replace(remote.content, remote.damage);
+    }
+    const reason = "only files can be replaced together, not a URL";
+    throw new ZiqError("invalid", reason, { path: remote.storage.name });
+  }
+
+  static #replaceFiles(changes: readonly Change[]): Promise<void> {
+    return writing(changes.map(({ storage }) => storage.location), () => {
+      const all = changes.map((change) => ({
+        ...change,
+        path: change.storage.location,
+        version: change.storage.#version,
+      }));
+      all.forEach(checkUnchanged);
+      const rewrites = all.filter(({ path, version, content, damage }) => {
+        if (version === null) return true;
+        using old = openBytes(path);
+        if (holdsExactly(old, content)) return false;
+        if (damage.length > 0) {
+          keepAside(
+            path,
+            "torn",
+            damage.flatMap(({ from, to }) => [...chunksOf(old, from, to)]),
+          );
+        }
+        return true;
+      });
+      replaceTogether(rewrites);
+      for (const { storage, path } of rewrites) {
+        storage.#version = currentVersion(path);
+      }
+    });
   }
 
   #missing(): StoreBytes {

@@ -1,9 +1,13 @@
 import { EventLog } from "./event_log.ts";
 import type { KeyKind, KeyOf } from "./options.ts";
 import type { StoredType } from "./stored_type.ts";
-import type { EventStore, TimelineOptions } from "./timeline_api.ts";
+import type {
+  EventStore,
+  TimelineLocation,
+  TimelineOptions,
+} from "./timeline_api.ts";
 
-/** The events of one file: what `Timeline.open` gives. */
+/** The events of one or more files: what `Timeline.open` gives. */
 export type Timeline<V, K = number | bigint> = EventStore<V, K>;
 
 /**
@@ -24,15 +28,18 @@ export type Timeline<V, K = number | bigint> = EventStore<V, K>;
  * ```
  */
 export const Timeline: {
-  /** Loads the events in a file or at an http(s) URL. If there is no such file, there are none. */
+  /**
+   * Loads the events in a file or at an http(s) URL. If there is no such file, there are none. A list
+   * is read as one timeline, whose new events go to the last file.
+   */
   open<V, Kind extends KeyKind = "serial">(
-    location: string | URL,
+    location: TimelineLocation,
     type: StoredType<V>,
     options?: TimelineOptions<Kind>,
   ): Promise<Timeline<V, KeyOf<Kind>>>;
 } = {
   async open<V, K>(
-    location: string | URL,
+    location: TimelineLocation,
     type: StoredType<V>,
     options: TimelineOptions<KeyKind> = {},
   ): Promise<Timeline<V, K>> {

@@ -12,10 +12,28 @@ export interface TimelineEvent<V, K> {
   readonly value: V;
 }
 
+/** A path or an http(s) URL, or a list of them, oldest first. */
+export type TimelineLocation = string | URL | readonly (string | URL)[];
+
+/** When a timeline goes on in a new file. */
+export interface RollOver {
+  /** The most that a file may hold, unless one event alone is larger. */
+  readonly bytes?: number;
+  /** Each event goes to the file of its timestamp's day, in UTC. */
+  readonly daily?: boolean;
+}
+
 /** How a timeline is opened. */
-export interface TimelineOptions<Kind extends KeyKind = "serial"> extends StoreOptions<Kind> {
+export interface TimelineOptions<Kind extends KeyKind = "serial">
+  extends StoreOptions<Kind> {
   /** Gives the timestamp of an event that is added without one; by default Unix seconds. */
   readonly now?: () => number | bigint;
+  /** Keeps `cats.events` as shards, such as `cats.000001.events` or `cats.2024-06-21.events`. */
+  readonly rollOver?: RollOver;
+  /** Holds only the events at or after this timestamp. The others are not decoded. */
+  readonly since?: number | bigint;
+  /** Holds only the events at or before this timestamp. The others are not decoded. */
+  readonly until?: number | bigint;
 }
 
 /**
@@ -26,8 +44,12 @@ export interface EventStore<V, K = number | bigint> {
   /** What the last read found amiss but could read past: a torn last event. */
   readonly warnings: readonly Diagnostic[];
   /** Appends an event, and resolves once it is durable. A torn tail is first moved aside. */
-  add(parent: K, value: V, timestamp?: number | bigint): Promise<TimelineEvent<V, K>>;
-  /** Appends events with one write and one sync. If any is invalid, none is added. */
+  add(
+    parent: K,
+    value: V,
+    timestamp?: number | bigint,
+  ): Promise<TimelineEvent<V, K>>;
+  /** Appends events with one sync for each file. If any is invalid, none is added. */
   addAll(events: Iterable<TimelineEvent<V, K>>): Promise<void>;
   /** How many events there are. */
   count(): number;
@@ -40,7 +62,11 @@ export interface EventStore<V, K = number | bigint> {
   /** A parent's events. */
   for(parent: K): TimelineEvent<V, K>[];
   /** A parent's events in a span of time. */
-  forBetween(parent: K, from: number | bigint, to: number | bigint): TimelineEvent<V, K>[];
+  forBetween(
+    parent: K,
+    from: number | bigint,
+    to: number | bigint,
+  ): TimelineEvent<V, K>[];
   /** Each parent's last event, in order of key. */
   latest(): TimelineEvent<V, K>[];
   /** A parent's last event. */
@@ -58,5 +84,8 @@ export interface EventStore<V, K = number | bigint> {
   /** Calls `load` whenever the file changes, until `signal` aborts. */
   watch(signal: AbortSignal): Promise<void>;
   /** Saves every event as another type, and returns the timeline to use from then on. */
-  migrate<W>(type: StoredType<W>, convert: (value: V, parent: K) => W): Promise<EventStore<W, K>>;
+  migrate<W>(
+    type: StoredType<W>,
+    convert: (value: V, parent: K) => W,
+  ): Promise<EventStore<W, K>>;
 }

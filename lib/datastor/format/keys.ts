@@ -5,12 +5,19 @@ import { type Encoder, encoder } from "../../codecs/s2s/encode.ts";
 import { hex } from "../../codecs/s2s/hash.ts";
 import { type JsonWriter, jsonWriter } from "../../codecs/s2s/json.ts";
 import { expected, Misfit } from "../../codecs/s2s/misfit.ts";
+import { skipper } from "../../codecs/s2s/skip.ts";
 import { ByteBuffer } from "../../text/byte_buffer.ts";
 import type { Integer } from "../../text/integer.ts";
 import { quoted } from "../../text/printable.ts";
 import { compareUtf8 } from "../../text/utf8.ts";
 import { formatUuid, isUuid, UUID_BYTES, writeUuid } from "../../text/uuid.ts";
-import { intType, isText, primitiveType, sliceOf, type ZigType } from "../../zig/types/model.ts";
+import {
+  intType,
+  isText,
+  primitiveType,
+  sliceOf,
+  type ZigType,
+} from "../../zig/types/model.ts";
 import { spell } from "../../zig/types/spell.ts";
 
 /** A key in the one form that `===` and maps compare rightly. */
@@ -20,7 +27,8 @@ export type KeyId = Integer | string;
 const RAW_MARK = "\ud800";
 
 function isOwnId(key: unknown): key is KeyId {
-  return typeof key === "number" || typeof key === "string" || typeof key === "bigint";
+  return typeof key === "number" || typeof key === "string" ||
+    typeof key === "bigint";
 }
 
 const uuidBytes = new Uint8Array(UUID_BYTES);
@@ -47,6 +55,7 @@ export class KeyCodec {
   readonly name: string;
   readonly type: ZigType;
   readonly read: Reader<unknown>;
+  readonly skip: Reader<unknown>;
   readonly json: JsonWriter;
   readonly encode: Encoder;
   /** The parent that marks a root. */
@@ -54,7 +63,9 @@ export class KeyCodec {
 
   /** With `asIs`, a key is only a value of its type: a `u128` is not taken for a UUID. */
   constructor(type: ZigType, asIs = false) {
-    const unsignedBits = type.kind === "int" && !type.signed && !asIs ? type.bits : 0;
+    const unsignedBits = type.kind === "int" && !type.signed && !asIs
+      ? type.bits
+      : 0;
     const uuid = unsignedBits === 128;
     this.name = uuid
       ? "uuid"
@@ -65,15 +76,24 @@ export class KeyCodec {
       : spell(type);
     this.type = type;
     this.read = uuid ? readUuid : decoder(type);
-    this.json = uuid ? (cursor, out) => out.text(`"${readUuid(cursor)}"`) : jsonWriter(type);
+    this.skip = skipper(type);
+    this.json = uuid
+      ? (cursor, out) => out.text(`"${readUuid(cursor)}"`)
+      : jsonWriter(type);
     this.encode = uuid ? uuidEncoder(type) : encoder(type);
-    this.root = uuid ? formatUuid(new Uint8Array(UUID_BYTES)) : isText(type) ? "" : 0;
+    this.root = uuid
+      ? formatUuid(new Uint8Array(UUID_BYTES))
+      : isText(type)
+      ? ""
+      : 0;
   }
 
   identify(cursor: Cursor): KeyId {
     const start = cursor.at;
     const key = this.read(cursor);
-    return isOwnId(key) ? key : RAW_MARK + hex(cursor.bytes.subarray(start, cursor.at));
+    return isOwnId(key)
+      ? key
+      : RAW_MARK + hex(cursor.bytes.subarray(start, cursor.at));
   }
 
   /** The id of a key that came from `read` or `normalize`. */
@@ -83,13 +103,20 @@ export class KeyCodec {
 
   /** Checks a caller's key, and gives it as `read` would. Throws a `Misfit`. */
   normalize(key: unknown): [key: unknown, id: KeyId] {
-    if (this.name === "serial" && Number.isSafeInteger(key) && (key as number) > 0) {
+    if (
+      this.name === "serial" && Number.isSafeInteger(key) && (key as number) > 0
+    ) {
       return [key, key as number];
     }
-    if (this.name === "string" && typeof key === "string" && key.isWellFormed()) return [key, key];
+    if (
+      this.name === "string" && typeof key === "string" && key.isWellFormed()
+    ) return [key, key];
     const out = new ByteBuffer(32);
     this.encode(key, out);
-    return [this.read(new Cursor(out.view())), this.identify(new Cursor(out.view()))];
+    return [
+      this.read(new Cursor(out.view())),
+      this.identify(new Cursor(out.view())),
+    ];
   }
 
   /** The id of a key as a person types it; undefined if it is no key of this type. */
@@ -100,7 +127,9 @@ export class KeyCodec {
       const isJson = /^[[{]|^(?:true|false|null)$/.test(text);
       return this.normalize(isJson ? JSON.parse(text) : text)[1];
     } catch (error) {
-      if (error instanceof Misfit || error instanceof SyntaxError) return undefined;
+      if (error instanceof Misfit || error instanceof SyntaxError) {
+        return undefined;
+      }
       throw error;
     }
   }
@@ -109,10 +138,16 @@ export class KeyCodec {
 export const SERIAL_KEY: KeyCodec = new KeyCodec(primitiveType("usize")!);
 export const UUID_KEY: KeyCodec = new KeyCodec(intType(128));
 export const STRING_KEY: KeyCodec = new KeyCodec(sliceOf(intType(8)));
-export const STANDARD_KEYS: readonly KeyCodec[] = [SERIAL_KEY, UUID_KEY, STRING_KEY];
+export const STANDARD_KEYS: readonly KeyCodec[] = [
+  SERIAL_KEY,
+  UUID_KEY,
+  STRING_KEY,
+];
 
 export function compareKeys(a: KeyId, b: KeyId): number {
-  if (typeof a === "string") return typeof b === "string" ? compareUtf8(a, b) : 1;
+  if (typeof a === "string") {
+    return typeof b === "string" ? compareUtf8(a, b) : 1;
+  }
   return typeof b === "string" || a < b ? -1 : a > b ? 1 : 0;
 }
 

@@ -1,3 +1,4 @@
+import { Cursor } from "../../codecs/s2s/cursor.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { TextMap } from "../../text/text_map.ts";
@@ -60,10 +61,14 @@ export class Store implements Disposable {
       const hint = this.typing.origin === "undecoded"
         ? "name its source with --types"
         : '"ziq store dump" prints it';
-      throw new ZiqError("invalid", `this file holds ${KIND_NAMES[kind]}, not ${wanted}`, {
-        path,
-        hint,
-      });
+      throw new ZiqError(
+        "invalid",
+        `this file holds ${KIND_NAMES[kind]}, not ${wanted}`,
+        {
+          path,
+          hint,
+        },
+      );
     }
     if (key === undefined) {
       throw new ZiqError("invalid", "the keys of this store are not known", {
@@ -73,24 +78,48 @@ export class Store implements Disposable {
     }
   }
 
+  /** Throws unless its values can be decoded. `consequence` ends the message. */
+  expectType(consequence: string): void {
+    if (this.typing.origin !== "undecoded") return;
+    throw new ZiqError(
+      "invalid",
+      `a store whose type is not known ${consequence}`,
+      {
+        path: this.bytes.name,
+        hint: "name its source with --types",
+      },
+    );
+  }
+
   [Symbol.dispose](): void {
     this.bytes[Symbol.dispose]();
   }
 }
 
 /** The rows of a table by key. A repeated id replaces the earlier row in its place, as in datastor. */
-export function rowsByKey(layout: Layout, batches: Iterable<Slot[]>): Map<KeyId, Slot> {
+export function rowsByKey(
+  layout: Layout,
+  batches: Iterable<Slot[]>,
+): Map<KeyId, Slot> {
   const idOf = keyReader(layout, "id");
   const rows = new TextMap<KeyId, Slot>();
-  for (const slots of batches) for (const slot of slots) rows.set(idOf(slot), slot);
+  for (const slots of batches) {
+    for (const slot of slots) rows.set(idOf(slot), slot);
+  }
   return rows;
 }
 
 /** At most `limit` records after the first `skip`. It reads no further than it must. */
-export function* page(batches: Iterable<Slot[]>, skip = 0, limit = Infinity): Generator<Slot[]> {
+export function* page(
+  batches: Iterable<Slot[]>,
+  skip = 0,
+  limit = Infinity,
+): Generator<Slot[]> {
   if (limit === 0) return;
   for (const slots of batches) {
-    const part = skip === 0 && slots.length <= limit ? slots : slots.slice(skip, skip + limit);
+    const part = skip === 0 && slots.length <= limit
+      ? slots
+      : slots.slice(skip, skip + limit);
     skip = Math.max(0, skip - slots.length);
     limit -= part.length;
     if (part.length > 0) yield part;
@@ -98,8 +127,45 @@ export function* page(batches: Iterable<Slot[]>, skip = 0, limit = Infinity): Ge
   }
 }
 
+/** A record in bytes of its own, so that keeping it does not keep its whole window. */
+export function detached({ cursor, start, end, offset }: Slot): Slot {
+  return {
+    cursor: new Cursor(cursor.bytes.slice(start, end)),
+    start: 0,
+    end: end - start,
+    offset,
+  };
+}
+
+/** The records whose id, or for events whose parent, is one of some keys. */
+export function* withKeys(
+  layout: Layout,
+  batches: Iterable<Slot[]>,
+  keys: ReadonlySet<KeyId>,
+): Generator<Slot[]> {
+  const keyOf = keyReader(
+    layout,
+    layout.kind === "events" ? "parent_id" : "id",
+  );
+  for (const slots of batches) {
+    yield slots.filter((slot) => keys.has(keyOf(slot))).map(detached);
+  }
+}
+
+/** The last `count` records. It holds little more than those. */
+export function lastOf(batches: Iterable<Slot[]>, count: number): Slot[] {
+  let kept: Slot[] = [];
+  for (const slots of batches) {
+    for (const slot of slots) kept.push(slot);
+    if (kept.length > count * 2) kept = kept.slice(kept.length - count);
+  }
+  return kept.slice(Math.max(0, kept.length - count));
+}
+
 const BATCH_ROWS = 4096;
 
-export function* inBatches(slots: readonly Slot[]): Generator<Slot[]> {
-  for (let at = 0; at < slots.length; at += BATCH_ROWS) yield slots.slice(at, at + BATCH_ROWS);
+export function* inBatches<T>(items: readonly T[]): Generator<T[]> {
+  for (let at = 0; at < items.length; at += BATCH_ROWS) {
+    yield items.slice(at, at + BATCH_ROWS);
+  }
 }

@@ -2,6 +2,7 @@
 import { type Integer, toInteger } from "../../text/integer.ts";
 import {
   FIRST_DAY,
+  formatDatetime,
   LAST_DAY,
   MICROS_PER_DAY,
   parseMoment,
@@ -14,51 +15,125 @@ import type { Store } from "../format/store.ts";
 const MOST_SECONDS = 1e11;
 const MOST_TICKS = 1e8;
 const NANOS_PER_MICRO = 1000n;
+const NANOS_PER_MILLI = 1_000_000n;
+
+const MILLIS: Readonly<Record<string, number>> = {
+  ms: 1,
+  s: 1000,
+  m: 60_000,
+  h: 3_600_000,
+  d: 86_400_000,
+  w: 604_800_000,
+};
+const SPAN = /(\d{1,12}(?:\.\d{1,9})?) ?(ms|[smhdw])/g;
+const RELATIVE = new RegExp(`^(?:now|-?(?:${SPAN.source} ?){1,6}(?:ago)?)$`);
+/** The digits of a fraction of a second that come after the microseconds. */
+const FINE_DIGITS = /(?<=:\d\d[.,]\d{6})\d+/;
+
+function floorDivide(value: bigint, by: bigint): bigint {
+  return value / by - BigInt(value % by < 0n);
+}
+
+/** Nanoseconds since 1970 of a time such as `1h30m` before now. */
+function nanosAgo(text: string): bigint {
+  let millis = Date.now();
+  for (const [, amount, unit] of text.matchAll(SPAN)) {
+    millis -= Number(amount) * MILLIS[unit!]!;
+  }
+  return BigInt(Math.round(millis)) * NANOS_PER_MILLI;
+}
+
+/** Nanoseconds since 1970 of a date, or else why it is none. */
+function nanosAt(text: string): bigint | string {
+  const fine = (FINE_DIGITS.exec(text)?.[0] ?? "").padEnd(3, "0");
+  if (/[1-9]/.test(fine.slice(3))) return "finer than a nanosecond";
+  const moment = parseMoment(text.replace(FINE_DIGITS, ""));
+  if (typeof moment === "string") return moment;
+  if (moment.kind === "time") return "a time of day with no date";
+  const micros = BigInt(moment.value) *
+    BigInt(moment.kind === "date" ? MICROS_PER_DAY : 1);
+  return micros * NANOS_PER_MICRO + BigInt(fine.slice(0, 3));
+}
 
 export class Clock {
   /** The timestamps fall before 1973, so they more likely count turns or frames than seconds. */
   readonly countsTicks: boolean;
-  readonly #nanosPerTick: bigint;
+  readonly nanosPerTick: bigint;
 
-  /** The clock whose unit suits a typical timestamp. */
-  constructor(typical: Integer) {
+  /** The clock whose unit suits a typical timestamp; with none, that of Unix seconds. */
+  constructor(typical: Integer = MOST_TICKS) {
     let nanos = 1_000_000_000n;
-    for (let size = Math.abs(Number(typical)); size >= MOST_SECONDS && nanos > 1n; size /= 1000) {
+    for (
+      let size = Math.abs(Number(typical));
+      size >= MOST_SECONDS && nanos > 1n;
+      size /= 1000
+    ) {
       nanos /= 1000n;
     }
-    this.#nanosPerTick = nanos;
+    this.nanosPerTick = nanos;
     this.countsTicks = Math.abs(Number(typical)) < MOST_TICKS;
   }
 
   /** The clock of a store of events, judged by the first of them. */
   static of(store: Store): Clock {
     const [slots = []] = store.scan();
-    const times = slots.map(timestampReader(store.layout)).map(Number).sort((a, b) => a - b);
-    return new Clock(times[times.length >> 1] ?? 0);
+    const times = slots.map(timestampReader(store.layout)).map(Number).sort((
+      a,
+      b,
+    ) => a - b);
+    return new Clock(times[times.length >> 1]);
   }
 
   /** A timestamp in microseconds since 1970; null outside the years 1 to 9999. */
   datetime(timestamp: Integer): Integer | null {
-    const micros = toInteger(BigInt(timestamp) * this.#nanosPerTick / NANOS_PER_MICRO);
+    const micros = toInteger(
+      floorDivide(BigInt(timestamp) * this.nanosPerTick, NANOS_PER_MICRO),
+    );
     const [days] = splitDatetime(micros);
     return days >= FIRST_DAY && days <= LAST_DAY ? micros : null;
   }
 
+  /** Whether a timestamp has nanoseconds, which `datetime` drops. */
+  isFine(timestamp: Integer): boolean {
+    return this.nanosPerTick === 1n &&
+      BigInt(timestamp) % NANOS_PER_MICRO !== 0n;
+  }
+
+  /** A timestamp as ISO 8601 with every digit, so that `parse` gives it back; null as above. */
+  text(timestamp: Integer): string | null {
+    const micros = this.datetime(timestamp);
+    if (micros === null) return null;
+    const fine = BigInt(timestamp) * this.nanosPerTick -
+      BigInt(micros) * NANOS_PER_MICRO;
+    if (fine === 0n) return formatDatetime(micros);
+    const [whole, fraction = ""] = formatDatetime(micros).slice(0, -1).split(
+      ".",
+    );
+    const digits = fraction.padEnd(6, "0") + String(fine).padStart(3, "0");
+    return `${whole}.${digits.replace(/0+$/, "")}Z`;
+  }
+
   /**
-   * A number or a date as a timestamp, rounded up for a lower bound and down for an upper one. On
-   * failure it returns the reason, which reads after the text and "is".
+   * A number, a date or a time before now as a timestamp, rounded up for a lower bound and down for
+   * an upper one. On failure it returns the reason, which reads after the text and "is".
    */
   parse(text: string, bound: "lower" | "upper"): Integer | string {
     if (/^[-+]?\d+$/.test(text)) return toInteger(BigInt(text));
-    if (/^-?\d+(?:\.\d+)?(?:e\+?\d{1,2})?$/i.test(text) && Number.isFinite(Number(text))) {
-      return toInteger(BigInt((bound === "lower" ? Math.ceil : Math.floor)(Number(text))));
+    if (
+      /^-?\d+(?:\.\d+)?(?:e\+?\d{1,2})?$/i.test(text) &&
+      Number.isFinite(Number(text))
+    ) {
+      return toInteger(
+        BigInt((bound === "lower" ? Math.ceil : Math.floor)(Number(text))),
+      );
     }
-    const moment = parseMoment(text);
-    if (typeof moment === "string") return moment;
-    if (moment.kind === "time") return "a time of day with no date";
-    const nanos = BigInt(moment.value) * (moment.kind === "date" ? BigInt(MICROS_PER_DAY) : 1n) *
-      NANOS_PER_MICRO;
-    const [ticks, rest] = [nanos / this.#nanosPerTick, nanos % this.#nanosPerTick];
-    return toInteger(ticks + (bound === "lower" ? BigInt(rest > 0n) : -BigInt(rest < 0n)));
+    const isRelative = RELATIVE.test(text);
+    if (isRelative && this.countsTicks) {
+      return "counted from now, while these timestamps are too small to be dates";
+    }
+    const nanos = isRelative ? nanosAgo(text) : nanosAt(text);
+    if (typeof nanos === "string") return nanos;
+    const sign = bound === "lower" ? -1n : 1n;
+    return toInteger(sign * floorDivide(sign * nanos, this.nanosPerTick));
   }
 }

@@ -2,7 +2,12 @@ import { hex } from "../../codecs/s2s/hash.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import type { Integer } from "../../text/integer.ts";
 import { Clock } from "./clock.ts";
-import { type Slot, type StoreKind, timestampReader } from "../format/layout.ts";
+import {
+  type Slot,
+  type StoreKind,
+  timestampReader,
+} from "../format/layout.ts";
+import { Repeats } from "../format/repeats.ts";
 import type { Store, Typing } from "../format/store.ts";
 import { hierarchyOf } from "./tree.ts";
 
@@ -21,18 +26,20 @@ export interface Description {
   readonly type: string | null;
   readonly origin: Typing["origin"];
   readonly bytes: number;
-  /** For events: the least and greatest timestamps, and the same in microseconds since 1970. */
+  /** For events: the least and greatest timestamps, and what makes dates of them. */
   readonly range?: {
     readonly first: Integer;
     readonly last: Integer;
-    readonly from: Integer | null;
-    readonly to: Integer | null;
+    readonly clock: Clock;
   };
-  /** Bytes that are no whole record, and a tree's orphans and cycles. */
+  /** Bytes that are no whole record, repeated ids, and a tree's orphans and cycles. */
   readonly damage: readonly Diagnostic[];
 }
 
-function timeRange(store: Store, records: Iterable<Slot[]>): Description["range"] {
+function timeRange(
+  store: Store,
+  records: Iterable<Slot[]>,
+): Description["range"] {
   const timeOf = timestampReader(store.layout);
   let [first, last]: [Integer, Integer] = [Infinity, -Infinity];
   for (const slots of records) {
@@ -42,12 +49,14 @@ function timeRange(store: Store, records: Iterable<Slot[]>): Description["range"
     }
   }
   if (first > last) return undefined;
-  const clock = Clock.of(store);
-  return { first, last, from: clock.datetime(first), to: clock.datetime(last) };
+  return { first, last, clock: Clock.of(store) };
 }
 
 /** `onProgress` is told how many records have been read. */
-export function describeStore(store: Store, onProgress?: (records: number) => void): Description {
+export function describeStore(
+  store: Store,
+  onProgress?: (records: number) => void,
+): Description {
   const { bytes, framing, layout, typing } = store;
   const scan = store.scan();
   function* records(): Generator<Slot[]> {
@@ -56,10 +65,15 @@ export function describeStore(store: Store, onProgress?: (records: number) => vo
       yield slots;
     }
   }
-  const pass = records();
+  const repeats = new Repeats(store);
+  const pass = repeats.watch(records());
   const hasKeys = layout.key !== undefined && typing.origin !== "empty";
-  const range = hasKeys && layout.kind === "events" ? timeRange(store, pass) : undefined;
-  const problems = hasKeys && layout.kind === "tree" ? hierarchyOf(store, pass).problems : [];
+  const range = hasKeys && layout.kind === "events"
+    ? timeRange(store, pass)
+    : undefined;
+  const problems = hasKeys && layout.kind === "tree"
+    ? hierarchyOf(store, pass).problems
+    : [];
   while (!pass.next().done);
   return {
     file: bytes.name,
@@ -72,6 +86,6 @@ export function describeStore(store: Store, onProgress?: (records: number) => vo
     origin: typing.origin,
     bytes: bytes.size,
     range,
-    damage: [...scan.damage, ...problems],
+    damage: [...scan.damage, ...repeats.warnings(), ...problems],
   };
 }

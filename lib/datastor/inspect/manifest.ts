@@ -8,6 +8,7 @@ import { didYouMean } from "../../text/suggest.ts";
 import { parseZon } from "../../zon/parse.ts";
 import { ZonEnum } from "../../zon/value.ts";
 import { HEAD_FIELDS, type StoreKind } from "../format/layout.ts";
+import { timelineOf } from "../shards/names.ts";
 
 export const MANIFEST_NAME = "datastor.zon";
 
@@ -39,7 +40,9 @@ class ManifestReader {
     const { types, stores } = this.#fields(root, "", ["types", "stores"]);
     return {
       types: this.#list(types).map((item) => this.#file(item, ".types")),
-      stores: this.#list(stores).map((item, i) => this.#store(item, `.stores[${i}]`)),
+      stores: this.#list(stores).map((item, i) =>
+        this.#store(item, `.stores[${i}]`)
+      ),
     };
   }
 
@@ -52,13 +55,17 @@ class ManifestReader {
       "table",
     ]);
     const word = (value: unknown, name: string): string | undefined =>
-      value === undefined
-        ? undefined
-        : this.#text(value instanceof ZonEnum ? value.name : value, `${where}.${name}`);
-    const kindName = word(kind, "kind") ?? (table === undefined ? undefined : "events");
+      value === undefined ? undefined : this.#text(
+        value instanceof ZonEnum ? value.name : value,
+        `${where}.${name}`,
+      );
+    const kindName = word(kind, "kind") ??
+      (table === undefined ? undefined : "events");
     if (kindName !== undefined && !Object.hasOwn(HEAD_FIELDS, kindName)) {
       throw this.#error(
-        `${where}.kind is .table, .tree, .events or .value, not ${quoted(kindName)}`,
+        `${where}.kind is .table, .tree, .events or .value, not ${
+          quoted(kindName)
+        }`,
       );
     }
     return {
@@ -66,12 +73,19 @@ class ManifestReader {
       type: word(type, "type"),
       kind: kindName as StoreKind | undefined,
       key: word(key, "key"),
-      table: table === undefined ? undefined : this.#file(table, `${where}.table`),
+      table: table === undefined
+        ? undefined
+        : this.#file(table, `${where}.table`),
     };
   }
 
-  #fields(value: unknown, where: string, names: readonly string[]): Record<string, unknown> {
-    const isStruct = typeof value === "object" && value !== null && !(value instanceof ZonEnum) &&
+  #fields(
+    value: unknown,
+    where: string,
+    names: readonly string[],
+  ): Record<string, unknown> {
+    const isStruct = typeof value === "object" && value !== null &&
+      !(value instanceof ZonEnum) &&
       (!("length" in value) || value.length === 0);
     if (!isStruct) {
       throw this.#error(
@@ -98,7 +112,9 @@ class ManifestReader {
 
   #text(value: unknown, where: string): string {
     if (typeof value === "string") return value;
-    throw this.#error(value === undefined ? `${where} is missing` : `${where} must be a string`);
+    throw this.#error(
+      value === undefined ? `${where} is missing` : `${where} must be a string`,
+    );
   }
 
   #file(value: unknown, where: string): string {
@@ -124,16 +140,26 @@ export interface Listing extends Partial<ListedStore> {
   readonly events: readonly string[];
 }
 
-/** The listing of a store in its folder's manifest, or in the one above if that names it. */
+/**
+ * The listing of a store in its folder's manifest, or in the one above if that names it. A shard
+ * has that of its timeline.
+ */
 export function manifestEntry(path: string): Listing | undefined {
   const isIt = (other: string | undefined): boolean =>
-    other !== undefined && resolve(other) === resolve(path);
+    other !== undefined &&
+    [path, timelineOf(path)].some((name) => resolve(other) === resolve(name));
   const own = readManifest(dirname(path));
   const manifest = own ?? readManifest(join(dirname(path), ".."));
-  const listed = manifest?.stores.find(({ file }) => isIt(file));
-  const events = manifest?.stores.filter(({ table }) => isIt(table)).map(({ file }) => file) ?? [];
+  const listings = manifest?.stores.filter(({ file }) => isIt(file)) ?? [];
+  const listed = listings.find(({ file }) => resolve(file) === resolve(path)) ??
+    listings[0];
+  const events =
+    manifest?.stores.filter(({ table }) => isIt(table)).map(({ file }) =>
+      file
+    ) ?? [];
   if (
-    manifest === undefined || (own === undefined && listed === undefined && events.length === 0)
+    manifest === undefined ||
+    (own === undefined && listed === undefined && events.length === 0)
   ) return undefined;
   return { ...listed, types: manifest.types, events };
 }

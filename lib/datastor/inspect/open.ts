@@ -7,11 +7,20 @@ import { ZiqError } from "../../text/error.ts";
 import { Declarations } from "../../zig/types/reader.ts";
 import { spell } from "../../zig/types/spell.ts";
 import { openBytes, type StoreBytes } from "../format/bytes.ts";
-import { COUNT_HASH, type Framing, readFraming, refuseOtherFormats } from "../format/framing.ts";
+import {
+  COUNT_HASH,
+  type Framing,
+  readFraming,
+  refuseOtherFormats,
+} from "../format/framing.ts";
 import { guessHead } from "../infer/head.ts";
 import { inferLayout, sampleRecords } from "../infer/mod.ts";
 import { SERIAL_KEY } from "../format/keys.ts";
-import { bareLayout, undecodedLayout, wrappedLayout } from "../format/layout.ts";
+import {
+  bareLayout,
+  undecodedLayout,
+  wrappedLayout,
+} from "../format/layout.ts";
 import { manifestEntry } from "./manifest.ts";
 import {
   isStorable,
@@ -49,7 +58,10 @@ export function isLocalFile(location: string): boolean {
 }
 
 /** The Zig source for a store that was given none. */
-export function declarationsFor(location: string, options?: ZigImportOptions): Declarations {
+export function declarationsFor(
+  location: string,
+  options?: ZigImportOptions,
+): Declarations {
   if (!isLocalFile(location)) return new Declarations([]);
   const paths = manifestEntry(location)?.types ?? [];
   return paths.length > 0
@@ -76,12 +88,19 @@ function emptyTyping(
     ? undecodedLayout(kind, SERIAL_KEY)
     : wrappedLayout(kind, SERIAL_KEY, named.type);
   const mayBeCut = count === undefined && !path.endsWith(".events");
-  const message = "the file is empty: it holds no events, or is a table that lost its content";
-  const notes = mayBeCut ? [{ severity: "warning", message, path } as const] : [];
+  const message =
+    "the file is empty: it holds no events, or is a table that lost its content";
+  const notes = mayBeCut
+    ? [{ severity: "warning", message, path } as const]
+    : [];
   return { layout, origin: "empty", typeName: named?.name, notes };
 }
 
-function typingFromBytes(bytes: StoreBytes, framing: Framing, options: OpenOptions): Typing {
+function typingFromBytes(
+  bytes: StoreBytes,
+  framing: Framing,
+  options: OpenOptions,
+): Typing {
   refuseOtherFormats(bytes);
   const records = sampleRecords(bytes, framing);
   const inferred = inferLayout(records, framing, options.onProgress);
@@ -91,7 +110,13 @@ function typingFromBytes(bytes: StoreBytes, framing: Framing, options: OpenOptio
     const message =
       "the type was recovered from the bytes and confirmed by its hash; field names are not stored";
     const notes = [{ ...place, severity: "note", message } as const];
-    return { layout, origin: "inferred", typeName: spell(layout.value!, Infinity), doubt, notes };
+    return {
+      layout,
+      origin: "inferred",
+      typeName: spell(layout.value!, Infinity),
+      doubt,
+      notes,
+    };
   }
   const message = `no type was found for the hash ${
     hex(framing.hash!)
@@ -106,9 +131,8 @@ function wrongTypeError(
   framing: Framing,
   declarations: Declarations,
 ): ZiqError {
-  const others = matchesAmong(valueTypes(declarations), framing, declarations).map(({ named }) =>
-    named.name
-  );
+  const others = matchesAmong(valueTypes(declarations), framing, declarations)
+    .map(({ named }) => named.name);
   return new ZiqError(
     "invalid",
     `${name} does not match this file's type hash, ${hex(framing.hash!)}`,
@@ -127,25 +151,49 @@ function typingOf(
   framing: Framing,
   options: OpenOptions,
 ): Typing {
-  const declarations = options.declarations ?? declarationsFor(location, options);
-  const chosen = options.type === undefined ? undefined : typesNamed(declarations, options.type);
-  if (framing.hash === undefined) return emptyTyping(bytes, framing, chosen?.[0]);
-  let matches = matchesAmong(chosen ?? valueTypes(declarations), framing, declarations);
-  const listed = isLocalFile(location) ? manifestEntry(location)?.type : undefined;
-  const agreed = matches.filter(({ named }) => `.${named.fullName}`.endsWith(`.${listed}`));
-  matches = settle(agreed.length > 0 ? agreed : matches, bytes, framing, declarations);
+  const declarations = options.declarations ??
+    declarationsFor(location, options);
+  const chosen = options.type === undefined
+    ? undefined
+    : typesNamed(declarations, options.type);
+  if (framing.hash === undefined) {
+    return emptyTyping(bytes, framing, chosen?.[0]);
+  }
+  let matches = matchesAmong(
+    chosen ?? valueTypes(declarations),
+    framing,
+    declarations,
+  );
+  const listed = isLocalFile(location)
+    ? manifestEntry(location)?.type
+    : undefined;
+  const agreed = matches.filter(({ named }) =>
+    `.${named.fullName}`.endsWith(`.${listed}`)
+  );
+  matches = settle(
+    agreed.length > 0 ? agreed : matches,
+    bytes,
+    framing,
+    declarations,
+  );
   if (matches.length > 0) {
     const named = matches.map((match) => match.named);
-    const reason = `${matches.length} types match the hash ${hex(framing.hash)}`;
-    const isStale = listed !== undefined && agreed.length === 0 && chosen === undefined;
-    const message = `datastor.zon names the type ${listed}, but the file's hash is that of ${
-      named[0]!.name
+    const reason = `${matches.length} types match the hash ${
+      hex(framing.hash)
     }`;
+    const isStale = listed !== undefined && agreed.length === 0 &&
+      chosen === undefined;
+    const message =
+      `datastor.zon names the type ${listed}, but the file's hash is that of ${
+        named[0]!.name
+      }`;
     return {
       layout: matches[0]!.layout,
       origin: "declared",
       typeName: named.map(({ name }) => name).join(" or "),
-      notes: isStale ? [{ severity: "warning", message, path: bytes.name }] : [],
+      notes: isStale
+        ? [{ severity: "warning", message, path: bytes.name }]
+        : [],
       problem: matches.length > 1
         ? tieError(named, reason, { path: bytes.name }, options.typeFlag)
         : undefined,
@@ -176,28 +224,54 @@ function asLoneInteger(
   name: string | undefined,
 ): Store | undefined {
   if (
-    framing.count === undefined || bytes.size !== framing.start || !/^u(64|size)$/.test(name ?? "")
+    framing.count === undefined || bytes.size !== framing.start ||
+    !/^u(64|size)$/.test(name ?? "")
   ) return;
   const layout = bareLayout(SERIAL_KEY.type, false);
-  const typing = { layout, origin: "declared", typeName: name, notes: [] } as const;
-  return new Store(bytes, { count: undefined, start: 0, hash: COUNT_HASH }, typing);
+  const typing = {
+    layout,
+    origin: "declared",
+    typeName: name,
+    notes: [],
+  } as const;
+  return new Store(
+    bytes,
+    { count: undefined, start: 0, hash: COUNT_HASH },
+    typing,
+  );
 }
 
-/** Opens the store in a file, at an http(s) URL, or on standard input for "-". */
-export async function openStore(location: string, options: OpenOptions = {}): Promise<Store> {
+/** The bytes in a file, at an http(s) URL, or on standard input for "-". */
+export async function openLocation(location: string): Promise<StoreBytes> {
   if (isLocalFile(location)) await finishSwap(location);
-  const bytes = isUrl(location) ? await download(location) : openBytes(location);
+  return isUrl(location) ? await download(location) : openBytes(location);
+}
+
+/** Finds the type of what `openLocation` gave. */
+export function storeOf(
+  location: string,
+  bytes: StoreBytes,
+  options: OpenOptions,
+): Store {
+  const framing = readFraming(bytes);
+  const lone = asLoneInteger(bytes, framing, options.type);
+  if (lone !== undefined) return lone;
+  const typing = !options.bytesOnly
+    ? typingOf(location, bytes, framing, options)
+    : framing.hash === undefined
+    ? emptyTyping(bytes, framing, undefined)
+    : typingFromBytes(bytes, framing, options);
+  if (typing.problem !== undefined && !options.lenient) throw typing.problem;
+  return new Store(bytes, framing, typing);
+}
+
+export async function openStore(
+  location: string,
+  options: OpenOptions = {},
+): Promise<Store> {
+  const bytes = await openLocation(location);
   try {
-    const framing = readFraming(bytes);
-    const lone = asLoneInteger(bytes, framing, options.type);
-    if (lone !== undefined) return lone;
-    const typing = !options.bytesOnly
-      ? typingOf(location, bytes, framing, options)
-      : framing.hash === undefined
-      ? emptyTyping(bytes, framing, undefined)
-      : typingFromBytes(bytes, framing, options);
-    if (typing.problem !== undefined && !options.lenient) throw typing.problem;
-    return new Store(bytes, framing, typing);
+    return storeOf(location, bytes, options);
   } catch (error) {
     bytes[Symbol.dispose]();
     throw error;

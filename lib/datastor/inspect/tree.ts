@@ -1,9 +1,11 @@
 import { TextBuilder } from "../../columns/builder.ts";
 import type { Batch, Rows } from "../../columns/vector.ts";
+import type { ByteBuffer } from "../../text/byte_buffer.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { arrangeForest, forestProblems } from "./forest.ts";
 import { keyReader, type Layout, type Slot } from "../format/layout.ts";
 import { addMember, jsonRows, recordWriter } from "../format/record_json.ts";
+import { addField, zonRecordWriter } from "../format/record_zon.ts";
 import { rowsByKey, type Store } from "../format/store.ts";
 
 /** A tree's nodes, each before its children. */
@@ -15,7 +17,10 @@ export interface Hierarchy {
 
 const BATCH_BYTES = 2 ** 18;
 
-export function hierarchyOf(store: Store, records: Iterable<Slot[]>): Hierarchy {
+export function hierarchyOf(
+  store: Store,
+  records: Iterable<Slot[]>,
+): Hierarchy {
   store.expect("tree");
   if (store.typing.origin === "empty") {
     return { nodes: [...records].flat(), depths: [], problems: [] };
@@ -35,8 +40,39 @@ export function hierarchyOf(store: Store, records: Iterable<Slot[]>): Hierarchy 
   };
 }
 
+/** Writes a root, given by its index, as ZON in which every node has `children`. */
+export function zonTreeWriter(
+  layout: Layout,
+  { nodes, depths }: Hierarchy,
+): (root: number, out: ByteBuffer) => void {
+  const write = zonRecordWriter(layout);
+  // `zig fmt` pads the braces of a list only if it has more than one item.
+  const childCounts = depths.map(() => 0);
+  const ancestors: number[] = [];
+  for (const [node, depth] of depths.entries()) {
+    ancestors[depth] = node;
+    if (depth > 0) childCounts[ancestors[depth - 1]!]!++;
+  }
+  return (root, out) => {
+    const closers: string[] = [];
+    for (let node = root; node === root || closers.length > 0; node++) {
+      write(nodes[node]!, out);
+      addField(out, "children");
+      const pad = childCounts[node]! > 1 ? " " : "";
+      out.text(`.{${pad}`);
+      closers.push(`${pad}} }`);
+      const next = depths[node + 1] ?? 0;
+      while (closers.length > next) out.text(closers.pop()!);
+      if (next > 0 && childCounts[node] === 0) out.text(", ");
+    }
+  };
+}
+
 /** A row for each root, in which every node has `children`. */
-export function nestedTreeRows(layout: Layout, { nodes, depths }: Hierarchy): Rows {
+export function nestedTreeRows(
+  layout: Layout,
+  { nodes, depths }: Hierarchy,
+): Rows {
   function* batches(): Generator<Batch> {
     const write = recordWriter(layout);
     let texts = new TextBuilder();

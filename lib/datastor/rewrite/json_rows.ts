@@ -15,12 +15,7 @@ import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { type Place, SourceText } from "../../text/place.ts";
 import { encodeUtf8, tryDecodeUtf8 } from "../../text/utf8.ts";
-
-export interface JsonRow {
-  readonly value: unknown;
-  /** Where it starts, for `JsonText.place`. */
-  readonly start: number;
-}
+import type { InputRow, RowInput } from "./row_input.ts";
 
 /** A row that may hold a number that a double does not, or that must be rounded only once. */
 const MAY_LOSE_DIGITS = /\d{16}|\d[.eE]|-0/;
@@ -28,10 +23,13 @@ const MAY_LOSE_DIGITS = /\d{16}|\d[.eE]|-0/;
 const FREE_LEVELS = 2;
 
 function keepDigits(written: string, nearest: number): unknown {
-  return /^(?:0|-?[1-9]\d{0,14})$/.test(written) ? nearest : new Numeral(written);
+  return /^(?:0|-?[1-9]\d{0,14})$/.test(written)
+    ? nearest
+    : new Numeral(written);
 }
 
-export class JsonText {
+export class JsonText implements RowInput {
+  readonly form = "json";
   readonly #bytes: Uint8Array;
   readonly #source: SourceText;
 
@@ -55,8 +53,7 @@ export class JsonText {
     return this.#source.place(start);
   }
 
-  /** The values of the text, or with `inList` the items of the one list that it is. */
-  *rows(inList: boolean): Generator<JsonRow> {
+  *rows(inList: boolean): Generator<InputRow> {
     const bytes = this.#bytes;
     let at = this.#pastSpace(this.#pastSpace(0) + Number(inList));
     while (at < bytes.length && !(inList && bytes[at] === CLOSE_BRACKET)) {
@@ -67,10 +64,15 @@ export class JsonText {
     }
     if (!inList) return;
     if (at === bytes.length) {
-      throw this.#fault("the list of rows is never closed; the input may be cut off", at);
+      throw this.#fault(
+        "the list of rows is never closed; the input may be cut off",
+        at,
+      );
     }
     at = this.#pastSpace(at + 1);
-    if (at < bytes.length) throw this.#fault("there is more after the list of rows", at);
+    if (at < bytes.length) {
+      throw this.#fault("there is more after the list of rows", at);
+    }
   }
 
   #pastSpace(at: number): number {
@@ -83,24 +85,39 @@ export class JsonText {
     try {
       scanner.value(-FREE_LEVELS);
       const next = this.#bytes[scanner.at] ?? SPACE;
-      if (scanner.mark === NESTED || next <= SPACE || next === COMMA || next === CLOSE_BRACKET) {
+      if (
+        scanner.mark === NESTED || next <= SPACE || next === COMMA ||
+        next === CLOSE_BRACKET
+      ) {
         return scanner.at;
       }
       throw scanner.unexpected("the end of the row");
     } catch (error) {
-      throw error instanceof ZiqError ? this.#badRow(error, start, scanner.at) : error;
+      throw error instanceof ZiqError
+        ? this.#badRow(error, start, scanner.at)
+        : error;
     }
   }
 
-  #badRow({ code, reason, line, column }: ZiqError, start: number, at: number): ZiqError {
+  #badRow(
+    { code, reason, line, column }: ZiqError,
+    start: number,
+    at: number,
+  ): ZiqError {
     const bytes = this.#bytes;
     if (code === "limit") {
       const deep = `this row is nested more than ${LIMITS.nesting} levels deep`;
       return new ZiqError("limit", deep, this.place(at));
     }
     const opens = bytes[start] === OPEN_BRACE || bytes[start] === OPEN_BRACKET;
-    if (opens && !bytes.includes(CLOSE_BRACE, at) && !bytes.includes(CLOSE_BRACKET, at)) {
-      return this.#fault("this row is never closed; the input may be cut off", start);
+    if (
+      opens && !bytes.includes(CLOSE_BRACE, at) &&
+      !bytes.includes(CLOSE_BRACKET, at)
+    ) {
+      return this.#fault(
+        "this row is never closed; the input may be cut off",
+        start,
+      );
     }
     return this.#fault(
       `this row is not valid JSON: ${reason} (line ${line}, column ${column})`,
@@ -112,9 +129,15 @@ export class JsonText {
   #parse(start: number, end: number): unknown {
     const text = tryDecodeUtf8(this.#bytes, start, end);
     if (text === undefined) {
-      throw this.#fault("this row is not UTF-8", start, "save the file as UTF-8");
+      throw this.#fault(
+        "this row is not UTF-8",
+        start,
+        "save the file as UTF-8",
+      );
     }
-    return MAY_LOSE_DIGITS.test(text) ? parseWithNumbers(text, keepDigits) : JSON.parse(text);
+    return MAY_LOSE_DIGITS.test(text)
+      ? parseWithNumbers(text, keepDigits)
+      : JSON.parse(text);
   }
 
   #fault(reason: string, at: number, hint?: string): ZiqError {

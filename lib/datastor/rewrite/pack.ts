@@ -1,5 +1,10 @@
-// The inverse of a dump: from rows in their JSON form to the bytes that datastor would write.
-import { type Encoder, encoder, isRecord } from "../../codecs/s2s/encode.ts";
+// The inverse of a dump: from rows to the bytes that datastor would write.
+import {
+  type Encoder,
+  encoder,
+  type Form,
+  isRecord,
+} from "../../codecs/s2s/encode.ts";
 import { hex, typeHash } from "../../codecs/s2s/hash.ts";
 import { expected, Misfit, within } from "../../codecs/s2s/misfit.ts";
 import { ByteBuffer } from "../../text/byte_buffer.ts";
@@ -28,8 +33,8 @@ import {
   tieError,
 } from "../inspect/match.ts";
 import { headFields, isKeyField } from "../format/record_json.ts";
-import type { JsonText } from "./json_rows.ts";
 import { RecordList } from "./records.ts";
+import type { RowInput } from "./row_input.ts";
 
 /** What is known of the store to be written. The rows settle the rest. */
 export interface PackTarget {
@@ -53,16 +58,21 @@ export interface Packed {
 /** Rows tried against each possible layout. */
 const TRIAL_ROWS = 200;
 
-function rowEncoder(layout: Layout): Encoder {
-  const encodeValue = encoder(layout.value!, "json");
+function recordEncoder(layout: Layout, form: Form): Encoder {
+  const encodeValue = encoder(layout.value!, form);
   if (layout.form === "bare") return encodeValue;
   const parts = new Map(
     headFields(layout).map((
       field,
-    ) => [field.name, isKeyField(layout, field) ? layout.key!.encode : encoder(field.type)]),
+    ) => [
+      field.name,
+      isKeyField(layout, field) ? layout.key!.encode : encoder(field.type),
+    ]),
   ).set("value", encodeValue);
   return (row, out) => {
-    if (!isRecord(row)) throw expected(`an object with ${[...parts.keys()].join(", ")}`, row);
+    if (!isRecord(row)) {
+      throw expected(`an object with ${[...parts.keys()].join(", ")}`, row);
+    }
     const unknown = Object.keys(row).find((name) => !parts.has(name));
     if (unknown !== undefined) {
       throw new Misfit(
@@ -72,13 +82,23 @@ function rowEncoder(layout: Layout): Encoder {
     }
     for (const [name, encode] of parts) {
       try {
-        if (!Object.hasOwn(row, name)) throw new Misfit("this member is missing");
+        if (!Object.hasOwn(row, name)) {
+          throw new Misfit("this member is missing");
+        }
         encode(row[name], out);
       } catch (error) {
         throw within(error, name);
       }
     }
   };
+}
+
+function rowEncoder(layout: Layout, input: RowInput): Encoder {
+  const [encode, decode] = [
+    recordEncoder(layout, input.form),
+    input.decoderFor?.(layout),
+  ];
+  return decode === undefined ? encode : (row, out) => encode(decode(row), out);
 }
 
 function kindOfRow(row: unknown): StoreKind | undefined {
@@ -89,16 +109,30 @@ function kindOfRow(row: unknown): StoreKind | undefined {
 }
 
 /** The layouts that a type could be stored in, likeliest first. */
-function layoutsOf({ type }: Named, row: unknown, target: PackTarget): Layout[] {
+function layoutsOf(
+  { type }: Named,
+  row: unknown,
+  target: PackTarget,
+): Layout[] {
   const kind = kindOfRow(row) && (target.kind ?? kindOfRow(row));
   const declared = target.declarations.stores.filter((store) =>
     store.value === type && store.kind === kind
   )
-    .flatMap(({ key }) => key !== undefined && isStorable(key) ? [new KeyCodec(key)] : []);
-  const [serial, uuid, string] = STANDARD_KEYS as [KeyCodec, KeyCodec, KeyCodec];
+    .flatMap(({ key }) =>
+      key !== undefined && isStorable(key) ? [new KeyCodec(key)] : []
+    );
+  const [serial, uuid, string] = STANDARD_KEYS as [
+    KeyCodec,
+    KeyCodec,
+    KeyCodec,
+  ];
   const given = isRecord(row) ? row.id ?? row.parent_id : undefined;
-  const usual = typeof given === "string" || Array.isArray(given) ? [uuid, string] : [serial];
-  const keys = target.key === undefined ? [...declared, ...usual] : [target.key];
+  const isText = typeof given === "string" || Array.isArray(given) ||
+    given instanceof Uint8Array;
+  const usual = isText ? [uuid, string] : [serial];
+  const keys = target.key === undefined
+    ? [...declared, ...usual]
+    : [target.key];
   const isCounted = target.kind === undefined
     ? fieldType(type, "id") !== undefined
     : HEAD_FIELDS[target.kind].includes("id");
@@ -109,15 +143,22 @@ function layoutsOf({ type }: Named, row: unknown, target: PackTarget): Layout[] 
 }
 
 /** The rows that a layout takes before it refuses one; half a row more if only the value fails. */
-function fit(layout: Layout, rows: readonly unknown[]): number {
-  const [encode, out] = [rowEncoder(layout), new ByteBuffer()];
+function fit(
+  layout: Layout,
+  input: RowInput,
+  rows: readonly unknown[],
+): number {
+  const [encode, out] = [rowEncoder(layout, input), new ByteBuffer()];
   for (const [i, row] of rows.entries()) {
     try {
       out.length = 0;
       encode(row, out);
     } catch (error) {
       if (error instanceof Misfit) {
-        return i + (layout.form === "wrapped" && error.path.startsWith(".value") ? 0.5 : 0);
+        return i +
+          (layout.form === "wrapped" && error.path.startsWith(".value")
+            ? 0.5
+            : 0);
       }
       throw error;
     }
@@ -125,13 +166,20 @@ function fit(layout: Layout, rows: readonly unknown[]): number {
   return rows.length;
 }
 
-function chooseLayout(rows: readonly unknown[], target: PackTarget): Layout {
+function chooseLayout(
+  input: RowInput,
+  rows: readonly unknown[],
+  target: PackTarget,
+): Layout {
   const { path, declarations, types, oldHash } = target;
   const matches = types.map((named): Match => ({
     named,
-    layout: best(layoutsOf(named, rows[0], target), (layout) => fit(layout, rows))[0]!,
+    layout: best(
+      layoutsOf(named, rows[0], target),
+      (layout) => fit(layout, input, rows),
+    )[0]!,
   }));
-  const fitting = best(matches, ({ layout }) => fit(layout, rows));
+  const fitting = best(matches, ({ layout }) => fit(layout, input, rows));
   const hashOf = ({ layout }: Match): string => hex(typeHash(layout.record));
   const named = best(
     fitting,
@@ -141,65 +189,83 @@ function chooseLayout(rows: readonly unknown[], target: PackTarget): Layout {
         : evidence(match.named.type, match.layout.kind, path, declarations),
   );
   if (new Set(named.map(hashOf)).size === 1) return named[0]!.layout;
-  if (named.length > 1 && fit(named[0]!.layout, rows) >= 1) {
-    throw tieError(named.map((match) => match.named), `${named.length} types fit these rows`, {
-      path,
-    });
+  if (named.length > 1 && fit(named[0]!.layout, input, rows) >= 1) {
+    throw tieError(
+      named.map((match) => match.named),
+      `${named.length} types fit these rows`,
+      {
+        path,
+      },
+    );
   }
   throw new ZiqError("not-found", "no Zig type fits these rows", {
     path,
-    hint: "name it with --types and --type, or take it from another store with --like",
+    hint:
+      "name it with --types and --type, or take it from another store with --like",
     more: skippedNotes(declarations),
   });
 }
 
-function firstRows(text: JsonText, inList: boolean): unknown[] {
-  return Array.from(text.rows(inList).take(TRIAL_ROWS), (row) => row.value);
+function firstRows(input: RowInput, inList: boolean): unknown[] {
+  return Array.from(input.rows(inList).take(TRIAL_ROWS), (row) => row.value);
 }
 
-/** Whether a text that starts with "[" is a list of rows, rather than a plain stream's one list. */
+/** Whether an input that is one list is a list of rows, rather than a plain stream's one list. */
 function isListOfRows(
-  text: JsonText,
+  input: RowInput,
   type: ZigType | undefined,
   kind: StoreKind | undefined,
 ): boolean {
   const mayBeList = type !== undefined &&
     ("child" in type || (type.kind === "struct" && type.isTuple));
   if (!mayBeList || (kind ?? "value") !== "value") return true;
-  const whole = firstRows(text, false);
+  const whole = firstRows(input, false);
   if (whole.length > 1) return false;
-  const [layout, items] = [bareLayout(type, false), firstRows(text, true)];
-  return fit(layout, whole) < 1 || (items.length === 1 && fit(layout, items) === 1);
+  const [layout, items] = [bareLayout(type, false), firstRows(input, true)];
+  return fit(layout, input, whole) < 1 ||
+    (items.length === 1 && fit(layout, input, items) === 1);
 }
 
 /** Encodes rows in a given layout, or in the one that they and a target point to. */
-export function packRows(text: JsonText, target: PackTarget | { readonly layout: Layout }): Packed {
-  const inList = text.isList &&
+export function packRows(
+  input: RowInput,
+  target: PackTarget | { readonly layout: Layout },
+): Packed {
+  const inList = input.isList &&
     ("layout" in target
-      ? isListOfRows(text, target.layout.record, target.layout.kind)
+      ? isListOfRows(input, target.layout.record, target.layout.kind)
       : isListOfRows(
-        text,
+        input,
         target.types.length === 1 ? target.types[0]!.type : undefined,
         target.kind,
       ));
-  const rows = firstRows(text, inList);
+  const rows = firstRows(input, inList);
   if (rows.length === 0) {
     const kind = "layout" in target
       ? target.layout.kind
       : target.kind ?? (target.path.endsWith(".events") ? "events" : "table");
-    return { records: 0, content: HEAD_FIELDS[kind].includes("id") ? [countHeader(0)] : [] };
+    return {
+      records: 0,
+      content: HEAD_FIELDS[kind].includes("id") ? [countHeader(0)] : [],
+    };
   }
-  const layout = "layout" in target ? target.layout : chooseLayout(rows, target);
-  const encode = rowEncoder(layout);
+  const layout = "layout" in target
+    ? target.layout
+    : chooseLayout(input, rows, target);
+  const encode = rowEncoder(layout, input);
   const records = new RecordList(typeHash(layout.record));
-  for (const { value, start } of text.rows(inList)) {
+  for (const { value, start } of input.rows(inList)) {
     try {
       records.add((out) => encode(value, out));
     } catch (error) {
       throw error instanceof Misfit
-        ? error.toError(text.place(start))
-        : placed(error, text.place(start));
+        ? error.toError(input.place(start))
+        : placed(error, input.place(start));
     }
   }
-  return { layout, records: records.count, content: records.content(layout.kind) };
+  return {
+    layout,
+    records: records.count,
+    content: records.content(layout.kind),
+  };
 }
