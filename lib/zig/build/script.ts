@@ -127,11 +127,25 @@ export class BuildScript {
       return this.#chain(at, to, frame);
     }
     const end = file.seek(equal, to, Token.Semicolon);
-    const thing = this.#evaluate({ from: isField ? at + 4 : equal + 1, to: end }, frame);
+    const isTyped = isDeclared && file.is(at + 2, ":");
+    const type = isTyped ? this.#evaluate({ from: at + 3, to: equal }, frame) : undefined;
+    const thing = this.#typed(type, { from: isField ? at + 4 : equal + 1, to: end }, frame);
     const name = file.name(isDeclared ? at + 1 : at);
     if (isField) as("aggregate", frame.names.get(name))?.fields.set(file.name(at + 2), thing);
     else frame.names.set(name, isDeclared ? thing : thing ?? frame.names.get(name));
     return [undefined, end];
+  }
+
+  /** A value of a known type may be `.init(…)`, and has that type's methods. */
+  #typed(type: Thing, { from, to }: Span, frame: Frame): Thing {
+    const { file } = frame;
+    const at = file.is(from, "try") ? from + 1 : from;
+    const thing = as("namespace", type) && file.is(at, ".") && file.is(at + 2, "(")
+      ? this.#method(type, file.name(at + 1), this.#list(at + 2, frame), frame)
+      : this.#evaluate({ from, to }, frame);
+    const made = as("aggregate", thing);
+    if (made !== undefined) made.type ??= as("namespace", type);
+    return thing;
   }
 
   /** Gives a branch's captures their values. A loop over a known list takes each item. */
@@ -237,6 +251,11 @@ export class BuildScript {
       if (file.is(from, ".") && file.kind(from + 2) === Token.Equal) {
         fields.set(file.name(from + 1), this.#evaluate({ from: from + 3, to }, frame));
       } else items.push(this.#evaluate({ from, to }, frame));
+    }
+    // An entry of `.imports` counts even if its list goes to a function that is not at hand.
+    const [name, target] = [fields.get("name"), as("module", fields.get("module"))];
+    if (typeof name === "string" && target !== undefined) {
+      this.#host.imports.push({ name, owner: undefined, target, statedIn: file.path });
     }
     return { is: "aggregate", fields, items };
   }

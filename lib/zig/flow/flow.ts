@@ -27,6 +27,8 @@ export interface Reading {
   readonly ignoreUnknownFields?: boolean;
   /** It updates a value that exists, so any field may be left out. */
   readonly isPartial?: boolean;
+  /** The compiler reads it, and not `std.zon`. */
+  readonly isImport?: boolean;
 }
 
 /** A site, and the call that was followed to reach it. */

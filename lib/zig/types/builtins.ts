@@ -11,8 +11,8 @@ import {
   type ZigField,
   type ZigType,
 } from "./model.ts";
-import { declaredLike } from "./origins.ts";
-import { isConstant, isTagged, type Value } from "./scope.ts";
+import { declaredAt, declaredLike } from "./origins.ts";
+import { isConstant, isTagged, type Scope, type Value } from "./scope.ts";
 
 /** The arguments of one call. A getter throws if its argument is of another kind. */
 export interface Inputs {
@@ -23,6 +23,8 @@ export interface Inputs {
   length(index: number): number;
   /** A container comes with its fields or members worked out. */
   type(index: number): ZigType;
+  /** The declarations of a container. */
+  scope(index: number): Scope | undefined;
   typeOf(index: number): ZigType | undefined;
 }
 
@@ -119,13 +121,21 @@ const typeInfo: Builtin = (inputs) => {
     : undefined;
 };
 
-const fieldEnum: Builtin = (inputs) => {
-  const members = membersOf(inputs.type(0))?.map((member, index) =>
+function enumOf(named: readonly (ZigField | EnumMember)[] | undefined): Value | undefined {
+  const members = named?.map((member, index) =>
     declaredLike({ name: member.name, value: BigInt(index) }, member)
   );
   return members &&
     typed({ kind: "enum", tag: inferredTag(members.length), members, exhaustive: true });
-};
+}
+
+function publicNames(scope: Scope | undefined): EnumMember[] | undefined {
+  if (scope === undefined) return undefined;
+  const { file, declarations, variables } = scope;
+  return [...declarations.values(), ...variables.values()].map(({ at }) => at)
+    .filter((at) => file.is(at - 2, "pub") || file.is(at - 3, "pub")).sort((a, b) => a - b)
+    .map((at) => declaredAt({ name: file.name(at), value: 0n }, file, at));
+}
 
 const enumFieldStruct: Builtin = (inputs) => {
   const [keys, type, initial] = [inputs.type(0), inputs.type(1), inputs.value(2)];
@@ -178,7 +188,8 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map(Object.entries<Bui
   "std.meta.tags": tags,
   "std.meta.fields": (inputs) => listOfMembers(inputs.type(0), fieldInfo),
   "std.meta.fieldNames": (inputs) => listOfMembers(inputs.type(0), encodeUtf8),
-  "std.meta.FieldEnum": fieldEnum,
+  "std.meta.FieldEnum": (inputs) => enumOf(membersOf(inputs.type(0))),
+  "std.meta.DeclEnum": (inputs) => enumOf(publicNames(inputs.scope(0))),
   "std.meta.Int": makeInt,
   "std.meta.FieldType": fieldType,
   "std.meta.Tag": (inputs) => {

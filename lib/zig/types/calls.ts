@@ -65,7 +65,7 @@ export class Calls {
     frame.job = this.#runner.job;
     for (const [index, { at, type }] of parametersOf(file, syntax).entries()) {
       const input = inputs[index];
-      frame.variables.set(file.name(at), { type, value: undefined });
+      frame.variables.set(file.name(at), { at, type, value: undefined });
       if (input !== undefined) frame.values.set(file.name(at), input);
     }
     const outcome = attempt(() => runBlock(this.#runner, syntax.body, frame));

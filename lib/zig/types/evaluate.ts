@@ -18,6 +18,7 @@ import { typeOf } from "./type_of.ts";
 
 const WORDS = new Map<string, Value>([["true", true], ["false", false], ["null", null]]);
 const DATALESS = /^(?:any(?:error|opaque|type|frame)|type|noreturn|comptime_(?:int|float))$/;
+const REFLECTION = /^@(?:Type|Enum|Struct|Union|Tuple|Pointer)$/;
 const STD: Value = { is: "foreign", path: "std" };
 
 /** Gives what `@import(specifier)` means in a file. */
@@ -252,6 +253,7 @@ export class Evaluator {
       text: (index) => scope.file.text(span(index)),
       integer: (index) => this.integer(span(index), scope),
       length: (index) => this.#length(span(index), scope),
+      scope: (index) => this.containers.scopeOf(this.type(span(index), scope)),
       typeOf: (index) => typeOf(this, span(index), scope),
       type: (index) => this.containers.fill(this.type(span(index), scope)),
     };
@@ -275,6 +277,9 @@ export class Evaluator {
     const name = scope.file.tokens.text(at);
     const inputs = this.#inputs(spans, at, scope);
     if (name === "@This") return scope.self && { is: "type", type: scope.self };
+    if (REFLECTION.test(name)) {
+      throw scope.file.unresolved(`it is made by ${name}, and such code is not run`, at);
+    }
     if (name !== "@import") return BUILTINS.get(name)?.(inputs);
     const bytes = inputs.value(0);
     if (!(bytes instanceof Uint8Array)) return undefined;

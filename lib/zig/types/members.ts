@@ -21,6 +21,7 @@ export interface FunctionSyntax {
 
 /** A `var` or a parameter, whose value is not known. */
 export interface VariableSyntax {
+  readonly at: number;
   readonly type: Span | undefined;
   readonly value: Span | undefined;
 }

@@ -42,7 +42,7 @@ export function frameOf(
   const frame = new Scope(scope.file, { from: 0, to: 0 }, scope);
   for (const [index, { at, type }] of parametersOf(scope.file, syntax).entries()) {
     const [name, input] = [scope.file.name(at), inputs[index - skipped]];
-    frame.variables.set(name, { type, value: undefined });
+    frame.variables.set(name, { at, type, value: undefined });
     const value = input && attempt(() => typing.value(input, caller));
     if (value !== undefined && !(value instanceof Unresolved)) frame.values.set(name, value);
   }

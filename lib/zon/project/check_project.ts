@@ -62,7 +62,7 @@ function untyped(path: string, project: ZonProject): Diagnostic {
   const { path: source, line } = project.mentionOf(path) ?? {};
   const why = source === undefined
     ? "no Zig source gives it a type"
-    : `${source}:${line} reads it without a type`;
+    : `${source}:${line} names it, but gives it no type`;
   return { path, severity: "note", message: `checked only as ZON: ${why}` };
 }
 

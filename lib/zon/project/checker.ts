@@ -45,11 +45,11 @@ export class Checker {
     const options = { path, extensions, manifest, readImport: importReader(path) };
     let checked: ZonFileReport["checked"] = "syntax";
     const examination = examine(source, options, (tree, findings) => {
-      const readers = this.readingsOf(path).map(({ type, isPartial, ignoreUnknownFields }) => {
+      const readers = this.readingsOf(path).map(({ type, ignoreUnknownFields, ...how }) => {
         ignoreUnknownFields ||= this.#options.ignoreUnknownFields;
         const reader = new TypedReader(tree, {
           ignoreUnknownFields,
-          isPartial,
+          ...how,
           skipsDefaults: true,
         }, findings);
         reader.read(ROOT, type);

@@ -1,7 +1,7 @@
 // Which file a module's name means in a given file.
 import { dirname, join, resolve } from "node:path";
 import { decodeUtf8 } from "../../text/utf8.ts";
-import { as, type Import, type Module } from "../../zig/build/things.ts";
+import type { Import, Module } from "../../zig/build/things.ts";
 import { BUILD_NAME } from "./folders.ts";
 import type { Packages } from "./packages.ts";
 
@@ -24,7 +24,7 @@ export class Modules {
     this.#packages = packages;
   }
 
-  /** `from` is an absolute path. Undefined if no build file speaks of the name. */
+  /** `from` is an absolute path. Undefined if it is in no package. */
   find(name: string, from: string): Module | undefined {
     const packages = this.#packages;
     const folder = packages.folderOf(from);
@@ -39,10 +39,10 @@ export class Modules {
     const stated = this.#stated(name, from, folder);
     if (stated !== undefined) return stated;
     // The build makes the import in a way that was not followed, but names nearly always agree.
-    if (listed === undefined || own.modules.has(name)) return own.modules.get(name);
-    const dependency = packages.dependency(own, name);
-    return as("package", dependency)?.modules.get(name) ??
-      (dependency.is === "absent" ? unknown(dependency.why) : undefined);
+    const dependency = listed && !own.modules.has(name) ? packages.dependency(own, name) : own;
+    if (dependency.is === "absent") return unknown(dependency.why);
+    return dependency.modules.get(name) ??
+      unknown(`${name} was not found in build.zig; name its file with --module`);
   }
 
   #stated(name: string, from: string, folder: string): Module | undefined {
@@ -54,7 +54,9 @@ export class Modules {
     if (sure !== undefined) return sure;
     const own = named.filter(({ owner }) => owner?.root && this.#reaches(owner.root, from));
     if (own.length === 0 && near.length === 0) return undefined;
-    return agreed(own) ??
+    // A package that uses this one comes later, and replaces what this one's own build said.
+    const later = own.filter(({ statedIn }) => this.#packages.folderOf(statedIn) !== folder);
+    return agreed(later.length > 0 ? later : own) ??
       unknown("build.zig gives that name to several files; choose with --module");
   }
 

@@ -36,6 +36,8 @@ export interface TypedOptions {
   readonly skipsDefaults?: boolean;
   /** Any field may be left out, as when a value is updated, but for those in a slice. */
   readonly isPartial?: boolean;
+  /** Read as `@import` does, which also takes what exists only at compile time. */
+  readonly isImport?: boolean;
 }
 
 const MOST_LISTED = 12;
@@ -45,6 +47,17 @@ const PLAIN: Readonly<Record<string, RegExp>> = {
   int: /^(?:0|-?[1-9]\d*)$/,
   float: /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/,
 };
+
+const isNumeric = (tree: Tree, node: Node): boolean =>
+  tree.kind(node) === Kind.Number || tree.kind(node) === Kind.Char;
+/** What each type that has no stored form takes. */
+const COMPTIME_ONLY = new Map<string, (tree: Tree, node: Node) => boolean>([
+  ["comptime_int", (tree, node) =>
+    tree.kind(node) === Kind.Char || (isNumeric(tree, node) && wholeNumber(tree, node) !== undefined)],
+  ["comptime_float", (tree, node) => isNumeric(tree, node) || /inf|nan/.test(tree.describe(node))],
+  ["@EnumLiteral()", (tree, node) => tree.kind(node) === Kind.Enum],
+  ["@Type(.enum_literal)", (tree, node) => tree.kind(node) === Kind.Enum],
+]);
 
 function choices(members: readonly { name: string }[]): string {
   const names = members.map(({ name }) => name);
@@ -139,6 +152,9 @@ export class TypedReader {
       case "union":
         return this.#union(node, type);
       case "unknown":
+        if (this.#options.isImport && COMPTIME_ONLY.has(type.spelling)) {
+          return COMPTIME_ONLY.get(type.spelling)!(tree, node) ? evaluate(tree, node) : undefined;
+        }
         if (!this.#unchecked.has(type)) {
           const message = `${showPath(this.#steps)}: not checked against ${type.spelling}`;
           this.#findings().warnAtToken(node, message, type.reason);
@@ -253,7 +269,7 @@ export class TypedReader {
       const field = type.fields[index]!;
       const child = given[index];
       this.#steps.push(type.isTuple ? index : field.name);
-      if (child !== undefined && field.isComptime) {
+      if (child !== undefined && field.isComptime && !this.#options.isImport) {
         this.#fail(child, "a comptime field cannot be set");
       }
       const value = child === undefined ? this.#absent(node, field) : this.read(child, field.type);
