@@ -56,9 +56,13 @@ function wrongValue(tree: Tree, node: Node, setting: Setting): Diagnostic {
   };
 }
 
-/** Reads a ziq.zon, or throws one error that lists every wrong key and value. */
 export function readConfiguration(path: string): Settings {
-  const tree = parseTree(configurationText(path), { path: nearPath(path) });
+  return parseConfiguration(path, configurationText(path));
+}
+
+/** Reads the text of a ziq.zon, or throws one error that lists every wrong key and value. */
+export function parseConfiguration(path: string, text: string): Settings {
+  const tree = parseTree(settingsText(text), { path: nearPath(path) });
   if (!tree.hasFields(ROOT)) {
     const reason = `expected a struct of settings, found ${tree.describe(ROOT)}`;
     throw new ZiqError("invalid", reason, { ...tree.place(ROOT), hint: 'as in .{ .db = "app" }' });

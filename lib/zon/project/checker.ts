@@ -2,7 +2,6 @@
 import { dirname } from "node:path";
 import { withLocks } from "../../files/lock.ts";
 import { readBytes } from "../../files/read.ts";
-import { Snapshot } from "../../files/snapshot.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Reading } from "../../zig/flow/flow.ts";
 import {
@@ -59,8 +58,7 @@ export class Checker {
         checked = readers.every(({ isWhole }) => isWhole) ? "fully" : "partly";
       } else if (isManifest(options)) checked = "fully";
       if (project !== undefined && isManifest(options)) {
-        const disk = new Snapshot();
-        checkAgainstDisk(tree, findings, dirname(path), (other) => disk.exists(other));
+        checkAgainstDisk(tree, findings, dirname(path), (other) => project.disk.exists(other));
       }
       return readers.flatMap((reader) => reader.diagnostics());
     });
