@@ -50,8 +50,7 @@ export const HANDLERS: Readonly<Record<string, () => Promise<Handler>>> = {
   "db metrics": async () => (await import("./database/db.ts")).metrics,
   "db vacuum": async () => (await import("./database/db.ts")).vacuum,
   "schema init": async () => (await import("./database/schema.ts")).init,
-  "schema describe": async () =>
-    (await import("./database/schema.ts")).describe,
+  "schema describe": async () => (await import("./database/schema.ts")).describe,
   "schema migrate": async () => (await import("./database/schema.ts")).migrate,
   "schema types": async () => (await import("./database/schema.ts")).types,
   "db verify": async () => (await import("./database/upkeep.ts")).verify,
@@ -64,9 +63,9 @@ export const HANDLERS: Readonly<Record<string, () => Promise<Handler>>> = {
   "serve": async () => (await import("./serve.ts")).serve,
   "token": async () => (await import("./serve_tokens.ts")).token,
   "db use": async () => (await import("./database/use.ts")).recordChoice,
+  "lsp": async () => (await import("../lsp/server.ts")).lsp,
   "help": async () => (await import("./help.ts")).help,
   "version": async () => (await import("./help.ts")).version,
-  "completions": async () =>
-    (await import("../reference/completions.ts")).completions,
+  "completions": async () => (await import("../reference/completions.ts")).completions,
   "man": async () => (await import("../reference/man.ts")).man,
 };

@@ -21,7 +21,10 @@ const SEVERITIES = {
   note: DiagnosticSeverity.Information,
 };
 
-export function diagnosticAt(range: lsp.Range, { severity, message, hint }: Diagnostic): lsp.Diagnostic {
+export function diagnosticAt(
+  range: lsp.Range,
+  { severity, message, hint }: Diagnostic,
+): lsp.Diagnostic {
   const text = hint === undefined ? message : `${message}\n${hint}`;
   return { range, severity: SEVERITIES[severity], source: "ziq", message: text };
 }

@@ -15,7 +15,9 @@ let settingsType: ZigType | undefined;
 /** A setting takes a number, text or an enum literal alike, so its type only names it. */
 function settingsFields(): string {
   return SETTINGS.map(({ flag, takes, choices }) => {
-    const type = choices === undefined ? "anytype" : `enum { ${choices.map((c) => `@"${c}"`).join(", ")} }`;
+    const type = choices === undefined
+      ? "anytype"
+      : `enum { ${choices.map((c) => `@"${c}"`).join(", ")} }`;
     return `/// As --${flag}: ${takes}.\n${flag.replaceAll("-", "_")}: ${type},\n`;
   }).join("");
 }

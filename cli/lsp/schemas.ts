@@ -29,7 +29,9 @@ export class Schemas {
 
   for(path: string): Promise<Found> {
     if (!this.#byFile.has(path)) {
-      const found = this.#find(path).catch((error) => error instanceof ZiqError ? error : Promise.reject(error));
+      const found = this.#find(path).catch((error) =>
+        error instanceof ZiqError ? error : Promise.reject(error)
+      );
       this.#byFile.set(path, found);
     }
     return this.#byFile.get(path)!;
@@ -75,7 +77,11 @@ export class Schemas {
     const disk = this.#disk;
     const { openConnection } = await import("../../lib/database/connection.ts");
     try {
-      using connection = await openConnection(path, { readOnly: true, threads: 1, logLevel: "off" });
+      using connection = await openConnection(path, {
+        readOnly: true,
+        threads: 1,
+        logLevel: "off",
+      });
       return connection.source.peek(({ schema }) => schema);
     } finally {
       // Only now, since opening a database touches these.

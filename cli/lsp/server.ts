@@ -1,5 +1,9 @@
 // `ziq lsp`. Each request goes to the language of its document.
-import { createConnection, type ServerCapabilities, TextDocumentSyncKind } from "vscode-languageserver/node";
+import {
+  createConnection,
+  type ServerCapabilities,
+  TextDocumentSyncKind,
+} from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { VERSION } from "../../lib/text/version.ts";
 import type { Language } from "./language.ts";
@@ -24,7 +28,11 @@ export function lsp(): Promise<never> {
   const connection = createConnection(process.stdin, process.stdout);
   let workspace: Workspace | undefined;
   const on = <Params extends { textDocument: { uri: string } }, Result>(
-    answer: (language: Language, text: Text, params: Params) => Result | undefined | Promise<Result | undefined>,
+    answer: (
+      language: Language,
+      text: Text,
+      params: Params,
+    ) => Result | undefined | Promise<Result | undefined>,
   ) =>
   async (params: Params): Promise<Result | null> => {
     const found = workspace?.find(params.textDocument.uri);
@@ -45,8 +53,12 @@ export function lsp(): Promise<never> {
   connection.onDidChangeWatchedFiles(() => workspace?.lookAtDisk());
   connection.onCompletion(on((language, text, { position }) => language.complete(text, position)));
   connection.onHover(on((language, text, { position }) => language.hover(text, position)));
-  connection.onDefinition(on((language, text, { position }) => language.definition?.(text, position)));
-  connection.onCodeAction(on((language, text, { range, context }) => language.actions?.(text, range, context.only)));
+  connection.onDefinition(
+    on((language, text, { position }) => language.definition?.(text, position)),
+  );
+  connection.onCodeAction(
+    on((language, text, { range, context }) => language.actions?.(text, range, context.only)),
+  );
   connection.onDocumentFormatting(on((language, text) => language.format?.(text)));
   connection.onDocumentSymbol(on((language, text) => language.symbols?.(text)));
   connection.onFoldingRanges(on((language, text) => language.folds?.(text)));

@@ -60,7 +60,10 @@ export class Text {
     const most = Math.min(old.length, text.length) - head;
     while (tail < most && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
     while (tail > 0 && old.at(-1 - tail) !== "\n") tail--;
-    return [{ range: this.range(head, old.length - tail), newText: text.slice(head, text.length - tail) }];
+    return [{
+      range: this.range(head, old.length - tail),
+      newText: text.slice(head, text.length - tail),
+    }];
   }
 
   #unitAt(byte: number): number {

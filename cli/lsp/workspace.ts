@@ -38,7 +38,10 @@ export class Workspace {
   readonly #due = new Set<string>();
   #pause: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(connection: Connection, { capabilities, initializationOptions: given }: InitializeParams) {
+  constructor(
+    connection: Connection,
+    { capabilities, initializationOptions: given }: InitializeParams,
+  ) {
     this.#connection = connection;
     this.#projects = new Projects(this.#unsaved, {
       extensions: given?.extensions === true,
@@ -92,7 +95,10 @@ export class Workspace {
   #watch(): void {
     const started = performance.now();
     this.lookAtDisk();
-    setTimeout(() => this.#watch(), Math.max(LOOK_MS, (performance.now() - started) / LOOKING_SHARE));
+    setTimeout(
+      () => this.#watch(),
+      Math.max(LOOK_MS, (performance.now() - started) / LOOKING_SHARE),
+    );
   }
 
   #refreshSoon(): void {

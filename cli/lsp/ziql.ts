@@ -2,7 +2,7 @@ import type * as lsp from "vscode-languageserver";
 import { CompletionItemKind } from "vscode-languageserver";
 import type { Schema } from "../../lib/columns/schema.ts";
 import { ZiqError } from "../../lib/text/error.ts";
-import { type Completion, completeZiql } from "../../lib/ziql/assist/completion.ts";
+import { completeZiql, type Completion } from "../../lib/ziql/assist/completion.ts";
 import { type Meaning, meaningInZiql } from "../../lib/ziql/assist/meaning.ts";
 import { checkZiql } from "../../lib/ziql/assist/problems.ts";
 import { completeSchema, meaningInSchema } from "../../lib/ziql/assist/schema_text.ts";
@@ -31,7 +31,8 @@ function itemsOf(text: Text, offset: number, { part, offers }: Completion): lsp.
 }
 
 function hoverOf(text: Text, meaning: Meaning | undefined): lsp.Hover | undefined {
-  return meaning && hoverAt(text.range(meaning.start, meaning.end), "ziql", meaning.code, meaning.help);
+  return meaning &&
+    hoverAt(text.range(meaning.start, meaning.end), "ziql", meaning.code, meaning.help);
 }
 
 export function ziqlLanguage(schemas: Schemas): Language {
@@ -46,14 +47,24 @@ export function ziqlLanguage(schemas: Schemas): Language {
         .map((each) => diagnosticAt(text.rangeOfPlace(each), each));
       if (!(found instanceof ZiqError)) return own;
       const hint = "until the schema can be read, only the syntax is checked";
-      return [diagnosticElsewhere(text, { ...found.diagnostics[0], severity: "warning", hint }), ...own];
+      return [
+        diagnosticElsewhere(text, { ...found.diagnostics[0], severity: "warning", hint }),
+        ...own,
+      ];
     },
     async complete(text, at) {
       const offset = text.document.offsetAt(at);
-      return itemsOf(text, offset, completeZiql(text.content.slice(0, offset), await schemaOf(text)));
+      return itemsOf(
+        text,
+        offset,
+        completeZiql(text.content.slice(0, offset), await schemaOf(text)),
+      );
     },
     async hover(text, at) {
-      return hoverOf(text, meaningInZiql(text.content, text.document.offsetAt(at), await schemaOf(text)));
+      return hoverOf(
+        text,
+        meaningInZiql(text.content, text.document.offsetAt(at), await schemaOf(text)),
+      );
     },
   };
 }

@@ -51,7 +51,11 @@ function symbolOf(text: Text, tokens: Tokens, entry: OutlineEntry): lsp.Document
   const { name, start, nameEnd, end, value, children } = entry;
   const isContainer = tokens.kind(value) === Token.OpenBrace;
   const from = tokens.starts[value]!;
-  const written = decodeUtf8(tokens.source, Math.min(from, end), Math.min(end, from + LONGEST_DETAIL));
+  const written = decodeUtf8(
+    tokens.source,
+    Math.min(from, end),
+    Math.min(end, from + LONGEST_DETAIL),
+  );
   const container = startsField(tokens, value + 1) ? SymbolKind.Object : SymbolKind.Array;
   return {
     name,
@@ -86,7 +90,10 @@ export class ZonLanguage implements Language {
     if (type === undefined) return [];
     const { start, end, offers } = completeZon(tokenize(text.bytes), text.byteAt(at), type);
     const range = text.rangeOfBytes(start, end);
-    return offers.map((offer, index) => ({ ...this.#item(offer, range), sortText: sortText(index) }));
+    return offers.map((offer, index) => ({
+      ...this.#item(offer, range),
+      sortText: sortText(index),
+    }));
   }
 
   hover(text: Text, at: lsp.Position): lsp.Hover | undefined {
@@ -120,11 +127,13 @@ export class ZonLanguage implements Language {
       const own = text.rangeOfBytes(start, end);
       return own.start.line <= range.end.line && range.start.line <= own.end.line;
     });
-    const actions = (isWanted("quickfix") ? near.slice(0, MOST_FIXES) : []).map((finding): lsp.CodeAction => {
-      const { title, change, isGuess } = finding.fix!;
-      const [diagnostics, edit] = [[shown(text, finding)], editTo(changed(tree, change))];
-      return { title, kind: "quickfix", isPreferred: !isGuess, diagnostics, edit };
-    });
+    const actions = (isWanted("quickfix") ? near.slice(0, MOST_FIXES) : []).map(
+      (finding): lsp.CodeAction => {
+        const { title, change, isGuess } = finding.fix!;
+        const [diagnostics, edit] = [[shown(text, finding)], editTo(changed(tree, change))];
+        return { title, kind: "quickfix", isPreferred: !isGuess, diagnostics, edit };
+      },
+    );
     const isOffered = only === undefined ? near.length > 0 : isWanted(FIX_ALL);
     if (isOffered && fixable.some(({ fix }) => !fix!.isGuess)) {
       const { source } = this.#projects.checkerFor(text.path).fixed(text.path, text.bytes);
@@ -164,10 +173,15 @@ export class ZonLanguage implements Language {
     return type && meaningAt(tokenize(text.bytes), text.byteAt(at), type);
   }
 
-  #item({ label, kind, text: [before, after], detail, doc }: ZonOffer, range: lsp.Range): lsp.CompletionItem {
+  #item(
+    { label, kind, text: [before, after], detail, doc }: ZonOffer,
+    range: lsp.Range,
+  ): lsp.CompletionItem {
     const isSnippet = this.#takesSnippets && after !== undefined;
     const parts = [before, after ?? ""];
-    const newText = isSnippet ? parts.map((part) => part.replace(/[$}\\]/g, "\\$&")).join("$0") : parts.join("");
+    const newText = isSnippet
+      ? parts.map((part) => part.replace(/[$}\\]/g, "\\$&")).join("$0")
+      : parts.join("");
     return {
       label,
       kind: OFFER_KINDS[kind],
@@ -179,12 +193,16 @@ export class ZonLanguage implements Language {
   }
 
   #settingsDiagnostics(text: Text): lsp.Diagnostic[] {
-    const found = [...this.#projects.around(text.path)?.problems ?? []].filter(({ path }) => path === text.path);
+    const found = [...this.#projects.around(text.path)?.problems ?? []].filter(({ path }) =>
+      path === text.path
+    );
     try {
       parseConfiguration(text.path, text.content);
     } catch (error) {
       if (!(error instanceof ZiqError)) throw error;
-      found.push(...error.diagnostics.filter(({ message }) => !found.some((f) => f.message === message)));
+      found.push(
+        ...error.diagnostics.filter(({ message }) => !found.some((f) => f.message === message)),
+      );
     }
     return found.map((each) => diagnosticAt(text.rangeOfPlace(each, "bytes"), each));
   }

@@ -11,6 +11,7 @@ const IMPLIED_INPUT = new Map([
   ["zon from-json", 0],
   ["store pack", 1],
   ["run", 0],
+  ["lsp", 0],
 ]);
 /** Operands and flags whose value is never a path. */
 const PLAIN_TEXT = /^(VALUE|TEXT|OLD|NEW|CHAR|KEY|NAME|\w+=(?!FILE)\w+)$/;

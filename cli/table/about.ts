@@ -20,6 +20,14 @@ export const ABOUT_COMMANDS: readonly Command[] = [
     examples: ["ziq --version"],
   },
   {
+    name: "lsp",
+    operands: [],
+    summary: "Serve an editor: a language server for .zon, .ziql and .schema files",
+    details: "It speaks the Language Server Protocol on standard input and output.",
+    flags: [{ long: "stdio", summary: "Changes nothing; some editors always pass it" }],
+    examples: ["ziq lsp"],
+  },
+  {
     name: "completions",
     operands: ["SHELL"],
     summary: "Print the completion script for bash, zsh or fish",

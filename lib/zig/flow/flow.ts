@@ -57,7 +57,8 @@ export class Flow {
     const place = scope.file.place(span.from);
     return this.#begin(span, scope, (step) => this.#expected(step)).map((type) => ({
       type,
-      place, isImport: true
+      place,
+      isImport: true,
     }));
   }
 

@@ -30,10 +30,14 @@ export function meaningInZiql(text: string, offset: number, schema: Schema): Mea
   if (word === undefined) return undefined;
   const range = { start: word.start, end: word.start + word.text.length };
   const { offers } = completeZiql(text.slice(0, range.end), schema);
-  const called = offers.find(({ kind, text }) => kind !== "member" && text === word.text.toUpperCase());
+  const called = offers.find(({ kind, text }) =>
+    kind !== "member" && text === word.text.toUpperCase()
+  );
   const named = offers.find(({ text }) => text === word.text);
   const offer = text[range.end] === "(" ? called ?? named : named ?? called;
-  if (offer === undefined || (offer.kind === "keyword" && offer.help === undefined)) return undefined;
+  if (offer === undefined || (offer.kind === "keyword" && offer.help === undefined)) {
+    return undefined;
+  }
   const code = offer.kind === "function" || offer.kind === "keyword"
     ? offer.detail ?? offer.text
     : (offer.kind === "set" && structNamed(schema, offer.text)) || `${offer.text}: ${offer.detail}`;

@@ -29,9 +29,11 @@ function problemsIn(chain: Chain, source: SourceText, schema: Schema): readonly 
   );
   const bind = (parameters: Record<string, unknown>): readonly Diagnostic[] => {
     const bound = outcome(() => bindChain(schema, source, chain, parameters, 0));
-    return bound instanceof ZiqError ? bound.diagnostics : bound.notes.map(({ reason, hint, span }) => (
-      { severity: "note", message: reason, hint, ...source.place(span.start, span.end) }
-    ));
+    return bound instanceof ZiqError
+      ? bound.diagnostics
+      : bound.notes.map(({ reason, hint, span }) => (
+        { severity: "note", message: reason, hint, ...source.place(span.start, span.end) }
+      ));
   };
   const errorOf = ([first]: readonly Diagnostic[]): Diagnostic | undefined =>
     first?.severity === "error" ? first : undefined;

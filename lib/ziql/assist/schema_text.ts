@@ -76,7 +76,10 @@ export function completeSchema(text: string, offset: number): Completion {
   const isInside = last !== undefined && last.start + last.text.length === offset;
   if (isInside && last.kind !== "word" && last.kind !== "symbol") return { part: "", offers: [] };
   const part = isInside && last.kind === "word" ? before.pop()!.text : "";
-  const offers = offersAfter(before.filter(({ kind }) => kind !== "comment"), structsIn(code(text)));
+  const offers = offersAfter(
+    before.filter(({ kind }) => kind !== "comment"),
+    structsIn(code(text)),
+  );
   return { part, offers };
 }
 

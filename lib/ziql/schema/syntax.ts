@@ -7,7 +7,7 @@ import { didYouMean } from "../../text/suggest.ts";
 import type { Cursor } from "../syntax/cursor.ts";
 import type { Literal, Name } from "../syntax/tree.ts";
 
-const CONSTRAINTS = ["required", "unique", "index"] as const;
+export const CONSTRAINTS = ["required", "unique", "index"] as const;
 
 export type WrittenMembers = ReadonlyMap<string, WrittenMember>;
 

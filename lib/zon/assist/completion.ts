@@ -30,7 +30,11 @@ export interface ZonCompletion {
 const WORDS = [Token.Identifier, Token.Keyword];
 const SLASH = 47, LF = 10;
 
-function offerOf(member: ZigField | EnumMember, kind: ZonOffer["kind"], around = ["", ""]): ZonOffer {
+function offerOf(
+  member: ZigField | EnumMember,
+  kind: ZonOffer["kind"],
+  around = ["", ""],
+): ZonOffer {
   const label = `.${quoteName(member.name)}`;
   const [before, after, closing] = around;
   const text = [`${before}${label}${after}`, closing] as const;
@@ -42,10 +46,13 @@ function values(declared: ZigType): ZonOffer[] {
   const word = (label: string): ZonOffer => ({ label, kind: "value", text: [label] });
   const offers: ZonOffer[] = [];
   if (type.kind === "bool") offers.push(word("true"), word("false"));
-  else if (type.kind === "enum") return [...type.members.map((member) => offerOf(member, "tag")), ...nulls()];
-  else if (type.kind === "union") {
+  else if (type.kind === "enum") {
+    return [...type.members.map((member) => offerOf(member, "tag")), ...nulls()];
+  } else if (type.kind === "union") {
     for (const variant of type.fields) {
-      offers.push(offerOf(variant, "tag", variant.type.kind === "void" ? undefined : [".{ ", " = ", " }"]));
+      offers.push(
+        offerOf(variant, "tag", variant.type.kind === "void" ? undefined : [".{ ", " = ", " }"]),
+      );
     }
   } else if (type.kind === "struct" || ("child" in type && !takesString(type))) {
     offers.push({ label: ".{}", kind: "value", text: [".{", "}"], detail: spell(type) });
@@ -78,8 +85,12 @@ function wordAround(tokens: Tokens, offset: number): [from: number, to: number] 
   if (kinds[at] === Token.Period) {
     return [at, WORDS.includes(kinds[at + 1]!) && touches(at + 1) ? at + 2 : at + 1];
   }
-  if (WORDS.includes(kinds[at]!)) return [kinds[at - 1] === Token.Period && touches(at) ? at - 1 : at, at + 1];
-  return [Token.OpenBrace, Token.Comma, Token.Equal].includes(kinds[at]!) ? [at + 1, at + 1] : undefined;
+  if (WORDS.includes(kinds[at]!)) {
+    return [kinds[at - 1] === Token.Period && touches(at) ? at - 1 : at, at + 1];
+  }
+  return [Token.OpenBrace, Token.Comma, Token.Equal].includes(kinds[at]!)
+    ? [at + 1, at + 1]
+    : undefined;
 }
 
 /** There are no offers inside a string, a number or a comment. */
@@ -87,11 +98,14 @@ export function completeZon(tokens: Tokens, offset: number, root: ZigType): ZonC
   const word = wordAround(tokens, offset);
   if (word === undefined) return { start: offset, end: offset, offers: [] };
   const [from, to] = word;
-  const [start, end] = from === to ? [offset, offset] : [tokens.starts[from]!, tokens.ends[to - 1]!];
+  const [start, end] = from === to
+    ? [offset, offset]
+    : [tokens.starts[from]!, tokens.ends[to - 1]!];
   const levels = levelsBefore(tokens, from);
   const outer = typeIn(root, tokens, levels.slice(0, -1));
   const container = outer && pointee(outer);
-  const hasNames = container?.kind === "union" || (container?.kind === "struct" && !container.isTuple);
+  const hasNames = container?.kind === "union" ||
+    (container?.kind === "struct" && !container.isTuple);
   if (levels.length > 0 && hasNames && tokens.kinds[from - 1] !== Token.Equal) {
     const others = fieldNamesIn(tokens, levels.at(-1)!.open).filter((at) => at < from || at >= to);
     const given = new Set(others.map((at) => nameAt(tokens, at)));

@@ -6,7 +6,15 @@ import { type Origin, originOf } from "../../zig/types/origins.ts";
 import { spell } from "../../zig/types/spell.ts";
 import { pointee } from "../../zig/types/type_of.ts";
 import { memberNamed } from "../typed/values.ts";
-import { ANY_NAME, fieldOf, levelsBefore, nameAt, startsField, tokenFrom, typeIn } from "./position.ts";
+import {
+  ANY_NAME,
+  fieldOf,
+  levelsBefore,
+  nameAt,
+  startsField,
+  tokenFrom,
+  typeIn,
+} from "./position.ts";
 
 export interface ZonMeaning {
   /** The bytes that it is about. */
@@ -18,7 +26,14 @@ export interface ZonMeaning {
 }
 
 const LONGEST_DEFAULT = 400;
-const VALUES = [Token.Identifier, Token.Number, Token.String, Token.StringLine, Token.Char, Token.OpenBrace];
+const VALUES = [
+  Token.Identifier,
+  Token.Number,
+  Token.String,
+  Token.StringLine,
+  Token.Char,
+  Token.OpenBrace,
+];
 
 export function declarationOf(member: ZigField | EnumMember): string {
   if ("value" in member) return `${quoteName(member.name)} = ${member.value}`;

@@ -44,13 +44,17 @@ export function levelsBefore(tokens: Tokens, end: number): Level[] {
   const open: { open: number; index: number; name: number }[] = [];
   for (let at = 0; at < end; at++) {
     const [kind, level] = [tokens.kinds[at], open.at(-1)];
-    if (kind === Token.OpenBrace || kind === Token.OpenParen) open.push({ open: at, index: 0, name: -1 });
-    else if (kind === Token.CloseBrace || kind === Token.CloseParen) open.pop();
+    if (kind === Token.OpenBrace || kind === Token.OpenParen) {
+      open.push({ open: at, index: 0, name: -1 });
+    } else if (kind === Token.CloseBrace || kind === Token.CloseParen) open.pop();
     else if (level === undefined) continue;
     else if (kind === Token.Comma) [level.index, level.name] = [level.index + 1, -1];
     else if (startsField(tokens, at)) level.name = at + 1;
   }
-  return open.map((level) => ({ ...level, name: level.name < 0 ? undefined : nameAt(tokens, level.name) }));
+  return open.map((level) => ({
+    ...level,
+    name: level.name < 0 ? undefined : nameAt(tokens, level.name),
+  }));
 }
 
 /** The tokens of the names of the fields in the container that opens at `open`. */
@@ -71,7 +75,11 @@ export function fieldOf(container: ZigType, name: string): ZigField | undefined 
 }
 
 /** The type of the entry that is being read in the innermost of some levels. */
-export function typeIn(root: ZigType, tokens: Tokens, levels: readonly Level[]): ZigType | undefined {
+export function typeIn(
+  root: ZigType,
+  tokens: Tokens,
+  levels: readonly Level[],
+): ZigType | undefined {
   let type: ZigType | undefined = root;
   for (const { open, index, name } of levels) {
     if (type === undefined || tokens.kinds[open] === Token.OpenParen) return undefined;

@@ -41,7 +41,8 @@ export function settingsAround(folder: string, disk: Snapshot): ProjectSettings 
 
 function isSameReading(a: Reading, b: Reading): boolean {
   return sameValue({ is: "type", type: a.type }, { is: "type", type: b.type }) &&
-    !a.ignoreUnknownFields === !b.ignoreUnknownFields && !a.isPartial === !b.isPartial && !a.isImport === !b.isImport;
+    !a.ignoreUnknownFields === !b.ignoreUnknownFields && !a.isPartial === !b.isPartial &&
+    !a.isImport === !b.isImport;
 }
 
 export class ZonProject {

@@ -52,8 +52,12 @@ const isNumeric = (tree: Tree, node: Node): boolean =>
   tree.kind(node) === Kind.Number || tree.kind(node) === Kind.Char;
 /** What each type that has no stored form takes. */
 const COMPTIME_ONLY = new Map<string, (tree: Tree, node: Node) => boolean>([
-  ["comptime_int", (tree, node) =>
-    tree.kind(node) === Kind.Char || (isNumeric(tree, node) && wholeNumber(tree, node) !== undefined)],
+  [
+    "comptime_int",
+    (tree, node) =>
+      tree.kind(node) === Kind.Char ||
+      (isNumeric(tree, node) && wholeNumber(tree, node) !== undefined),
+  ],
   ["comptime_float", (tree, node) => isNumeric(tree, node) || /inf|nan/.test(tree.describe(node))],
   ["@EnumLiteral()", (tree, node) => tree.kind(node) === Kind.Enum],
   ["@Type(.enum_literal)", (tree, node) => tree.kind(node) === Kind.Enum],
