@@ -15,12 +15,16 @@ export interface Member {
   readonly embeds?: "struct" | "union";
   /** For a field of an embedded struct: that struct's column. */
   readonly parent?: number;
+  /** It is returned only if it is named, as a file's `_file` is. */
+  readonly isHidden?: boolean;
 }
 
 export interface Struct {
   readonly name: string;
   /** The columns: `id` first, then the declared members, each followed by its embedded fields. */
   readonly members: readonly Member[];
+  /** Other spellings of a file's columns, such as `unit_price` for `Unit Price`. */
+  readonly spellings?: ReadonlyMap<string, number>;
 }
 
 export interface Schema {
@@ -74,7 +78,8 @@ export function columnsUnder(struct: Struct, parent?: number): ReadonlyMap<strin
 
 /** The column of a member, or of a field of the embedded struct at `parent`; or -1. */
 export function findColumn(struct: Struct, name: string, parent?: number): number {
-  return columnsUnder(struct, parent).get(name) ?? -1;
+  return columnsUnder(struct, parent).get(name) ??
+    (parent === undefined ? struct.spellings?.get(name) : undefined) ?? -1;
 }
 
 /** Whether a member is kept in order for lookups. */

@@ -87,7 +87,7 @@ export interface ArrayChange {
  */
 export interface Table {
   readonly struct: Struct;
-  /** Row numbers in use, deleted rows included. */
+  /** Past the last row number in use. A file's segments may be short, and leave numbers unused. */
   readonly rowCount: number;
   readonly deletedCount: number;
   /** Row r is in segment `r >>> segmentBits`. */
@@ -100,6 +100,11 @@ export interface Table {
    * a loan or an arena, the vector may last no longer than that does.
    */
   gather(column: number, rows: Int32Array, loan?: Loan, arena?: Arena): Vector;
+  /**
+   * Present if a segment's columns cannot be read until this has been waited for. A scan calls it
+   * before each of its ascending `segments`, so those that follow can be loaded meanwhile.
+   */
+  readonly fetch?: (segment: number, segments: readonly number[]) => Promise<void>;
   /** Whether these columns can be gathered in any order without being loaded again and again. */
   fitsCache?(columns: readonly number[]): boolean;
   /** The live row that holds a value, or `NO_ROW`, or `SEVERAL_ROWS`. Null is in no row. */

@@ -19,7 +19,9 @@ interface Mirror {
 const mirrors = new Map<string, Mirror>();
 
 function mirrorOf(
-  { struct, rowCount, deletedCount, segmentBits, deleted }: NonNullable<TableParts["shape"]>,
+  { struct, rowCount, deletedCount, segmentBits, deleted, lengths }: NonNullable<
+    TableParts["shape"]
+  >,
 ): Mirror {
   const parts: Mirror["parts"] = struct.members.map(() => []);
   const load = (segment: number, column: number): Vector => {
@@ -30,6 +32,7 @@ function mirrorOf(
   const table = ColumnTable.of(struct, {
     rowCount,
     deletedCount,
+    lengths,
     deleted: (segment) => deleted[segment]!,
     chunk: (segment, column, length) => ({
       length,

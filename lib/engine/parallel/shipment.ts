@@ -18,6 +18,7 @@ export interface TableParts {
   readonly shape?: Pick<Table, "rowCount" | "deletedCount" | "segmentBits"> & {
     readonly struct: Struct;
     readonly deleted: readonly (Uint8Array | null)[];
+    readonly lengths: readonly number[];
   };
   readonly vectors: (readonly [segment: number, column: number, vector: Vector, stats?: Stats])[];
 }
@@ -34,7 +35,7 @@ export class Holdings {
   readonly tables = new Map<string, { table: WeakRef<Table>; parts: Set<number>; bytes: number }>();
 }
 
-/** Undefined if the work reads a variable or temporary files, which only this thread has. */
+/** Undefined if the work reads a variable, temporary files or columns yet to be fetched. */
 export function needsOf(execution: Execution, work: Work, scan: Scan): Needs | undefined {
   const route = execution.states.get(scan) as Route;
   const needs: Needs = { known: new Map([[scan, route]]), columns: new Map() };
@@ -61,7 +62,7 @@ export function needsOf(execution: Execution, work: Work, scan: Scan): Needs | u
     } else if (node.kind === "linked" && isFound(execution, node)) nodes.add(node.whole!);
     else for (const child of node === scan ? route.others : childrenOf(node)) nodes.add(child);
   }
-  return needs;
+  return [...needs.columns.keys()].some(({ fetch }) => fetch !== undefined) ? undefined : needs;
 }
 
 /** About how large the columns are, and how much of them must be copied first. It reads a segment of each. */
@@ -100,6 +101,7 @@ export function* missingParts(
         deletedCount,
         segmentBits,
         deleted: segments.map(({ deleted }) => deleted),
+        lengths: segments.map(({ length }) => length),
       };
     }
     const vectors: TableParts["vectors"] = [];

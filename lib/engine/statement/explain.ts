@@ -15,9 +15,10 @@ export function explain(context: Context, { steps, notes }: Planned): Rows {
   using execution = new Interpreter(context);
 
   function describe({ struct, slot, condition }: Scan): string {
-    const { segments, rowCount, deletedCount } = execution.table(struct);
+    const { segments, deletedCount } = execution.table(struct);
     const mayPass = atOnce(segmentTest(execution, slot, condition, false) as Generator<void>);
     const read = mayPass === undefined ? segments.length : segments.filter(mayPass).length;
+    const rowCount = segments.reduce((sum, { length }) => sum + length, 0);
     const skipped = segments.length - read;
     return `(${counted(rowCount - deletedCount, "row")}): ${read} of ${
       counted(segments.length, "segment")

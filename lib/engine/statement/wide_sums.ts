@@ -1,7 +1,7 @@
 // A sum of ints is exact past 64 bits, which no int column holds. Such a result is typed as JSON
 // digits, and a writer needs to know that before the first row.
 import { vectorOf } from "../../columns/builder.ts";
-import type { Segment } from "../../columns/source.ts";
+import type { Segment, Table } from "../../columns/source.ts";
 import { elementOf, type ValueType } from "../../columns/types.ts";
 import { type IntVector, isNull, type Vector } from "../../columns/vector.ts";
 import { arrayOf } from "../../plan/build.ts";
@@ -12,8 +12,9 @@ import type { Execution } from "../execution.ts";
 
 export const DIGITS: ValueType = { kind: "json", isDigits: true };
 
-function largestIn(segment: Segment, column: number): number {
+function largestIn(table: Table, segment: Segment, column: number): number {
   const { min, max } = segment.stats(column) ?? {};
+  if (table.fetch !== undefined && (min === undefined || max === undefined)) return Infinity;
   const ends = min === undefined || max === undefined
     ? (segment.column(column) as IntVector).values
     : [min, max];
@@ -38,8 +39,9 @@ function mayOutgrow(execution: Execution, summary: Summary | undefined): boolean
       (most, { name }) => Math.max(most, execution.table(name).rowCount),
       0,
     );
-  return execution.table(member.struct).segments.some((segment) =>
-    largestIn(segment, member.column) * mostRows > 2 ** 62
+  const table = execution.table(member.struct);
+  return table.segments.some((segment) =>
+    largestIn(table, segment, member.column) * mostRows > 2 ** 62
   );
 }
 

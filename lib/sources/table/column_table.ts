@@ -44,8 +44,9 @@ export interface Edits {
 }
 
 /** The rows that a table starts with. */
-export interface Contents {
-  readonly rowCount: number;
+export interface Contents extends Pick<Table, "rowCount" | "fetch"> {
+  /** Each segment's rows, in a table that is never written to and whose segments are not all full. */
+  readonly lengths?: readonly number[];
   /** A segment's chunk or layers for a column; null if every cell is null or empty, or for a back link. */
   chunk(segment: number, column: number, length: number): Chunk | readonly Layer[] | null;
   deleted?(segment: number): Uint8Array | null;
@@ -63,6 +64,7 @@ export class ColumnTable implements Table {
   readonly layout: Layout;
   /** The segments as they are stored. Readers may be shown smaller ones. */
   readonly stored: readonly TableSegment[];
+  fetch: Table["fetch"];
   #shown: Pick<Table, "segmentBits" | "segments"> | undefined;
   readonly #finders: (RowFinder | undefined)[];
   #linkFinders: (LinkFinder | undefined)[] = [];
@@ -90,13 +92,15 @@ export class ColumnTable implements Table {
   ): ColumnTable {
     const size = 2 ** layout.segmentBits;
     const segments = Array.from({ length: Math.ceil(contents.rowCount / size) }, (_, index) => {
-      const length = Math.min(size, contents.rowCount - index * size);
+      const length = contents.lengths?.[index] ?? Math.min(size, contents.rowCount - index * size);
       const parts = struct.members.map(({ type }, column) =>
         ColumnPart.of(type, length, contents.chunk(index, column, length), layout)
       );
       return new TableSegment(index * size, parts, contents.deleted?.(index));
     });
-    return new ColumnTable(struct, layout, segments, contents.deletedCount ?? 0, []);
+    const table = new ColumnTable(struct, layout, segments, contents.deletedCount ?? 0, []);
+    table.fetch = contents.fetch;
+    return table;
   }
 
   get segmentBits(): number {

@@ -83,8 +83,8 @@ export function fieldsRow({ nodes }: ChainScope, of: Expr, label: string): Row {
 export function defaultOutputs(scope: ChainScope, { entity, named }: Row): Output[] {
   const outputs = new Map<string, Output>();
   if (entity !== undefined) {
-    for (const { name, type, column } of declaredMembers(scope.target(entity.type)!)) {
-      if (name === "" || targetOf(type) !== undefined) continue;
+    for (const { name, type, column, isHidden } of declaredMembers(scope.target(entity.type)!)) {
+      if (name === "" || isHidden || targetOf(type) !== undefined) continue;
       outputs.set(name, { name, value: scope.nodes.member(entity, column), isStored: true });
     }
   }

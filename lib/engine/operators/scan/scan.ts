@@ -101,6 +101,7 @@ function* scanSegments(
       const segment = table.segments[index]!;
       const { start, length } = segment;
       if (start >= to || start + length <= from) continue;
+      if (table.fetch !== undefined) yield table.fetch(index, route.segments!);
       const found = search && searchSegment(segment, search.column, search.ranges);
       if (execution.isDue(found?.length ?? length)) yield;
       if (found?.length === 0) continue;
