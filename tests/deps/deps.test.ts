@@ -131,7 +131,7 @@ testWith([GIT], "update follows branches and tags, for git URLs and archives", a
     tagged: `${base}/archive/refs/tags/v1.0.0.tar.gz`,
     pinned: `${base}/archive/${first}.tar.gz`,
     floating: `${base}/archive/refs/heads/main.tar.gz`,
-    plain: forge.serve("/r.zip", zipped(manifest("r"))),
+    plain: forge.serve("/pub/archive/r.zip", zipped(manifest("r"))),
   };
   for (const [name, url] of Object.entries(urls)) await app.deps.add(url, { name });
   assert.deepEqual(await app.deps.update(), []);
@@ -206,6 +206,12 @@ test("tree marks a package in two versions, and verify finds each wrong copy", a
   const { status, stderr } = await run(app, "verify");
   assert.equal(status, 1);
   assert.match(stderr, /leaf1\.0\.0\.zip: error: mid > leaf: its hash is leaf-1\.0\.0-.*, but/);
+});
+
+test("a missing folder is an error unless it is lazy", async () => {
+  using app = project('.a = .{ .path = "../a" }, .b = .{ .path = "../a", .lazy = true }');
+  const { dependencies } = await app.deps.tree();
+  assert.deepEqual(dependencies.map(({ error }) => error?.code), ["not-found", undefined]);
 });
 
 test("the manifest is the nearest one, and is created beside a build.zig", () => {

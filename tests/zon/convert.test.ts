@@ -64,6 +64,14 @@ test("TOML keeps integers apart from floats, and refuses what it cannot hold", a
   await assert.rejects(convertZon(".{1}", { to: "toml" }), /holds a struct/);
 });
 
+test("how lines end makes no difference", async () => {
+  for (const text of ["# c\na: |-\n  x\n  y\n", '# c\na = """x\ny"""\n']) {
+    for (const end of ["\r\n", "\r"]) {
+      assert.equal(await toZon(text.replaceAll("\n", end)), '.{ .a = "x\\ny" }');
+    }
+  }
+});
+
 test("bad input is refused at its place, and aliases cannot expand without bound", async () => {
   const bomb = Array.from({ length: 40 }, (_, i) => `a${i + 1}: &a${i + 1} [*a${i}, *a${i}]`);
   for (

@@ -27,7 +27,7 @@ fn read(T: type, arena: std.mem.Allocator, source: [:0]const u8, is_partial: boo
 
 const CHOSEN = [
   ['.{ .a = null, .b = .{}, .@"if" = .{ .u8 = .type, .null = ._ }, ._ = 1 }'],
-  ['.{ .none, .{ .r = 1.5 }, .{ .p = .{ 1, "a" } } }', ".{}"],
+  ['.{ .none, ._, .{ .r = 1.5 }, .{ .p = .{ 1, "a" } } }', ".{}"],
   [
     '.{ .s = "a", .n = 0xffff_ffff_ffff_ffff }',
     ".{ .s = .{ 1, 255 }, .n = -1, .f = .{ nan, 1e400, 'a' } }",

@@ -130,6 +130,20 @@ test("if one file cannot be edited or written, none is changed", async () => {
   assert.deepEqual(readdirSync(files.path("b")).filter((name) => name.startsWith(".")), []);
 });
 
+test("a late failure undoes the files before it, and an abort changes none", async () => {
+  const names = Array.from({ length: 101 }, (_, index) => `${100 + index}.zon`);
+  using files = scratch(Object.fromEntries(names.map((name) => [name, "1"])));
+  const edit = (number, path) => {
+    number.set("", 2);
+    if (path.endsWith("200.zon")) writeFileSync(path, "broken meanwhile");
+  };
+  await assert.rejects(editZonFiles(files.dir, edit), { code: "syntax" });
+  const stopped = editZonFiles(files.path("1*"), edit, { signal: AbortSignal.abort() });
+  await assert.rejects(stopped, { code: "cancelled" });
+  const texts = readdirSync(files.dir).sort().map((name) => readFileSync(files.path(name), "utf8"));
+  assert.deepEqual(texts, [...Array(100).fill("1"), "broken meanwhile"]);
+});
+
 test("a file is edited once whatever its names, and afresh if it changes meanwhile", async () => {
   using files = scratch({ "a.zon": ".{1}" });
   symlinkSync("a.zon", files.path("b.zon"));

@@ -46,7 +46,7 @@ function nodeLine(node: DependencyNode): string {
     path ?? revisionIn(url),
     lazy && "lazy",
     repeated && "shown above",
-    error ? "cannot be read" : !read && "not fetched",
+    error ? "cannot be read" : !read && "not on disk",
   ].filter(Boolean);
   const text = [name, version, notes.length > 0 && `(${notes.join(", ")})`].filter(Boolean);
   const clash = printable(`[duplicate: also ${otherVersions.join(", ")}]`);
@@ -85,7 +85,7 @@ export async function verify(invocation: Invocation): Promise<0 | 1> {
   const root = await withDependencies(invocation, (all) => all.verify({ offline }));
   const nodes = flattened(root).filter(({ repeated }) => !repeated);
   const results = nodes.map(({ name, url, hash, path, read, error }) => {
-    const status = error ? "failed" : url === undefined ? "folder" : read ? "ok" : "skipped";
+    const status = error ? "failed" : !read ? "skipped" : url === undefined ? "folder" : "ok";
     return { name, status, url, hash, path, error };
   });
   const isJson = printedJson(invocation, results);

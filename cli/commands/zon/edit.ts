@@ -26,10 +26,20 @@ import type { Tree } from "../../../lib/zon/syntax/tree.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { print, report, tell } from "../../output/terminal.ts";
-import { type Chosen, chosenFiles, nothingMatches, searchOptions } from "./files.ts";
+import { type Chosen, chosenFiles } from "./files.ts";
+import { nothingMatches, searchOptions } from "./places.ts";
 
 /** An edited tree, and how many places or occurrences the edit met. */
 type Change = (tree: Tree) => { tree: Tree; count: number };
+
+/** Turns the signals that would end the process into an abort, so that none leaves half an edit. */
+function deferredEnd(): Disposable & { signal: AbortSignal } {
+  const controller = new AbortController();
+  const [names, abort] = [["SIGINT", "SIGTERM"], (): void => controller.abort()];
+  for (const name of names) process.on(name, abort);
+  const restore = (): void => names.forEach((name) => process.off(name, abort));
+  return { signal: controller.signal, [Symbol.dispose]: restore };
+}
 
 /** Applies a change in place, or else to standard output. It returns the sum of its counts. */
 async function edit(
@@ -51,8 +61,9 @@ async function edit(
   };
   const [first] = paths as [string];
   const inPlace = isMany || (first !== STDIN && isFile(first) && !invocation.has("stdout"));
+  using end = isMany && !dryRun ? deferredEnd() : undefined;
   const edits = inPlace
-    ? await editFiles(paths, edited, { dryRun, backup })
+    ? await editFiles(paths, edited, { dryRun, backup, signal: end?.signal })
     : [planEdit(displayName(first), readBytes(first), edited)];
   const total = [...counts.values()].reduce((sum, count) => sum + count, 0);
   if (needsMatch && total === 0) throw nothingMatches(invocation);

@@ -1,11 +1,9 @@
-// The files, and the parts of them, that a ZON command is given.
+// The files that a ZON command is given.
 import { namesMany } from "../../../lib/files/glob.ts";
-import { displayName, STDIN } from "../../../lib/files/read.ts";
+import { STDIN } from "../../../lib/files/read.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { quoted } from "../../../lib/text/printable.ts";
 import { zonFilesAt } from "../../../lib/zon/edit/listing.ts";
-import type { ZonSearchOptions } from "../../../lib/zon/edit/search.ts";
-import { parsePattern } from "../../../lib/zon/path.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 
@@ -40,18 +38,4 @@ export async function chosenFiles(
   paths = await filesWhere(paths, filter, { extensions: invocation.has("extensions") });
   if (paths.length > 0) return { paths, isMany: true };
   throw new ZiqError("not-found", `no file passes ${quoted(filter)}`, { path: operands[0] });
-}
-
-export function searchOptions(invocation: Invocation): ZonSearchOptions {
-  const path = invocation.text("path") ?? "";
-  // A bad path is told once, and not for each file.
-  parsePattern(path);
-  return { names: invocation.has("names"), path };
-}
-
-export function nothingMatches(invocation: Invocation): ZiqError {
-  const path = displayName(invocation.operand(0));
-  return new ZiqError("not-found", `nothing matches ${quoted(invocation.operands[1] ?? ".")}`, {
-    path,
-  });
 }

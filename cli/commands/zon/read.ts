@@ -27,7 +27,8 @@ import { Kind, type Node, ROOT, type Tree } from "../../../lib/zon/syntax/tree.t
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { isTerminal, print, report, STDOUT, styled } from "../../output/terminal.ts";
-import { type Chosen, chosenFiles, nothingMatches, searchOptions } from "./files.ts";
+import { type Chosen, chosenFiles } from "./files.ts";
+import { nothingMatches, searchOptions } from "./places.ts";
 
 function readLinked(path: string, invocation: Invocation): Tree {
   const extensions = invocation.has("extensions");

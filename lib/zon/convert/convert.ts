@@ -38,7 +38,7 @@ function formatOf(source: string | Uint8Array, path = ""): ConvertFormat {
   if (ending !== undefined) return ending === "yml" ? "yaml" : ending as ConvertFormat;
   const head = source.slice(0, SNIFFED_CHARACTERS);
   const text = (typeof head === "string" ? head : decodeUtf8(head)).replaceAll("\0", "");
-  const lines = text.replace(/^[\ufeff\ufffd]+/, "").split("\n").map((line) => line.trim())
+  const lines = text.replace(/^[\ufeff\ufffd]+/, "").split(/[\r\n]/).map((line) => line.trim())
     .filter((line) => line !== "" && line[0] !== "#");
   const [first = ""] = lines;
   if (/^(?:\.|\/\/|@import|\\\\)/.test(first)) return "zon";
@@ -77,7 +77,8 @@ export async function convertWith(
     data = dataOf(tree, ROOT);
   } else {
     const text = typeof source === "string" ? source : decodeText(source, path);
-    data = (await load(from)).read(text.replace(/^\ufeff/, ""), path);
+    // How a file's lines end must not show in its multiline strings.
+    data = (await load(from)).read(text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n"), path);
   }
   try {
     if (type !== undefined) checkType(data = fitted(data, type), type, path);

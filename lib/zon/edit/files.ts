@@ -1,6 +1,5 @@
 // One edit of any number of files, which changes all of them or none.
 import { basename } from "node:path";
-import { withLocks } from "../../files/lock.ts";
 import { readBytes } from "../../files/read.ts";
 import { realPath } from "../../files/real_path.ts";
 import { replaceAll } from "../../files/replace_all.ts";
@@ -56,20 +55,16 @@ function planAll(paths: readonly string[], edit: Edit): ZonFileEdit[] {
   return plans;
 }
 
-/** Only the files that change are locked. One that another writer has changed is edited afresh. */
+/** A file that another writer changes meanwhile is edited afresh. */
 export async function editFiles(
   paths: readonly string[],
   edit: Edit,
-  { dryRun = false, backup = false }: { dryRun?: boolean; backup?: boolean },
+  { dryRun, ...writing }: { dryRun?: boolean; backup?: boolean; signal?: AbortSignal },
 ): Promise<ZonFileEdit[]> {
   const planned = planAll(paths, edit);
-  if (dryRun) return planned;
-  return await withLocks(planned.map(({ path }) => path), () => {
-    const edits = planned.map((plan) => {
-      const now = readBytes(plan.path);
-      return sameBytes(now, plan.before) ? plan : planEdit(plan.path, now, edit);
-    }).filter(isChange);
-    replaceAll(edits, backup);
-    return edits;
-  });
+  const confirm = (plan: ZonFileEdit): ZonFileEdit | undefined => {
+    const now = readBytes(plan.path);
+    return sameBytes(now, plan.before) ? plan : [planEdit(plan.path, now, edit)].find(isChange);
+  };
+  return dryRun ? planned : await replaceAll(planned, { ...writing, confirm });
 }

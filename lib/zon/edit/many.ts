@@ -16,6 +16,8 @@ export interface ZonEditOptions
   readonly dryRun?: boolean;
   /** Keep each file's old content in its path plus `.bak`. */
   readonly backup?: boolean;
+  /** Stops the work, unless the first file has been changed already. */
+  readonly signal?: AbortSignal;
 }
 
 /** The ZON files that files, directories and globs name. A search skips hidden names and links. */
@@ -46,12 +48,12 @@ export async function editZonFiles(
   edit: (document: ZonDocument, path: string) => unknown,
   options: ZonEditOptions = {},
 ): Promise<ZonFileEdit[]> {
-  const [{ dryRun, backup }, taken] = [options, takenOptions(options)];
+  const [{ dryRun, backup, signal }, taken] = [options, takenOptions(options)];
   const paths = await listZonFiles(files, options);
   const [{ editFiles }, { importReader }] = [await import("./files.ts"), await import("./disk.ts")];
   return await editFiles(paths, (source, path) => {
     const document = ZonDocument.parse(source, { ...taken, path, readImport: importReader(path) });
     if (edit(document, path) instanceof Promise) throw new TypeError("An edit must not be async");
     return document.toBytes();
-  }, { dryRun, backup });
+  }, { dryRun, backup, signal });
 }

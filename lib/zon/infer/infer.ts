@@ -95,11 +95,6 @@ function fieldsOf(struct: Value): [name: string, value: Value][] {
   return childrenOf(struct).map((child) => [child.tree.fieldName(child.node), child]);
 }
 
-/** A bare `_` would make an enum non-exhaustive. */
-function memberName(name: string): string {
-  return name === "_" ? '@"_"' : quoteName(name);
-}
-
 function container(keyword: string, lines: readonly string[], margin: string): string {
   const inside = lines.map((line) => `\n${margin}${INDENT}${line}`).join("");
   return `${keyword} {${lines.length === 0 ? "" : `${inside}\n${margin}`}}`;
@@ -148,7 +143,7 @@ class Inference {
       const { text, clashes } = this.typeOf(values, inner, margin + INDENT, mayLack);
       const line = text === undefined
         ? `// No one type fits ${showPath([name])}.`
-        : `${memberName(name)}: ${text}${mayLack ? " = null" : ""},`;
+        : `${quoteName(name)}: ${text}${mayLack ? " = null" : ""},`;
       return { line, clashes };
     });
     const text = container("struct", results.map(({ line }) => line), margin);
@@ -194,13 +189,15 @@ class Inference {
       ...structs.flatMap(fieldsOf),
       ...calls.map((call): [string, Value] => [nameOf(call), childrenOf(call)[0]!]),
     ]);
-    const lines = [...tags.keys()].map((name) => `${memberName(name)},`);
+    // A bare `_` would make an enum non-exhaustive.
+    const lines = [...tags.keys()]
+      .map((name) => name === "_" && payloads.size === 0 ? '@"_",' : `${quoteName(name)},`);
     const inside: Result[] = [];
     for (const [name, values] of payloads) {
       if (tags.has(name)) return clash(path, tags.get(name)![0]!, values[0]!);
       const payload = this.typeOf(values, path + showPath([name]), margin + INDENT);
       if (payload.text === undefined) return payload;
-      lines.push(`${memberName(name)}: ${payload.text},`);
+      lines.push(`${quoteName(name)}: ${payload.text},`);
       inside.push(payload);
     }
     const text = container(payloads.size === 0 ? "enum" : "union(enum)", lines, margin);
@@ -253,7 +250,8 @@ export function inferZigType(
   const { text, clashes } = new Inference(tokens).typeOf(roots, "", "");
   if (text === undefined) {
     const [first, note] = explained(clashes[0]!);
-    throw new ZiqError("invalid", first.message, { ...first, more: [note] });
+    const hint = samples.length > 1 ? "leave out the files of another kind" : undefined;
+    throw new ZiqError("invalid", first.message, { ...first, hint, more: [note] });
   }
   return {
     text: `pub const ${quoteName(name)} = ${text};\n`,

@@ -20,6 +20,7 @@ const SETTINGS = [
 /** A hook sets these, and they would turn git to the user's own repository. */
 const OF_A_REPOSITORY =
   /^GIT_(?:DIR|COMMON_DIR|WORK_TREE|INDEX_FILE|NAMESPACE|SHALLOW_FILE|QUARANTINE_PATH|\w*OBJECT_DIR\w+)$/;
+const NO_REPOSITORY = /^repository .* not found|is this a git repository|appear to be a git repo/;
 const LINK_MODE = "120000";
 const MOST_ERROR_CHARACTERS = 4000;
 
@@ -154,10 +155,11 @@ export class Remote {
   #failure(outcome: unknown, said: string): ZiqError {
     if (systemCode(outcome) === "ENOENT") {
       const hint = "install git, and put it on the PATH";
-      return new ZiqError("not-found", "this URL needs git", { path: this.#label, hint });
+      return new ZiqError("io", "this URL needs git", { path: this.#label, hint });
     }
     const reason = /^fatal: (.*)/m.exec(said)?.[1] ?? (said.trim() || String(outcome));
-    return new ZiqError("io", `git failed: ${reason.replaceAll(this.#url, this.#label)}`, {
+    const code = NO_REPOSITORY.test(reason) ? "not-found" : "io";
+    return new ZiqError(code, `git failed: ${reason.replaceAll(this.#url, this.#label)}`, {
       path: this.#label,
     });
   }

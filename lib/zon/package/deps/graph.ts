@@ -23,7 +23,7 @@ export interface DependencyNode extends Dependency {
   readonly otherVersions: readonly string[];
   /** Whether it came earlier in the graph, where its own dependencies are. */
   readonly repeated: boolean;
-  /** Whether it was read. One that is not on disk is not, when offline. */
+  /** Whether it was read. A lazy folder may be missing, and so may any package when offline. */
   readonly read: boolean;
   /** Why it could not be read, or is not what its hash says. */
   readonly error?: ZiqError;
@@ -113,8 +113,8 @@ class Graph {
   }
 
   async #node(dependency: Dependency, found: Found, depth: number): Promise<DependencyNode> {
-    if (depth > LIMITS.queryNesting) {
-      const limit = counted(LIMITS.queryNesting, "level");
+    if (depth > LIMITS.nesting) {
+      const limit = counted(LIMITS.nesting, "level");
       throw new ZiqError("limit", `the dependencies nest deeper than the limit of ${limit}`);
     }
     const { site, manifest, read, error } = found;
@@ -152,13 +152,13 @@ class Graph {
   }
 
   #find(dependency: Dependency, parent: Site): Promise<Found> {
-    const { url, hash, path } = dependency;
-    const key = JSON.stringify(url === undefined ? [parent.key, path, 0] : [url, hash]);
+    const { url, hash, path, lazy } = dependency;
+    const key = JSON.stringify(url === undefined ? [parent.key, path, lazy] : [url, hash]);
     if (!this.#found.has(key)) this.#found.set(key, this.#read(dependency, parent));
     return this.#found.get(key)!;
   }
 
-  async #read({ url, hash, path }: Dependency, parent: Site): Promise<Found> {
+  async #read({ url, hash, path, lazy }: Dependency, parent: Site): Promise<Found> {
     const result = await attempt(async (): Promise<Found> => {
       if (url === undefined && path === undefined) {
         throw new ZiqError("invalid", "it has neither .url nor .path");
@@ -173,7 +173,10 @@ class Graph {
       const dependencies = manifest === undefined ? [] : dependenciesOf(manifest);
       return { site, manifest, dependencies, read: site !== undefined };
     });
-    return result instanceof ZiqError ? { dependencies: [], read: false, error: result } : result;
+    if (!(result instanceof ZiqError)) return result;
+    // Zig does not look for a lazy folder until the build asks for it.
+    const mayLack = lazy && url === undefined && result.code === "not-found";
+    return { dependencies: [], read: false, error: mayLack ? undefined : result };
   }
 
   async #fetched(url: string, hash: string | undefined, parent: Site): Promise<Site | undefined> {

@@ -35,27 +35,46 @@ export function revisionIn(url: string | undefined): string | undefined {
   return origin && revision(origin.ref, origin.commit);
 }
 
-/** Some servers have a repository only under its name with `.git`. */
-async function refsOf({ repository }: Origin, url: string, fetcher: Fetcher): Promise<Refs> {
-  const first = await attempt(() => fetcher.refs(repository));
-  if (!(first instanceof ZiqError)) return first;
-  const second = isGitUrl(url) ? first : await attempt(() => fetcher.refs(`${repository}.git`));
-  if (second instanceof ZiqError) throw first;
-  return second;
+/** Undefined for an archive whose URL only looks like a forge's. */
+async function refsOf(
+  { repository }: Origin,
+  url: string,
+  fetcher: Fetcher,
+): Promise<Refs | undefined> {
+  if (isGitUrl(url)) return await fetcher.refs(repository);
+  // Some servers have a repository only under its name with `.git`.
+  for (const address of [repository, `${repository}.git`]) {
+    const refs = await attempt(() => fetcher.refs(address));
+    if (!(refs instanceof ZiqError)) return refs;
+    if (refs.code !== "not-found") throw refs;
+  }
+  return undefined;
+}
+
+/** Where a ref leads by now: a branch to its head, and a tag to the newest of its series. */
+function newest(
+  ref: string | undefined,
+  url: string,
+  refs: Refs,
+): { ref: string | undefined; commit: string; isBranch: boolean } {
+  const name = ref?.replace(/^refs\/tags\//, "") ?? "HEAD";
+  const isBranch = !url.includes("refs/tags/") &&
+    (name === "HEAD" || name.startsWith("refs/") || refs.named("heads").includes(name));
+  if (isBranch || ref === undefined) return { ref, commit: refs.commitOf(name), isBranch: true };
+  const tags = refs.named("tags");
+  const tag = newestTag(name, tags);
+  const commit = refs.commitOf(tags.includes(tag) ? `refs/tags/${tag}` : tag);
+  return { ref: ref.slice(0, -name.length) + tag, commit, isBranch };
 }
 
 async function compare(
-  { name, url: given, hash }: Dependency,
+  { name, url: given = "", hash }: Dependency,
   fetcher: Fetcher,
 ): Promise<DependencyStatus> {
-  const origin = given === undefined ? undefined : originOf(given);
-  if (given === undefined || origin === undefined) return { name, status: "unknown" };
-  const refs = await refsOf(origin, given, fetcher);
-  const [, prefix = "", short] = /^(refs\/tags\/)?(.*)/s.exec(origin.ref ?? "HEAD")!;
-  const isBranch = prefix === "" && !given.includes("/refs/tags/") &&
-      [...refs.named("heads"), "HEAD"].includes(short!) || short!.startsWith("refs/");
-  const ref = isBranch ? origin.ref : prefix + newestTag(short!, refs.named("tags"));
-  const commit = refs.commitOf(isBranch || prefix !== "" ? ref : `refs/tags/${ref}`);
+  const origin = originOf(given);
+  const refs = origin && await refsOf(origin, given, fetcher);
+  if (origin === undefined || refs === undefined) return { name, status: "unknown" };
+  const { ref, commit, isBranch } = newest(origin.ref, given, refs);
   const url = origin.urlAt(ref, commit);
   let hasMoved = ref !== origin.ref || !commit.startsWith(origin.commit ?? "");
   if (isBranch && origin.commit === undefined) {

@@ -19,7 +19,9 @@ const REF = String.raw`(?:refs/(?:tags|heads)/)?(?<ref>[^?#]+)`;
 const FORGES = [
   // GitLab repeats the ref in the file's name.
   String.raw`/-/archive/(?<ref>[^?#]+)/(?<file>[^/?#]+)`,
-  String.raw`/(?:-/)?releases/(?:download/)?(?<ref>[^?#]+?)(?:/downloads)?/(?<file>[^/?#]+)`,
+  // The files of a release.
+  String.raw`/-/releases/(?<ref>[^?#]+)/downloads/(?<file>[^/?#]+)`,
+  String.raw`/releases/download/(?<ref>[^?#]+)/(?<file>[^/?#]+)`,
   // GitHub, Codeberg, Forgejo, Gitea and SourceHut; then Bitbucket.
   String.raw`/(?:archive|get)/${REF}${ENDING}`,
   // GitHub's older forms, and those of its codeload host.

@@ -102,7 +102,7 @@ export async function streamedPackage(
   const seen = new Map<string, Seen>();
   /** The folder that holds every entry so far, with its slash; "" if there is none. */
   let root = unwraps ? undefined : "";
-  let [count, total] = [0, 0];
+  let [count, total, keptBytes] = [0, 0, 0];
   for await (const { name: spelled, kind, content } of entries) {
     checkSize(++count, total, label);
     const name = plainName(spelled, label);
@@ -118,7 +118,11 @@ export async function streamedPackage(
     for await (const piece of content) {
       checkSize(count, total += piece.length, label);
       for (const digest of digests) digest.update(piece);
-      if (kept !== undefined && kept.length <= LIMITS.sourceBytes) kept.append(piece);
+      if (kept !== undefined && (keptBytes += piece.length) > LIMITS.sourceBytes) {
+        const reason = `its manifests are past the limit of ${LIMITS.sourceBytes / 2 ** 20} MiB`;
+        throw new ZiqError("limit", reason, { path: label });
+      }
+      kept?.append(piece);
       if (kind === "file") size += piece.length;
       onProgress?.(name);
     }
