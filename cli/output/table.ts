@@ -13,10 +13,10 @@ const NARROWEST = 12;
 /** A longer value pushes the rest of its line along rather than widen every line. */
 const WIDEST = 200;
 /** Types whose values mean nothing once cut. */
-const UNCUT = new Set(["int", "float", "link", "date", "time", "datetime"]);
+const UNCUT = new Set(["int", "decimal", "float", "link", "date", "time", "datetime"]);
 /** Nor does a time with nanoseconds, which is text since a datetime cannot hold it. */
 const FINE_TIME = /^\d{4}-\d\d-\d\dT[\d:]{8}\.\d{7,9}Z$/;
-const RIGHT_ALIGNED = new Set(["int", "float", "link"]);
+const RIGHT_ALIGNED = new Set(["int", "decimal", "float", "link"]);
 
 type Page = readonly (readonly string[])[];
 
@@ -27,9 +27,7 @@ async function* pagesOf({ fields, batches, bare }: Rows): AsyncGenerator<Page> {
     for await (const { length, columns } of batches) {
       for (let row = 0; row < length; row++) {
         page.push(
-          fields.map(({ type }, i) =>
-            cellText(type, valueAt(columns[i]!, row), quote)
-          ),
+          fields.map(({ type }, i) => cellText(type, valueAt(columns[i]!, row), quote)),
         );
         if (page.length < PAGE_ROWS) continue;
         yield page;
@@ -56,9 +54,7 @@ function fitWidths(
 ): number[] | undefined {
   const gaps = GAP.length * (natural.length - 1);
   for (let cap = Math.max(NARROWEST, ...natural); cap >= NARROWEST; cap--) {
-    const widths = natural.map((width, i) =>
-      uncut[i] ? width : Math.min(width, cap)
-    );
+    const widths = natural.map((width, i) => uncut[i] ? width : Math.min(width, cap));
     if (sum(widths) + gaps <= room) return widths;
   }
   return undefined;
@@ -90,9 +86,7 @@ class Layout {
       });
     }
     const widths = fitWidths(this.#uncut, this.#natural, this.#room);
-    const lines = widths === undefined
-      ? this.#records(page)
-      : this.#grid(page, widths);
+    const lines = widths === undefined ? this.#records(page) : this.#grid(page, widths);
     this.#rowCount += page.length;
     return lines.map((line) => `${line}\n`).join("");
   }
@@ -135,9 +129,7 @@ class Layout {
 
   /** A line for each value, when there are too many columns to stand side by side. */
   #records(page: Page): string[] {
-    const names = this.#names.map((name) =>
-      cutTo(name, Math.max(2, this.#room >> 1))
-    );
+    const names = this.#names.map((name) => cutTo(name, Math.max(2, this.#room >> 1)));
     const nameWidth = Math.max(...names.map(widthOf));
     const labels = names.map((name) =>
       styled("bold", name) + " ".repeat(nameWidth - widthOf(name))
@@ -149,9 +141,7 @@ class Layout {
         "dim",
         `── ${this.#rowCount + row + 1} `.padEnd(Math.min(this.#room, 40), "─"),
       ),
-      ...cells.map((cell, i) =>
-        labels[i] + GAP + dimmedIfNull(this.#cut(cell, valueWidth))
-      ),
+      ...cells.map((cell, i) => labels[i] + GAP + dimmedIfNull(this.#cut(cell, valueWidth))),
     ]);
   }
 }

@@ -1,4 +1,5 @@
 // How one value reads in a table.
+import { decimalText } from "../../lib/columns/cast/decimal.ts";
 import type { Value, ValueType } from "../../lib/columns/types.ts";
 import { floatText } from "../../lib/columns/cast/print.ts";
 import type { Integer } from "../../lib/text/integer.ts";
@@ -31,6 +32,8 @@ export function cellText(
       return printable(value as string);
     case "float":
       return floatText(value as number);
+    case "decimal":
+      return decimalText(value as Integer, type.places);
     case "date":
       return formatDate(value as number);
     case "time":

@@ -7,8 +7,7 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     name: "run",
     operands: ["[QUERY]"],
     summary: "Run ZiQL on the database, or on files",
-    details:
-      "With no QUERY and no -f, the script comes from standard input. The whole script is " +
+    details: "With no QUERY and no -f, the script comes from standard input. The whole script is " +
       "checked first. Each statement's result is printed as soon as it is committed.",
     flags: [
       {
@@ -29,8 +28,7 @@ export const DATABASE_COMMANDS: readonly Command[] = [
         long: "from",
         value: "[NAME=]FILE",
         repeats: true,
-        summary:
-          "Query a file instead, as the struct NAME: by default its stem, or Row for -",
+        summary: "Query a file instead, as the struct NAME: by default its stem, or Row for -",
       },
       ...READING_FLAGS,
       TYPES,
@@ -55,8 +53,7 @@ export const DATABASE_COMMANDS: readonly Command[] = [
       long: "kind",
       value: "KIND",
       choices: ["ziq", "zippondb"],
-      summary:
-        "Whose format: ziq's own by default, or a directory that ZipponDB opens too",
+      summary: "Whose format: ziq's own by default, or a directory that ZipponDB opens too",
     }],
     examples: [
       "ziq db new app --schema app.schema",
@@ -132,8 +129,7 @@ export const DATABASE_COMMANDS: readonly Command[] = [
   {
     name: "schema types",
     operands: ["[FILE]"],
-    summary:
-      "Print TypeScript types for a schema file, or for the database's schema",
+    summary: "Print TypeScript types for a schema file, or for the database's schema",
     flags: DATABASE_FLAGS,
     examples: ["ziq schema types app.schema > rows.ts"],
   },

@@ -1,8 +1,7 @@
 import type { Command, Flag } from "../arguments/command.ts";
 import { FORMAT, MODULE, ROW_FORMATS, TYPE, TYPES } from "./flags.ts";
 
-const FINDING_THE_TYPE =
-  "The record type is found by its hash: in --types, or else where a " +
+const FINDING_THE_TYPE = "The record type is found by its hash: in --types, or else where a " +
   "datastor.zon says, or else in the Zig project around the file. With no source it is recovered " +
   "from the bytes.";
 
@@ -56,8 +55,7 @@ export const STORE_COMMANDS: readonly Command[] = [
         long: "columns",
         value: "TYPES",
         conflictsWith: ["types", "type", "id"],
-        summary:
-          "Read a .zid file whose columns are these, such as int,float,str",
+        summary: "Read a .zid file whose columns are these, such as int,float,str",
       },
     ],
     examples: [
@@ -82,8 +80,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     name: "store timeline",
     operands: ["EVENTS..."],
     summary: "Print events in order of time",
-    details:
-      "Several files, or a folder of them, are merged. Events with one timestamp keep the " +
+    details: "Several files, or a folder of them, are merged. Events with one timestamp keep the " +
       "order of the files. T is a number, a date such as 2024-01-31 or 2024-01-31T12:45:00Z, or a " +
       "time before now such as 90s, 1h30m or 2d. Every bound is inclusive.",
     flags: [
@@ -115,8 +112,7 @@ export const STORE_COMMANDS: readonly Command[] = [
       {
         long: "follow",
         conflictsWith: ["at", "limit"],
-        summary:
-          "Go on printing events as they are appended; with --tail 0, only those",
+        summary: "Go on printing events as they are appended; with --tail 0, only those",
       },
       LIMIT,
       TAIL,
@@ -136,10 +132,8 @@ export const STORE_COMMANDS: readonly Command[] = [
   {
     name: "store diff",
     operands: ["A", "B"],
-    summary:
-      "List the rows that were added, removed and changed, by key and path",
-    details:
-      "It exits with 1 if there are any. Events go by parent and timestamp. Fields are " +
+    summary: "List the rows that were added, removed and changed, by key and path",
+    details: "It exits with 1 if there are any. Events go by parent and timestamp. Fields are " +
       "matched by name, so the two may have different types.",
     flags: [TYPES, MODULE, TYPE, FORMAT],
     examples: ["ziq store diff cats.db.bak cats.db"],
@@ -148,8 +142,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     name: "store set",
     operands: ["FILE", "KEY", "PATH", "VALUE"],
     summary: "Change one part of one row of a table or tree",
-    details:
-      "PATH is like coat.color or toys[0], or . for the whole value; parent_id moves a " +
+    details: "PATH is like coat.color or toys[0], or . for the whole value; parent_id moves a " +
       "node. VALUE is ZON, and must fit the type.",
     flags: [TYPES, MODULE, TYPE],
     examples: [
@@ -183,8 +176,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     name: "store infer",
     operands: ["FILE"],
     summary: "Recover a store's Zig type from its bytes alone",
-    details:
-      "A type is printed only if the stored hash confirms it. Field names are not stored, " +
+    details: "A type is printed only if the stored hash confirms it. Field names are not stored, " +
       "so they are f0, f1 and so on: rename them and pass the result to --types.",
     flags: [],
     examples: [
@@ -195,8 +187,7 @@ export const STORE_COMMANDS: readonly Command[] = [
   {
     name: "store vacuum",
     operands: ["FILE"],
-    summary:
-      "Renumber a table or tree with its events, or drop the damage from events",
+    summary: "Renumber a table or tree with its events, or drop the damage from events",
     details:
       "Serial keys count from 1 again. All files change or none does. Torn bytes, replaced " +
       "rows and events whose parent is gone are moved to files beside the store.",
@@ -220,8 +211,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     name: "store migrate",
     operands: ["FILE"],
     summary: "Rewrite a store with another type",
-    details:
-      "Fields are matched by name, and a new one takes its default. If a value does not " +
+    details: "Fields are matched by name, and a new one takes its default. If a value does not " +
       "fit, nothing is written. If the new type drops something, the old file is kept as FILE.bak.",
     flags: [
       { long: "to", value: "NAME", summary: "The new Zig type" },
@@ -243,10 +233,8 @@ export const STORE_COMMANDS: readonly Command[] = [
   {
     name: "store pack",
     operands: ["OUT", "[ROWS]"],
-    summary:
-      "Write a store from rows in JSON, ZON or protobuf: the inverse of dump",
-    details:
-      "ROWS is what dump prints in one of those, by default from standard input. The " +
+    summary: "Write a store from rows in JSON, ZON or protobuf: the inverse of dump",
+    details: "ROWS is what dump prints in one of those, by default from standard input. The " +
       "rows tell the kind of store and its key, and the type is the one that they fit. If a " +
       "record of the old store has no successor, that store is kept as OUT.bak.",
     flags: [
@@ -274,8 +262,7 @@ export const STORE_COMMANDS: readonly Command[] = [
       {
         long: "key",
         value: "KEY",
-        summary:
-          "serial, uuid, string or a Zig type, where the rows do not tell",
+        summary: "serial, uuid, string or a Zig type, where the rows do not tell",
       },
     ],
     examples: [

@@ -1,7 +1,8 @@
 // Parameters and results as JSON, with nothing rounded on the way.
 import type { Cell, Row } from "../database/objects.ts";
 import { NO_VALUE, taken } from "../database/taken.ts";
-import { parseExact } from "../json/exact.ts";
+import { parseExact, parseWithNumbers } from "../json/exact.ts";
+import { fromBase64, toBase64 } from "../text/base64.ts";
 
 /** A scalar's name, a list of its items' type, or an entity's members. */
 export type WireType = string | [WireType] | { readonly [member: string]: WireType };
@@ -20,6 +21,7 @@ function valueJson(value: unknown): string {
   if (typeof value === "number") return numberJson(value);
   if (typeof value === "bigint" || typeof value === "boolean") return String(value);
   if (typeof value === "string") return JSON.stringify(value);
+  if (value instanceof Uint8Array) return `"${toBase64(value)}"`;
   if (Array.isArray(value)) return `[${value.map(valueJson).join()}]`;
   if (value instanceof Date && !isNaN(value.getTime())) return JSON.stringify(value);
   if (TEMPORAL.test(Object.prototype.toString.call(value))) {
@@ -37,20 +39,29 @@ export function requestJson(script: string, parameters: object): string {
   },"types":true}`;
 }
 
-/** Puts right the floats, which JSON gave as text or as whole numbers. */
-function restored(cell: Cell, type: WireType): Cell {
+/** Puts right what JSON cannot say. `digits` is the same cell with each number as its text. */
+function restored(cell: Cell, type: WireType, digits?: Cell): Cell {
   if (cell === null) return cell;
   if (typeof type === "string") {
-    if (type !== "float") return cell;
+    if (type === "bytes") return fromBase64(cell as string);
+    if (type !== "float") return type.startsWith("decimal") ? digits! : cell;
     return cell === "inf" ? Infinity : cell === "-inf" ? -Infinity : Number(cell);
   }
-  if (Array.isArray(type)) return (cell as Cell[]).map((item) => restored(item, type[0]));
+  if (Array.isArray(type)) {
+    return (cell as Cell[]).map((item, i) => restored(item, type[0], (digits as Cell[])?.[i]));
+  }
   const row = cell as Row;
-  for (const name in type) row[name] = restored(row[name]!, type[name]!);
+  // A union has only one of its fields.
+  for (const name of Object.keys(row)) {
+    row[name] = restored(row[name]!, type[name]!, (digits as Row)?.[name]);
+  }
   return row;
 }
 
 export function resultsIn(text: string): Cell[][] {
   const { results, types } = parseExact(text) as { results: Cell[][]; types: WireType[] };
-  return results.map((rows, i) => restored(rows, [types[i]!]) as Cell[]);
+  const digits = JSON.stringify(types).includes('"decimal(')
+    ? (parseWithNumbers(text, (written) => written) as { results: Cell[][] }).results
+    : [];
+  return results.map((rows, i) => restored(rows, [types[i]!], digits[i]) as Cell[]);
 }

@@ -18,6 +18,26 @@ export interface ScalarType {
   readonly holdsJson?: true;
   /** No row of a file has a value here, so another file of a union may give it any type. */
   readonly isBlank?: true;
+  /** What ZiQL calls `bytes`: the text is their base64, padded. */
+  readonly isBytes?: true;
+}
+
+export const BYTES: ScalarType = { kind: "str", isBytes: true };
+
+export function isBytes(type: ValueType): boolean {
+  return type.kind === "str" && type.isBytes === true;
+}
+
+/** An exact number, held as an int of its smallest units. */
+export interface DecimalType {
+  readonly kind: "decimal";
+  readonly places: number;
+}
+
+const decimals: DecimalType[] = [];
+
+export function decimalOf(places: number): DecimalType {
+  return decimals[places] ??= { kind: "decimal", places };
 }
 
 /** A row number in the struct named `target`. */
@@ -45,6 +65,7 @@ export const ANY: AnyType = { kind: "json" };
 
 export type ValueType =
   | ScalarType
+  | DecimalType
   | LinkType
   | StructType
   | AnyType
@@ -58,7 +79,7 @@ export interface Field {
 }
 
 /**
- * One cell. Ints, dates, times, datetimes (see text/time.ts) and links are `Integer`s, a UUID is
+ * One cell. Ints, decimals, dates, times, datetimes (see text/time.ts) and links are `Integer`s, a UUID is
  * its lower-case text, and a struct is the list of its fields' values.
  */
 export type Value = null | boolean | Integer | string | readonly Value[];
@@ -80,6 +101,8 @@ export function typeName(type: ValueType): string {
   if (type.kind === "struct") {
     return `(${type.fields.map(({ name, type }) => `${name}: ${typeName(type)}`).join(", ")})`;
   }
+  if (type.kind === "decimal") return `decimal(${type.places})`;
+  if (isBytes(type)) return "bytes";
   return type.kind === "link" ? type.target : type.kind === "json" ? "any" : type.kind;
 }
 
@@ -93,10 +116,23 @@ export function isScalar(type: ValueType): type is ScalarType {
   return (SCALAR_KINDS as readonly string[]).includes(type.kind);
 }
 
+/** Whether a type is one value with no parts: a scalar or a decimal. */
+export function isPlain(type: ValueType): type is ScalarType | DecimalType {
+  return type.kind === "decimal" || isScalar(type);
+}
+
+/** Whether the first format of a database, and ZipponDB's, lacks a type. */
+export function isExtended(type: ValueType): boolean {
+  return isNested(type) || elementOf(type).kind === "decimal" || isBytes(elementOf(type));
+}
+
 export function sameType(a: ValueType, b: ValueType): boolean {
   if (a.kind === "array") return b.kind === "array" && sameType(a.element, b.element);
   if (a.kind === "link") return b.kind === "link" && a.target === b.target;
-  if (a.kind !== "struct" || b.kind !== "struct") return a.kind === b.kind;
+  if (a.kind === "decimal") return b.kind === "decimal" && a.places === b.places;
+  if (a.kind !== "struct" || b.kind !== "struct") {
+    return a.kind === b.kind && isBytes(a) === isBytes(b);
+  }
   return a.fields.length === b.fields.length &&
     a.fields.every(({ name, type }, i) =>
       name === b.fields[i]!.name && sameType(type, b.fields[i]!.type)

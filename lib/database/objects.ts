@@ -1,15 +1,17 @@
 // Results as JavaScript objects, which is the only place that rows become objects.
+import { decimalText } from "../columns/cast/decimal.ts";
 import type { Field, Value, ValueType } from "../columns/types.ts";
 import { type Batch, type Rows, valueAt, type Vector } from "../columns/vector.ts";
 import { parseExact } from "../json/exact.ts";
+import { fromBase64 } from "../text/base64.ts";
 import type { Integer } from "../text/integer.ts";
 import { formatDate, formatDatetime, formatTime } from "../text/time.ts";
 
 /**
  * A member's value in a result. An int is a number when that is exact, and otherwise a bigint.
- * UUIDs, dates and times are their ISO text, and a link is the entity that it points at.
+ * UUIDs, dates and times are their ISO text, a decimal is its digits as text, and a link is the entity that it points at.
  */
-export type Cell = null | boolean | number | bigint | string | Cell[] | Row;
+export type Cell = null | boolean | number | bigint | string | Uint8Array | Cell[] | Row;
 
 /** One entity, or one group of a summary. */
 export interface Row {
@@ -27,6 +29,10 @@ function exporterOfPresent(type: ValueType): Exporter | undefined {
       return (value) => formatTime(value as number);
     case "datetime":
       return (value) => formatDatetime(value as Integer);
+    case "decimal":
+      return (units) => decimalText(units as Integer, type.places);
+    case "str":
+      return type.isBytes && ((text) => fromBase64(text as string));
     case "json":
       return (json) => parseExact(json as string) as Cell;
     case "array": {

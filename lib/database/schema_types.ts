@@ -45,6 +45,8 @@ function typeOf({ type, fields }: Pick<Declared, "type" | "fields">, names: Name
   switch (type.kind) {
     case "link":
       return names.get(type.target)!;
+    case "decimal":
+      return "string";
     case "json":
       return ANY;
     case "struct":
@@ -56,7 +58,7 @@ function typeOf({ type, fields }: Pick<Declared, "type" | "fields">, names: Name
         : `${one}[]`;
     }
     default:
-      return SCALARS[type.kind];
+      return type.isBytes ? "Uint8Array" : SCALARS[type.kind];
   }
 }
 

@@ -10,6 +10,7 @@ function copied(value: unknown, depth: number): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (depth > LIMITS.queryNesting) throw new TooDeep();
   if (Array.isArray(value)) return Array.from(value, (item) => copied(item, depth + 1));
+  if (value instanceof Uint8Array) return new Uint8Array(value);
   if (value instanceof Date) return new Date(value.getTime());
   const tag = Object.prototype.toString.call(value);
   if (tag.startsWith("[object Temporal.")) return value;

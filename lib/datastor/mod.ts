@@ -5,12 +5,7 @@
  */
 export type { Diagnostic } from "../text/diagnostic.ts";
 export type { Place } from "../text/place.ts";
-export type {
-  KeyKind,
-  KeyOf,
-  RowStoreOptions,
-  StoreOptions,
-} from "./api/options.ts";
+export type { KeyKind, KeyOf, RowStoreOptions, StoreOptions } from "./api/options.ts";
 export type { RowChange, RowStore, StoreRow } from "./api/rows_api.ts";
 export type { Serializer, StoredType, ValueOf } from "./api/stored_type.ts";
 export { Table } from "./api/table.ts";

@@ -1,7 +1,8 @@
 // Names and values as ZiQL writes them, for messages, schemas and EXPLAIN.
+import { decimalText } from "../columns/cast/decimal.ts";
 import { pathOf } from "../columns/embedded.ts";
 import type { Struct } from "../columns/schema.ts";
-import { elementOf, type Value, type ValueType } from "../columns/types.ts";
+import { type DecimalType, elementOf, type Value, type ValueType } from "../columns/types.ts";
 import { parseExact } from "../json/exact.ts";
 import { type ErrorCode, ZiqError } from "../text/error.ts";
 import type { SourceText } from "../text/place.ts";
@@ -59,6 +60,12 @@ export function spellValue(type: ValueType, value: Value): string {
     case "str":
     case "uuid":
       return spellText(value as string);
+    case "decimal": {
+      // A bound between two decimals has a half unit.
+      const { places } = elementOf(type) as DecimalType;
+      const isHalf = typeof value === "number" && !Number.isInteger(value);
+      return isHalf ? decimalText(value * 10, places + 1) : decimalText(value as number, places);
+    }
     case "date":
       return formatDate(value as number).replaceAll("-", "/");
     case "time":

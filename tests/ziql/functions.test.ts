@@ -9,6 +9,7 @@ import { BY_HAND, SUMMARIES_BY_HAND } from "./functions/by_hand.ts";
 import { askDuckdb, FAILS } from "./functions/duck.ts";
 import { ROWS, SUMMARY_CASES, TYPES, WINDOW_CASES } from "./functions/groups.ts";
 import { SCALAR_CASES } from "./functions/scalars.ts";
+import { EXACT } from "./model/exact.ts";
 import { NESTED } from "./model/nested.ts";
 
 /** These may differ in their last digits, by the library or by the order of the additions. */
@@ -179,7 +180,7 @@ test("no function of the table is left out", () => {
     ...Object.values(SCALAR_CASES).flat(),
     ...SUMMARY_CASES,
     ...WINDOW_CASES,
-    ...Object.values(NESTED),
+    ...Object.values({ ...NESTED, ...EXACT }),
   ];
   const words = new Set(cases.flatMap(([ziql]) => ziql.match(/\w+/g)));
   const untested = FUNCTION_GROUPS.flatMap(({ functions }) => functions.map(({ name }) => name))

@@ -5,6 +5,7 @@ import { CALLED } from "../../lib/plan/functions/mod.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 import { sized } from "../support/sizes.ts";
 import { runHistory } from "./model/campaign.ts";
+import { EXACT } from "./model/exact.ts";
 import { FUNCTIONS } from "./model/functions.ts";
 import { NESTED } from "./model/nested.ts";
 import { SUMMARIES, WINDOWS } from "./model/summaries.ts";
@@ -13,7 +14,7 @@ test("the model knows every function", () => {
   const steering = ["IF", "COALESCE", "TRY", "EACH", "REACH"];
   const known = [
     ...steering,
-    ...Object.keys({ ...FUNCTIONS, ...NESTED, ...SUMMARIES, ...WINDOWS }),
+    ...Object.keys({ ...FUNCTIONS, ...EXACT, ...NESTED, ...SUMMARIES, ...WINDOWS }),
   ];
   assert.deepEqual([...CALLED.keys()].filter((name) => !known.includes(name)), []);
 });

@@ -14,6 +14,7 @@ const LINE_WIDTH = 96;
 /** As the command line prints it. */
 function json(value): string {
   if (Array.isArray(value)) return `[${value.map(json)}]`;
+  if (value instanceof Uint8Array) return `"${btoa(String.fromCharCode(...value))}"`;
   if (typeof value === "bigint") return String(value);
   if (typeof value === "number" && !Number.isFinite(value)) {
     return value !== value ? '"nan"' : value > 0 ? '"inf"' : '"-inf"';

@@ -29,9 +29,7 @@ export async function create(invocation: Invocation): Promise<void> {
     });
   } else (await createNativeSource(directory, schema)).close();
   tell(
-    `Created ${printable(directory)} with ${
-      counted(schema.structs.length, "struct")
-    }.`,
+    `Created ${printable(directory)} with ${counted(schema.structs.length, "struct")}.`,
   );
 }
 
@@ -59,8 +57,7 @@ export function metrics(invocation: Invocation): Promise<void> {
   } as const;
   return withDatabase(
     invocation,
-    (connection) =>
-      printRecords(invocation, kinds, measure(connection).structs),
+    (connection) => printRecords(invocation, kinds, measure(connection).structs),
   );
 }
 
@@ -74,9 +71,7 @@ export function vacuum(invocation: Invocation): Promise<void> {
       0,
     );
     tell(
-      `Removed ${counted(deleted, "deleted row")}; ${
-        counted(before.state.rows, "row")
-      } remain.`,
+      `Removed ${counted(deleted, "deleted row")}; ${counted(before.state.rows, "row")} remain.`,
     );
   });
 }

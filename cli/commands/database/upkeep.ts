@@ -8,12 +8,7 @@ import { isNativeDirectory } from "../../../lib/sources/native/directory.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
-import {
-  databasePath,
-  paceFor,
-  readSchema,
-  withDatabase,
-} from "./open_database.ts";
+import { databasePath, paceFor, readSchema, withDatabase } from "./open_database.ts";
 import { Progress } from "../../output/progress.ts";
 import { settings } from "../../settings/settings.ts";
 import { print, report, tell } from "../../output/terminal.ts";
@@ -83,9 +78,7 @@ export async function recover(invocation: Invocation): Promise<0 | 1> {
     paceFor(progress),
   );
   for (const message of losses) report({ severity: "warning", path, message });
-  const outcome = losses.length === 0
-    ? "nothing was lost"
-    : "the warnings say what was lost";
+  const outcome = losses.length === 0 ? "nothing was lost" : "the warnings say what was lost";
   tell(
     `Recovered ${counted(rows, "row")} to ${printable(directory)}; ${outcome}.`,
   );

@@ -4,10 +4,7 @@ import { sameBytes } from "../../../lib/datastor/format/framing.ts";
 import type { Slot } from "../../../lib/datastor/format/layout.ts";
 import { Repeats } from "../../../lib/datastor/format/repeats.ts";
 import { Store } from "../../../lib/datastor/format/store.ts";
-import {
-  type Difference,
-  differences,
-} from "../../../lib/datastor/inspect/diff.ts";
+import { type Difference, differences } from "../../../lib/datastor/inspect/diff.ts";
 import { STDIN } from "../../../lib/files/read.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
@@ -69,9 +66,7 @@ export async function diff(invocation: Invocation): Promise<0 | 1> {
       for (; !next.done && rows.length < BATCH_ROWS; next = found.next()) {
         rows.push(next.value);
       }
-      const columns = fields.map(({ name, type }) =>
-        vectorOf(type, rows.map((row) => row[name]))
-      );
+      const columns = fields.map(({ name, type }) => vectorOf(type, rows.map((row) => row[name])));
       yield { length: rows.length, columns };
     }
   }

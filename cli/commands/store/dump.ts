@@ -2,24 +2,13 @@ import { joinRuns } from "../../../lib/columns/copy/splice.ts";
 import type { Batch, Rows } from "../../../lib/columns/vector.ts";
 import type { Slot } from "../../../lib/datastor/format/layout.ts";
 import { Repeats } from "../../../lib/datastor/format/repeats.ts";
-import {
-  inBatches,
-  lastOf,
-  page,
-  withKeys,
-} from "../../../lib/datastor/format/store.ts";
+import { inBatches, lastOf, page, withKeys } from "../../../lib/datastor/format/store.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { printRows } from "../../output/print_rows.ts";
 import { report } from "../../output/terminal.ts";
 import { printRecordsOf, type RecordFormat, recordFormat } from "./print.ts";
-import {
-  givenKeys,
-  openTelling,
-  reportDamage,
-  typeOptions,
-  watched,
-} from "./rows.ts";
+import { givenKeys, openTelling, reportDamage, typeOptions, watched } from "./rows.ts";
 
 function rowsOf({ columns }: Batch, from: number, to: number): Batch {
   return {
@@ -102,9 +91,7 @@ export async function dump(invocation: Invocation): Promise<void> {
     });
   } else {
     // Delimited text spells a wide integer the same either way, so it need not look ahead.
-    const preview = format === "csv" || format === "tsv"
-      ? undefined
-      : () => chosen(store.scan());
+    const preview = format === "csv" || format === "tsv" ? undefined : () => chosen(store.scan());
     await printRecordsOf(store, records, format, { preview });
   }
   if (repeats.isWatched) repeats.warnings().forEach(report);

@@ -1,10 +1,6 @@
 import { keyText } from "../../../lib/datastor/format/keys.ts";
 import type { Store } from "../../../lib/datastor/format/store.ts";
-import {
-  deleteRow,
-  editStore,
-  setInRow,
-} from "../../../lib/datastor/rewrite/edit_row.ts";
+import { deleteRow, editStore, setInRow } from "../../../lib/datastor/rewrite/edit_row.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { parsePath } from "../../../lib/zon/path.ts";
 import { parseTree } from "../../../lib/zon/syntax/parser.ts";

@@ -1,10 +1,7 @@
 import { vectorOf } from "../../../lib/columns/builder.ts";
 import type { Value, ValueType } from "../../../lib/columns/types.ts";
 import { isDirectory, walkFiles } from "../../../lib/files/walk.ts";
-import {
-  describeStore,
-  type Description,
-} from "../../../lib/datastor/inspect/describe.ts";
+import { describeStore, type Description } from "../../../lib/datastor/inspect/describe.ts";
 import { readManifest } from "../../../lib/datastor/inspect/manifest.ts";
 import { isLocalFile } from "../../../lib/datastor/inspect/open.ts";
 import { eventFilesAt } from "../../../lib/datastor/shards/names.ts";
@@ -61,8 +58,7 @@ function storesIn(path: string): string[] {
   if (!isDirectory(path)) {
     return isLocalFile(path) ? eventFilesAt(path) : [path];
   }
-  const listed =
-    readManifest(path)?.stores.flatMap(({ file }) => eventFilesAt(file)) ?? [];
+  const listed = readManifest(path)?.stores.flatMap(({ file }) => eventFilesAt(file)) ?? [];
   const found = [
     ...new Set([
       ...listed,
@@ -95,9 +91,7 @@ export async function info(invocation: Invocation): Promise<0 | 1> {
       described.push(description);
       const [problem, ...notes] = store.typing.problem?.diagnostics ?? [];
       findings.push(
-        ...problem === undefined
-          ? []
-          : [{ ...problem, severity: "warning" } as const],
+        ...problem === undefined ? [] : [{ ...problem, severity: "warning" } as const],
         ...notes,
         ...description.damage,
       );

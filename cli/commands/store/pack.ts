@@ -13,22 +13,13 @@ import {
   typesNamed,
 } from "../../../lib/datastor/inspect/open.ts";
 import { isUrl, urlName } from "../../../lib/datastor/format/remote.ts";
-import {
-  packRows,
-  type PackTarget,
-} from "../../../lib/datastor/rewrite/pack.ts";
+import { packRows, type PackTarget } from "../../../lib/datastor/rewrite/pack.ts";
 import { overwriteStore } from "../../../lib/datastor/rewrite/overwrite.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
-import {
-  isTerminal,
-  print,
-  report,
-  STDOUT,
-  tell,
-} from "../../output/terminal.ts";
+import { isTerminal, print, report, STDOUT, tell } from "../../output/terminal.ts";
 import { packInput } from "./pack_input.ts";
 import { openTelling, typeOptions } from "./rows.ts";
 
@@ -66,14 +57,10 @@ function targetOf(
   return {
     path: isUrl(path) ? urlName(path) : path,
     declarations,
-    types: name === undefined
-      ? valueTypes(declarations)
-      : typesNamed(declarations, name),
+    types: name === undefined ? valueTypes(declarations) : typesNamed(declarations, name),
     kind: invocation.text("kind") as StoreKind | undefined ?? listing?.kind,
-    key: keyName === undefined
-      ? undefined
-      : STANDARD_KEYS.find((key) => key.name === keyName) ??
-        new KeyCodec(declarations.find(keyName)),
+    key: keyName === undefined ? undefined : STANDARD_KEYS.find((key) => key.name === keyName) ??
+      new KeyCodec(declarations.find(keyName)),
     oldHash: oldHashOf(path),
   };
 }
@@ -103,8 +90,6 @@ export async function pack(invocation: Invocation): Promise<void> {
   if (path === STDIN) return packed.content.forEach((chunk) => print(chunk));
   (await overwriteStore(path, packed)).forEach(report);
   tell(
-    `${printable(isUrl(path) ? urlName(path) : path)}: ${
-      counted(packed.records, "record")
-    }`,
+    `${printable(isUrl(path) ? urlName(path) : path)}: ${counted(packed.records, "record")}`,
   );
 }

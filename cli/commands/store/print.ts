@@ -1,15 +1,9 @@
 // Prints records in any format. ZON and protobuf follow the Zig type, and the others the JSON form.
 import { beyondZon } from "../../../lib/codecs/s2s/zon.ts";
 import type { Slot } from "../../../lib/datastor/format/layout.ts";
-import {
-  zonListChunks,
-  zonRecordWriter,
-} from "../../../lib/datastor/format/record_zon.ts";
+import { zonListChunks, zonRecordWriter } from "../../../lib/datastor/format/record_zon.ts";
 import type { Store } from "../../../lib/datastor/format/store.ts";
-import {
-  recordRows,
-  type RowOptions,
-} from "../../../lib/sources/datastor/rows.ts";
+import { recordRows, type RowOptions } from "../../../lib/sources/datastor/rows.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { printRows, rowFormat } from "../../output/print_rows.ts";
@@ -42,8 +36,7 @@ export function warnOfZon({ layout, bytes }: Store): void {
   report({
     severity: "warning",
     path: bytes.name,
-    message:
-      `Zig reads no ${part} from ZON, so only "ziq store pack" will read this`,
+    message: `Zig reads no ${part} from ZON, so only "ziq store pack" will read this`,
   });
 }
 

@@ -12,11 +12,7 @@ import type { Store } from "../../../lib/datastor/format/store.ts";
 import { realPath } from "../../../lib/files/real_path.ts";
 import { migrateStore } from "../../../lib/datastor/rewrite/migrate.ts";
 import { vacuumStores } from "../../../lib/datastor/rewrite/vacuum.ts";
-import {
-  eventFilesAt,
-  filesOfTimeline,
-  timelineOf,
-} from "../../../lib/datastor/shards/names.ts";
+import { eventFilesAt, filesOfTimeline, timelineOf } from "../../../lib/datastor/shards/names.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
@@ -47,11 +43,7 @@ export async function openForKeys(
 /** Events that were left out would belong to the wrong parents, so a name brings all its shards. */
 function withShards(path: string): string[] {
   const files = isFile(path) ? filesOfTimeline(timelineOf(path)) : [];
-  return files.length > 1
-    ? files
-    : isLocalFile(path)
-    ? eventFilesAt(path)
-    : [path];
+  return files.length > 1 ? files : isLocalFile(path) ? eventFilesAt(path) : [path];
 }
 
 export async function vacuum(invocation: Invocation): Promise<void> {

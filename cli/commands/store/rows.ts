@@ -3,22 +3,12 @@ import { HASH_BYTES } from "../../../lib/codecs/s2s/fnv.ts";
 import type { Rows } from "../../../lib/columns/vector.ts";
 import { isFile } from "../../../lib/files/walk.ts";
 import { openBytes } from "../../../lib/datastor/format/bytes.ts";
-import {
-  COUNT_HASH,
-  indexOfHash,
-  sameBytes,
-} from "../../../lib/datastor/format/framing.ts";
+import { COUNT_HASH, indexOfHash, sameBytes } from "../../../lib/datastor/format/framing.ts";
 import type { KeyId } from "../../../lib/datastor/format/keys.ts";
 import { Repeats } from "../../../lib/datastor/format/repeats.ts";
 import type { Slot } from "../../../lib/datastor/format/layout.ts";
-import {
-  type OpenOptions,
-  openStore,
-} from "../../../lib/datastor/inspect/open.ts";
-import {
-  recordRows,
-  type RowShape,
-} from "../../../lib/sources/datastor/rows.ts";
+import { type OpenOptions, openStore } from "../../../lib/datastor/inspect/open.ts";
+import { recordRows, type RowShape } from "../../../lib/sources/datastor/rows.ts";
 import type { Scan } from "../../../lib/datastor/format/scan.ts";
 import type { Store } from "../../../lib/datastor/format/store.ts";
 import { counted, quoted } from "../../../lib/text/printable.ts";
@@ -82,9 +72,7 @@ export function givenKeys(
 }
 
 export function shapeFor(format: RowFormat): RowShape {
-  return format === "json" || format === "ndjson" || format === "zon"
-    ? "nested"
-    : "reading";
+  return format === "json" || format === "ndjson" || format === "zon" ? "nested" : "reading";
 }
 
 /** A scan that shows its progress. */

@@ -1,32 +1,16 @@
-import {
-  type Slot,
-  timestampReader,
-} from "../../../lib/datastor/format/layout.ts";
+import { type Slot, timestampReader } from "../../../lib/datastor/format/layout.ts";
 import type { Parents } from "../../../lib/datastor/format/record_json.ts";
 import { Repeats } from "../../../lib/datastor/format/repeats.ts";
 import type { Store } from "../../../lib/datastor/format/store.ts";
 import type { Clock } from "../../../lib/datastor/inspect/clock.ts";
 import { manifestEntry } from "../../../lib/datastor/inspect/manifest.ts";
-import {
-  isLocalFile,
-  type OpenOptions,
-  openStore,
-} from "../../../lib/datastor/inspect/open.ts";
-import {
-  histogram,
-  parentsIn,
-} from "../../../lib/datastor/inspect/timeline.ts";
+import { isLocalFile, type OpenOptions, openStore } from "../../../lib/datastor/inspect/open.ts";
+import { histogram, parentsIn } from "../../../lib/datastor/inspect/timeline.ts";
 import { currentVersion } from "../../../lib/datastor/rewrite/swap.ts";
 import type { EventList } from "../../../lib/datastor/shards/event_list.ts";
-import {
-  awaitFirstEvent,
-  Follower,
-} from "../../../lib/datastor/shards/follow.ts";
+import { awaitFirstEvent, Follower } from "../../../lib/datastor/shards/follow.ts";
 import { filesOfTimeline } from "../../../lib/datastor/shards/names.ts";
-import {
-  eventsInOrder,
-  latestEvents,
-} from "../../../lib/datastor/shards/select.ts";
+import { eventsInOrder, latestEvents } from "../../../lib/datastor/shards/select.ts";
 import {
   type EventFilter,
   eventSieve,
@@ -34,10 +18,7 @@ import {
   type ShardScan,
 } from "../../../lib/datastor/shards/shards.ts";
 import { isFile } from "../../../lib/files/walk.ts";
-import {
-  flattenerFor,
-  type RowOptions,
-} from "../../../lib/sources/datastor/rows.ts";
+import { flattenerFor, type RowOptions } from "../../../lib/sources/datastor/rows.ts";
 import type { Integer } from "../../../lib/text/integer.ts";
 import { counted, quoted } from "../../../lib/text/printable.ts";
 import { UsageError } from "../../arguments/command.ts";
@@ -72,9 +53,7 @@ function filterOf(
     if (typeof parsed !== "string") return parsed;
     throw new UsageError(
       `--${flag} takes a number or a date, and ${quoted(text!)} is ${parsed}`,
-      clock.countsTicks
-        ? undefined
-        : "a time before now is like 90s, 15m, 1h, 2d or 1w",
+      clock.countsTicks ? undefined : "a time before now is like 90s, 15m, 1h, 2d or 1w",
     );
   };
   const [until, at] = [
@@ -98,9 +77,7 @@ function chart(times: readonly Integer[], clock: Clock): string {
       width / counts.length,
     )
   );
-  const [first, last] = [from, to].map((time) =>
-    clock.text(time) ?? String(time)
-  );
+  const [first, last] = [from, to].map((time) => clock.text(time) ?? String(time));
   return `\n${styled("cyan", bars.join(""))}\n${
     counted(times.length, "event")
   } from ${first} to ${last}\n`;
@@ -169,13 +146,9 @@ async function openShards(
   });
   shards.model.typing.notes.forEach(report);
   const [path] = locations as [string];
-  const others = locations.length === 1 && isFile(path)
-    ? filesOfTimeline(path).slice(1)
-    : [];
+  const others = locations.length === 1 && isFile(path) ? filesOfTimeline(path).slice(1) : [];
   if (others.length > 0) {
-    const message = `${
-      counted(others.length, "shard")
-    } beside this file will not be read`;
+    const message = `${counted(others.length, "shard")} beside this file will not be read`;
     report({
       severity: "note",
       path,
@@ -208,11 +181,8 @@ function select(
   tail?: number,
 ): EventList {
   using progress = new Progress("reading");
-  const onProgress = (): void =>
-    progress.update(() => counted(scan.count, "record"));
-  const choose = invocation.has("at") || invocation.has("latest")
-    ? latestEvents
-    : eventsInOrder;
+  const onProgress = (): void => progress.update(() => counted(scan.count, "record"));
+  const choose = invocation.has("at") || invocation.has("latest") ? latestEvents : eventsInOrder;
   return choose(shards, scan, {
     limit: invocation.count("limit"),
     tail,
@@ -235,9 +205,7 @@ function followerFor(
 
 export async function timeline(invocation: Invocation): Promise<void> {
   const [locations, format] = [invocation.operands, recordFormat(invocation)];
-  const follower = invocation.has("follow")
-    ? followerFor(locations, format)
-    : undefined;
+  const follower = invocation.has("follow") ? followerFor(locations, format) : undefined;
   const tail = invocation.count("tail");
   // Events that had to be waited for are all new.
   const areNew = follower !== undefined && await awaitFirstEvent(locations);
@@ -258,9 +226,7 @@ export async function timeline(invocation: Invocation): Promise<void> {
   const scan = shards.scan(filter);
   const events = select(invocation, shards, scan, areNew ? undefined : tail);
   const optionsFor = (isFine: boolean): RowOptions =>
-    format === "table"
-      ? columnsToRead(shards, table, isFine)
-      : { parents: table };
+    format === "table" ? columnsToRead(shards, table, isFine) : { parents: table };
   const rowOptions = optionsFor(
     format === "table" && events.times.some((time) => clock.isFine(time)),
   );

@@ -15,19 +15,8 @@ import type { Invocation } from "../../arguments/invocation.ts";
 import { printRows } from "../../output/print_rows.ts";
 import { print, report, styled } from "../../output/terminal.ts";
 import { recordLines } from "./lines.ts";
-import {
-  printChunks,
-  printRecordsOf,
-  recordFormat,
-  warnOfZon,
-} from "./print.ts";
-import {
-  openTelling,
-  reportDamage,
-  shapeFor,
-  typeOptions,
-  watched,
-} from "./rows.ts";
+import { printChunks, printRecordsOf, recordFormat, warnOfZon } from "./print.ts";
+import { openTelling, reportDamage, shapeFor, typeOptions, watched } from "./rows.ts";
 
 /** Deeper levels are given as a number, or a long chain would print the square of its length. */
 const DEEPEST_DRAWN = 32;
@@ -58,9 +47,7 @@ function draw(layout: Layout, { nodes, depths }: Hierarchy): void {
       const indent = rails.slice(1, Math.min(depth, DEEPEST_DRAWN)).join("") +
         branch + skipped;
       rails[depth] = continues ? "│   " : "    ";
-      return `${styled("dim", indent)}${
-        styled("bold", keyText(idOf(slots[i]!)))
-      }  ${text}\n`;
+      return `${styled("dim", indent)}${styled("bold", keyText(idOf(slots[i]!)))}  ${text}\n`;
     });
     print(lines.join(""));
   }
@@ -80,9 +67,7 @@ export async function tree(invocation: Invocation): Promise<void> {
     await printRecordsOf(store, inBatches(hierarchy.nodes), format);
   } else if (format === "zon" && layout.value !== undefined) {
     warnOfZon(store);
-    const roots = [...hierarchy.depths.keys()].filter((node) =>
-      hierarchy.depths[node] === 0
-    );
+    const roots = [...hierarchy.depths.keys()].filter((node) => hierarchy.depths[node] === 0);
     await printChunks(
       zonListChunks(inBatches(roots), zonTreeWriter(layout, hierarchy)),
     );
@@ -93,8 +78,7 @@ export async function tree(invocation: Invocation): Promise<void> {
       hierarchy.nodes.map((node, i) => [node, hierarchy.depths[i]!]),
     );
     const rows = recordRows(layout, inBatches(hierarchy.nodes), "reading", {
-      extra: (columns) =>
-        columns.addColumn(["depth"], "int", (node) => depths.get(node)!),
+      extra: (columns) => columns.addColumn(["depth"], "int", (node) => depths.get(node)!),
       preview: () => inBatches(hierarchy.nodes),
     });
     await printRows(rows, format);

@@ -1,5 +1,6 @@
 import type { Source, View } from "../../../lib/columns/source.ts";
-import type { Cell } from "../../../lib/database/objects.ts";
+import { isExtended, type ValueType } from "../../../lib/columns/types.ts";
+import { type Cell, type Row } from "../../../lib/database/objects.ts";
 import { currentMoment } from "../../../lib/engine/statement/session.ts";
 import type { Prepared } from "./prepared.ts";
 import type { QueryRequest } from "./request.ts";
@@ -11,13 +12,21 @@ interface Read {
   readonly resolve: (body: string | undefined) => void;
 }
 
+/** Whether the library's form of a type's values is not their JSON. */
+function isRespelled(type: ValueType): boolean {
+  if (type.kind === "array") return isRespelled(type.element);
+  return type.kind === "struct"
+    ? type.fields.some(({ type }) => isRespelled(type))
+    : isExtended(type);
+}
+
 /** Whether `JSON.stringify` writes a value just as the row writers do. */
 function isOrdinary(cell: Cell): boolean {
   if (typeof cell === "number") return Number.isFinite(cell) && !Object.is(cell, -0);
   if (typeof cell !== "object" || cell === null) return typeof cell !== "bigint";
   if (Array.isArray(cell)) return cell.every(isOrdinary);
   // An object puts the keys that are like array indexes first.
-  for (const key in cell) if (/^\d/.test(key) || !isOrdinary(cell[key]!)) return false;
+  for (const key in cell) if (/^\d/.test(key) || !isOrdinary((cell as Row)[key]!)) return false;
   return true;
 }
 
@@ -57,6 +66,7 @@ export class BriefReads {
   #bodyOf(view: View, { prepared, asked: { params, types, limit } }: Read): string | undefined {
     const result = prepared.briefIn(view, params, currentMoment(this.#source));
     if (result === undefined || !isOrdinary(result.rows)) return undefined;
+    if (result.fields.some(({ type }) => isRespelled(type))) return undefined;
     const rows = JSON.stringify(result.rows.slice(0, limit));
     // A character takes up to three bytes.
     if (rows.length * 3 > this.#limits.resultBytes / 2) return undefined;

@@ -1,25 +1,11 @@
 // A datastor file's facts, its tree and its timeline, a page at a time.
 import { Clock } from "../../../lib/datastor/inspect/clock.ts";
-import {
-  compareKeys,
-  type KeyId,
-  keyText,
-} from "../../../lib/datastor/format/keys.ts";
-import {
-  keyReader,
-  type Slot,
-  timestampReader,
-} from "../../../lib/datastor/format/layout.ts";
-import {
-  type RecordWriter,
-  valueWriter,
-} from "../../../lib/datastor/format/record_json.ts";
+import { compareKeys, type KeyId, keyText } from "../../../lib/datastor/format/keys.ts";
+import { keyReader, type Slot, timestampReader } from "../../../lib/datastor/format/layout.ts";
+import { type RecordWriter, valueWriter } from "../../../lib/datastor/format/record_json.ts";
 import { inBatches, rowsByKey } from "../../../lib/datastor/format/store.ts";
 import { checkParentKeys } from "../../../lib/datastor/inspect/timeline.ts";
-import {
-  type Hierarchy,
-  hierarchyOf,
-} from "../../../lib/datastor/inspect/tree.ts";
+import { type Hierarchy, hierarchyOf } from "../../../lib/datastor/inspect/tree.ts";
 import { exactJson } from "../../../lib/json/exact.ts";
 import { ByteBuffer } from "../../../lib/text/byte_buffer.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
@@ -36,8 +22,7 @@ export interface Page {
 }
 
 const MOST_NOTES = 20;
-const TIE_HINT =
-  "the first one's field names are used; name the right type in datastor.zon";
+const TIE_HINT = "the first one's field names are used; name the right type in datastor.zon";
 /** The spans that a lane's events are counted in. */
 const LANE_SPANS = 400;
 
@@ -53,9 +38,7 @@ function withRaw(
   object: object,
   raw: Readonly<Record<string, string>>,
 ): string {
-  const members = Object.entries(raw).map(([name, json]) =>
-    `,"${name}":${json}`
-  );
+  const members = Object.entries(raw).map(([name, json]) => `,"${name}":${json}`);
   return `${exactJson(object).slice(0, -1)}${members.join("")}}`;
 }
 
@@ -159,9 +142,7 @@ async function lanesOf(
       if (time > last) last = time;
     }
   }
-  const lanes = [...byParent.values()].sort((a, b) =>
-    compareKeys(a.parent, b.parent)
-  );
+  const lanes = [...byParent.values()].sort((a, b) => compareKeys(a.parent, b.parent));
   for await (const { events } of paced(lanes)) {
     events.sort((a, b) => a.time < b.time ? -1 : a.time > b.time ? 1 : 0);
   }
@@ -232,12 +213,8 @@ export async function timelineJson(
       events: events.length,
       marks,
     }, {
-      parent: writeParent
-        ? slotJson(writeParent, parents.derive(rowsOf).get(parent))
-        : "null",
-      state: state
-        ? withRaw(moment(state.time), { value: slotJson(write, state.slot) })
-        : "null",
+      parent: writeParent ? slotJson(writeParent, parents.derive(rowsOf).get(parent)) : "null",
+      state: state ? withRaw(moment(state.time), { value: slotJson(write, state.slot) }) : "null",
     });
   });
   const range = {

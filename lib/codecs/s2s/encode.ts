@@ -22,15 +22,7 @@ import {
 } from "./encode_scalars.ts";
 import { writeInteger } from "./integers.ts";
 import { byteWidth, ERROR_BYTES, LENGTH_BYTES, measure } from "./measure.ts";
-import {
-  describe,
-  EMPTY,
-  EnumLiteral,
-  expected,
-  isLiteral,
-  Misfit,
-  within,
-} from "./misfit.ts";
+import { describe, EMPTY, EnumLiteral, expected, isLiteral, Misfit, within } from "./misfit.ts";
 
 export type { Encoder };
 
@@ -190,9 +182,7 @@ function unionEncoder(type: UnionType, form: Form): Encoder {
   );
   const encode = oneOfEncoder(type.name ?? "the union", new Map(variants));
   const takesValue = new Set(
-    type.fields.filter((field) => field.type.kind !== "void").map(({ name }) =>
-      name
-    ),
+    type.fields.filter((field) => field.type.kind !== "void").map(({ name }) => name),
   );
   return (value, out) => {
     if (!(value instanceof EnumLiteral)) return encode(value, out);
@@ -250,9 +240,7 @@ export function encoder(type: ZigType, form: Form = "value"): Encoder {
     case "vector":
       return itemsEncoder(type.child, type.length, form);
     case "struct":
-      return type.isTuple
-        ? tupleEncoder(type, form)
-        : structEncoder(type, form);
+      return type.isTuple ? tupleEncoder(type, form) : structEncoder(type, form);
     case "optional":
       return optionalEncoder(type.child, form);
     case "enum":

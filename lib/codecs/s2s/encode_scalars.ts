@@ -2,22 +2,11 @@ import type { ByteBuffer } from "../../text/byte_buffer.ts";
 import type { Integer } from "../../text/integer.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { didYouMean } from "../../text/suggest.ts";
-import {
-  type FloatType,
-  intRange,
-  type IntType,
-} from "../../zig/types/model.ts";
+import { type FloatType, intRange, type IntType } from "../../zig/types/model.ts";
 import { floatBits, floatText, numberText } from "./floats.ts";
 import { writeInteger } from "./integers.ts";
 import { byteWidth, LENGTH_BYTES } from "./measure.ts";
-import {
-  describe,
-  EnumLiteral,
-  expected,
-  Misfit,
-  NanBits,
-  Numeral,
-} from "./misfit.ts";
+import { describe, EnumLiteral, expected, Misfit, NanBits, Numeral } from "./misfit.ts";
 
 /** Appends a value's bytes, or throws a `Misfit`. */
 export type Encoder = (value: unknown, out: ByteBuffer) => void;
@@ -66,11 +55,7 @@ function roundsFinite(value: number, bits: number): boolean {
   else if (bits === 32) scratch.setFloat32(0, value, true);
   else scratch.setFloat64(0, value, true);
   return Number.isFinite(
-    bits === 16
-      ? Math.f16round(value)
-      : bits === 32
-      ? Math.fround(value)
-      : value,
+    bits === 16 ? Math.f16round(value) : bits === 32 ? Math.fround(value) : value,
   );
 }
 
@@ -87,9 +72,7 @@ export function floatEncoder({ bits, name }: FloatType): Encoder {
       }
       return writeInteger(out, value.bits, size);
     }
-    const number = bits === 64 && value instanceof Numeral
-      ? Number(value.text)
-      : value;
+    const number = bits === 64 && value instanceof Numeral ? Number(value.text) : value;
     if (
       typeof number === "number" && bits <= 64 && roundsFinite(number, bits)
     ) {
@@ -102,9 +85,7 @@ export function floatEncoder({ bits, name }: FloatType): Encoder {
       : typeof value === "string" || typeof value === "bigint"
       ? String(value)
       : "";
-    const raw = text.length > LIMITS.numberDigits
-      ? "not a number"
-      : floatBits(text, bits);
+    const raw = text.length > LIMITS.numberDigits ? "not a number" : floatBits(text, bits);
     if (raw === "not a number") throw expected("a number", value);
     if (raw === "too large") {
       throw new Misfit(`${describe(value)} is too large for ${name}`);
@@ -142,9 +123,7 @@ export function chosen<T>(
   const choice = choices.get(name as string);
   if (choice !== undefined) return choice;
   const names = [...choices.keys()];
-  const list = `it has ${names.slice(0, 12).join(", ")}${
-    names.length > 12 ? ", …" : ""
-  }`;
+  const list = `it has ${names.slice(0, 12).join(", ")}${names.length > 12 ? ", …" : ""}`;
   const hint = typeof name === "string" ? didYouMean(name, names) : undefined;
   throw new Misfit(`${owner} has no member ${describe(name)}`, hint ?? list);
 }

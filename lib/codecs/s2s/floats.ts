@@ -40,9 +40,7 @@ function ratio(twos: number, tens: number): [above: bigint, below: bigint] {
 function divideToEven(above: bigint, below: bigint): bigint {
   const quotient = above / below;
   const excess = (above - quotient * below) * 2n - below;
-  return excess > 0n || (excess === 0n && quotient % 2n === 1n)
-    ? quotient + 1n
-    : quotient;
+  return excess > 0n || (excess === 0n && quotient % 2n === 1n) ? quotient + 1n : quotient;
 }
 
 /** Lays out `digits` times 10^tens as JavaScript lays out a number. */
@@ -50,9 +48,7 @@ function layOut(digits: string, tens: number): string {
   const point = digits.length + tens;
   if (point > 21 || point <= -6) {
     const fraction = digits.length > 1 ? `.${digits.slice(1)}` : "";
-    return `${digits[0]}${fraction}e${point > 0 ? "+" : "-"}${
-      Math.abs(point - 1)
-    }`;
+    return `${digits[0]}${fraction}e${point > 0 ? "+" : "-"}${Math.abs(point - 1)}`;
   }
   if (tens >= 0) return digits + "0".repeat(tens);
   if (point <= 0) return `0.${"0".repeat(-point)}${digits}`;
@@ -93,9 +89,7 @@ export function floatText(raw: bigint, bits: FloatBits): string {
   if (biased === 2 ** format.exponentBits - 1) {
     return fraction === 0n ? `${sign}inf` : "nan";
   }
-  const leading = bits !== 80 && biased > 0
-    ? 1n << BigInt(format.precision - 1)
-    : 0n;
+  const leading = bits !== 80 && biased > 0 ? 1n << BigInt(format.precision - 1) : 0n;
   const significand = BigInt.asUintN(format.storedBits, raw) | leading;
   if (significand === 0n) return `${sign}0`;
   const exponent = leastExponent(format) + Math.max(0, biased - 1);
@@ -136,9 +130,7 @@ export function floatBits(
     const [up, down] = ratio(-exponent, 0);
     const significand = divideToEven(above * up, below * down);
     if (significand >= leading * 2n) continue;
-    const biased = significand < leading
-      ? 0
-      : exponent - leastExponent(format) + 1;
+    const biased = significand < leading ? 0 : exponent - leastExponent(format) + 1;
     return biased >= infinite ? "too large" : assemble(biased, significand);
   }
 }

@@ -22,9 +22,7 @@ function hexAsDecimal(literal: string): string {
 
 function floatAt(tree: Tree, node: Node): Numeral {
   const literal = tree.tokens.text(tree.last(node)).replaceAll("_", "");
-  const digits = literal[1] === "x"
-    ? hexAsDecimal(literal)
-    : literal.replace(/\.(?!\d)/, "");
+  const digits = literal[1] === "x" ? hexAsDecimal(literal) : literal.replace(/\.(?!\d)/, "");
   return new Numeral(tree.last(node) > node ? `-${digits}` : digits);
 }
 

@@ -4,12 +4,7 @@ import type { ByteBuffer } from "../../text/byte_buffer.ts";
 import type { Integer } from "../../text/integer.ts";
 import { encodeUtf8, tryDecodeUtf8 } from "../../text/utf8.ts";
 import { type FloatType, isText, type ZigType } from "../../zig/types/model.ts";
-import {
-  enumReader,
-  errorReader,
-  type Reader,
-  variantReader,
-} from "./choices.ts";
+import { enumReader, errorReader, type Reader, variantReader } from "./choices.ts";
 import type { Cursor } from "./cursor.ts";
 import { floatTextReader } from "./decode.ts";
 import { floatText, numberText, shortSingle } from "./floats.ts";
@@ -63,9 +58,7 @@ function writeText(cursor: Cursor, out: ByteBuffer): void {
     if (byte < 0x20 || byte >= 0x80 || byte === QUOTE || byte === BACKSLASH) {
       const text = tryDecodeUtf8(bytes, start, cursor.at);
       return out.text(
-        text === undefined
-          ? `[${bytes.subarray(start, cursor.at).join()}]`
-          : JSON.stringify(text),
+        text === undefined ? `[${bytes.subarray(start, cursor.at).join()}]` : JSON.stringify(text),
       );
     }
     target[to++] = byte;
@@ -82,8 +75,7 @@ export function shortFloatReader(type: FloatType): Reader<string> {
     return (cursor) => numberText(cursor.view.getFloat64(cursor.take(8), true));
   }
   if (type.bits === 32) {
-    return (cursor) =>
-      numberText(shortSingle(cursor.view.getFloat32(cursor.take(4), true)));
+    return (cursor) => numberText(shortSingle(cursor.view.getFloat32(cursor.take(4), true)));
   }
   if (type.bits !== 16) return floatTextReader(type);
   return (cursor) => {
@@ -126,9 +118,7 @@ export function objectWriter(
   members: readonly (readonly [string, JsonWriter])[],
 ): JsonWriter {
   if (members.length === 0) return (_, out) => out.text("{}");
-  const labels = members.map(([name], i) =>
-    `${i === 0 ? "{" : ","}${JSON.stringify(name)}:`
-  );
+  const labels = members.map(([name], i) => `${i === 0 ? "{" : ","}${JSON.stringify(name)}:`);
   return sequenceWriter(labels, members.map(([, write]) => write), "}");
 }
 
@@ -156,9 +146,7 @@ export function jsonWriter(type: ZigType): JsonWriter {
     }
     case "pointer":
       if (isText(type)) return writeText;
-      return type.size === "slice"
-        ? itemsWriter(type.child, undefined)
-        : jsonWriter(type.child);
+      return type.size === "slice" ? itemsWriter(type.child, undefined) : jsonWriter(type.child);
     case "array":
     case "vector":
       return itemsWriter(type.child, type.length);
@@ -177,8 +165,7 @@ export function jsonWriter(type: ZigType): JsonWriter {
     }
     case "optional": {
       const write = jsonWriter(type.child);
-      return (cursor, out) =>
-        cursor.flag() ? write(cursor, out) : out.append(NULL);
+      return (cursor, out) => cursor.flag() ? write(cursor, out) : out.append(NULL);
     }
     case "enum":
       return appending(enumReader(type, jsonBytes));

@@ -1,12 +1,7 @@
 // Finds the bytes of one part of a value, so that an edit leaves all the others as they are.
 import { counted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
-import type {
-  ErrorUnionType,
-  StructType,
-  UnionType,
-  ZigType,
-} from "../../zig/types/model.ts";
+import type { ErrorUnionType, StructType, UnionType, ZigType } from "../../zig/types/model.ts";
 import { spell } from "../../zig/types/spell.ts";
 import { showPath, type Step } from "../../zon/path.ts";
 import { variantReader } from "./choices.ts";
@@ -75,9 +70,7 @@ function toItem(
 }
 
 function variantsOf(type: UnionType | ErrorUnionType): string[] {
-  return type.kind === "union"
-    ? type.fields.map(({ name }) => name)
-    : ["ok", "error"];
+  return type.kind === "union" ? type.fields.map(({ name }) => name) : ["ok", "error"];
 }
 
 function toPayload(

@@ -62,8 +62,7 @@ export class Misfit {
 /** Notes on a misfit the field or item in which it lies. */
 export function within(error: unknown, step: string | number): unknown {
   if (error instanceof Misfit) {
-    error.path =
-      (typeof step === "number" ? `[${step}]` : `.${quoteName(step)}`) +
+    error.path = (typeof step === "number" ? `[${step}]` : `.${quoteName(step)}`) +
       error.path;
   }
   return error;
@@ -78,9 +77,7 @@ export function describe(value: unknown): string {
   if (value instanceof NanBits) return "nan";
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return "a list";
   if (typeof value === "function") return "a function";
-  return typeof value === "object" && value !== null
-    ? "an object"
-    : String(value).slice(0, 80);
+  return typeof value === "object" && value !== null ? "an object" : String(value).slice(0, 80);
 }
 
 export function expected(what: string, value: unknown, hint?: string): Misfit {

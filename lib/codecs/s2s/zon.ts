@@ -2,12 +2,7 @@
 // `skipper`.
 import { encodeUtf8, tryDecodeUtf8 } from "../../text/utf8.ts";
 import { quoteName, quoteString, writeQuoted } from "../../zig/literals.ts";
-import {
-  type FloatType,
-  isText,
-  type PointerType,
-  type ZigType,
-} from "../../zig/types/model.ts";
+import { type FloatType, isText, type PointerType, type ZigType } from "../../zig/types/model.ts";
 import { spell } from "../../zig/types/spell.ts";
 import { takesString } from "../../zon/typed/values.ts";
 import { enumReader, errorReader, variantReader } from "./choices.ts";
@@ -38,9 +33,7 @@ export function zonStructWriter(
   fields: readonly (readonly [string, ZonWriter])[],
 ): ZonWriter {
   if (fields.length === 0) return fixed(".{}");
-  const labels = fields.map(([name], i) =>
-    `${i === 0 ? ".{" : ","} .${quoteName(name)} = `
-  );
+  const labels = fields.map(([name], i) => `${i === 0 ? ".{" : ","} .${quoteName(name)} = `);
   return sequenceWriter(labels, fields.map(([, write]) => write), " }");
 }
 
@@ -124,11 +117,8 @@ export function zonWriter(type: ZigType): ZonWriter {
         );
     case "optional": {
       const inner = zonWriter(type.child);
-      const write = holdsNull(type.child)
-        ? zonStructWriter([["some", inner]])
-        : inner;
-      return (cursor, out) =>
-        cursor.flag() ? write(cursor, out) : out.text("null");
+      const write = holdsNull(type.child) ? zonStructWriter([["some", inner]]) : inner;
+      return (cursor, out) => cursor.flag() ? write(cursor, out) : out.text("null");
     }
     case "enum":
       return appending(enumReader(

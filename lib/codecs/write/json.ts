@@ -58,6 +58,7 @@ function structCell(type: StructType, { children }: StructVector, sparse: boolea
 function presentCell(type: ValueType, vector: Vector, sparse: boolean): CellWriter {
   switch (type.kind) {
     case "int":
+    case "decimal":
     case "link":
     case "bool":
       return plainCell(type, vector);

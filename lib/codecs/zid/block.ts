@@ -8,20 +8,13 @@ import { LAST_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
 import { wordsOf } from "../../text/output.ts";
 import { advance, findRows, follow, routePast } from "./scan.ts";
-import {
-  ARRAY_PREFIX,
-  SECONDS_PER_DAY,
-  TEXT_PREFIX,
-  WIDTHS,
-  type ZidColumn,
-} from "./types.ts";
+import { ARRAY_PREFIX, SECONDS_PER_DAY, TEXT_PREFIX, WIDTHS, type ZidColumn } from "./types.ts";
 
 export const LAST_SECOND = (LAST_DAY + 1) * SECONDS_PER_DAY - 1;
 const LAST_SAFE_SECOND = Math.floor(
   Number.MAX_SAFE_INTEGER / MICROS_PER_SECOND,
 );
-const HINT =
-  "the file is damaged, or was written with other columns than these";
+const HINT = "the file is damaged, or was written with other columns than these";
 
 /** Where some bytes lie in a file. */
 export interface Origin {
@@ -73,18 +66,14 @@ export class ZidBlock {
 
   /** The error for a file that has only `left` bytes after these whole rows. */
   cutShort(left = this.bytes.length - this.end): ZiqError {
-    const sizes = `at least ${
-      counted(this.nextRowBytes, "byte")
-    }, and the file has ${left} left`;
+    const sizes = `at least ${counted(this.nextRowBytes, "byte")}, and the file has ${left} left`;
     return this.#damage(this.end, `a row is cut off: it needs ${sizes}`);
   }
 
   /** Where a column starts in each row. One past the last column gives the rows' ends. */
   positions(column: number): Uint32Array {
     // Columns are mostly asked for in order, so the way goes on from the one before.
-    const [from, starts] = this.#reached[0] <= column
-      ? this.#reached
-      : [0, this.starts];
+    const [from, starts] = this.#reached[0] <= column ? this.#reached : [0, this.starts];
     const positions = starts.slice(0, this.length);
     advance(
       this.#view,
@@ -99,9 +88,7 @@ export class ZidBlock {
   column(index: number): Vector {
     const column = this.#columns[index]!;
     const positions = this.positions(index);
-    return column.isArray
-      ? this.#list(column, positions)
-      : this.#scalars(column, positions);
+    return column.isArray ? this.#list(column, positions) : this.#scalars(column, positions);
   }
 
   #damage(at: number, reason: string): ZiqError {
@@ -189,9 +176,7 @@ export class ZidBlock {
       sound = bytes[offsets[i]!]! >> 6 !== 2;
     }
     if (sound) return vector;
-    const bad = positions.find((_, i) =>
-      !isUtf8(bytes.subarray(offsets[i], offsets[i + 1]))
-    )!;
+    const bad = positions.find((_, i) => !isUtf8(bytes.subarray(offsets[i], offsets[i + 1])))!;
     throw this.#damage(bad, `a text in ${name} is not UTF-8`);
   }
 

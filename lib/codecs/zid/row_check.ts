@@ -31,9 +31,7 @@ export class RowChecker {
     this.#view = wordsOf(bytes);
     this.#columns = columns;
     this.#route = routePast(columns);
-    this.fixedWidth = this.#route.hops.length === 0
-      ? this.#route.rest
-      : undefined;
+    this.fixedWidth = this.#route.hops.length === 0 ? this.#route.rest : undefined;
   }
 
   /** Where a row would end. Past the size, it is only the least that the row would need. */

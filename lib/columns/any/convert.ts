@@ -4,10 +4,12 @@ import { QUOTE, SPACE } from "../../text/ascii.ts";
 import { ZiqError } from "../../text/error.ts";
 import { decodeUtf8, encodeUtf8 } from "../../text/utf8.ts";
 import { builderFor, ListBuilder, type TextBuilder } from "../builder.ts";
+import { toBytes } from "../cast/bytes.ts";
+import { toDecimal } from "../cast/decimal.ts";
 import { convertVector } from "../cast/exact.ts";
 import { ownersOf } from "../lists.ts";
 import { HEAP } from "../memory/arena.ts";
-import type { ScalarKind, StructType, ValueType } from "../types.ts";
+import { isBytes, type ScalarKind, type StructType, type ValueType } from "../types.ts";
 import { isNull, type TextVector, valueAt, type Vector } from "../vector.ts";
 import {
   entriesOf,
@@ -115,5 +117,9 @@ export function fromAny(vector: Vector, type: ValueType, lose: (row: number) => 
   if (type.kind === "json") return vector;
   if (type.kind === "struct") return structsOf(vector, type, lose);
   if (type.kind === "array") return listsOf(vector, type.element, lose);
+  if (type.kind === "decimal") {
+    return toDecimal(plainTexts(vector), { kind: "str" }, type, lose, lose);
+  }
+  if (isBytes(type)) return toBytes(plainTexts(vector), lose);
   return convertVector(plainTexts(vector), "str", type.kind as ScalarKind, lose);
 }

@@ -22,7 +22,7 @@ export function castVector(
   misfit: (row: number) => void,
 ): Vector {
   if (from === to) return vector;
-  if (to === "str") return toText(vector, from);
+  if (to === "str") return toText(vector, { kind: from });
   if (from === "str") return fromText(vector as TextVector, to, misfit);
   return castNumbers(vector as NumberVector, from as NumberKind, to as NumberKind, misfit);
 }

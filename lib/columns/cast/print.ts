@@ -4,7 +4,7 @@ import { type Integer, toInteger } from "../../text/integer.ts";
 import { civilOf, formatDatetime, MICROS_PER_DAY, MICROS_PER_SECOND } from "../../text/time.ts";
 import { type CellWriter, literal, Output } from "../../text/output.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
-import type { ScalarKind, ValueType } from "../types.ts";
+import type { ValueType } from "../types.ts";
 import {
   type IntVector,
   isNull,
@@ -13,6 +13,7 @@ import {
   type UuidVector,
   type Vector,
 } from "../vector.ts";
+import { decimalText } from "./decimal.ts";
 
 const ZEROS = 0x30303030;
 
@@ -173,6 +174,8 @@ export function plainCell(type: ValueType, vector: Vector): CellWriter {
       return (out, row) => out.literal(values[row] === 0 ? FALSE : TRUE);
     case "float":
       return (out, row) => writeFloat(out, values[row] as number);
+    case "decimal":
+      return (out, row) => out.text(decimalText(values[row]!, type.places));
     case "date":
       return (out, row) => writeDate(out, Number(values[row]));
     case "time":
@@ -189,9 +192,9 @@ function intCell({ values }: IntVector): CellWriter {
   return (out, row) => writeInt(out, values[row]!);
 }
 
-export function toText(vector: Vector, kind: ScalarKind): TextVector {
+export function toText(vector: Vector, type: ValueType): TextVector {
   const { length, valid } = vector;
-  const cell = plainCell({ kind }, vector);
+  const cell = plainCell(type, vector);
   const out = new Output(length * 8);
   const offsets = new Uint32Array(length + 1);
   for (let row = 0; row < length; row++) {

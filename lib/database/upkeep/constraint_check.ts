@@ -29,9 +29,7 @@ export function memberOf({ table: { struct }, column }: Breach): string {
 }
 
 export function describeBreach(breach: Breach): string {
-  return `${memberOf(breach)} ${PROBLEMS[breach.rule]} ${
-    counted(breach.count, "row")
-  }`;
+  return `${memberOf(breach)} ${PROBLEMS[breach.rule]} ${counted(breach.count, "row")}`;
 }
 
 /** A schema without the constraints that are broken. */
@@ -47,9 +45,7 @@ export function relaxedSchema(
     structs: structs.map((struct) => ({
       ...struct,
       members: struct.members.map((member, column) =>
-        breaches.filter((each) =>
-          each.table.struct.name === struct.name && each.column === column
-        )
+        breaches.filter((each) => each.table.struct.name === struct.name && each.column === column)
           .reduce(relaxed, member)
       ),
     })),
@@ -95,9 +91,7 @@ export async function findBreaches(view: View, pace: Pace): Promise<Breach[]> {
         }
         if (unique) {
           // Links to deleted rows read as null, so they may repeat.
-          const values = target === undefined
-            ? vector
-            : withoutDeleted(vector, view.table(target));
+          const values = target === undefined ? vector : withoutDeleted(vector, view.table(target));
           counts.unique += table.findAll(column, values).filter((row) =>
             row === SEVERAL_ROWS
           ).length;

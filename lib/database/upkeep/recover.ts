@@ -1,10 +1,6 @@
 import { vectorOf } from "../../columns/builder.ts";
 import { ID_COLUMN, ID_MEMBER, type Schema } from "../../columns/schema.ts";
-import {
-  SEVERAL_ROWS,
-  type Table,
-  type Transaction,
-} from "../../columns/source.ts";
+import { SEVERAL_ROWS, type Table, type Transaction } from "../../columns/source.ts";
 import { isNull, valueAt } from "../../columns/vector.ts";
 import { copyAll } from "../../engine/copy.ts";
 import { liveRows } from "../../engine/export.ts";
@@ -21,12 +17,7 @@ import { ZiqError } from "../../text/error.ts";
 import { counted } from "../../text/printable.ts";
 import { randomUuid } from "../../text/uuid.ts";
 import { segmentBitsOf } from "./backup.ts";
-import {
-  type Breach,
-  describeBreach,
-  findBreaches,
-  relaxedSchema,
-} from "./constraint_check.ts";
+import { type Breach, describeBreach, findBreaches, relaxedSchema } from "./constraint_check.ts";
 import { recoverZippondb } from "./recover_zippondb.ts";
 import { nativeFileAt } from "./verify.ts";
 
@@ -78,9 +69,7 @@ function renewIds(transaction: Transaction, table: Table): number {
       ID_MEMBER.type,
       Array.from(rows, () => randomUuid()),
     );
-    const columns = table.struct.members.map((_, column) =>
-      column === ID_COLUMN ? fresh : null
-    );
+    const columns = table.struct.members.map((_, column) => column === ID_COLUMN ? fresh : null);
     transaction.apply({
       kind: "update",
       struct: table.struct.name,
@@ -112,16 +101,12 @@ async function mend(transaction: Transaction, pace: Pace): Promise<string[]> {
   const ofIds = breaches.filter(({ column }) => column === ID_COLUMN);
   const others = breaches.filter(({ column }) => column !== ID_COLUMN);
   const renewed = [...new Set(ofIds.map(({ table }) => table))].map((table) =>
-    `${
-      counted(renewIds(transaction, table), `${table.struct.name} row`)
-    } got a new id`
+    `${counted(renewIds(transaction, table), `${table.struct.name} row`)} got a new id`
   );
   dropConstraints(transaction, others);
   return [
     ...renewed,
-    ...others.map((each) =>
-      `${describeBreach(each)}, so the new schema drops @${each.rule}`
-    ),
+    ...others.map((each) => `${describeBreach(each)}, so the new schema drops @${each.rule}`),
   ];
 }
 

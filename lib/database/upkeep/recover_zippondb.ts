@@ -14,12 +14,7 @@ import { LIMITS } from "../../text/limits.ts";
 import { counted } from "../../text/printable.ts";
 import { parseSchema } from "../../ziql/schema/parser.ts";
 import { printSchema } from "../../ziql/schema/printer.ts";
-import {
-  type Breach,
-  describeBreach,
-  findBreaches,
-  relaxedSchema,
-} from "./constraint_check.ts";
+import { type Breach, describeBreach, findBreaches, relaxedSchema } from "./constraint_check.ts";
 
 const SYNTAX = { parseSchema, printSchema };
 
@@ -28,9 +23,7 @@ async function brokenUniques(directory: string, pace: Pace): Promise<Breach[]> {
   const source = openZipponSource(directory, SYNTAX);
   try {
     using snapshot = source.read();
-    return (await findBreaches(snapshot, pace)).filter(({ rule }) =>
-      rule === "unique"
-    );
+    return (await findBreaches(snapshot, pace)).filter(({ rule }) => rule === "unique");
   } finally {
     source.close();
   }

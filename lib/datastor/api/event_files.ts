@@ -7,12 +7,7 @@ import { filesOfTimeline, markOf, shardPath } from "../shards/names.ts";
 import { type Arrival, EventFile } from "./event_file.ts";
 import type { KeyKind } from "./options.ts";
 import type { RecordCodec } from "./record_codec.ts";
-import {
-  byDay,
-  checkRollOver,
-  mayHoldRange,
-  recordsThatFit,
-} from "./roll_over.ts";
+import { byDay, checkRollOver, mayHoldRange, recordsThatFit } from "./roll_over.ts";
 import { Storage } from "./storage.ts";
 import type { TimelineLocation, TimelineOptions } from "./timeline_api.ts";
 
@@ -58,9 +53,7 @@ export class EventFiles<E extends { readonly timestamp: Integer }> {
   locations(): string[] {
     const { rollOver, since, until } = this.#options;
     if (rollOver === undefined) return this.#everyLocation();
-    return this.#everyLocation().filter((path) =>
-      mayHoldRange(markOf(path).day, since, until)
-    );
+    return this.#everyLocation().filter((path) => mayHoldRange(markOf(path).day, since, until));
   }
 
   async read(): Promise<void> {
@@ -153,9 +146,7 @@ export class EventFiles<E extends { readonly timestamp: Integer }> {
     if (this.locations().some((one) => !this.#files.has(one))) {
       await this.read();
     }
-    const marks = this.#everyLocation().map(markOf).filter((mark) =>
-      mark.day === day
-    );
+    const marks = this.#everyLocation().map(markOf).filter((mark) => mark.day === day);
     let number = marks.at(-1)?.number ??
       (mostBytes === undefined ? undefined : 1);
     for (let done = 0; done < records.length; number = (number ?? 0) + 1) {

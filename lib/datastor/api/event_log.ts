@@ -187,9 +187,7 @@ export class EventLog<V, K> implements EventStore<V, K> {
   /** Catches up with a vacuum, which gave parents new keys. */
   renumbered(ids: ReadonlyMap<KeyId, KeyId>): Promise<void> {
     this.#subscribers = new TextMap(
-      [...this.#subscribers].flatMap(([id, hooks]) =>
-        ids.has(id) ? [[ids.get(id)!, hooks]] : []
-      ),
+      [...this.#subscribers].flatMap(([id, hooks]) => ids.has(id) ? [[ids.get(id)!, hooks]] : []),
     );
     return this.load();
   }

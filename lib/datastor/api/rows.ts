@@ -19,8 +19,7 @@ import type { EventStore } from "./timeline_api.ts";
 
 export type AnyOptions = RowStoreOptions<never, KeyKind>;
 
-export abstract class Rows<V, K, R extends StoreRow<V, K>>
-  implements RowStore<R, K> {
+export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R, K> {
   protected readonly codec: RecordCodec<R>;
   protected readonly storage: Storage;
   protected readonly options: AnyOptions;
@@ -55,9 +54,7 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>>
   }
 
   items(): R[] {
-    return Array.isArray(this.#rows)
-      ? this.#rows.slice()
-      : [...this.#rows.values()];
+    return Array.isArray(this.#rows) ? this.#rows.slice() : [...this.#rows.values()];
   }
 
   get(id: K): R | undefined {

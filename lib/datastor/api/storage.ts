@@ -11,18 +11,9 @@ import {
   openBytes,
   type StoreBytes,
 } from "../format/bytes.ts";
-import {
-  type Framing,
-  readFraming,
-  refuseOtherFormats,
-  sameBytes,
-} from "../format/framing.ts";
+import { type Framing, readFraming, refuseOtherFormats, sameBytes } from "../format/framing.ts";
 import { KeyCodec, STANDARD_KEYS } from "../format/keys.ts";
-import {
-  type Layout,
-  type StoreKind,
-  wrappedLayout,
-} from "../format/layout.ts";
+import { type Layout, type StoreKind, wrappedLayout } from "../format/layout.ts";
 import { download, isUrl, upload, urlName } from "../format/remote.ts";
 import type { Damage } from "../format/scan.ts";
 import { Store } from "../format/store.ts";
@@ -59,11 +50,8 @@ export function layoutOf(
 export function otherTypeError(bytes: StoreBytes, layout: Layout): ZiqError {
   refuseOtherFormats(bytes);
   const { hash = new Uint8Array(), count } = readFraming(bytes);
-  const has = (other: Layout): boolean =>
-    sameBytes(typeHash(other.record), hash);
-  const kinds = count === undefined
-    ? ["events"] as const
-    : ["table", "tree"] as const;
+  const has = (other: Layout): boolean => sameBytes(typeHash(other.record), hash);
+  const kinds = count === undefined ? ["events"] as const : ["table", "tree"] as const;
   const near = kinds.flatMap((kind) =>
     STANDARD_KEYS.map((key) => wrappedLayout(kind, key, layout.value!))
   ).find(has);
@@ -78,9 +66,9 @@ export function otherTypeError(bytes: StoreBytes, layout: Layout): ZiqError {
     : has({ ...layout, record: layout.value! })
     ? 'it is a plain stream or in the 2023 layout; "ziq store migrate" converts the latter'
     : '"ziq store info" tells what it holds';
-  const reason = `the file holds another type: its hash is ${
-    hex(hash) || "missing"
-  }, not ${hex(typeHash(layout.record))}`;
+  const reason = `the file holds another type: its hash is ${hex(hash) || "missing"}, not ${
+    hex(typeHash(layout.record))
+  }`;
   return new ZiqError("invalid", reason, { path: bytes.name, hint });
 }
 
@@ -185,8 +173,7 @@ export class Storage {
     const { location: path } = this;
     if (!this.isLocal) {
       if (damage.length > 0) {
-        const hint =
-          'download it and run "ziq store vacuum", which keeps them aside';
+        const hint = 'download it and run "ziq store vacuum", which keeps them aside';
         throw new ZiqError(
           "damaged",
           "saving would drop the bytes after the last whole record",

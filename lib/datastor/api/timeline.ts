@@ -1,11 +1,7 @@
 import { EventLog } from "./event_log.ts";
 import type { KeyKind, KeyOf } from "./options.ts";
 import type { StoredType } from "./stored_type.ts";
-import type {
-  EventStore,
-  TimelineLocation,
-  TimelineOptions,
-} from "./timeline_api.ts";
+import type { EventStore, TimelineLocation, TimelineOptions } from "./timeline_api.ts";
 
 /** The events of one or more files: what `Timeline.open` gives. */
 export type Timeline<V, K = number | bigint> = EventStore<V, K>;

@@ -24,8 +24,7 @@ export interface RollOver {
 }
 
 /** How a timeline is opened. */
-export interface TimelineOptions<Kind extends KeyKind = "serial">
-  extends StoreOptions<Kind> {
+export interface TimelineOptions<Kind extends KeyKind = "serial"> extends StoreOptions<Kind> {
   /** Gives the timestamp of an event that is added without one; by default Unix seconds. */
   readonly now?: () => number | bigint;
   /** Keeps `cats.events` as shards, such as `cats.000001.events` or `cats.2024-06-21.events`. */

@@ -11,13 +11,7 @@ import type { Integer } from "../../text/integer.ts";
 import { quoted } from "../../text/printable.ts";
 import { compareUtf8 } from "../../text/utf8.ts";
 import { formatUuid, isUuid, UUID_BYTES, writeUuid } from "../../text/uuid.ts";
-import {
-  intType,
-  isText,
-  primitiveType,
-  sliceOf,
-  type ZigType,
-} from "../../zig/types/model.ts";
+import { intType, isText, primitiveType, sliceOf, type ZigType } from "../../zig/types/model.ts";
 import { spell } from "../../zig/types/spell.ts";
 
 /** A key in the one form that `===` and maps compare rightly. */
@@ -63,9 +57,7 @@ export class KeyCodec {
 
   /** With `asIs`, a key is only a value of its type: a `u128` is not taken for a UUID. */
   constructor(type: ZigType, asIs = false) {
-    const unsignedBits = type.kind === "int" && !type.signed && !asIs
-      ? type.bits
-      : 0;
+    const unsignedBits = type.kind === "int" && !type.signed && !asIs ? type.bits : 0;
     const uuid = unsignedBits === 128;
     this.name = uuid
       ? "uuid"
@@ -77,23 +69,15 @@ export class KeyCodec {
     this.type = type;
     this.read = uuid ? readUuid : decoder(type);
     this.skip = skipper(type);
-    this.json = uuid
-      ? (cursor, out) => out.text(`"${readUuid(cursor)}"`)
-      : jsonWriter(type);
+    this.json = uuid ? (cursor, out) => out.text(`"${readUuid(cursor)}"`) : jsonWriter(type);
     this.encode = uuid ? uuidEncoder(type) : encoder(type);
-    this.root = uuid
-      ? formatUuid(new Uint8Array(UUID_BYTES))
-      : isText(type)
-      ? ""
-      : 0;
+    this.root = uuid ? formatUuid(new Uint8Array(UUID_BYTES)) : isText(type) ? "" : 0;
   }
 
   identify(cursor: Cursor): KeyId {
     const start = cursor.at;
     const key = this.read(cursor);
-    return isOwnId(key)
-      ? key
-      : RAW_MARK + hex(cursor.bytes.subarray(start, cursor.at));
+    return isOwnId(key) ? key : RAW_MARK + hex(cursor.bytes.subarray(start, cursor.at));
   }
 
   /** The id of a key that came from `read` or `normalize`. */

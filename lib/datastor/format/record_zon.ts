@@ -1,9 +1,5 @@
 // Records as ZON that Zig reads into `[]const struct { id: K, value: V }` and the like.
-import {
-  zonStructWriter,
-  type ZonWriter,
-  zonWriter,
-} from "../../codecs/s2s/zon.ts";
+import { zonStructWriter, type ZonWriter, zonWriter } from "../../codecs/s2s/zon.ts";
 import { frameOf } from "../../codecs/write/layout.ts";
 import { ByteBuffer } from "../../text/byte_buffer.ts";
 import type { KeyCodec } from "./keys.ts";
@@ -21,8 +17,7 @@ export const UUID_LITERAL = /^0x([\da-f]{8}(?:_[\da-f]{4}){3}_[\da-f]{12})$/;
 
 function keyWriter(key: KeyCodec): ZonWriter {
   if (key.name !== "uuid") return zonWriter(key.type);
-  return (cursor, out) =>
-    out.text(`0x${(key.read(cursor) as string).replaceAll("-", "_")}`);
+  return (cursor, out) => out.text(`0x${(key.read(cursor) as string).replaceAll("-", "_")}`);
 }
 
 /** Reopens the struct that was just written, to add a field whose value comes next. */
@@ -41,9 +36,7 @@ export function zonRecordWriter(
     ...head.map((field) =>
       [
         field.name,
-        isKeyField(layout, field)
-          ? keyWriter(layout.key!)
-          : zonWriter(field.type),
+        isKeyField(layout, field) ? keyWriter(layout.key!) : zonWriter(field.type),
       ] as const
     ),
     ["value", value],

@@ -95,11 +95,7 @@ export class Repeats {
     for (const slots of records) {
       yield slots.flatMap((slot) => {
         const repeat = found.get(idOf(slot));
-        return repeat === undefined
-          ? slot
-          : repeat.offset === slot.offset
-          ? repeat.last
-          : [];
+        return repeat === undefined ? slot : repeat.offset === slot.offset ? repeat.last : [];
       });
     }
   }
@@ -117,17 +113,13 @@ export class Repeats {
       } is repeated: ${repeat.count} rows have it, and Zig keeps the last`,
     }));
     if (found.size <= MOST_NAMED) return warnings;
-    const message = `${
-      counted(found.size - MOST_NAMED, "more id is", "more ids are")
-    } repeated`;
+    const message = `${counted(found.size - MOST_NAMED, "more id is", "more ids are")} repeated`;
     return [...warnings, { severity: "warning", path, message }];
   }
 
   #find(): ReadonlyMap<KeyId, Repeat> {
     if (!hasIds(this.#store)) return new Map();
     if (!this.isWatched) { for (const _ of this.watch(this.#store.scan())); }
-    return this.#found ??= this.#isAscending
-      ? new Map()
-      : findRepeats(this.#store, this.#rowCount);
+    return this.#found ??= this.#isAscending ? new Map() : findRepeats(this.#store, this.#rowCount);
   }
 }

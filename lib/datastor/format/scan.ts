@@ -40,9 +40,7 @@ function startsLike(bytes: Uint8Array, at: number, hash: Uint8Array): boolean {
 }
 
 export function checkDamage(damage: readonly Damage[]): void {
-  const [first, ...more] = damage.filter(({ severity }) =>
-    severity === "error"
-  );
+  const [first, ...more] = damage.filter(({ severity }) => severity === "error");
   if (first === undefined) return;
   const { kind, message, path, offset, hint } = first;
   throw new ZiqError(kind === "limit" ? kind : "damaged", message, {
@@ -219,8 +217,7 @@ export class Scan implements Iterable<Slot[]> {
     const isShort = fault instanceof Shortfall &&
       (base + fault.needed > size || to < size);
     if (this.#layout.kind === "events" && to === size && (isShort || isBlank)) {
-      const message =
-        `the last event is torn: the file ends ${left} into it, so it is left out`;
+      const message = `the last event is torn: the file ends ${left} into it, so it is left out`;
       this.#note("torn", message, from, to);
     } else if (fault instanceof Malformed) {
       const kind = fault.isPastLimit ? "limit" : "corrupt";
@@ -237,12 +234,10 @@ export class Scan implements Iterable<Slot[]> {
     } else {
       const length = fault.lengthAt === undefined
         ? ""
-        : `, short of the length ${
-          unsignedAt(window, fault.lengthAt, LENGTH_BYTES)
-        } at byte ${base + fault.lengthAt}`;
-      const total = this.#framing.count === undefined
-        ? ""
-        : ` of ${this.#framing.count}`;
+        : `, short of the length ${unsignedAt(window, fault.lengthAt, LENGTH_BYTES)} at byte ${
+          base + fault.lengthAt
+        }`;
+      const total = this.#framing.count === undefined ? "" : ` of ${this.#framing.count}`;
       if (to < size) {
         this.#note(
           "corrupt",
@@ -286,9 +281,7 @@ export class Scan implements Iterable<Slot[]> {
     to: number,
     offset = from,
   ): void {
-    const severity = kind === "torn" || kind === "trailing"
-      ? "warning"
-      : "error";
+    const severity = kind === "torn" || kind === "trailing" ? "warning" : "error";
     this.damage.push({
       kind,
       severity,

@@ -117,9 +117,7 @@ export function* page(
 ): Generator<Slot[]> {
   if (limit === 0) return;
   for (const slots of batches) {
-    const part = skip === 0 && slots.length <= limit
-      ? slots
-      : slots.slice(skip, skip + limit);
+    const part = skip === 0 && slots.length <= limit ? slots : slots.slice(skip, skip + limit);
     skip = Math.max(0, skip - slots.length);
     limit -= part.length;
     if (part.length > 0) yield part;

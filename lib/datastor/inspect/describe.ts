@@ -2,11 +2,7 @@ import { hex } from "../../codecs/s2s/hash.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import type { Integer } from "../../text/integer.ts";
 import { Clock } from "./clock.ts";
-import {
-  type Slot,
-  type StoreKind,
-  timestampReader,
-} from "../format/layout.ts";
+import { type Slot, type StoreKind, timestampReader } from "../format/layout.ts";
 import { Repeats } from "../format/repeats.ts";
 import type { Store, Typing } from "../format/store.ts";
 import { hierarchyOf } from "./tree.ts";
@@ -68,12 +64,8 @@ export function describeStore(
   const repeats = new Repeats(store);
   const pass = repeats.watch(records());
   const hasKeys = layout.key !== undefined && typing.origin !== "empty";
-  const range = hasKeys && layout.kind === "events"
-    ? timeRange(store, pass)
-    : undefined;
-  const problems = hasKeys && layout.kind === "tree"
-    ? hierarchyOf(store, pass).problems
-    : [];
+  const range = hasKeys && layout.kind === "events" ? timeRange(store, pass) : undefined;
+  const problems = hasKeys && layout.kind === "tree" ? hierarchyOf(store, pass).problems : [];
   while (!pass.next().done);
   return {
     file: bytes.name,

@@ -12,12 +12,7 @@ import { decodeUtf8 } from "../../text/utf8.ts";
 import { spellPath, type Step } from "../../zon/path.ts";
 import { sameBytes } from "../format/framing.ts";
 import type { KeyId } from "../format/keys.ts";
-import {
-  fieldReader,
-  keyReader,
-  type Slot,
-  timestampReader,
-} from "../format/layout.ts";
+import { fieldReader, keyReader, type Slot, timestampReader } from "../format/layout.ts";
 import { valueWriter } from "../format/record_json.ts";
 import { rowsByKey, type Store } from "../format/store.ts";
 
@@ -39,9 +34,7 @@ function jsonOf(value: unknown): string {
   if (value instanceof Numeral) return value.text;
   if (Array.isArray(value)) return `[${value.map(jsonOf).join()}]`;
   if (!isRecord(value)) return JSON.stringify(value);
-  const members = Object.entries(value).map(([name, item]) =>
-    `${jsonOf(name)}:${jsonOf(item)}`
-  );
+  const members = Object.entries(value).map(([name, item]) => `${jsonOf(name)}:${jsonOf(item)}`);
   return `{${members.join()}}`;
 }
 
@@ -73,9 +66,7 @@ function* changesIn(a: unknown, b: unknown, path: Step[]): Generator<Change> {
     yield* changesIn(x, y, [...path, step]);
   }
   if (steps !== undefined) return;
-  const [before, after] = [a, b].map((value) =>
-    value === undefined ? null : jsonOf(value)
-  );
+  const [before, after] = [a, b].map((value) => value === undefined ? null : jsonOf(value));
   if (before === after) return;
   yield {
     path: spellPath(path).replace(/^\.(?=.)/, ""),
@@ -101,8 +92,7 @@ class Side {
     const { layout } = store;
     this.store = store;
     this.#writeValue = valueWriter(layout);
-    const at = (name: string): (slot: Slot) => Cursor =>
-      fieldReader(layout, name, (one) => one);
+    const at = (name: string): (slot: Slot) => Cursor => fieldReader(layout, name, (one) => one);
     this.#keyAt = this.#isKeyed
       ? { id: at("id"), parent_id: at("parent_id") }
       : { id: ({ cursor }) => cursor, parent_id: ({ cursor }) => cursor };
@@ -120,9 +110,7 @@ class Side {
   }
 
   key(slot: Slot, name: "id" | "parent_id"): string {
-    return written((out) =>
-      this.store.layout.key!.json(this.#keyAt[name](slot), out)
-    );
+    return written((out) => this.store.layout.key!.json(this.#keyAt[name](slot), out));
   }
 
   head(identity: KeyId, slot: Slot): Pick<Difference, "key" | "timestamp"> {
@@ -144,9 +132,7 @@ class Side {
       new TextMap<KeyId, Slot>(),
       new TextMap<string, number>(),
     ];
-    const readers = this.#isKeyed
-      ? [timestampReader(layout), keyReader(layout, "parent_id")]
-      : [];
+    const readers = this.#isKeyed ? [timestampReader(layout), keyReader(layout, "parent_id")] : [];
     for (const slots of batches) {
       for (const slot of slots) {
         if (!this.#isKeyed) records.set(records.size, slot);
@@ -164,11 +150,7 @@ class Side {
 
 function checkComparable(a: Store, b: Store): void {
   const [mine, theirs] = [a, b].map(({ layout: { kind, key } }) =>
-    key === undefined
-      ? "records with no key"
-      : kind === "events"
-      ? kind
-      : "rows"
+    key === undefined ? "records with no key" : kind === "events" ? kind : "rows"
   );
   if (
     mine === theirs || [a, b].some(({ typing }) => typing.origin === "empty")
@@ -191,15 +173,12 @@ function* changesOf(a: Side, x: Slot, b: Side, y: Slot): Generator<Change> {
   if (isSame) return;
   const [before, after] = ([[a, x], [b, y]] as const).map(([side, slot]) => {
     const { kind, form } = side.store.layout;
-    return kind === "tree" && form !== "bare"
-      ? side.key(slot, "parent_id")
-      : null;
+    return kind === "tree" && form !== "bare" ? side.key(slot, "parent_id") : null;
   });
   if (before !== after) {
     yield { path: "parent_id", before: before!, after: after! };
   }
-  const parsed = (json: string): unknown =>
-    parseWithNumbers(json, (text) => new Numeral(text));
+  const parsed = (json: string): unknown => parseWithNumbers(json, (text) => new Numeral(text));
   yield* changesIn(parsed(a.value(x)), parsed(b.value(y)), []);
 }
 

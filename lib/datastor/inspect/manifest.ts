@@ -40,9 +40,7 @@ class ManifestReader {
     const { types, stores } = this.#fields(root, "", ["types", "stores"]);
     return {
       types: this.#list(types).map((item) => this.#file(item, ".types")),
-      stores: this.#list(stores).map((item, i) =>
-        this.#store(item, `.stores[${i}]`)
-      ),
+      stores: this.#list(stores).map((item, i) => this.#store(item, `.stores[${i}]`)),
     };
   }
 
@@ -63,9 +61,7 @@ class ManifestReader {
       (table === undefined ? undefined : "events");
     if (kindName !== undefined && !Object.hasOwn(HEAD_FIELDS, kindName)) {
       throw this.#error(
-        `${where}.kind is .table, .tree, .events or .value, not ${
-          quoted(kindName)
-        }`,
+        `${where}.kind is .table, .tree, .events or .value, not ${quoted(kindName)}`,
       );
     }
     return {
@@ -73,9 +69,7 @@ class ManifestReader {
       type: word(type, "type"),
       kind: kindName as StoreKind | undefined,
       key: word(key, "key"),
-      table: table === undefined
-        ? undefined
-        : this.#file(table, `${where}.table`),
+      table: table === undefined ? undefined : this.#file(table, `${where}.table`),
     };
   }
 
@@ -153,10 +147,7 @@ export function manifestEntry(path: string): Listing | undefined {
   const listings = manifest?.stores.filter(({ file }) => isIt(file)) ?? [];
   const listed = listings.find(({ file }) => resolve(file) === resolve(path)) ??
     listings[0];
-  const events =
-    manifest?.stores.filter(({ table }) => isIt(table)).map(({ file }) =>
-      file
-    ) ?? [];
+  const events = manifest?.stores.filter(({ table }) => isIt(table)).map(({ file }) => file) ?? [];
   if (
     manifest === undefined ||
     (own === undefined && listed === undefined && events.length === 0)

@@ -7,20 +7,11 @@ import { ZiqError } from "../../text/error.ts";
 import { Declarations } from "../../zig/types/reader.ts";
 import { spell } from "../../zig/types/spell.ts";
 import { openBytes, type StoreBytes } from "../format/bytes.ts";
-import {
-  COUNT_HASH,
-  type Framing,
-  readFraming,
-  refuseOtherFormats,
-} from "../format/framing.ts";
+import { COUNT_HASH, type Framing, readFraming, refuseOtherFormats } from "../format/framing.ts";
 import { guessHead } from "../infer/head.ts";
 import { inferLayout, sampleRecords } from "../infer/mod.ts";
 import { SERIAL_KEY } from "../format/keys.ts";
-import {
-  bareLayout,
-  undecodedLayout,
-  wrappedLayout,
-} from "../format/layout.ts";
+import { bareLayout, undecodedLayout, wrappedLayout } from "../format/layout.ts";
 import { manifestEntry } from "./manifest.ts";
 import {
   isStorable,
@@ -88,11 +79,8 @@ function emptyTyping(
     ? undecodedLayout(kind, SERIAL_KEY)
     : wrappedLayout(kind, SERIAL_KEY, named.type);
   const mayBeCut = count === undefined && !path.endsWith(".events");
-  const message =
-    "the file is empty: it holds no events, or is a table that lost its content";
-  const notes = mayBeCut
-    ? [{ severity: "warning", message, path } as const]
-    : [];
+  const message = "the file is empty: it holds no events, or is a table that lost its content";
+  const notes = mayBeCut ? [{ severity: "warning", message, path } as const] : [];
   return { layout, origin: "empty", typeName: named?.name, notes };
 }
 
@@ -153,9 +141,7 @@ function typingOf(
 ): Typing {
   const declarations = options.declarations ??
     declarationsFor(location, options);
-  const chosen = options.type === undefined
-    ? undefined
-    : typesNamed(declarations, options.type);
+  const chosen = options.type === undefined ? undefined : typesNamed(declarations, options.type);
   if (framing.hash === undefined) {
     return emptyTyping(bytes, framing, chosen?.[0]);
   }
@@ -164,12 +150,8 @@ function typingOf(
     framing,
     declarations,
   );
-  const listed = isLocalFile(location)
-    ? manifestEntry(location)?.type
-    : undefined;
-  const agreed = matches.filter(({ named }) =>
-    `.${named.fullName}`.endsWith(`.${listed}`)
-  );
+  const listed = isLocalFile(location) ? manifestEntry(location)?.type : undefined;
+  const agreed = matches.filter(({ named }) => `.${named.fullName}`.endsWith(`.${listed}`));
   matches = settle(
     agreed.length > 0 ? agreed : matches,
     bytes,
@@ -178,22 +160,17 @@ function typingOf(
   );
   if (matches.length > 0) {
     const named = matches.map((match) => match.named);
-    const reason = `${matches.length} types match the hash ${
-      hex(framing.hash)
-    }`;
+    const reason = `${matches.length} types match the hash ${hex(framing.hash)}`;
     const isStale = listed !== undefined && agreed.length === 0 &&
       chosen === undefined;
-    const message =
-      `datastor.zon names the type ${listed}, but the file's hash is that of ${
-        named[0]!.name
-      }`;
+    const message = `datastor.zon names the type ${listed}, but the file's hash is that of ${
+      named[0]!.name
+    }`;
     return {
       layout: matches[0]!.layout,
       origin: "declared",
       typeName: named.map(({ name }) => name).join(" or "),
-      notes: isStale
-        ? [{ severity: "warning", message, path: bytes.name }]
-        : [],
+      notes: isStale ? [{ severity: "warning", message, path: bytes.name }] : [],
       problem: matches.length > 1
         ? tieError(named, reason, { path: bytes.name }, options.typeFlag)
         : undefined,

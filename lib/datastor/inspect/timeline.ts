@@ -16,9 +16,9 @@ export function checkParentKeys(events: Store, table: Store): void {
     own === theirs || events.typing.origin === "empty" ||
     table.typing.origin === "empty"
   ) return;
-  const reason = `these events have ${
-    keys[0]!.name
-  } keys, but ${table.bytes.name} has ${keys[1]!.name} keys`;
+  const reason = `these events have ${keys[0]!.name} keys, but ${table.bytes.name} has ${
+    keys[1]!.name
+  } keys`;
   throw new ZiqError("invalid", reason, { path: events.bytes.name });
 }
 

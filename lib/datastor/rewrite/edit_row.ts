@@ -13,13 +13,7 @@ import { ROOT, type Tree } from "../../zon/syntax/tree.ts";
 import { chunksOf, openBytes } from "../format/bytes.ts";
 import { countHeader, readFraming, sameBytes } from "../format/framing.ts";
 import { type KeyId, keyText } from "../format/keys.ts";
-import {
-  enter,
-  fieldType,
-  keyReader,
-  type Layout,
-  type Slot,
-} from "../format/layout.ts";
+import { enter, fieldType, keyReader, type Layout, type Slot } from "../format/layout.ts";
 import { detached, Store } from "../format/store.ts";
 import { RecordList } from "./records.ts";
 import { checkUnchanged, writeWhole, writing } from "./swap.ts";
@@ -210,9 +204,7 @@ export function setInRow(
     rewrite(store, [[row.offset, endOf(row), record]]);
     return true;
   } catch (error) {
-    throw error instanceof Misfit
-      ? error.toError({ path: store.bytes.name })
-      : error;
+    throw error instanceof Misfit ? error.toError({ path: store.bytes.name }) : error;
   }
 }
 
@@ -223,17 +215,12 @@ export function deleteRow(
   withDescendants: boolean,
 ): number {
   rowWith(store, id);
-  const ids = store.layout.kind === "tree"
-    ? branchOf(parentsOf(store), id)
-    : new Set([id]);
+  const ids = store.layout.kind === "tree" ? branchOf(parentsOf(store), id) : new Set([id]);
   if (ids.size > 1 && !withDescendants) {
-    const reason = `the node ${keyText(id)} has ${
-      counted(ids.size - 1, "node")
-    } below it`;
+    const reason = `the node ${keyText(id)} has ${counted(ids.size - 1, "node")} below it`;
     throw new ZiqError("constraint", reason, {
       path: store.bytes.name,
-      hint:
-        '--recursive deletes them too, and "ziq store set FILE KEY parent_id P" moves one',
+      hint: '--recursive deletes them too, and "ziq store set FILE KEY parent_id P" moves one',
     });
   }
   const rows = rowsWith(store, (other) => ids.has(other));

@@ -23,9 +23,7 @@ const MAY_LOSE_DIGITS = /\d{16}|\d[.eE]|-0/;
 const FREE_LEVELS = 2;
 
 function keepDigits(written: string, nearest: number): unknown {
-  return /^(?:0|-?[1-9]\d{0,14})$/.test(written)
-    ? nearest
-    : new Numeral(written);
+  return /^(?:0|-?[1-9]\d{0,14})$/.test(written) ? nearest : new Numeral(written);
 }
 
 export class JsonText implements RowInput {
@@ -93,9 +91,7 @@ export class JsonText implements RowInput {
       }
       throw scanner.unexpected("the end of the row");
     } catch (error) {
-      throw error instanceof ZiqError
-        ? this.#badRow(error, start, scanner.at)
-        : error;
+      throw error instanceof ZiqError ? this.#badRow(error, start, scanner.at) : error;
     }
   }
 
@@ -135,9 +131,7 @@ export class JsonText implements RowInput {
         "save the file as UTF-8",
       );
     }
-    return MAY_LOSE_DIGITS.test(text)
-      ? parseWithNumbers(text, keepDigits)
-      : JSON.parse(text);
+    return MAY_LOSE_DIGITS.test(text) ? parseWithNumbers(text, keepDigits) : JSON.parse(text);
   }
 
   #fault(reason: string, at: number, hint?: string): ZiqError {

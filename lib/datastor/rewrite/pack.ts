@@ -1,10 +1,5 @@
 // The inverse of a dump: from rows to the bytes that datastor would write.
-import {
-  type Encoder,
-  encoder,
-  type Form,
-  isRecord,
-} from "../../codecs/s2s/encode.ts";
+import { type Encoder, encoder, type Form, isRecord } from "../../codecs/s2s/encode.ts";
 import { hex, typeHash } from "../../codecs/s2s/hash.ts";
 import { expected, Misfit, within } from "../../codecs/s2s/misfit.ts";
 import { ByteBuffer } from "../../text/byte_buffer.ts";
@@ -118,9 +113,7 @@ function layoutsOf(
   const declared = target.declarations.stores.filter((store) =>
     store.value === type && store.kind === kind
   )
-    .flatMap(({ key }) =>
-      key !== undefined && isStorable(key) ? [new KeyCodec(key)] : []
-    );
+    .flatMap(({ key }) => key !== undefined && isStorable(key) ? [new KeyCodec(key)] : []);
   const [serial, uuid, string] = STANDARD_KEYS as [
     KeyCodec,
     KeyCodec,
@@ -130,9 +123,7 @@ function layoutsOf(
   const isText = typeof given === "string" || Array.isArray(given) ||
     given instanceof Uint8Array;
   const usual = isText ? [uuid, string] : [serial];
-  const keys = target.key === undefined
-    ? [...declared, ...usual]
-    : [target.key];
+  const keys = target.key === undefined ? [...declared, ...usual] : [target.key];
   const isCounted = target.kind === undefined
     ? fieldType(type, "id") !== undefined
     : HEAD_FIELDS[target.kind].includes("id");
@@ -156,9 +147,7 @@ function fit(
     } catch (error) {
       if (error instanceof Misfit) {
         return i +
-          (layout.form === "wrapped" && error.path.startsWith(".value")
-            ? 0.5
-            : 0);
+          (layout.form === "wrapped" && error.path.startsWith(".value") ? 0.5 : 0);
       }
       throw error;
     }
@@ -200,8 +189,7 @@ function chooseLayout(
   }
   throw new ZiqError("not-found", "no Zig type fits these rows", {
     path,
-    hint:
-      "name it with --types and --type, or take it from another store with --like",
+    hint: "name it with --types and --type, or take it from another store with --like",
     more: skippedNotes(declarations),
   });
 }
@@ -249,9 +237,7 @@ export function packRows(
       content: HEAD_FIELDS[kind].includes("id") ? [countHeader(0)] : [],
     };
   }
-  const layout = "layout" in target
-    ? target.layout
-    : chooseLayout(input, rows, target);
+  const layout = "layout" in target ? target.layout : chooseLayout(input, rows, target);
   const encode = rowEncoder(layout, input);
   const records = new RecordList(typeHash(layout.record));
   for (const { value, start } of input.rows(inList)) {

@@ -5,23 +5,12 @@ import { counted } from "../../text/printable.ts";
 import { TextMap } from "../../text/text_map.ts";
 import { chunksOf } from "../format/bytes.ts";
 import type { KeyCodec, KeyId } from "../format/keys.ts";
-import {
-  fieldReader,
-  type HeadField,
-  keyReader,
-  type Slot,
-} from "../format/layout.ts";
+import { fieldReader, type HeadField, keyReader, type Slot } from "../format/layout.ts";
 import type { Scan } from "../format/scan.ts";
 import { rowsByKey, type Store } from "../format/store.ts";
 import { checkParentKeys } from "../inspect/timeline.ts";
 import { RecordList } from "./records.ts";
-import {
-  checkUnchanged,
-  keepAside,
-  replaceTogether,
-  type Rewrite,
-  writing,
-} from "./swap.ts";
+import { checkUnchanged, keepAside, replaceTogether, type Rewrite, writing } from "./swap.ts";
 
 /** The new content of one store, and what would otherwise be lost with the old. */
 interface Plan {
@@ -63,9 +52,7 @@ function copier(
       );
       let at = slot.start;
       for (
-        const { id, range: [start, end] } of edits.sort((a, b) =>
-          a.range[0] - b.range[0]
-        )
+        const { id, range: [start, end] } of edits.sort((a, b) => a.range[0] - b.range[0])
       ) {
         out.append(slot.cursor.bytes, at, start);
         key.encode(id, out);
@@ -101,9 +88,7 @@ function replacedAside(
       }
     }
   }
-  const what = `${
-    counted(replaced.count, "row")
-  } that a later row with the same id had replaced`;
+  const what = `${counted(replaced.count, "row")} that a later row with the same id had replaced`;
   return {
     suffix: "replaced",
     what,
@@ -133,14 +118,11 @@ function planTable(store: Store): [Plan, ids: ReadonlyMap<KeyId, KeyId>] {
     keyReader(layout, isTree ? "parent_id" : "id"),
   ];
   const records = new RecordList(framing.hash ?? new Uint8Array());
-  const changed = (old: KeyId, now: KeyId): KeyId | undefined =>
-    old === now ? undefined : now;
+  const changed = (old: KeyId, now: KeyId): KeyId | undefined => old === now ? undefined : now;
   let [renumbered, orphans] = [0, 0];
   for (const [id, slot] of rows) {
     const parent = isTree ? parentOf(slot) : key.root;
-    const newParent = parent === key.root
-      ? parent
-      : ids.get(parent) ?? key.root;
+    const newParent = parent === key.root ? parent : ids.get(parent) ?? key.root;
     if (parent !== key.root && !ids.has(parent)) orphans++;
     if (ids.get(id) !== id) renumbered++;
     copy(slot, records, [
@@ -189,13 +171,9 @@ function planEvents(store: Store, ids?: ReadonlyMap<KeyId, KeyId>): Plan {
   const what = `${counted(orphans.count, "event")} whose parent is gone`;
   const asides = [
     ...damageAsides(store, scan),
-    ...orphans.count > 0
-      ? [{ suffix: "orphans", what, content: orphans.content("events") }]
-      : [],
+    ...orphans.count > 0 ? [{ suffix: "orphans", what, content: orphans.content("events") }] : [],
   ];
-  const notes = renumbered > 0
-    ? [`renumbered the parents of ${counted(renumbered, "event")}`]
-    : [];
+  const notes = renumbered > 0 ? [`renumbered the parents of ${counted(renumbered, "event")}`] : [];
   return {
     store,
     records,

@@ -60,9 +60,7 @@ export class EventList {
     const { times } = this;
     if (times.every((time, i) => i === 0 || time >= times[i - 1]!)) return;
     this.pick(
-      [...times.keys()].sort((a, b) =>
-        times[a]! < times[b]! ? -1 : +(times[a]! > times[b]!)
-      ),
+      [...times.keys()].sort((a, b) => times[a]! < times[b]! ? -1 : +(times[a]! > times[b]!)),
     );
   }
 
@@ -80,9 +78,7 @@ export class EventList {
       }
       yield wholes === undefined
         ? this.#fetch(indexes)
-        : indexes.map((index) =>
-          this.#slot(index, wholes[this.#shards[index]!]!, 0)
-        );
+        : indexes.map((index) => this.#slot(index, wholes[this.#shards[index]!]!, 0));
     }
   }
 
@@ -96,14 +92,11 @@ export class EventList {
   /** Reads the events at consecutive indexes. */
   #fetch(indexes: number[]): Slot[] {
     const [shards, offsets, first] = [this.#shards, this.#offsets, indexes[0]!];
-    const endOf = (index: number): number =>
-      offsets[index]! + this.#sizes[index]!;
+    const endOf = (index: number): number => offsets[index]! + this.#sizes[index]!;
     const isNear = (a: number, b: number | undefined): boolean =>
       b !== undefined && shards[a] === shards[b] &&
       offsets[b]! - endOf(a) <= NEAR_BYTES;
-    indexes.sort((a, b) =>
-      shards[a]! - shards[b]! || offsets[a]! - offsets[b]!
-    );
+    indexes.sort((a, b) => shards[a]! - shards[b]! || offsets[a]! - offsets[b]!);
     const slots = new Array<Slot>(indexes.length);
     for (let from = 0, to = 1; from < indexes.length; from = to++) {
       while (isNear(indexes[to - 1]!, indexes[to])) to++;

@@ -13,12 +13,7 @@ import { Scan } from "../format/scan.ts";
 import type { Store } from "../format/store.ts";
 import { currentVersion } from "../rewrite/swap.ts";
 import { eventFilesAt, filesOfTimeline, timelineOf } from "./names.ts";
-import {
-  checkSameType,
-  type Shards,
-  shardsAt,
-  type ShardScan,
-} from "./shards.ts";
+import { checkSameType, type Shards, shardsAt, type ShardScan } from "./shards.ts";
 
 const POLL_MS = 100;
 
@@ -35,9 +30,7 @@ export async function changedFiles(
   signal?: AbortSignal,
 ): Promise<string[]> {
   while (!signal?.aborted) {
-    const changed = files().filter((path) =>
-      (currentVersion(path) ?? seen(path)) !== seen(path)
-    );
+    const changed = files().filter((path) => (currentVersion(path) ?? seen(path)) !== seen(path));
     if (changed.length > 0) return changed;
     await sleep(POLL_MS);
   }
@@ -51,10 +44,7 @@ function neighbours(locations: readonly string[]): () => string[] {
       locations.map((one) => isDirectory(one) ? one : timelineOf(one)),
     ),
   ];
-  return () =>
-    places.flatMap((one) =>
-      isDirectory(one) ? eventFilesAt(one) : filesOfTimeline(one)
-    );
+  return () => places.flatMap((one) => isDirectory(one) ? eventFilesAt(one) : filesOfTimeline(one));
 }
 
 /** Waits for the first event, which holds the type. Returns whether there was none yet. */

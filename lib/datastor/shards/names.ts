@@ -19,9 +19,7 @@ export function shardPath(
   timeline: string,
   { day, number }: ShardMark,
 ): string {
-  const extension = /^\.[A-Za-z]\w*$/.test(extname(timeline))
-    ? extname(timeline)
-    : "";
+  const extension = /^\.[A-Za-z]\w*$/.test(extname(timeline)) ? extname(timeline) : "";
   const parts = [day, number?.toString().padStart(NUMBER_DIGITS, "0")].filter(
     Boolean,
   );
@@ -44,9 +42,7 @@ export function timelineOf(path: string): string {
 function oldestFirst(a: string, b: string): number {
   const [x, y] = [a, b].map((path) => {
     const { day = "", number = 0 } = markOf(path);
-    return `${timelineOf(path)}\0${day}\0${
-      String(number).padStart(NUMBER_DIGITS + 1, "0")
-    }`;
+    return `${timelineOf(path)}\0${day}\0${String(number).padStart(NUMBER_DIGITS + 1, "0")}`;
   });
   return x! < y! ? -1 : Number(x! > y!);
 }
@@ -54,12 +50,8 @@ function oldestFirst(a: string, b: string): number {
 /** The files of a timeline, oldest first: the one of that very name if it exists, and its shards. */
 export function filesOfTimeline(timeline: string): string[] {
   const [folder, name] = [dirname(timeline), basename(timeline)];
-  const names = isDirectory(folder)
-    ? onFile("list", folder, () => fs.readdirSync(folder))
-    : [];
-  const shards = names.filter((other) =>
-    other !== name && timelineOf(other) === name
-  )
+  const names = isDirectory(folder) ? onFile("list", folder, () => fs.readdirSync(folder)) : [];
+  const shards = names.filter((other) => other !== name && timelineOf(other) === name)
     .map((other) => join(folder, other)).sort(oldestFirst);
   return isFile(timeline) ? [timeline, ...shards] : shards;
 }
@@ -67,9 +59,7 @@ export function filesOfTimeline(timeline: string): string[] {
 /** The events files that a path stands for: a folder's, a timeline's shards, or else itself. */
 export function eventFilesAt(path: string): string[] {
   if (isDirectory(path)) {
-    return [...walkFiles(path, () => false)].filter((file) =>
-      /\.events$/i.test(file)
-    )
+    return [...walkFiles(path, () => false)].filter((file) => /\.events$/i.test(file))
       .sort(oldestFirst);
   }
   const shards = fs.existsSync(path) ? [] : filesOfTimeline(path);

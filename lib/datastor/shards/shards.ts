@@ -8,21 +8,11 @@ import type { Integer } from "../../text/integer.ts";
 import type { StoreBytes } from "../format/bytes.ts";
 import { sameBytes } from "../format/framing.ts";
 import type { KeyId } from "../format/keys.ts";
-import {
-  keyReader,
-  type Layout,
-  type Slot,
-  timestampReader,
-} from "../format/layout.ts";
+import { keyReader, type Layout, type Slot, timestampReader } from "../format/layout.ts";
 import { checkDamage, type Damage, type Scan } from "../format/scan.ts";
 import { Store } from "../format/store.ts";
 import { Clock } from "../inspect/clock.ts";
-import {
-  isLocalFile,
-  openLocation,
-  type OpenOptions,
-  storeOf,
-} from "../inspect/open.ts";
+import { isLocalFile, openLocation, type OpenOptions, storeOf } from "../inspect/open.ts";
 import { eventFilesAt } from "./names.ts";
 
 /** Bounds are inclusive, and in the unit of the timestamps: `Clock` converts dates. */
@@ -99,18 +89,16 @@ export function checkSameType(bytes: StoreBytes, model: Store): void {
   ) return;
   throw new ZiqError(
     "invalid",
-    `this file does not hold the type of ${model.bytes.name}: it starts with ${
-      hex(head)
-    }, not ${hex(hash)}`,
+    `this file does not hold the type of ${model.bytes.name}: it starts with ${hex(head)}, not ${
+      hex(hash)
+    }`,
     { path: bytes.name, hint: '"ziq store info" tells what each file holds' },
   );
 }
 
 /** The files that some paths stand for, each once. */
 export function shardsAt(locations: readonly string[]): string[] {
-  const files = locations.flatMap((one) =>
-    isLocalFile(one) ? eventFilesAt(one) : [one]
-  );
+  const files = locations.flatMap((one) => isLocalFile(one) ? eventFilesAt(one) : [one]);
   return [
     ...new Map(
       files.map((file) => [isFile(file) ? realPath(file) : file, file]),

@@ -5,6 +5,7 @@ import { convertVector } from "../../columns/cast/exact.ts";
 import {
   ANY,
   elementOf,
+  isExtended,
   isNested,
   isScalar,
   type MemberType,
@@ -31,7 +32,7 @@ function convertItems(items: Vector, change: TypeChange, lose: (item: number) =>
   return repeated(to, null, items.length);
 }
 
-/** Nested values go by way of `any`. Text that is a JSON array or object is read as that. */
+/** Nested values, decimals and bytes go by way of `any`. Text that is a JSON array or object is read as that. */
 function convertNested(
   old: Vector,
   { from, to, forNull }: TypeChange,
@@ -39,7 +40,7 @@ function convertNested(
 ): Vector {
   const lost = new Set<number>();
   const given = cast(old, from, ANY);
-  const parsed = from.kind === "str" ? parsedAsAny(old) : undefined;
+  const parsed = from.kind === "str" && isNested(to) ? parsedAsAny(old) : undefined;
   const values = builderFor(ANY, old.length);
   for (let row = 0; row < old.length; row++) {
     const isJson = parsed !== undefined && /^[[{]/.test(valueAt(parsed, row) as string);
@@ -57,7 +58,7 @@ function convertNested(
 export function convertColumn(old: Vector, change: TypeChange, onLoss?: () => void): Vector {
   const { from, to } = change;
   const hasLinks = targetOf(from) !== undefined || targetOf(to) !== undefined;
-  if (!hasLinks && (isNested(from) || isNested(to))) return convertNested(old, change, onLoss);
+  if (!hasLinks && (isExtended(from) || isExtended(to))) return convertNested(old, change, onLoss);
   const [given, offsets] = old.kind === "list" ? [old.child, old.offsets] : [old, undefined];
   const lost = new Uint8Array(given.length);
   const items = convertItems(given, change, (item) => lost[item] = 1);

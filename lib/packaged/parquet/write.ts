@@ -1,3 +1,4 @@
+import { toText } from "../../columns/cast/print.ts";
 import { ByteWriter, ParquetWriter, type SchemaElement } from "hyparquet-writer";
 import type { Field, ValueType } from "../../columns/types.ts";
 import { entryOf, isNull, type Rows, type Vector, vectorBytes } from "../../columns/vector.ts";
@@ -18,6 +19,7 @@ const LEAVES: Readonly<Record<Exclude<ValueType["kind"], "array" | "struct">, Le
   bool: { type: "BOOLEAN" },
   str: TEXT,
   json: TEXT,
+  decimal: TEXT,
   uuid: { type: "FIXED_LEN_BYTE_ARRAY", type_length: UUID_BYTES, logical_type: { type: "UUID" } },
   date: { type: "INT32", converted_type: "DATE", logical_type: { type: "DATE" } },
   time: { type: "INT64", logical_type: { type: "TIME", isAdjustedToUTC: false, unit: "MICROS" } },
@@ -51,6 +53,7 @@ function cellReader(type: ValueType, vector: Vector): (row: number) => unknown {
 }
 
 function presentReader(type: ValueType, vector: Vector): (row: number) => unknown {
+  if (type.kind === "decimal") return presentReader({ kind: "str" }, toText(vector, type));
   switch (vector.kind) {
     case "text":
       return (row) => {

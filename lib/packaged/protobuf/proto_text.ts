@@ -1,13 +1,7 @@
 // The text of a .proto file. Zig's names may be any text, so each is respelled and made unique.
 import type { EnumType, ErrorSetType } from "../../zig/types/model.ts";
 import { spell } from "../../zig/types/spell.ts";
-import {
-  type Field,
-  isMessage,
-  type Message,
-  RECORD_NAME,
-  type Scalar,
-} from "./schema.ts";
+import { type Field, isMessage, type Message, RECORD_NAME, type Scalar } from "./schema.ts";
 
 type Declared = Message | Extract<Scalar, { is: "enum" }>;
 
@@ -113,11 +107,7 @@ class Printer {
     const [spelled, note] = this.#typeOf(of);
     const isOptional = rule === "optional" ||
       (rule === "always" && !isVariant && !isMessage(of));
-    const label = isOptional
-      ? "optional "
-      : rule === "repeated"
-      ? "repeated "
-      : "";
+    const label = isOptional ? "optional " : rule === "repeated" ? "repeated " : "";
     const own = scope.claim(
       name.replace(/\W/g, "_").replace(/^(?![A-Za-z])/, "f"),
     );
@@ -126,16 +116,12 @@ class Printer {
       rule === "repeated" && "length" in type && `exactly ${type.length}`,
     ];
     const comment = notes.filter(Boolean).join("; ");
-    return `${label}${spelled} ${own} = ${number};${
-      comment && ` // ${comment}`
-    }`;
+    return `${label}${spelled} ${own} = ${number};${comment && ` // ${comment}`}`;
   }
 
   #fields({ is, fields }: Message): string[] {
     const scope = new Scope();
-    const lines = fields.map((field) =>
-      this.#line(field, scope, is === "oneof")
-    );
+    const lines = fields.map((field) => this.#line(field, scope, is === "oneof"));
     if (is !== "oneof" || lines.length === 0) return lines;
     return [
       `oneof ${scope.claim("variant")} {`,
@@ -156,9 +142,7 @@ class Printer {
           ...wordsOf(enumName),
           ...own.length > 0 ? own : ["member"],
         ];
-        return `${
-          this.#scope.claim(words.join("_").toUpperCase())
-        } = ${value};`;
+        return `${this.#scope.claim(words.join("_").toUpperCase())} = ${value};`;
       },
     );
   }

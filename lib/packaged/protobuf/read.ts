@@ -10,12 +10,7 @@ import type { InputRow, RowInput } from "../../datastor/rewrite/row_input.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Place } from "../../text/place.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
-import type {
-  EnumType,
-  FloatType,
-  IntType,
-  OptionalType,
-} from "../../zig/types/model.ts";
+import type { EnumType, FloatType, IntType, OptionalType } from "../../zig/types/model.ts";
 import {
   type Field,
   isMessage,
@@ -36,9 +31,7 @@ function varint(
   bytes: Uint8Array,
   kind: "uint64" | "sint64" | "int64",
 ): bigint {
-  return bytes.length === 0
-    ? 0n
-    : onWire(() => BigInt(new BinaryReader(bytes)[kind]()));
+  return bytes.length === 0 ? 0n : onWire(() => BigInt(new BinaryReader(bytes)[kind]()));
 }
 
 function integerRead({ bits, signed }: IntType): Read {
@@ -51,9 +44,7 @@ function floatRead({ bits }: FloatType): Read {
   return (bytes) => {
     if (bytes.length === 0) return 0;
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const value = bits === 64
-      ? view.getFloat64(0, true)
-      : view.getFloat32(0, true);
+    const value = bits === 64 ? view.getFloat64(0, true) : view.getFloat32(0, true);
     const isExact = !Number.isNaN(value) || bits === 16;
     return isExact ? value : new NanBits(unsignedAt(bytes, 0, bytes.length));
   };
@@ -76,9 +67,7 @@ function scalarRead(scalar: Scalar): Read {
     case "bool":
       return (bytes) => varint(bytes, "uint64") !== 0n;
     case "integer":
-      return scalar.of
-        ? naming(scalar.of, integerRead(scalar.type))
-        : integerRead(scalar.type);
+      return scalar.of ? naming(scalar.of, integerRead(scalar.type)) : integerRead(scalar.type);
     case "float":
       return floatRead(scalar.type);
     case "bytes":
@@ -87,8 +76,7 @@ function scalarRead(scalar: Scalar): Read {
       return (bytes) => decodeUtf8(bytes);
     case "enum": {
       const { type } = scalar;
-      const read = (bytes: Uint8Array): bigint =>
-        BigInt.asIntN(32, varint(bytes, "int64"));
+      const read = (bytes: Uint8Array): bigint => BigInt.asIntN(32, varint(bytes, "int64"));
       return type.kind === "enum"
         ? naming(type, read)
         : (bytes) => type.names[Number(read(bytes))] ?? read(bytes);
@@ -115,9 +103,7 @@ function fieldRead(
       entry.wireType === WireType.LengthDelimited &&
       wireType !== WireType.LengthDelimited;
     return (entries = []) =>
-      entries.flatMap((entry) =>
-        isPacked(entry) ? unpacked(entry.bytes, wireType) : entry
-      )
+      entries.flatMap((entry) => isPacked(entry) ? unpacked(entry.bytes, wireType) : entry)
         .map((entry, index) => inside(index, () => read(bytesOf(entry))));
   }
   const isBoxed = rule === "optional" &&
@@ -160,9 +146,7 @@ function messageRead({ is, fields, type }: Message): Read {
     }
     if (is === "void") return null;
     if (is === "box") return readers.get(1)![1](entries.get(1));
-    const numbers = is === "oneof"
-      ? [...entries.keys()].slice(-1)
-      : [...readers.keys()];
+    const numbers = is === "oneof" ? [...entries.keys()].slice(-1) : [...readers.keys()];
     if (is === "oneof" && numbers.length === 0) {
       throw new Misfit("none of the variants is set");
     }
@@ -170,9 +154,7 @@ function messageRead({ is, fields, type }: Message): Read {
       const [{ name }, read] = readers.get(number)!;
       return [name, inside(name, () => read(entries.get(number)))] as const;
     });
-    return isTuple
-      ? members.map(([, value]) => value)
-      : Object.fromEntries(members);
+    return isTuple ? members.map(([, value]) => value) : Object.fromEntries(members);
   };
 }
 
@@ -181,9 +163,7 @@ function outline(message: Uint8Array): object {
   const entries = entriesOf(message);
   const members = Object.entries(RECORD_NUMBERS).flatMap(([name, number]) => {
     const [entry] = entries.get(number) ?? [];
-    return entry === undefined
-      ? []
-      : [[name, entry.wireType === WireType.Varint ? 0 : ""]];
+    return entry === undefined ? [] : [[name, entry.wireType === WireType.Varint ? 0 : ""]];
   });
   return { ...Object.fromEntries(members), [MESSAGE]: message };
 }
@@ -222,9 +202,7 @@ export class ProtobufRows implements RowInput {
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       const hint = "each message comes after its length as a varint";
-      const reason = reader.pos > reader.len
-        ? "the input ends inside this message"
-        : error.reason;
+      const reason = reader.pos > reader.len ? "the input ends inside this message" : error.reason;
       throw new ZiqError("syntax", reason, { ...this.place(start), hint });
     }
   }

@@ -68,9 +68,7 @@ export function isMessage(of: Scalar | Message): of is Message {
 }
 
 function pointee(type: ZigType): ZigType {
-  return type.kind === "pointer" && type.size === "one"
-    ? pointee(type.child)
-    : type;
+  return type.kind === "pointer" && type.size === "one" ? pointee(type.child) : type;
 }
 
 function isList(type: ZigType): type is ArrayType | PointerType {
@@ -99,11 +97,7 @@ class Planner {
   /** `hint` names the type if the source does not. */
   field(name: string, number: number, declared: ZigType, hint: string): Field {
     const type = pointee(declared);
-    const rule = type.kind === "optional"
-      ? "optional"
-      : isList(type)
-      ? "repeated"
-      : "plain";
+    const rule = type.kind === "optional" ? "optional" : isList(type) ? "repeated" : "plain";
     const of = this.single(
       rule === "plain" ? type : (type as OptionalType).child,
       hint,
@@ -141,9 +135,7 @@ class Planner {
       case "pointer":
       case "array":
       case "vector":
-        return isByte(type.child)
-          ? { is: "bytes", type }
-          : this.box(type, `${hint} list`);
+        return isByte(type.child) ? { is: "bytes", type } : this.box(type, `${hint} list`);
       default:
         if (!this.#known.has(type)) {
           this.#known.set(type, this.#declared(type, hint));

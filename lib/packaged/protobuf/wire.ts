@@ -24,9 +24,7 @@ export function onWire<T>(read: () => T): T {
     return read();
   } catch (error) {
     if (!(error instanceof Error)) throw error;
-    const why = error instanceof RangeError
-      ? "a value runs past its end"
-      : error.message;
+    const why = error instanceof RangeError ? "a value runs past its end" : error.message;
     throw new Misfit(`this is not a protobuf message: ${why}`);
   }
 }

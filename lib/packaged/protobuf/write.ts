@@ -8,19 +8,9 @@ import { integerReader } from "../../codecs/s2s/integers.ts";
 import { ERROR_BYTES } from "../../codecs/s2s/measure.ts";
 import { enter, type Layout, type Slot } from "../../datastor/format/layout.ts";
 import type { Integer } from "../../text/integer.ts";
-import {
-  type FloatType,
-  type IntType,
-  intType,
-} from "../../zig/types/model.ts";
+import { type FloatType, type IntType, intType } from "../../zig/types/model.ts";
 import { protoText } from "./proto_text.ts";
-import {
-  type Field,
-  isMessage,
-  type Message,
-  recordMessage,
-  type Scalar,
-} from "./schema.ts";
+import { type Field, isMessage, type Message, recordMessage, type Scalar } from "./schema.ts";
 import { wireTypeOf } from "./wire.ts";
 
 type Write = (cursor: Cursor, out: BinaryWriter) => void;
@@ -56,11 +46,8 @@ function integerCarrier(type: IntType): Carrier {
     read,
     type.signed
       ? (value, out) =>
-        value === (Number(value) | 0)
-          ? out.sint32(value as number)
-          : out.sint64(value)
-      : (value, out) =>
-        value < 2 ** 32 ? out.uint32(value as number) : out.uint64(value),
+        value === (Number(value) | 0) ? out.sint32(value as number) : out.sint64(value)
+      : (value, out) => value < 2 ** 32 ? out.uint32(value as number) : out.uint64(value),
   );
 }
 
@@ -97,9 +84,7 @@ function carrierOf(scalar: Scalar, watch: BytesWatcher | undefined): Carrier {
     case "uuid":
       return textCarrier(scalar.key.read as Reader<string>);
     case "enum": {
-      const tag = scalar.type.kind === "enum"
-        ? scalar.type.tag
-        : intType(ERROR_BYTES * 8);
+      const tag = scalar.type.kind === "enum" ? scalar.type.tag : intType(ERROR_BYTES * 8);
       return numberCarrier(
         integerReader(tag),
         (value, out) => out.int32(Number(value)),
@@ -157,8 +142,7 @@ class Writers {
     const bare: Write = carrier === undefined
       ? this.message(of as Message)
       : (cursor, out) => carrier.write(carrier.read(cursor), out);
-    const tagged: Write = (cursor, out) =>
-      bare(cursor, out.tag(number, wireType));
+    const tagged: Write = (cursor, out) => bare(cursor, out.tag(number, wireType));
     if (rule === "optional") {
       return (cursor, out) => cursor.flag() && tagged(cursor, out);
     }
@@ -209,9 +193,7 @@ export function protoFile(layout: Layout, records: Iterable<Slot[]>): string {
     new Set<Scalar>(),
     new BinaryWriter(),
   ];
-  const write = new Writers((scalar, bytes) =>
-    isUtf8(bytes) || binary.add(scalar)
-  ).message(record);
+  const write = new Writers((scalar, bytes) => isUtf8(bytes) || binary.add(scalar)).message(record);
   for (const slots of records) {
     for (const slot of slots) write(enter(slot), out);
     out.finish();

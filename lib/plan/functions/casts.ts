@@ -3,16 +3,26 @@ import { asAny } from "../../codecs/write/json.ts";
 import { plainTexts } from "../../columns/any/convert.ts";
 import { Kind, kindAt, mapped } from "../../columns/any/parts.ts";
 import { vectorOf } from "../../columns/builder.ts";
+import { toBytes } from "../../columns/cast/bytes.ts";
+import { decimalsAsFloats, toDecimal } from "../../columns/cast/decimal.ts";
 import { canCast, castVector } from "../../columns/cast/mod.ts";
-import { floatText } from "../../columns/cast/print.ts";
+import { floatText, toText } from "../../columns/cast/print.ts";
 import { take } from "../../columns/copy/take.ts";
-import { SCALAR_KINDS, type ScalarKind, type ValueType } from "../../columns/types.ts";
+import {
+  ANY,
+  elementOf,
+  isBytes,
+  SCALAR_KINDS,
+  type ScalarKind,
+  typeName,
+  type ValueType,
+} from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 import { quoted } from "../../text/printable.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 import type { FunctionDefinition, Kernel } from "./definition.ts";
 
-type OnMisfit = (vector: Vector, row: number, to: ScalarKind) => void;
+type OnMisfit = (vector: Vector, row: number, to: ValueType) => void;
 
 /** Scalars, or the elements of arrays. A value that does not fit is null if `misfit` returns. */
 export function cast(vector: Vector, from: ValueType, to: ValueType, misfit?: OnMisfit): Vector {
@@ -23,11 +33,23 @@ export function cast(vector: Vector, from: ValueType, to: ValueType, misfit?: On
     return vectorOf(to, vector.wide.map((sum, row) => isNull(vector, row) ? null : String(sum)));
   }
   if (to.kind === "json") return asAny(from, vector);
+  if (to.kind === "decimal" || isBytes(to)) {
+    const given = from.kind === "json" ? plainTexts(vector) : vector;
+    const refuse = (row: number): void =>
+      misfit?.(from.kind === "decimal" ? toText(given, from) : given, row, to);
+    return to.kind === "decimal" ? toDecimal(given, from, to, refuse) : toBytes(given, refuse);
+  }
+  if (from.kind === "decimal") {
+    if (to.kind === "float") return decimalsAsFloats(vector, from);
+    if (to.kind === "bool") return cast(vector, { kind: "int" }, to);
+    // Its digits are a JSON number.
+    return cast(toText(vector, from), ANY, to, misfit);
+  }
   const target = to.kind as ScalarKind;
   const isAny = from.kind === "json";
   const given = !isAny ? vector : plainTexts(target === "int" ? withoutFractions(vector) : vector);
   const source = isAny ? "str" : from.kind as ScalarKind;
-  return castVector(given, source, target, (row) => misfit?.(given, row, target));
+  return castVector(given, source, target, (row) => misfit?.(given, row, to));
 }
 
 /** A number in an `any` becomes an int as a float does, and not as its text would. */
@@ -47,8 +69,15 @@ const DETOURS: Partial<Record<ScalarKind, readonly [through: ScalarKind, effect:
   time: ["datetime", "drops the day"],
 };
 
-function misfitHint(cell: Vector, to: ScalarKind): string {
-  const name = to.toUpperCase();
+/** The name of the cast that gives a type, or its elements. */
+export function castName(type: ValueType): string {
+  const element = elementOf(type);
+  return (isBytes(element) ? "bytes" : element.kind === "json" ? "any" : element.kind)
+    .toUpperCase();
+}
+
+function misfitHint(cell: Vector, type: ValueType): string {
+  const [name, to] = [castName(type), type.kind as ScalarKind];
   const attempt = `TRY(${name}(...)) gives null for such a value`;
   const [through, effect] = DETOURS[to] ?? [];
   if (through === undefined || cell.kind !== "text") return attempt;
@@ -62,7 +91,12 @@ const strictCast: Kernel = ([value], call) =>
     const misfit = valueAt(vector, row);
     const shown = typeof misfit === "string" ? quoted(misfit) : floatText(Number(misfit));
     const hint = misfitHint(take(vector, Int32Array.of(row)), to);
-    call.fail(`cannot make ${to === "int" ? "an" : "a"} ${to} of ${shown}`, hint);
+    call.fail(
+      `cannot make ${to.kind === "int" ? "an " : isBytes(to) ? "" : "a "}${
+        typeName(to)
+      } of ${shown}`,
+      hint,
+    );
   });
 
 export const tryCast: Kernel = ([value], call) => cast(value!, call.argumentTypes[0]!, call.type);
@@ -87,13 +121,33 @@ const SCALAR_CASTS: readonly FunctionDefinition[] = SCALAR_KINDS.map((to) => ({
   name: to.toUpperCase(),
   usage: `${to.toUpperCase()}(x)`,
   help: HELP[to],
-  signatures: [to, ...SCALAR_KINDS.filter((from) => from !== to && canCast(from, to)), "json"]
+  signatures: [
+    to,
+    ...SCALAR_KINDS.filter((from) => from !== to && canCast(from, to)),
+    "json",
+    ...canCast("float", to) ? ["decimal"] : [],
+    ...to === "str" ? ["bytes"] : [],
+  ]
     .map((from) => `${from} -> ${to}`),
   kernel: strictCast,
   canFail: ([from]) => canMisfit(from!, to),
 }));
 
 export const CAST_FUNCTIONS: readonly FunctionDefinition[] = [...SCALAR_CASTS, {
+  name: "DECIMAL",
+  usage: "DECIMAL(x, places)",
+  help: "A decimal from a number or its text, rounded half away from zero",
+  signatures: [],
+  kernel: strictCast,
+  canFail: () => true,
+}, {
+  name: "BYTES",
+  usage: "BYTES(s)",
+  help: "Bytes from their base64, which STR gives back",
+  signatures: ["bytes -> bytes", "str -> bytes", "json -> bytes"],
+  kernel: strictCast,
+  canFail: () => true,
+}, {
   name: "ANY",
   usage: "ANY(x)",
   help: "A value as an any, without the fields that are null",

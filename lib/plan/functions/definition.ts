@@ -42,7 +42,7 @@ export interface Typed extends Described {
   /**
    * Each is `"int float -> float"`, and the first that fits is used. A type is a scalar's name, `T`
    * for any one type, `scalar` for any one scalar, `text` for any value turned to text, `any` for any value turned to that,
-   * `json` for an `any` alone, `entry` for a key and a value, or `[]` and one of those. `...` after
+   * `json` for an `any` alone, `decimal`, `bytes`, `entry` for a key and a value, or `[]` and one of those. `...` after
    * the last type repeats it.
    */
   readonly signatures: readonly string[];

@@ -6,6 +6,7 @@ import { CAST_FUNCTIONS, tryCast } from "./casts.ts";
 import { CHOICE_FUNCTIONS, LOGIC } from "./choice.ts";
 import { COMPARISONS } from "./comparisons.ts";
 import type { Described, FunctionDefinition } from "./definition.ts";
+import { HEX, UNITS } from "./exact.ts";
 import { ANY_STEPS, NESTED_FUNCTIONS } from "./nested.ts";
 import { NUMBER_FUNCTIONS } from "./numbers.ts";
 import { TEXT_FUNCTIONS } from "./text.ts";
@@ -35,7 +36,7 @@ const SET_FUNCTIONS: readonly Described[] = [
 const SCALAR_GROUPS = [
   { title: "Choice", functions: CHOICE_FUNCTIONS },
   { title: "Numbers", functions: [...NUMBER_FUNCTIONS, DIV] },
-  { title: "Text", functions: TEXT_FUNCTIONS },
+  { title: "Text", functions: [...TEXT_FUNCTIONS, HEX] },
   { title: "Text tests", functions: TEXT_TESTS },
   { title: "Time", functions: TIME_FUNCTIONS },
   { title: "Casts", functions: [...CAST_FUNCTIONS, TRY] },
@@ -60,6 +61,7 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = byName([
   ...COMPARISONS,
   ...ARITHMETIC,
   ...ANY_STEPS,
+  UNITS,
   ...SCALAR_GROUPS.flatMap(({ functions }) => functions),
 ]);
 export const SUMMARIES: ReadonlyMap<string, SummaryDefinition> = byName(SUMMARY_FUNCTIONS);

@@ -7,7 +7,7 @@ import { castVector } from "../../columns/cast/mod.ts";
 import { listVector } from "../../columns/lists.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { everyRow } from "../../columns/selection.ts";
-import { type ScalarKind, typeName } from "../../columns/types.ts";
+import { type ScalarKind, typeName, type ValueType } from "../../columns/types.ts";
 import { type TextVector, valueAt, type Vector } from "../../columns/vector.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 import { shortened } from "../spelling.ts";
@@ -127,8 +127,16 @@ const keys: Kernel = ([value]) =>
 const alone: Kernel = ([value], { length }) =>
   listVector(Uint32Array.from(everyRow(length + 1)), value!);
 
+function hintFor(type: ValueType): string | undefined {
+  return type.kind === "decimal" ? `ROUND(x, ${type.places}) rounds it` : undefined;
+}
+
 const shape: Kernel = ([value], { type, fail }) =>
-  fromAny(value!, type, (row) => fail(`${shown(value!, row)} does not fit ${typeName(type)}`));
+  fromAny(
+    value!,
+    type,
+    (row) => fail(`${shown(value!, row)} does not fit ${typeName(type)}`, hintFor(type)),
+  );
 
 const withField: Kernel = ([value, , field], { setting, fail }) =>
   parts.withField(

@@ -2,7 +2,7 @@
 import { clearBit, newBitmap } from "../../columns/bitmap.ts";
 import { ListBuilder, TextBuilder } from "../../columns/builder.ts";
 import { doublesOf, intVector } from "../../columns/numbers.ts";
-import { SCALAR_KINDS } from "../../columns/types.ts";
+import { isBytes, SCALAR_KINDS } from "../../columns/types.ts";
 import { isNull, type ListVector } from "../../columns/vector.ts";
 import { countCharacters, CR, SPACE, TAB } from "../../text/ascii.ts";
 import { regexPattern } from "../../text/pattern/mod.ts";
@@ -10,6 +10,7 @@ import { decodeUtf8 } from "../../text/utf8.ts";
 import { arrayLength, sliceArray } from "./arrays.ts";
 import { cast } from "./casts.ts";
 import type { FunctionDefinition, Kernel } from "./definition.ts";
+import { byteLength } from "./exact.ts";
 import { remembered } from "./remembered.ts";
 import {
   afterCharacter,
@@ -250,9 +251,13 @@ export const TEXT_FUNCTIONS: readonly FunctionDefinition[] = [
   {
     name: "LENGTH",
     usage: "LENGTH(s)",
-    help: "The number of code points in a text, or of elements in an array",
-    signatures: ["str -> int", "[]T -> int"],
-    kernel: textOrArray(textLength, arrayLength),
+    help: "The number of code points in a text, of elements in an array, or of bytes",
+    signatures: ["str -> int", "bytes -> int", "[]T -> int"],
+    kernel: (args, call) =>
+      (isBytes(call.argumentTypes[0]!) ? byteLength : textOrArray(textLength, arrayLength))(
+        args,
+        call,
+      ),
   },
   {
     name: "SLICE",

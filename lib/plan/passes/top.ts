@@ -1,6 +1,6 @@
 // Spares sorting the rows that a limit, or a condition on their number, will drop.
 import { findStruct, hasIndex, type Schema } from "../../columns/schema.ts";
-import { isScalar } from "../../columns/types.ts";
+import { isPlain } from "../../columns/types.ts";
 import { partsOf, storedIn } from "../build.ts";
 import { canFail, isFixed } from "../facts.ts";
 import type { Expr, Filter, Limit, Node, Plan, Sort, Window } from "../tree.ts";
@@ -12,7 +12,7 @@ const NUMBERS = ["int", "float", "date", "time", "datetime"];
 function byIndex(schema: Schema, { input, keys, descending }: Sort, count: readonly Expr[]): Plan {
   if (input.kind !== "scan") return input;
   const key = storedIn(input.slot, keys[0]!);
-  if (key === undefined || !isScalar(key.type)) return input;
+  if (key === undefined || !isPlain(key.type)) return input;
   const isIndexed = hasIndex(findStruct(schema, key.struct)!.members[key.column]!);
   return isIndexed ? { ...input, first: { key, descending: descending[0]!, count } } : input;
 }

@@ -1,6 +1,7 @@
 // Calls of functions.
-import { sameType } from "../../columns/types.ts";
-import { arrayOf } from "../../plan/build.ts";
+import { MOST_PLACES } from "../../columns/cast/decimal.ts";
+import { decimalOf, sameType } from "../../columns/types.ts";
+import { arrayOf, STR } from "../../plan/build.ts";
 import { CAST_FUNCTIONS } from "../../plan/functions/casts.ts";
 import { CALLED, FUNCTIONS, SUMMARIES, WINDOWS } from "../../plan/functions/mod.ts";
 import { findUnit } from "../../plan/functions/time_parts.ts";
@@ -11,11 +12,21 @@ import { isAmong, WORD_OPERATORS } from "../syntax/keywords.ts";
 import type { Call } from "../syntax/tree.ts";
 import { type ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
 import { findName, namesIn } from "./names.ts";
+import { isAny } from "./nested/any.ts";
 import { applied, entryOf, typesOf } from "./signatures.ts";
 import { sqlFunctionHint } from "./sql_functions.ts";
 import { storable } from "./storable.ts";
 import { bindEach, bindSummary, bindWindow } from "./summaries.ts";
-import { bindCondition, bindValue, converted, sharedType } from "./typing.ts";
+import {
+  bindCondition,
+  bindValue,
+  cast,
+  converted,
+  described,
+  isNumber,
+  sharedType,
+  typeOf,
+} from "./typing.ts";
 
 const CASTS = CAST_FUNCTIONS.map(({ name }) => name);
 
@@ -58,17 +69,35 @@ function bindIf(frame: Frame, call: Call): Expr {
   return scope.nodes.call("IF", type, typed, call);
 }
 
+function bindDecimal(frame: Frame, call: Call): Expr {
+  const { scope } = frame;
+  const [written, places] = call.args;
+  if (
+    call.args.length !== 2 || places?.kind !== "int" || places.value < 0 ||
+    places.value > MOST_PLACES
+  ) {
+    const reason = `DECIMAL takes a value, and a number of places from 0 to ${MOST_PLACES}`;
+    return scope.fail(reason, call, "as in DECIMAL(price, 2)");
+  }
+  const [type, operand] = [decimalOf(Number(places.value)), scope.bind(frame, written!)];
+  const value = converted(scope, operand, typeOf(scope, operand, type)!, call);
+  if (isNumber(value.type) || isAny(value.type) || sameType(value.type, STR)) {
+    return cast(scope, value, type, call);
+  }
+  return scope.fail(`cannot make a decimal of ${described(scope, value, written!)}`, call);
+}
+
 function bindTry(frame: Frame, call: Call): Expr {
   const { scope } = frame;
-  const [cast] = call.args;
-  if (call.args.length !== 1 || cast?.kind !== "call" || !isAmong(CASTS, cast.name.keyword)) {
+  const [inner] = call.args;
+  if (call.args.length !== 1 || inner?.kind !== "call" || !isAmong(CASTS, inner.name.keyword)) {
     return scope.fail("TRY takes one cast", call, "as in TRY(INT(text))");
   }
   const tried = (value: Expr): Expr =>
     value.kind === "call" && CASTS.includes(value.name)
       ? scope.nodes.call("TRY", value.type, [tried(value.args[0]!)], call)
       : value;
-  return tried(bindValue(frame, cast));
+  return tried(bindValue(frame, inner));
 }
 
 function refuseBareUnit(frame: Frame, { args }: Call): void {
@@ -95,6 +124,7 @@ export function bindCall(frame: Frame, call: Call): Expr {
   if (WINDOWS.has(name)) return bindWindow(frame, WINDOWS.get(name)!, call);
   if (name === "EACH") return bindEach(frame, call);
   if (name === "IF") return bindIf(frame, call);
+  if (name === "DECIMAL") return bindDecimal(frame, call);
   if (name === "TRY") return bindTry(frame, call);
   if (FUNCTIONS.get(name)!.setting !== undefined) refuseBareUnit(frame, call);
   const operands = call.args.map((arg) => scope.bind(frame, arg));

@@ -1,8 +1,10 @@
 // Conditions on values that are not links.
 import {
+  type DecimalType,
   elementOf,
-  isScalar,
-  type ScalarKind,
+  isBytes,
+  isPlain,
+  type ScalarType,
   type Value,
   type ValueType,
 } from "../../columns/types.ts";
@@ -11,11 +13,12 @@ import { FUNCTIONS } from "../../plan/functions/mod.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { fitsInt64 } from "../../text/integer.ts";
 import { COMPARISONS, type Literal, type Test } from "../syntax/tree.ts";
+import { comparablePlain } from "./exact_value.ts";
 import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
 import type { Scope } from "./scope.ts";
 import { applied } from "./signatures.ts";
 import { cast, described, isMoment, isNull, isNumber, widerOf } from "./typing.ts";
-import { arrayItems, comparableValue, isNothing, itemsOf } from "./value.ts";
+import { arrayItems, isNothing, itemsOf } from "./value.ts";
 
 const ELEMENT_HINT = "IN [...] tests an array's elements";
 
@@ -27,7 +30,7 @@ export interface Comparison {
 }
 
 /** Whether any cell of this kind could equal the value. */
-function isReachable(kind: ScalarKind, value: Value): boolean {
+function isReachable({ kind }: ValueType, value: Value): boolean {
   if (kind === "float" || (typeof value !== "number" && typeof value !== "bigint")) return true;
   return typeof value === "bigint" ? fitsInt64(value) : Number.isInteger(value);
 }
@@ -49,10 +52,17 @@ export function checkOperator(scope: ChainScope, comparison: Comparison): void {
   const { subject: { type }, test } = comparison;
   const { operator } = test;
   const isArray = type.kind === "array";
-  if (!isScalar(elementOf(type))) unsuited(scope, comparison);
+  if (!isPlain(elementOf(type))) unsuited(scope, comparison);
   if (operator === "ALLIN" && !isArray) unsuited(scope, comparison, "did you mean IN?");
   if (operator === "=" || operator === "IN" || operator === "ALLIN") return;
   if (isArray) unsuited(scope, comparison, ELEMENT_HINT);
+  if (isBytes(type)) {
+    unsuited(
+      scope,
+      comparison,
+      `HEX(${scope.textOf(comparison.span)}) is its digits, in the same order`,
+    );
+  }
   if (isTextTest(test) && type.kind !== "str") {
     unsuited(scope, comparison, `STR(${scope.textOf(comparison.span)}) is its text`);
   }
@@ -66,17 +76,17 @@ function withLiteral(
   const { nodes } = scope;
   const { operator } = test;
   const { type } = subject;
-  const kind = elementOf(type).kind as ScalarKind;
+  const element = elementOf(type) as ScalarType | DecimalType;
   const label = scope.label(subject, span);
   const against = (value: Expr): Expr => nodes.call(operator, BOOL, [subject, value], test);
   const empty = (): Expr => nodes.call("EMPTY", BOOL, [subject], test);
   const valuesOf = (on: Scope, items: readonly Literal[]): Value[] =>
-    items.map((item) => comparableValue(on, item, kind, label));
+    items.map((item) => comparablePlain(on, item, element, label));
 
   if (operator === "IN" || operator === "ALLIN") {
-    const among = against(scope.fixed(literal, arrayOf({ kind }), "among", (on) => {
+    const among = against(scope.fixed(literal, arrayOf(element), "among", (on) => {
       const values = valuesOf(on, itemsOf(on, literal).filter((item) => !isNothing(item)));
-      return [...new Set(values)].filter((value) => isReachable(kind, value));
+      return [...new Set(values)].filter((value) => isReachable(element, value));
     }));
     const takesNull = type.kind !== "array" && itemsOf(scope, literal).some(isNothing);
     return takesNull ? nodes.joined("OR", [among, empty()], test) : among;
@@ -86,10 +96,13 @@ function withLiteral(
     const values = (on: Scope): Value[] =>
       valuesOf(on, arrayItems(on, literal, label, ELEMENT_HINT));
     if (values(scope).length === 0) return empty();
-    const canEqual = scope.decide(literal, (on) => values(on).every((v) => isReachable(kind, v)));
+    const canEqual = scope.decide(
+      literal,
+      (on) => values(on).every((v) => isReachable(element, v)),
+    );
     return canEqual ? against(scope.fixed(literal, type, "compared", values)) : FALSE;
   }
-  const valueOf = (on: Scope): Value => comparableValue(on, literal, kind, label);
+  const valueOf = (on: Scope): Value => comparablePlain(on, literal, element, label);
   if (!isTextTest(test)) return against(scope.fixed(literal, type, "compared", valueOf));
   // Text has no conversion, so this only reports a value that is not text.
   valueOf(scope);
@@ -101,7 +114,7 @@ function castHint(a: ValueType, b: ValueType): string | undefined {
     return widerOf(elementOf(a), elementOf(b)) && "x IN array tests an array's elements";
   }
   const other = a.kind === "str" ? b : b.kind === "str" ? a : undefined;
-  if (other !== undefined && isScalar(other)) {
+  if (other !== undefined && isPlain(other)) {
     return `${other.kind.toUpperCase()}() converts the text`;
   }
   return isMoment(a) && isMoment(b) ? "TIME() gives the time of day of a datetime" : undefined;
@@ -121,7 +134,9 @@ function withValue(scope: ChainScope, { subject, span, test }: Comparison, value
   if (!isAmong) {
     // An int and a float are compared as they are, which is exact.
     const args = [subject, value].map((side) =>
-      isNumber(type) ? side : cast(scope, side, type, test)
+      isNumber(type) && a.kind !== "decimal" && b.kind !== "decimal"
+        ? side
+        : cast(scope, side, type, test)
     );
     return nodes.call(test.operator, BOOL, args, test);
   }

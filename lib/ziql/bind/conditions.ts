@@ -1,6 +1,6 @@
 // A comparison or a word operator: which side is tested, and through which links.
 import { ID_COLUMN } from "../../columns/schema.ts";
-import { ANY, elementOf, isScalar, targetOf } from "../../columns/types.ts";
+import { ANY, elementOf, isPlain, targetOf } from "../../columns/types.ts";
 import { BOOL, FALSE, TRUE } from "../../plan/build.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
@@ -123,7 +123,7 @@ function isFollowed({ scope }: Frame, value: Expr, test: Test): boolean {
   if (type.kind === "struct") {
     return value.kind === "field" || (value.kind === "object" && !!value.isStored);
   }
-  return !isScalar(elementOf(type));
+  return !isPlain(elementOf(type));
 }
 
 function bindDotted(frame: Frame, test: Test): Expr | undefined {

@@ -1,6 +1,6 @@
 // Notes on what is legal, but means something else in SQL or in a spreadsheet.
 import { findColumn, findStruct } from "../../columns/schema.ts";
-import { isScalar, targetOf } from "../../columns/types.ts";
+import { isPlain, targetOf } from "../../columns/types.ts";
 import { spellName } from "../../plan/spelling.ts";
 import { type Call, type Expression, namesOf, type Test } from "../syntax/tree.ts";
 import type { Frame } from "./frame.ts";
@@ -17,7 +17,7 @@ function doubtQualified(frame: Frame, expression: Expression): void {
   const struct = findStruct(scope.schema, base.text);
   const member = struct?.members[findColumn(struct, name.text)];
   if (
-    member === undefined || member.embeds || !isScalar(member.type) ||
+    member === undefined || member.embeds || !isPlain(member.type) ||
     findName(frame, [{ name: base }])
   ) return;
   for (let at: Frame | undefined = frame, carets = ""; at?.row; at = at.outer, carets += "^") {

@@ -10,6 +10,7 @@ import {
   type ValueType,
 } from "../../columns/types.ts";
 import { arrayOf, BOOL, constant, filtered, INT, setOf, TRUE } from "../../plan/build.ts";
+import { FUNCTIONS } from "../../plan/functions/mod.ts";
 import { memberLabel } from "../../plan/spelling.ts";
 import type { Delete, Edit, Expr, Slot, Stored, Update } from "../../plan/tree.ts";
 import {
@@ -27,6 +28,7 @@ import { columnsAround, withValueAt } from "./nested/writes.ts";
 import { bindOperand, refuseMembers } from "./operand.ts";
 import { baseRows, firstOnly, type Rows, withoutRepeats } from "./rows.ts";
 import { select } from "./select.ts";
+import { applied } from "./signatures.ts";
 import { storable, storableItems } from "./storable.ts";
 import { bindLinks, bindStored, stored } from "./stored.ts";
 import { storableItem } from "./stored_value.ts";
@@ -143,6 +145,13 @@ function bindEdits(frame: Frame, struct: Struct, written: readonly WrittenEdit[]
       set(column, stored(withValueAt(scope, whole, inside, inner), edit));
     } else if (operator === "=") {
       for (const cell of bindStored(frame, struct, column, value!)) set(...cell);
+    } else if (struct.members[column]!.type.kind === "decimal" && /^[-+*]=$/.test(operator)) {
+      const held = latest.get(column) ?? scope.nodes.member(frame.row!.entity!, column);
+      const result = applied(scope, FUNCTIONS.get(operator[0]!)!, [
+        held,
+        bindOperand(frame, value!, held.type),
+      ], edit);
+      set(column, stored(storable(scope, result, held.type, label, edit), edit));
     } else edits.push(bindInPlace(frame, struct, column, edit));
     if (operator !== "=" && operator !== "APPEND") continue;
     for (const around of columnsAround(struct, column)) set(around, stored(TRUE, edit));

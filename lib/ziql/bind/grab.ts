@@ -1,6 +1,6 @@
 // GRAB: its path, and what it returns or leaves in a variable.
 import { findColumn, type Struct } from "../../columns/schema.ts";
-import { elementOf, isScalar, targetOf } from "../../columns/types.ts";
+import { elementOf, isPlain, targetOf } from "../../columns/types.ts";
 import { type Grab, HELD_ENTITY } from "../../plan/tree.ts";
 import {
   type Clauses,
@@ -30,7 +30,7 @@ function followStep(top: Frame, rows: Rows, step: PathStep): Rows {
   }
   const found = findInRow(scope, rows, [step]) ?? noMember(frame, step.name!);
   const value = opened(scope, found.value, step);
-  if (isScalar(elementOf(value.type))) {
+  if (isPlain(elementOf(value.type))) {
     scope.fail(`${scope.label(value, step)} is not a link, so it cannot be followed`, step);
   }
   return follow(scope, rows, value, step);

@@ -1,5 +1,5 @@
 // Paths and sets: members, links, `^`, REACH, and a summary after a dot.
-import { ANY, elementOf, isScalar, sameType, type ValueType } from "../../columns/types.ts";
+import { ANY, elementOf, isPlain, sameType, type ValueType } from "../../columns/types.ts";
 import { filtered, OUTER, setOf } from "../../plan/build.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import type { Expr, Plan, Span } from "../../plan/tree.ts";
@@ -35,7 +35,7 @@ function isRows(at: Expr | Rows): at is Rows {
 function rowsOf(scope: ChainScope, at: Expr | Rows, span: Span, problem: string): Rows {
   if (isRows(at)) return at;
   const [label, value] = [scope.label(at, span), listed(scope, at, span)];
-  if (isScalar(value.type)) scope.fail(`${label} is not a link, so it ${problem}`, span);
+  if (isPlain(value.type)) scope.fail(`${label} is not a link, so it ${problem}`, span);
   const rows = expandedRows(scope, scope.nodes.expand(value), label);
   return { ...rows, single: value.type.kind !== "array" };
 }
@@ -158,7 +158,7 @@ function withClauses(frame: Frame, at: Expr | Rows, step: PathStep, isLast: bool
   const rows = rowsOf(scope, at, step, "takes no brackets, filter or order");
   const { limit, skip, members, filter, order } = clauses;
   const isIndex = isLast && (skip ?? members ?? filter ?? order) === undefined && !isRows(at);
-  if (isIndex && limit !== undefined && isScalar(elementOf(opened(scope, at, step).type))) {
+  if (isIndex && limit !== undefined && isPlain(elementOf(opened(scope, at, step).type))) {
     const [array, n] = [scope.textOf(step), scope.textOf(limit)];
     const hint =
       `AT(${array}, ${n}) is one element, counted from 0, and SLICE(${array}, 0, n) the first n`;

@@ -1,6 +1,6 @@
 // Clauses as a plan: filter, summary, order, windows, HAVING, SKIP and limit.
-import { isScalar } from "../../columns/types.ts";
-import { filtered, INT, partsOf } from "../../plan/build.ts";
+import { isBytes, isPlain } from "../../columns/types.ts";
+import { filtered, INT, partsOf, STR } from "../../plan/build.ts";
 import { readsAny } from "../../plan/facts.ts";
 import type { Expr, Plan, Span } from "../../plan/tree.ts";
 import {
@@ -80,7 +80,7 @@ function bindOrderKey(frame: Frame, key: OrderKey, groups?: Groups): [Expr, bool
   const value = asKey(chosen) ??
     (groups && isUnknown ? notAKey(frame, groups, written, "ordered") : bindValue(frame, written));
   if (groups?.decides(value) === false) notAKey(frame, groups, written, "ordered");
-  if (!isScalar(value.type) && !isAny(value.type)) {
+  if (!isPlain(value.type) && !isAny(value.type)) {
     const hint = ["link", "struct"].includes(value.type.kind)
       ? "name one of its members after a dot"
       : undefined;
@@ -90,7 +90,8 @@ function bindOrderKey(frame: Frame, key: OrderKey, groups?: Groups): [Expr, bool
   if (windowSlots.size > 0 && readsAny(value, windowSlots)) {
     scope.fail("a window follows the order, so it cannot decide it", written, WINDOW_HINT);
   }
-  return [keyOf(scope, value, written), descending];
+  const ordered = isBytes(value.type) ? scope.nodes.call("HEX", STR, [value], written) : value;
+  return [keyOf(scope, ordered, written), descending];
 }
 
 /** Each key once, with whether it is descending. */

@@ -1,8 +1,10 @@
 // Choosing among the signatures of a function, and converting its arguments.
 import {
   ANY,
+  BYTES,
   elementOf,
-  isScalar,
+  isBytes,
+  isPlain,
   sameType,
   type ScalarKind,
   typeName,
@@ -13,6 +15,7 @@ import type { FunctionDefinition, Typed } from "../../plan/functions/definition.
 import type { Expr, Span } from "../../plan/tree.ts";
 import { ZiqError } from "../../text/error.ts";
 import { argumentHint } from "./argument_hints.ts";
+import { appliedToDecimals } from "./decimals.ts";
 import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
 import { isAny, like, opened } from "./nested/any.ts";
 import {
@@ -33,6 +36,8 @@ export interface Matched {
   readonly args: readonly Expr[];
 }
 
+/** The words that take a value as it is, and never one that is widened to them. */
+const OWN_KINDS = ["json", "decimal"];
 const VARIABLE = /^(\[\])?(T|scalar)$/;
 
 export function entryOf(value: ValueType): ValueType {
@@ -42,6 +47,7 @@ export function entryOf(value: ValueType): ValueType {
 function typeNamed(word: string, variable?: ValueType): ValueType {
   if (word.startsWith("[]")) return arrayOf(typeNamed(word.slice(2), variable));
   if (word === "any") return ANY;
+  if (word === "bytes") return BYTES;
   if (word === "entry") return entryOf(ANY);
   return VARIABLE.test(word) ? variable! : { kind: word as ScalarKind };
 }
@@ -67,7 +73,7 @@ function variableOf(
   const type = sharedType(scope, own);
   if (type === undefined) return undefined;
   if (first.startsWith("[]")) return elementOf(type);
-  return first === "T" || isScalar(type) ? type : undefined;
+  return first === "T" || (isPlain(type) && !isBytes(type)) ? type : undefined;
 }
 
 function match(
@@ -82,9 +88,9 @@ function match(
   if (words === undefined || variable === undefined) return undefined;
   const fits = (operand: Operand, i: number): boolean => {
     if (words[i] === "text") {
-      return [ownType(scope, operand)].some((own) => isScalar(own) || isAny(own));
+      return [ownType(scope, operand)].some((own) => isPlain(own) || isAny(own));
     }
-    if (words[i] === "json") return !isLiteral(operand) && isAny(operand.type);
+    if (OWN_KINDS.includes(words[i]!)) return !isLiteral(operand) && operand.type.kind === words[i];
     const wanted = typeNamed(words[i]!, variable);
     const own = (exactly ? typeOf(scope, operand) : undefined) ?? typeOf(scope, operand, wanted)!;
     return sameType(exactly ? own : widerOf(own, wanted) ?? own, wanted);
@@ -93,6 +99,8 @@ function match(
   const args = operands.map((operand, i) =>
     words[i] === "text"
       ? cast(scope, typed(scope, operand), STR, span)
+      : OWN_KINDS.includes(words[i]!)
+      ? operand as Expr
       : words[i] === "any" && !isLiteral(operand)
       ? cast(scope, opened(scope, operand, span), ANY, span)
       : converted(scope, operand, typeNamed(words[i]!, variable), span)
@@ -141,7 +149,11 @@ export function wrongArguments(
 ): never {
   const { name, signatures } = definition;
   const taken = [
-    ...new Set(signatures.filter((own) => !own.startsWith("json")).map(spellSignature)),
+    ...new Set(
+      signatures.filter((own) => !/^(json|decimal|bytes)/.test(own) || signatures.length === 1).map(
+        spellSignature,
+      ),
+    ),
   ].join(", ")
     .replace(/, (?=\([^(]*$)/, " or ");
   const hint = argumentHint(definition, operands.map((operand) => ownType(scope, operand)));
@@ -219,6 +231,8 @@ export function applied(
   operands: readonly Operand[],
   span: Span,
 ): Expr {
+  const exact = appliedToDecimals(scope, definition.name, operands, span);
+  if (exact !== undefined) return exact;
   let matched = matchSignature(scope, definition, operands, span);
   if (matched === undefined) {
     const open = operands.map((own) => isLiteral(own) ? own : opened(scope, own, span));

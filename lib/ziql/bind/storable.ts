@@ -1,17 +1,20 @@
 // An expression as a type that it has to fit without changing.
 import {
   ANY,
+  isBytes,
   isNested,
+  isPlain,
   isScalar,
   sameType,
   typeName,
   type ValueType,
 } from "../../columns/types.ts";
 import { arrayOf, BOOL, STR } from "../../plan/build.ts";
+import { castName } from "../../plan/functions/casts.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import type { ChainScope } from "./frame.ts";
 import { isAny, opened } from "./nested/any.ts";
-import { cast, DATETIME, described, widerOf } from "./typing.ts";
+import { cast, DATETIME, described, isNumber, widerOf } from "./typing.ts";
 import { EXPECTED } from "./value.ts";
 
 /** A datetime as a date. Any but midnight goes through text, which no date can be read from. */
@@ -37,23 +40,32 @@ export function storable(
   }
   if (type.kind === "date" && value.type.kind === "datetime") return exactDate(scope, value, span);
   const given = opened(scope, value, span);
-  if (!isScalar(type) && isNested(given.type) && (isNested(type) || isAny(given.type))) {
+  const isFiner = type.kind === "decimal" && value.type.kind === "decimal";
+  if (
+    isFiner || (!isPlain(type) && isNested(given.type) && (isNested(type) || isAny(given.type)))
+  ) {
     return scope.nodes.call("SHAPE", type, [cast(scope, given, ANY, span)], span);
   }
-  const expected = isScalar(type)
+  const expected = type.kind === "decimal"
+    ? "an exact number"
+    : isBytes(type)
+    ? "bytes"
+    : isScalar(type)
     ? EXPECTED[type.kind]
     : type.kind === "array"
     ? `an array of ${typeName(type.element)}`
     : "an object";
-  const hint = !isScalar(type)
+  const hint = !isPlain(type)
     ? undefined
+    : type.kind === "decimal"
+    ? `DECIMAL(x, ${type.places}) converts it`
     : value.type.kind === "array"
     ? "a summary makes one value of many, as in set.FIRST(member)"
-    : type.kind === "int" && value.type.kind === "float"
+    : type.kind === "int" && isNumber(value.type)
     ? "INT(x) drops the fraction, and INT(ROUND(x)) rounds"
     : value.type.kind === "str" || isAny(value.type) ||
-        (type.kind === "str" && isScalar(value.type))
-    ? `${type.kind.toUpperCase()}(x) converts it`
+        (type.kind === "str" && isPlain(value.type))
+    ? `${castName(type)}(x) converts it`
     : undefined;
   return scope.fail(
     `expected ${expected} for ${label}, found ${described(scope, value, span)}`,

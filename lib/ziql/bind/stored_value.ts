@@ -4,7 +4,7 @@ import type { Declared } from "../../columns/embedded.ts";
 import { indexOfName } from "../../columns/schema.ts";
 import {
   emptyValue,
-  isScalar,
+  isPlain,
   type ScalarKind,
   type Value,
   type ValueType,
@@ -12,6 +12,7 @@ import {
 import { spellName, spellText } from "../../plan/spelling.ts";
 import { formatDate, formatDatetime, formatTime, parseMoment } from "../../text/time.ts";
 import type { Entry, Literal } from "../syntax/tree.ts";
+import { storablePlain } from "./exact_value.ts";
 import { nameHint, type Scope } from "./scope.ts";
 import {
   arrayItems,
@@ -24,6 +25,7 @@ import {
   storableValue,
 } from "./value.ts";
 
+const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
 const MOMENT_TEXTS = { date: formatDate, time: formatTime, datetime: formatDatetime };
 
 /** What a member that is left out holds. */
@@ -83,7 +85,10 @@ function jsonOf(scope: Scope, literal: Literal, label: string): string {
     case "int":
       return String(found.value);
     case "float":
+      if (JSON_NUMBER.test(found.digits ?? "")) return found.digits!;
       return Number.isFinite(found.value) ? floatText(found.value) : `"${floatText(found.value)}"`;
+    case "bytes":
+      return `"${found.text}"`;
     case "moment": {
       const moment = parseMoment(found.text);
       const kind = typeof moment === "string" ? "datetime" : moment.kind;
@@ -115,7 +120,7 @@ export function storableItem(
   label: string,
   declared?: readonly Declared[],
 ): Value {
-  if (isScalar(type)) return storableValue(scope, literal, type.kind, label);
+  if (isPlain(type)) return storablePlain(scope, literal, type, label);
   const found = resolvedWhole(scope, literal);
   if (type.kind === "array") {
     return arrayItems(scope, found, label, "put it in [ and ]")

@@ -3,10 +3,12 @@ import { ANY, targetOf } from "../../columns/types.ts";
 import { FLOAT, INT, STR } from "../../plan/build.ts";
 import { readsAny } from "../../plan/facts.ts";
 import type { Typed } from "../../plan/functions/definition.ts";
+import { SUMMARIES } from "../../plan/functions/mod.ts";
 import { spellName } from "../../plan/spelling.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { type Call, namesOf, stepsOf } from "../syntax/tree.ts";
+import { sumOfDecimals } from "./decimals.ts";
 import { type ChainScope, type Demands, type Frame, isLiteral, type Operand } from "./frame.ts";
 import { findName } from "./names.ts";
 import { isAny, keyOf, listed } from "./nested/any.ts";
@@ -109,7 +111,6 @@ function wrongSummary(
 /** `implied` is the argument if none is written. */
 export function bindSummary(frame: Frame, definition: Typed, call: Call, implied?: Expr): Expr {
   const { scope } = frame;
-  const { nodes } = scope;
   const demands = summaryDemands(frame, call);
   // Its arguments are about the rows before grouping, where a stored member wins.
   const inner: Frame = { ...frame, part: "members" };
@@ -118,8 +119,37 @@ export function bindSummary(frame: Frame, definition: Typed, call: Call, implied
   if (definition.name === "QUANTILE" && operands.length === 2) {
     operands[1] = shareOf(scope, operands[1]!, call.args.at(-1)!);
   }
+  return addSummary(frame, demands, definition, call, operands);
+}
+
+function decimalIn([first]: readonly Operand[]): Expr | undefined {
+  return first && !isLiteral(first) && first.type.kind === "decimal" ? first : undefined;
+}
+
+function addSummary(
+  frame: Frame,
+  demands: Demands,
+  definition: Typed,
+  call: Call,
+  operands: Operand[],
+): Expr {
+  const { scope } = frame;
+  const { nodes } = scope;
   const { name } = definition;
   const [first] = operands;
+  const decimal = name === "SUM" || name === "AVG" ? decimalIn(operands) : undefined;
+  if (decimal !== undefined) {
+    const of = (name: string, value: Expr): Expr =>
+      addSummary(frame, demands, SUMMARIES.get(name)!, call, operands.with(0, value));
+    const sum = sumOfDecimals(scope, decimal, call, (units) => of("SUM", units));
+    if (name === "SUM") return sum;
+    return nodes.call(
+      "/",
+      FLOAT,
+      [sum, of("COUNT", decimal)].map((own) => cast(scope, own, FLOAT, call)),
+      call,
+    );
+  }
   const open = first && !isLiteral(first) && isAny(first.type) ? first : undefined;
   const isExtreme = open !== undefined && (name === "MIN" || name === "MAX");
   if (isExtreme) operands[0] = nodes.call("KEYED", STR, [open], call);
@@ -180,6 +210,25 @@ export function bindWindow(frame: Frame, definition: Typed, call: Call): Expr {
     );
   }
   const operands = call.args.map((arg) => scope.bind(frame, arg));
+  const decimal = name === "RUNNING_SUM" ? decimalIn(operands) : undefined;
+  if (decimal === undefined) return addWindow(frame, demands, definition, call, operands);
+  return sumOfDecimals(
+    scope,
+    decimal,
+    call,
+    (units) => addWindow(frame, demands, definition, call, operands.with(0, units)),
+  );
+}
+
+function addWindow(
+  frame: Frame,
+  demands: Demands,
+  definition: Typed,
+  call: Call,
+  operands: Operand[],
+): Expr {
+  const { scope } = frame;
+  const { name } = definition;
   const { type, args } = matchSignature(scope, definition, operands, call) ??
     matchSignature(scope, definition, readAs(scope, operands, FLOAT, call), call) ??
     wrongArguments(scope, definition, operands, call);

@@ -1,22 +1,28 @@
 // The types of literals, the type that several operands share, and the way to it.
 import {
   ANY,
+  BYTES,
+  decimalOf,
   elementOf,
   emptyValue,
+  isBytes,
   isNested,
-  isScalar,
+  isPlain,
   sameType,
+  SCALAR_KINDS,
   type ScalarKind,
   targetOf,
   typeName,
   type ValueType,
 } from "../../columns/types.ts";
 import { arrayOf, BOOL, constant, FALSE, FLOAT, STR, TRUE } from "../../plan/build.ts";
+import { castName } from "../../plan/functions/casts.ts";
 import { FUNCTIONS } from "../../plan/functions/mod.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { parseMoment } from "../../text/time.ts";
 import { isUuid } from "../../text/uuid.ts";
 import type { Expression, Literal } from "../syntax/tree.ts";
+import { decimalFor } from "./exact_value.ts";
 import { type ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
 import type { Scope } from "./scope.ts";
 import { like } from "./nested/any.ts";
@@ -30,7 +36,7 @@ export function isMoment({ kind }: ValueType): boolean {
 }
 
 export function isNumber({ kind }: ValueType): boolean {
-  return kind === "int" || kind === "float";
+  return kind === "int" || kind === "float" || kind === "decimal";
 }
 
 export function isNull(scope: Scope, operand: Operand): boolean {
@@ -45,7 +51,10 @@ export function widerOf(a: ValueType, b: ValueType): ValueType | undefined {
     return element && arrayOf(element);
   }
   if (a.kind === "json" || b.kind === "json") return targetOf(a) ?? targetOf(b) ? undefined : ANY;
-  if (isNumber(a) && isNumber(b)) return FLOAT;
+  if (isNumber(a) && isNumber(b)) {
+    if (a.kind === "float" || b.kind === "float") return FLOAT;
+    return decimalOf(Math.max(...[a, b].map((own) => own.kind === "decimal" ? own.places : 0)));
+  }
   return isMoment(a) && isMoment(b) && a.kind !== "time" && b.kind !== "time"
     ? DATETIME
     : undefined;
@@ -59,45 +68,48 @@ function readingOf(text: string): ScalarKind | undefined {
   return typeof moment === "string" ? undefined : moment.kind;
 }
 
-type LiteralKind = ScalarKind | "json";
+const SCALARS = new Map<string, ValueType>(SCALAR_KINDS.map((kind) => [kind, { kind }]));
 
-/** The kind of a literal that is no array, or undefined for null. `beside` may change it. */
-function kindOf(scope: Scope, literal: Literal, beside?: ValueType): LiteralKind | undefined {
+/** The type of a literal that is no array, or undefined for null. `beside` may change it. */
+function itemType(scope: Scope, literal: Literal, beside?: ValueType): ValueType | undefined {
   const found = resolved(scope, literal);
+  const exact = beside?.kind === "decimal" && found.kind !== "int" && decimalFor(found);
+  if (exact) return exact;
   switch (found.kind) {
     case "text":
-      return (beside && beside.kind !== "str" && !isNested(beside) && readingOf(found.text)) ||
-        "str";
+      if (beside === undefined || isNested(beside)) return STR;
+      return isBytes(beside)
+        ? BYTES
+        : SCALARS.get((beside.kind !== "str" && readingOf(found.text)) || "str");
+    case "bytes":
+      return BYTES;
     case "moment":
-      return readingOf(found.text) ?? "datetime";
+      return SCALARS.get(readingOf(found.text) ?? "datetime");
     case "name":
       if (isNothing(found)) return undefined;
-      if (keywordIn(found) !== "NOW") return "bool";
-      return beside && isMoment(beside) ? beside.kind as ScalarKind : "datetime";
+      if (keywordIn(found) !== "NOW") return BOOL;
+      return beside && isMoment(beside) ? beside : DATETIME;
     case "object":
-      return "json";
+      return beside?.kind === "struct" ? beside : ANY;
     case "array":
     case "parameter":
-      return beside && isNested(beside) ? "json" : scope.fail("an array cannot hold arrays", found);
+      return beside && isNested(beside) ? ANY : scope.fail("an array cannot hold arrays", found);
     default:
-      return found.kind;
+      return SCALARS.get(found.kind);
   }
 }
 
-function elementKindOf(
-  scope: Scope,
-  literal: Literal,
-  beside?: ValueType,
-): LiteralKind | undefined {
+/** Literals of one type give one object, so that a plan can be kept for them. */
+function elementType(scope: Scope, literal: Literal, beside?: ValueType): ValueType | undefined {
   const found = resolved(scope, literal);
-  if (found.kind !== "array") return kindOf(scope, found, beside);
+  if (found.kind !== "array") return itemType(scope, found, beside);
   let type: ValueType | undefined;
   for (const item of found.items) {
-    const kind = kindOf(scope, item, beside);
+    const own = itemType(scope, item, beside);
     // An item that does not fit is reported when it is converted.
-    if (kind !== undefined) type = type === undefined ? { kind } : widerOf(type, { kind }) ?? type;
+    if (own !== undefined) type = type === undefined ? own : widerOf(type, own) ?? type;
   }
-  return type?.kind as LiteralKind | undefined;
+  return type;
 }
 
 /** An operand's own type, or the one that it takes beside another. Null and `[]` have none alone. */
@@ -108,10 +120,10 @@ export function typeOf(
 ): ValueType | undefined {
   if (!isLiteral(operand)) return operand.type;
   const element = beside && elementOf(beside);
-  const kind = scope.decide(operand, (scope) => elementKindOf(scope, operand, element));
-  const own = kind === "json" && element?.kind === "struct" ? element : kind && { kind };
+  const own = scope.decide(operand, (scope) => elementType(scope, operand, element));
   if (resolved(scope, operand).kind !== "array") return own ?? beside;
-  return element ?? own ? arrayOf(own ?? element!) : undefined;
+  const item = own ?? element;
+  return item && arrayOf(item);
 }
 
 /** The type of an operand that nothing else gives one. */
@@ -136,7 +148,7 @@ export function sharedType(scope: ChainScope, operands: readonly Operand[]): Val
 
 export function cast(scope: ChainScope, value: Expr, type: ValueType, span: Span): Expr {
   if (sameType(value.type, type)) return value;
-  return scope.nodes.call(typeName(elementOf(type)).toUpperCase(), type, [value], span);
+  return scope.nodes.call(castName(type), type, [value], span);
 }
 
 /** An operand as a type that it is known to fit. */
@@ -180,7 +192,7 @@ export function bindCondition(frame: Frame, expression: Expression): Expr {
   const isOpen = own.type.kind === "json" && !isLiteral(operand);
   const value = isOpen ? like(scope, own, BOOL, expression) : own;
   if (value.type.kind !== "bool") {
-    const test = isScalar(value.type) ? "!= null" : "!= none";
+    const test = isPlain(value.type) ? "!= null" : "!= none";
     const hint = isLiteral(operand)
       ? "each side of AND or OR is a whole condition; for one of several values, write x IN [a b]"
       : `compare it, as in ${scope.textOf(expression)} ${test}`;

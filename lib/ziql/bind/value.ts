@@ -2,6 +2,7 @@
 import { type ScalarKind, type Value } from "../../columns/types.ts";
 import { shortened, spellName, spellText } from "../../plan/spelling.ts";
 import type { Span } from "../../plan/tree.ts";
+import { toBase64 } from "../../text/base64.ts";
 import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../../text/time.ts";
@@ -52,6 +53,7 @@ export function literalOf(value: unknown, span: Span, depth = 0): Literal | unde
     const items = literalsOf(value, span, depth);
     return items && { kind: "array", items, start, end };
   }
+  if (value instanceof Uint8Array) return { kind: "bytes", text: toBase64(value), start, end };
   if (value instanceof Date) {
     return isNaN(value.getTime())
       ? undefined
@@ -137,6 +139,8 @@ function describe(literal: Literal): string {
       return "an array";
     case "object":
       return "an object";
+    case "bytes":
+      return "bytes";
     case "name":
       return /^(TRUE|FALSE|NULL|NONE|NOW)$/.test(literal.name.keyword ?? "")
         ? literal.name.text
@@ -159,7 +163,7 @@ export function mismatch(
 function wrongScalar(scope: Scope, kind: ScalarKind, label: string, found: Literal): never {
   const spelling = describe(found).replace(/^the \w+ /, "");
   const hint =
-    kind === "str" && found.kind !== "array" && found.kind !== "object" && !isNothing(found)
+    kind === "str" && !["array", "object", "bytes"].includes(found.kind) && !isNothing(found)
       ? `did you mean ${spellText(found.kind === "name" ? found.name.text : spelling)}?`
       : found.kind === "text" && /^(-?\d+(\.\d+)?|true|false)$/i.test(found.text) &&
           !/uuid|date|time/.test(kind)

@@ -1,6 +1,14 @@
+import { MOST_PLACES } from "../../columns/cast/decimal.ts";
 import { columnsOf, type Declared } from "../../columns/embedded.ts";
 import { ID_MEMBER, type Member, type Schema, type Struct } from "../../columns/schema.ts";
-import { ANY, SCALAR_KINDS, targetOf, type ValueType } from "../../columns/types.ts";
+import {
+  ANY,
+  BYTES,
+  decimalOf,
+  SCALAR_KINDS,
+  targetOf,
+  type ValueType,
+} from "../../columns/types.ts";
 import { spellName } from "../../plan/spelling.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { counted } from "../../text/printable.ts";
@@ -27,6 +35,9 @@ const FOREIGN_TYPES = new Map([
   ["f64", "float"],
   ["boolean", "bool"],
   ["text", "str"],
+  ["blob", "bytes"],
+  ["bytea", "bytes"],
+  ["numeric", "decimal"],
   ["json", "any"],
   ["jsonb", "any"],
   ["timestamp", "datetime"],
@@ -51,13 +62,25 @@ export function scalarNamed(text: string): (typeof SCALAR_KINDS)[number] | undef
   return SCALAR_KINDS.find((kind) => kind === (text === "string" ? "str" : text));
 }
 
-function namedType({ scope, structs }: Place, name: Name, label: string): ValueType {
+function namedType(
+  { scope, structs }: Place,
+  { type, places }: WrittenMember,
+  label: string,
+): ValueType {
+  const name = type as Name;
   const { text, keyword } = name;
+  if (places?.kind === "int" && places.value >= 0 && places.value <= MOST_PLACES) {
+    return decimalOf(Number(places.value));
+  }
+  if (places !== undefined || (text === "decimal" && !structs.has(text))) {
+    scope.fail(`a decimal has from 0 to ${MOST_PLACES} places`, places ?? name, "as in decimal(2)");
+  }
   const scalar = keyword === undefined && structs.has(text) ? undefined : scalarNamed(text);
   if (scalar !== undefined) return { kind: scalar };
   if (structs.has(text)) return { kind: "link", target: text };
   if (text === "any") return ANY;
-  const known = [...SCALAR_KINDS, "any", ...structs.keys()];
+  if (text === "bytes") return BYTES;
+  const known = [...SCALAR_KINDS, "any", "bytes", "decimal", ...structs.keys()];
   const hint = didYouMean(FOREIGN_TYPES.get(text.toLowerCase()) ?? text, known) ??
     `a type is ${SCALAR_KINDS.join(", ")} or a struct's name`;
   return scope.fail(`unknown type ${spellName(text)} for ${label}`, name, hint);
@@ -76,7 +99,7 @@ function checkBackLink(place: Place, member: WrittenMember, name: Name): void {
       name,
       didYouMean(name.text, members.keys()),
     );
-  const target = "text" in forward.type && targetOf(namedType(place, forward.type, label));
+  const target = "text" in forward.type && targetOf(namedType(place, forward, label));
   if (target !== owner.text || forward.backLink !== undefined) {
     scope.fail(`${label} is not a link to ${spellName(owner.text)}`, name);
   }
@@ -162,7 +185,7 @@ function bindMember(place: Place, written: WrittenMember): Declared {
   const label = `${place.label}.${spellName(name.text)}`;
   const fields = "text" in written.type ? undefined : bindFields(place, written, label);
   let type: ValueType = fields === undefined
-    ? namedType(place, written.type as Name, label)
+    ? namedType(place, written, label)
     : { kind: "struct", fields: fields.map(({ name, type }) => ({ name, type })) };
   if (type.kind === "link" && (place.parent !== undefined || arrays > 1)) {
     const reason = `${label} cannot be a link, since it is inside another value`;

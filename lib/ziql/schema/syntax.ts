@@ -17,6 +17,8 @@ export interface WrittenMember {
   readonly arrays: number;
   /** A type's name, or the fields of an embedded struct. */
   readonly type: Name | WrittenMembers;
+  /** The 2 of `decimal(2)`. */
+  readonly places?: Literal;
   readonly backLink?: Name;
   readonly initial?: Literal;
   readonly constraints: ReadonlyMap<string, Name>;
@@ -38,6 +40,12 @@ function parseMember(cursor: Cursor, close: string): WrittenMember {
   const type = cursor.at("(") || cursor.at("{")
     ? cursor.nested(() => parseMembers(cursor, name))
     : cursor.name("a type");
+  const places = "text" in type && type.text === "decimal" && cursor.accept("(")
+    ? cursor.literal()
+    : undefined;
+  if (places !== undefined) {
+    cursor.expect(")", ")", "a decimal has 64 bits, and takes only its places");
+  }
   if (cursor.at("[")) {
     const example = "text" in type ? type.text : "(...)";
     cursor.unexpected(`a comma or ${close}`, `an array's type is written []${example}`);
@@ -54,7 +62,7 @@ function parseMember(cursor: Cursor, close: string): WrittenMember {
       const constraint = CONSTRAINTS.find((known) => known === word.text.toLowerCase()) ??
         cursor.fail(`unknown constraint @${word.text}`, word, didYouMean(word.text, CONSTRAINTS));
       constraints.set(constraint, word);
-    } else return { name, arrays, type, backLink, initial, constraints };
+    } else return { name, arrays, type, places, backLink, initial, constraints };
   }
 }
 

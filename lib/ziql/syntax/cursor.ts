@@ -138,7 +138,7 @@ export class Cursor {
     const value = Number(text);
     if (!Number.isFinite(value)) this.fail("this number is too large", { start, end });
     if (/[.eE]/.test(text) || text.length > LONGEST_INTEGER) {
-      return { kind: "float", value, start, end };
+      return { kind: "float", value, digits: text, start, end };
     }
     return {
       kind: "int",

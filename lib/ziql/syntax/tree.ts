@@ -13,12 +13,12 @@ export interface Name extends Span {
 export type Literal =
   & Span
   & (
-    | { readonly kind: "text" | "moment" | "parameter"; readonly text: string }
+    | { readonly kind: "text" | "moment" | "parameter" | "bytes"; readonly text: string }
     /** A program's object that has an id stands for its entity, unless `whole` is what is wanted. */
     | { readonly kind: "uuid"; readonly text: string; readonly whole?: () => Literal | undefined }
     | { readonly kind: "object"; readonly entries: readonly Entry<Literal>[] }
     | { readonly kind: "int"; readonly value: Integer }
-    | { readonly kind: "float"; readonly value: number }
+    | { readonly kind: "float"; readonly value: number; readonly digits?: string }
     | { readonly kind: "array"; readonly items: readonly Literal[] }
     /** `true`, `null`, `NOW`, a member, a struct or a variable: only the binder can tell. */
     | { readonly kind: "name"; readonly name: Name }

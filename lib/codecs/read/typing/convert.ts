@@ -6,7 +6,7 @@ import {
   UuidBuilder,
 } from "../../../columns/builder.ts";
 import type { Style } from "../../../columns/cast/style.ts";
-import type { ScalarType } from "../../../columns/types.ts";
+import { isExtended, type ScalarType } from "../../../columns/types.ts";
 import { isNull, type Vector } from "../../../columns/vector.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { quoted } from "../../../text/printable.ts";
@@ -15,6 +15,7 @@ import { COMMA, DOT } from "../../../text/ascii.ts";
 import { appendText, cellText } from "../grid/cells.ts";
 import { ABSENT, type Grid, LITERAL, NULL, placeOfCell } from "../grid/grid.ts";
 import { splitLists } from "../grid/lists.ts";
+import { convertExact } from "./exact.ts";
 import { mapColumns, type Mapping, type Target } from "./mapping.ts";
 import { type NumberKind, scanAs, scanUuid } from "../../../columns/cast/scan.ts";
 import { Misfit, type ParsedKind, parseValue, Unsettled } from "../../../columns/cast/parse.ts";
@@ -89,10 +90,12 @@ function convertColumn(grid: Grid, column: number, target: Target, plan: Plan): 
 function convertScalars(
   grid: Grid,
   column: number,
-  { kind }: ScalarType,
+  type: ScalarType,
   style: Style,
   pointIsUsual: boolean,
 ): Vector {
+  if (isExtended(type)) return convertExact(grid, column, type, style);
+  const { kind } = type;
   if (kind === "str") return convertText(grid, column);
   if (kind === "uuid") return convertUuids(grid, column);
   const unknown = pointIsUsual ? DOT : NO_POINT;

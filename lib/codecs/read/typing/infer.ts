@@ -79,7 +79,7 @@ export class Judge {
     const { kind } = type.kind === "array" ? type.element : type;
     const values = type.kind === "array" ? column.elements ?? emptySurvey() : column;
     const { decimal, dateOrder } = this.certainStyle(values);
-    const isNumber = type.kind === "int" || type.kind === "float";
+    const isNumber = ["int", "float", "decimal"].includes(type.kind);
     const isDate = kind === "date" || kind === "datetime";
     return {
       decimal: decimal ?? (isNumber ? this.#decimal(name, values, kind === "int") : "."),

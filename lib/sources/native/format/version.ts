@@ -1,5 +1,5 @@
 import type { Schema } from "../../../columns/schema.ts";
-import { isNested } from "../../../columns/types.ts";
+import { isExtended } from "../../../columns/types.ts";
 import { ZiqError } from "../../../text/error.ts";
 
 /** A database starts in this format, and stays in it until a write needs more. */
@@ -12,7 +12,7 @@ export const FORMAT_VERSION = LAYERED_FORMAT;
 /** The least format that can hold a schema. */
 export function formatFor({ structs }: Schema): number {
   const isNewer = structs.some(({ members }) =>
-    members.some(({ type, embeds }) => embeds !== undefined || isNested(type))
+    members.some(({ type, embeds }) => embeds !== undefined || isExtended(type))
   );
   return isNewer ? LAYERED_FORMAT : FIRST_FORMAT;
 }

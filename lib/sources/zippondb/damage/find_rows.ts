@@ -159,9 +159,7 @@ class RowFinder {
     let at = from;
     while (at < this.#size && !this.#startsRun(at)) at++;
     // In rows of one width, a column of links reads as a run of rows too.
-    const last = this.#isAligned(at)
-      ? at
-      : Math.min(this.#size, at + this.#rows.fixedWidth!);
+    const last = this.#isAligned(at) ? at : Math.min(this.#size, at + this.#rows.fixedWidth!);
     for (let other = at + 1; other < last; other++) {
       if (this.#isAligned(other) && this.#startsRun(other)) {
         return this.#found = other;

@@ -68,9 +68,7 @@ export class Remains {
       : staged === undefined
       ? [name]
       : [`${WORK}/${staged}`, name];
-    return places.map((place) => join(this.#directory, place)).find((path) =>
-      fs.existsSync(path)
-    );
+    return places.map((place) => join(this.#directory, place)).find((path) => fs.existsSync(path));
   }
 
   /** The folders that hold anything. */
@@ -104,9 +102,7 @@ export class Remains {
     }
     return [...numbers].sort((a, b) => a - b).map((number) => {
       const name = dataPath(struct, number);
-      const rewrite = names.has(`${number}.zid.new`)
-        ? `${name}.new`
-        : undefined;
+      const rewrite = names.has(`${number}.zid.new`) ? `${name}.new` : undefined;
       return { name, exists: this.pathOf(name) !== undefined, rewrite };
     });
   }
@@ -123,9 +119,7 @@ export class Remains {
           { schemaText: text },
           parseSchema,
         );
-        const described = schema.structs.filter((struct) =>
-          held.includes(struct.name)
-        ).length;
+        const described = schema.structs.filter((struct) => held.includes(struct.name)).length;
         return { text, schema, described };
       })
     );
@@ -157,9 +151,7 @@ export class Remains {
     if (!("failure" in plain!) && (plain!.text?.trim() || held.length === 0)) {
       return plain!.schema;
     }
-    const why = "failure" in plain!
-      ? `cannot be read (${plain.failure})`
-      : "is missing or empty";
+    const why = "failure" in plain! ? `cannot be read (${plain.failure})` : "is missing or empty";
     throw new ZiqError(
       "damaged",
       `the schema ${why}, and the rows do not tell their types`,

@@ -6,23 +6,13 @@ import { crc32 } from "../../../files/checksum.ts";
 import { readBytes } from "../../../files/read.ts";
 import { ByteBuffer } from "../../../text/byte_buffer.ts";
 import { counted } from "../../../text/printable.ts";
-import {
-  formatUuid,
-  randomUuid,
-  UUID_BYTES,
-  writeUuid,
-} from "../../../text/uuid.ts";
+import { formatUuid, randomUuid, UUID_BYTES, writeUuid } from "../../../text/uuid.ts";
 import { DATA } from "../directory/names.ts";
 import { storedColumns, zidColumn } from "../directory/schema_text.ts";
 import { LARGEST_FILE_BYTES } from "../read/decode_job.ts";
 import type { FilePacker } from "../write/rows_out.ts";
 import { type Span, spansOf } from "./find_rows.ts";
-import {
-  attempt,
-  type Lose,
-  type NumberedFile,
-  type Remains,
-} from "./remains.ts";
+import { attempt, type Lose, type NumberedFile, type Remains } from "./remains.ts";
 
 export class StructSalvage {
   rowCount = 0;
@@ -44,9 +34,7 @@ export class StructSalvage {
     lose: Lose,
   ) {
     this.#struct = struct.name;
-    this.#columns = storedColumns(struct).map((column) =>
-      zidColumn(struct, column)
-    );
+    this.#columns = storedColumns(struct).map((column) => zidColumn(struct, column));
     this.#remains = remains;
     this.#packer = packer;
     this.#lose = lose;
@@ -71,9 +59,7 @@ export class StructSalvage {
     }
     if (this.#copies > 0) {
       this.#lose(
-        `left out ${
-          counted(this.#copies, "exact copy", "exact copies")
-        } of ${this.#struct} rows`,
+        `left out ${counted(this.#copies, "exact copy", "exact copies")} of ${this.#struct} rows`,
       );
     }
     this.#packer.finish();
@@ -106,8 +92,7 @@ export class StructSalvage {
     const rows = new RowChecker(bytes, this.#columns);
     let isWhole = bytes.length > 0;
     for (const span of spansOf(rows)) {
-      const lose: Lose = (message) =>
-        this.#lose(`${name}, byte ${span.from}: ${message}`);
+      const lose: Lose = (message) => this.#lose(`${name}, byte ${span.from}: ${message}`);
       if (span.is === "lost" || span.is === "cut") {
         isWhole = false;
         lose(lossOf(span, bytes));
@@ -156,8 +141,6 @@ export class StructSalvage {
 function lossOf({ is, from, to }: Span, bytes: Uint8Array): string {
   const size = counted(to - from, "byte");
   if (is === "lost") return `lost ${size} in which no row can be read`;
-  const row = to - from < UUID_BYTES
-    ? "a row"
-    : `the row ${formatUuid(bytes, from)}`;
+  const row = to - from < UUID_BYTES ? "a row" : `the row ${formatUuid(bytes, from)}`;
   return `lost ${row} and any after it: the file ends ${size} into it`;
 }

@@ -18,17 +18,14 @@ export function secondDatabaseIn(directory: string): Diagnostic[] {
   const data = join(directory, DATA);
   const isStruct = (name: string): boolean =>
     !name.startsWith("ziq.db") &&
-    namesIfListable(join(data, name)).some((file) =>
-      fileNumber(file) !== undefined
-    );
+    namesIfListable(join(data, name)).some((file) => fileNumber(file) !== undefined);
   if (!namesIfListable(data).some(isStruct)) return [];
   return [{
     severity: "warning",
     path: directory,
     message:
       "this directory holds both a ziq database and ZipponDB's, and neither has the other's rows",
-    hint:
-      "ziq uses its own; move the folders in DATA to NEW_DIR/DATA and the file schema to " +
+    hint: "ziq uses its own; move the folders in DATA to NEW_DIR/DATA and the file schema to " +
       'NEW_DIR,\nand then --db NEW_DIR opens ZipponDB\'s, and "ziq import NEW_DIR" adds its rows',
   }];
 }
@@ -39,7 +36,6 @@ export function notForZippondb(directory: string): Diagnostic {
     severity: "warning",
     path: directory,
     message: "created a ziq database, whose rows ZipponDB itself cannot see",
-    hint:
-      'for a directory that both can use, run "ziq db new DIR --kind zippondb"',
+    hint: 'for a directory that both can use, run "ziq db new DIR --kind zippondb"',
   };
 }

@@ -2,14 +2,11 @@
 // file, which counts only while it still describes the same rows as the first.
 import { join } from "node:path";
 import type { ZidColumn } from "../../../codecs/zid/types.ts";
-import {
-  ID_COLUMN,
-  type Member,
-  type Schema,
-  type Struct,
-} from "../../../columns/schema.ts";
+import { ID_COLUMN, type Member, type Schema, type Struct } from "../../../columns/schema.ts";
 import {
   elementOf,
+  isBytes,
+  isExtended,
   isNested,
   type ScalarKind,
   typeName,
@@ -31,9 +28,7 @@ const TYPE_WORD = /^(?:int|float|str|bool|date|time|datetime)$/;
 
 /** The column numbers of the members that a row stores, which is all but back links. */
 export function storedColumns({ members }: Struct): number[] {
-  return members.flatMap(({ backLink }, column) =>
-    backLink === undefined ? [column] : []
-  );
+  return members.flatMap(({ backLink }, column) => backLink === undefined ? [column] : []);
 }
 
 export function zidColumn(struct: Struct, column: number): ZidColumn {
@@ -48,9 +43,7 @@ export function zidColumn(struct: Struct, column: number): ZidColumn {
 }
 
 function declaredMembers(struct: Struct): Member[] {
-  return storedColumns(struct).filter((c) => c !== ID_COLUMN).map((c) =>
-    struct.members[c]!
-  );
+  return storedColumns(struct).filter((c) => c !== ID_COLUMN).map((c) => struct.members[c]!);
 }
 
 /** ZipponDB takes a type's name for the type wherever it stands, so `date` becomes `date_`. */
@@ -64,17 +57,14 @@ function plainName({ members }: Struct, name: string): string {
 function plainText({ structs }: Schema): string {
   return structs.map((struct) => {
     const lines = declaredMembers(struct)
-      .map(({ name, type }) =>
-        `  ${plainName(struct, name)}: ${typeName(type)},\n`
-      );
+      .map(({ name, type }) => `  ${plainName(struct, name)}: ${typeName(type)},\n`);
     return `${struct.name} (\n${lines.join("")})\n`;
   }).join("\n");
 }
 
 /** Why ZipponDB could not read a schema even in its own syntax, if there is a reason. */
 export function schemaObstacle(schema: Schema): string | undefined {
-  const spelling =
-    "ZipponDB's names are ASCII letters, digits and _, and start with no digit";
+  const spelling = "ZipponDB's names are ASCII letters, digits and _, and start with no digit";
   for (const struct of schema.structs) {
     const { name } = struct;
     if (!IDENTIFIER.test(name)) {
@@ -89,15 +79,16 @@ export function schemaObstacle(schema: Schema): string | undefined {
     }
     for (const member of members) {
       if (!IDENTIFIER.test(member.name)) {
-        return `cannot name a member of ${name} ${
-          quoted(member.name)
-        }: ${spelling}`;
+        return `cannot name a member of ${name} ${quoted(member.name)}: ${spelling}`;
       }
       if (member.embeds !== undefined || isNested(member.type)) {
         return `${name}.${member.name} is nested, and ZipponDB has only plain values, links and arrays of them`;
       }
-      if (elementOf(member.type).kind === "uuid") {
-        return `${name}.${member.name} is a uuid, a type that ZipponDB does not have`;
+      const element = elementOf(member.type);
+      if (element.kind === "uuid" || isExtended(element)) {
+        return `${name}.${member.name} is ${isBytes(element) ? "" : "a "}${
+          typeName(element)
+        }, a type that ZipponDB does not have`;
       }
     }
   }
@@ -158,9 +149,7 @@ export function readSchema(
   const plain = parse(schemaText, SCHEMA) ?? { structs: [] };
   const odd = plain.structs.find(({ name }) => !isFolderName(name));
   if (odd !== undefined) {
-    const reason = `the struct name ${
-      quoted(odd.name)
-    } cannot be the name of a folder`;
+    const reason = `the struct name ${quoted(odd.name)} cannot be the name of a folder`;
     throw new ZiqError("invalid", reason, { path: join(directory, SCHEMA) });
   }
   const full = parse(fullSchemaText, FULL_SCHEMA) ?? plain;

@@ -31,8 +31,7 @@ export function changedMeanwhile(path: string): ZiqError {
     "another program changed this while ziq was using it",
     {
       path,
-      hint:
-        "ZipponDB takes no lock, so stop it while ziq works on its directory",
+      hint: "ZipponDB takes no lock, so stop it while ziq works on its directory",
     },
   );
 }
@@ -48,9 +47,7 @@ export function readEntry(
       path,
     });
   }
-  const bytes = room && size <= room.length
-    ? room.subarray(0, size)
-    : new Uint8Array(size);
+  const bytes = room && size <= room.length ? room.subarray(0, size) : new Uint8Array(size);
   for (let at = 0; at < size;) {
     const count = onFile(
       "read",

@@ -2,30 +2,18 @@ import { join } from "node:path";
 import type { Schema } from "../../../columns/schema.ts";
 import type { Rows } from "../../../columns/vector.ts";
 import { onFile } from "../../../files/failure.ts";
-import {
-  buildFolder,
-  exists,
-  isEmptyFolder,
-} from "../../../files/new_folder.ts";
+import { buildFolder, exists, isEmptyFolder } from "../../../files/new_folder.ts";
 import { fs } from "../../../files/node.ts";
 import { makeDirectory, replaceFile } from "../../../files/replace.ts";
 import { isDirectory } from "../../../files/walk.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { encodeUtf8 } from "../../../text/utf8.ts";
-import {
-  DATA,
-  dataPath,
-  FULL_SCHEMA,
-  OWN_LOG,
-  SCHEMA,
-  WORK,
-} from "../directory/names.ts";
+import { DATA, dataPath, FULL_SCHEMA, OWN_LOG, SCHEMA, WORK } from "../directory/names.ts";
 import { FilePacker, newRowWriter, type Refuse } from "./rows_out.ts";
 import { schemaFiles, type SchemaSyntax } from "../directory/schema_text.ts";
 
 const HINT = "change that first, or dump in another format";
-const refuse: Refuse = (reason) =>
-  new ZiqError("constraint", reason, { hint: HINT });
+const refuse: Refuse = (reason) => new ZiqError("constraint", reason, { hint: HINT });
 
 /** Fills a new or empty directory under a hidden name, so that it appears whole or never. */
 export async function buildZipponDirectory(
