@@ -73,6 +73,9 @@ function rowsOfStruct(tree: Tree, layout: ZonLayout & { shape: "struct" }): Node
 
 function addNode(builder: ValueGridBuilder, column: number, tree: Tree, node: Node): void {
   if (tree.kind(node) === Kind.Empty) return builder.addText(column, NESTED, "[]");
+  // A decimal may have more digits than a float keeps.
+  const digits = tree.kind(node) === Kind.Number ? decodeUtf8(tree.spelling(node)) : "";
+  if (/^-?(0|[1-9]\d*)\.\d+$/.test(digits)) return builder.addText(column, LITERAL, digits);
   const value = evaluate(tree, node);
   if (value instanceof ZonEnum || value instanceof ZonChar) {
     builder.addValue(column, value.toJSON());
