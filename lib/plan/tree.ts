@@ -151,6 +151,8 @@ export interface Join {
   readonly outer: readonly Expr[];
   /** `input` is a whole struct, and its index may serve in place of a hash table. */
   readonly indexed?: boolean;
+  /** As in a sort. */
+  readonly readLater?: readonly Member[];
 }
 
 /** A row for each element of an array, or for a value that is not null. */

@@ -82,7 +82,7 @@ export const dropUnusedColumns: Pass = {
 };
 
 /** A sort or a join, which gives rows out of their stored order. */
-export type Reordering = Sort | (Join & Pick<Sort, "readLater">);
+export type Reordering = Sort | Join;
 
 /** The stored members of its rows that the rest of the plan reads. */
 function readAfter(plan: Reordering, root: Node): Member[] {
