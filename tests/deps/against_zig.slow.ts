@@ -6,6 +6,7 @@ import { zstdCompressSync } from "node:zlib";
 import { openDependencies, packageHash } from "../../lib/packaged/deps.ts";
 import { scratch } from "../support/cli.ts";
 import { program, testWith, ZIG } from "../support/outside.ts";
+import { Random, rounds, SEED } from "../support/random.ts";
 import { ZIG_ENV } from "../zon/oracle.ts";
 import { GIT, manifest, startForge } from "./forge.ts";
 
@@ -42,6 +43,7 @@ testWith([ZIG, GIT, program("tar"), program("xz")], "archives hash as in zig fet
     "gnu.tar": tar("lib"),
     "flat.tgz": tar("-z", "-C", "lib", "."),
     "pax.tar.xz": tar("-J", "--format=pax", "lib"),
+    "sha.txz": execFileSync("xz", ["--check=sha256", "--block-size=100k"], { input: tar("lib") }),
     "naked.tar.zst": zstdCompressSync(tar("-C", "lib", "src")),
     "git.tar.gz": forge.git("lib", "archive", "--format=tar.gz", "--prefix=a/", "HEAD"),
     "git.zip": forge.git("lib", "archive", "--format=zip", "--prefix=a/", "HEAD"),
@@ -65,6 +67,15 @@ testWith([ZIG, GIT, program("tar"), program("xz")], "archives hash as in zig fet
   }
   const cut = forge.serve("/cut.txz", { body: archives["pax.tar.xz"].subarray(0, 900) });
   await assert.rejects(packageHash(cut), { code: "damaged" });
+  const random = new Random(SEED);
+  const whole = execFileSync("xz", ["--check=sha256"], { input: tar("lib/left") });
+  for (let round = 0; round < rounds(100); round++) {
+    writeFileSync(
+      app.path("bad.txz"),
+      whole.with(random.int(0, whole.length - 1), random.int(0, 255)),
+    );
+    await packageHash(app.path("bad.txz")).catch((error) => assert.equal(error.code, "damaged"));
+  }
   await assert.doesNotReject(packageHash(app.path("p.txz")));
 });
 

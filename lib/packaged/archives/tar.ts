@@ -27,10 +27,7 @@ async function decompressed(
   { kind, bytes }: Archive,
 ): Promise<AsyncIterable<Uint8Array> | Iterable<Uint8Array>> {
   if (kind === "tar") return pieces(bytes);
-  if (kind === "tar.xz") {
-    const { XzReadableStream } = (await import("xz-decompress")).default;
-    return new XzReadableStream(new Blob([bytes as Uint8Array<ArrayBuffer>]).stream());
-  }
+  if (kind === "tar.xz") return (await import("./xz.ts")).unxz(bytes);
   const create = kind === "tar.gz" ? createGunzip : createZstdDecompress;
   return create({ chunkSize: PIECE_BYTES }).end(bytes);
 }
