@@ -1,12 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import {
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { RowChecker } from "../../lib/codecs/zid/row_check.ts";
 import { columnsOf } from "../../lib/codecs/zid/types.ts";
@@ -22,8 +16,7 @@ const int = (value: number, size = 4) =>
 const str = (text: string | Buffer) =>
   Buffer.concat([int(Buffer.byteLength(text)), Buffer.from(text)]);
 const id = (n: number) => Buffer.alloc(16, n);
-const user = (n: number, name: string | Buffer = `user ${n}`) =>
-  Buffer.concat([id(n), str(name)]);
+const user = (n: number, name: string | Buffer = `user ${n}`) => Buffer.concat([id(n), str(name)]);
 const users = (...ns: number[]) => Buffer.concat(ns.map((n) => user(n)));
 const USER = "User (name: str,)";
 
@@ -60,12 +53,8 @@ test("a sound directory is recovered whole, with nothing to say", async () => {
     );
     for (const struct of readdirSync(dir.path("db/DATA"))) {
       const [old, saved] = ["db", "new"].map((db) =>
-        readdirSync(dir.path(db, "DATA", struct)).sort((a, b) =>
-          parseInt(a) - parseInt(b)
-        )
-          .map((file) =>
-            readFileSync(dir.path(db, "DATA", struct, file), "latin1")
-          ).join("")
+        readdirSync(dir.path(db, "DATA", struct)).sort((a, b) => parseInt(a) - parseInt(b))
+          .map((file) => readFileSync(dir.path(db, "DATA", struct, file), "latin1")).join("")
       );
       assert.equal(saved, old);
     }
@@ -74,15 +63,13 @@ test("a sound directory is recovered whole, with nothing to say", async () => {
 
 test("the rows that damage did not touch are found, and hardly any is invented", () => {
   const random = new Random(SEED);
-  const noise = (size: number) =>
-    Buffer.from(random.list(size, size, () => random.int(0, 255)));
+  const noise = (size: number) => Buffer.from(random.list(size, size, () => random.int(0, 255)));
   const uuid = () => {
     const bytes = noise(16);
     [bytes[6], bytes[8]] = [bytes[6] & 15 | 64, bytes[8] & 63 | 128];
     return bytes;
   };
-  const list = (items: Buffer[]) =>
-    Buffer.concat([int(Buffer.concat(items).length, 8), ...items]);
+  const list = (items: Buffer[]) => Buffer.concat([int(Buffer.concat(items).length, 8), ...items]);
   const shapes = [
     [["uuid", "str"], () => [str("n".repeat(random.int(0, 20)))]],
     [["uuid", "int", "uuid"], () => [int(random.int(0, 99)), uuid()]],
@@ -118,7 +105,7 @@ test("the rows that damage did not touch are found, and hardly any is invented",
       const spans = [...spansOf(new RowChecker(bytes, columnsOf(types)))];
       assert.deepEqual(spans.map(({ from }) => from).concat(bytes.length), [
         0,
-        ...spans.map(({ to }) => to),
+        ...spans.map(({ to, shared = 0 }) => to - shared),
       ]);
       const kept = spans.filter(({ is }) => is !== "lost" && is !== "cut");
       const found = new Set(
@@ -139,7 +126,7 @@ test("the rows that damage did not touch are found, and hardly any is invented",
     }
   }
   assert.ok(
-    missed <= trials / 50 && invented <= trials / 50,
+    missed + invented <= trials / 200,
     `${missed} missed, ${invented} invented`,
   );
 });
@@ -250,8 +237,7 @@ test("a journal is followed if it can be, and a schema file stands in for the ot
   };
   const journal = (target: string) =>
     JSON.stringify([{ target, staged: "ab.staged", before: null }]);
-  const withJournal = (text: string) =>
-    recovered({ ...files, ".ziq/journal": text });
+  const withJournal = (text: string) => recovered({ ...files, ".ziq/journal": text });
   assert.deepEqual(
     (await withJournal(journal("DATA/User/1.zid"))).data,
     users(1, 2),

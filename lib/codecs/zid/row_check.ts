@@ -34,6 +34,14 @@ export class RowChecker {
     this.fixedWidth = this.#route.hops.length === 0 ? this.#route.rest : undefined;
   }
 
+  /** Where the UUIDs after the first column are, in rows of one width. */
+  get linkOffsets(): number[] {
+    if (this.fixedWidth === undefined) return [];
+    return this.#columns.flatMap(({ kind }, i) =>
+      i > 0 && kind === "uuid" ? routePast(this.#columns.slice(0, i)).rest : []
+    );
+  }
+
   /** Where a row would end. Past the size, it is only the least that the row would need. */
   end(start: number): number {
     return follow(this.#view, this.bytes.length, this.#route, start);

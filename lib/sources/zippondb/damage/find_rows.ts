@@ -9,11 +9,15 @@ export interface Span {
   readonly is: "row" | "doubtful" | "bad value" | "lost" | "cut";
   readonly from: number;
   readonly to: number;
+  /** For a row: how many of its last bytes are also the first of the next row's id. */
+  readonly shared?: number;
 }
 
 /** Rows whose ids must all have version bits for the file's ids to count as random UUIDs. */
 const FIRST_ROWS = 3;
 const LATER_ROWS = 6;
+/** The bytes of a UUID that hold its version and its variant. */
+const [VERSION_AT, VARIANT_AT] = [6, 8];
 
 class RowFinder {
   readonly #rows: RowChecker;
@@ -21,6 +25,8 @@ class RowFinder {
   readonly #size: number;
   /** Whether ids have version bits, which only a damaged file is asked. */
   #hasVersions = false;
+  /** Where rows of one width have links that are empty or have version bits too. */
+  #links: readonly number[] = [];
   /** What the last search for a run of rows found. */
   #found = -1;
 
@@ -31,11 +37,16 @@ class RowFinder {
   }
 
   *spans(): Generator<Span> {
-    this.#hasVersions = !this.#isSound() && this.#showsVersions();
+    const { linkOffsets } = this.#rows;
+    const guesses = this.#isSound() ? [] : linkOffsets.length > 0 ? [linkOffsets, []] : [[]];
+    this.#hasVersions = guesses.some((links) => {
+      this.#links = links;
+      return this.#showsVersions();
+    });
     for (let from = 0; from < this.#size;) {
       const span = this.#spanAt(from);
       yield span;
-      from = span.to;
+      from = span.to - (span.shared ?? 0);
     }
   }
 
@@ -48,7 +59,8 @@ class RowFinder {
     ];
     const isSound = state === "sound" &&
       (this.#hasId(from) || rows.fixedWidth === undefined);
-    if (isSound && (to === this.#size || this.#isRow(to))) {
+    const isLast = this.#size - to < (rows.fixedWidth ?? 1);
+    if (isSound && (isLast || this.#isRow(to))) {
       return { is: "row", from, to };
     }
     const next = this.#nextRun(from + 1);
@@ -63,6 +75,10 @@ class RowFinder {
           to,
         };
       }
+    }
+    // This row's last bytes are missing or the next one's first are, and nothing tells which.
+    if (isSound && this.#hasVersions && to - next <= VERSION_AT) {
+      return { is: "row", from, to, shared: to - next };
     }
     return { is: this.#isCut(from, next) ? "cut" : "lost", from, to: next };
   }
@@ -86,12 +102,17 @@ class RowFinder {
   }
 
   #hasVersion(at: number): boolean {
-    const version = this.#bytes[at + 6]! >> 4;
-    return (version === 4 || version === 7) && this.#bytes[at + 8]! >> 6 === 2;
+    const version = this.#bytes[at + VERSION_AT]! >> 4;
+    return (version === 4 || version === 7) && this.#bytes[at + VARIANT_AT]! >> 6 === 2;
+  }
+
+  #hasVersionsAt(row: number): boolean {
+    return this.#hasVersion(row) &&
+      this.#links.every((at) => this.#hasVersion(row + at) || this.#isBlank(row + at));
   }
 
   #hasId(at: number): boolean {
-    return this.#hasVersions ? this.#hasVersion(at) : !this.#isBlank(at);
+    return this.#hasVersions ? this.#hasVersionsAt(at) : !this.#isBlank(at);
   }
 
   #isRow(at: number): boolean {
@@ -101,7 +122,8 @@ class RowFinder {
   /** Whether the file ends inside a row that starts here. `next` is the next run of rows. */
   #isCut(at: number, next: number): boolean {
     return next === this.#size && this.#rows.end(at) > this.#size &&
-      (this.#size - at < UUID_BYTES || this.#hasId(at));
+      (this.#size - at < UUID_BYTES ||
+        (this.#hasVersions ? this.#hasVersion(at) : this.#hasId(at)));
   }
 
   /** Whether rows of one width would reach this place from the start of the file, or its end from here. */
@@ -123,7 +145,7 @@ class RowFinder {
 
   #showsVersions(): boolean {
     const passes = (at: number): boolean =>
-      this.#hasVersion(at) && this.#rows.state(at) !== "broken";
+      this.#hasVersionsAt(at) && this.#rows.state(at) !== "broken";
     const stop = this.#stop(0, FIRST_ROWS, passes);
     if (stop === undefined || (stop > 0 && this.#rows.end(stop) > this.#size)) {
       return true;

@@ -105,7 +105,7 @@ export class StructSalvage {
     return isWhole;
   }
 
-  #keep(rows: RowChecker, { is, from, to }: Span, lose: Lose): void {
+  #keep(rows: RowChecker, { is, from, to, shared }: Span, lose: Lose): void {
     let row = rows.bytes.subarray(from, to);
     const [id, checksum] = [formatUuid(row), crc32(row) | 0];
     const earlier = this.#checksums.get(id);
@@ -115,6 +115,12 @@ export class StructSalvage {
     if (is === "doubtful") {
       lose(
         `the row ${id} is kept, but the damage after it may start inside it`,
+      );
+    }
+    if (shared !== undefined) {
+      const next = formatUuid(rows.bytes, to - shared);
+      lose(
+        `bytes are missing from the end of the row ${id} or the id of the next, ${next}; both are kept`,
       );
     }
     if (is === "bad value") {
