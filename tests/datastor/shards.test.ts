@@ -1,31 +1,15 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import {
-  appendFileSync,
-  readdirSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { appendFileSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { test } from "node:test";
 import { Clock } from "../../lib/datastor/inspect/clock.ts";
-import {
-  eventsInOrder,
-  latestEvents,
-} from "../../lib/datastor/shards/select.ts";
+import { eventsInOrder, latestEvents } from "../../lib/datastor/shards/select.ts";
 import { Shards } from "../../lib/datastor/shards/shards.ts";
 import { Table, Timeline, zig } from "../../mod.ts";
 import { scratch, startZiq, ziq, ziqOk } from "../support/cli.ts";
 import { Random, SEED } from "../support/random.ts";
-import {
-  bytesOf,
-  joined,
-  NOTE,
-  noteEvents,
-  noteTable,
-  store,
-} from "./support.ts";
+import { bytesOf, joined, NOTE, noteEvents, noteTable, store } from "./support.ts";
 
 const Note = zig.struct({ text: zig.text });
 const DAY = 86_400;
@@ -105,8 +89,7 @@ test("timeline merges files, takes times before now, and refuses another type", 
     "other.events": noteTable([[1, ""]]),
     "ticks.events": noteEvents([[1, 5, ""]]),
   });
-  const timeline = (...args: string[]) =>
-    texts(store(["timeline", ...args], dir.dir));
+  const timeline = (...args: string[]) => texts(store(["timeline", ...args], dir.dir));
   assert.deepEqual(
     timeline("x.000002.events", "x.000001.events", "--since", "2d"),
     [
@@ -207,8 +190,7 @@ test("--follow --tail goes on from the end, into files that a timeline rolls ove
 
 test("a timeline rolls over by size, with two writers, into plain files", async () => {
   using dir = scratch({ "x.events": noteEvents([[1, 0, "before"]]) });
-  const open = () =>
-    Timeline.open(dir.path("x.events"), Note, { rollOver: { bytes: 100 } });
+  const open = () => Timeline.open(dir.path("x.events"), Note, { rollOver: { bytes: 100 } });
   const [one, two] = [await open(), await open()];
   const heard = [];
   two.onChange(({ value }) => heard.push(value.text));
@@ -300,11 +282,16 @@ test("a vacuum renumbers the parents in every shard", async () => {
     "x.000001.events": noteEvents([[9, 1, "b"]]),
     "x.000002.events": noteEvents([[5, 2, "a"]]),
   };
-  using byCommand = scratch(files);
-  const vacuum = (...args) =>
-    ziq(["store", "vacuum", "x.db", ...args], { cwd: byCommand.dir });
+  const copy = {
+    "x.2024-01-01.db": files["x.db"],
+    "x.2024-01-01.events": noteEvents([[9, 0, ""]]),
+  };
+  using byCommand = scratch({ ...files, ...copy });
+  const vacuum = (...args) => ziq(["store", "vacuum", "x.db", ...args], { cwd: byCommand.dir });
   assert.match(vacuum().stderr, /add --events x.events/);
+  assert.match(vacuum("--events", "x.000002.events").stderr, /add --events x.events/);
   assert.equal(vacuum("--events", "x.events").status, 0);
+  assert.deepEqual(bytesOf(byCommand.path("x.2024-01-01.events")), copy["x.2024-01-01.events"]);
   using byLibrary = scratch(files);
   const options = { rollOver: { bytes: 1 }, since: 2 };
   const events = await Timeline.open(byLibrary.path("x.events"), Note, options);

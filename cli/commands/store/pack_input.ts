@@ -1,6 +1,7 @@
 // Tells which format the rows to pack are in.
 import { JsonText } from "../../../lib/datastor/rewrite/json_rows.ts";
 import type { RowInput } from "../../../lib/datastor/rewrite/row_input.ts";
+import { LF } from "../../../lib/text/ascii.ts";
 import { detectEncoding } from "../../../lib/text/decode.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 
@@ -39,8 +40,7 @@ async function formatOf(bytes: Uint8Array, path: string): Promise<string> {
   const isBinary = CONTROL.test(start) && !encoding.startsWith("utf-32");
   if (isBinary && !TEXT_START.test(start)) return "protobuf";
   // A message's length can be any character, and the tag of a first field that is text is a newline.
-  const isInDoubt = isBinary || encoding !== "utf-8" ||
-    bytes.subarray(1, 4).includes(10);
+  const isInDoubt = isBinary || bytes[0]! >= 0x80 || bytes[1] === LF;
   if (isInDoubt && isWellFormed(await protobufRows(bytes, path))) {
     return "protobuf";
   }

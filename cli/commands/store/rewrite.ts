@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
 import { isFile } from "../../../lib/files/walk.ts";
 import { manifestEntry } from "../../../lib/datastor/inspect/manifest.ts";
 import {
@@ -12,7 +11,7 @@ import type { Store } from "../../../lib/datastor/format/store.ts";
 import { realPath } from "../../../lib/files/real_path.ts";
 import { migrateStore } from "../../../lib/datastor/rewrite/migrate.ts";
 import { vacuumStores } from "../../../lib/datastor/rewrite/vacuum.ts";
-import { eventFilesAt, filesOfTimeline, timelineOf } from "../../../lib/datastor/shards/names.ts";
+import { eventsAt, shardsFor, unlistedTimeline } from "../../../lib/datastor/shards/of_table.ts";
 import { counted, printable } from "../../../lib/text/printable.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
@@ -40,25 +39,16 @@ export async function openForKeys(
   throw store.typing.problem;
 }
 
-/** Events that were left out would belong to the wrong parents, so a name brings all its shards. */
-function withShards(path: string): string[] {
-  const files = isFile(path) ? filesOfTimeline(timelineOf(path)) : [];
-  return files.length > 1 ? files : isLocalFile(path) ? eventFilesAt(path) : [path];
-}
-
 export async function vacuum(invocation: Invocation): Promise<void> {
   const path = fileOnly(invocation.operand(0));
   const options = typeOptions(invocation);
-  const listed = manifestEntry(path)?.events.flatMap(filesOfTimeline) ?? [];
-  const named = [...invocation.list("events").flatMap(withShards), ...listed]
-    .map(fileOnly);
+  const listed = manifestEntry(path)?.events.flatMap((one) => shardsFor(path, one)) ?? [];
+  const named = [...invocation.list("events").flatMap((one) => eventsAt(path, one)), ...listed].map(
+    fileOnly,
+  );
   const eventPaths = [
     ...new Map(named.map((one) => [realPath(one), one])).values(),
   ];
-  const namesake = `${path.replace(/\.\w+$/, "")}.events`;
-  const isUnlisted = eventPaths.length === 0 &&
-    filesOfTimeline(namesake).length > 0 &&
-    resolve(namesake) !== resolve(path);
   using store = await openForKeys(path, options);
   const events: Store[] = [];
   try {
@@ -69,7 +59,7 @@ export async function vacuum(invocation: Invocation): Promise<void> {
       const { file, records, isChanged, notes } of await vacuumStores(
         store,
         events,
-        isUnlisted ? namesake : undefined,
+        unlistedTimeline(path, eventPaths),
       )
     ) {
       notes.forEach(report);

@@ -1,6 +1,5 @@
 // What differs between two stores. Values are compared in their JSON form, field by name, so the
 // two may have different types, as before and after a migration.
-import type { Cursor } from "../../codecs/s2s/cursor.ts";
 import { isRecord } from "../../codecs/s2s/encode.ts";
 import { Numeral } from "../../codecs/s2s/misfit.ts";
 import { parseWithNumbers } from "../../json/exact.ts";
@@ -86,16 +85,11 @@ class Side {
   readonly store: Store;
   readonly records: ReadonlyMap<KeyId, Slot>;
   readonly #writeValue: ReturnType<typeof valueWriter>;
-  readonly #keyAt: Readonly<Record<"id" | "parent_id", (slot: Slot) => Cursor>>;
 
   constructor(store: Store, batches: Iterable<Slot[]>) {
     const { layout } = store;
     this.store = store;
     this.#writeValue = valueWriter(layout);
-    const at = (name: string): (slot: Slot) => Cursor => fieldReader(layout, name, (one) => one);
-    this.#keyAt = this.#isKeyed
-      ? { id: at("id"), parent_id: at("parent_id") }
-      : { id: ({ cursor }) => cursor, parent_id: ({ cursor }) => cursor };
     this.records = this.#isKeyed && layout.kind !== "events"
       ? rowsByKey(layout, batches)
       : this.#inSequence(batches);
@@ -110,7 +104,9 @@ class Side {
   }
 
   key(slot: Slot, name: "id" | "parent_id"): string {
-    return written((out) => this.store.layout.key!.json(this.#keyAt[name](slot), out));
+    const { layout } = this.store;
+    const cursor = fieldReader(layout, name, (atField) => atField)(slot);
+    return written((out) => layout.key!.json(cursor, out));
   }
 
   head(identity: KeyId, slot: Slot): Pick<Difference, "key" | "timestamp"> {

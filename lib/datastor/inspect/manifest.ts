@@ -139,14 +139,14 @@ export interface Listing extends Partial<ListedStore> {
  * has that of its timeline.
  */
 export function manifestEntry(path: string): Listing | undefined {
-  const isIt = (other: string | undefined): boolean =>
-    other !== undefined &&
-    [path, timelineOf(path)].some((name) => resolve(other) === resolve(name));
+  const isIt = (other: string | undefined, name = path): boolean =>
+    other !== undefined && resolve(other) === resolve(name);
   const own = readManifest(dirname(path));
   const manifest = own ?? readManifest(join(dirname(path), ".."));
-  const listings = manifest?.stores.filter(({ file }) => isIt(file)) ?? [];
-  const listed = listings.find(({ file }) => resolve(file) === resolve(path)) ??
-    listings[0];
+  const listed = manifest?.stores.find(({ file }) => isIt(file)) ??
+    manifest?.stores.find(({ file, kind }) =>
+      (kind === "events" || file.endsWith(".events")) && isIt(file, timelineOf(path))
+    );
   const events = manifest?.stores.filter(({ table }) => isIt(table)).map(({ file }) => file) ?? [];
   if (
     manifest === undefined ||

@@ -5,17 +5,11 @@ import { writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { test } from "node:test";
 import { packInput } from "../../cli/commands/store/pack_input.ts";
-import {
-  zonListChunks,
-  zonRecordWriter,
-} from "../../lib/datastor/format/record_zon.ts";
+import { zonListChunks, zonRecordWriter } from "../../lib/datastor/format/record_zon.ts";
 import { openStore, typesNamed } from "../../lib/datastor/inspect/open.ts";
 import { readDeclarations } from "../../lib/datastor/inspect/zig_files.ts";
 import { packRows } from "../../lib/datastor/rewrite/pack.ts";
-import {
-  protobufChunks,
-  protoFile,
-} from "../../lib/packaged/protobuf/write.ts";
+import { protobufChunks, protoFile } from "../../lib/packaged/protobuf/write.ts";
 import { formatZon, Table, zig, ZiqError } from "../../mod.ts";
 import { scratch, ziq, ziqOk } from "../support/cli.ts";
 import { corpus, program, testWith } from "../support/outside.ts";
@@ -26,8 +20,7 @@ import { fixture, joined, NOTE, noteTree } from "./support.ts";
 async function printed(path: string, type: string) {
   using store = await openStore(path, { type });
   const { layout } = store;
-  const all = async (chunks) =>
-    joined(...await Array.fromAsync(chunks, (chunk) => chunk.slice()));
+  const all = async (chunks) => joined(...await Array.fromAsync(chunks, (chunk) => chunk.slice()));
   return {
     layout,
     zon: await all(zonListChunks(store.scan(), zonRecordWriter(layout))),
@@ -70,8 +63,7 @@ async function checkRoundTrips(cases) {
   }
 }
 
-test("ZON and protobuf are packed back byte for byte", () =>
-  withAwkward(checkRoundTrips));
+test("ZON and protobuf are packed back byte for byte", () => withAwkward(checkRoundTrips));
 
 const SHARED = corpus("datastor");
 testWith(
@@ -148,8 +140,7 @@ testWith(
   "a message that protoc wrote is packed, and its values are checked",
   () => {
     using dir = scratch({
-      "t.zig":
-        "pub const Dial = struct { level: u4, on: bool, name: []const u8 };",
+      "t.zig": "pub const Dial = struct { level: u4, on: bool, name: []const u8 };",
     });
     const pack = (args: string[], input) =>
       ziq(["store", "pack", ...args], { cwd: dir.dir, input });
@@ -236,15 +227,12 @@ test("dump, tree and timeline print ZON as the type has it", () => {
     `.{ .id = ${id}, .parent_id = ${parent}, .value = .{ .text = "" }, .children = .{${children}} }`;
   assert.equal(
     zon("tree", dir.path("t.db")).stdout,
-    `.{\n    ${
-      node(1, 0, ` ${node(2, 1, node(3, 2, ""))}, ${node(4, 1, "")} `)
-    },\n}\n`,
+    `.{\n    ${node(1, 0, ` ${node(2, 1, node(3, 2, ""))}, ${node(4, 1, "")} `)},\n}\n`,
   );
 });
 
 test("a negative integer has no apostrophe in CSV, however wide", async () => {
-  const source =
-    "pub const N = struct { a: i128, b: ?i200, c: [1]i65, d: f128, e: []const u8 };";
+  const source = "pub const N = struct { a: i128, b: ?i200, c: [1]i65, d: f128, e: []const u8 };";
   using dir = scratch({ "t.zig": source });
   const table = await Table.open(dir.path("n.db"), zig.parse(source, "N"));
   table.append({ a: -(2n ** 100n), b: -1, c: [-5], d: "-1.5", e: "-1+2" });
