@@ -1,8 +1,4 @@
-export {
-  type ErrorCode,
-  type ErrorDetails,
-  ZiqError,
-} from "./lib/text/error.ts";
+export { type ErrorCode, type ErrorDetails, ZiqError } from "./lib/text/error.ts";
 export type { Diagnostic } from "./lib/text/diagnostic.ts";
 export type { Place } from "./lib/text/place.ts";
 export {
@@ -89,8 +85,4 @@ export {
   zig,
   type ZigBuilder,
 } from "./lib/datastor/mod.ts";
-export {
-  connect,
-  type ConnectOptions,
-  type RemoteDatabase,
-} from "./lib/client/mod.ts";
+export { connect, type ConnectOptions, type RemoteDatabase } from "./lib/client/mod.ts";

@@ -11,11 +11,7 @@ const TYPES =
 const Event = zig.struct({
   parent_id: zig.u64,
   timestamp: zig.i64,
-  value: zig.struct({
-    level: zig.u32,
-    state: zig.enum(["off", "on"]),
-    note: zig.text,
-  }),
+  value: zig.struct({ level: zig.u32, state: zig.enum(["off", "on"]), note: zig.text }),
 });
 const FILES = 10;
 const PARENTS = 100_000;
@@ -37,61 +33,36 @@ function writeShards(folder: string, events: number): void {
     for (let i = 0; i < each; i++) {
       const [at, index] = [i * model.length, file * each + i];
       bytes.set(model, at);
-      view.setUint32(
-        at + 8,
-        1 + Math.floor(index * Math.min(1, PARENTS / events)),
-        true,
-      );
+      view.setUint32(at + 8, 1 + Math.floor(index * Math.min(1, PARENTS / events)), true);
       view.setUint32(at + 16, START + index, true);
       view.setUint32(at + 24, index, true);
     }
-    writeFileSync(
-      join(folder, `readings.${String(file + 1).padStart(6, "0")}.events`),
-      bytes,
-    );
+    writeFileSync(join(folder, `readings.${String(file + 1).padStart(6, "0")}.events`), bytes);
   }
 }
 
 export function* shards(harness: Harness): Generator<Line> {
   const events = harness.rows * FILES;
-  const folder = harness.cached(
-    `shards-${events}`,
-    (partial) => writeShards(partial, events),
-  );
+  const folder = harness.cached(`shards-${events}`, (partial) => writeShards(partial, events));
   const middle = events >> 1;
   /** The flags of each question, and the level of the last event that it prints. */
   const jobs: Record<string, [flags: string[], level: number]> = {
     "--at": [["--at", `${START + middle}`], middle],
     "--latest": [["--latest"], events - 1],
     "--tail": [["--tail", "10"], events - 1],
-    "A minute's range": [[
-      "--since",
-      `${START + middle - 60}`,
-      "--until",
-      `${START + middle}`,
-    ], middle],
+    "A minute's range": [
+      ["--since", `${START + middle - 60}`, "--until", `${START + middle}`],
+      middle,
+    ],
   };
   const timeline = (flags: string[]): Measure =>
-    harness.ziq(
-      "ziq",
-      "store",
-      "timeline",
-      folder,
-      "--format",
-      "ndjson",
-      ...flags,
-    );
+    harness.ziq("ziq", "store", "timeline", folder, "--format", "ndjson", ...flags);
   const peer = timeline([]);
   for (const job of chosen(Object.keys(jobs), harness.options.only)) {
     const [flags, level] = jobs[job]!;
-    const ziq = inTurns(["ziq"], harness.options.passes, () => timeline(flags))
-      .ziq!;
-    const last = JSON.parse(
-      readFileSync(harness.output, "utf8").trimEnd().split("\n").at(-1)!,
-    );
-    const problem = last.value.level === level
-      ? undefined
-      : "the last event is the wrong one";
+    const ziq = inTurns(["ziq"], harness.options.passes, () => timeline(flags)).ziq!;
+    const last = JSON.parse(readFileSync(harness.output, "utf8").trimEnd().split("\n").at(-1)!);
+    const problem = last.value.level === level ? undefined : "the last event is the wrong one";
     const work = `${job}, of ${events.toLocaleString("en")} events`;
     yield { work, ziq, peerName: "printing them all", peer, problem };
     yield {

@@ -1,9 +1,7 @@
 import type { Invocation } from "../arguments/invocation.ts";
 
 /** Does a command's work, and returns 1 if a check that it reported on has failed. */
-export type Handler = (
-  invocation: Invocation,
-) => void | 0 | 1 | Promise<void | 0 | 1>;
+export type Handler = (invocation: Invocation) => void | 0 | 1 | Promise<void | 0 | 1>;
 
 /**
  * By the name in `table/`. Each is loaded on use, so that a command pays only for its own code. The

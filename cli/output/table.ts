@@ -26,9 +26,7 @@ async function* pagesOf({ fields, batches, bare }: Rows): AsyncGenerator<Page> {
   try {
     for await (const { length, columns } of batches) {
       for (let row = 0; row < length; row++) {
-        page.push(
-          fields.map(({ type }, i) => cellText(type, valueAt(columns[i]!, row), quote)),
-        );
+        page.push(fields.map(({ type }, i) => cellText(type, valueAt(columns[i]!, row), quote)));
         if (page.length < PAGE_ROWS) continue;
         yield page;
         page = [];
@@ -100,11 +98,7 @@ class Layout {
     return Number.isFinite(this.#room) ? cutTo(text, Math.max(width, 2)) : text;
   }
 
-  #line(
-    cells: readonly string[],
-    widths: readonly number[],
-    isHeader: boolean,
-  ): string {
+  #line(cells: readonly string[], widths: readonly number[], isHeader: boolean): string {
     return cells.map((cell, i) => {
       const text = this.#cut(cell, widths[i]!);
       const padding = " ".repeat(Math.max(0, widths[i]! - this.#measure(text)));
@@ -119,10 +113,7 @@ class Layout {
     const lines = page.map((cells) => this.#line(cells, widths, false));
     if (this.#shownWidths === String(widths)) return lines;
     this.#shownWidths = String(widths);
-    const rule = styled(
-      "dim",
-      widths.map((width) => "─".repeat(width)).join(GAP),
-    );
+    const rule = styled("dim", widths.map((width) => "─".repeat(width)).join(GAP));
     const header = [this.#line(this.#names, widths, true), rule];
     return [...(this.#rowCount > 0 ? [""] : []), ...header, ...lines];
   }
@@ -137,10 +128,7 @@ class Layout {
     if (page.length === 0) return names;
     const valueWidth = this.#room - nameWidth - GAP.length;
     return page.flatMap((cells, row) => [
-      styled(
-        "dim",
-        `── ${this.#rowCount + row + 1} `.padEnd(Math.min(this.#room, 40), "─"),
-      ),
+      styled("dim", `── ${this.#rowCount + row + 1} `.padEnd(Math.min(this.#room, 40), "─")),
       ...cells.map((cell, i) => labels[i] + GAP + dimmedIfNull(this.#cut(cell, valueWidth))),
     ]);
   }
@@ -151,14 +139,9 @@ function dimmedIfNull(text: string): string {
 }
 
 /** Rows as a table at most `room` cells wide. With infinite room no value is cut. */
-export async function* tableChunks(
-  rows: Rows,
-  room: number,
-): AsyncGenerator<string> {
+export async function* tableChunks(rows: Rows, room: number): AsyncGenerator<string> {
   if (rows.bare) {
-    for await (const page of pagesOf(rows)) {
-      yield page.map(([cell]) => `${cell}\n`).join("");
-    }
+    for await (const page of pagesOf(rows)) yield page.map(([cell]) => `${cell}\n`).join("");
     return;
   }
   const layout = new Layout(rows.fields, room);

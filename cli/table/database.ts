@@ -10,18 +10,8 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     details: "With no QUERY and no -f, the script comes from standard input. The whole script is " +
       "checked first. Each statement's result is printed as soon as it is committed.",
     flags: [
-      {
-        long: "file",
-        short: "f",
-        value: "SCRIPT",
-        summary: "Read the script from a file",
-      },
-      {
-        long: "param",
-        value: "NAME=JSON",
-        repeats: true,
-        summary: "The value of $NAME",
-      },
+      { long: "file", short: "f", value: "SCRIPT", summary: "Read the script from a file" },
+      { long: "param", value: "NAME=JSON", repeats: true, summary: "The value of $NAME" },
       FORMAT,
       ...DATABASE_FLAGS,
       {
@@ -45,20 +35,13 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     name: "db new",
     operands: ["DIR"],
     summary: "Create a database; it never overwrites one",
-    flags: [{
-      long: "schema",
-      value: "FILE",
-      summary: "The schema to start with",
-    }, {
+    flags: [{ long: "schema", value: "FILE", summary: "The schema to start with" }, {
       long: "kind",
       value: "KIND",
       choices: ["ziq", "zippondb"],
       summary: "Whose format: ziq's own by default, or a directory that ZipponDB opens too",
     }],
-    examples: [
-      "ziq db new app --schema app.schema",
-      "ziq db new shared --kind zippondb",
-    ],
+    examples: ["ziq db new app --schema app.schema", "ziq db new shared --kind zippondb"],
   },
   {
     name: "db state",
@@ -94,10 +77,7 @@ export const DATABASE_COMMANDS: readonly Command[] = [
     operands: [],
     summary: "Print the schema",
     flags: [
-      {
-        ...FORMAT,
-        summary: "Print a row for each member instead of the schema's text",
-      },
+      { ...FORMAT, summary: "Print a row for each member instead of the schema's text" },
       ...DATABASE_FLAGS,
     ],
     examples: ["ziq schema describe --db app > app.schema"],
@@ -116,10 +96,7 @@ export const DATABASE_COMMANDS: readonly Command[] = [
         summary: "A Struct or Struct.member that has a new name",
       },
       { long: "dry-run", summary: "Print the plan and change nothing" },
-      {
-        long: "allow-loss",
-        summary: "Go on even if data is lost, after a backup to BACKUP/",
-      },
+      { long: "allow-loss", summary: "Go on even if data is lost, after a backup to BACKUP/" },
       ...DATABASE_FLAGS,
     ],
     examples: [

@@ -5,21 +5,14 @@ const FINDING_THE_TYPE = "The record type is found by its hash: in --types, or e
   "datastor.zon says, or else in the Zig project around the file. With no source it is recovered " +
   "from the bytes.";
 
-const LIMIT: Flag = {
-  long: "limit",
-  value: "N",
-  summary: "Print at most this many records",
-};
+const LIMIT: Flag = { long: "limit", value: "N", summary: "Print at most this many records" };
 const TAIL: Flag = {
   long: "tail",
   value: "N",
   conflictsWith: ["limit"],
   summary: "Print only the last N records",
 };
-const RECORD_FORMAT: Flag = {
-  ...FORMAT,
-  choices: [...ROW_FORMATS, "protobuf"],
-};
+const RECORD_FORMAT: Flag = { ...FORMAT, choices: [...ROW_FORMATS, "protobuf"] };
 
 export const STORE_COMMANDS: readonly Command[] = [
   {
@@ -28,10 +21,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     summary: "Describe stores: kind, key, records, type, time range and damage",
     details: `${FINDING_THE_TYPE} A folder stands for the stores in it.`,
     flags: [TYPES, MODULE, TYPE, FORMAT],
-    examples: [
-      "ziq store info cats.db cats.events",
-      "ziq store info data --types src",
-    ],
+    examples: ["ziq store info cats.db cats.events", "ziq store info data --types src"],
   },
   {
     name: "store dump",
@@ -71,10 +61,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     summary: "Draw the hierarchy of a tree; in JSON each node has children",
     details: "Orphans and cycles are reported, and shown at the top level.",
     flags: [TYPES, MODULE, TYPE, RECORD_FORMAT],
-    examples: [
-      "ziq store tree scene.db",
-      "ziq store tree scene.db --format json",
-    ],
+    examples: ["ziq store tree scene.db", "ziq store tree scene.db --format json"],
   },
   {
     name: "store timeline",
@@ -84,22 +71,9 @@ export const STORE_COMMANDS: readonly Command[] = [
       "order of the files. T is a number, a date such as 2024-01-31 or 2024-01-31T12:45:00Z, or a " +
       "time before now such as 90s, 1h30m or 2d. Every bound is inclusive.",
     flags: [
-      {
-        long: "table",
-        value: "FILE",
-        summary: "Add each event's parent from this table or tree",
-      },
-      {
-        long: "table-type",
-        value: "NAME",
-        summary: "The Zig type of that table, to settle a tie",
-      },
-      {
-        long: "id",
-        value: "KEY",
-        repeats: true,
-        summary: "Only the events of this parent",
-      },
+      { long: "table", value: "FILE", summary: "Add each event's parent from this table or tree" },
+      { long: "table-type", value: "NAME", summary: "The Zig type of that table, to settle a tie" },
+      { long: "id", value: "KEY", repeats: true, summary: "Only the events of this parent" },
       { long: "since", value: "T", summary: "Only events at or after T" },
       { long: "until", value: "T", summary: "Only events at or before T" },
       {
@@ -145,21 +119,13 @@ export const STORE_COMMANDS: readonly Command[] = [
     details: "PATH is like coat.color or toys[0], or . for the whole value; parent_id moves a " +
       "node. VALUE is ZON, and must fit the type.",
     flags: [TYPES, MODULE, TYPE],
-    examples: [
-      "ziq store set cats.db 2 coat.color .black",
-      `ziq store set cats.db 2 name '"Tom"'`,
-    ],
+    examples: ["ziq store set cats.db 2 coat.color .black", `ziq store set cats.db 2 name '"Tom"'`],
   },
   {
     name: "store del",
     operands: ["FILE", "KEY"],
     summary: "Delete one row of a table or tree",
-    flags: [
-      { long: "recursive", summary: "Delete the nodes below it too" },
-      TYPES,
-      MODULE,
-      TYPE,
-    ],
+    flags: [{ long: "recursive", summary: "Delete the nodes below it too" }, TYPES, MODULE, TYPE],
     examples: ["ziq store del cats.db 2"],
   },
   {
@@ -179,10 +145,7 @@ export const STORE_COMMANDS: readonly Command[] = [
     details: "A type is printed only if the stored hash confirms it. Field names are not stored, " +
       "so they are f0, f1 and so on: rename them and pass the result to --types.",
     flags: [],
-    examples: [
-      "ziq store infer cats.db",
-      "ziq store infer cats.db > types.zig",
-    ],
+    examples: ["ziq store infer cats.db", "ziq store infer cats.db > types.zig"],
   },
   {
     name: "store vacuum",
@@ -192,20 +155,12 @@ export const STORE_COMMANDS: readonly Command[] = [
       "Serial keys count from 1 again. All files change or none does. Torn bytes, replaced " +
       "rows and events whose parent is gone are moved to files beside the store.",
     flags: [
-      {
-        long: "events",
-        value: "FILE",
-        repeats: true,
-        summary: "Events whose parents are in FILE",
-      },
+      { long: "events", value: "FILE", repeats: true, summary: "Events whose parents are in FILE" },
       TYPES,
       MODULE,
       TYPE,
     ],
-    examples: [
-      "ziq store vacuum cats.db --events cats.events",
-      "ziq store vacuum torn.events",
-    ],
+    examples: ["ziq store vacuum cats.db --events cats.events", "ziq store vacuum torn.events"],
   },
   {
     name: "store migrate",

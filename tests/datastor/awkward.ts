@@ -22,30 +22,15 @@ pub const Awkward = struct {
 
 /** Its first row has a NaN with a sign and a payload. */
 export async function writeAwkward(path: string) {
-  const table = await Table.open(path, zig.parse(AWKWARD, "Awkward"), {
-    key: "uuid",
-  });
-  const rest = {
-    owned: "ab",
-    wide: "far",
-    clash: "é",
-    big: 1e20,
-    nothing: null,
-  };
+  const table = await Table.open(path, zig.parse(AWKWARD, "Awkward"), { key: "uuid" });
+  const rest = { owned: "ab", wide: "far", clash: "é", big: 1e20, nothing: null };
   const rows = [
-    {
-      twice: { some: null },
-      grid: [[], [null, -64]],
-      raw: Uint8Array.of(255),
-      aB: 12345.678,
-    },
+    { twice: { some: null }, grid: [[], [null, -64]], raw: Uint8Array.of(255), aB: 12345.678 },
     { twice: { some: 0 }, grid: [], raw: "", aB: -0 },
     { twice: null, grid: [[]], raw: "é\n", aB: -Infinity },
     { twice: null, grid: [[0]], raw: "x", aB: NaN },
   ];
-  const shapes = [{ none: null }, { list: [] }, { maybe: null }, {
-    variant: 0,
-  }];
+  const shapes = [{ none: null }, { list: [] }, { maybe: null }, { variant: 0 }];
   rows.forEach((row, i) =>
     table.put(`00000000-0000-0000-0000-00000000000${i}`, {
       ...rest,
@@ -56,10 +41,7 @@ export async function writeAwkward(path: string) {
   );
   await table.save();
   const bytes = readFileSync(path);
-  bytes.writeUint32LE(
-    0xffc00123,
-    bytes.indexOf(new Uint8Array(Float32Array.of(12345.678).buffer)),
-  );
+  bytes.writeUint32LE(0xffc00123, bytes.indexOf(new Uint8Array(Float32Array.of(12345.678).buffer)));
   writeFileSync(path, bytes);
   return new Uint8Array(bytes);
 }
@@ -70,10 +52,6 @@ export function casesIn(root = FIXTURES) {
     .filter(({ records }) => records > 0)
     .map(({ file, type, torn_bytes = 0 }) => {
       const [path, bytes] = [join(root, file), readFileSync(join(root, file))];
-      return {
-        path,
-        type,
-        whole: new Uint8Array(bytes.subarray(0, bytes.length - torn_bytes)),
-      };
+      return { path, type, whole: new Uint8Array(bytes.subarray(0, bytes.length - torn_bytes)) };
     });
 }

@@ -32,21 +32,14 @@ async function printed(path: string, type: string) {
 /** Packs with only the type's name: the rows must tell their format, kind and key. */
 async function packed(rows: Uint8Array, path: string, type: string) {
   const declarations = readDeclarations([dirname(path)]);
-  const target = {
-    path: "out",
-    declarations,
-    types: typesNamed(declarations, type),
-  };
+  const target = { path: "out", declarations, types: typesNamed(declarations, type) };
   return joined(...packRows(await packInput(rows, "rows"), target).content);
 }
 
 async function withAwkward(check: (cases) => Promise<void>) {
   using dir = scratch({ "t.zig": AWKWARD });
   const whole = await writeAwkward(dir.path("a.db"));
-  await check([
-    { path: dir.path("a.db"), type: "Awkward", whole },
-    ...casesIn(),
-  ]);
+  await check([{ path: dir.path("a.db"), type: "Awkward", whole }, ...casesIn()]);
 }
 
 async function checkRoundTrips(cases) {
@@ -57,9 +50,7 @@ async function checkRoundTrips(cases) {
     for (const rows of [zon, formatted, protobuf]) {
       assert.deepEqual(await packed(rows, path, type), whole, path);
     }
-    if (type !== "Awkward") {
-      assert.equal(formatted.toString(), Buffer.from(zon).toString(), path);
-    }
+    if (type !== "Awkward") assert.equal(formatted.toString(), Buffer.from(zon).toString(), path);
   }
 }
 
@@ -69,10 +60,7 @@ const SHARED = corpus("datastor");
 testWith(
   [SHARED],
   "so are those of datastor.zig's own files",
-  () =>
-    checkRoundTrips(
-      casesIn(SHARED.path).filter(({ path }) => /upstream/.test(path)),
-    ),
+  () => checkRoundTrips(casesIn(SHARED.path).filter(({ path }) => /upstream/.test(path))),
 );
 
 const PROTOC = program("protoc");
@@ -95,37 +83,18 @@ testWith(
       for (const { path, type } of cases) {
         const { protobuf, proto } = await printed(path, type);
         // With the tag of field 1 before each, the messages are one that protoc can take whole.
-        writeFileSync(
-          dir.path("x.proto"),
-          `${proto}message All { repeated Record all = 1; }`,
-        );
+        writeFileSync(dir.path("x.proto"), `${proto}message All { repeated Record all = 1; }`);
         const parts = [];
         for (let at = 0; at < protobuf.length;) {
           let [end, length] = [at, 0];
-          do length |= (protobuf[end] & 127) << 7 * (end - at); while (
-            protobuf[end++] > 127
-          );
-          parts.push(
-            Uint8Array.of(10),
-            protobuf.subarray(at, at = end + length),
-          );
+          do length |= (protobuf[end] & 127) << 7 * (end - at); while (protobuf[end++] > 127);
+          parts.push(Uint8Array.of(10), protobuf.subarray(at, at = end + length));
         }
-        const text = protoc(dir.dir, "--decode=All", joined(...parts))
-          .toString();
-        assert.doesNotMatch(
-          text,
-          /^ *\d+[: ]/m,
-          `${path} has fields that the .proto lacks`,
-        );
+        const text = protoc(dir.dir, "--decode=All", joined(...parts)).toString();
+        assert.doesNotMatch(text, /^ *\d+[: ]/m, `${path} has fields that the .proto lacks`);
         if (type === "Awkward") {
-          assert.match(
-            text,
-            /a_b: "-170141183460469231731687303715884105728"\s+aB_2: nan/,
-          );
-          assert.match(
-            text,
-            /wide: 1099511627776\s+clash: AWKWARD_CLASH_MEMBER/,
-          );
+          assert.match(text, /a_b: "-170141183460469231731687303715884105728"\s+aB_2: nan/);
+          assert.match(text, /wide: 1099511627776\s+clash: AWKWARD_CLASH_MEMBER/);
           assert.match(text, /value: -64/);
         } else {
           const again = new Uint8Array(protoc(dir.dir, "--encode=All", text));
@@ -135,43 +104,26 @@ testWith(
     }),
 );
 
-testWith(
-  [PROTOC],
-  "a message that protoc wrote is packed, and its values are checked",
-  () => {
-    using dir = scratch({
-      "t.zig": "pub const Dial = struct { level: u4, on: bool, name: []const u8 };",
-    });
-    const pack = (args: string[], input) =>
-      ziq(["store", "pack", ...args], { cwd: dir.dir, input });
-    pack(["d.db"], '{"id":1,"value":{"level":1,"on":true,"name":"a"}}');
-    writeFileSync(
-      dir.path("x.proto"),
-      ziqOk(["store", "proto", "d.db"], { cwd: dir.dir }),
-    );
-    const message = (text: string) => {
-      const bytes = protoc(dir.dir, "--encode=Record", text);
-      return joined(Uint8Array.of(bytes.length), bytes);
-    };
-    assert.equal(
-      pack(["e.db"], message('id: 7 value { level: 15 name: "é" }')).status,
-      0,
-    );
-    assert.equal(
-      ziqOk(["store", "dump", "e.db"], { cwd: dir.dir }),
-      '[{"id":7,"value":{"level":15,"on":false,"name":"é"}}]\n',
-    );
-    const misfit = message("id: 7 value { level: 16 }");
-    assert.match(
-      pack(["f.db"], misfit).stderr,
-      /byte 0.*value.level: 16 does not fit in u4/,
-    );
-    assert.match(
-      pack(["f.db"], misfit.subarray(0, -1)).stderr,
-      /ends inside this message/,
-    );
-  },
-);
+testWith([PROTOC], "a message that protoc wrote is packed, and its values are checked", () => {
+  using dir = scratch({
+    "t.zig": "pub const Dial = struct { level: u4, on: bool, name: []const u8 };",
+  });
+  const pack = (args: string[], input) => ziq(["store", "pack", ...args], { cwd: dir.dir, input });
+  pack(["d.db"], '{"id":1,"value":{"level":1,"on":true,"name":"a"}}');
+  writeFileSync(dir.path("x.proto"), ziqOk(["store", "proto", "d.db"], { cwd: dir.dir }));
+  const message = (text: string) => {
+    const bytes = protoc(dir.dir, "--encode=Record", text);
+    return joined(Uint8Array.of(bytes.length), bytes);
+  };
+  assert.equal(pack(["e.db"], message('id: 7 value { level: 15 name: "é" }')).status, 0);
+  assert.equal(
+    ziqOk(["store", "dump", "e.db"], { cwd: dir.dir }),
+    '[{"id":7,"value":{"level":15,"on":false,"name":"é"}}]\n',
+  );
+  const misfit = message("id: 7 value { level: 16 }");
+  assert.match(pack(["f.db"], misfit).stderr, /byte 0.*value.level: 16 does not fit in u4/);
+  assert.match(pack(["f.db"], misfit.subarray(0, -1)).stderr, /ends inside this message/);
+});
 
 test("damaged ZON and protobuf give a clear error, or a store", async () => {
   const random = new Random(SEED);
@@ -190,10 +142,7 @@ test("damaged ZON and protobuf give a clear error, or a store", async () => {
         packRows(await packInput(bytes, "rows"), { layout });
         outcomes.add("packed");
       } catch (error) {
-        assert.ok(
-          error instanceof ZiqError,
-          `${path}: ${error?.stack ?? error?.reason}`,
-        );
+        assert.ok(error instanceof ZiqError, `${path}: ${error?.stack ?? error?.reason}`);
         outcomes.add(error.code);
       }
     }
@@ -211,10 +160,7 @@ test("dump, tree and timeline print ZON as the type has it", () => {
     zon("dump", fixture("errors/jobs.db")).stderr,
     /warning: Zig reads no .*!u32 from ZON/,
   );
-  const [events, table] = [
-    fixture("bookshelf/loans.events"),
-    fixture("bookshelf/books.db"),
-  ];
+  const [events, table] = [fixture("bookshelf/loans.events"), fixture("bookshelf/books.db")];
   assert.match(
     zon("timeline", events, "--table", table).stdout,
     /}, \.parent = \.{ \.title = "Middle/,

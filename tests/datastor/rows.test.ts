@@ -4,11 +4,7 @@ import { cpSync, readdirSync } from "node:fs";
 import { test } from "node:test";
 import { differences } from "../../lib/datastor/inspect/diff.ts";
 import { openStore } from "../../lib/datastor/inspect/open.ts";
-import {
-  deleteRow,
-  editStore,
-  setInRow,
-} from "../../lib/datastor/rewrite/edit_row.ts";
+import { deleteRow, editStore, setInRow } from "../../lib/datastor/rewrite/edit_row.ts";
 import { parsePath } from "../../lib/zon/path.ts";
 import { parseTree } from "../../lib/zon/syntax/parser.ts";
 import { scratch, ziq } from "../support/cli.ts";
@@ -26,10 +22,7 @@ import {
 
 async function set(file: string, id, path: string, zon: string) {
   using opened = await openStore(file);
-  return await editStore(
-    opened,
-    (now) => setInRow(now, id, parsePath(path), parseTree(zon)),
-  );
+  return await editStore(opened, (now) => setInRow(now, id, parsePath(path), parseTree(zon)));
 }
 
 async function del(file: string, id, withDescendants = false) {
@@ -54,46 +47,25 @@ test("a repeated id is reported, dumped, and queried as Zig would keep it", () =
   const run = (...args: string[]) => {
     const { status, stdout, stderr } = ziq(args, { cwd: dir.dir });
     assert.equal(status, 0);
-    assert.match(
-      stderr,
-      /warning: the id 2 is repeated: 2 rows have it, and Zig keeps the last/,
-    );
+    assert.match(stderr, /warning: the id 2 is repeated: 2 rows have it, and Zig keeps the last/);
     return JSON.parse(stdout);
   };
   assert.match(run("store", "info", "x.db")[0].damage, /id 2 is repeated/);
-  const dumped = run(
-    "store",
-    "dump",
-    "x.db",
-    "--id",
-    "2",
-    "--id",
-    "1",
-    "--tail",
-    "2",
-  );
+  const dumped = run("store", "dump", "x.db", "--id", "2", "--id", "1", "--tail", "2");
   assert.deepEqual(dumped.map(({ value }) => value.text), ["b", "c"]);
-  assert.deepEqual(
-    run("run", "GRAB x [text]", "--from", "x.db").map(({ text }) => text),
-    [
-      "c",
-      "b",
-      "d",
-    ],
-  );
+  assert.deepEqual(run("run", "GRAB x [text]", "--from", "x.db").map(({ text }) => text), [
+    "c",
+    "b",
+    "d",
+  ]);
 });
 
 test("--tail takes the last rows of a .zid file", () => {
-  using dir = scratch({
-    "0.zid": new Uint8Array(Int32Array.of(1, 2, 3).buffer),
-  });
-  assert.deepEqual(
-    store(["dump", "0.zid", "--columns", "int", "--tail", "2"], dir.dir),
-    [
-      { f0: 2 },
-      { f0: 3 },
-    ],
-  );
+  using dir = scratch({ "0.zid": new Uint8Array(Int32Array.of(1, 2, 3).buffer) });
+  assert.deepEqual(store(["dump", "0.zid", "--columns", "int", "--tail", "2"], dir.dir), [
+    { f0: 2 },
+    { f0: 3 },
+  ]);
 });
 
 test("set changes one part, diff finds it, and setting it back gives the same bytes", async () => {
@@ -114,10 +86,7 @@ test("set changes one part, diff finds it, and setting it back gives the same by
     assert.equal(await set(file, 1, path, zon), false);
     const [found, ...others] = await diff(copy, file);
     const [, before] = found.match(/^changed 1 \S+ (.*) \S+$/);
-    assert.deepEqual([found, others], [
-      `changed 1 ${path} ${before} ${json}`,
-      [],
-    ]);
+    assert.deepEqual([found, others], [`changed 1 ${path} ${before} ${json}`, []]);
     await set(file, 1, `value.${path}`, before);
     assert.deepEqual(bytesOf(file), bytesOf(copy));
   }
@@ -142,10 +111,7 @@ test("set switches variants and fills optionals, and leaves a NaN's payload alon
   await writeAwkward(file);
   cpSync(file, copy);
   const id = "00000000-0000-0000-0000-000000000000";
-  await assert.rejects(
-    set(file, id, "shape.list[0]", "1"),
-    /holds \.none, not \.list/,
-  );
+  await assert.rejects(set(file, id, "shape.list[0]", "1"), /holds \.none, not \.list/);
   await assert.rejects(set(file, id, "shape", ".list"), /\.list takes a value/);
   await set(file, id, "shape.list", ".{ 1, 2 }");
   await set(file, id, "shape.list[-1]", "3");
@@ -189,10 +155,7 @@ test("edits at once all land, and a damaged table is left alone", async () => {
     del(file, 1),
     set(file, 3, ".", '.{ .text = "y" }'),
   ]);
-  assert.deepEqual(
-    bytesOf(file),
-    joined(noteTable([[2, "x"], [3, "y"]]), Uint8Array.of(7)),
-  );
+  assert.deepEqual(bytesOf(file), joined(noteTable([[2, "x"], [3, "y"]]), Uint8Array.of(7)));
   await assert.rejects(del(dir.path("cut.db"), 2), /cut off/);
   assert.deepEqual(readdirSync(dir.dir).sort(), ["cut.db", "t.zig", "x.db"]);
 });
@@ -221,20 +184,11 @@ test("set, del and diff on the command line, with a copy far from the source", (
   using far = scratch({ "x.db": rows });
   const run = (...args: string[]) => ziq(["store", ...args], { cwd: dir.dir });
   assert.equal(run("diff", far.path("x.db"), "x.db").status, 0);
-  assert.equal(
-    run("set", "x.db", "1", "text", '"z"').stderr,
-    "x.db: row 1 changed\n",
-  );
+  assert.equal(run("set", "x.db", "1", "text", '"z"').stderr, "x.db: row 1 changed\n");
   assert.equal(run("del", "x.db", "2").stderr, "x.db: 1 row deleted\n");
   const { status, stdout, stderr } = run("diff", far.path("x.db"), "x.db");
   assert.deepEqual([status, stderr, JSON.parse(stdout)], [1, "", [
     { change: "changed", key: 1, path: "text", before: "a", after: "z" },
-    {
-      change: "removed",
-      key: 2,
-      path: null,
-      before: { text: "b" },
-      after: null,
-    },
+    { change: "removed", key: 2, path: null, before: { text: "b" }, after: null },
   ]]);
 });

@@ -23,14 +23,11 @@ const note = (parent_id: number, timestamp: number, text: string) => ({
 
 test("every choice of events over several files is that of one sorted list", async () => {
   const random = new Random(SEED);
-  const all = Array.from(
-    { length: 20_000 },
-    (_, i): [number, number, string] => [
-      random.int(1, 50),
-      random.chance(0.2) ? random.int(0, 5000) : i >> 2,
-      `${i}.`,
-    ],
-  );
+  const all = Array.from({ length: 20_000 }, (_, i): [number, number, string] => [
+    random.int(1, 50),
+    random.chance(0.2) ? random.int(0, 5000) : i >> 2,
+    `${i}.`,
+  ]);
   using dir = scratch({
     "t.zig": NOTE,
     "a.events": "",
@@ -44,25 +41,15 @@ test("every choice of events over several files is that of one sorted list", asy
     );
   const sorted = all.toSorted((a, b) => a[1] - b[1]);
   for (
-    const filter of [{}, { since: 1000, until: 4000 }, {
-      until: 2500,
-      parents: new Set([3, 7]),
-    }]
+    const filter of [{}, { since: 1000, until: 4000 }, { until: 2500, parents: new Set([3, 7]) }]
   ) {
     const { since = 0, until = Infinity, parents } = filter;
     const passed = sorted.filter(([id, at]) =>
       at >= since && at <= until && (parents?.has(id) ?? true)
     );
-    const latest = [
-      ...new Map(passed.map((event) => [event[0], event])).values(),
-    ]
+    const latest = [...new Map(passed.map((event) => [event[0], event])).values()]
       .sort((a, b) => a[0] - b[0]);
-    for (
-      const [select, events] of [[eventsInOrder, passed], [
-        latestEvents,
-        latest,
-      ]]
-    ) {
+    for (const [select, events] of [[eventsInOrder, passed], [latestEvents, latest]]) {
       const wanted = events.map(([, , text]) => text);
       const chosen = (how) => read(select(shards, shards.scan(filter), how));
       assert.deepEqual(chosen({}), wanted);
@@ -77,38 +64,18 @@ test("timeline merges files, takes times before now, and refuses another type", 
   const now = Math.floor(Date.now() / 1000);
   using dir = scratch({
     "t.zig": NOTE,
-    "x.000001.events": noteEvents([[1, now - 3 * DAY, "old"], [
-      3,
-      now - 60,
-      "fresh",
-    ]]),
-    "x.000002.events": joined(
-      noteEvents([[2, now - 5000, "late"]]),
-      Uint8Array.of(0, 0),
-    ),
+    "x.000001.events": noteEvents([[1, now - 3 * DAY, "old"], [3, now - 60, "fresh"]]),
+    "x.000002.events": joined(noteEvents([[2, now - 5000, "late"]]), Uint8Array.of(0, 0)),
     "other.events": noteTable([[1, ""]]),
     "ticks.events": noteEvents([[1, 5, ""]]),
   });
   const timeline = (...args: string[]) => texts(store(["timeline", ...args], dir.dir));
+  assert.deepEqual(timeline("x.000002.events", "x.000001.events", "--since", "2d"), [
+    "late",
+    "fresh",
+  ]);
   assert.deepEqual(
-    timeline("x.000002.events", "x.000001.events", "--since", "2d"),
-    [
-      "late",
-      "fresh",
-    ],
-  );
-  assert.deepEqual(
-    timeline(
-      "x.events",
-      "--id",
-      "1",
-      "--id",
-      "2",
-      "--until",
-      "1h20m",
-      "--tail",
-      "1",
-    ),
+    timeline("x.events", "--id", "1", "--id", "2", "--until", "1h20m", "--tail", "1"),
     ["late"],
   );
   const failure = (...args: string[]) =>
@@ -117,10 +84,7 @@ test("timeline merges files, takes times before now, and refuses another type", 
     failure("x.events", "other.events"),
     /other.events: error: .* not hold the type of x.000001/,
   );
-  assert.match(
-    failure("ticks.events", "--since", "1h"),
-    /too small to be dates/,
-  );
+  assert.match(failure("ticks.events", "--since", "1h"), /too small to be dates/);
 });
 
 test("a time that is shown finds its own event, in every unit", () => {
@@ -145,36 +109,19 @@ test("a time that is shown finds its own event, in every unit", () => {
     cwd: dir.dir,
     env: { COLUMNS: "80" },
   }).match(/2024\S+/g);
-  assert.deepEqual(shown, [
-    "2024-01-01T10:00:00.123456701Z",
-    "2024-01-01T10:00:00.123456702Z",
-  ]);
-  assert.deepEqual(
-    texts(store(["timeline", "x.events", "--at", shown[0]], dir.dir)),
-    ["a"],
-  );
+  assert.deepEqual(shown, ["2024-01-01T10:00:00.123456701Z", "2024-01-01T10:00:00.123456702Z"]);
+  assert.deepEqual(texts(store(["timeline", "x.events", "--at", shown[0]], dir.dir)), ["a"]);
   const [{ from, to }] = store(["info", "x.events"], dir.dir);
   assert.deepEqual([from, to], shown);
 });
 
 test("--follow --tail goes on from the end, into files that a timeline rolls over to", async () => {
-  using dir = scratch({
-    "t.zig": NOTE,
-    "x.events": noteEvents([[1, 1, "old"], [1, 2, "last"]]),
-  });
-  const child = startZiq([
-    "store",
-    "timeline",
-    "x.events",
-    "--follow",
-    "--tail",
-    "1",
-  ], {
+  using dir = scratch({ "t.zig": NOTE, "x.events": noteEvents([[1, 1, "old"], [1, 2, "last"]]) });
+  const child = startZiq(["store", "timeline", "x.events", "--follow", "--tail", "1"], {
     cwd: dir.dir,
   });
   try {
-    const lines = createInterface({ input: child.stdout })
-      [Symbol.asyncIterator]();
+    const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
     const next = async () => JSON.parse((await lines.next()).value).value.text;
     assert.equal(await next(), "last");
     appendFileSync(dir.path("x.events"), noteEvents([[1, 3, "new"]]));
@@ -197,9 +144,7 @@ test("a timeline rolls over by size, with two writers, into plain files", async 
   await one.addAll(["a", "b", "c", "d"].map((text) => note(1, 1, text)));
   await two.add(1, { text: "e".repeat(200) }, 1);
   await one.add(1, { text: "f" }, 1);
-  const sizes = readdirSync(dir.dir).sort().map((
-    name,
-  ) => [name, statSync(dir.path(name)).size]);
+  const sizes = readdirSync(dir.dir).sort().map((name) => [name, statSync(dir.path(name)).size]);
   assert.deepEqual(sizes, [
     ["x.000001.events", 99],
     ["x.000002.events", 33],
@@ -207,27 +152,16 @@ test("a timeline rolls over by size, with two writers, into plain files", async 
     ["x.000004.events", 33],
     ["x.events", 38],
   ]);
-  assert.deepEqual(
-    bytesOf(dir.path("x.000002.events")),
-    noteEvents([[1, 1, "d"]]),
-  );
+  assert.deepEqual(bytesOf(dir.path("x.000002.events")), noteEvents([[1, 1, "d"]]));
   await two.load();
   const all = ["before", "a", "b", "c", "d", "e".repeat(200), "f"];
-  for (const events of [one, two, await open()]) {
-    assert.deepEqual(texts(events.all()), all);
-  }
+  for (const events of [one, two, await open()]) assert.deepEqual(texts(events.all()), all);
   assert.deepEqual(heard, all.slice(1));
-  await assert.rejects(
-    one.addAll([note(1, 1, "g"), note(-1, 1, "")]),
-    /parent_id/,
-  );
+  await assert.rejects(one.addAll([note(1, 1, "g"), note(-1, 1, "")]), /parent_id/);
   rmSync(dir.path("x.000001.events"));
   await one.load();
   assert.deepEqual(texts(one.all()), all.toSpliced(1, 3));
-  await assert.rejects(
-    Timeline.open(dir.path("x.events"), Note, { rollOver: {} }),
-    /needs bytes/,
-  );
+  await assert.rejects(Timeline.open(dir.path("x.events"), Note, { rollOver: {} }), /needs bytes/);
 });
 
 test("a timeline rolls over by day, and a range decodes only its own events", async () => {
@@ -241,20 +175,10 @@ test("a timeline rolls over by day, and a range decodes only its own events", as
     [21, 22, 23].map((day) => `x.2024-06-${day}.events`),
   );
   const decoded = [];
-  const Counted = Note.convert({
-    encode: (v) => v,
-    decode: (v) => (decoded.push(v.text), v),
-  });
+  const Counted = Note.convert({ encode: (v) => v, decode: (v) => (decoded.push(v.text), v) });
   const range = { since: JUNE_21 + 10, until: JUNE_21 + DAY };
-  const part = await Timeline.open(dir.path("x.events"), Counted, {
-    rollOver,
-    ...range,
-  });
-  assert.deepEqual([texts(part.all()), decoded], [["1", "4", "2"], [
-    "1",
-    "4",
-    "2",
-  ]]);
+  const part = await Timeline.open(dir.path("x.events"), Counted, { rollOver, ...range });
+  assert.deepEqual([texts(part.all()), decoded], [["1", "4", "2"], ["1", "4", "2"]]);
   const listed = await Timeline.open(
     [23, 21].map((day) => dir.path(`x.2024-06-${day}.events`)),
     Note,
@@ -262,17 +186,8 @@ test("a timeline rolls over by day, and a range decodes only its own events", as
   assert.deepEqual(texts(listed.all()), ["0", "1", "4", "3"]);
 
   await part.migrate(zig.u8, ({ text }) => Number(text));
-  const migrated = await Timeline.open(dir.path("x.events"), zig.u8, {
-    rollOver,
-  });
-  assert.deepEqual(migrated.all().map(({ value }) => value), [
-    0,
-    1,
-    4,
-    2,
-    5,
-    3,
-  ]);
+  const migrated = await Timeline.open(dir.path("x.events"), zig.u8, { rollOver });
+  assert.deepEqual(migrated.all().map(({ value }) => value), [0, 1, 4, 2, 5, 3]);
 });
 
 test("a vacuum renumbers the parents in every shard", async () => {
@@ -298,13 +213,7 @@ test("a vacuum renumbers the parents in every shard", async () => {
   await (await Table.open(byLibrary.path("x.db"), Note)).vacuum(events);
   assert.deepEqual(events.all(), [note(1, 2, "a")]);
   for (const dir of [byCommand, byLibrary]) {
-    assert.deepEqual(
-      bytesOf(dir.path("x.000001.events")),
-      noteEvents([[2, 1, "b"]]),
-    );
-    assert.deepEqual(
-      bytesOf(dir.path("x.000002.events")),
-      noteEvents([[1, 2, "a"]]),
-    );
+    assert.deepEqual(bytesOf(dir.path("x.000001.events")), noteEvents([[2, 1, "b"]]));
+    assert.deepEqual(bytesOf(dir.path("x.000002.events")), noteEvents([[1, 2, "a"]]));
   }
 });

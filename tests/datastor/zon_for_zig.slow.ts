@@ -39,58 +39,46 @@ comptime {
     assert(nodes[0].children[0].value.kind == .@"a b");
 }`;
 
-testWith(
-  [ZIG],
-  "Zig imports a store's ZON with its type, and sees the same values",
-  async () => {
-    using dir = scratch({ "t.zig": TYPES, "check.zig": CHECK });
-    const Part = zig.parse(TYPES, "Part");
-    const part = {
-      kind: "error",
-      shape: { none: null },
-      name: 'é"\n',
-      raw: Uint8Array.of(255, 0),
-      code: [1, 2],
-      lanes: [1e20, 0.1],
-      half: 65504,
-      wide: "0.1",
-      list: [NaN, -Infinity, -0, 1.2345678901234568e20],
-      flags: { a: true, b: 5 },
-    };
-    const table = await Table.open(dir.path("table.db"), Part, { key: "uuid" });
-    table.put("123e4567-e89b-12d3-a456-426614174000", part);
-    table.append({ ...part, shape: { at: -(2n ** 127n) } });
-    await table.save();
-    const events = await Timeline.open(dir.path("x.events"), Part);
-    await events.add(1, { ...part, shape: { box: [7, true] } }, -5);
-    const tree = await Tree.open(dir.path("tree.db"), Part, { key: "string" });
-    tree.put("a", tree.root, part);
-    tree.put("b", "a", { ...part, kind: "a b" });
-    await tree.save();
-    for (
-      const [name, ...args] of [["table", "dump", "table.db"], [
-        "events",
-        "timeline",
-        "x.events",
-      ], [
-        "tree",
-        "tree",
-        "tree.db",
-      ]]
-    ) {
-      writeFileSync(
-        dir.path(`${name}.zon`),
-        ziqOk(["store", ...args, "--format", "zon"], { cwd: dir.dir }),
-      );
-    }
-    const { status, stderr } = spawnSync(ZIG.path, [
-      "build-obj",
-      "-fno-emit-bin",
-      "check.zig",
-    ], {
-      cwd: dir.dir,
-      encoding: "utf8",
-    });
-    assert.deepEqual([status, stderr], [0, ""]);
-  },
-);
+testWith([ZIG], "Zig imports a store's ZON with its type, and sees the same values", async () => {
+  using dir = scratch({ "t.zig": TYPES, "check.zig": CHECK });
+  const Part = zig.parse(TYPES, "Part");
+  const part = {
+    kind: "error",
+    shape: { none: null },
+    name: 'é"\n',
+    raw: Uint8Array.of(255, 0),
+    code: [1, 2],
+    lanes: [1e20, 0.1],
+    half: 65504,
+    wide: "0.1",
+    list: [NaN, -Infinity, -0, 1.2345678901234568e20],
+    flags: { a: true, b: 5 },
+  };
+  const table = await Table.open(dir.path("table.db"), Part, { key: "uuid" });
+  table.put("123e4567-e89b-12d3-a456-426614174000", part);
+  table.append({ ...part, shape: { at: -(2n ** 127n) } });
+  await table.save();
+  const events = await Timeline.open(dir.path("x.events"), Part);
+  await events.add(1, { ...part, shape: { box: [7, true] } }, -5);
+  const tree = await Tree.open(dir.path("tree.db"), Part, { key: "string" });
+  tree.put("a", tree.root, part);
+  tree.put("b", "a", { ...part, kind: "a b" });
+  await tree.save();
+  for (
+    const [name, ...args] of [["table", "dump", "table.db"], ["events", "timeline", "x.events"], [
+      "tree",
+      "tree",
+      "tree.db",
+    ]]
+  ) {
+    writeFileSync(
+      dir.path(`${name}.zon`),
+      ziqOk(["store", ...args, "--format", "zon"], { cwd: dir.dir }),
+    );
+  }
+  const { status, stderr } = spawnSync(ZIG.path, ["build-obj", "-fno-emit-bin", "check.zig"], {
+    cwd: dir.dir,
+    encoding: "utf8",
+  });
+  assert.deepEqual([status, stderr], [0, ""]);
+});

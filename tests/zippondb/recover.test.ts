@@ -21,14 +21,9 @@ const users = (...ns: number[]) => Buffer.concat(ns.map((n) => user(n)));
 const USER = "User (name: str,)";
 
 /** Recovers a directory, which must stay as it is, into one that must verify. */
-async function recovered(
-  files: Record<string, string | Uint8Array>,
-  harm = (_) => {},
-) {
+async function recovered(files: Record<string, string | Uint8Array>, harm = (_) => {}) {
   using dir = scratch(
-    Object.fromEntries(
-      Object.entries(files).map(([name, it]) => [`db/${name}`, it]),
-    ),
+    Object.fromEntries(Object.entries(files).map(([name, it]) => [`db/${name}`, it])),
   );
   harm(dir);
   const before = contentsOf(dir.path("db"));
@@ -47,10 +42,7 @@ async function recovered(
 test("a sound directory is recovered whole, with nothing to say", async () => {
   for (const name of CASES) {
     using dir = copyOfCase(name);
-    assert.deepEqual(
-      (await recover(dir.path("db"), dir.path("new"))).losses,
-      [],
-    );
+    assert.deepEqual((await recover(dir.path("db"), dir.path("new"))).losses, []);
     for (const struct of readdirSync(dir.path("db/DATA"))) {
       const [old, saved] = ["db", "new"].map((db) =>
         readdirSync(dir.path(db, "DATA", struct)).sort((a, b) => parseInt(a) - parseInt(b))
@@ -86,10 +78,7 @@ test("the rows that damage did not touch are found, and hardly any is invented",
     const rows = random.list(40, 40, () => Buffer.concat([uuid(), ...cells()]));
     const whole = Buffer.concat(rows);
     for (let round = 0; round < rounds(150); round++, trials++) {
-      const [at, size] = [
-        random.int(0, whole.length - 1),
-        random.pick([1, 3, 40, 300]),
-      ];
+      const [at, size] = [random.int(0, whole.length - 1), random.pick([1, 3, 40, 300])];
       const [middle, rest] = random.pick([
         [Buffer.alloc(size), at + size],
         [noise(size), at + size],
@@ -97,20 +86,14 @@ test("the rows that damage did not touch are found, and hardly any is invented",
         [Buffer.alloc(0), at + size],
         [Buffer.alloc(0), Infinity],
       ]);
-      const bytes = Buffer.concat([
-        whole.subarray(0, at),
-        middle,
-        whole.subarray(rest),
-      ]);
+      const bytes = Buffer.concat([whole.subarray(0, at), middle, whole.subarray(rest)]);
       const spans = [...spansOf(new RowChecker(bytes, columnsOf(types)))];
       assert.deepEqual(spans.map(({ from }) => from).concat(bytes.length), [
         0,
         ...spans.map(({ to, shared = 0 }) => to - shared),
       ]);
       const kept = spans.filter(({ is }) => is !== "lost" && is !== "cut");
-      const found = new Set(
-        kept.map(({ from, to }) => bytes.toString("hex", from, to)),
-      );
+      const found = new Set(kept.map(({ from, to }) => bytes.toString("hex", from, to)));
       let start = 0;
       for (const row of rows) {
         const isUntouched = start + row.length <= at || start >= rest;
@@ -140,10 +123,7 @@ test("a cut, a hole and a bad length are passed over, whatever the ids", async (
     "DATA/User/10.zid": Buffer.concat([users(9), Buffer.alloc(400)]),
   });
   assert.deepEqual(data, users(1, 2, 4, 5, 7, 8, 9));
-  assert.match(
-    losses,
-    /0\.zid, byte 52: lost the row 03030303-.* ends 22 bytes into it/,
-  );
+  assert.match(losses, /0\.zid, byte 52: lost the row 03030303-.* ends 22 bytes into it/);
   assert.match(losses, /2\.zid, byte 52: lost 23 bytes/);
   assert.match(losses, /10\.zid, byte 26: lost 400 bytes/);
 });
@@ -169,11 +149,7 @@ test("a row with a bad value is kept, mended", async () => {
   });
   assert.deepEqual(
     data,
-    Buffer.concat([
-      row(1, Buffer.from("A\ufffd"), 1, 0),
-      row(2, Buffer.of(), 1, 0),
-      sound,
-    ]),
+    Buffer.concat([row(1, Buffer.from("A\ufffd"), 1, 0), row(2, Buffer.of(), 1, 0), sound]),
   );
   assert.match(
     losses,
@@ -186,21 +162,14 @@ test("copies go, other rows with one id get new ones, and @unique gives way", as
     schema: USER,
     ".ziq/schema": "User (name: str @unique,)",
     "DATA/User/0.zid": users(1, 2),
-    "DATA/User/1.zid": Buffer.concat([
-      user(1),
-      user(2, "user 1"),
-      user(2, "user 1"),
-    ]),
+    "DATA/User/1.zid": Buffer.concat([user(1), user(2, "user 1"), user(2, "user 1")]),
   });
   assert.deepEqual([rows, data.subarray(0, 52), data.subarray(68)], [
     3,
     users(1, 2),
     str("user 1"),
   ]);
-  assert.match(
-    losses,
-    /has the id 02020202.*\n.*2 exact copies.*\n.*drops @unique/,
-  );
+  assert.match(losses, /has the id 02020202.*\n.*2 exact copies.*\n.*drops @unique/);
   assert.match(after[".ziq/schema"], /@index/);
 });
 
@@ -230,31 +199,18 @@ test("an unfinished rewrite is used only where its file is gone or damaged", asy
 });
 
 test("a journal is followed if it can be, and a schema file stands in for the other", async () => {
-  const files = {
-    schema: USER,
-    "DATA/User/0.zid": users(1),
-    ".ziq/ab.staged": users(2),
-  };
+  const files = { schema: USER, "DATA/User/0.zid": users(1), ".ziq/ab.staged": users(2) };
   const journal = (target: string) =>
     JSON.stringify([{ target, staged: "ab.staged", before: null }]);
   const withJournal = (text: string) => recovered({ ...files, ".ziq/journal": text });
-  assert.deepEqual(
-    (await withJournal(journal("DATA/User/1.zid"))).data,
-    users(1, 2),
-  );
+  assert.deepEqual((await withJournal(journal("DATA/User/1.zid"))).data, users(1, 2));
   for (const text of ["[{", journal("DATA/User/0.zid")]) {
     const { data, losses } = await withJournal(text);
     assert.deepEqual([data, /only in part/.test(losses)], [users(1), true]);
   }
   const full = "User (name: str = 'x',)";
-  for (
-    const [schema, other] of [["User (na", full], ["", full], [USER, "User ("]]
-  ) {
-    const { rows, losses } = await recovered({
-      ...files,
-      schema,
-      ".ziq/schema": other,
-    });
+  for (const [schema, other] of [["User (na", full], ["", full], [USER, "User ("]]) {
+    const { rows, losses } = await recovered({ ...files, schema, ".ziq/schema": other });
     assert.deepEqual([rows, /schema/.test(losses)], [1, true]);
   }
 });
@@ -266,19 +222,10 @@ test("each hint leads on, from a failed query to the saved rows", () => {
     "s.txt": USER,
   });
   const run = (...args: string[]) => ziq(args, { cwd: dir.dir });
-  assert.match(
-    run("run", "GRAB User", "--db", "db").stderr,
-    /ziq db recover NEW_DIR/,
-  );
-  assert.match(
-    run("db", "verify", "--db", "db").stderr,
-    /"ziq db recover NEW_DIR" saves what/,
-  );
+  assert.match(run("run", "GRAB User", "--db", "db").stderr, /ziq db recover NEW_DIR/);
+  assert.match(run("db", "verify", "--db", "db").stderr, /"ziq db recover NEW_DIR" saves what/);
   rmSync(dir.path("db/schema"));
-  assert.match(
-    run("db", "recover", "new", "--db", "db").stderr,
-    /--schema FILE/,
-  );
+  assert.match(run("db", "recover", "new", "--db", "db").stderr, /--schema FILE/);
   const { status, stderr } = run(
     "db",
     "recover",
@@ -289,14 +236,8 @@ test("each hint leads on, from a failed query to the saved rows", () => {
     "s.txt",
     "--strict",
   );
-  assert.deepEqual([
-    status,
-    /Recovered 1 row to new; the warnings say/.test(stderr),
-  ], [1, true]);
-  assert.equal(
-    run("run", "GRAB User [name]", "--db", "new").stdout,
-    '[{"name":"user 1"}]\n',
-  );
+  assert.deepEqual([status, /Recovered 1 row to new; the warnings say/.test(stderr)], [1, true]);
+  assert.equal(run("run", "GRAB User [name]", "--db", "new").stdout, '[{"name":"user 1"}]\n');
 });
 
 test("db new --kind zippondb makes what ZipponDB would, and overwrites nothing", () => {

@@ -20,17 +20,10 @@ export async function create(invocation: Invocation): Promise<void> {
   const path = invocation.text("schema");
   const schema = path === undefined ? NO_SCHEMA : readSchema(path);
   if (invocation.text("kind") === "zippondb") {
-    const { createZipponDirectory } = await import(
-      "../../../lib/sources/zippondb/write/export.ts"
-    );
-    await createZipponDirectory(directory, schema, {
-      parseSchema,
-      printSchema,
-    });
+    const { createZipponDirectory } = await import("../../../lib/sources/zippondb/write/export.ts");
+    await createZipponDirectory(directory, schema, { parseSchema, printSchema });
   } else (await createNativeSource(directory, schema)).close();
-  tell(
-    `Created ${printable(directory)} with ${counted(schema.structs.length, "struct")}.`,
-  );
+  tell(`Created ${printable(directory)} with ${counted(schema.structs.length, "struct")}.`);
 }
 
 export function state(invocation: Invocation): Promise<void> {
@@ -66,10 +59,7 @@ export function vacuum(invocation: Invocation): Promise<void> {
     const before = measure(connection);
     using progress = new Progress("vacuuming");
     await vacuumDatabase(connection, paceFor(progress));
-    const deleted = before.structs.reduce(
-      (sum, struct) => sum + struct.deleted,
-      0,
-    );
+    const deleted = before.structs.reduce((sum, struct) => sum + struct.deleted, 0);
     tell(
       `Removed ${counted(deleted, "deleted row")}; ${counted(before.state.rows, "row")} remain.`,
     );

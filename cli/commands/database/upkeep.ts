@@ -40,13 +40,7 @@ export async function verify(invocation: Invocation): Promise<0 | 1> {
 export function backup(invocation: Invocation): Promise<void> {
   return withDatabase(invocation, async (connection) => {
     using progress = new Progress("backing up");
-    print(
-      `${
-        printable(
-          await backUp(connection, invocation.operands[0], paceFor(progress)),
-        )
-      }\n`,
-    );
+    print(`${printable(await backUp(connection, invocation.operands[0], paceFor(progress)))}\n`);
   });
 }
 
@@ -79,8 +73,6 @@ export async function recover(invocation: Invocation): Promise<0 | 1> {
   );
   for (const message of losses) report({ severity: "warning", path, message });
   const outcome = losses.length === 0 ? "nothing was lost" : "the warnings say what was lost";
-  tell(
-    `Recovered ${counted(rows, "row")} to ${printable(directory)}; ${outcome}.`,
-  );
+  tell(`Recovered ${counted(rows, "row")} to ${printable(directory)}; ${outcome}.`);
   return losses.length > 0 && invocation.has("strict") ? 1 : 0;
 }

@@ -48,10 +48,7 @@ export async function diff(invocation: Invocation): Promise<0 | 1> {
   if (invocation.operands.every((path) => path === STDIN)) {
     throw new UsageError("only one of the two can be standard input");
   }
-  const [format, options] = [rowFormat(invocation), {
-    ...typeOptions(invocation),
-    lenient: true,
-  }];
+  const [format, options] = [rowFormat(invocation), { ...typeOptions(invocation), lenient: true }];
   using a = await openFinding(invocation.operand(0), options);
   using b = await openFinding(invocation.operand(1), options);
   const [old, next] = [typedLike(a, b), typedLike(b, a)];
@@ -63,9 +60,7 @@ export async function diff(invocation: Invocation): Promise<0 | 1> {
   function* batches(): Generator<Batch> {
     for (let next = found.next(); !next.done;) {
       const rows: Difference[] = [];
-      for (; !next.done && rows.length < BATCH_ROWS; next = found.next()) {
-        rows.push(next.value);
-      }
+      for (; !next.done && rows.length < BATCH_ROWS; next = found.next()) rows.push(next.value);
       const columns = fields.map(({ name, type }) => vectorOf(type, rows.map((row) => row[name])));
       yield { length: rows.length, columns };
     }

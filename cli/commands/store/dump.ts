@@ -11,16 +11,10 @@ import { printRecordsOf, type RecordFormat, recordFormat } from "./print.ts";
 import { givenKeys, openTelling, reportDamage, typeOptions, watched } from "./rows.ts";
 
 function rowsOf({ columns }: Batch, from: number, to: number): Batch {
-  return {
-    length: to - from,
-    columns: columns.map((vector) => joinRuns([{ vector, from, to }])),
-  };
+  return { length: to - from, columns: columns.map((vector) => joinRuns([{ vector, from, to }])) };
 }
 
-async function* firstRows(
-  batches: Rows["batches"],
-  limit: number,
-): AsyncGenerator<Batch> {
+async function* firstRows(batches: Rows["batches"], limit: number): AsyncGenerator<Batch> {
   if (limit === 0) return;
   for await (const batch of batches) {
     yield batch.length <= limit ? batch : rowsOf(batch, 0, limit);
@@ -28,36 +22,23 @@ async function* firstRows(
   }
 }
 
-async function* lastRows(
-  batches: Rows["batches"],
-  count: number,
-): AsyncGenerator<Batch> {
+async function* lastRows(batches: Rows["batches"], count: number): AsyncGenerator<Batch> {
   const kept: Batch[] = [];
   let extra = -count;
   for await (const batch of batches) {
     kept.push(batch);
     extra += batch.length;
-    while (kept.length > 0 && extra >= kept[0]!.length) {
-      extra -= kept.shift()!.length;
-    }
+    while (kept.length > 0 && extra >= kept[0]!.length) extra -= kept.shift()!.length;
   }
   if (extra > 0) kept[0] = rowsOf(kept[0]!, extra, kept[0]!.length);
   yield* kept;
 }
 
-async function dumpZid(
-  invocation: Invocation,
-  format: RecordFormat,
-): Promise<void> {
-  if (format === "protobuf") {
-    throw new UsageError("a .zid file has no protobuf form");
-  }
+async function dumpZid(invocation: Invocation, format: RecordFormat): Promise<void> {
+  if (format === "protobuf") throw new UsageError("a .zid file has no protobuf form");
   const { zidRows } = await import("../../../lib/sources/zippondb/zid/rows.ts");
   const rows = zidRows(invocation.operand(0), invocation.text("columns")!);
-  const [limit = Infinity, tail] = [
-    invocation.count("limit"),
-    invocation.count("tail"),
-  ];
+  const [limit = Infinity, tail] = [invocation.count("limit"), invocation.count("tail")];
   const batches = tail === undefined
     ? firstRows(rows.batches, limit)
     : lastRows(rows.batches, tail);
@@ -77,18 +58,12 @@ export async function dump(invocation: Invocation): Promise<void> {
   using store = await openTelling(path, typeOptions(invocation));
   const keys = givenKeys(invocation, store);
   const chosen = (records: Iterable<Slot[]>): Iterable<Slot[]> =>
-    page(
-      keys === undefined ? records : withKeys(store.layout, records, keys),
-      0,
-      limit,
-    );
+    page(keys === undefined ? records : withKeys(store.layout, records, keys), 0, limit);
   const [scan, repeats] = [store.scan(), new Repeats(store)];
   const records = chosen(repeats.watch(watched(scan)));
   if (tail !== undefined) {
     const last = lastOf(records, tail);
-    await printRecordsOf(store, inBatches(last), format, {
-      preview: () => inBatches(last),
-    });
+    await printRecordsOf(store, inBatches(last), format, { preview: () => inBatches(last) });
   } else {
     // Delimited text spells a wide integer the same either way, so it need not look ahead.
     const preview = format === "csv" || format === "tsv" ? undefined : () => chosen(store.scan());

@@ -14,36 +14,19 @@ function tellOf({ bytes }: Store, outcome: string): void {
 }
 
 export async function set(invocation: Invocation): Promise<void> {
-  const [file, key, path, zon] = invocation.operands as [
-    string,
-    string,
-    string,
-    string,
-  ];
+  const [file, key, path, zon] = invocation.operands as [string, string, string, string];
   const [steps, value] = [parsePath(path), parseTree(zon, { path: "VALUE" })];
   using store = await openTelling(fileOnly(file), typeOptions(invocation));
   store.expect("table", "tree");
   const id = keyIn(store, key, "KEY");
-  const isChanged = await editStore(
-    store,
-    (now) => setInRow(now, id, steps, value),
-  );
-  tellOf(
-    store,
-    `row ${keyText(id)} ${isChanged ? "changed" : "left as it was"}`,
-  );
+  const isChanged = await editStore(store, (now) => setInRow(now, id, steps, value));
+  tellOf(store, `row ${keyText(id)} ${isChanged ? "changed" : "left as it was"}`);
 }
 
 export async function del(invocation: Invocation): Promise<void> {
-  using store = await openForKeys(
-    fileOnly(invocation.operand(0)),
-    typeOptions(invocation),
-  );
+  using store = await openForKeys(fileOnly(invocation.operand(0)), typeOptions(invocation));
   store.expect("table", "tree");
   const id = keyIn(store, invocation.operand(1), "KEY");
-  const count = await editStore(
-    store,
-    (now) => deleteRow(now, id, invocation.has("recursive")),
-  );
+  const count = await editStore(store, (now) => deleteRow(now, id, invocation.has("recursive")));
   tellOf(store, `${counted(count, "row")} deleted`);
 }

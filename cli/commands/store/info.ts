@@ -18,15 +18,10 @@ function damageText({ damage }: Description): string | null {
   const [first] = damage;
   if (first === undefined) return null;
   const place = first.offset === undefined ? "" : `byte ${first.offset}: `;
-  return place + first.message +
-    (damage.length > 1 ? `; and ${damage.length - 1} more` : "");
+  return place + first.message + (damage.length > 1 ? `; and ${damage.length - 1} more` : "");
 }
 
-type Column = readonly [
-  string,
-  "str" | "int" | "datetime",
-  (of: Description) => Value | undefined,
-];
+type Column = readonly [string, "str" | "int" | "datetime", (of: Description) => Value | undefined];
 
 const COLUMNS: readonly Column[] = [
   ["file", "str", (of) => of.file],
@@ -55,29 +50,17 @@ function timeColumns(described: readonly Description[]): Column[] {
 }
 
 function storesIn(path: string): string[] {
-  if (!isDirectory(path)) {
-    return isLocalFile(path) ? eventFilesAt(path) : [path];
-  }
+  if (!isDirectory(path)) return isLocalFile(path) ? eventFilesAt(path) : [path];
   const listed = readManifest(path)?.stores.flatMap(({ file }) => eventFilesAt(file)) ?? [];
   const found = [
-    ...new Set([
-      ...listed,
-      ...[...walkFiles(path, () => false)].filter(isDatastorFile),
-    ]),
+    ...new Set([...listed, ...[...walkFiles(path, () => false)].filter(isDatastorFile)]),
   ];
   if (found.length > 0) return found;
-  throw new ZiqError(
-    "not-found",
-    "there is no datastor file in this directory",
-    { path },
-  );
+  throw new ZiqError("not-found", "there is no datastor file in this directory", { path });
 }
 
 export async function info(invocation: Invocation): Promise<0 | 1> {
-  const [format, options] = [rowFormat(invocation), {
-    ...typeOptions(invocation),
-    lenient: true,
-  }];
+  const [format, options] = [rowFormat(invocation), { ...typeOptions(invocation), lenient: true }];
   const described: Description[] = [];
   const findings: Diagnostic[] = [];
   for (const path of invocation.operands.flatMap(storesIn)) {
@@ -100,19 +83,14 @@ export async function info(invocation: Invocation): Promise<0 | 1> {
       findings.push(...error.diagnostics);
     }
   }
-  const all: Column[] = [...COLUMNS, ...timeColumns(described), [
-    "damage",
-    "str",
-    damageText,
-  ]];
+  const all: Column[] = [...COLUMNS, ...timeColumns(described), ["damage", "str", damageText]];
   const columns = all.map(([name, kind, pick]) => ({
     name,
     type: { kind } as ValueType,
     values: described.map((one) => pick(one) ?? null),
   }))
     .filter(({ name, values }) =>
-      format !== "table" || name === "damage" ||
-      values.some((value) => value !== null)
+      format !== "table" || name === "damage" || values.some((value) => value !== null)
     );
   const batch = {
     length: described.length,
@@ -120,10 +98,7 @@ export async function info(invocation: Invocation): Promise<0 | 1> {
   };
   if (described.length > 0) {
     await printRows(
-      {
-        fields: columns.map(({ name, type }) => ({ name, type })),
-        batches: [batch],
-      },
+      { fields: columns.map(({ name, type }) => ({ name, type })), batches: [batch] },
       format,
     );
   }

@@ -26,10 +26,7 @@ import { openTelling, typeOptions } from "./rows.ts";
 /** The rows are held in memory whole. */
 const MOST_INPUT_BYTES = 2 ** 30;
 
-async function layoutLike(
-  path: string,
-  options: OpenOptions,
-): Promise<{ layout: Layout }> {
+async function layoutLike(path: string, options: OpenOptions): Promise<{ layout: Layout }> {
   using store = await openTelling(path, options);
   if (store.typing.origin !== "undecoded") return { layout: store.layout };
   throw new ZiqError("invalid", "the type of this store is not known", {
@@ -44,15 +41,10 @@ function oldHashOf(path: string): Uint8Array | undefined {
   return bytes.size < 24 ? undefined : readFraming(bytes).hash;
 }
 
-function targetOf(
-  path: string,
-  invocation: Invocation,
-  options: OpenOptions,
-): PackTarget {
+function targetOf(path: string, invocation: Invocation, options: OpenOptions): PackTarget {
   const listing = isLocalFile(path) ? manifestEntry(path) : undefined;
   const declarations = options.declarations ?? declarationsFor(path, options);
-  const name = options.type ??
-    (options.declarations === undefined ? listing?.type : undefined);
+  const name = options.type ?? (options.declarations === undefined ? listing?.type : undefined);
   const keyName = invocation.text("key") ?? listing?.key;
   return {
     path: isUrl(path) ? urlName(path) : path,
@@ -72,24 +64,15 @@ export async function pack(invocation: Invocation): Promise<void> {
   }
   const options = typeOptions(invocation);
   const bytes = readBytes(input, MOST_INPUT_BYTES);
-  const rows = await packInput(
-    bytes,
-    displayName(input),
-    invocation.text("format"),
-  );
+  const rows = await packInput(bytes, displayName(input), invocation.text("format"));
   const like = invocation.text("like");
   const target = like === undefined
     ? targetOf(path, invocation, options)
     : await layoutLike(like, options);
   const isSourceless = "types" in target && target.types.length === 0 &&
     target.oldHash !== undefined;
-  const packed = packRows(
-    rows,
-    isSourceless ? await layoutLike(path, options) : target,
-  );
+  const packed = packRows(rows, isSourceless ? await layoutLike(path, options) : target);
   if (path === STDIN) return packed.content.forEach((chunk) => print(chunk));
   (await overwriteStore(path, packed)).forEach(report);
-  tell(
-    `${printable(isUrl(path) ? urlName(path) : path)}: ${counted(packed.records, "record")}`,
-  );
+  tell(`${printable(isUrl(path) ? urlName(path) : path)}: ${counted(packed.records, "record")}`);
 }

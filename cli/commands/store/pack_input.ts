@@ -12,13 +12,8 @@ const TEXT_START = /^\s*[[{./]/;
 // deno-lint-ignore no-control-regex
 const CONTROL = /[\0-\x08\x0e-\x1f]/;
 
-async function protobufRows(
-  bytes: Uint8Array,
-  path: string,
-): Promise<RowInput> {
-  const { ProtobufRows } = await import(
-    "../../../lib/packaged/protobuf/read.ts"
-  );
+async function protobufRows(bytes: Uint8Array, path: string): Promise<RowInput> {
+  const { ProtobufRows } = await import("../../../lib/packaged/protobuf/read.ts");
   return new ProtobufRows(bytes, path);
 }
 
@@ -33,9 +28,7 @@ function isWellFormed(input: RowInput): boolean {
 
 async function formatOf(bytes: Uint8Array, path: string): Promise<string> {
   const { encoding } = detectEncoding(bytes);
-  const start = new TextDecoder(
-    encoding.startsWith("utf-16") ? encoding : "utf-8",
-  )
+  const start = new TextDecoder(encoding.startsWith("utf-16") ? encoding : "utf-8")
     .decode(bytes.subarray(0, SNIFFED_BYTES));
   const isBinary = CONTROL.test(start) && !encoding.startsWith("utf-32");
   if (isBinary && !TEXT_START.test(start)) return "protobuf";

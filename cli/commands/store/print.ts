@@ -17,15 +17,10 @@ export function recordFormat(invocation: Invocation): RecordFormat {
   if (invocation.text("format") !== "protobuf") return rowFormat(invocation);
   if (!isTerminal(STDOUT)) return "protobuf";
   const hint = "send it to a file, as in > rows.pb";
-  throw new UsageError(
-    "protobuf is binary, and the output is a terminal",
-    hint,
-  );
+  throw new UsageError("protobuf is binary, and the output is a terminal", hint);
 }
 
-export async function printChunks(
-  chunks: AsyncIterable<Uint8Array>,
-): Promise<void> {
+export async function printChunks(chunks: AsyncIterable<Uint8Array>): Promise<void> {
   for await (const chunk of chunks) print(chunk);
 }
 
@@ -49,22 +44,12 @@ export async function printRecordsOf(
   const [{ layout }, { parents }] = [store, options];
   if (format === "protobuf") {
     store.expectType("has no protobuf form");
-    const { protobufChunks } = await import(
-      "../../../lib/packaged/protobuf/write.ts"
-    );
+    const { protobufChunks } = await import("../../../lib/packaged/protobuf/write.ts");
     return await printChunks(protobufChunks(layout, records));
   }
-  if (
-    format === "zon" && layout.value &&
-    (parents === undefined || parents.layout.value)
-  ) {
+  if (format === "zon" && layout.value && (parents === undefined || parents.layout.value)) {
     warnOfZon(store);
-    return await printChunks(
-      zonListChunks(records, zonRecordWriter(layout, parents)),
-    );
+    return await printChunks(zonListChunks(records, zonRecordWriter(layout, parents)));
   }
-  await printRows(
-    recordRows(layout, records, shapeFor(format), options),
-    format,
-  );
+  await printRows(recordRows(layout, records, shapeFor(format), options), format);
 }

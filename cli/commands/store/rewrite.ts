@@ -20,21 +20,13 @@ import { openTelling, typeOptions } from "./rows.ts";
 
 export function fileOnly(path: string): string {
   if (isLocalFile(path) && (isFile(path) || !existsSync(path))) return path;
-  throw new UsageError(
-    "only a file can be rewritten",
-    `${printable(urlName(path))} is not one`,
-  );
+  throw new UsageError("only a file can be rewritten", `${printable(urlName(path))} is not one`);
 }
 
 /** For work on keys alone, where it does not matter which of two tied types is meant. */
-export async function openForKeys(
-  path: string,
-  options: OpenOptions,
-): Promise<Store> {
+export async function openForKeys(path: string, options: OpenOptions): Promise<Store> {
   const store = await openTelling(path, { ...options, lenient: true });
-  if (
-    store.typing.problem === undefined || store.typing.origin === "declared"
-  ) return store;
+  if (store.typing.problem === undefined || store.typing.origin === "declared") return store;
   store[Symbol.dispose]();
   throw store.typing.problem;
 }
@@ -77,22 +69,13 @@ export async function vacuum(invocation: Invocation): Promise<void> {
 export async function migrate(invocation: Invocation): Promise<void> {
   const [path, name] = [fileOnly(invocation.operand(0)), invocation.text("to")];
   if (name === undefined) {
-    throw new UsageError(
-      "missing --to NAME",
-      "name the Zig type to rewrite the store with",
-    );
+    throw new UsageError("missing --to NAME", "name the Zig type to rewrite the store with");
   }
   const renames = new Map(invocation.pairs("rename"));
   const options = typeOptions(invocation);
-  const type = (options.declarations ?? declarationsFor(path, options)).find(
-    name,
-  );
+  const type = (options.declarations ?? declarationsFor(path, options)).find(name);
   using store = await openTelling(path, options);
-  const { records, isChanged, losses, backup } = await migrateStore(
-    store,
-    type,
-    renames,
-  );
+  const { records, isChanged, losses, backup } = await migrateStore(store, type, renames);
   if (backup !== undefined) {
     report({
       severity: "warning",

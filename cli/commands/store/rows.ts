@@ -25,50 +25,30 @@ export function typeOptions(invocation: Invocation): OpenOptions {
   return { ...givenSources(invocation), type: invocation.text("type") };
 }
 
-export async function openFinding(
-  location: string,
-  options: OpenOptions,
-): Promise<Store> {
+export async function openFinding(location: string, options: OpenOptions): Promise<Store> {
   using progress = new Progress("looking for the type");
-  return await openStore(location, {
-    ...options,
-    onProgress: () => progress.update(),
-  });
+  return await openStore(location, { ...options, onProgress: () => progress.update() });
 }
 
 /** Opens a store, and tells the user what they should know of its type. */
-export async function openTelling(
-  location: string,
-  options: OpenOptions,
-): Promise<Store> {
+export async function openTelling(location: string, options: OpenOptions): Promise<Store> {
   const store = await openFinding(location, options);
   store.typing.notes.forEach(report);
   return store;
 }
 
 /** A key as the user typed it for `what`. An empty store may have keys of any kind. */
-export function keyIn(
-  { layout: { key }, typing }: Store,
-  text: string,
-  what: string,
-): KeyId {
-  if (key === undefined) {
-    throw new UsageError(`${what} needs a store with keys, and this has none`);
-  }
+export function keyIn({ layout: { key }, typing }: Store, text: string, what: string): KeyId {
+  if (key === undefined) throw new UsageError(`${what} needs a store with keys, and this has none`);
   const id = key.parse(text) ?? (typing.origin === "empty" ? text : undefined);
   if (id !== undefined) return id;
   throw new UsageError(`${what} takes a ${key.name} key, not ${quoted(text)}`);
 }
 
 /** What `--id` says. */
-export function givenKeys(
-  invocation: Invocation,
-  store: Store,
-): Set<KeyId> | undefined {
+export function givenKeys(invocation: Invocation, store: Store): Set<KeyId> | undefined {
   if (!invocation.has("id")) return undefined;
-  return new Set(
-    invocation.list("id").map((text) => keyIn(store, text, "--id")),
-  );
+  return new Set(invocation.list("id").map((text) => keyIn(store, text, "--id")));
 }
 
 export function shapeFor(format: RowFormat): RowShape {
@@ -86,9 +66,7 @@ export function* watched(scan: Scan): Generator<Slot[]> {
 
 /** Tells of a scan's damage, once its whole records are out. Only a warning lets the work go on. */
 export function reportDamage(scan: Pick<Scan, "damage" | "check">): void {
-  for (const damage of scan.damage) {
-    if (damage.severity === "warning") report(damage);
-  }
+  for (const damage of scan.damage) if (damage.severity === "warning") report(damage);
   scan.check();
 }
 
@@ -103,23 +81,16 @@ export function isDatastorFile(path: string): boolean {
   const start = bytes.read(0, SNIFFED_BYTES);
   const hash = start.subarray(0, HASH_BYTES);
   if (sameBytes(hash, COUNT_HASH)) return true;
-  if (/\.db$/i.test(path)) {
-    return !decodeUtf8(start, 0, 16).startsWith("SQLite format");
-  }
+  if (/\.db$/i.test(path)) return !decodeUtf8(start, 0, 16).startsWith("SQLite format");
   const isBinary = hash.length === HASH_BYTES && !hash.includes(0) &&
     tryDecodeUtf8(start.subarray(0, 64)) === undefined;
   return isBinary &&
-    !/\.(?:[ct]sv|txt|(?:nd)?jsonl?|zon|xlsx|parquet|gz|zst|zip|zid)$/i.test(
-      path,
-    ) &&
+    !/\.(?:[ct]sv|txt|(?:nd)?jsonl?|zon|xlsx|parquet|gz|zst|zip|zid)$/i.test(path) &&
     start.includes(0) && indexOfHash(start, hash, HASH_BYTES) > 0;
 }
 
 /** The records that a Zig program would load, as columns that a query can use. */
-export async function datastorRows(
-  path: string,
-  invocation: Invocation,
-): Promise<Rows> {
+export async function datastorRows(path: string, invocation: Invocation): Promise<Rows> {
   const store = await openTelling(path, typeOptions(invocation));
   function* records(): Generator<Slot[]> {
     using open = store;
@@ -128,7 +99,5 @@ export async function datastorRows(
     repeats.warnings().forEach(report);
     reportDamage(scan);
   }
-  return recordRows(store.layout, records(), "query", {
-    preview: () => store.scan(),
-  });
+  return recordRows(store.layout, records(), "query", { preview: () => store.scan() });
 }

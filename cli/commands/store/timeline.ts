@@ -40,14 +40,8 @@ import { givenKeys, openTelling, reportDamage, typeOptions } from "./rows.ts";
 const BARS = " ▁▂▃▄▅▆▇█";
 const WIDEST_CHART = 60;
 
-function filterOf(
-  invocation: Invocation,
-  { model, clock }: Shards,
-): EventFilter {
-  const time = (
-    flag: string,
-    bound: "lower" | "upper",
-  ): Integer | undefined => {
+function filterOf(invocation: Invocation, { model, clock }: Shards): EventFilter {
+  const time = (flag: string, bound: "lower" | "upper"): Integer | undefined => {
     const text = invocation.text(flag);
     const parsed = text === undefined ? undefined : clock.parse(text, bound);
     if (typeof parsed !== "string") return parsed;
@@ -56,16 +50,9 @@ function filterOf(
       clock.countsTicks ? undefined : "a time before now is like 90s, 15m, 1h, 2d or 1w",
     );
   };
-  const [until, at] = [
-    time("until", "upper") ?? Infinity,
-    time("at", "upper") ?? Infinity,
-  ];
+  const [until, at] = [time("until", "upper") ?? Infinity, time("at", "upper") ?? Infinity];
   const parents = givenKeys(invocation, model);
-  return {
-    parents,
-    since: time("since", "lower"),
-    until: at < until ? at : until,
-  };
+  return { parents, since: time("since", "lower"), until: at < until ? at : until };
 }
 
 function chart(times: readonly Integer[], clock: Clock): string {
@@ -73,9 +60,7 @@ function chart(times: readonly Integer[], clock: Clock): string {
   const { from, to, counts } = histogram(times, width);
   const most = Math.max(...counts);
   const bars = counts.map((count) =>
-    BARS[Math.ceil(count / most * (BARS.length - 1))]!.repeat(
-      width / counts.length,
-    )
+    BARS[Math.ceil(count / most * (BARS.length - 1))]!.repeat(width / counts.length)
   );
   const [first, last] = [from, to].map((time) => clock.text(time) ?? String(time));
   return `\n${styled("cyan", bars.join(""))}\n${
@@ -117,14 +102,9 @@ function columnsToRead(
   const summaryOf = parents && valueSummary(parents.layout);
   return {
     extra(columns) {
-      if (isFine) {
-        columns.addColumn(["time"], "str", (slot) => clock.text(timeOf(slot)));
-      } else if (!clock.countsTicks) {
-        columns.addColumn(
-          ["time"],
-          "datetime",
-          (slot) => clock.datetime(timeOf(slot)),
-        );
+      if (isFine) columns.addColumn(["time"], "str", (slot) => clock.text(timeOf(slot)));
+      else if (!clock.countsTicks) {
+        columns.addColumn(["time"], "datetime", (slot) => clock.datetime(timeOf(slot)));
       }
       if (summaryOf === undefined) return;
       columns.addColumn(["parent"], "str", (slot) => {
@@ -135,26 +115,15 @@ function columnsToRead(
   };
 }
 
-async function openShards(
-  locations: readonly string[],
-  options: OpenOptions,
-): Promise<Shards> {
+async function openShards(locations: readonly string[], options: OpenOptions): Promise<Shards> {
   using progress = new Progress("looking for the type");
-  const shards = await Shards.open(locations, {
-    ...options,
-    onProgress: () => progress.update(),
-  });
+  const shards = await Shards.open(locations, { ...options, onProgress: () => progress.update() });
   shards.model.typing.notes.forEach(report);
   const [path] = locations as [string];
   const others = locations.length === 1 && isFile(path) ? filesOfTimeline(path).slice(1) : [];
   if (others.length > 0) {
     const message = `${counted(others.length, "shard")} beside this file will not be read`;
-    report({
-      severity: "note",
-      path,
-      message,
-      hint: `name them too, as with ${others[0]}`,
-    });
+    report({ severity: "note", path, message, hint: `name them too, as with ${others[0]}` });
   }
   return shards;
 }
@@ -169,37 +138,21 @@ function tablePathFor(
   if (format !== "protobuf") {
     return given ?? (isFile(path) ? manifestEntry(path)?.table : undefined);
   }
-  if (given !== undefined) {
-    throw new UsageError("--table cannot add parents to protobuf");
-  }
+  if (given !== undefined) throw new UsageError("--table cannot add parents to protobuf");
 }
 
-function select(
-  invocation: Invocation,
-  shards: Shards,
-  scan: ShardScan,
-  tail?: number,
-): EventList {
+function select(invocation: Invocation, shards: Shards, scan: ShardScan, tail?: number): EventList {
   using progress = new Progress("reading");
   const onProgress = (): void => progress.update(() => counted(scan.count, "record"));
   const choose = invocation.has("at") || invocation.has("latest") ? latestEvents : eventsInOrder;
-  return choose(shards, scan, {
-    limit: invocation.count("limit"),
-    tail,
-    onProgress,
-  });
+  return choose(shards, scan, { limit: invocation.count("limit"), tail, onProgress });
 }
 
-function followerFor(
-  locations: readonly string[],
-  format: RecordFormat,
-): Follower {
+function followerFor(locations: readonly string[], format: RecordFormat): Follower {
   if (format !== "protobuf" && isBinaryFormat(format)) {
     throw new UsageError(`--follow cannot write ${format}`);
   }
-  if (!locations.every(isLocalFile)) {
-    throw new UsageError("--follow needs a file");
-  }
+  if (!locations.every(isLocalFile)) throw new UsageError("--follow needs a file");
   return new Follower(locations);
 }
 
@@ -235,9 +188,7 @@ export async function timeline(invocation: Invocation): Promise<void> {
       if (damage.kind !== "torn") report({ ...damage, severity: "warning" });
     }
     const sieve = eventSieve(layout, filter);
-    for await (
-      const slots of follower!.eventsAfter(shards, scan, { warn: report })
-    ) {
+    for await (const slots of follower!.eventsAfter(shards, scan, { warn: report })) {
       await table?.refresh();
       yield sieve(slots);
     }
@@ -257,11 +208,7 @@ export async function timeline(invocation: Invocation): Promise<void> {
     print(chart(events.times, clock));
   }
   if (follower === undefined) return reportDamage(scan);
-  const columns = flattenerFor(
-    layout,
-    "reading",
-    optionsFor(!clock.countsTicks),
-  );
+  const columns = flattenerFor(layout, "reading", optionsFor(!clock.countsTicks));
   for await (const slots of appended()) {
     print(recordLines(columns, slots).map((line) => `${line}\n`).join(""));
   }

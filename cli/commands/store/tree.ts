@@ -44,8 +44,7 @@ function draw(layout: Layout, { nodes, depths }: Hierarchy): void {
       const [depth, continues] = [depths[node]!, hasYounger[node++]];
       const branch = depth === 0 ? "" : continues ? "├── " : "└── ";
       const skipped = depth > DEEPEST_DRAWN ? `(depth ${depth}) ` : "";
-      const indent = rails.slice(1, Math.min(depth, DEEPEST_DRAWN)).join("") +
-        branch + skipped;
+      const indent = rails.slice(1, Math.min(depth, DEEPEST_DRAWN)).join("") + branch + skipped;
       rails[depth] = continues ? "│   " : "    ";
       return `${styled("dim", indent)}${styled("bold", keyText(idOf(slots[i]!)))}  ${text}\n`;
     });
@@ -55,28 +54,20 @@ function draw(layout: Layout, { nodes, depths }: Hierarchy): void {
 
 export async function tree(invocation: Invocation): Promise<void> {
   const format = recordFormat(invocation);
-  using store = await openTelling(
-    invocation.operand(0),
-    typeOptions(invocation),
-  );
+  using store = await openTelling(invocation.operand(0), typeOptions(invocation));
   const { layout } = store;
   const [scan, repeats] = [store.scan(), new Repeats(store)];
   const hierarchy = hierarchyOf(store, repeats.watch(watched(scan)));
   if (format === "table") draw(layout, hierarchy);
-  else if (format === "protobuf") {
-    await printRecordsOf(store, inBatches(hierarchy.nodes), format);
-  } else if (format === "zon" && layout.value !== undefined) {
+  else if (format === "protobuf") await printRecordsOf(store, inBatches(hierarchy.nodes), format);
+  else if (format === "zon" && layout.value !== undefined) {
     warnOfZon(store);
     const roots = [...hierarchy.depths.keys()].filter((node) => hierarchy.depths[node] === 0);
-    await printChunks(
-      zonListChunks(inBatches(roots), zonTreeWriter(layout, hierarchy)),
-    );
+    await printChunks(zonListChunks(inBatches(roots), zonTreeWriter(layout, hierarchy)));
   } else if (shapeFor(format) === "nested") {
     await printRows(nestedTreeRows(layout, hierarchy), format);
   } else {
-    const depths = new Map(
-      hierarchy.nodes.map((node, i) => [node, hierarchy.depths[i]!]),
-    );
+    const depths = new Map(hierarchy.nodes.map((node, i) => [node, hierarchy.depths[i]!]));
     const rows = recordRows(layout, inBatches(hierarchy.nodes), "reading", {
       extra: (columns) => columns.addColumn(["depth"], "int", (node) => depths.get(node)!),
       preview: () => inBatches(hierarchy.nodes),

@@ -34,10 +34,7 @@ export function slotJson(write: RecordWriter, slot: Slot | undefined): string {
 }
 
 /** An object with more members, whose values are JSON already. */
-function withRaw(
-  object: object,
-  raw: Readonly<Record<string, string>>,
-): string {
+function withRaw(object: object, raw: Readonly<Record<string, string>>): string {
   const members = Object.entries(raw).map(([name, json]) => `,"${name}":${json}`);
   return `${exactJson(object).slice(0, -1)}${members.join("")}}`;
 }
@@ -46,19 +43,16 @@ function keyValue(id: KeyId): KeyId {
   return typeof id === "string" && !id.isWellFormed() ? keyText(id) : id;
 }
 
-export async function storeReport(
-  served: ServedStore,
-  parents?: ServedStore,
-): Promise<object> {
+export async function storeReport(served: ServedStore, parents?: ServedStore): Promise<object> {
   const contents = await served.contents();
   const { layout, typing, bytes } = contents.store;
   const { members } = (await served.source()).read().schema.structs[0]!;
   const isTree = layout.kind === "tree" && layout.key !== undefined;
   const problem = typing.problem?.diagnostics[0];
   const notes = [
-    ...problem === undefined ? [] : [
-      typing.origin === "declared" ? { ...problem, hint: TIE_HINT } : problem,
-    ],
+    ...problem === undefined
+      ? []
+      : [typing.origin === "declared" ? { ...problem, hint: TIE_HINT } : problem],
     ...typing.notes,
     ...contents.damage,
     ...isTree ? contents.derive(familyOf).problems : [],
@@ -82,9 +76,7 @@ export async function storeReport(
 }
 
 /** A hierarchy, with each node's children by its number. The roots are under -1. */
-function familyOf(
-  { store, slots }: Contents,
-): Hierarchy & { children: Map<number, number[]> } {
+function familyOf({ store, slots }: Contents): Hierarchy & { children: Map<number, number[]> } {
   const hierarchy = hierarchyOf(store, inBatches(slots));
   const ancestors: number[] = [];
   const children = Map.groupBy(hierarchy.depths.keys(), (node) => {
@@ -95,21 +87,13 @@ function familyOf(
   return { ...hierarchy, children };
 }
 
-export function treeJson(
-  contents: Contents,
-  under: number | undefined,
-  page: Page,
-): string {
+export function treeJson(contents: Contents, under: number | undefined, page: Page): string {
   const { nodes, children } = contents.derive(familyOf);
   const { layout } = contents.store;
   const [idOf, write] = [keyReader(layout, "id"), valueWriter(layout)];
   const all = children.get(under ?? -1) ?? [];
   const items = all.slice(page.skip, page.skip + page.limit).map((node) =>
-    withRaw({
-      node,
-      id: keyValue(idOf(nodes[node]!)),
-      children: children.get(node)?.length ?? 0,
-    }, {
+    withRaw({ node, id: keyValue(idOf(nodes[node]!)), children: children.get(node)?.length ?? 0 }, {
       value: slotJson(write, nodes[node]),
     })
   );
@@ -126,10 +110,7 @@ async function lanesOf(
   { store, slots }: Contents,
 ): Promise<{ lanes: Lane[]; first: Integer; last: Integer; clock: Clock }> {
   store.expect("events");
-  const [parentOf, timeOf] = [
-    keyReader(store.layout, "parent_id"),
-    timestampReader(store.layout),
-  ];
+  const [parentOf, timeOf] = [keyReader(store.layout, "parent_id"), timestampReader(store.layout)];
   const byParent = new TextMap<KeyId, Lane>();
   const middle = slots.length === 0 ? 0 : timeOf(slots[slots.length >> 1]!);
   let [first, last] = [middle, middle];
@@ -161,18 +142,11 @@ function countUpTo({ events }: Lane, time: Integer): number {
 }
 
 /** The spans between two times that hold an event of a lane, each as its number and its count. */
-function marksOf(
-  lane: Lane,
-  first: Integer,
-  last: Integer,
-): [span: number, count: number][] {
+function marksOf(lane: Lane, first: Integer, last: Integer): [span: number, count: number][] {
   const [from, width] = [BigInt(first), BigInt(last) - BigInt(first)];
   const marks: [number, number][] = [];
   for (let span = 0, before = 0; span <= LANE_SPANS; span++) {
-    const upTo = countUpTo(
-      lane,
-      from + width * BigInt(span) / BigInt(LANE_SPANS),
-    );
+    const upTo = countUpTo(lane, from + width * BigInt(span) / BigInt(LANE_SPANS));
     if (upTo > before) marks.push([span, upTo - before]);
     before = upTo;
   }
@@ -192,10 +166,7 @@ export async function timelineJson(
   const { lanes, first, last, clock } = await contents.derive(lanesOf);
   const at = atText === undefined ? last : clock.parse(atText, "upper");
   if (typeof at === "string") {
-    throw new ZiqError(
-      "invalid",
-      `"at" takes a number or a date, and ${quoted(atText!)} is ${at}`,
-    );
+    throw new ZiqError("invalid", `"at" takes a number or a date, and ${quoted(atText!)} is ${at}`);
   }
   if (parents !== undefined) checkParentKeys(contents.store, parents.store);
   const moment = (timestamp: Integer): object => ({
@@ -208,22 +179,11 @@ export async function timelineJson(
     const { parent, events } = lane;
     const state = events[countUpTo(lane, at) - 1];
     const marks = marksOf(lane, first, last);
-    return withRaw({
-      parent_id: keyValue(parent),
-      events: events.length,
-      marks,
-    }, {
+    return withRaw({ parent_id: keyValue(parent), events: events.length, marks }, {
       parent: writeParent ? slotJson(writeParent, parents.derive(rowsOf).get(parent)) : "null",
       state: state ? withRaw(moment(state.time), { value: slotJson(write, state.slot) }) : "null",
     });
   });
-  const range = {
-    first: moment(first),
-    last: moment(last),
-    at: moment(at),
-    spans: LANE_SPANS,
-  };
-  return withRaw({ total: lanes.length, ...range }, {
-    lanes: `[${items.join()}]`,
-  });
+  const range = { first: moment(first), last: moment(last), at: moment(at), spans: LANE_SPANS };
+  return withRaw({ total: lanes.length, ...range }, { lanes: `[${items.join()}]` });
 }

@@ -37,14 +37,9 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
     !ArrayBuffer.isView(value) && !isLiteral(value);
 }
 
-function asList(
-  value: unknown,
-  length: number | undefined,
-): ArrayLike<unknown> {
+function asList(value: unknown, length: number | undefined): ArrayLike<unknown> {
   if (value === EMPTY) value = [];
-  if (
-    !Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value)
-  ) {
+  if (!Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value)) {
     throw expected("a list", value);
   }
   const list = value as ArrayLike<unknown>;
@@ -52,11 +47,7 @@ function asList(
   throw new Misfit(`expected ${counted(length, "item")}, found ${list.length}`);
 }
 
-function itemsEncoder(
-  child: ZigType,
-  length: number | undefined,
-  form: Form,
-): Encoder {
+function itemsEncoder(child: ZigType, length: number | undefined, form: Form): Encoder {
   const encode = encoder(child, form);
   const holdsBytes = isByte(child) && conversionOf(child) === undefined;
   return (value, out) => {
@@ -64,8 +55,7 @@ function itemsEncoder(
       if (length === undefined) return encodeString(value, out);
       value = encodeUtf8(value);
     } else if (
-      holdsBytes &&
-      (typeof value !== "object" || value === null || isLiteral(value))
+      holdsBytes && (typeof value !== "object" || value === null || isLiteral(value))
     ) {
       throw expected("text", value);
     }
@@ -86,9 +76,7 @@ function fallbackEncoder(field: ZigField): Encoder {
   let encode: Encoder | undefined;
   return (_, out) => {
     const value = defaultOf(field);
-    if (value !== undefined) {
-      return (encode ??= encoder(field.type))(value, out);
-    }
+    if (value !== undefined) return (encode ??= encoder(field.type))(value, out);
     if (field.defaultText === undefined) {
       throw new Misfit("this field is missing, and has no default");
     }
@@ -130,9 +118,7 @@ function tupleEncoder({ fields }: StructType, form: Form): Encoder {
     const list = asList(value, fields.length);
     let index = 0;
     try {
-      for (; index < encoders.length; index++) {
-        encoders[index]!(list[index], out);
-      }
+      for (; index < encoders.length; index++) encoders[index]!(list[index], out);
     } catch (error) {
       throw within(error, index);
     }
@@ -159,10 +145,7 @@ function oneOfEncoder(
     const keys = isRecord(value) ? Object.keys(value) : [];
     if (keys.length !== 1) {
       const example = JSON.stringify(choices.keys().next().value);
-      throw expected(
-        `an object with one member, such as {${example}: …}`,
-        value,
-      );
+      throw expected(`an object with one member, such as {${example}: …}`, value);
     }
     const key = keys[0]!;
     const [tag, payload] = chosen(choices, key, owner);
@@ -201,11 +184,7 @@ function optionalEncoder(child: ZigType, form: Form): Encoder {
     oneOfEncoder("the optional", new Map([["some", [writeSet, encode]]]));
   return (value, out) => {
     if (value === null || value === undefined) return out.byte(0);
-    if (
-      boxed &&
-      (form === "value" ||
-        (isRecord(value) && Object.keys(value).join() === "some"))
-    ) {
+    if (boxed && (form === "value" || (isRecord(value) && Object.keys(value).join() === "some"))) {
       return boxed(value, out);
     }
     out.byte(1);

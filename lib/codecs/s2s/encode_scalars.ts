@@ -12,19 +12,13 @@ import { describe, EnumLiteral, expected, Misfit, NanBits, Numeral } from "./mis
 export type Encoder = (value: unknown, out: ByteBuffer) => void;
 
 function asInteger(value: unknown): Integer {
-  if (typeof value === "bigint" || Number.isSafeInteger(value)) {
-    return value as Integer;
-  }
+  if (typeof value === "bigint" || Number.isSafeInteger(value)) return value as Integer;
   if (value instanceof Numeral && value.text.length <= LIMITS.numberDigits) {
     const digits = /^(-?\d+)(?:\.0+)?$/.exec(value.text)?.[1];
     if (digits !== undefined) return BigInt(digits);
   }
   const isRounded = Number.isInteger(value);
-  throw expected(
-    "an integer",
-    value,
-    isRounded ? "past 2^53, only a bigint is exact" : undefined,
-  );
+  throw expected("an integer", value, isRounded ? "past 2^53, only a bigint is exact" : undefined);
 }
 
 export function integerEncoder(type: IntType): Encoder {
@@ -37,11 +31,7 @@ export function integerEncoder(type: IntType): Encoder {
     const fits = typeof integer === "number"
       ? integer >= low && integer <= high
       : integer >= min && integer <= max;
-    if (!fits) {
-      throw new Misfit(
-        `${describe(value)} does not fit in ${type.name}${range}`,
-      );
-    }
+    if (!fits) throw new Misfit(`${describe(value)} does not fit in ${type.name}${range}`);
     writeInteger(out, integer, size);
   };
 }
@@ -63,19 +53,12 @@ export function floatEncoder({ bits, name }: FloatType): Encoder {
   const size = byteWidth(bits);
   return (value, out) => {
     if (value instanceof NanBits) {
-      const isNan = value.bits >> BigInt(bits) === 0n &&
-        floatText(value.bits, bits) === "nan";
-      if (!isNan) {
-        throw new Misfit(
-          `0x${value.bits.toString(16)} is not a NaN of ${name}`,
-        );
-      }
+      const isNan = value.bits >> BigInt(bits) === 0n && floatText(value.bits, bits) === "nan";
+      if (!isNan) throw new Misfit(`0x${value.bits.toString(16)} is not a NaN of ${name}`);
       return writeInteger(out, value.bits, size);
     }
     const number = bits === 64 && value instanceof Numeral ? Number(value.text) : value;
-    if (
-      typeof number === "number" && bits <= 64 && roundsFinite(number, bits)
-    ) {
+    if (typeof number === "number" && bits <= 64 && roundsFinite(number, bits)) {
       return out.append(scratchBytes, 0, size);
     }
     const text = typeof value === "number"
@@ -87,9 +70,7 @@ export function floatEncoder({ bits, name }: FloatType): Encoder {
       : "";
     const raw = text.length > LIMITS.numberDigits ? "not a number" : floatBits(text, bits);
     if (raw === "not a number") throw expected("a number", value);
-    if (raw === "too large") {
-      throw new Misfit(`${describe(value)} is too large for ${name}`);
-    }
+    if (raw === "too large") throw new Misfit(`${describe(value)} is too large for ${name}`);
     writeInteger(out, raw, size);
   };
 }
@@ -101,9 +82,7 @@ export function encodeBool(value: unknown, out: ByteBuffer): void {
 
 /** Appends a string as a slice of bytes. */
 export function encodeString(text: string, out: ByteBuffer): void {
-  if (!text.isWellFormed()) {
-    throw new Misfit("this text holds half of a UTF-16 pair");
-  }
+  if (!text.isWellFormed()) throw new Misfit("this text holds half of a UTF-16 pair");
   const start = out.length;
   writeInteger(out, 0, LENGTH_BYTES);
   out.text(text);
@@ -114,11 +93,7 @@ export function encodeString(text: string, out: ByteBuffer): void {
 }
 
 /** What a name stands for, among the members of `owner`. */
-export function chosen<T>(
-  choices: ReadonlyMap<string, T>,
-  given: unknown,
-  owner: string,
-): T {
+export function chosen<T>(choices: ReadonlyMap<string, T>, given: unknown, owner: string): T {
   const name = given instanceof EnumLiteral ? given.name : given;
   const choice = choices.get(name as string);
   if (choice !== undefined) return choice;

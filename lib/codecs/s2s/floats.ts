@@ -56,11 +56,7 @@ function layOut(digits: string, tens: number): string {
 }
 
 /** The shortest decimal that rounds to significand * 2^exponent, and the nearest of that length. */
-function shortest(
-  significand: bigint,
-  exponent: number,
-  gapBelowIsHalf: boolean,
-): string {
+function shortest(significand: bigint, exponent: number, gapBelowIsHalf: boolean): string {
   // In quarters of the last bit, the decimals that round here lie between `low` and `high`.
   const middle = significand * 4n;
   const [low, high] = [middle - (gapBelowIsHalf ? 1n : 2n), middle + 2n];
@@ -82,13 +78,9 @@ function shortest(
 export function floatText(raw: bigint, bits: FloatBits): string {
   const format = FORMATS[bits];
   const sign = raw >> BigInt(bits - 1) === 0n ? "" : "-";
-  const biased = Number(
-    BigInt.asUintN(format.exponentBits, raw >> BigInt(format.storedBits)),
-  );
+  const biased = Number(BigInt.asUintN(format.exponentBits, raw >> BigInt(format.storedBits)));
   const fraction = BigInt.asUintN(format.precision - 1, raw);
-  if (biased === 2 ** format.exponentBits - 1) {
-    return fraction === 0n ? `${sign}inf` : "nan";
-  }
+  if (biased === 2 ** format.exponentBits - 1) return fraction === 0n ? `${sign}inf` : "nan";
   const leading = bits !== 80 && biased > 0 ? 1n << BigInt(format.precision - 1) : 0n;
   const significand = BigInt.asUintN(format.storedBits, raw) | leading;
   if (significand === 0n) return `${sign}0`;
@@ -101,16 +93,12 @@ const DECIMAL = /^(-?)(\d+)(?:\.(\d+))?(?:[eE]([-+]?\d+))?$/;
 const FARTHEST_TENS = 5000;
 
 /** The bits of the float nearest to a decimal, "nan", "inf" or "-inf"; or else what is wrong. */
-export function floatBits(
-  text: string,
-  bits: FloatBits,
-): bigint | "not a number" | "too large" {
+export function floatBits(text: string, bits: FloatBits): bigint | "not a number" | "too large" {
   const format = FORMATS[bits];
   const leading = 1n << BigInt(format.precision - 1);
   const infinite = 2 ** format.exponentBits - 1;
   const assemble = (biased: number, significand: bigint): bigint =>
-    (text[0] === "-" ? 1n << BigInt(bits - 1) : 0n) |
-    BigInt(biased) << BigInt(format.storedBits) |
+    (text[0] === "-" ? 1n << BigInt(bits - 1) : 0n) | BigInt(biased) << BigInt(format.storedBits) |
     BigInt.asUintN(format.storedBits, significand);
   if (text === "nan") return assemble(infinite, leading | leading >> 1n);
   if (text === "inf" || text === "-inf") return assemble(infinite, leading);
@@ -118,9 +106,7 @@ export function floatBits(
   if (whole === undefined) return "not a number";
   const digits = (whole + fraction).replace(/^0+/, "");
   const tens = Number(power) - fraction.length;
-  if (digits === "" || digits.length + tens < -FARTHEST_TENS) {
-    return assemble(0, 0n);
-  }
+  if (digits === "" || digits.length + tens < -FARTHEST_TENS) return assemble(0, 0n);
   if (digits.length + tens > FARTHEST_TENS) return "too large";
 
   const [scale, below] = ratio(0, tens);
@@ -137,9 +123,7 @@ export function floatBits(
 
 /** A number as `floatBits` reads it. */
 export function numberText(value: number): string {
-  if (!Number.isFinite(value)) {
-    return Number.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
-  }
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
   return Object.is(value, -0) ? "-0" : String(value);
 }
 
@@ -148,10 +132,7 @@ export function textNumber(text: string): number {
   return Number(text.replace("inf", "Infinity"));
 }
 
-const POWERS_OF_TEN = Array.from(
-  { length: 23 },
-  (_, power) => Number(`1e${power}`),
-);
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const single = new Float32Array(1);
 const singleBits = new Uint32Array(single.buffer);
 const powersOfTwo = new Map<number, number>();
@@ -163,9 +144,7 @@ function exactShortSingle(raw: number): number {
 /** For an f32, the double that prints as its shortest decimal: 0.7, not 0.699999988079071. */
 export function shortSingle(value: number): number {
   const size = Math.abs(value);
-  if (!Number.isFinite(value) || (size < 2 ** 24 && Number.isInteger(value))) {
-    return value;
-  }
+  if (!Number.isFinite(value) || (size < 2 ** 24 && Number.isInteger(value))) return value;
   single[0] = value;
   const raw = singleBits[0]!;
   if ((raw & 0x7fffff) === 0) {
@@ -179,10 +158,7 @@ export function shortSingle(value: number): number {
       const digits = Math.round(scaled);
       const candidate = digits / POWERS_OF_TEN[places]!;
       const nudge = candidate * 2 ** -50;
-      const [under, over] = [
-        Math.fround(candidate - nudge),
-        Math.fround(candidate + nudge),
-      ];
+      const [under, over] = [Math.fround(candidate - nudge), Math.fround(candidate + nudge)];
       if (under !== value && over !== value) continue;
       if (under === over && Math.abs(scaled - digits) < 0.499) return candidate;
       break;

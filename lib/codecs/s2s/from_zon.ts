@@ -29,9 +29,7 @@ function floatAt(tree: Tree, node: Node): Numeral {
 function wordAt(tree: Tree, node: Node): unknown {
   const [value, end] = [evaluate(tree, node), tree.end(node)];
   if (!Number.isNaN(value)) return value;
-  const bits = BITS_COMMENT.exec(
-    decodeUtf8(tree.source.subarray(end, end + LONGEST_COMMENT)),
-  );
+  const bits = BITS_COMMENT.exec(decodeUtf8(tree.source.subarray(end, end + LONGEST_COMMENT)));
   return bits === null ? value : new NanBits(BigInt(bits[1]!));
 }
 

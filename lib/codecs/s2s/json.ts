@@ -12,27 +12,15 @@ import { integerReader } from "./integers.ts";
 
 export type JsonWriter = (cursor: Cursor, out: ByteBuffer) => void;
 
-const QUOTE = 0x22,
-  COMMA = 0x2c,
-  BACKSLASH = 0x5c,
-  OPEN_LIST = 0x5b,
-  CLOSE_LIST = 0x5d;
-const [NULL, TRUE, FALSE] = [
-  encodeUtf8("null"),
-  encodeUtf8("true"),
-  encodeUtf8("false"),
-];
+const QUOTE = 0x22, COMMA = 0x2c, BACKSLASH = 0x5c, OPEN_LIST = 0x5b, CLOSE_LIST = 0x5d;
+const [NULL, TRUE, FALSE] = [encodeUtf8("null"), encodeUtf8("true"), encodeUtf8("false")];
 
 function jsonBytes(value: string | Integer): Uint8Array {
-  return encodeUtf8(
-    typeof value === "string" ? JSON.stringify(value) : String(value),
-  );
+  return encodeUtf8(typeof value === "string" ? JSON.stringify(value) : String(value));
 }
 
 function writeDigits(out: ByteBuffer, value: Integer): void {
-  if (typeof value === "bigint" || value < 0 || value > 0x7fffffff) {
-    return out.text(String(value));
-  }
+  if (typeof value === "bigint" || value < 0 || value > 0x7fffffff) return out.text(String(value));
   let digits = 1;
   for (let bound = 10; bound <= value; bound *= 10) digits++;
   const bytes = out.reserve(digits);
@@ -71,9 +59,7 @@ const halfTexts = new Map<number, string>();
 
 /** Reads a float as its shortest decimal, by the quickest way for its width. */
 export function shortFloatReader(type: FloatType): Reader<string> {
-  if (type.bits === 64) {
-    return (cursor) => numberText(cursor.view.getFloat64(cursor.take(8), true));
-  }
+  if (type.bits === 64) return (cursor) => numberText(cursor.view.getFloat64(cursor.take(8), true));
   if (type.bits === 32) {
     return (cursor) => numberText(shortSingle(cursor.view.getFloat32(cursor.take(4), true)));
   }
@@ -114,9 +100,7 @@ export function sequenceWriter(
 }
 
 /** Writes an object, a member from each writer in turn. */
-export function objectWriter(
-  members: readonly (readonly [string, JsonWriter])[],
-): JsonWriter {
+export function objectWriter(members: readonly (readonly [string, JsonWriter])[]): JsonWriter {
   if (members.length === 0) return (_, out) => out.text("{}");
   const labels = members.map(([name], i) => `${i === 0 ? "{" : ","}${JSON.stringify(name)}:`);
   return sequenceWriter(labels, members.map(([, write]) => write), "}");
@@ -152,16 +136,8 @@ export function jsonWriter(type: ZigType): JsonWriter {
       return itemsWriter(type.child, type.length);
     case "struct": {
       const writers = type.fields.map((field) => jsonWriter(field.type));
-      if (!type.isTuple) {
-        return objectWriter(
-          type.fields.map(({ name }, i) => [name, writers[i]!]),
-        );
-      }
-      return sequenceWriter(
-        writers.map((_, i) => i === 0 ? "[" : ","),
-        writers,
-        "]",
-      );
+      if (!type.isTuple) return objectWriter(type.fields.map(({ name }, i) => [name, writers[i]!]));
+      return sequenceWriter(writers.map((_, i) => i === 0 ? "[" : ","), writers, "]");
     }
     case "optional": {
       const write = jsonWriter(type.child);

@@ -17,22 +17,12 @@ export interface Part {
   readonly variant?: string;
 }
 
-function noSuchName(
-  owner: string,
-  name: Step,
-  names: readonly string[],
-): Misfit {
-  const hint = didYouMean(String(name), names) ??
-    `it has ${names.slice(0, 12).join(", ")}`;
+function noSuchName(owner: string, name: Step, names: readonly string[]): Misfit {
+  const hint = didYouMean(String(name), names) ?? `it has ${names.slice(0, 12).join(", ")}`;
   return new Misfit(`${owner} has no field ${showPath([name])}`, hint);
 }
 
-function toField(
-  cursor: Cursor,
-  type: StructType,
-  step: Step,
-  owner: string,
-): ZigType {
+function toField(cursor: Cursor, type: StructType, step: Step, owner: string): ZigType {
   const names = type.fields.map(({ name }) => name);
   const index = type.isTuple && typeof step === "number" && step < 0
     ? names.length + step
@@ -42,13 +32,7 @@ function toField(
   return type.fields[index]!.type;
 }
 
-function toItem(
-  cursor: Cursor,
-  child: ZigType,
-  count: number,
-  step: Step,
-  owner: string,
-): ZigType {
+function toItem(cursor: Cursor, child: ZigType, count: number, step: Step, owner: string): ZigType {
   if (typeof step === "string") {
     throw new Misfit(
       `${owner} is a list, which has no fields`,
@@ -57,15 +41,10 @@ function toItem(
   }
   if (step >= count || step < -count) {
     const hint = "to change its length, set the whole list";
-    throw new Misfit(
-      `${owner} has ${counted(count, "item")}, so there is no [${step}]`,
-      hint,
-    );
+    throw new Misfit(`${owner} has ${counted(count, "item")}, so there is no [${step}]`, hint);
   }
   const skip = skipper(child);
-  for (let left = step < 0 ? count + step : step; left > 0; left--) {
-    skip(cursor);
-  }
+  for (let left = step < 0 ? count + step : step; left > 0; left--) skip(cursor);
   return child;
 }
 
@@ -86,18 +65,11 @@ function toPayload(
     : { name: "error", type: type.errors };
   if (held.name === step) return held.type;
   const [has, wanted] = [showPath([held.name]), showPath([step])];
-  throw new Misfit(
-    `${owner} holds ${has}, not ${wanted}`,
-    `set the whole of ${wanted}`,
-  );
+  throw new Misfit(`${owner} holds ${has}, not ${wanted}`, `set the whole of ${wanted}`);
 }
 
 /** Follows a path from the start of a value. Throws a `Misfit` if it leads nowhere. */
-export function locate(
-  cursor: Cursor,
-  root: ZigType,
-  path: readonly Step[],
-): Part {
+export function locate(cursor: Cursor, root: ZigType, path: readonly Step[]): Part {
   let type = root;
   const here = (variant?: string): Part => {
     const start = cursor.at;
@@ -106,10 +78,7 @@ export function locate(
   };
   for (const [depth, step] of path.entries()) {
     const owner = depth === 0 ? "the value" : showPath(path.slice(0, depth));
-    while (
-      type.kind === "optional" ||
-      (type.kind === "pointer" && type.size === "one")
-    ) {
+    while (type.kind === "optional" || (type.kind === "pointer" && type.size === "one")) {
       if (type.kind === "optional" && !cursor.flag()) {
         throw new Misfit(`${owner} is null`, "set the whole of it");
       }
@@ -125,9 +94,7 @@ export function locate(
     } else if ("child" in type) {
       const count = "length" in type ? type.length : cursor.length(0);
       type = toItem(cursor, type.child, count, step, owner);
-    } else {throw new Misfit(
-        `${owner} is of the type ${spell(type)}, which has no parts`,
-      );}
+    } else throw new Misfit(`${owner} is of the type ${spell(type)}, which has no parts`);
   }
   return here();
 }

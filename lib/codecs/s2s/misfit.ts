@@ -35,8 +35,7 @@ export const EMPTY: object = Object.freeze({});
 
 /** Whether a value is an object only because JavaScript has no primitive for it. */
 export function isLiteral(value: unknown): boolean {
-  return value instanceof Numeral || value instanceof EnumLiteral ||
-    value instanceof NanBits;
+  return value instanceof Numeral || value instanceof EnumLiteral || value instanceof NanBits;
 }
 
 /** A value does not suit its type. Each container that it passes on its way out adds to its path. */
@@ -52,18 +51,14 @@ export class Misfit {
 
   toError(place?: Place): ZiqError {
     const where = this.path === "" ? "" : `${this.path.replace(/^\./, "")}: `;
-    return new ZiqError("invalid", where + this.reason, {
-      ...place,
-      hint: this.hint,
-    });
+    return new ZiqError("invalid", where + this.reason, { ...place, hint: this.hint });
   }
 }
 
 /** Notes on a misfit the field or item in which it lies. */
 export function within(error: unknown, step: string | number): unknown {
   if (error instanceof Misfit) {
-    error.path = (typeof step === "number" ? `[${step}]` : `.${quoteName(step)}`) +
-      error.path;
+    error.path = (typeof step === "number" ? `[${step}]` : `.${quoteName(step)}`) + error.path;
   }
   return error;
 }
@@ -71,9 +66,7 @@ export function within(error: unknown, step: string | number): unknown {
 export function describe(value: unknown): string {
   if (typeof value === "string") return quoted(value);
   if (value instanceof Numeral) return value.text.slice(0, 80);
-  if (value instanceof EnumLiteral) {
-    return printable(`.${quoteName(value.name)}`).slice(0, 80);
-  }
+  if (value instanceof EnumLiteral) return printable(`.${quoteName(value.name)}`).slice(0, 80);
   if (value instanceof NanBits) return "nan";
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return "a list";
   if (typeof value === "function") return "a function";

@@ -29,9 +29,7 @@ function fixed(text: string): ZonWriter {
 }
 
 /** Writes a struct, a field from each writer in turn. */
-export function zonStructWriter(
-  fields: readonly (readonly [string, ZonWriter])[],
-): ZonWriter {
+export function zonStructWriter(fields: readonly (readonly [string, ZonWriter])[]): ZonWriter {
   if (fields.length === 0) return fixed(".{}");
   const labels = fields.map(([name], i) => `${i === 0 ? ".{" : ","} .${quoteName(name)} = `);
   return sequenceWriter(labels, fields.map(([, write]) => write), " }");
@@ -40,11 +38,7 @@ export function zonStructWriter(
 function tupleWriter(writers: readonly ZonWriter[]): ZonWriter {
   if (writers.length === 0) return fixed(".{}");
   const pad = writers.length > 1 ? " " : "";
-  return sequenceWriter(
-    writers.map((_, i) => i === 0 ? `.{${pad}` : ", "),
-    writers,
-    `${pad}}`,
-  );
+  return sequenceWriter(writers.map((_, i) => i === 0 ? `.{${pad}` : ", "), writers, `${pad}}`);
 }
 
 function itemsWriter(child: ZigType, length: number | undefined): ZonWriter {
@@ -76,21 +70,15 @@ function sliceWriter(type: PointerType): ZonWriter {
 
 function floatWriter(type: FloatType): ZonWriter {
   const [read, size] = [shortFloatReader(type), byteWidth(type.bits)];
-  const [usualNan, exactBelow] = [
-    floatBits("nan", type.bits),
-    2 ** precisionOf(type.bits),
-  ];
+  const [usualNan, exactBelow] = [floatBits("nan", type.bits), 2 ** precisionOf(type.bits)];
   return (cursor, out) => {
     const text = read(cursor);
     if (text === "nan") {
       const raw = unsignedAt(cursor.bytes, cursor.at - size, size);
-      return out.text(
-        raw === usualNan ? text : `nan ${NAN_BITS}0x${raw.toString(16)}\n    `,
-      );
+      return out.text(raw === usualNan ? text : `nan ${NAN_BITS}0x${raw.toString(16)}\n    `);
     }
     // Zig refuses an integer literal that is minus zero, or that the float does not hold exactly.
-    const isUnfit = text === "-0" ||
-      (Math.abs(Number(text)) > exactBelow && /^-?\d+$/.test(text));
+    const isUnfit = text === "-0" || (Math.abs(Number(text)) > exactBelow && /^-?\d+$/.test(text));
     out.text(isUnfit ? `${text}.0` : text);
   };
 }
@@ -112,9 +100,7 @@ export function zonWriter(type: ZigType): ZonWriter {
     case "struct":
       return type.isTuple
         ? tupleWriter(type.fields.map((field) => zonWriter(field.type)))
-        : zonStructWriter(
-          type.fields.map((field) => [field.name, zonWriter(field.type)]),
-        );
+        : zonStructWriter(type.fields.map((field) => [field.name, zonWriter(field.type)]));
     case "optional": {
       const inner = zonWriter(type.child);
       const write = holdsNull(type.child) ? zonStructWriter([["some", inner]]) : inner;
@@ -123,15 +109,10 @@ export function zonWriter(type: ZigType): ZonWriter {
     case "enum":
       return appending(enumReader(
         type,
-        (member) =>
-          encodeUtf8(
-            typeof member === "string" ? `.${quoteName(member)}` : `${member}`,
-          ),
+        (member) => encodeUtf8(typeof member === "string" ? `.${quoteName(member)}` : `${member}`),
       ));
     case "errorSet":
-      return appending(
-        errorReader(type, (name) => encodeUtf8(quoteString(name))),
-      );
+      return appending(errorReader(type, (name) => encodeUtf8(quoteString(name))));
     case "errorUnion": {
       const value = zonStructWriter([["ok", zonWriter(type.child)]]);
       const error = zonStructWriter([["error", zonWriter(type.errors)]]);
@@ -153,9 +134,7 @@ export function zonWriter(type: ZigType): ZonWriter {
 /** The first part of a type that Zig cannot read from ZON, spelled; undefined if there is none. */
 export function beyondZon(type: ZigType): string | undefined {
   const isNested = type.kind === "optional" && holdsNull(type.child);
-  if (isNested || ["void", "errorSet", "errorUnion"].includes(type.kind)) {
-    return spell(type);
-  }
+  if (isNested || ["void", "errorSet", "errorUnion"].includes(type.kind)) return spell(type);
   if ("child" in type) return beyondZon(type.child);
   if (!("fields" in type)) return undefined;
   return type.fields.values()

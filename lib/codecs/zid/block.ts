@@ -11,9 +11,7 @@ import { advance, findRows, follow, routePast } from "./scan.ts";
 import { ARRAY_PREFIX, SECONDS_PER_DAY, TEXT_PREFIX, WIDTHS, type ZidColumn } from "./types.ts";
 
 export const LAST_SECOND = (LAST_DAY + 1) * SECONDS_PER_DAY - 1;
-const LAST_SAFE_SECOND = Math.floor(
-  Number.MAX_SAFE_INTEGER / MICROS_PER_SECOND,
-);
+const LAST_SAFE_SECOND = Math.floor(Number.MAX_SAFE_INTEGER / MICROS_PER_SECOND);
 const HINT = "the file is damaged, or was written with other columns than these";
 
 /** Where some bytes lie in a file. */
@@ -35,11 +33,7 @@ export class ZidBlock {
   readonly #origin: Origin;
   #reached: [column: number, positions: Uint32Array];
 
-  constructor(
-    bytes: Uint8Array,
-    columns: readonly ZidColumn[],
-    origin: Origin,
-  ) {
+  constructor(bytes: Uint8Array, columns: readonly ZidColumn[], origin: Origin) {
     this.bytes = bytes;
     this.#view = wordsOf(bytes);
     this.#columns = columns;
@@ -56,12 +50,7 @@ export class ZidBlock {
 
   /** The fewest bytes that the row after the whole ones can take. */
   get nextRowBytes(): number {
-    return follow(
-      this.#view,
-      this.bytes.length,
-      routePast(this.#columns),
-      this.end,
-    ) - this.end;
+    return follow(this.#view, this.bytes.length, routePast(this.#columns), this.end) - this.end;
   }
 
   /** The error for a file that has only `left` bytes after these whole rows. */
@@ -75,11 +64,7 @@ export class ZidBlock {
     // Columns are mostly asked for in order, so the way goes on from the one before.
     const [from, starts] = this.#reached[0] <= column ? this.#reached : [0, this.starts];
     const positions = starts.slice(0, this.length);
-    advance(
-      this.#view,
-      routePast(this.#columns.slice(from, column)),
-      positions,
-    );
+    advance(this.#view, routePast(this.#columns.slice(from, column)), positions);
     this.#reached = [column, positions];
     return positions;
   }
@@ -101,9 +86,7 @@ export class ZidBlock {
     const width = WIDTHS[column.kind];
     const { length } = positions;
     let bytes = 0;
-    for (let row = 0; row < length; row++) {
-      bytes += view.getUint32(positions[row]!, true);
-    }
+    for (let row = 0; row < length; row++) bytes += view.getUint32(positions[row]!, true);
     const items = new Uint32Array(Math.floor(bytes / (width || ARRAY_PREFIX)));
     const offsets = new Uint32Array(length + 1);
     let count = 0;
@@ -115,10 +98,7 @@ export class ZidBlock {
         at += width || ARRAY_PREFIX + readU64(view, at);
       }
       if (at !== end) {
-        throw this.#damage(
-          positions[row]!,
-          `an array in ${column.name} ends inside an element`,
-        );
+        throw this.#damage(positions[row]!, `an array in ${column.name} ends inside an element`);
       }
       offsets[row + 1] = count;
     }
@@ -135,11 +115,7 @@ export class ZidBlock {
       case "float":
         return { kind: "float", ...shape, values: readFloats(view, positions) };
       case "bool":
-        return {
-          kind: "bool",
-          ...shape,
-          values: this.#bools(column, positions),
-        };
+        return { kind: "bool", ...shape, values: this.#bools(column, positions) };
       case "uuid":
         return { kind: "uuid", ...shape, bytes: readUuids(view, positions) };
       case "str":
@@ -153,22 +129,13 @@ export class ZidBlock {
     const values = new Uint8Array(positions.length);
     for (let i = 0; i < positions.length; i++) {
       const byte = values[i] = this.bytes[positions[i]!]!;
-      if (byte > 1) {
-        throw this.#damage(
-          positions[i]!,
-          `a bool in ${name} is ${byte}, not 0 or 1`,
-        );
-      }
+      if (byte > 1) throw this.#damage(positions[i]!, `a bool in ${name} is ${byte}, not 0 or 1`);
     }
     return values;
   }
 
   #texts({ name, isArray }: ZidColumn, positions: Uint32Array): TextVector {
-    const vector = readTexts(
-      this.#view,
-      positions,
-      isArray ? ARRAY_PREFIX : TEXT_PREFIX,
-    );
+    const vector = readTexts(this.#view, positions, isArray ? ARRAY_PREFIX : TEXT_PREFIX);
     const { bytes, offsets } = vector;
     // Valid as a whole, the texts are each valid unless one starts inside a character.
     let sound = isUtf8(bytes);
@@ -199,17 +166,14 @@ export class ZidBlock {
     ) {
       const scale = BigInt(kind === "unix" ? 1 : MICROS_PER_SECOND);
       const builder = new NumberBuilder("int", length);
-      for (const at of positions) {
-        builder.push(view.getBigInt64(at, true) * scale);
-      }
+      for (const at of positions) builder.push(view.getBigInt64(at, true) * scale);
       return builder.finish();
     }
     for (let i = 0; kind !== "unix" && i < length; i++) {
       const seconds = values[i]!;
       values[i] = kind === "date"
         ? Math.floor(seconds / SECONDS_PER_DAY)
-        : (kind === "time" ? seconds % SECONDS_PER_DAY : seconds) *
-          MICROS_PER_SECOND;
+        : (kind === "time" ? seconds % SECONDS_PER_DAY : seconds) * MICROS_PER_SECOND;
     }
     return {
       kind: "int",
@@ -227,17 +191,13 @@ export function readU64(view: DataView, at: number): number {
 
 function readInts(view: DataView, positions: Uint32Array): Int32Array {
   const values = new Int32Array(positions.length);
-  for (let i = 0; i < values.length; i++) {
-    values[i] = view.getInt32(positions[i]!, true);
-  }
+  for (let i = 0; i < values.length; i++) values[i] = view.getInt32(positions[i]!, true);
   return values;
 }
 
 function readFloats(view: DataView, positions: Uint32Array): Float64Array {
   const values = new Float64Array(positions.length);
-  for (let i = 0; i < values.length; i++) {
-    values[i] = view.getFloat64(positions[i]!, true);
-  }
+  for (let i = 0; i < values.length; i++) values[i] = view.getFloat64(positions[i]!, true);
   return values;
 }
 
@@ -247,21 +207,13 @@ function readUuids(view: DataView, positions: Uint32Array): Uint8Array {
   for (let i = 0; i < positions.length; i++) {
     const from = positions[i]!;
     for (let step = 0; step < UUID_BYTES; step += 4) {
-      target.setInt32(
-        i * UUID_BYTES + step,
-        view.getInt32(from + step, true),
-        true,
-      );
+      target.setInt32(i * UUID_BYTES + step, view.getInt32(from + step, true), true);
     }
   }
   return bytes;
 }
 
-function readTexts(
-  view: DataView,
-  positions: Uint32Array,
-  prefix: number,
-): TextVector {
+function readTexts(view: DataView, positions: Uint32Array, prefix: number): TextVector {
   const { length } = positions;
   const offsets = new Uint32Array(length + 1);
   for (let i = 0; i < length; i++) {
@@ -273,9 +225,7 @@ function readTexts(
     const end = offsets[i + 1]!;
     let from = positions[i]! + prefix;
     let to = offsets[i]!;
-    for (; to + 4 <= end; to += 4, from += 4) {
-      target.setInt32(to, view.getInt32(from, true), true);
-    }
+    for (; to + 4 <= end; to += 4, from += 4) target.setInt32(to, view.getInt32(from, true), true);
     while (to < end) bytes[to++] = view.getUint8(from++);
   }
   return { kind: "text", length, valid: null, offsets, bytes, codes: null };

@@ -52,11 +52,7 @@ export class RowChecker {
     let isSound = true;
     let at = start;
     for (const column of this.#columns) {
-      at = this.#cell(
-        column,
-        at,
-        (from, to) => isSound &&= this.#isValid(column, from, to),
-      );
+      at = this.#cell(column, at, (from, to) => isSound &&= this.#isValid(column, from, to));
       if (at < 0) return "broken";
     }
     return isSound ? "sound" : "bad value";
@@ -73,41 +69,26 @@ export class RowChecker {
         let value = this.bytes.subarray(from, to);
         if (!this.#isValid(column, from, to)) {
           const [mended, how] = kind === "str"
-            ? [
-              encodeUtf8(LENIENT.decode(value)),
-              "was not UTF-8, so its bad bytes are now U+FFFD",
-            ]
+            ? [encodeUtf8(LENIENT.decode(value)), "was not UTF-8, so its bad bytes are now U+FFFD"]
             : kind === "bool"
             ? [Uint8Array.of(1), `was ${value[0]}, and is now true`]
-            : [
-              new Uint8Array(to - from),
-              "was after the year 9999, and is now 1970",
-            ];
+            : [new Uint8Array(to - from), "was after the year 9999, and is now 1970"];
           value = mended;
           changes.add(`${name} ${how}`);
         }
         if (kind === "str") {
-          out.append(
-            lengthBytes(value.length, isArray ? ARRAY_PREFIX : TEXT_PREFIX),
-          );
+          out.append(lengthBytes(value.length, isArray ? ARRAY_PREFIX : TEXT_PREFIX));
         }
         out.append(value);
       });
       if (!isArray) continue;
-      out.bytes.set(
-        lengthBytes(out.length - prefixAt - ARRAY_PREFIX, ARRAY_PREFIX),
-        prefixAt,
-      );
+      out.bytes.set(lengthBytes(out.length - prefixAt - ARRAY_PREFIX, ARRAY_PREFIX), prefixAt);
     }
     return [...changes];
   }
 
   /** Visits the values of a cell, each without its length. Returns its end, or -1 if it is broken. */
-  #cell(
-    column: ZidColumn,
-    start: number,
-    visit: (from: number, to: number) => void,
-  ): number {
+  #cell(column: ZidColumn, start: number, visit: (from: number, to: number) => void): number {
     const [view, width] = [this.#view, WIDTHS[column.kind]];
     if (!column.isArray) {
       const from = width === 0 ? start + TEXT_PREFIX : start;

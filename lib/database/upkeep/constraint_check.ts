@@ -33,10 +33,7 @@ export function describeBreach(breach: Breach): string {
 }
 
 /** A schema without the constraints that are broken. */
-export function relaxedSchema(
-  { structs }: Schema,
-  breaches: readonly Breach[],
-): Schema {
+export function relaxedSchema({ structs }: Schema, breaches: readonly Breach[]): Schema {
   const relaxed = (member: Member, { rule }: Breach): Member =>
     rule === "unique"
       ? { ...member, unique: undefined, indexed: true }
@@ -62,9 +59,7 @@ function strayLinks(vector: Vector, { rowCount }: Table): number {
   const links = (vector.kind === "list" ? vector.child : vector) as IntVector;
   return countWhere(
     links.length,
-    (i) =>
-      !isNull(links, i) &&
-      (links.values[i]! < 0 || links.values[i]! >= rowCount),
+    (i) => !isNull(links, i) && (links.values[i]! < 0 || links.values[i]! >= rowCount),
   );
 }
 
@@ -72,23 +67,14 @@ export async function findBreaches(view: View, pace: Pace): Promise<Breach[]> {
   const breaches: Breach[] = [];
   for (const struct of view.schema.structs) {
     const table = view.table(struct.name);
-    for (
-      const [column, { type, required, unique, backLink }] of struct.members
-        .entries()
-    ) {
+    for (const [column, { type, required, unique, backLink }] of struct.members.entries()) {
       const target = targetOf(type);
-      if (
-        backLink !== undefined || !(required || unique || target !== undefined)
-      ) continue;
+      if (backLink !== undefined || !(required || unique || target !== undefined)) continue;
       const counts = { required: 0, unique: 0, link: 0 };
       for (const rows of liveRows(table)) {
         const vector = table.gather(column, rows);
-        if (required) {
-          counts.required += countWhere(rows.length, (i) => isNull(vector, i));
-        }
-        if (target !== undefined) {
-          counts.link += strayLinks(vector, view.table(target));
-        }
+        if (required) counts.required += countWhere(rows.length, (i) => isNull(vector, i));
+        if (target !== undefined) counts.link += strayLinks(vector, view.table(target));
         if (unique) {
           // Links to deleted rows read as null, so they may repeat.
           const values = target === undefined ? vector : withoutDeleted(vector, view.table(target));
@@ -99,9 +85,7 @@ export async function findBreaches(view: View, pace: Pace): Promise<Breach[]> {
         await pace.step();
       }
       for (const rule of ["required", "unique", "link"] as const) {
-        if (counts[rule] > 0) {
-          breaches.push({ table, column, rule, count: counts[rule] });
-        }
+        if (counts[rule] > 0) breaches.push({ table, column, rule, count: counts[rule] });
       }
     }
   }

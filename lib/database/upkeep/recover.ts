@@ -36,21 +36,14 @@ async function holdStill(
   let container: SqliteContainer | undefined;
   try {
     container = new SqliteContainer(file);
-    await new WriteQueue(file, lockTimeoutMs).enter(
-      () => container!.tryWrite(),
-      signal,
-    );
+    await new WriteQueue(file, lockTimeoutMs).enter(() => container!.tryWrite(), signal);
   } catch (error) {
     container?.close();
     if (
-      !(error instanceof ZiqError) ||
-      ["busy", "conflict"].includes(error.code) || signal?.aborted
+      !(error instanceof ZiqError) || ["busy", "conflict"].includes(error.code) || signal?.aborted
     ) throw error;
   }
-  return {
-    warnings: container?.warnings,
-    [Symbol.dispose]: () => container?.close(),
-  };
+  return { warnings: container?.warnings, [Symbol.dispose]: () => container?.close() };
 }
 
 /** Gives a new id to each row whose own is lost, or was given to a later row too. Returns how many. */
@@ -65,32 +58,19 @@ function renewIds(transaction: Transaction, table: Table): number {
       if (holders[i] !== SEVERAL_ROWS) return isNull(ids, i);
       return seen.size === seen.add(valueAt(ids, i)).size;
     }).reverse();
-    const fresh = vectorOf(
-      ID_MEMBER.type,
-      Array.from(rows, () => randomUuid()),
-    );
+    const fresh = vectorOf(ID_MEMBER.type, Array.from(rows, () => randomUuid()));
     const columns = table.struct.members.map((_, column) => column === ID_COLUMN ? fresh : null);
-    transaction.apply({
-      kind: "update",
-      struct: table.struct.name,
-      rows,
-      columns,
-    });
+    transaction.apply({ kind: "update", struct: table.struct.name, rows, columns });
     count += rows.length;
   }
   return count;
 }
 
 /** Takes from the schema each constraint that the rows no longer meet. */
-function dropConstraints(
-  transaction: Transaction,
-  breaches: readonly Breach[],
-): void {
+function dropConstraints(transaction: Transaction, breaches: readonly Breach[]): void {
   const { structs } = relaxedSchema(transaction.schema, breaches);
   const origins = new Map(
-    structs.map((
-      { name, members },
-    ) => [name, { struct: name, columns: [...members.keys()] }]),
+    structs.map(({ name, members }) => [name, { struct: name, columns: [...members.keys()] }]),
   );
   transaction.apply({ kind: "schema", schema: { structs }, origins });
 }
@@ -120,38 +100,23 @@ export async function recover(
   { schema, ...options }: NativeOptions & { readonly schema?: Schema } = {},
   pace = new Pace(),
 ): Promise<Recovered> {
-  if (isZipponDirectory(path)) {
-    return await recoverZippondb(path, newDirectory, schema, pace);
-  }
+  if (isZipponDirectory(path)) return await recoverZippondb(path, newDirectory, schema, pace);
   const file = nativeFileAt(path, "recover");
   if (schema !== undefined) {
-    throw new ZiqError(
-      "invalid",
-      "only a ZipponDB directory can be given a schema",
-      { path },
-    );
+    throw new ZiqError("invalid", "only a ZipponDB directory can be given a schema", { path });
   }
   using lock = await holdStill(file, options, pace);
   using pages = new SqlitePages(file);
   const remains = salvage(file, pages);
   let rows = 0;
   let mended: string[] = [];
-  const settings = {
-    ...options,
-    segmentBits: segmentBitsOf(remains),
-    like: file,
-  };
-  const created = await createNativeSource(
-    newDirectory,
-    remains.schema,
-    settings,
-    async (copy) => {
-      using transaction = await copy.write();
-      rows = await copyAll(remains, transaction, pace);
-      if (remains.losses.length > 0) mended = await mend(transaction, pace);
-      transaction.commit();
-    },
-  );
+  const settings = { ...options, segmentBits: segmentBitsOf(remains), like: file };
+  const created = await createNativeSource(newDirectory, remains.schema, settings, async (copy) => {
+    using transaction = await copy.write();
+    rows = await copyAll(remains, transaction, pace);
+    if (remains.losses.length > 0) mended = await mend(transaction, pace);
+    transaction.commit();
+  });
   created.close();
   const ofLog = lock.warnings?.map(({ message }) => message) ?? [];
   return { rows, losses: [...ofLog, ...remains.losses, ...mended] };

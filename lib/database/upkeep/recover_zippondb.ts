@@ -46,32 +46,19 @@ export async function recoverZippondb(
   const schema = given ?? remains.schema(parseSchema);
   for (const name of remains.structs()) {
     if (schema.structs.some((struct) => struct.name === name)) continue;
-    lose(
-      `${DATA}/${name} is left out, as the schema lacks that struct; --schema FILE can give it`,
-    );
+    lose(`${DATA}/${name} is left out, as the schema lacks that struct; --schema FILE can give it`);
   }
   await buildZipponDirectory(newDirectory, async (draft) => {
     writeSchemaFiles(draft, schema, SYNTAX);
     for (const struct of schema.structs) {
-      const salvage = new StructSalvage(
-        struct,
-        remains,
-        packerFor(draft, struct.name),
-        lose,
-      );
+      const salvage = new StructSalvage(struct, remains, packerFor(draft, struct.name), lose);
       for (const _ of salvage.run()) await pace.step();
       rows += salvage.rowCount;
     }
     const breaches = await brokenUniques(draft, pace);
-    for (const each of breaches) {
-      lose(`${describeBreach(each)}, so the new schema drops @unique`);
-    }
-    if (breaches.length > 0) {
-      writeSchemaFiles(draft, relaxedSchema(schema, breaches), SYNTAX);
-    }
+    for (const each of breaches) lose(`${describeBreach(each)}, so the new schema drops @unique`);
+    if (breaches.length > 0) writeSchemaFiles(draft, relaxedSchema(schema, breaches), SYNTAX);
   });
-  if (unlisted > 0) {
-    losses.push(`and ${counted(unlisted, "more loss", "more losses")}`);
-  }
+  if (unlisted > 0) losses.push(`and ${counted(unlisted, "more loss", "more losses")}`);
   return { rows, losses };
 }

@@ -39,12 +39,7 @@ export class EventFile<E> {
   #identity: string | undefined;
   #seam: Uint8Array = new Uint8Array();
 
-  constructor(
-    storage: Storage,
-    codec: RecordCodec<E>,
-    range: Range,
-    arrive: Arrival<E>,
-  ) {
+  constructor(storage: Storage, codec: RecordCodec<E>, range: Range, arrive: Arrival<E>) {
     this.#range = range;
     this.storage = storage;
     this.#codec = codec;
@@ -60,9 +55,7 @@ export class EventFile<E> {
    * Appends records after whatever other writers have added, and reads them back. `contentFor` is
    * given the size that the file has by then.
    */
-  async append(
-    contentFor: (size: number) => readonly Uint8Array[],
-  ): Promise<void> {
+  async append(contentFor: (size: number) => readonly Uint8Array[]): Promise<void> {
     if (!this.storage.isLocal) return await this.#appendRemotely(contentFor);
     const path = this.storage.location;
     for (let tornVersion: StoreBytes["version"];; await sleep(SETTLE_MS)) {
@@ -83,23 +76,16 @@ export class EventFile<E> {
     }
   }
 
-  async #appendRemotely(
-    contentFor: (size: number) => readonly Uint8Array[],
-  ): Promise<void> {
+  async #appendRemotely(contentFor: (size: number) => readonly Uint8Array[]): Promise<void> {
     for (let tries = 1;; await backOff(tries++)) {
       using before = await this.storage.open();
       this.#catchUp(before);
-      const whole = Buffer.concat([
-        before.read(0, this.#end),
-        ...contentFor(this.#end),
-      ]);
+      const whole = Buffer.concat([before.read(0, this.#end), ...contentFor(this.#end)]);
       try {
         const version = await this.storage.replace([whole], this.damage);
         return this.#catchUp(bytesInMemory(before.name, whole, version));
       } catch (error) {
-        if ((error as ZiqError).code !== "conflict" || tries === REMOTE_TRIES) {
-          throw error;
-        }
+        if ((error as ZiqError).code !== "conflict" || tries === REMOTE_TRIES) throw error;
       }
     }
   }
@@ -107,14 +93,10 @@ export class EventFile<E> {
   #catchUp(bytes: StoreBytes): void {
     const { hash, layout } = this.#codec;
     const isSame = this.#end === 0 ||
-      (bytes.identity === this.#identity &&
-        sameBytes(this.#seamIn(bytes, this.#end), this.#seam));
+      (bytes.identity === this.#identity && sameBytes(this.#seamIn(bytes, this.#end), this.#seam));
     const start = isSame ? this.#end : 0;
     const head = bytes.read(0, start === 0 ? HASH_BYTES : 0);
-    if (
-      !sameBytes(head, hash.subarray(0, head.length)) &&
-      head.some((byte) => byte !== 0)
-    ) {
+    if (!sameBytes(head, hash.subarray(0, head.length)) && head.some((byte) => byte !== 0)) {
       throw otherTypeError(bytes, layout);
     }
     const events: E[] = [];
@@ -126,11 +108,7 @@ export class EventFile<E> {
     );
     scan.drain().check();
     this.storage.adopt(bytes);
-    [this.#end, this.#identity, this.damage] = [
-      scan.end,
-      bytes.identity,
-      scan.damage,
-    ];
+    [this.#end, this.#identity, this.damage] = [scan.end, bytes.identity, scan.damage];
     this.#seam = new Uint8Array(this.#seamIn(bytes, scan.end));
     if (!isSame || this.events.length === 0) this.events = events.slice();
     else for (const event of events) this.events.push(event);
@@ -141,9 +119,7 @@ export class EventFile<E> {
   #collector(events: E[]): Skipper {
     const { read, key, layout } = this.#codec;
     const { since = -Infinity, until = Infinity } = this.#range;
-    if (since === -Infinity && until === Infinity) {
-      return (cursor) => events.push(read(cursor));
-    }
+    if (since === -Infinity && until === Infinity) return (cursor) => events.push(read(cursor));
     const skipValue = skipper(layout.value!);
     return (cursor) => {
       const start = cursor.at;

@@ -27,12 +27,8 @@ export class EventFiles<E extends { readonly timestamp: Integer }> {
     arrive: Arrival<E>,
   ) {
     this.storages = [location].flat().map((one) => new Storage(one, options));
-    if (this.storages.length === 0) {
-      throw new ZiqError("invalid", "a timeline needs a file");
-    }
-    if (options.rollOver !== undefined) {
-      checkRollOver(options.rollOver, this.storages);
-    }
+    if (this.storages.length === 0) throw new ZiqError("invalid", "a timeline needs a file");
+    if (options.rollOver !== undefined) checkRollOver(options.rollOver, this.storages);
     if (options.saveUrl !== undefined && this.storages.length > 1) {
       throw new ZiqError("invalid", "saveUrl is for a timeline of one file");
     }
@@ -59,16 +55,10 @@ export class EventFiles<E extends { readonly timestamp: Integer }> {
   async read(): Promise<void> {
     const [before, locations] = [this.#files, this.locations()];
     const { rollOver, mustExist } = this.#options;
-    if (
-      rollOver !== undefined && mustExist && this.#everyLocation().length === 0
-    ) {
-      throw new ZiqError("not-found", "there is no such timeline", {
-        path: this.#last.name,
-      });
+    if (rollOver !== undefined && mustExist && this.#everyLocation().length === 0) {
+      throw new ZiqError("not-found", "there is no such timeline", { path: this.#last.name });
     }
-    this.#files = new Map(
-      locations.map((one) => [one, before.get(one) ?? this.#open(one)]),
-    );
+    this.#files = new Map(locations.map((one) => [one, before.get(one) ?? this.#open(one)]));
     const isGone = [...before].some(([one, file]) =>
       file.events.length > 0 && !this.#files.has(one)
     );
@@ -89,9 +79,7 @@ export class EventFiles<E extends { readonly timestamp: Integer }> {
     }));
     const groups = byDay(records, rollOver.daily ?? false);
     return async () => {
-      for (const [day, group] of groups) {
-        await this.#appendToShards(day, group, rollOver.bytes);
-      }
+      for (const [day, group] of groups) await this.#appendToShards(day, group, rollOver.bytes);
     };
   }
 
@@ -107,33 +95,21 @@ export class EventFiles<E extends { readonly timestamp: Integer }> {
   }
 
   #everyLocation(): string[] {
-    if (this.#options.rollOver !== undefined) {
-      return filesOfTimeline(this.#last.location);
-    }
+    if (this.#options.rollOver !== undefined) return filesOfTimeline(this.#last.location);
     return [...new Set(this.storages.map(({ location }) => location))];
   }
 
   #storageAt(location: string): Storage {
     const { mustExist, rollOver } = this.#options;
-    return new Storage(location, {
-      ...this.#options,
-      mustExist: mustExist && !rollOver,
-    });
+    return new Storage(location, { ...this.#options, mustExist: mustExist && !rollOver });
   }
 
   #open(location: string): EventFile<E> {
-    return new EventFile(
-      this.#storageAt(location),
-      this.#codec,
-      this.#options,
-      this.#arrive,
-    );
+    return new EventFile(this.#storageAt(location), this.#codec, this.#options, this.#arrive);
   }
 
   #fileAt(location: string): EventFile<E> {
-    if (!this.#files.has(location)) {
-      this.#files.set(location, this.#open(location));
-    }
+    if (!this.#files.has(location)) this.#files.set(location, this.#open(location));
     return this.#files.get(location)!;
   }
 
@@ -143,19 +119,15 @@ export class EventFiles<E extends { readonly timestamp: Integer }> {
     mostBytes: number | undefined,
   ): Promise<void> {
     // Another writer has rolled over, and its events come first.
-    if (this.locations().some((one) => !this.#files.has(one))) {
-      await this.read();
-    }
+    if (this.locations().some((one) => !this.#files.has(one))) await this.read();
     const marks = this.#everyLocation().map(markOf).filter((mark) => mark.day === day);
-    let number = marks.at(-1)?.number ??
-      (mostBytes === undefined ? undefined : 1);
+    let number = marks.at(-1)?.number ?? (mostBytes === undefined ? undefined : 1);
     for (let done = 0; done < records.length; number = (number ?? 0) + 1) {
-      await this.#fileAt(shardPath(this.#last.location, { day, number }))
-        .append((size) => {
-          const taken = recordsThatFit(records, done, size, mostBytes);
-          done += taken.length;
-          return [Buffer.concat(taken)];
-        });
+      await this.#fileAt(shardPath(this.#last.location, { day, number })).append((size) => {
+        const taken = recordsThatFit(records, done, size, mostBytes);
+        done += taken.length;
+        return [Buffer.concat(taken)];
+      });
     }
   }
 }

@@ -41,16 +41,9 @@ export class EventLog<V, K> implements EventStore<V, K> {
   #byTime = new TimeIndex<TimelineEvent<V, K>>();
   #byParent = new TextMap<KeyId, TimeIndex<TimelineEvent<V, K>>>();
 
-  constructor(
-    location: TimelineLocation,
-    type: StoredType<V>,
-    options: TimelineOptions<KeyKind>,
-  ) {
+  constructor(location: TimelineLocation, type: StoredType<V>, options: TimelineOptions<KeyKind>) {
     const { rollOver } = options;
-    this.#options = takenOptions({
-      ...options,
-      rollOver: rollOver && { ...rollOver },
-    });
+    this.#options = takenOptions({ ...options, rollOver: rollOver && { ...rollOver } });
     this.#codec = new RecordCodec(layoutOf("events", type, options.key));
     this.#files = new EventFiles(
       location,
@@ -114,9 +107,9 @@ export class EventLog<V, K> implements EventStore<V, K> {
 
   at(time: Integer): TimelineEvent<V, K>[] {
     this.#index();
-    return [...this.#byParent].sort(([a], [b]) => compareKeys(a, b)).flatMap((
-      [, index],
-    ) => index.at(time) ?? []);
+    return [...this.#byParent].sort(([a], [b]) => compareKeys(a, b)).flatMap(([, index]) =>
+      index.at(time) ?? []
+    );
   }
 
   forAt(parent: K, time: Integer): TimelineEvent<V, K> | undefined {
@@ -141,22 +134,16 @@ export class EventLog<V, K> implements EventStore<V, K> {
     const isLocal = this.#files.storages.every((storage) => storage.isLocal);
     const files = (): string[] => isLocal ? this.#files.locations() : [];
     while (!signal.aborted) {
-      const versions = new Map(
-        files().map((path) => [path, currentVersion(path)]),
-      );
+      const versions = new Map(files().map((path) => [path, currentVersion(path)]));
       await unlessAborted(this.load(), signal).catch((error) => {
         if (!signal.aborted) throw error;
       });
-      if (isLocal) {
-        await changedFiles(files, (path) => versions.get(path), signal);
-      } else await sleep(REMOTE_POLL_MS, undefined, { signal }).catch(() => {});
+      if (isLocal) await changedFiles(files, (path) => versions.get(path), signal);
+      else await sleep(REMOTE_POLL_MS, undefined, { signal }).catch(() => {});
     }
   }
 
-  migrate<W>(
-    type: StoredType<W>,
-    convert: (value: V, parent: K) => W,
-  ): Promise<EventStore<W, K>> {
+  migrate<W>(type: StoredType<W>, convert: (value: V, parent: K) => W): Promise<EventStore<W, K>> {
     return this.#storage.inTurn(async () => {
       const locations = this.#files.storages.map(({ location }) => location);
       const next = new EventLog<W, K>(locations, type, this.#options);
@@ -169,10 +156,7 @@ export class EventLog<V, K> implements EventStore<V, K> {
         storage,
         damage,
         content: next.#codec.content(
-          events.map((event) => ({
-            ...event,
-            value: convert(event.value, event.parent_id),
-          })),
+          events.map((event) => ({ ...event, value: convert(event.value, event.parent_id) })),
         ),
       })));
       await next.load();

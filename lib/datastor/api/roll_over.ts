@@ -8,10 +8,7 @@ import type { RollOver } from "./timeline_api.ts";
 const MILLIS_PER_DAY = 86_400_000;
 const TICKS_PER_MILLI = [1e-3, 1, 1e3, 1e6];
 
-export function checkRollOver(
-  { bytes, daily }: RollOver,
-  storages: readonly Storage[],
-): void {
+export function checkRollOver({ bytes, daily }: RollOver, storages: readonly Storage[]): void {
   const reason = storages.length > 1 || !storages[0]!.isLocal
     ? "rollOver is for a timeline that is opened by one path"
     : bytes !== undefined && !(Number.isSafeInteger(bytes) && bytes > 0)
@@ -25,10 +22,7 @@ export function checkRollOver(
 function dayOf(timestamp: Integer): string {
   const moment = new Clock(timestamp).text(timestamp);
   if (moment !== null) return moment.slice(0, moment.indexOf("T"));
-  throw new ZiqError(
-    "invalid",
-    `the timestamp ${timestamp} is on no day of the years 1 to 9999`,
-  );
+  throw new ZiqError("invalid", `the timestamp ${timestamp} is on no day of the years 1 to 9999`);
 }
 
 /** Encoded events by their day in UTC, or all under undefined. */
@@ -36,14 +30,8 @@ export function byDay(
   records: readonly { bytes: Uint8Array; timestamp: Integer }[],
   isDaily: boolean,
 ): [day: string | undefined, records: Uint8Array[]][] {
-  const groups = Map.groupBy(
-    records,
-    ({ timestamp }) => isDaily ? dayOf(timestamp) : undefined,
-  );
-  return Array.from(
-    groups,
-    ([day, group]) => [day, group.map(({ bytes }) => bytes)],
-  );
+  const groups = Map.groupBy(records, ({ timestamp }) => isDaily ? dayOf(timestamp) : undefined);
+  return Array.from(groups, ([day, group]) => [day, group.map(({ bytes }) => bytes)]);
 }
 
 /** Whether a day's shard may hold a timestamp of a range, in whichever unit. */
@@ -56,8 +44,7 @@ export function mayHoldRange(
   // A double rounds nanoseconds, so the day is taken a millisecond wider at each end.
   return Number.isNaN(start) ||
     TICKS_PER_MILLI.some((ticks) =>
-      since <= (start + MILLIS_PER_DAY + 1) * ticks &&
-      until >= (start - 1) * ticks
+      since <= (start + MILLIS_PER_DAY + 1) * ticks && until >= (start - 1) * ticks
     );
 }
 
@@ -69,12 +56,7 @@ export function recordsThatFit(
   mostBytes = Infinity,
 ): Uint8Array[] {
   let to = from;
-  for (
-    ;
-    to < records.length &&
-    (size === 0 || size + records[to]!.length <= mostBytes);
-    to++
-  ) {
+  for (; to < records.length && (size === 0 || size + records[to]!.length <= mostBytes); to++) {
     size += records[to]!.length;
   }
   return records.slice(from, to);

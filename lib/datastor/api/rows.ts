@@ -30,12 +30,7 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
   #damage: readonly Damage[] = [];
   #isRewriting = false;
 
-  constructor(
-    kind: "table" | "tree",
-    storage: Storage,
-    type: StoredType<V>,
-    options: AnyOptions,
-  ) {
+  constructor(kind: "table" | "tree", storage: Storage, type: StoredType<V>, options: AnyOptions) {
     this.codec = new RecordCodec(layoutOf(kind, type, options.key));
     this.storage = storage;
     this.options = takenOptions(options);
@@ -81,16 +76,10 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
     return this.#rewriting(async () => {
       const logs = [...new Set(events)].map((one) => {
         if (one instanceof EventLog) return one;
-        throw new ZiqError(
-          "invalid",
-          "expected events opened by Timeline.open",
-        );
+        throw new ZiqError("invalid", "expected events opened by Timeline.open");
       });
       const oldKeys = this.items().map(({ id }) => id);
-      const ids = renumbering(
-        oldKeys.map((id) => this.codec.key.idOf(id)),
-        this.codec.key,
-      );
+      const ids = renumbering(oldKeys.map((id) => this.codec.key.idOf(id)), this.codec.key);
       await Promise.all(logs.map((log) => log.load()));
       if (this.storage.isLocal) await this.#save();
       {
@@ -100,8 +89,7 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
       }
       await this.#load();
       for (const log of logs) await log.renumbered(ids);
-      return new TextMap(this.items().map(({ id }, i) => [oldKeys[i]!, id]))
-        .plain();
+      return new TextMap(this.items().map(({ id }, i) => [oldKeys[i]!, id])).plain();
     });
   }
 
@@ -114,9 +102,7 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
       next.storage.follow(this.storage);
       next.replaceAll(
         this.items().map((row) =>
-          next.codec.checked(
-            { ...row, value: convert(row.value, row.id) } as unknown as S,
-          )
+          next.codec.checked({ ...row, value: convert(row.value, row.id) } as unknown as S)
         ),
       );
       next.#damage = this.#damage;
@@ -134,22 +120,17 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
   /** The rows, for a change. */
   protected get editable(): Map<KeyId, R> {
     if (!this.#isRewriting) return this.byKey;
-    throw new ZiqError(
-      "busy",
-      "the store cannot change while it is vacuumed or migrated",
-      {
-        path: this.storage.name,
-      },
-    );
+    throw new ZiqError("busy", "the store cannot change while it is vacuumed or migrated", {
+      path: this.storage.name,
+    });
   }
 
   protected replaceAll(rows: R[]): void {
     let isAscending = true;
     let last: Integer = 0;
     for (const { id } of rows) {
-      if ((typeof id === "number" || typeof id === "bigint") && id > last) {
-        last = id;
-      } else isAscending = false;
+      if ((typeof id === "number" || typeof id === "bigint") && id > last) last = id;
+      else isAscending = false;
     }
     this.#rows = rows;
     this.#lastSerial = last;
@@ -205,12 +186,7 @@ export abstract class Rows<V, K, R extends StoreRow<V, K>> implements RowStore<R
       (framing.count === undefined || !sameBytes(framing.hash, hash));
     if (isOther) throw otherTypeError(bytes, layout);
     const rows: R[] = [];
-    const scan = new Scan(
-      bytes,
-      { ...framing, hash },
-      layout,
-      (cursor) => rows.push(read(cursor)),
-    );
+    const scan = new Scan(bytes, { ...framing, hash }, layout, (cursor) => rows.push(read(cursor)));
     scan.drain().check();
     this.storage.adopt(bytes);
     this.#damage = scan.damage;

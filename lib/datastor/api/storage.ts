@@ -55,12 +55,7 @@ export function otherTypeError(bytes: StoreBytes, layout: Layout): ZiqError {
   const near = kinds.flatMap((kind) =>
     STANDARD_KEYS.map((key) => wrappedLayout(kind, key, layout.value!))
   ).find(has);
-  const opener = {
-    table: "Table",
-    tree: "Tree",
-    events: "Timeline",
-    value: "",
-  };
+  const opener = { table: "Table", tree: "Tree", events: "Timeline", value: "" };
   const hint = near !== undefined
     ? `open it with ${opener[near.kind]}.open and the key "${near.key!.name}"`
     : has({ ...layout, record: layout.value! })
@@ -96,13 +91,9 @@ export class Storage {
     this.location = this.isLocal ? resolve(text) : text;
     this.#options = takenOptions(options);
     if (this.isLocal && options.saveUrl !== undefined) {
-      throw new ZiqError(
-        "invalid",
-        "saveUrl is for a store that is read from a URL",
-        {
-          path: text,
-        },
-      );
+      throw new ZiqError("invalid", "saveUrl is for a store that is read from a URL", {
+        path: text,
+      });
     }
   }
 
@@ -136,9 +127,7 @@ export class Storage {
     try {
       return await download(this.location, this.#options.headers);
     } catch (error) {
-      if (this.#options.mustExist || (error as ZiqError).code !== "not-found") {
-        throw error;
-      }
+      if (this.#options.mustExist || (error as ZiqError).code !== "not-found") throw error;
       return this.#missing();
     }
   }
@@ -151,9 +140,7 @@ export class Storage {
   /** The file as a store of a known layout, for the work that the command line shares. */
   asStore(layout: Layout): Store {
     if (!this.isLocal) {
-      throw new ZiqError("invalid", "only files can be vacuumed, not a URL", {
-        path: this.name,
-      });
+      throw new ZiqError("invalid", "only files can be vacuumed, not a URL", { path: this.name });
     }
     const bytes = this.openLocal();
     const framing: Framing = layout.kind === "events"
@@ -174,26 +161,17 @@ export class Storage {
     if (!this.isLocal) {
       if (damage.length > 0) {
         const hint = 'download it and run "ziq store vacuum", which keeps them aside';
-        throw new ZiqError(
-          "damaged",
-          "saving would drop the bytes after the last whole record",
-          {
-            path: this.name,
-            hint,
-          },
-        );
+        throw new ZiqError("damaged", "saving would drop the bytes after the last whole record", {
+          path: this.name,
+          hint,
+        });
       }
       const { saveUrl = path, headers } = this.#options;
       // A tag means nothing at another place, but a store that started empty must replace none.
       const version = urlName(saveUrl) === this.name || this.#version === null
         ? this.#version
         : undefined;
-      return this.#version = await upload(
-        saveUrl,
-        Buffer.concat(content),
-        version,
-        headers,
-      );
+      return this.#version = await upload(saveUrl, Buffer.concat(content), version, headers);
     }
     await Storage.#replaceFiles([{ storage: this, content, damage }]);
     return this.#version ?? undefined;
@@ -223,18 +201,12 @@ export class Storage {
         using old = openBytes(path);
         if (holdsExactly(old, content)) return false;
         if (damage.length > 0) {
-          keepAside(
-            path,
-            "torn",
-            damage.flatMap(({ from, to }) => [...chunksOf(old, from, to)]),
-          );
+          keepAside(path, "torn", damage.flatMap(({ from, to }) => [...chunksOf(old, from, to)]));
         }
         return true;
       });
       replaceTogether(rewrites);
-      for (const { storage, path } of rewrites) {
-        storage.#version = currentVersion(path);
-      }
+      for (const { storage, path } of rewrites) storage.#version = currentVersion(path);
     });
   }
 

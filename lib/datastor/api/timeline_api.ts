@@ -43,11 +43,7 @@ export interface EventStore<V, K = number | bigint> {
   /** What the last read found amiss but could read past: a torn last event. */
   readonly warnings: readonly Diagnostic[];
   /** Appends an event, and resolves once it is durable. A torn tail is first moved aside. */
-  add(
-    parent: K,
-    value: V,
-    timestamp?: number | bigint,
-  ): Promise<TimelineEvent<V, K>>;
+  add(parent: K, value: V, timestamp?: number | bigint): Promise<TimelineEvent<V, K>>;
   /** Appends events with one sync for each file. If any is invalid, none is added. */
   addAll(events: Iterable<TimelineEvent<V, K>>): Promise<void>;
   /** How many events there are. */
@@ -61,11 +57,7 @@ export interface EventStore<V, K = number | bigint> {
   /** A parent's events. */
   for(parent: K): TimelineEvent<V, K>[];
   /** A parent's events in a span of time. */
-  forBetween(
-    parent: K,
-    from: number | bigint,
-    to: number | bigint,
-  ): TimelineEvent<V, K>[];
+  forBetween(parent: K, from: number | bigint, to: number | bigint): TimelineEvent<V, K>[];
   /** Each parent's last event, in order of key. */
   latest(): TimelineEvent<V, K>[];
   /** A parent's last event. */
@@ -83,8 +75,5 @@ export interface EventStore<V, K = number | bigint> {
   /** Calls `load` whenever the file changes, until `signal` aborts. */
   watch(signal: AbortSignal): Promise<void>;
   /** Saves every event as another type, and returns the timeline to use from then on. */
-  migrate<W>(
-    type: StoredType<W>,
-    convert: (value: V, parent: K) => W,
-  ): Promise<EventStore<W, K>>;
+  migrate<W>(type: StoredType<W>, convert: (value: V, parent: K) => W): Promise<EventStore<W, K>>;
 }

@@ -21,8 +21,7 @@ export type KeyId = Integer | string;
 const RAW_MARK = "\ud800";
 
 function isOwnId(key: unknown): key is KeyId {
-  return typeof key === "number" || typeof key === "string" ||
-    typeof key === "bigint";
+  return typeof key === "number" || typeof key === "string" || typeof key === "bigint";
 }
 
 const uuidBytes = new Uint8Array(UUID_BYTES);
@@ -87,20 +86,13 @@ export class KeyCodec {
 
   /** Checks a caller's key, and gives it as `read` would. Throws a `Misfit`. */
   normalize(key: unknown): [key: unknown, id: KeyId] {
-    if (
-      this.name === "serial" && Number.isSafeInteger(key) && (key as number) > 0
-    ) {
+    if (this.name === "serial" && Number.isSafeInteger(key) && (key as number) > 0) {
       return [key, key as number];
     }
-    if (
-      this.name === "string" && typeof key === "string" && key.isWellFormed()
-    ) return [key, key];
+    if (this.name === "string" && typeof key === "string" && key.isWellFormed()) return [key, key];
     const out = new ByteBuffer(32);
     this.encode(key, out);
-    return [
-      this.read(new Cursor(out.view())),
-      this.identify(new Cursor(out.view())),
-    ];
+    return [this.read(new Cursor(out.view())), this.identify(new Cursor(out.view()))];
   }
 
   /** The id of a key as a person types it; undefined if it is no key of this type. */
@@ -111,9 +103,7 @@ export class KeyCodec {
       const isJson = /^[[{]|^(?:true|false|null)$/.test(text);
       return this.normalize(isJson ? JSON.parse(text) : text)[1];
     } catch (error) {
-      if (error instanceof Misfit || error instanceof SyntaxError) {
-        return undefined;
-      }
+      if (error instanceof Misfit || error instanceof SyntaxError) return undefined;
       throw error;
     }
   }
@@ -122,16 +112,10 @@ export class KeyCodec {
 export const SERIAL_KEY: KeyCodec = new KeyCodec(primitiveType("usize")!);
 export const UUID_KEY: KeyCodec = new KeyCodec(intType(128));
 export const STRING_KEY: KeyCodec = new KeyCodec(sliceOf(intType(8)));
-export const STANDARD_KEYS: readonly KeyCodec[] = [
-  SERIAL_KEY,
-  UUID_KEY,
-  STRING_KEY,
-];
+export const STANDARD_KEYS: readonly KeyCodec[] = [SERIAL_KEY, UUID_KEY, STRING_KEY];
 
 export function compareKeys(a: KeyId, b: KeyId): number {
-  if (typeof a === "string") {
-    return typeof b === "string" ? compareUtf8(a, b) : 1;
-  }
+  if (typeof a === "string") return typeof b === "string" ? compareUtf8(a, b) : 1;
   return typeof b === "string" || a < b ? -1 : a > b ? 1 : 0;
 }
 

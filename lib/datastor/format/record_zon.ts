@@ -27,10 +27,7 @@ export function addField(out: ByteBuffer, name: string): void {
 }
 
 /** The type of the store, and of its parents, must be known. */
-export function zonRecordWriter(
-  layout: Layout,
-  parents?: Parents,
-): RecordWriter {
+export function zonRecordWriter(layout: Layout, parents?: Parents): RecordWriter {
   const [head, value] = [headFields(layout), zonWriter(layout.value!)];
   const write = head.length === 0 ? value : zonStructWriter([
     ...head.map((field) =>
@@ -42,10 +39,7 @@ export function zonRecordWriter(
     ["value", value],
   ]);
   if (parents === undefined) return (slot, out) => write(enter(slot), out);
-  const [seekParent, writeParent] = [
-    valueSeeker(parents.layout),
-    zonWriter(parents.layout.value!),
-  ];
+  const [seekParent, writeParent] = [valueSeeker(parents.layout), zonWriter(parents.layout.value!)];
   return (slot, out) => {
     write(enter(slot), out);
     addField(out, "parent");
@@ -61,11 +55,7 @@ export async function* zonListChunks<T>(
   batches: Iterable<readonly T[]> | AsyncIterable<readonly T[]>,
   write: (item: T, out: ByteBuffer) => void,
 ): AsyncGenerator<Uint8Array> {
-  const { head, before, after, tail, empty } = frameOf({
-    format: "zon",
-    fields: [],
-    bare: true,
-  });
+  const { head, before, after, tail, empty } = frameOf({ format: "zon", fields: [], bare: true });
   const out = new ByteBuffer();
   let count = 0;
   for await (const items of batches) {

@@ -17,8 +17,7 @@ interface Repeat {
 const MOST_NAMED = 10;
 
 function hasIds({ layout: { kind, key, form } }: Store): boolean {
-  return (kind === "table" || kind === "tree") && key !== undefined &&
-    form !== "undecoded";
+  return (kind === "table" || kind === "tree") && key !== undefined && form !== "undecoded";
 }
 
 /** Returns a function that gives 53 bits of a hash of a row's id. */
@@ -40,12 +39,8 @@ function findRepeats(store: Store, rowCount: number): Map<KeyId, Repeat> {
   const [hashOf, idOf] = [idHasher(store), keyReader(store.layout, "id")];
   const hashes = new Float64Array(rowCount);
   let row = 0;
-  for (const slots of store.scan()) {
-    for (const slot of slots) hashes[row++] = hashOf(slot);
-  }
-  const shared = new Set(
-    hashes.sort().filter((hash, i) => hash === hashes[i + 1]),
-  );
+  for (const slots of store.scan()) for (const slot of slots) hashes[row++] = hashOf(slot);
+  const shared = new Set(hashes.sort().filter((hash, i) => hash === hashes[i + 1]));
   const found = new TextMap<KeyId, Repeat>();
   for (const slots of shared.size > 0 ? store.scan() : []) {
     for (const slot of slots.filter((one) => shared.has(hashOf(one)))) {
@@ -102,9 +97,7 @@ export class Repeats {
 
   warnings(): Diagnostic[] {
     const [found, path] = [this.#find(), this.#store.bytes.name];
-    const warnings = [...found.entries().take(MOST_NAMED)].map((
-      [id, repeat],
-    ): Diagnostic => ({
+    const warnings = [...found.entries().take(MOST_NAMED)].map(([id, repeat]): Diagnostic => ({
       severity: "warning",
       path,
       offset: repeat.last.offset,

@@ -25,12 +25,7 @@ export interface Damage extends Diagnostic {
 const WINDOW_BYTES = 2 ** 18;
 /** Items of no size that each record adds to the allowance, so that many records cannot multiply it. */
 const EMPTY_ITEMS_EACH = 1000;
-const NOUNS = {
-  table: "row",
-  tree: "node",
-  events: "event",
-  value: "value",
-} as const;
+const NOUNS = { table: "row", tree: "node", events: "event", value: "value" } as const;
 
 /** Whether the bytes at `at` are the hash, or as much of it as there is room for. */
 function startsLike(bytes: Uint8Array, at: number, hash: Uint8Array): boolean {
@@ -43,12 +38,7 @@ export function checkDamage(damage: readonly Damage[]): void {
   const [first, ...more] = damage.filter(({ severity }) => severity === "error");
   if (first === undefined) return;
   const { kind, message, path, offset, hint } = first;
-  throw new ZiqError(kind === "limit" ? kind : "damaged", message, {
-    path,
-    offset,
-    hint,
-    more,
-  });
+  throw new ZiqError(kind === "limit" ? kind : "damaged", message, { path, offset, hint, more });
 }
 
 /** One pass over a store. It goes on past damage, from the next record that it can find. */
@@ -67,12 +57,7 @@ export class Scan implements Iterable<Slot[]> {
   #emptyItems: number = LIMITS.emptyItems;
 
   /** `step` takes a cursor over one record, and by default only checks it. */
-  constructor(
-    bytes: StoreBytes,
-    framing: Framing,
-    layout: Layout,
-    step = skipper(layout.record),
-  ) {
+  constructor(bytes: StoreBytes, framing: Framing, layout: Layout, step = skipper(layout.record)) {
     this.#bytes = bytes;
     this.#layout = layout;
     this.#framing = framing;
@@ -85,20 +70,11 @@ export class Scan implements Iterable<Slot[]> {
   *[Symbol.iterator](): Generator<Slot[]> {
     const { size } = this.#bytes;
     let offset = this.end;
-    for (
-      let room = WINDOW_BYTES;
-      offset < size && this.count < this.#expected;
-    ) {
+    for (let room = WINDOW_BYTES; offset < size && this.count < this.#expected;) {
       const slots: Slot[] = [];
       const window = this.#bytes.read(offset, room + HASH_BYTES);
-      const isLast = window.length < room + HASH_BYTES ||
-        offset + window.length === size;
-      const fault = this.#fill(
-        slots,
-        window,
-        isLast ? window.length : room,
-        offset,
-      );
+      const isLast = window.length < room + HASH_BYTES || offset + window.length === size;
+      const fault = this.#fill(slots, window, isLast ? window.length : room, offset);
       const used = slots.at(-1)?.end ?? 0;
       offset += used;
       if (used > 0) {
@@ -108,10 +84,7 @@ export class Scan implements Iterable<Slot[]> {
       const needed = fault instanceof Shortfall ? fault.needed - used : 0;
       room = Math.min(Math.max(WINDOW_BYTES, needed * 2), LIMITS.recordBytes);
       if (fault === undefined) continue;
-      if (
-        needed > 0 && !isLast &&
-        needed <= Math.min(size - offset, LIMITS.recordBytes)
-      ) continue;
+      if (needed > 0 && !isLast && needed <= Math.min(size - offset, LIMITS.recordBytes)) continue;
       offset = this.#recover(fault, window, offset - used, offset);
       room = WINDOW_BYTES;
     }
@@ -142,10 +115,7 @@ export class Scan implements Iterable<Slot[]> {
       if (!startsLike(window, 0, hash)) throw this.#otherHash(window, 0);
       do {
         const at = cursor.take(HASH_BYTES);
-        cursor.emptyItems = Math.min(
-          LIMITS.emptyItems,
-          this.#emptyItems + EMPTY_ITEMS_EACH,
-        );
+        cursor.emptyItems = Math.min(LIMITS.emptyItems, this.#emptyItems + EMPTY_ITEMS_EACH);
         step(cursor);
         if (isUndecoded) {
           const next = indexOfHash(window, hash, cursor.at);
@@ -155,9 +125,7 @@ export class Scan implements Iterable<Slot[]> {
         const isFollowed = startsLike(window, end, hash);
         // Records appended after a torn one make it look whole, by lending it their first bytes.
         if (
-          !isFollowed &&
-          indexOfHash(window.subarray(0, end + HASH_BYTES - 1), hash, at + 1) >=
-            0
+          !isFollowed && indexOfHash(window.subarray(0, end + HASH_BYTES - 1), hash, at + 1) >= 0
         ) {
           throw new Shortfall(Infinity);
         }
@@ -167,14 +135,9 @@ export class Scan implements Iterable<Slot[]> {
         if (!isFollowed) throw this.#otherHash(window, end);
       } while (cursor.at < size);
     } catch (fault) {
-      if (fault instanceof Shortfall || fault instanceof Malformed) {
-        return fault;
-      }
+      if (fault instanceof Shortfall || fault instanceof Malformed) return fault;
       if (fault instanceof Misfit) {
-        throw fault.toError({
-          path: this.#bytes.name,
-          offset: base + cursor.at,
-        });
+        throw fault.toError({ path: this.#bytes.name, offset: base + cursor.at });
       }
       throw fault;
     }
@@ -182,10 +145,7 @@ export class Scan implements Iterable<Slot[]> {
 
   #otherHash(window: Uint8Array, at: number): Malformed {
     const found = hex(window.subarray(at, at + HASH_BYTES));
-    return new Malformed(
-      `it starts with ${found}, not with the type hash ${hex(this.#hash)}`,
-      at,
-    );
+    return new Malformed(`it starts with ${found}, not with the type hash ${hex(this.#hash)}`, at);
   }
 
   /** The first hash after `offset`, or else the end, and whether all before it is zero. */
@@ -201,12 +161,7 @@ export class Scan implements Iterable<Slot[]> {
   }
 
   /** Notes the record at `from`, which is not whole, and returns where to go on. */
-  #recover(
-    fault: Shortfall | Malformed,
-    window: Uint8Array,
-    base: number,
-    from: number,
-  ): number {
+  #recover(fault: Shortfall | Malformed, window: Uint8Array, base: number, from: number): number {
     const { size } = this.#bytes;
     const [to, isBlank] = this.#seek(from);
     const noun = NOUNS[this.#layout.kind];
@@ -214,20 +169,13 @@ export class Scan implements Iterable<Slot[]> {
       ? "the value"
       : `${noun} ${this.count + this.damage.length + 1}`;
     const left = counted(to - from, "byte");
-    const isShort = fault instanceof Shortfall &&
-      (base + fault.needed > size || to < size);
+    const isShort = fault instanceof Shortfall && (base + fault.needed > size || to < size);
     if (this.#layout.kind === "events" && to === size && (isShort || isBlank)) {
       const message = `the last event is torn: the file ends ${left} into it, so it is left out`;
       this.#note("torn", message, from, to);
     } else if (fault instanceof Malformed) {
       const kind = fault.isPastLimit ? "limit" : "corrupt";
-      this.#note(
-        kind,
-        `${subject} cannot be read: ${fault.reason}`,
-        from,
-        to,
-        base + fault.at,
-      );
+      this.#note(kind, `${subject} cannot be read: ${fault.reason}`, from, to, base + fault.at);
     } else if (!isShort) {
       const limit = `the limit of ${LIMITS.recordBytes / 2 ** 20} MiB`;
       this.#note("limit", `${subject} is larger than ${limit}`, from, to);
@@ -265,8 +213,7 @@ export class Scan implements Iterable<Slot[]> {
         size,
       );
     } else if (
-      this.#expected !== Infinity && this.count < this.#expected &&
-      this.damage.length === 0
+      this.#expected !== Infinity && this.count < this.#expected && this.damage.length === 0
     ) {
       const message =
         `the file is cut off: it ends after ${this.count} of its ${this.#framing.count} rows`;
@@ -274,22 +221,8 @@ export class Scan implements Iterable<Slot[]> {
     }
   }
 
-  #note(
-    kind: Damage["kind"],
-    message: string,
-    from: number,
-    to: number,
-    offset = from,
-  ): void {
+  #note(kind: Damage["kind"], message: string, from: number, to: number, offset = from): void {
     const severity = kind === "torn" || kind === "trailing" ? "warning" : "error";
-    this.damage.push({
-      kind,
-      severity,
-      message,
-      path: this.#bytes.name,
-      offset,
-      from,
-      to,
-    });
+    this.damage.push({ kind, severity, message, path: this.#bytes.name, offset, from, to });
   }
 }

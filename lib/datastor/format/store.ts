@@ -61,14 +61,10 @@ export class Store implements Disposable {
       const hint = this.typing.origin === "undecoded"
         ? "name its source with --types"
         : '"ziq store dump" prints it';
-      throw new ZiqError(
-        "invalid",
-        `this file holds ${KIND_NAMES[kind]}, not ${wanted}`,
-        {
-          path,
-          hint,
-        },
-      );
+      throw new ZiqError("invalid", `this file holds ${KIND_NAMES[kind]}, not ${wanted}`, {
+        path,
+        hint,
+      });
     }
     if (key === undefined) {
       throw new ZiqError("invalid", "the keys of this store are not known", {
@@ -81,14 +77,10 @@ export class Store implements Disposable {
   /** Throws unless its values can be decoded. `consequence` ends the message. */
   expectType(consequence: string): void {
     if (this.typing.origin !== "undecoded") return;
-    throw new ZiqError(
-      "invalid",
-      `a store whose type is not known ${consequence}`,
-      {
-        path: this.bytes.name,
-        hint: "name its source with --types",
-      },
-    );
+    throw new ZiqError("invalid", `a store whose type is not known ${consequence}`, {
+      path: this.bytes.name,
+      hint: "name its source with --types",
+    });
   }
 
   [Symbol.dispose](): void {
@@ -97,24 +89,15 @@ export class Store implements Disposable {
 }
 
 /** The rows of a table by key. A repeated id replaces the earlier row in its place, as in datastor. */
-export function rowsByKey(
-  layout: Layout,
-  batches: Iterable<Slot[]>,
-): Map<KeyId, Slot> {
+export function rowsByKey(layout: Layout, batches: Iterable<Slot[]>): Map<KeyId, Slot> {
   const idOf = keyReader(layout, "id");
   const rows = new TextMap<KeyId, Slot>();
-  for (const slots of batches) {
-    for (const slot of slots) rows.set(idOf(slot), slot);
-  }
+  for (const slots of batches) for (const slot of slots) rows.set(idOf(slot), slot);
   return rows;
 }
 
 /** At most `limit` records after the first `skip`. It reads no further than it must. */
-export function* page(
-  batches: Iterable<Slot[]>,
-  skip = 0,
-  limit = Infinity,
-): Generator<Slot[]> {
+export function* page(batches: Iterable<Slot[]>, skip = 0, limit = Infinity): Generator<Slot[]> {
   if (limit === 0) return;
   for (const slots of batches) {
     const part = skip === 0 && slots.length <= limit ? slots : slots.slice(skip, skip + limit);
@@ -127,12 +110,7 @@ export function* page(
 
 /** A record in bytes of its own, so that keeping it does not keep its whole window. */
 export function detached({ cursor, start, end, offset }: Slot): Slot {
-  return {
-    cursor: new Cursor(cursor.bytes.slice(start, end)),
-    start: 0,
-    end: end - start,
-    offset,
-  };
+  return { cursor: new Cursor(cursor.bytes.slice(start, end)), start: 0, end: end - start, offset };
 }
 
 /** The records whose id, or for events whose parent, is one of some keys. */
@@ -141,13 +119,8 @@ export function* withKeys(
   batches: Iterable<Slot[]>,
   keys: ReadonlySet<KeyId>,
 ): Generator<Slot[]> {
-  const keyOf = keyReader(
-    layout,
-    layout.kind === "events" ? "parent_id" : "id",
-  );
-  for (const slots of batches) {
-    yield slots.filter((slot) => keys.has(keyOf(slot))).map(detached);
-  }
+  const keyOf = keyReader(layout, layout.kind === "events" ? "parent_id" : "id");
+  for (const slots of batches) yield slots.filter((slot) => keys.has(keyOf(slot))).map(detached);
 }
 
 /** The last `count` records. It holds little more than those. */
@@ -163,7 +136,5 @@ export function lastOf(batches: Iterable<Slot[]>, count: number): Slot[] {
 const BATCH_ROWS = 4096;
 
 export function* inBatches<T>(items: readonly T[]): Generator<T[]> {
-  for (let at = 0; at < items.length; at += BATCH_ROWS) {
-    yield items.slice(at, at + BATCH_ROWS);
-  }
+  for (let at = 0; at < items.length; at += BATCH_ROWS) yield items.slice(at, at + BATCH_ROWS);
 }

@@ -37,9 +37,7 @@ function floorDivide(value: bigint, by: bigint): bigint {
 /** Nanoseconds since 1970 of a time such as `1h30m` before now. */
 function nanosAgo(text: string): bigint {
   let millis = Date.now();
-  for (const [, amount, unit] of text.matchAll(SPAN)) {
-    millis -= Number(amount) * MILLIS[unit!]!;
-  }
+  for (const [, amount, unit] of text.matchAll(SPAN)) millis -= Number(amount) * MILLIS[unit!]!;
   return BigInt(Math.round(millis)) * NANOS_PER_MILLI;
 }
 
@@ -50,8 +48,7 @@ function nanosAt(text: string): bigint | string {
   const moment = parseMoment(text.replace(FINE_DIGITS, ""));
   if (typeof moment === "string") return moment;
   if (moment.kind === "time") return "a time of day with no date";
-  const micros = BigInt(moment.value) *
-    BigInt(moment.kind === "date" ? MICROS_PER_DAY : 1);
+  const micros = BigInt(moment.value) * BigInt(moment.kind === "date" ? MICROS_PER_DAY : 1);
   return micros * NANOS_PER_MICRO + BigInt(fine.slice(0, 3));
 }
 
@@ -63,11 +60,7 @@ export class Clock {
   /** The clock whose unit suits a typical timestamp; with none, that of Unix seconds. */
   constructor(typical: Integer = MOST_TICKS) {
     let nanos = 1_000_000_000n;
-    for (
-      let size = Math.abs(Number(typical));
-      size >= MOST_SECONDS && nanos > 1n;
-      size /= 1000
-    ) {
+    for (let size = Math.abs(Number(typical)); size >= MOST_SECONDS && nanos > 1n; size /= 1000) {
       nanos /= 1000n;
     }
     this.nanosPerTick = nanos;
@@ -77,38 +70,29 @@ export class Clock {
   /** The clock of a store of events, judged by the first of them. */
   static of(store: Store): Clock {
     const [slots = []] = store.scan();
-    const times = slots.map(timestampReader(store.layout)).map(Number).sort((
-      a,
-      b,
-    ) => a - b);
+    const times = slots.map(timestampReader(store.layout)).map(Number).sort((a, b) => a - b);
     return new Clock(times[times.length >> 1]);
   }
 
   /** A timestamp in microseconds since 1970; null outside the years 1 to 9999. */
   datetime(timestamp: Integer): Integer | null {
-    const micros = toInteger(
-      floorDivide(BigInt(timestamp) * this.nanosPerTick, NANOS_PER_MICRO),
-    );
+    const micros = toInteger(floorDivide(BigInt(timestamp) * this.nanosPerTick, NANOS_PER_MICRO));
     const [days] = splitDatetime(micros);
     return days >= FIRST_DAY && days <= LAST_DAY ? micros : null;
   }
 
   /** Whether a timestamp has nanoseconds, which `datetime` drops. */
   isFine(timestamp: Integer): boolean {
-    return this.nanosPerTick === 1n &&
-      BigInt(timestamp) % NANOS_PER_MICRO !== 0n;
+    return this.nanosPerTick === 1n && BigInt(timestamp) % NANOS_PER_MICRO !== 0n;
   }
 
   /** A timestamp as ISO 8601 with every digit, so that `parse` gives it back; null as above. */
   text(timestamp: Integer): string | null {
     const micros = this.datetime(timestamp);
     if (micros === null) return null;
-    const fine = BigInt(timestamp) * this.nanosPerTick -
-      BigInt(micros) * NANOS_PER_MICRO;
+    const fine = BigInt(timestamp) * this.nanosPerTick - BigInt(micros) * NANOS_PER_MICRO;
     if (fine === 0n) return formatDatetime(micros);
-    const [whole, fraction = ""] = formatDatetime(micros).slice(0, -1).split(
-      ".",
-    );
+    const [whole, fraction = ""] = formatDatetime(micros).slice(0, -1).split(".");
     const digits = fraction.padEnd(6, "0") + String(fine).padStart(3, "0");
     return `${whole}.${digits.replace(/0+$/, "")}Z`;
   }
@@ -119,13 +103,8 @@ export class Clock {
    */
   parse(text: string, bound: "lower" | "upper"): Integer | string {
     if (/^[-+]?\d+$/.test(text)) return toInteger(BigInt(text));
-    if (
-      /^-?\d+(?:\.\d+)?(?:e\+?\d{1,2})?$/i.test(text) &&
-      Number.isFinite(Number(text))
-    ) {
-      return toInteger(
-        BigInt((bound === "lower" ? Math.ceil : Math.floor)(Number(text))),
-      );
+    if (/^-?\d+(?:\.\d+)?(?:e\+?\d{1,2})?$/i.test(text) && Number.isFinite(Number(text))) {
+      return toInteger(BigInt((bound === "lower" ? Math.ceil : Math.floor)(Number(text))));
     }
     const isRelative = RELATIVE.test(text);
     if (isRelative && this.countsTicks) {

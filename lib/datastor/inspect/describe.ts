@@ -23,19 +23,12 @@ export interface Description {
   readonly origin: Typing["origin"];
   readonly bytes: number;
   /** For events: the least and greatest timestamps, and what makes dates of them. */
-  readonly range?: {
-    readonly first: Integer;
-    readonly last: Integer;
-    readonly clock: Clock;
-  };
+  readonly range?: { readonly first: Integer; readonly last: Integer; readonly clock: Clock };
   /** Bytes that are no whole record, repeated ids, and a tree's orphans and cycles. */
   readonly damage: readonly Diagnostic[];
 }
 
-function timeRange(
-  store: Store,
-  records: Iterable<Slot[]>,
-): Description["range"] {
+function timeRange(store: Store, records: Iterable<Slot[]>): Description["range"] {
   const timeOf = timestampReader(store.layout);
   let [first, last]: [Integer, Integer] = [Infinity, -Infinity];
   for (const slots of records) {
@@ -49,10 +42,7 @@ function timeRange(
 }
 
 /** `onProgress` is told how many records have been read. */
-export function describeStore(
-  store: Store,
-  onProgress?: (records: number) => void,
-): Description {
+export function describeStore(store: Store, onProgress?: (records: number) => void): Description {
   const { bytes, framing, layout, typing } = store;
   const scan = store.scan();
   function* records(): Generator<Slot[]> {

@@ -39,13 +39,8 @@ function jsonOf(value: unknown): string {
 
 /** The steps into two values, unless they have none in common, as two variants of a union have not. */
 function sharedSteps(a: unknown, b: unknown): Step[] | undefined {
-  if (Array.isArray(a) && Array.isArray(b)) {
-    return [...(a.length > b.length ? a : b).keys()];
-  }
-  if (
-    !isRecord(a) || !isRecord(b) ||
-    !Object.keys(a).some((name) => Object.hasOwn(b, name))
-  ) {
+  if (Array.isArray(a) && Array.isArray(b)) return [...(a.length > b.length ? a : b).keys()];
+  if (!isRecord(a) || !isRecord(b) || !Object.keys(a).some((name) => Object.hasOwn(b, name))) {
     return;
   }
   return [...new Set([...Object.keys(a), ...Object.keys(b)])];
@@ -67,11 +62,7 @@ function* changesIn(a: unknown, b: unknown, path: Step[]): Generator<Change> {
   if (steps !== undefined) return;
   const [before, after] = [a, b].map((value) => value === undefined ? null : jsonOf(value));
   if (before === after) return;
-  yield {
-    path: spellPath(path).replace(/^\.(?=.)/, ""),
-    before: before!,
-    after: after!,
-  };
+  yield { path: spellPath(path).replace(/^\.(?=.)/, ""), before: before!, after: after! };
 }
 
 function written(write: (out: ByteBuffer) => void): string {
@@ -112,22 +103,14 @@ class Side {
   head(identity: KeyId, slot: Slot): Pick<Difference, "key" | "timestamp"> {
     const { layout } = this.store;
     if (!this.#isKeyed) return { key: String(identity), timestamp: null };
-    if (layout.kind !== "events") {
-      return { key: this.key(slot, "id"), timestamp: null };
-    }
-    return {
-      key: this.key(slot, "parent_id"),
-      timestamp: timestampReader(layout)(slot),
-    };
+    if (layout.kind !== "events") return { key: this.key(slot, "id"), timestamp: null };
+    return { key: this.key(slot, "parent_id"), timestamp: timestampReader(layout)(slot) };
   }
 
   /** Plain values go by their index, and events that share a parent and a time by their turn. */
   #inSequence(batches: Iterable<Slot[]>): Map<KeyId, Slot> {
     const { layout } = this.store;
-    const [records, turns] = [
-      new TextMap<KeyId, Slot>(),
-      new TextMap<string, number>(),
-    ];
+    const [records, turns] = [new TextMap<KeyId, Slot>(), new TextMap<string, number>()];
     const readers = this.#isKeyed ? [timestampReader(layout), keyReader(layout, "parent_id")] : [];
     for (const slots of batches) {
       for (const slot of slots) {
@@ -148,32 +131,21 @@ function checkComparable(a: Store, b: Store): void {
   const [mine, theirs] = [a, b].map(({ layout: { kind, key } }) =>
     key === undefined ? "records with no key" : kind === "events" ? kind : "rows"
   );
-  if (
-    mine === theirs || [a, b].some(({ typing }) => typing.origin === "empty")
-  ) return;
-  throw new ZiqError(
-    "invalid",
-    `this file holds ${theirs}, but ${a.bytes.name} holds ${mine}`,
-    {
-      path: b.bytes.name,
-    },
-  );
+  if (mine === theirs || [a, b].some(({ typing }) => typing.origin === "empty")) return;
+  throw new ZiqError("invalid", `this file holds ${theirs}, but ${a.bytes.name} holds ${mine}`, {
+    path: b.bytes.name,
+  });
 }
 
 function* changesOf(a: Side, x: Slot, b: Side, y: Slot): Generator<Change> {
   const isSame = sameBytes(a.store.framing.hash!, b.store.framing.hash!) &&
-    sameBytes(
-      x.cursor.bytes.subarray(x.start, x.end),
-      y.cursor.bytes.subarray(y.start, y.end),
-    );
+    sameBytes(x.cursor.bytes.subarray(x.start, x.end), y.cursor.bytes.subarray(y.start, y.end));
   if (isSame) return;
   const [before, after] = ([[a, x], [b, y]] as const).map(([side, slot]) => {
     const { kind, form } = side.store.layout;
     return kind === "tree" && form !== "bare" ? side.key(slot, "parent_id") : null;
   });
-  if (before !== after) {
-    yield { path: "parent_id", before: before!, after: after! };
-  }
+  if (before !== after) yield { path: "parent_id", before: before!, after: after! };
   const parsed = (json: string): unknown => parseWithNumbers(json, (text) => new Numeral(text));
   yield* changesIn(parsed(a.value(x)), parsed(b.value(y)), []);
 }
@@ -191,13 +163,7 @@ export function differences(
       const successor = next.records.get(identity);
       if (successor === undefined) {
         const before = old.value(slot);
-        yield {
-          change: "removed",
-          ...old.head(identity, slot),
-          path: null,
-          before,
-          after: null,
-        };
+        yield { change: "removed", ...old.head(identity, slot), path: null, before, after: null };
         continue;
       }
       for (const change of changesOf(old, slot, next, successor)) {
@@ -207,13 +173,7 @@ export function differences(
     for (const [identity, slot] of next.records) {
       if (old.records.has(identity)) continue;
       const after = next.value(slot);
-      yield {
-        change: "added",
-        ...next.head(identity, slot),
-        path: null,
-        before: null,
-        after,
-      };
+      yield { change: "added", ...next.head(identity, slot), path: null, before: null, after };
     }
   })();
 }

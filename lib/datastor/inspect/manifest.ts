@@ -53,12 +53,10 @@ class ManifestReader {
       "table",
     ]);
     const word = (value: unknown, name: string): string | undefined =>
-      value === undefined ? undefined : this.#text(
-        value instanceof ZonEnum ? value.name : value,
-        `${where}.${name}`,
-      );
-    const kindName = word(kind, "kind") ??
-      (table === undefined ? undefined : "events");
+      value === undefined
+        ? undefined
+        : this.#text(value instanceof ZonEnum ? value.name : value, `${where}.${name}`);
+    const kindName = word(kind, "kind") ?? (table === undefined ? undefined : "events");
     if (kindName !== undefined && !Object.hasOwn(HEAD_FIELDS, kindName)) {
       throw this.#error(
         `${where}.kind is .table, .tree, .events or .value, not ${quoted(kindName)}`,
@@ -73,13 +71,8 @@ class ManifestReader {
     };
   }
 
-  #fields(
-    value: unknown,
-    where: string,
-    names: readonly string[],
-  ): Record<string, unknown> {
-    const isStruct = typeof value === "object" && value !== null &&
-      !(value instanceof ZonEnum) &&
+  #fields(value: unknown, where: string, names: readonly string[]): Record<string, unknown> {
+    const isStruct = typeof value === "object" && value !== null && !(value instanceof ZonEnum) &&
       (!("length" in value) || value.length === 0);
     if (!isStruct) {
       throw this.#error(
@@ -106,9 +99,7 @@ class ManifestReader {
 
   #text(value: unknown, where: string): string {
     if (typeof value === "string") return value;
-    throw this.#error(
-      value === undefined ? `${where} is missing` : `${where} must be a string`,
-    );
+    throw this.#error(value === undefined ? `${where} is missing` : `${where} must be a string`);
   }
 
   #file(value: unknown, where: string): string {
@@ -149,8 +140,7 @@ export function manifestEntry(path: string): Listing | undefined {
     );
   const events = manifest?.stores.filter(({ table }) => isIt(table)).map(({ file }) => file) ?? [];
   if (
-    manifest === undefined ||
-    (own === undefined && listed === undefined && events.length === 0)
+    manifest === undefined || (own === undefined && listed === undefined && events.length === 0)
   ) return undefined;
   return { ...listed, types: manifest.types, events };
 }

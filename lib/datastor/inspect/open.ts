@@ -49,10 +49,7 @@ export function isLocalFile(location: string): boolean {
 }
 
 /** The Zig source for a store that was given none. */
-export function declarationsFor(
-  location: string,
-  options?: ZigImportOptions,
-): Declarations {
+export function declarationsFor(location: string, options?: ZigImportOptions): Declarations {
   if (!isLocalFile(location)) return new Declarations([]);
   const paths = manifestEntry(location)?.types ?? [];
   return paths.length > 0
@@ -84,11 +81,7 @@ function emptyTyping(
   return { layout, origin: "empty", typeName: named?.name, notes };
 }
 
-function typingFromBytes(
-  bytes: StoreBytes,
-  framing: Framing,
-  options: OpenOptions,
-): Typing {
+function typingFromBytes(bytes: StoreBytes, framing: Framing, options: OpenOptions): Typing {
   refuseOtherFormats(bytes);
   const records = sampleRecords(bytes, framing);
   const inferred = inferLayout(records, framing, options.onProgress);
@@ -98,13 +91,7 @@ function typingFromBytes(
     const message =
       "the type was recovered from the bytes and confirmed by its hash; field names are not stored";
     const notes = [{ ...place, severity: "note", message } as const];
-    return {
-      layout,
-      origin: "inferred",
-      typeName: spell(layout.value!, Infinity),
-      doubt,
-      notes,
-    };
+    return { layout, origin: "inferred", typeName: spell(layout.value!, Infinity), doubt, notes };
   }
   const message = `no type was found for the hash ${
     hex(framing.hash!)
@@ -119,8 +106,9 @@ function wrongTypeError(
   framing: Framing,
   declarations: Declarations,
 ): ZiqError {
-  const others = matchesAmong(valueTypes(declarations), framing, declarations)
-    .map(({ named }) => named.name);
+  const others = matchesAmong(valueTypes(declarations), framing, declarations).map(({ named }) =>
+    named.name
+  );
   return new ZiqError(
     "invalid",
     `${name} does not match this file's type hash, ${hex(framing.hash!)}`,
@@ -139,30 +127,17 @@ function typingOf(
   framing: Framing,
   options: OpenOptions,
 ): Typing {
-  const declarations = options.declarations ??
-    declarationsFor(location, options);
+  const declarations = options.declarations ?? declarationsFor(location, options);
   const chosen = options.type === undefined ? undefined : typesNamed(declarations, options.type);
-  if (framing.hash === undefined) {
-    return emptyTyping(bytes, framing, chosen?.[0]);
-  }
-  let matches = matchesAmong(
-    chosen ?? valueTypes(declarations),
-    framing,
-    declarations,
-  );
+  if (framing.hash === undefined) return emptyTyping(bytes, framing, chosen?.[0]);
+  let matches = matchesAmong(chosen ?? valueTypes(declarations), framing, declarations);
   const listed = isLocalFile(location) ? manifestEntry(location)?.type : undefined;
   const agreed = matches.filter(({ named }) => `.${named.fullName}`.endsWith(`.${listed}`));
-  matches = settle(
-    agreed.length > 0 ? agreed : matches,
-    bytes,
-    framing,
-    declarations,
-  );
+  matches = settle(agreed.length > 0 ? agreed : matches, bytes, framing, declarations);
   if (matches.length > 0) {
     const named = matches.map((match) => match.named);
     const reason = `${matches.length} types match the hash ${hex(framing.hash)}`;
-    const isStale = listed !== undefined && agreed.length === 0 &&
-      chosen === undefined;
+    const isStale = listed !== undefined && agreed.length === 0 && chosen === undefined;
     const message = `datastor.zon names the type ${listed}, but the file's hash is that of ${
       named[0]!.name
     }`;
@@ -201,21 +176,11 @@ function asLoneInteger(
   name: string | undefined,
 ): Store | undefined {
   if (
-    framing.count === undefined || bytes.size !== framing.start ||
-    !/^u(64|size)$/.test(name ?? "")
+    framing.count === undefined || bytes.size !== framing.start || !/^u(64|size)$/.test(name ?? "")
   ) return;
   const layout = bareLayout(SERIAL_KEY.type, false);
-  const typing = {
-    layout,
-    origin: "declared",
-    typeName: name,
-    notes: [],
-  } as const;
-  return new Store(
-    bytes,
-    { count: undefined, start: 0, hash: COUNT_HASH },
-    typing,
-  );
+  const typing = { layout, origin: "declared", typeName: name, notes: [] } as const;
+  return new Store(bytes, { count: undefined, start: 0, hash: COUNT_HASH }, typing);
 }
 
 /** The bytes in a file, at an http(s) URL, or on standard input for "-". */
@@ -225,11 +190,7 @@ export async function openLocation(location: string): Promise<StoreBytes> {
 }
 
 /** Finds the type of what `openLocation` gave. */
-export function storeOf(
-  location: string,
-  bytes: StoreBytes,
-  options: OpenOptions,
-): Store {
+export function storeOf(location: string, bytes: StoreBytes, options: OpenOptions): Store {
   const framing = readFraming(bytes);
   const lone = asLoneInteger(bytes, framing, options.type);
   if (lone !== undefined) return lone;
@@ -242,10 +203,7 @@ export function storeOf(
   return new Store(bytes, framing, typing);
 }
 
-export async function openStore(
-  location: string,
-  options: OpenOptions = {},
-): Promise<Store> {
+export async function openStore(location: string, options: OpenOptions = {}): Promise<Store> {
   const bytes = await openLocation(location);
   try {
     return storeOf(location, bytes, options);

@@ -12,10 +12,7 @@ export function checkParentKeys(events: Store, table: Store): void {
   const [own, theirs] = keys.map(({ name, type }) =>
     type.kind === "int" && name !== "uuid" ? "integer" : name
   );
-  if (
-    own === theirs || events.typing.origin === "empty" ||
-    table.typing.origin === "empty"
-  ) return;
+  if (own === theirs || events.typing.origin === "empty" || table.typing.origin === "empty") return;
   const reason = `these events have ${keys[0]!.name} keys, but ${table.bytes.name} has ${
     keys[1]!.name
   } keys`;
@@ -42,10 +39,7 @@ export function histogram(
   const counts = new Array<number>(Math.min(width, span)).fill(0);
   for (const time of times) {
     counts[
-      Math.min(
-        counts.length - 1,
-        Math.floor((Number(time) - Number(from)) * counts.length / span),
-      )
+      Math.min(counts.length - 1, Math.floor((Number(time) - Number(from)) * counts.length / span))
     ]!++;
   }
   return { from, to, counts };

@@ -17,10 +17,7 @@ export interface Hierarchy {
 
 const BATCH_BYTES = 2 ** 18;
 
-export function hierarchyOf(
-  store: Store,
-  records: Iterable<Slot[]>,
-): Hierarchy {
+export function hierarchyOf(store: Store, records: Iterable<Slot[]>): Hierarchy {
   store.expect("tree");
   if (store.typing.origin === "empty") {
     return { nodes: [...records].flat(), depths: [], problems: [] };
@@ -69,10 +66,7 @@ export function zonTreeWriter(
 }
 
 /** A row for each root, in which every node has `children`. */
-export function nestedTreeRows(
-  layout: Layout,
-  { nodes, depths }: Hierarchy,
-): Rows {
+export function nestedTreeRows(layout: Layout, { nodes, depths }: Hierarchy): Rows {
   function* batches(): Generator<Batch> {
     const write = recordWriter(layout);
     let texts = new TextBuilder();

@@ -62,15 +62,10 @@ export class JsonText implements RowInput {
     }
     if (!inList) return;
     if (at === bytes.length) {
-      throw this.#fault(
-        "the list of rows is never closed; the input may be cut off",
-        at,
-      );
+      throw this.#fault("the list of rows is never closed; the input may be cut off", at);
     }
     at = this.#pastSpace(at + 1);
-    if (at < bytes.length) {
-      throw this.#fault("there is more after the list of rows", at);
-    }
+    if (at < bytes.length) throw this.#fault("there is more after the list of rows", at);
   }
 
   #pastSpace(at: number): number {
@@ -83,10 +78,7 @@ export class JsonText implements RowInput {
     try {
       scanner.value(-FREE_LEVELS);
       const next = this.#bytes[scanner.at] ?? SPACE;
-      if (
-        scanner.mark === NESTED || next <= SPACE || next === COMMA ||
-        next === CLOSE_BRACKET
-      ) {
+      if (scanner.mark === NESTED || next <= SPACE || next === COMMA || next === CLOSE_BRACKET) {
         return scanner.at;
       }
       throw scanner.unexpected("the end of the row");
@@ -95,25 +87,15 @@ export class JsonText implements RowInput {
     }
   }
 
-  #badRow(
-    { code, reason, line, column }: ZiqError,
-    start: number,
-    at: number,
-  ): ZiqError {
+  #badRow({ code, reason, line, column }: ZiqError, start: number, at: number): ZiqError {
     const bytes = this.#bytes;
     if (code === "limit") {
       const deep = `this row is nested more than ${LIMITS.nesting} levels deep`;
       return new ZiqError("limit", deep, this.place(at));
     }
     const opens = bytes[start] === OPEN_BRACE || bytes[start] === OPEN_BRACKET;
-    if (
-      opens && !bytes.includes(CLOSE_BRACE, at) &&
-      !bytes.includes(CLOSE_BRACKET, at)
-    ) {
-      return this.#fault(
-        "this row is never closed; the input may be cut off",
-        start,
-      );
+    if (opens && !bytes.includes(CLOSE_BRACE, at) && !bytes.includes(CLOSE_BRACKET, at)) {
+      return this.#fault("this row is never closed; the input may be cut off", start);
     }
     return this.#fault(
       `this row is not valid JSON: ${reason} (line ${line}, column ${column})`,
@@ -125,11 +107,7 @@ export class JsonText implements RowInput {
   #parse(start: number, end: number): unknown {
     const text = tryDecodeUtf8(this.#bytes, start, end);
     if (text === undefined) {
-      throw this.#fault(
-        "this row is not UTF-8",
-        start,
-        "save the file as UTF-8",
-      );
+      throw this.#fault("this row is not UTF-8", start, "save the file as UTF-8");
     }
     return MAY_LOSE_DIGITS.test(text) ? parseWithNumbers(text, keepDigits) : JSON.parse(text);
   }

@@ -59,15 +59,10 @@ function recordEncoder(layout: Layout, form: Form): Encoder {
   const parts = new Map(
     headFields(layout).map((
       field,
-    ) => [
-      field.name,
-      isKeyField(layout, field) ? layout.key!.encode : encoder(field.type),
-    ]),
+    ) => [field.name, isKeyField(layout, field) ? layout.key!.encode : encoder(field.type)]),
   ).set("value", encodeValue);
   return (row, out) => {
-    if (!isRecord(row)) {
-      throw expected(`an object with ${[...parts.keys()].join(", ")}`, row);
-    }
+    if (!isRecord(row)) throw expected(`an object with ${[...parts.keys()].join(", ")}`, row);
     const unknown = Object.keys(row).find((name) => !parts.has(name));
     if (unknown !== undefined) {
       throw new Misfit(
@@ -77,9 +72,7 @@ function recordEncoder(layout: Layout, form: Form): Encoder {
     }
     for (const [name, encode] of parts) {
       try {
-        if (!Object.hasOwn(row, name)) {
-          throw new Misfit("this member is missing");
-        }
+        if (!Object.hasOwn(row, name)) throw new Misfit("this member is missing");
         encode(row[name], out);
       } catch (error) {
         throw within(error, name);
@@ -89,10 +82,7 @@ function recordEncoder(layout: Layout, form: Form): Encoder {
 }
 
 function rowEncoder(layout: Layout, input: RowInput): Encoder {
-  const [encode, decode] = [
-    recordEncoder(layout, input.form),
-    input.decoderFor?.(layout),
-  ];
+  const [encode, decode] = [recordEncoder(layout, input.form), input.decoderFor?.(layout)];
   return decode === undefined ? encode : (row, out) => encode(decode(row), out);
 }
 
@@ -104,24 +94,15 @@ function kindOfRow(row: unknown): StoreKind | undefined {
 }
 
 /** The layouts that a type could be stored in, likeliest first. */
-function layoutsOf(
-  { type }: Named,
-  row: unknown,
-  target: PackTarget,
-): Layout[] {
+function layoutsOf({ type }: Named, row: unknown, target: PackTarget): Layout[] {
   const kind = kindOfRow(row) && (target.kind ?? kindOfRow(row));
   const declared = target.declarations.stores.filter((store) =>
     store.value === type && store.kind === kind
   )
     .flatMap(({ key }) => key !== undefined && isStorable(key) ? [new KeyCodec(key)] : []);
-  const [serial, uuid, string] = STANDARD_KEYS as [
-    KeyCodec,
-    KeyCodec,
-    KeyCodec,
-  ];
+  const [serial, uuid, string] = STANDARD_KEYS as [KeyCodec, KeyCodec, KeyCodec];
   const given = isRecord(row) ? row.id ?? row.parent_id : undefined;
-  const isText = typeof given === "string" || Array.isArray(given) ||
-    given instanceof Uint8Array;
+  const isText = typeof given === "string" || Array.isArray(given) || given instanceof Uint8Array;
   const usual = isText ? [uuid, string] : [serial];
   const keys = target.key === undefined ? [...declared, ...usual] : [target.key];
   const isCounted = target.kind === undefined
@@ -134,11 +115,7 @@ function layoutsOf(
 }
 
 /** The rows that a layout takes before it refuses one; half a row more if only the value fails. */
-function fit(
-  layout: Layout,
-  input: RowInput,
-  rows: readonly unknown[],
-): number {
+function fit(layout: Layout, input: RowInput, rows: readonly unknown[]): number {
   const [encode, out] = [rowEncoder(layout, input), new ByteBuffer()];
   for (const [i, row] of rows.entries()) {
     try {
@@ -146,8 +123,7 @@ function fit(
       encode(row, out);
     } catch (error) {
       if (error instanceof Misfit) {
-        return i +
-          (layout.form === "wrapped" && error.path.startsWith(".value") ? 0.5 : 0);
+        return i + (layout.form === "wrapped" && error.path.startsWith(".value") ? 0.5 : 0);
       }
       throw error;
     }
@@ -155,18 +131,11 @@ function fit(
   return rows.length;
 }
 
-function chooseLayout(
-  input: RowInput,
-  rows: readonly unknown[],
-  target: PackTarget,
-): Layout {
+function chooseLayout(input: RowInput, rows: readonly unknown[], target: PackTarget): Layout {
   const { path, declarations, types, oldHash } = target;
   const matches = types.map((named): Match => ({
     named,
-    layout: best(
-      layoutsOf(named, rows[0], target),
-      (layout) => fit(layout, input, rows),
-    )[0]!,
+    layout: best(layoutsOf(named, rows[0], target), (layout) => fit(layout, input, rows))[0]!,
   }));
   const fitting = best(matches, ({ layout }) => fit(layout, input, rows));
   const hashOf = ({ layout }: Match): string => hex(typeHash(layout.record));
@@ -179,13 +148,9 @@ function chooseLayout(
   );
   if (new Set(named.map(hashOf)).size === 1) return named[0]!.layout;
   if (named.length > 1 && fit(named[0]!.layout, input, rows) >= 1) {
-    throw tieError(
-      named.map((match) => match.named),
-      `${named.length} types fit these rows`,
-      {
-        path,
-      },
-    );
+    throw tieError(named.map((match) => match.named), `${named.length} types fit these rows`, {
+      path,
+    });
   }
   throw new ZiqError("not-found", "no Zig type fits these rows", {
     path,
@@ -210,8 +175,7 @@ function isListOfRows(
   const whole = firstRows(input, false);
   if (whole.length > 1) return false;
   const [layout, items] = [bareLayout(type, false), firstRows(input, true)];
-  return fit(layout, input, whole) < 1 ||
-    (items.length === 1 && fit(layout, input, items) === 1);
+  return fit(layout, input, whole) < 1 || (items.length === 1 && fit(layout, input, items) === 1);
 }
 
 /** Encodes rows in a given layout, or in the one that they and a target point to. */
@@ -232,10 +196,7 @@ export function packRows(
     const kind = "layout" in target
       ? target.layout.kind
       : target.kind ?? (target.path.endsWith(".events") ? "events" : "table");
-    return {
-      records: 0,
-      content: HEAD_FIELDS[kind].includes("id") ? [countHeader(0)] : [],
-    };
+    return { records: 0, content: HEAD_FIELDS[kind].includes("id") ? [countHeader(0)] : [] };
   }
   const layout = "layout" in target ? target.layout : chooseLayout(input, rows, target);
   const encode = rowEncoder(layout, input);
@@ -249,9 +210,5 @@ export function packRows(
         : placed(error, input.place(start));
     }
   }
-  return {
-    layout,
-    records: records.count,
-    content: records.content(layout.kind),
-  };
+  return { layout, records: records.count, content: records.content(layout.kind) };
 }

@@ -17,11 +17,7 @@ interface Plan {
   readonly store: Store;
   readonly records: RecordList;
   readonly isChanged: boolean;
-  readonly asides: readonly {
-    suffix: string;
-    what: string;
-    content: Iterable<Uint8Array>;
-  }[];
+  readonly asides: readonly { suffix: string; what: string; content: Iterable<Uint8Array> }[];
   readonly notes: readonly string[];
 }
 
@@ -39,11 +35,7 @@ function copier(
 ): (slot: Slot, to: RecordList, keys: readonly (KeyId | undefined)[]) => void {
   const key = store.layout.key!;
   const ranges = fields.map((name) =>
-    fieldReader(
-      store.layout,
-      name,
-      (cursor) => [cursor.at, (key.read(cursor), cursor.at)] as const,
-    )
+    fieldReader(store.layout, name, (cursor) => [cursor.at, (key.read(cursor), cursor.at)] as const)
   );
   return (slot, to, keys) =>
     to.add((out) => {
@@ -51,9 +43,7 @@ function copier(
         id === undefined ? [] : [{ id, range: ranges[i]!(slot) }]
       );
       let at = slot.start;
-      for (
-        const { id, range: [start, end] } of edits.sort((a, b) => a.range[0] - b.range[0])
-      ) {
+      for (const { id, range: [start, end] } of edits.sort((a, b) => a.range[0] - b.range[0])) {
         out.append(slot.cursor.bytes, at, start);
         key.encode(id, out);
         at = end;
@@ -65,42 +55,24 @@ function copier(
 function damageAsides({ bytes }: Store, { damage }: Scan): Plan["asides"] {
   if (damage.length === 0) return [];
   const size = damage.reduce((sum, { from, to }) => sum + to - from, 0);
-  const content = damage.flatMap((
-    { from, to },
-  ) => [...chunksOf(bytes, from, to)]);
-  return [{
-    suffix: "torn",
-    what: `${counted(size, "byte")} that were no whole record`,
-    content,
-  }];
+  const content = damage.flatMap(({ from, to }) => [...chunksOf(bytes, from, to)]);
+  return [{ suffix: "torn", what: `${counted(size, "byte")} that were no whole record`, content }];
 }
 
-function replacedAside(
-  store: Store,
-  rows: ReadonlyMap<KeyId, Slot>,
-): Plan["asides"][number] {
+function replacedAside(store: Store, rows: ReadonlyMap<KeyId, Slot>): Plan["asides"][number] {
   const [copy, idOf] = [copier(store, []), keyReader(store.layout, "id")];
   const replaced = new RecordList(store.framing.hash!);
   for (const slots of store.scan()) {
     for (const slot of slots) {
-      if (rows.get(idOf(slot))!.offset !== slot.offset) {
-        copy(slot, replaced, []);
-      }
+      if (rows.get(idOf(slot))!.offset !== slot.offset) copy(slot, replaced, []);
     }
   }
   const what = `${counted(replaced.count, "row")} that a later row with the same id had replaced`;
-  return {
-    suffix: "replaced",
-    what,
-    content: replaced.content(store.layout.kind),
-  };
+  return { suffix: "replaced", what, content: replaced.content(store.layout.kind) };
 }
 
 /** For each id, the one that it becomes: serial ids count from 1 again, and the rest stay. */
-export function renumbering(
-  ids: Iterable<KeyId>,
-  key: KeyCodec,
-): Map<KeyId, KeyId> {
+export function renumbering(ids: Iterable<KeyId>, key: KeyCodec): Map<KeyId, KeyId> {
   const isSerial = key.name === "serial";
   return new TextMap(Array.from(ids, (id, i) => [id, isSerial ? i + 1 : id]));
 }
@@ -125,10 +97,7 @@ function planTable(store: Store): [Plan, ids: ReadonlyMap<KeyId, KeyId>] {
     const newParent = parent === key.root ? parent : ids.get(parent) ?? key.root;
     if (parent !== key.root && !ids.has(parent)) orphans++;
     if (ids.get(id) !== id) renumbered++;
-    copy(slot, records, [
-      changed(id, ids.get(id)!),
-      changed(parent, newParent),
-    ]);
+    copy(slot, records, [changed(id, ids.get(id)!), changed(parent, newParent)]);
   }
   const notes = [
     ...renumbered > 0 ? [`renumbered ${counted(renumbered, "row")}`] : [],
@@ -138,23 +107,14 @@ function planTable(store: Store): [Plan, ids: ReadonlyMap<KeyId, KeyId>] {
     ...damageAsides(store, scan),
     ...scan.count > rows.size ? [replacedAside(store, rows)] : [],
   ];
-  return [{
-    store,
-    records,
-    isChanged: notes.length + asides.length > 0,
-    asides,
-    notes,
-  }, ids];
+  return [{ store, records, isChanged: notes.length + asides.length > 0, asides, notes }, ids];
 }
 
 /** Without `ids`, every whole event stays as it is. */
 function planEvents(store: Store, ids?: ReadonlyMap<KeyId, KeyId>): Plan {
   const hash = store.framing.hash ?? new Uint8Array();
   const [records, orphans] = [new RecordList(hash), new RecordList(hash)];
-  const [copy, parentOf] = [
-    copier(store, ["parent_id"]),
-    keyReader(store.layout, "parent_id"),
-  ];
+  const [copy, parentOf] = [copier(store, ["parent_id"]), keyReader(store.layout, "parent_id")];
   const scan = store.scan();
   let renumbered = 0;
   for (const slots of scan) {
@@ -162,9 +122,7 @@ function planEvents(store: Store, ids?: ReadonlyMap<KeyId, KeyId>): Plan {
       const old = parentOf(slot);
       const parent = ids === undefined ? old : ids.get(old);
       if (parent !== undefined && parent !== old) renumbered++;
-      copy(slot, parent === undefined ? orphans : records, [
-        parent === old ? undefined : parent,
-      ]);
+      copy(slot, parent === undefined ? orphans : records, [parent === old ? undefined : parent]);
     }
   }
   if (scan.damage.some(({ kind }) => kind === "limit")) scan.check();
@@ -174,20 +132,10 @@ function planEvents(store: Store, ids?: ReadonlyMap<KeyId, KeyId>): Plan {
     ...orphans.count > 0 ? [{ suffix: "orphans", what, content: orphans.content("events") }] : [],
   ];
   const notes = renumbered > 0 ? [`renumbered the parents of ${counted(renumbered, "event")}`] : [];
-  return {
-    store,
-    records,
-    isChanged: notes.length + asides.length > 0,
-    asides,
-    notes,
-  };
+  return { store, records, isChanged: notes.length + asides.length > 0, asides, notes };
 }
 
-function plan(
-  store: Store,
-  events: readonly Store[],
-  unlisted: string | undefined,
-): Plan[] {
+function plan(store: Store, events: readonly Store[], unlisted: string | undefined): Plan[] {
   if (events.length > 0) store.expect("table", "tree");
   else store.expect("table", "tree", "events");
   for (const one of events) one.expect("events");
@@ -196,14 +144,10 @@ function plan(
   for (const one of events) checkParentKeys(one, store);
   const [table, ids] = planTable(store);
   if (unlisted !== undefined && [...ids].some(([old, now]) => old !== now)) {
-    throw new ZiqError(
-      "invalid",
-      `renumbering would cut ${unlisted} off from its parents`,
-      {
-        path: store.bytes.name,
-        hint: `add --events ${unlisted}`,
-      },
-    );
+    throw new ZiqError("invalid", `renumbering would cut ${unlisted} off from its parents`, {
+      path: store.bytes.name,
+      hint: `add --events ${unlisted}`,
+    });
   }
   return [table, ...events.map((one) => planEvents(one, ids))];
 }

@@ -33,9 +33,7 @@ export class ZonText implements RowInput {
   #row(node: Node): unknown {
     const tree = this.#tree;
     const row = zonValue(tree, node) as Record<string, unknown>;
-    if (tree.kind(node) !== Kind.Struct || !Object.hasOwn(row, "value")) {
-      return row;
-    }
+    if (tree.kind(node) !== Kind.Struct || !Object.hasOwn(row, "value")) return row;
     for (const child of tree.children(node)) {
       const name = tree.fieldName(child);
       if (name !== "id" && name !== "parent_id") continue;

@@ -31,12 +31,7 @@ export class EventList {
   }
 
   /** Puts an event in the place of another, or at the end if `index` is the length. */
-  set(
-    index: number,
-    shard: number,
-    { start, end, offset }: Slot,
-    time: Integer,
-  ): void {
+  set(index: number, shard: number, { start, end, offset }: Slot, time: Integer): void {
     this.times[index] = time;
     this.#shards[index] = shard;
     this.#offsets[index] = offset;
@@ -50,9 +45,7 @@ export class EventList {
 
   /** Keeps the events from one index up to another. */
   cut(from: number, to = Infinity): void {
-    if (from > 0 || to < this.length) {
-      this.#rearrange((items) => items.slice(from, to));
-    }
+    if (from > 0 || to < this.length) this.#rearrange((items) => items.slice(from, to));
   }
 
   /** Ties keep their order. */
@@ -94,18 +87,13 @@ export class EventList {
     const [shards, offsets, first] = [this.#shards, this.#offsets, indexes[0]!];
     const endOf = (index: number): number => offsets[index]! + this.#sizes[index]!;
     const isNear = (a: number, b: number | undefined): boolean =>
-      b !== undefined && shards[a] === shards[b] &&
-      offsets[b]! - endOf(a) <= NEAR_BYTES;
+      b !== undefined && shards[a] === shards[b] && offsets[b]! - endOf(a) <= NEAR_BYTES;
     indexes.sort((a, b) => shards[a]! - shards[b]! || offsets[a]! - offsets[b]!);
     const slots = new Array<Slot>(indexes.length);
     for (let from = 0, to = 1; from < indexes.length; from = to++) {
       while (isNear(indexes[to - 1]!, indexes[to])) to++;
       const start = offsets[indexes[from]!]!;
-      const cursor = this.#read(
-        shards[indexes[from]!]!,
-        start,
-        endOf(indexes[to - 1]!) - start,
-      );
+      const cursor = this.#read(shards[indexes[from]!]!, start, endOf(indexes[to - 1]!) - start);
       for (let i = from; i < to; i++) {
         slots[indexes[i]! - first] = this.#slot(indexes[i]!, cursor, start);
       }
@@ -117,20 +105,13 @@ export class EventList {
     const { bytes } = this.#stores[shard]!;
     const content = bytes.read(offset, length);
     if (content.length === length) return new Cursor(content);
-    throw new ZiqError("conflict", "the file was cut while it was read", {
-      path: bytes.name,
-    });
+    throw new ZiqError("conflict", "the file was cut while it was read", { path: bytes.name });
   }
 
   /** `base` is where the cursor's bytes are in their file. */
   #slot(index: number, cursor: Cursor, base: number): Slot {
     const offset = this.#offsets[index]!;
     const at = offset - base;
-    return {
-      cursor,
-      start: at + HASH_BYTES,
-      end: at + this.#sizes[index]!,
-      offset,
-    };
+    return { cursor, start: at + HASH_BYTES, end: at + this.#sizes[index]!, offset };
   }
 }

@@ -39,21 +39,14 @@ export async function changedFiles(
 
 /** A function that lists the events files in some folders, and the shards of some files' timelines. */
 function neighbours(locations: readonly string[]): () => string[] {
-  const places = [
-    ...new Set(
-      locations.map((one) => isDirectory(one) ? one : timelineOf(one)),
-    ),
-  ];
+  const places = [...new Set(locations.map((one) => isDirectory(one) ? one : timelineOf(one)))];
   return () => places.flatMap((one) => isDirectory(one) ? eventFilesAt(one) : filesOfTimeline(one));
 }
 
 /** Waits for the first event, which holds the type. Returns whether there was none yet. */
-export async function awaitFirstEvent(
-  locations: readonly string[],
-): Promise<boolean> {
+export async function awaitFirstEvent(locations: readonly string[]): Promise<boolean> {
   const isReady = (path: string): boolean =>
-    (fs.statSync(path, { throwIfNoEntry: false })?.size ?? Infinity) >=
-      HASH_BYTES;
+    (fs.statSync(path, { throwIfNoEntry: false })?.size ?? Infinity) >= HASH_BYTES;
   if (shardsAt(locations).some(isReady)) return false;
   do await sleep(POLL_MS); while (!shardsAt(locations).some(isReady));
   return true;
@@ -72,32 +65,20 @@ class Position {
     this.#from = this.#warnedUpTo = from;
   }
 
-  *advance(
-    path: string,
-    model: Store,
-    warn: FollowOptions["warn"],
-  ): Generator<Slot[]> {
+  *advance(path: string, model: Store, warn: FollowOptions["warn"]): Generator<Slot[]> {
     using bytes = openBytes(path);
     this.version = bytes.version;
     this.#identity ??= bytes.identity;
     if (bytes.identity !== this.#identity || bytes.size < this.#from) {
       const head = bytes.read(0, HASH_BYTES);
       if (!sameBytes(head, model.framing.hash!.subarray(0, head.length))) {
-        throw new ZiqError(
-          "conflict",
-          "the file was replaced by one of another type",
-          { path },
-        );
+        throw new ZiqError("conflict", "the file was replaced by one of another type", { path });
       }
       const message = "the file was replaced, so it is followed from its start";
       warn?.({ severity: "warning", message, path });
       [this.#identity, this.#from, this.#warnedUpTo] = [bytes.identity, 0, 0];
     } else if (this.#from === 0) checkSameType(bytes, model);
-    const scan = new Scan(
-      bytes,
-      { ...model.framing, start: this.#from },
-      model.layout,
-    );
+    const scan = new Scan(bytes, { ...model.framing, start: this.#from }, model.layout);
     yield* scan;
     this.#from = scan.end;
     for (const damage of scan.damage) {
@@ -127,15 +108,9 @@ export class Follower {
     { signal, warn }: FollowOptions = {},
   ): AsyncGenerator<Slot[]> {
     const positions = new Map(
-      stores.map((
-        { bytes },
-        i,
-      ) => [bytes.name, new Position(bytes, scans[i]!.end)]),
+      stores.map(({ bytes }, i) => [bytes.name, new Position(bytes, scans[i]!.end)]),
     );
-    const known = new Set([
-      ...this.#old,
-      ...[...positions.keys()].map((path) => resolve(path)),
-    ]);
+    const known = new Set([...this.#old, ...[...positions.keys()].map((path) => resolve(path))]);
     const files = (): string[] => {
       for (const path of this.#list()) {
         if (!known.has(resolve(path))) positions.set(path, new Position());
@@ -144,13 +119,7 @@ export class Follower {
       return [...positions.keys()];
     };
     while (!signal?.aborted) {
-      for (
-        const path of await changedFiles(
-          files,
-          (one) => positions.get(one)!.version,
-          signal,
-        )
-      ) {
+      for (const path of await changedFiles(files, (one) => positions.get(one)!.version, signal)) {
         yield* positions.get(path)!.advance(path, model, warn);
       }
     }

@@ -15,17 +15,10 @@ export interface ShardMark {
 const NUMBER_DIGITS = 6;
 const MARK = /(?:\.(\d{4}-\d\d-\d\d))?(?:\.(\d{6,7}))?(?=(?:\.[A-Za-z]\w*)?$)/;
 
-export function shardPath(
-  timeline: string,
-  { day, number }: ShardMark,
-): string {
+export function shardPath(timeline: string, { day, number }: ShardMark): string {
   const extension = /^\.[A-Za-z]\w*$/.test(extname(timeline)) ? extname(timeline) : "";
-  const parts = [day, number?.toString().padStart(NUMBER_DIGITS, "0")].filter(
-    Boolean,
-  );
-  return [timeline.slice(0, timeline.length - extension.length), ...parts].join(
-    ".",
-  ) + extension;
+  const parts = [day, number?.toString().padStart(NUMBER_DIGITS, "0")].filter(Boolean);
+  return [timeline.slice(0, timeline.length - extension.length), ...parts].join(".") + extension;
 }
 
 export function markOf(path: string): ShardMark {
@@ -35,8 +28,7 @@ export function markOf(path: string): ShardMark {
 
 /** The name of the timeline that a file is a shard of, which for any other file is its own. */
 export function timelineOf(path: string): string {
-  return path.slice(0, path.length - basename(path).length) +
-    basename(path).replace(MARK, "");
+  return path.slice(0, path.length - basename(path).length) + basename(path).replace(MARK, "");
 }
 
 function oldestFirst(a: string, b: string): number {

@@ -23,22 +23,13 @@ export interface EventFilter {
 }
 
 /** Returns a function that keeps the events that pass a filter. It reads no event's value. */
-export function eventSieve(
-  layout: Layout,
-  filter: EventFilter,
-): (slots: Slot[]) => Slot[] {
+export function eventSieve(layout: Layout, filter: EventFilter): (slots: Slot[]) => Slot[] {
   const { parents, since = -Infinity, until = Infinity } = filter;
-  if (parents === undefined && since === -Infinity && until === Infinity) {
-    return (slots) => slots;
-  }
-  const [parentOf, timeOf] = [
-    keyReader(layout, "parent_id"),
-    timestampReader(layout),
-  ];
+  if (parents === undefined && since === -Infinity && until === Infinity) return (slots) => slots;
+  const [parentOf, timeOf] = [keyReader(layout, "parent_id"), timestampReader(layout)];
   const passes = (slot: Slot): boolean => {
     const time = timeOf(slot);
-    return time >= since && time <= until &&
-      (parents === undefined || parents.has(parentOf(slot)));
+    return time >= since && time <= until && (parents === undefined || parents.has(parentOf(slot)));
   };
   return (slots) => slots.filter(passes);
 }
@@ -79,14 +70,8 @@ export class ShardScan implements Iterable<Slot[]> {
 
 /** Throws unless a file starts as the events of a store do, as far as it goes. */
 export function checkSameType(bytes: StoreBytes, model: Store): void {
-  const [head, hash = new Uint8Array()] = [
-    bytes.read(0, HASH_BYTES),
-    model.framing.hash,
-  ];
-  if (
-    sameBytes(head, hash.subarray(0, head.length)) ||
-    head.every((byte) => byte === 0)
-  ) return;
+  const [head, hash = new Uint8Array()] = [bytes.read(0, HASH_BYTES), model.framing.hash];
+  if (sameBytes(head, hash.subarray(0, head.length)) || head.every((byte) => byte === 0)) return;
   throw new ZiqError(
     "invalid",
     `this file does not hold the type of ${model.bytes.name}: it starts with ${hex(head)}, not ${
@@ -99,11 +84,7 @@ export function checkSameType(bytes: StoreBytes, model: Store): void {
 /** The files that some paths stand for, each once. */
 export function shardsAt(locations: readonly string[]): string[] {
   const files = locations.flatMap((one) => isLocalFile(one) ? eventFilesAt(one) : [one]);
-  return [
-    ...new Map(
-      files.map((file) => [isFile(file) ? realPath(file) : file, file]),
-    ).values(),
-  ];
+  return [...new Map(files.map((file) => [isFile(file) ? realPath(file) : file, file])).values()];
 }
 
 export class Shards implements Disposable {
@@ -119,15 +100,10 @@ export class Shards implements Disposable {
   }
 
   /** A location is a file, a folder of them, the name of a timeline that rolls over, a URL or "-". */
-  static async open(
-    locations: readonly string[],
-    options: OpenOptions = {},
-  ): Promise<Shards> {
+  static async open(locations: readonly string[], options: OpenOptions = {}): Promise<Shards> {
     const files = shardsAt(locations);
     if (files.length === 0) {
-      throw new ZiqError("not-found", "there is no .events file here", {
-        path: locations[0],
-      });
+      throw new ZiqError("not-found", "there is no .events file here", { path: locations[0] });
     }
     using opened = new DisposableStack();
     const all: StoreBytes[] = [];

@@ -9,8 +9,7 @@ type Declared = Message | Extract<Scalar, { is: "enum" }>;
 const MOST_WORDS = 6;
 
 function wordsOf(name: string): string[] {
-  return name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").match(/[A-Za-z\d]+/g) ??
-    [];
+  return name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").match(/[A-Za-z\d]+/g) ?? [];
 }
 
 /** The names of one scope. protoc takes those that differ only in case or underscores for the same. */
@@ -25,9 +24,7 @@ class Scope {
   }
 }
 
-function membersOf(
-  type: EnumType | ErrorSetType,
-): readonly { name: string; value: bigint }[] {
+function membersOf(type: EnumType | ErrorSetType): readonly { name: string; value: bigint }[] {
   return type.kind === "enum"
     ? type.members
     : type.names.map((name, index) => ({ name, value: BigInt(index) }));
@@ -50,11 +47,8 @@ class Printer {
       const lines = isMessage(declared)
         ? this.#fields(declared)
         : this.#members(declared.type, name);
-      const body = lines.map((line) => `\n  ${line}`).join("") +
-        (lines.length > 0 ? "\n" : "");
-      blocks.push(
-        `${isMessage(declared) ? "message" : "enum"} ${name} {${body}}`,
-      );
+      const body = lines.map((line) => `\n  ${line}`).join("") + (lines.length > 0 ? "\n" : "");
+      blocks.push(`${isMessage(declared) ? "message" : "enum"} ${name} {${body}}`);
     }
     return blocks;
   }
@@ -63,10 +57,7 @@ class Printer {
     if (!this.#names.has(declared)) {
       const name = wordsOf(declared.name).slice(-MOST_WORDS)
         .map((word) => word[0]!.toUpperCase() + word.slice(1)).join("");
-      this.#names.set(
-        declared,
-        this.#scope.claim(name.replace(/^(?![A-Z])/, "Type")),
-      );
+      this.#names.set(declared, this.#scope.claim(name.replace(/^(?![A-Z])/, "Type")));
     }
     return this.#names.get(declared)!;
   }
@@ -79,10 +70,7 @@ class Printer {
       case "integer": {
         const { bits, signed, name } = of.type;
         if (bits > 64) return ["string", `${name}, in decimal`];
-        return [
-          `${signed ? "s" : "u"}int${bits > 32 ? 64 : 32}`,
-          bits % 32 === 0 ? "" : name,
-        ];
+        return [`${signed ? "s" : "u"}int${bits > 32 ? 64 : 32}`, bits % 32 === 0 ? "" : name];
       }
       case "float": {
         const { bits, name } = of.type;
@@ -99,22 +87,12 @@ class Printer {
     }
   }
 
-  #line(
-    { name, number, of, rule, type }: Field,
-    scope: Scope,
-    isVariant: boolean,
-  ): string {
+  #line({ name, number, of, rule, type }: Field, scope: Scope, isVariant: boolean): string {
     const [spelled, note] = this.#typeOf(of);
-    const isOptional = rule === "optional" ||
-      (rule === "always" && !isVariant && !isMessage(of));
+    const isOptional = rule === "optional" || (rule === "always" && !isVariant && !isMessage(of));
     const label = isOptional ? "optional " : rule === "repeated" ? "repeated " : "";
-    const own = scope.claim(
-      name.replace(/\W/g, "_").replace(/^(?![A-Za-z])/, "f"),
-    );
-    const notes = [
-      note,
-      rule === "repeated" && "length" in type && `exactly ${type.length}`,
-    ];
+    const own = scope.claim(name.replace(/\W/g, "_").replace(/^(?![A-Za-z])/, "f"));
+    const notes = [note, rule === "repeated" && "length" in type && `exactly ${type.length}`];
     const comment = notes.filter(Boolean).join("; ");
     return `${label}${spelled} ${own} = ${number};${comment && ` // ${comment}`}`;
   }
@@ -123,36 +101,23 @@ class Printer {
     const scope = new Scope();
     const lines = fields.map((field) => this.#line(field, scope, is === "oneof"));
     if (is !== "oneof" || lines.length === 0) return lines;
-    return [
-      `oneof ${scope.claim("variant")} {`,
-      ...lines.map((line) => `  ${line}`),
-      "}",
-    ];
+    return [`oneof ${scope.claim("variant")} {`, ...lines.map((line) => `  ${line}`), "}"];
   }
 
   /** Members share the scope of the file, and the first must be zero. */
   #members(type: EnumType | ErrorSetType, enumName: string): string[] {
     const members = membersOf(type);
-    const zero = members.find(({ value }) => value === 0n) ??
-      { name: "unspecified", value: 0n };
-    return [zero, ...members.filter((member) => member !== zero)].map(
-      ({ name, value }) => {
-        const own = wordsOf(name);
-        const words = [
-          ...wordsOf(enumName),
-          ...own.length > 0 ? own : ["member"],
-        ];
-        return `${this.#scope.claim(words.join("_").toUpperCase())} = ${value};`;
-      },
-    );
+    const zero = members.find(({ value }) => value === 0n) ?? { name: "unspecified", value: 0n };
+    return [zero, ...members.filter((member) => member !== zero)].map(({ name, value }) => {
+      const own = wordsOf(name);
+      const words = [...wordsOf(enumName), ...own.length > 0 ? own : ["member"]];
+      return `${this.#scope.claim(words.join("_").toUpperCase())} = ${value};`;
+    });
   }
 }
 
 /** `binary` holds the slices of bytes that are not always UTF-8, which a `string` must be. */
-export function protoText(
-  record: Message,
-  binary: ReadonlySet<Scalar>,
-): string {
+export function protoText(record: Message, binary: ReadonlySet<Scalar>): string {
   const head =
     `// Each record is one ${RECORD_NAME}, after its length as a varint.\nsyntax = "proto3";`;
   return `${[head, ...new Printer(binary).print(record)].join("\n\n")}\n`;

@@ -27,10 +27,7 @@ type Read = (bytes: Uint8Array) => unknown;
 const NOTHING = new Uint8Array();
 const MESSAGE = Symbol("message");
 
-function varint(
-  bytes: Uint8Array,
-  kind: "uint64" | "sint64" | "int64",
-): bigint {
+function varint(bytes: Uint8Array, kind: "uint64" | "sint64" | "int64"): bigint {
   return bytes.length === 0 ? 0n : onWire(() => BigInt(new BinaryReader(bytes)[kind]()));
 }
 
@@ -52,13 +49,10 @@ function floatRead({ bits }: FloatType): Read {
 
 /** A number with no name stays a number, for the encoder to judge. */
 function naming({ members }: EnumType, read: Read): Read {
-  const names = new Map(
-    members.map(({ name, value }) => [String(value), name]),
-  );
+  const names = new Map(members.map(({ name, value }) => [String(value), name]));
   return (bytes) => {
     const value = read(bytes);
-    return names.get(value instanceof Numeral ? value.text : String(value)) ??
-      value;
+    return names.get(value instanceof Numeral ? value.text : String(value)) ?? value;
   };
 }
 
@@ -84,39 +78,26 @@ function scalarRead(scalar: Scalar): Read {
   }
 }
 
-function fieldRead(
-  { name, number, of, rule, type }: Field,
-): (entries?: Entry[]) => unknown {
-  const [wireType, read] = [
-    wireTypeOf(of),
-    isMessage(of) ? messageRead(of) : scalarRead(of),
-  ];
+function fieldRead({ name, number, of, rule, type }: Field): (entries?: Entry[]) => unknown {
+  const [wireType, read] = [wireTypeOf(of), isMessage(of) ? messageRead(of) : scalarRead(of)];
   const bytesOf = (entry: Entry): Uint8Array => {
     if (entry.wireType === wireType) return entry.bytes;
     const [sent, wanted] = [WireType[entry.wireType], WireType[wireType]];
-    throw new Misfit(
-      `field ${number} has the wire type ${sent}, where ${name} takes ${wanted}`,
-    );
+    throw new Misfit(`field ${number} has the wire type ${sent}, where ${name} takes ${wanted}`);
   };
   if (rule === "repeated") {
     const isPacked = (entry: Entry): boolean =>
-      entry.wireType === WireType.LengthDelimited &&
-      wireType !== WireType.LengthDelimited;
+      entry.wireType === WireType.LengthDelimited && wireType !== WireType.LengthDelimited;
     return (entries = []) =>
       entries.flatMap((entry) => isPacked(entry) ? unpacked(entry.bytes, wireType) : entry)
         .map((entry, index) => inside(index, () => read(bytesOf(entry))));
   }
-  const isBoxed = rule === "optional" &&
-    holdsNull((type as OptionalType).child);
+  const isBoxed = rule === "optional" && holdsNull((type as OptionalType).child);
   return (entries) => {
-    if (entries === undefined) {
-      return rule === "optional" ? null : read(NOTHING);
-    }
+    if (entries === undefined) return rule === "optional" ? null : read(NOTHING);
     // Of a scalar that is sent twice the last counts, and the parts of a message merge.
     const parts = entries.map(bytesOf);
-    const value = read(
-      isMessage(of) && parts.length > 1 ? Buffer.concat(parts) : parts.at(-1)!,
-    );
+    const value = read(isMessage(of) && parts.length > 1 ? Buffer.concat(parts) : parts.at(-1)!);
     return isBoxed ? { some: value } : value;
   };
 }
@@ -139,17 +120,12 @@ function messageRead({ is, fields, type }: Message): Read {
     const unknown = entries.keys().find((number) => !readers.has(number));
     if (unknown !== undefined) {
       const hint = '"ziq store proto" prints the messages of a store';
-      throw new Misfit(
-        `field ${unknown} was sent, which this type does not have`,
-        hint,
-      );
+      throw new Misfit(`field ${unknown} was sent, which this type does not have`, hint);
     }
     if (is === "void") return null;
     if (is === "box") return readers.get(1)![1](entries.get(1));
     const numbers = is === "oneof" ? [...entries.keys()].slice(-1) : [...readers.keys()];
-    if (is === "oneof" && numbers.length === 0) {
-      throw new Misfit("none of the variants is set");
-    }
+    if (is === "oneof" && numbers.length === 0) throw new Misfit("none of the variants is set");
     const members = numbers.map((number) => {
       const [{ name }, read] = readers.get(number)!;
       return [name, inside(name, () => read(entries.get(number)))] as const;

@@ -28,11 +28,7 @@ export type Scalar =
   /** Each is an object of its own, since what a store holds there settles `string` or `bytes`. */
   | { readonly is: "bytes"; readonly type: PointerType | ArrayType }
   | { readonly is: "uuid"; readonly key: KeyCodec }
-  | {
-    readonly is: "enum";
-    readonly name: string;
-    readonly type: EnumType | ErrorSetType;
-  };
+  | { readonly is: "enum"; readonly name: string; readonly type: EnumType | ErrorSetType };
 
 export interface Field {
   readonly name: string;
@@ -72,8 +68,7 @@ function pointee(type: ZigType): ZigType {
 }
 
 function isList(type: ZigType): type is ArrayType | PointerType {
-  return ["pointer", "array", "vector"].includes(type.kind) &&
-    !isByte((type as ArrayType).child);
+  return ["pointer", "array", "vector"].includes(type.kind) && !isByte((type as ArrayType).child);
 }
 
 function fitsEnum({ exhaustive, members, tag }: EnumType): boolean {
@@ -87,21 +82,13 @@ function numberOf(index: number): number {
 
 class Planner {
   readonly #known = new Map<ZigType, Scalar | Message>();
-  readonly #void: Message = {
-    is: "void",
-    name: "Void",
-    fields: [],
-    type: { kind: "void" },
-  };
+  readonly #void: Message = { is: "void", name: "Void", fields: [], type: { kind: "void" } };
 
   /** `hint` names the type if the source does not. */
   field(name: string, number: number, declared: ZigType, hint: string): Field {
     const type = pointee(declared);
     const rule = type.kind === "optional" ? "optional" : isList(type) ? "repeated" : "plain";
-    const of = this.single(
-      rule === "plain" ? type : (type as OptionalType).child,
-      hint,
-    );
+    const of = this.single(rule === "plain" ? type : (type as OptionalType).child, hint);
     return { name, number, of, rule, type };
   }
 
@@ -110,12 +97,7 @@ class Planner {
   }
 
   box(type: ZigType, name: string): Message {
-    return {
-      is: "box",
-      name,
-      fields: [this.field("value", 1, type, `${name} item`)],
-      type,
-    };
+    return { is: "box", name, fields: [this.field("value", 1, type, `${name} item`)], type };
   }
 
   single(declared: ZigType, hint: string): Scalar | Message {
@@ -137,9 +119,7 @@ class Planner {
       case "vector":
         return isByte(type.child) ? { is: "bytes", type } : this.box(type, `${hint} list`);
       default:
-        if (!this.#known.has(type)) {
-          this.#known.set(type, this.#declared(type, hint));
-        }
+        if (!this.#known.has(type)) this.#known.set(type, this.#declared(type, hint));
         return this.#known.get(type)!;
     }
   }
@@ -149,12 +129,8 @@ class Planner {
     hint: string,
   ): Scalar | Message {
     const name = ("name" in type ? type.name : undefined) ?? hint;
-    if (type.kind === "enum" && !fitsEnum(type)) {
-      return { is: "integer", type: type.tag, of: type };
-    }
-    if (type.kind === "enum" || type.kind === "errorSet") {
-      return { is: "enum", name, type };
-    }
+    if (type.kind === "enum" && !fitsEnum(type)) return { is: "integer", type: type.tag, of: type };
+    if (type.kind === "enum" || type.kind === "errorSet") return { is: "enum", name, type };
     const parts = type.kind === "errorUnion"
       ? [{ name: "ok", type: type.child }, { name: "error", type: type.errors }]
       : type.fields;
@@ -174,10 +150,7 @@ export function recordMessage(layout: Layout): Message {
   const [planner, value] = [new Planner(), layout.value!];
   if (layout.form === "bare") {
     const whole = planner.single(value, RECORD_NAME);
-    return {
-      ...isMessage(whole) ? whole : planner.box(value, RECORD_NAME),
-      name: RECORD_NAME,
-    };
+    return { ...isMessage(whole) ? whole : planner.box(value, RECORD_NAME), name: RECORD_NAME };
   }
   const head = headFields(layout).map((part): Field => {
     const field = planner.always(
@@ -189,9 +162,6 @@ export function recordMessage(layout: Layout): Message {
     const isUuid = isKeyField(layout, part) && layout.key!.name === "uuid";
     return isUuid ? { ...field, of: { is: "uuid", key: layout.key! } } : field;
   });
-  const fields = [
-    ...head,
-    planner.always("value", RECORD_NUMBERS.value, value, "Value"),
-  ];
+  const fields = [...head, planner.always("value", RECORD_NUMBERS.value, value, "Value")];
   return { is: "struct", name: RECORD_NAME, fields, type: layout.record };
 }

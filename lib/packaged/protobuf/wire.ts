@@ -29,24 +29,14 @@ export function onWire<T>(read: () => T): T {
   }
 }
 
-function entryAt(
-  reader: BinaryReader,
-  wireType: WireType,
-  number?: number,
-): Entry {
+function entryAt(reader: BinaryReader, wireType: WireType, number?: number): Entry {
   const isDelimited = wireType === WireType.LengthDelimited;
-  return {
-    wireType,
-    bytes: isDelimited ? reader.bytes() : reader.skip(wireType, number),
-  };
+  return { wireType, bytes: isDelimited ? reader.bytes() : reader.skip(wireType, number) };
 }
 
 /** The fields of a message by number, in the order in which each was last sent. */
 export function entriesOf(message: Uint8Array): Map<number, Entry[]> {
-  const [reader, fields] = [
-    new BinaryReader(message),
-    new Map<number, Entry[]>(),
-  ];
+  const [reader, fields] = [new BinaryReader(message), new Map<number, Entry[]>()];
   onWire(() => {
     while (reader.pos < reader.len) {
       const [number, wireType] = reader.tag();

@@ -25,17 +25,10 @@ interface Carrier<T = unknown> {
 }
 
 function textCarrier(read: Reader<string>): Carrier<string> {
-  return {
-    read,
-    write: (text, out) => out.string(text),
-    isDefault: () => false,
-  };
+  return { read, write: (text, out) => out.string(text), isDefault: () => false };
 }
 
-function numberCarrier(
-  read: Reader<Integer>,
-  write: Carrier<Integer>["write"],
-): Carrier<Integer> {
+function numberCarrier(read: Reader<Integer>, write: Carrier<Integer>["write"]): Carrier<Integer> {
   return { read, write, isDefault: (value) => value === 0 || value === 0n };
 }
 
@@ -57,26 +50,18 @@ const single = new DataView(new ArrayBuffer(4));
 function floatCarrier(type: FloatType): Carrier {
   if (type.bits > 64) return textCarrier(floatTextReader(type));
   const read = integerReader(intType(type.bits));
-  if (type.bits === 64) {
-    return numberCarrier(read, (bits, out) => out.fixed64(bits));
-  }
+  if (type.bits === 64) return numberCarrier(read, (bits, out) => out.fixed64(bits));
   const widened = (cursor: Cursor): number => {
     single.setFloat32(0, cursor.view.getFloat16(cursor.take(2), true));
     return single.getUint32(0);
   };
-  return numberCarrier(
-    type.bits === 32 ? read : widened,
-    (bits, out) => out.fixed32(Number(bits)),
-  );
+  return numberCarrier(type.bits === 32 ? read : widened, (bits, out) => out.fixed32(Number(bits)));
 }
 
 function carrierOf(scalar: Scalar, watch: BytesWatcher | undefined): Carrier {
   switch (scalar.is) {
     case "bool":
-      return numberCarrier(
-        (cursor) => +cursor.flag(),
-        (value, out) => out.bool(value === 1),
-      );
+      return numberCarrier((cursor) => +cursor.flag(), (value, out) => out.bool(value === 1));
     case "integer":
       return integerCarrier(scalar.type);
     case "float":
@@ -85,18 +70,13 @@ function carrierOf(scalar: Scalar, watch: BytesWatcher | undefined): Carrier {
       return textCarrier(scalar.key.read as Reader<string>);
     case "enum": {
       const tag = scalar.type.kind === "enum" ? scalar.type.tag : intType(ERROR_BYTES * 8);
-      return numberCarrier(
-        integerReader(tag),
-        (value, out) => out.int32(Number(value)),
-      );
+      return numberCarrier(integerReader(tag), (value, out) => out.int32(Number(value)));
     }
     case "bytes": {
       const { type } = scalar;
       const carrier: Carrier<Uint8Array> = {
         read(cursor) {
-          const start = cursor.take(
-            "length" in type ? type.length : cursor.length(1),
-          );
+          const start = cursor.take("length" in type ? type.length : cursor.length(1));
           return cursor.bytes.subarray(start, cursor.at);
         },
         write: (bytes, out) => (watch?.(scalar, bytes), out.bytes(bytes)),
@@ -125,12 +105,8 @@ class Writers {
 
   #body({ is, fields, type }: Message): Write {
     const writers = fields.map((field) => this.#field(field));
-    if (is !== "oneof") {
-      return (cursor, out) => writers.forEach((write) => write(cursor, out));
-    }
-    if (type.kind !== "union") {
-      return (cursor, out) => writers[cursor.flag() ? 0 : 1]!(cursor, out);
-    }
+    if (is !== "oneof") return (cursor, out) => writers.forEach((write) => write(cursor, out));
+    if (type.kind !== "union") return (cursor, out) => writers[cursor.flag() ? 0 : 1]!(cursor, out);
     const byName = new Map(fields.map(({ name }, i) => [name, writers[i]!]));
     const variant = variantReader(type, ({ name }) => byName.get(name)!);
     return (cursor, out) => variant(cursor)(cursor, out);
@@ -143,16 +119,12 @@ class Writers {
       ? this.message(of as Message)
       : (cursor, out) => carrier.write(carrier.read(cursor), out);
     const tagged: Write = (cursor, out) => bare(cursor, out.tag(number, wireType));
-    if (rule === "optional") {
-      return (cursor, out) => cursor.flag() && tagged(cursor, out);
-    }
+    if (rule === "optional") return (cursor, out) => cursor.flag() && tagged(cursor, out);
     if (rule === "repeated") {
       const isPacked = wireType !== WireType.LengthDelimited;
       return (cursor, out) => {
         const count = "length" in type ? type.length : cursor.length(0);
-        if (isPacked && count > 0) {
-          out.tag(number, WireType.LengthDelimited).fork();
-        }
+        if (isPacked && count > 0) out.tag(number, WireType.LengthDelimited).fork();
         for (let i = 0; i < count; i++) (isPacked ? bare : tagged)(cursor, out);
         if (isPacked && count > 0) out.join();
       };
@@ -160,9 +132,7 @@ class Writers {
     if (rule === "always" || carrier === undefined) return tagged;
     return (cursor, out) => {
       const value = carrier.read(cursor);
-      if (!carrier.isDefault(value)) {
-        carrier.write(value, out.tag(number, wireType));
-      }
+      if (!carrier.isDefault(value)) carrier.write(value, out.tag(number, wireType));
     };
   }
 }
@@ -176,10 +146,7 @@ export async function* protobufChunks(
     for await (const _ of records);
     return;
   }
-  const [write, out] = [
-    new Writers().message(recordMessage(layout)),
-    new BinaryWriter(),
-  ];
+  const [write, out] = [new Writers().message(recordMessage(layout)), new BinaryWriter()];
   for await (const slots of records) {
     for (const slot of slots) write(enter(slot), out);
     yield out.finish();
@@ -188,11 +155,7 @@ export async function* protobufChunks(
 
 /** The .proto file for a store. A slice of bytes is a `string` unless one of `records` forbids it. */
 export function protoFile(layout: Layout, records: Iterable<Slot[]>): string {
-  const [record, binary, out] = [
-    recordMessage(layout),
-    new Set<Scalar>(),
-    new BinaryWriter(),
-  ];
+  const [record, binary, out] = [recordMessage(layout), new Set<Scalar>(), new BinaryWriter()];
   const write = new Writers((scalar, bytes) => isUtf8(bytes) || binary.add(scalar)).message(record);
   for (const slots of records) {
     for (const slot of slots) write(enter(slot), out);

@@ -66,14 +66,9 @@ class RowFinder {
     const next = this.#nextRun(from + 1);
     // A row that overlaps the next has lost bytes, and borrowed that one's.
     if (state !== "broken" && to <= next) {
-      const isFollowed = to === next || this.#isRow(to) ||
-        this.#isCut(to, next);
+      const isFollowed = to === next || this.#isRow(to) || this.#isCut(to, next);
       if (isSound || to === next || (isFollowed && this.#hasId(from))) {
-        return {
-          is: state === "bad value" ? state : isFollowed ? "row" : "doubtful",
-          from,
-          to,
-        };
+        return { is: state === "bad value" ? state : isFollowed ? "row" : "doubtful", from, to };
       }
     }
     // This row's last bytes are missing or the next one's first are, and nothing tells which.
@@ -85,9 +80,7 @@ class RowFinder {
 
   #isSound(): boolean {
     let at = 0;
-    while (
-      at < this.#size && !this.#isBlank(at) && this.#rows.state(at) === "sound"
-    ) {
+    while (at < this.#size && !this.#isBlank(at) && this.#rows.state(at) === "sound") {
       at = this.#rows.end(at);
     }
     return at === this.#size;
@@ -95,9 +88,7 @@ class RowFinder {
 
   /** No entity has an id of zeros, but a hole in a file reads as rows that do. */
   #isBlank(at: number): boolean {
-    for (let i = at; i < at + UUID_BYTES; i++) {
-      if (this.#bytes[i] !== 0) return false;
-    }
+    for (let i = at; i < at + UUID_BYTES; i++) if (this.#bytes[i] !== 0) return false;
     return true;
   }
 
@@ -133,11 +124,7 @@ class RowFinder {
   }
 
   /** Where `count` rows from here stop passing a test, or undefined if they all pass. */
-  #stop(
-    at: number,
-    count: number,
-    passes: (at: number) => boolean,
-  ): number | undefined {
+  #stop(at: number, count: number, passes: (at: number) => boolean): number | undefined {
     for (; count > 0; count--, at = this.#rows.end(at)) {
       if (at >= this.#size || !passes(at)) return at;
     }
@@ -147,9 +134,7 @@ class RowFinder {
     const passes = (at: number): boolean =>
       this.#hasVersionsAt(at) && this.#rows.state(at) !== "broken";
     const stop = this.#stop(0, FIRST_ROWS, passes);
-    if (stop === undefined || (stop > 0 && this.#rows.end(stop) > this.#size)) {
-      return true;
-    }
+    if (stop === undefined || (stop > 0 && this.#rows.end(stop) > this.#size)) return true;
     for (let at = 0; at < this.#size; at++) {
       if (!this.#hasVersion(at) || !this.#isAligned(at)) continue;
       if (this.#stop(at, LATER_ROWS, passes) === undefined) return true;
@@ -170,8 +155,7 @@ class RowFinder {
     const stop = this.#stop(at, hasVersions && hasLengths ? 2 : 4, passes);
     if (stop === undefined || stop === this.#size) return true;
     // One sound row, and then the id of a row that is damaged or cut.
-    return hasVersions && hasLengths && stop > at &&
-      rows.state(at) === "sound" &&
+    return hasVersions && hasLengths && stop > at && rows.state(at) === "sound" &&
       (this.#hasVersion(stop) || this.#size - stop < UUID_BYTES);
   }
 
@@ -183,9 +167,7 @@ class RowFinder {
     // In rows of one width, a column of links reads as a run of rows too.
     const last = this.#isAligned(at) ? at : Math.min(this.#size, at + this.#rows.fixedWidth!);
     for (let other = at + 1; other < last; other++) {
-      if (this.#isAligned(other) && this.#startsRun(other)) {
-        return this.#found = other;
-      }
+      if (this.#isAligned(other) && this.#startsRun(other)) return this.#found = other;
     }
     return this.#found = at;
   }

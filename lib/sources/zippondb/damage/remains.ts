@@ -53,11 +53,8 @@ export class Remains {
       checkNotOvertaken(directory, journal);
       return journal;
     });
-    if ("failure" in steps) {
-      lose(`${steps.failure}, so that write may be there only in part`);
-    } else {for (const { target, staged } of steps) {
-        this.#moves.set(target, staged);
-      }}
+    if ("failure" in steps) lose(`${steps.failure}, so that write may be there only in part`);
+    else for (const { target, staged } of steps) this.#moves.set(target, staged);
   }
 
   /** Where a file's content is; undefined if there is none. */
@@ -77,8 +74,7 @@ export class Remains {
     return namesIn(data).filter((name) =>
       this.#namesOf(name).some((file) => {
         const path = this.pathOf(`${DATA}/${name}/${file}`);
-        return path !== undefined && /\.zid(\.new)?$/.test(file) &&
-          fs.statSync(path).size > 0;
+        return path !== undefined && /\.zid(\.new)?$/.test(file) && fs.statSync(path).size > 0;
       })
     );
   }
@@ -90,9 +86,7 @@ export class Remains {
     for (const name of names) {
       const number = fileNumber(name.replace(/\.new$/, ""));
       if (number !== undefined) numbers.add(number);
-      else {this.#lose(
-          `${DATA}/${struct}/${name} is not a data file, and is left out`,
-        );}
+      else this.#lose(`${DATA}/${struct}/${name} is not a data file, and is left out`);
     }
     for (const [target, staged] of this.#moves) {
       const move = parseDataPath(target);
@@ -114,52 +108,29 @@ export class Remains {
       attempt(() => {
         const path = this.pathOf(name);
         const text = path && readText(path);
-        const { schema } = readSchema(
-          this.#directory,
-          { schemaText: text },
-          parseSchema,
-        );
+        const { schema } = readSchema(this.#directory, { schemaText: text }, parseSchema);
         const described = schema.structs.filter((struct) => held.includes(struct.name)).length;
         return { text, schema, described };
       })
     );
     if ("failure" in full!) {
-      this.#lose(
-        `${FULL_SCHEMA} cannot be read, so its defaults and constraints are lost`,
-      );
+      this.#lose(`${FULL_SCHEMA} cannot be read, so its defaults and constraints are lost`);
     } else if (full!.schema.structs.length > 0) {
-      if (
-        "failure" in plain! || plain!.described < full!.described ||
-        !plain!.text?.trim()
-      ) {
-        this.#lose(
-          `${SCHEMA} is damaged or missing, so ${FULL_SCHEMA} is used in its place`,
-        );
+      if ("failure" in plain! || plain!.described < full!.described || !plain!.text?.trim()) {
+        this.#lose(`${SCHEMA} is damaged or missing, so ${FULL_SCHEMA} is used in its place`);
         return full!.schema;
       }
       const texts = { schemaText: plain!.text, fullSchemaText: full!.text };
-      const { schema, isFullStale } = readSchema(
-        this.#directory,
-        texts,
-        parseSchema,
-      );
-      if (isFullStale) {
-        this.#lose(`${FULL_SCHEMA} no longer fits ${SCHEMA}, and is left out`);
-      }
+      const { schema, isFullStale } = readSchema(this.#directory, texts, parseSchema);
+      if (isFullStale) this.#lose(`${FULL_SCHEMA} no longer fits ${SCHEMA}, and is left out`);
       return schema;
     }
-    if (!("failure" in plain!) && (plain!.text?.trim() || held.length === 0)) {
-      return plain!.schema;
-    }
+    if (!("failure" in plain!) && (plain!.text?.trim() || held.length === 0)) return plain!.schema;
     const why = "failure" in plain! ? `cannot be read (${plain.failure})` : "is missing or empty";
-    throw new ZiqError(
-      "damaged",
-      `the schema ${why}, and the rows do not tell their types`,
-      {
-        path: join(this.#directory, SCHEMA),
-        hint: "give the schema that they were written with: --schema FILE",
-      },
-    );
+    throw new ZiqError("damaged", `the schema ${why}, and the rows do not tell their types`, {
+      path: join(this.#directory, SCHEMA),
+      hint: "give the schema that they were written with: --schema FILE",
+    });
   }
 
   #namesOf(struct: string): string[] {

@@ -27,12 +27,7 @@ export class StructSalvage {
   readonly #rewrites: string[] = [];
   #copies = 0;
 
-  constructor(
-    struct: Struct,
-    remains: Remains,
-    packer: FilePacker,
-    lose: Lose,
-  ) {
+  constructor(struct: Struct, remains: Remains, packer: FilePacker, lose: Lose) {
     this.#struct = struct.name;
     this.#columns = storedColumns(struct).map((column) => zidColumn(struct, column));
     this.#remains = remains;
@@ -44,18 +39,14 @@ export class StructSalvage {
   *run(): Generator<void> {
     const files = this.#remains.files(this.#struct);
     if (files.length === 0) {
-      this.#lose(
-        `${DATA}/${this.#struct} has no data file that can be found, so it has no rows`,
-      );
+      this.#lose(`${DATA}/${this.#struct} has no data file that can be found, so it has no rows`);
     }
     for (const file of files) yield this.#copyNumbered(file);
     for (const name of this.#rewrites) {
       const before = this.rowCount;
       yield void this.#copy(name, true);
       const rows = counted(this.rowCount - before, "row");
-      this.#lose(
-        `${name} is an unfinished rewrite: it gave ${rows} that no other file had`,
-      );
+      this.#lose(`${name} is an unfinished rewrite: it gave ${rows} that no other file had`);
     }
     if (this.#copies > 0) {
       this.#lose(
@@ -67,16 +58,11 @@ export class StructSalvage {
 
   /** ZipponDB's unfinished rewrite of a file is wanted only if the file is not whole. */
   #copyNumbered({ name, exists, rewrite }: NumberedFile): void {
-    if (!exists && rewrite === undefined) {
-      return this.#lose(`${name} leads to no file`);
-    }
+    if (!exists && rewrite === undefined) return this.#lose(`${name} leads to no file`);
     const isWhole = exists && this.#copy(name, false);
     if (rewrite === undefined) return;
-    if (isWhole) {
-      this.#lose(
-        `${rewrite} is left out: it is an unfinished rewrite of a whole file`,
-      );
-    } else this.#rewrites.push(rewrite);
+    if (isWhole) this.#lose(`${rewrite} is left out: it is an unfinished rewrite of a whole file`);
+    else this.#rewrites.push(rewrite);
   }
 
   /** Returns whether the file has rows, and nothing else. A spare one gives only new ids. */
@@ -96,9 +82,7 @@ export class StructSalvage {
       if (span.is === "lost" || span.is === "cut") {
         isWhole = false;
         lose(lossOf(span, bytes));
-      } else if (
-        !isSpare || !this.#checksums.has(formatUuid(bytes, span.from))
-      ) {
+      } else if (!isSpare || !this.#checksums.has(formatUuid(bytes, span.from))) {
         this.#keep(rows, span, lose);
       }
     }
@@ -109,13 +93,9 @@ export class StructSalvage {
     let row = rows.bytes.subarray(from, to);
     const [id, checksum] = [formatUuid(row), crc32(row) | 0];
     const earlier = this.#checksums.get(id);
-    if (earlier === checksum || this.#renewed.has(`${id} ${checksum}`)) {
-      return void this.#copies++;
-    }
+    if (earlier === checksum || this.#renewed.has(`${id} ${checksum}`)) return void this.#copies++;
     if (is === "doubtful") {
-      lose(
-        `the row ${id} is kept, but the damage after it may start inside it`,
-      );
+      lose(`the row ${id} is kept, but the damage after it may start inside it`);
     }
     if (shared !== undefined) {
       const next = formatUuid(rows.bytes, to - shared);
@@ -125,9 +105,7 @@ export class StructSalvage {
     }
     if (is === "bad value") {
       const mended = new ByteBuffer(row.length);
-      for (const change of rows.mend(from, mended)) {
-        lose(`in the row ${id}, ${change}`);
-      }
+      for (const change of rows.mend(from, mended)) lose(`in the row ${id}, ${change}`);
       row = mended.view();
     }
     if (earlier === undefined) this.#checksums.set(id, checksum);
@@ -135,9 +113,7 @@ export class StructSalvage {
       const fresh = randomUuid();
       this.#renewed.add(`${id} ${checksum}`);
       writeUuid(fresh, row = new Uint8Array(row));
-      lose(
-        `an earlier row has the id ${id} and keeps its links, so this one is now ${fresh}`,
-      );
+      lose(`an earlier row has the id ${id} and keeps its links, so this one is now ${fresh}`);
     }
     this.#packer.add((out) => out.append(row), 1);
     this.rowCount++;

@@ -67,16 +67,10 @@ export function schemaObstacle(schema: Schema): string | undefined {
   const spelling = "ZipponDB's names are ASCII letters, digits and _, and start with no digit";
   for (const struct of schema.structs) {
     const { name } = struct;
-    if (!IDENTIFIER.test(name)) {
-      return `cannot name a struct ${quoted(name)}: ${spelling}`;
-    }
-    if (TYPE_WORD.test(name)) {
-      return `cannot name a struct ${name}: that is a type in ZipponDB`;
-    }
+    if (!IDENTIFIER.test(name)) return `cannot name a struct ${quoted(name)}: ${spelling}`;
+    if (TYPE_WORD.test(name)) return `cannot name a struct ${name}: that is a type in ZipponDB`;
     const members = declaredMembers(struct);
-    if (members.length === 0) {
-      return `${name} stores no member, and ZipponDB needs one`;
-    }
+    if (members.length === 0) return `${name} stores no member, and ZipponDB needs one`;
     for (const member of members) {
       if (!IDENTIFIER.test(member.name)) {
         return `cannot name a member of ${name} ${quoted(member.name)}: ${spelling}`;
@@ -99,10 +93,7 @@ export function schemaObstacle(schema: Schema): string | undefined {
 
 /** Whether a text that ziq has parsed keeps to the part of the syntax that ZipponDB has. */
 export function isPlainSyntax(text: string): boolean {
-  const rest = text.replace(/\s+/g, "").replace(
-    /(?<=[(,])\w+:(?:\[\])?(?!string,)\w+,/g,
-    "",
-  );
+  const rest = text.replace(/\s+/g, "").replace(/(?<=[(,])\w+:(?:\[\])?(?!string,)\w+,/g, "");
   return text.length <= LARGEST_SCHEMA_BYTES && /^(?:\w+\(\))*$/.test(rest);
 }
 
@@ -117,17 +108,12 @@ export function schemaFiles(
 ): { plain: string; full: string | undefined } {
   const obstacle = schemaObstacle(schema);
   if (obstacle !== undefined) {
-    if (hint === undefined) {
-      return { plain: printSchema(schema), full: undefined };
-    }
+    if (hint === undefined) return { plain: printSchema(schema), full: undefined };
     throw new ZiqError("constraint", obstacle, { hint });
   }
   const plain = plainText(schema);
   const full = printSchema(schema);
-  return {
-    plain,
-    full: full === printSchema(parseSchema(plain)) ? undefined : full,
-  };
+  return { plain, full: full === printSchema(parseSchema(plain)) ? undefined : full };
 }
 
 /** A directory's schema, and whether its full schema had to be set aside. */
@@ -136,10 +122,7 @@ export function readSchema(
   { schemaText, fullSchemaText }: Partial<Listing>,
   parseSchema: SchemaSyntax["parseSchema"],
 ): { schema: Schema; isFullStale: boolean } {
-  const parse = (
-    text: string | undefined,
-    name: string,
-  ): Schema | undefined => {
+  const parse = (text: string | undefined, name: string): Schema | undefined => {
     try {
       return text?.trim() ? parseSchema(text) : undefined;
     } catch (error) {

@@ -19,21 +19,15 @@ const SCRATCH_BYTES = FULL_FILE_BYTES * 1.25;
 export function openEntry({ path, identity }: FileEntry): number | undefined {
   const descriptor = ifPresent(path, () => fs.openSync(path, "r"));
   if (descriptor === undefined) return undefined;
-  if (identityOf(fs.fstatSync(descriptor, { bigint: true })) === identity) {
-    return descriptor;
-  }
+  if (identityOf(fs.fstatSync(descriptor, { bigint: true })) === identity) return descriptor;
   fs.closeSync(descriptor);
 }
 
 export function changedMeanwhile(path: string): ZiqError {
-  return new ZiqError(
-    "conflict",
-    "another program changed this while ziq was using it",
-    {
-      path,
-      hint: "ZipponDB takes no lock, so stop it while ziq works on its directory",
-    },
-  );
+  return new ZiqError("conflict", "another program changed this while ziq was using it", {
+    path,
+    hint: "ZipponDB takes no lock, so stop it while ziq works on its directory",
+  });
 }
 
 /** Reads a file, into `room` if it fits there. */
@@ -43,17 +37,11 @@ export function readEntry(
   room?: Uint8Array,
 ): Uint8Array {
   if (size > LARGEST_FILE_BYTES) {
-    throw new ZiqError("limit", "this file is larger than the limit of 2 GiB", {
-      path,
-    });
+    throw new ZiqError("limit", "this file is larger than the limit of 2 GiB", { path });
   }
   const bytes = room && size <= room.length ? room.subarray(0, size) : new Uint8Array(size);
   for (let at = 0; at < size;) {
-    const count = onFile(
-      "read",
-      path,
-      () => fs.readSync(descriptor, bytes, at, size - at, at),
-    );
+    const count = onFile("read", path, () => fs.readSync(descriptor, bytes, at, size - at, at));
     if (count === 0) throw changedMeanwhile(path);
     at += count;
   }
@@ -61,16 +49,8 @@ export function readEntry(
 }
 
 /** Checks that a file ends with a whole row. */
-export function blockOf(
-  bytes: Uint8Array,
-  path: string,
-  columns: readonly ZidColumn[],
-): ZidBlock {
-  const block = new ZidBlock(bytes, columns, {
-    path,
-    offset: 0,
-    hint: DAMAGE_HINT,
-  });
+export function blockOf(bytes: Uint8Array, path: string, columns: readonly ZidColumn[]): ZidBlock {
+  const block = new ZidBlock(bytes, columns, { path, offset: 0, hint: DAMAGE_HINT });
   if (block.end < bytes.length) throw block.cutShort();
   return block;
 }
@@ -97,16 +77,9 @@ export const DECODE_ZID: Job<DecodeTask, Decoded | null> = {
     const descriptor = openEntry(entry);
     if (descriptor === undefined) return null;
     try {
-      const bytes = readEntry(
-        descriptor,
-        entry,
-        scratch ??= new Uint8Array(SCRATCH_BYTES),
-      );
+      const bytes = readEntry(descriptor, entry, scratch ??= new Uint8Array(SCRATCH_BYTES));
       const block = blockOf(bytes, entry.path, columns);
-      return {
-        rowCount: block.length,
-        vectors: wanted.map((column) => block.column(column)),
-      };
+      return { rowCount: block.length, vectors: wanted.map((column) => block.column(column)) };
     } finally {
       fs.closeSync(descriptor);
     }

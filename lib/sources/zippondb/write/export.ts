@@ -20,16 +20,11 @@ export async function buildZipponDirectory(
   directory: string,
   fill: (draft: string) => Promise<void>,
 ): Promise<void> {
-  if (
-    exists(directory) && !(isDirectory(directory) && isEmptyFolder(directory))
-  ) {
+  if (exists(directory) && !(isDirectory(directory) && isEmptyFolder(directory))) {
     const reason = isDirectory(join(directory, DATA))
       ? "a database already exists here"
       : "a ZipponDB directory must be new or empty";
-    throw new ZiqError("conflict", reason, {
-      path: directory,
-      hint: "name a new directory",
-    });
+    throw new ZiqError("conflict", reason, { path: directory, hint: "name a new directory" });
   }
   await buildFolder(directory, fill);
 }
@@ -42,19 +37,13 @@ export function writeSchemaFiles(
   hint?: string,
 ): void {
   const { plain, full } = schemaFiles(schema, syntax, hint);
-  for (const folder of [DATA, "BACKUP", "LOG"]) {
-    makeDirectory(join(directory, folder));
-  }
+  for (const folder of [DATA, "BACKUP", "LOG"]) makeDirectory(join(directory, folder));
   replaceFile(join(directory, OWN_LOG), new Uint8Array(0));
   // ZipponDB's own directories have no such file until they are given a schema.
   if (plain !== "") replaceFile(join(directory, SCHEMA), encodeUtf8(plain));
   const fullPath = join(directory, FULL_SCHEMA);
   if (full === undefined) {
-    return onFile(
-      "write",
-      fullPath,
-      () => fs.rmSync(fullPath, { force: true }),
-    );
+    return onFile("write", fullPath, () => fs.rmSync(fullPath, { force: true }));
   }
   makeDirectory(join(directory, WORK));
   replaceFile(fullPath, encodeUtf8(full));
@@ -74,12 +63,7 @@ export function createZipponDirectory(
   syntax: SchemaSyntax,
 ): Promise<void> {
   return buildZipponDirectory(directory, (draft) => {
-    writeSchemaFiles(
-      draft,
-      schema,
-      syntax,
-      "change that first, or leave out --kind zippondb",
-    );
+    writeSchemaFiles(draft, schema, syntax, "change that first, or leave out --kind zippondb");
     for (const { name } of schema.structs) packerFor(draft, name).finish();
     return Promise.resolve();
   });
