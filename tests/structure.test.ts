@@ -96,7 +96,15 @@ test("the engine knows no source and no file format", () => {
 });
 
 test("the entry points name each of their exports", () => {
-  for (const entry of ["mod.ts", "lib/zon/mod.ts", "lib/packaged/mod.ts"]) {
+  for (
+    const entry of [
+      "mod.ts",
+      "lib/zon/mod.ts",
+      "lib/packaged/mod.ts",
+      "lib/packaged/convert.ts",
+      "lib/packaged/deps.ts",
+    ]
+  ) {
     assert.doesNotMatch(read(entry).code, /export (type )?\*/, entry);
   }
 });
