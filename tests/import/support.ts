@@ -16,6 +16,9 @@ const FORMATTERS = { date: formatDate, time: formatTime, datetime: formatDatetim
 function shown(type, value) {
   if (value === null) return null;
   if (type.kind === "array") return value.map((item) => shown(type.element, item));
+  if (type.kind === "struct") {
+    return Object.fromEntries(type.fields.map((it, i) => [it.name, shown(it.type, value[i])]));
+  }
   return FORMATTERS[type.kind]?.(value) ?? value;
 }
 

@@ -52,10 +52,10 @@ const TEXTS = [
   ["Nan"],
   ["(1)", "2-"],
   ["true", "(1)"],
-  ["$5", "$6"],
+  ["$5", "€6"],
   ["1", "true"],
   ["2023-02-29"],
-  ["2024-01-31T12:00:00.1234567Z"],
+  ["2024-01-31 12:00 XYZ"],
   ["25:00"],
   ["[1]", "[draft]"],
   ["[[1]]"],
@@ -79,7 +79,8 @@ test("the last row counts as much as the first", async () => {
 test("a column that one value makes text says so", async () => {
   const { notes } = await read("a,b\n1,x\n2,x\nabout 3,x\n");
   assert.deepEqual(notes, [
-    'f:4: warning: column a is read as text, because "about 3" is not a number',
+    'f:4: warning: column a is read as text, because "about 3" is not a number\n' +
+    "  --null 'about 3' reads that as no value",
   ]);
 });
 
@@ -118,7 +119,7 @@ test("a value that its type cannot hold is refused with the reason", async () =>
     ["date", "2023-02-29", /is not a day in the calendar/],
     ["date", "2024-01-31 10:00", /is a datetime, not a date/],
     ["date", "45322", /spreadsheet's count of days/],
-    ["time", "12:00:00.0000001", /is finer than a microsecond/],
+    ["datetime", "2024-01-31 12:00 XYZ", /is in a time zone that ziq does not know/],
     ["[]int", "1 2", /is not an array/],
     ["[]int", '[1,"x"]', /"x" in an array in column v is not an int/],
     ["[]int", "[null]", /is null, which no array holds/],

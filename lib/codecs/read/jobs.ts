@@ -3,20 +3,21 @@ import { cellText } from "./grid/cells.ts";
 import { type Converted, convertGrid, type Plan } from "./typing/convert.ts";
 import type { Grid } from "./grid/grid.ts";
 import { gridOf, type Piece } from "./piece.ts";
-import { type Survey, surveyGrid } from "./typing/survey.ts";
+import type { Survey } from "./typing/survey.ts";
+import { type Outlook, surveyGrid } from "./typing/surveyor.ts";
 
 export const SURVEY_PIECE: Job<
-  { piece: Piece; trusting: boolean },
+  { piece: Piece; outlook: Outlook },
   { survey: Survey; lineCount: number }
 > = {
   name: "survey",
-  run({ piece, trusting }) {
+  run({ piece, outlook }) {
     const grid = gridOf(piece);
-    return { survey: surveyGrid(grid, trusting), lineCount: grid.lineCount };
+    return { survey: surveyGrid(grid, outlook), lineCount: grid.lineCount };
   },
 };
 
-export interface ConvertedPiece extends Pick<Grid, "lines" | "lineCount" | "emptyRows"> {
+export interface ConvertedPiece extends Pick<Grid, "lineCount" | "emptyRows"> {
   /** Undefined if the plan leaves a value ambiguous. */
   readonly converted: Converted | undefined;
   /** Whether the last row starts as a spreadsheet's row of sums does. */
@@ -27,10 +28,10 @@ export const CONVERT_PIECE: Job<{ piece: Piece; plan: Plan }, ConvertedPiece> = 
   name: "convert",
   run({ piece, plan }) {
     const grid = gridOf(piece);
-    const { lines, lineCount, emptyRows, rows, names } = grid;
+    const { lineCount, emptyRows, rows, names } = grid;
     const label = rows * names.length === 0 ? "" : cellText(grid, (rows - 1) * names.length);
     const endsWithTotal = /^(?:(?:grand )?totals?|sum):?$/i.test(label);
-    return { converted: convertGrid(grid, plan), lines, lineCount, emptyRows, endsWithTotal };
+    return { converted: convertGrid(grid, plan), lineCount, emptyRows, endsWithTotal };
   },
 };
 

@@ -25,6 +25,8 @@ export interface Habits {
   readonly separator?: number;
   /** People type its cells, so a string may be a date or a number that the program missed. */
   readonly isSheet?: boolean;
+  /** `.{}` is both an empty array and an empty struct, and a struct may be a union. */
+  readonly isZon?: boolean;
 }
 
 /** A file of rows, in any format. */

@@ -3,6 +3,7 @@ import { vectorOf } from "../../columns/builder.ts";
 import { plainCell } from "../../columns/cast/print.ts";
 import type { Field, ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
+import { isJsonText } from "../../json/exact.ts";
 import { decodeUtf8, encodeUtf8 } from "../../text/utf8.ts";
 import { labelled, orNull, QUOTE, textCell, type TextWriter } from "./cells.ts";
 import { jsonCell } from "./json.ts";
@@ -99,7 +100,7 @@ export function textWriter(delimiter: Delimiter): TextWriter {
   };
 }
 
-/** Writes a value's JSON text as one cell. A JSON string is its text, and null is empty. */
+/** Writes a value's JSON text as one cell. A string is bare, unless it would then read as JSON; null is empty. */
 function nestedCell(type: ValueType, vector: Vector, delimiter: Delimiter): CellWriter {
   const json = jsonCell(type, vector);
   const writeText = textWriter(delimiter);
@@ -108,8 +109,9 @@ function nestedCell(type: ValueType, vector: Vector, delimiter: Delimiter): Cell
     scratch.length = 0;
     json(scratch, row);
     const { bytes, length } = scratch;
-    if (bytes[0] === QUOTE) {
-      const text = encodeUtf8(JSON.parse(decodeUtf8(bytes, 0, length)));
+    const string = bytes[0] === QUOTE ? JSON.parse(decodeUtf8(bytes, 0, length)) : undefined;
+    if (string !== undefined && !isJsonText(string)) {
+      const text = encodeUtf8(string);
       writeText(out, text, wordsOf(text), 0, text.length);
     } else if (bytes[0] !== 0x6e) {
       writeField(out, SPECIAL[delimiter], bytes, 0, length, false, false);

@@ -14,17 +14,34 @@ const PATTERNS: Readonly<Record<Decimal, RegExp>> = {
 /** Accountants write a negative number in brackets, or with its sign last. */
 const NEGATIVE = /^-(.*)$|^\((.*)\)$|^(.*)-$/;
 
-const CURRENCY = /(?<=^[-+(]?)\p{Sc} ?| ?\p{Sc}(?=[-)]?$)/u;
+const CODES =
+  "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|SGD|HKD|" +
+  String.raw`KRW|TRY|RUB|[kK]r\.?|zł|Kč|Rs\.?`;
+const SIGN = String.raw`(?:US|AU|CA|NZ|HK|MX|[ACRS])?\$|\p{Sc}`;
+/** A currency on either side of a number, or a percent sign after it. */
+const UNIT = new RegExp(
+  String.raw`(?<=^[-+(]?)(?:(${SIGN}) {0,20}|(${CODES}) {1,20})| ?(${SIGN}|${CODES}|%)(?=[-)]?$)`,
+  "u",
+);
 
 function toAscii(text: string): string {
   return text.replace(/[\u00a0\u2009\u202f]/g, " ").replace(/\u2212/g, "-")
     .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize("NFKC"));
 }
 
+/** A number's currency or percent sign, if it has one, and the rest of it. */
+export function splitUnit(text: string): [unit: string | undefined, bare: string] {
+  const ascii = toAscii(text);
+  const found = UNIT.exec(ascii);
+  return found === null
+    ? [undefined, ascii]
+    : [found[1] ?? found[2] ?? found[3], ascii.replace(UNIT, "")];
+}
+
 /** A number respelled as `Number` reads it, or undefined if the text is not one. */
 export function plainNumber(text: string, decimal: Decimal): string | undefined {
   if (text.length > LONGEST) return undefined;
-  const ascii = toAscii(text).replace(CURRENCY, "");
+  const ascii = toAscii(text).replace(UNIT, "");
   const negative = NEGATIVE.exec(ascii);
   const unsigned = negative ? negative[1] ?? negative[2] ?? negative[3]! : ascii.replace(/^\+/, "");
   const parts = PATTERNS[decimal].exec(unsigned);
@@ -58,8 +75,8 @@ export function wholeNumber(plain: string): Integer | undefined {
   return toInteger(BigInt(sign + significant + "0".repeat(Math.min(zeros, 20))));
 }
 
-/** Codes, telephone numbers, addresses, ordinals and money, which would lose something as numbers. */
-const LABEL = /^[-+(]?0\d|^\+[\d ]{7,}$|^\d{1,3}(?:\.[0-2]\d\d){3}$|[.,]$|\p{Sc}/u;
+/** Codes, telephone numbers, addresses and ordinals, which would lose something as numbers. */
+const LABEL = /^[-+(]?0\d|^\+[\d ]{7,}$|^\d{1,3}(?:\.[0-2]\d\d){3}$|[.,]$/;
 
 /** Whether text that reads as a number is better left as text when nothing says it is one. */
 export function looksLikeLabel(text: string): boolean {

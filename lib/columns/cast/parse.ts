@@ -3,17 +3,22 @@ import type { ScalarKind, Value } from "../types.ts";
 import { fitsInt64 } from "../../text/integer.ts";
 import type { Moment } from "../../text/time.ts";
 import { isUuid } from "../../text/uuid.ts";
-import { momentAs, momentReadings, needsOrder, readingsDiffer, readMoment } from "./moments.ts";
+import {
+  momentAs,
+  momentReadings,
+  needsOrder,
+  type Reading,
+  readingsDiffer,
+  readMoment,
+} from "./moments.ts";
 import { plainNumber, specialFloat, wholeNumber } from "./numbers.ts";
 import type { Style } from "./style.ts";
+import { fromZone } from "./zones.ts";
 
 /** A value is not of its column's type. `reason` reads after "is". */
 export class Misfit {
   readonly reason: string;
   readonly hint: string | undefined;
-  row = 0;
-  /** The faulty element, if the cell is an array. */
-  element: string | undefined;
 
   constructor(reason: string, hint?: string) {
     this.reason = reason;
@@ -35,7 +40,8 @@ const NOUNS = {
 } as const;
 const ORDER_WORDS = { dmy: "day first", mdy: "month first", ymd: "year first" } as const;
 
-const NULL_WORDS = /^(?:|null|none|nil|na|n\/a|#n\/a|<na>|nat|\\n|[-–—])$/i;
+const NULL_WORDS =
+  /^(?:|null|none|nil|na|n\/a|#n\/a|<na>|nat|\\n|(?:\p{Sc} *)?[-–—](?: *\p{Sc})?)$/iu;
 
 /** Whether trimmed text means "no value" in a column that does not hold text. */
 export function isNullWord(text: string): boolean {
@@ -45,7 +51,12 @@ export function isNullWord(text: string): boolean {
 export type ParsedKind = Exclude<ScalarKind, "str">;
 
 /** Reads trimmed text as a value, or throws a `Misfit` or `Unsettled`. */
-export function parseValue(text: string, kind: ParsedKind, style: Style): Value {
+export function parseValue(
+  text: string,
+  kind: ParsedKind,
+  style: Style,
+  onMoment?: (reading: Reading) => void,
+): Value {
   const special = specialFloat(text);
   if (kind === "float" && special !== undefined) return special;
   // Data frames write NaN for a missing value of any type.
@@ -59,8 +70,11 @@ export function parseValue(text: string, kind: ParsedKind, style: Style): Value 
   if (kind !== "uuid") {
     const moment = parseMoment(text, kind, style);
     const value = momentAs(moment, kind);
-    if (value !== undefined) return value;
-    throw new Misfit(`${NOUNS[moment.kind]}, not ${NOUNS[kind]}`);
+    if (value === undefined) throw new Misfit(`${NOUNS[moment.kind]}, not ${NOUNS[kind]}`);
+    onMoment?.(moment);
+    return moment.kind === kind || kind === "date"
+      ? value
+      : fromZone(value, undefined, style.timeZone)!;
   }
   const uuid = text.replace(/^\{(.{36})\}$/, "$1")
     .replace(/^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/, "$1-$2-$3-$4-$5");
@@ -88,13 +102,16 @@ function parseNumber(text: string, kind: "int" | "float", { decimal }: Style): V
   return whole;
 }
 
-function parseMoment(text: string, kind: Moment["kind"], { dateOrder }: Style): Moment {
+function parseMoment(text: string, kind: Moment["kind"], given: Style): Reading {
+  const { dateOrder } = given;
+  // A day is the same day in every zone.
+  const style = kind === "date" ? { firstYear: given.firstYear } : given;
   if (dateOrder === undefined && needsOrder(text)) {
-    const readings = momentReadings(text);
+    const readings = momentReadings(text, style);
     if (readingsDiffer(readings)) throw new Unsettled();
     for (const moment of readings.values()) return moment;
   }
-  const moment = readMoment(text, dateOrder ?? "dmy");
+  const moment = readMoment(text, dateOrder ?? "dmy", style);
   if (typeof moment !== "string") return moment;
   if (dateOrder !== undefined && momentReadings(text).size > 0) {
     const hint = "write every date of the column one way; --date-order says which";

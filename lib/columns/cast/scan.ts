@@ -5,6 +5,7 @@ import { COLON, DOT, MINUS, SLASH, SPACE, ZERO } from "../../text/ascii.ts";
 import type { ScalarKind } from "../types.ts";
 import type { DateOrder } from "./style.ts";
 
+const PLUS = 0x2b;
 const LETTER_T = 0x54;
 const LETTER_Z = 0x5a;
 
@@ -79,6 +80,7 @@ function longQuotient(high: number, scale: number, low: number, divisor: number)
 
 const DATE_BYTES = "2024-01-31".length;
 const MINUTE_BYTES = "12:45".length;
+const OFFSET_BYTES = "+02:00".length;
 const CLOCK_BYTES = "12:45:00".length;
 
 /** ISO 8601, or `31/1/2024` if the order is known to be that or `1/31/2024`. */
@@ -99,6 +101,7 @@ export function scanDate(bytes: Uint8Array, start: number, end: number, order?: 
   return (order === "dmy" ? dayOf(year, b, a) : dayOf(year, a, b)) ?? NaN;
 }
 
+/** What is finer than a microsecond is dropped. */
 export function scanTime(bytes: Uint8Array, start: number, end: number): number {
   const hasSeconds = end - start >= CLOCK_BYTES && bytes[start + MINUTE_BYTES] === COLON;
   if (bytes[start + 2] !== COLON || !(hasSeconds || end - start === MINUTE_BYTES)) return NaN;
@@ -109,8 +112,21 @@ export function scanTime(bytes: Uint8Array, start: number, end: number): number 
   const micros = ((hour * 60 + minute) * 60 + second) * MICROS_PER_SECOND;
   const decimals = end - start - CLOCK_BYTES - 1;
   if (decimals < 0) return micros;
-  if (bytes[start + CLOCK_BYTES] !== DOT || decimals < 1 || decimals > 6) return NaN;
-  return micros + digits(bytes, end - decimals, end) * POWERS[6 - decimals]!;
+  if (bytes[start + CLOCK_BYTES] !== DOT || decimals < 1 || decimals > 9) return NaN;
+  const fraction = digits(bytes, end - decimals, end);
+  if (decimals > 6) return micros + Math.floor(fraction / POWERS[decimals - 6]!);
+  return micros + fraction * POWERS[6 - decimals]!;
+}
+
+/** Whether a time that was scanned lost digits other than zeros. */
+export function isFinerThanMicros(bytes: Uint8Array, start: number, end: number): boolean {
+  let at = end - 1;
+  while (at > start && bytes[at] !== DOT) at--;
+  if (bytes[at - 3] !== COLON) return false;
+  for (let place = 1; ++at < end && bytes[at]! >= ZERO && bytes[at]! <= ZERO + 9; place++) {
+    if (place > 6 && bytes[at] !== ZERO) return true;
+  }
+  return false;
 }
 
 export function scanDatetime(
@@ -122,7 +138,12 @@ export function scanDatetime(
   let between = start + "1/1/2024".length;
   while (between < start + DATE_BYTES && bytes[between] !== SPACE) between++;
   if (end <= between || (bytes[between] !== LETTER_T && bytes[between] !== SPACE)) return NaN;
-  const micros = scanTime(bytes, between + 1, bytes[end - 1] === LETTER_Z ? end - 1 : end);
+  const sign = bytes[end - OFFSET_BYTES];
+  const hasOffset = (sign === PLUS || sign === MINUS) && end - OFFSET_BYTES > between;
+  const offset = hasOffset ? scanTime(bytes, end - MINUTE_BYTES, end) : 0;
+  if (hasOffset) end -= OFFSET_BYTES;
+  else if (bytes[end - 1] === LETTER_Z) end--;
+  const micros = scanTime(bytes, between + 1, end) - (sign === MINUS ? -offset : offset);
   const value = scanDate(bytes, start, between, order) * MICROS_PER_DAY + micros;
   return Math.abs(value) < 2 ** 52 ? value : NaN;
 }

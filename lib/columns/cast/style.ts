@@ -8,4 +8,8 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 export interface Style {
   readonly decimal?: Decimal;
   readonly dateOrder?: DateOrder;
+  /** The zone of a date and time that has no offset, such as Europe/Paris. By default it is UTC. */
+  readonly timeZone?: string;
+  /** The first of the hundred years that two digits stand for. By default it is 1930. */
+  readonly firstYear?: number;
 }

@@ -2,7 +2,9 @@
 // number or a date can be read in two ways: then every row is surveyed for what settles it.
 import type { Plan } from "../../codecs/read/typing/convert.ts";
 import { inFile, tooManyColumns } from "../../codecs/read/grid/fault.ts";
-import { explainText, Judge } from "../../codecs/read/typing/infer.ts";
+import { Remarks } from "../../codecs/read/grid/remarks.ts";
+import { explainType } from "../../codecs/read/typing/explain.ts";
+import { Judge } from "../../codecs/read/typing/infer.ts";
 import { CONVERT_PIECE, SURVEY_PIECE } from "../../codecs/read/jobs.ts";
 import { mapColumns, type Mapping, type PlainType } from "../../codecs/read/typing/mapping.ts";
 import type { ReadOptions } from "../../codecs/read/options.ts";
@@ -25,6 +27,7 @@ interface Position {
   pieces: number;
   lines: number;
   emptyRows: number;
+  readonly remarks: Remarks;
 }
 
 /** Made apart from the pass, so that it keeps nothing else alive. */
@@ -99,7 +102,7 @@ export class PlainFile implements Disposable {
 
   /** Tells the user something about this file. */
   report(diagnostic: Diagnostic): void {
-    this.#options.report?.({ ...diagnostic, path: this.path });
+    this.#options.report?.({ ...diagnostic, path: diagnostic.path ?? this.path });
   }
 
   /** What the first rows hold. */
@@ -107,33 +110,45 @@ export class PlainFile implements Disposable {
     return this.#head ??= await this.#survey(true, 1);
   }
 
-  /** Each column's type: what `chosen` says, or the file, or else every one of its values. */
-  async types(chosen: (column: string) => PlainType | undefined): Promise<Map<string, PlainType>> {
+  /** What every row holds. `mergeSurvey` makes one of those of several files. */
+  survey(): Promise<Survey> {
+    return this.#survey(false);
+  }
+
+  /**
+   * Each column's type: what `chosen` says, or the file, or else every one of its values. Given
+   * the merged survey of several files, it gives the types that hold the values of them all.
+   */
+  async types(
+    chosen: (column: string) => PlainType | undefined,
+    merged?: Survey,
+  ): Promise<Map<string, PlainType>> {
     const { declared } = this.#file;
     const known = (name: string, column?: ColumnSurvey): PlainType | undefined => {
       const type = declared?.get(name);
       // A declared list may hold nulls, which no array does.
-      const holds = type?.kind !== "array" || column?.counts.text === 0;
+      const holds = type?.kind !== "array" ||
+        (column?.counts.text === 0 && !column.traits.irregular);
       return chosen(name) ?? (holds ? type : undefined);
     };
-    if (declared !== undefined) {
+    if (declared !== undefined && merged === undefined) {
       const names = [...(await this.glance()).keys()];
       const types = names.map((name) => [name, known(name)!] as const);
       if (types.every(([, type]) => type !== undefined)) return new Map(types);
     }
-    const survey = await this.#survey(false);
+    const survey = merged ?? await this.survey();
     const judge = this.#judge(survey);
     const types = new Map<string, PlainType>();
     for (const [name, column] of survey) {
       const given = known(name, column);
       const type = given ?? judge.type(name, column);
-      const why = given === undefined && type.kind === "str" &&
-        explainText(name, column, this.#file);
+      const why = given === undefined &&
+        explainType(name, column, type, judge.doubt(column), this.#file);
       if (why) this.report(why);
       types.set(name, type);
     }
     // A survey that doubted `007` says too little about a column that is declared to hold numbers.
-    if (![...survey.keys()].some(chosen)) this.#whole = survey;
+    if (merged === undefined && ![...survey.keys()].some(chosen)) this.#whole = survey;
     return types;
   }
 
@@ -156,7 +171,7 @@ export class PlainFile implements Disposable {
   }
 
   #start(): Position {
-    return { pieces: 0, lines: this.#file.headLines, emptyRows: 0 };
+    return { pieces: 0, lines: this.#file.headLines, emptyRows: 0, remarks: new Remarks() };
   }
 
   #judge(survey: Survey): Judge {
@@ -196,7 +211,8 @@ export class PlainFile implements Disposable {
   async #survey(trusting: boolean, pieces?: number): Promise<Survey> {
     const total: Survey = new Map();
     const position = this.#start();
-    for await (const { survey } of this.#pass(SURVEY_PIECE, { trusting }, position, pieces)) {
+    const outlook = { trusting, nested: this.#options.nested };
+    for await (const { survey } of this.#pass(SURVEY_PIECE, { outlook }, position, pieces)) {
       mergeSurvey(total, survey, position.pieces, position.lines);
       if (total.size > LIMITS.columns) throw tooManyColumns({ path: this.path });
     }
@@ -207,8 +223,14 @@ export class PlainFile implements Disposable {
     const head = await this.glance();
     const judge = this.#judge(head);
     const styles = new Map([...head].map(([name, column]) => [name, judge.certainStyle(column)]));
-    const { decimal, dateOrder } = this.#options;
-    return { ...mapping, styles, style: { decimal, dateOrder }, pointIsUsual: judge.pointIsUsual };
+    return this.#plan(mapping, styles, judge.pointIsUsual);
+  }
+
+  #plan(mapping: Mapping, styles: Plan["styles"], pointIsUsual: boolean): Plan {
+    const { decimal, dateOrder, timeZone, firstYear, nested, badRows } = this.#options;
+    const style = { decimal, dateOrder, timeZone, firstYear };
+    const { isSheet } = this.#file;
+    return { ...mapping, styles, style, pointIsUsual, nested, isSheet, badRows };
   }
 
   #settledPlan(mapping: Mapping, survey: Survey): Plan {
@@ -218,7 +240,7 @@ export class PlainFile implements Disposable {
     [...survey].forEach(([name, column], i) => {
       if (targets[i] !== undefined) styles.set(name, judge.style(name, column, targets[i].type));
     });
-    return { ...mapping, styles, style: {}, pointIsUsual: true };
+    return this.#plan(mapping, styles, true);
   }
 
   /** Rows already handed on took `1.234` for a fraction, which a later decimal comma puts in doubt. */
@@ -239,9 +261,10 @@ export class PlainFile implements Disposable {
   async *#convert(plan: Plan, position: Position): AsyncGenerator<IncomingBatch, boolean> {
     let totalLine: number | undefined;
     for await (const output of this.#pass(CONVERT_PIECE, { plan }, position)) {
-      const { converted, lines, endsWithTotal } = output;
+      const { converted, endsWithTotal } = output;
       if (converted === undefined) return false;
-      const { length, columns, skipped } = converted;
+      const { length, columns, skipped, lines, remarks } = converted;
+      position.remarks.addAll(remarks, position.lines);
       position.emptyRows += output.emptyRows;
       for (const name of skipped) {
         this.report({ severity: "note", message: `column ${quoted(name)} is left out` });
@@ -250,6 +273,7 @@ export class PlainFile implements Disposable {
       totalLine = endsWithTotal ? position.lines + lines.at(-1)! : undefined;
       yield { length, columns, locate: locator(this.path, position.lines, lines) };
     }
+    for (const remark of position.remarks.diagnostics()) this.report(remark);
     if (position.emptyRows > 0) {
       const message = `skipped ${counted(position.emptyRows, "row")} with no values`;
       this.report({ severity: "note", message });

@@ -8,6 +8,7 @@ import {
   type Target,
 } from "../../codecs/read/typing/mapping.ts";
 import {
+  findColumn,
   findStruct,
   ID_MEMBER,
   type Member,
@@ -17,6 +18,7 @@ import {
 import { elementOf, type MemberType, targetOf, type Value } from "../../columns/types.ts";
 import type { Batch, Rows } from "../../columns/vector.ts";
 import { repeated } from "../../columns/builder.ts";
+import { columnsOf, type Declared, declaredMembers } from "../../columns/embedded.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
@@ -118,6 +120,13 @@ function newLinkTarget(member: string, key: string, structs: readonly Struct[]):
   });
 }
 
+/** A schema has no unions, so each is stored as the struct that it is. */
+function storable(type: PlainType): PlainType {
+  if (type.kind === "array") return { kind: "array", element: storable(type.element) };
+  if (type.kind !== "struct") return type;
+  return { kind: "struct", fields: type.fields.map((it) => ({ ...it, type: storable(it.type) })) };
+}
+
 /** A new struct that holds a file's rows, and the choices with which to load them into it. */
 export async function inferStruct(
   file: PlainFile,
@@ -142,7 +151,7 @@ export async function inferStruct(
       if (type.kind === "uuid") continue;
       reportMovedId(file, column, name, member);
     }
-    members.push({ name: member, type });
+    members.push({ name: member, type: storable(type) });
   }
   const links = new Map<string, string>();
   for (const [member, spec] of choices.links) {
@@ -154,14 +163,13 @@ export async function inferStruct(
     members[at] = { name: member, type: isArray ? { kind: "array", element: link } : link };
     links.set(member, key);
   }
-  return { struct: { name, members }, choices: { ...choices, renames, links } };
+  return { struct: { name, members: columnsOf(members) }, choices: { ...choices, renames, links } };
 }
 
 /** The member of a link's target by which the file names an entity. */
 function linkKey(member: Member, spec: string, schema: Schema): Member {
   const target = findStruct(schema, targetOf(member.type)!)!;
-  const named = (name: string): Member | undefined =>
-    target.members.find((candidate) => candidate.name === name);
+  const named = (name: string): Member | undefined => target.members[findColumn(target, name)];
   const bare = !named(spec) && spec.startsWith(`${target.name}.`)
     ? spec.slice(target.name.length + 1)
     : spec;
@@ -178,14 +186,15 @@ function linkKey(member: Member, spec: string, schema: Schema): Member {
   );
 }
 
-function targetFor(member: Member, key: Member | undefined, fallback: Value): Target {
+function targetFor(
+  member: Declared,
+  key: Member | undefined,
+  defaultOf: (member: Declared) => Value,
+): Target {
   const { name, type } = member;
   if (elementOf(type).kind !== "link") {
-    return {
-      name,
-      type: type as PlainType,
-      fallback: member.default === undefined ? undefined : fallback,
-    };
+    const fields = member.fields?.map((field) => targetFor(field, undefined, defaultOf));
+    return { name, type, fields, fallback: member.default && defaultOf(member) };
   }
   const element = (key ?? ID_MEMBER).type as MemberType & { kind: "uuid" };
   const hint = `--link ${name}=KEY finds each ${targetOf(type)} by its member KEY instead`;
@@ -196,7 +205,7 @@ function targetFor(member: Member, key: Member | undefined, fallback: Value): Ta
 /** Sends a file's own ids to `source_id`, if the first rows show that they are not UUIDs. */
 async function placeOwnIds(file: PlainFile, struct: Struct, choices: Choices): Promise<Choices> {
   const head = await file.glance();
-  const has = (name: string): boolean => struct.members.some((member) => member.name === name);
+  const has = (name: string): boolean => findColumn(struct, name) >= 0;
   const renamed = looseLookup(choices.renames);
   const column = [...head.keys()].find((name) =>
     isIdColumn(name) && (name === ID_MEMBER.name || !has(name)) && renamed(name) === undefined
@@ -213,10 +222,10 @@ export async function planLoad(
   struct: Struct,
   schema: Schema,
   given: Choices,
-  defaultOf: (member: Member) => Value,
+  defaultOf: (member: Declared) => Value,
 ): Promise<LoadPlan> {
   const { renames, links, skips, skipUnknown } = await placeOwnIds(file, struct, given);
-  const stored = struct.members.filter((member) => member.backLink === undefined);
+  const stored = declaredMembers(struct).filter((member) => member.backLink === undefined);
   const linking = stored.filter(({ type }) => targetOf(type) !== undefined);
   const keys = new Map<string, Member>();
   for (const [name, spec] of links) {
@@ -227,9 +236,7 @@ export async function planLoad(
     }
     keys.set(name, linkKey(member, spec, schema));
   }
-  const targets = stored.map((member) =>
-    targetFor(member, keys.get(member.name), defaultOf(member))
-  );
+  const targets = stored.map((member) => targetFor(member, keys.get(member.name), defaultOf));
   targets[0] = {
     ...targets[0]!,
     hint: `to keep the file's own ids, give ${struct.name} a member ${SOURCE_ID}, or pass ` +

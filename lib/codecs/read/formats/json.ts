@@ -4,7 +4,7 @@ import { placeInText, syntaxFault } from "../../../text/byte_place.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { LIMITS } from "../../../text/limits.ts";
 import { quoted } from "../../../text/printable.ts";
-import { compareBytes } from "../../../text/utf8.ts";
+import { Keys } from "../grid/keys.ts";
 import * as ascii from "../../../text/ascii.ts";
 import { textOf } from "../grid/cells.ts";
 import { tooManyColumns } from "../grid/fault.ts";
@@ -49,37 +49,6 @@ export function wholeBracketedRows(bytes: Uint8Array, inList: boolean): number {
   return whole;
 }
 
-/** Finds the columns of keys. Rows mostly repeat the keys of the row before, in the same order. */
-class Keys {
-  readonly names: string[] = [];
-  readonly #columns = new Map<string, number>();
-  /** By position in the row: the start, end and column of the key last seen there. */
-  readonly #recent: number[] = [];
-  readonly #lastRow: number[] = [];
-
-  /** The column of the key that `scanner` has just read. */
-  column({ bytes, mark, start, end }: JsonScanner, row: number, position: number): number {
-    const recent = this.#recent;
-    const at = 3 * position;
-    if (
-      at >= recent.length || compareBytes(bytes, start, end, bytes, recent[at]!, recent[at + 1]!)
-    ) {
-      const name = textOf(bytes, mark, start, end);
-      if (!this.#columns.has(name)) this.#columns.set(name, this.names.push(name) - 1);
-      if (this.names.length > LIMITS.columns) throw tooManyColumns(placeInText(bytes, start, end));
-      recent[at] = start;
-      recent[at + 1] = end;
-      recent[at + 2] = this.#columns.get(name)!;
-    }
-    const column = recent[at + 2]!;
-    if (this.#lastRow[column] === row) {
-      throw syntaxFault(bytes, start, `this row has the key ${quoted(this.names[column]!)} twice`);
-    }
-    this.#lastRow[column] = row;
-    return column;
-  }
-}
-
 /** Splits whole rows. The `last` piece of an array also holds its end. */
 export function jsonGrid(bytes: Uint8Array, { shape, ofObjects }: JsonLayout, last: boolean): Grid {
   const scanner = new JsonScanner(bytes);
@@ -97,7 +66,15 @@ export function jsonGrid(bytes: Uint8Array, { shape, ofObjects }: JsonLayout, la
     else {
       for (let i = 0; !scanner.take(CLOSE_BRACE); scanner.endItem(CLOSE_BRACE)) {
         scanner.key();
-        addValue(keys.column(scanner, builder.rows, i++));
+        const column = keys.column(scanner, i++);
+        if (keys.names.length > LIMITS.columns) {
+          throw tooManyColumns(placeInText(bytes, scanner.start, scanner.end));
+        }
+        if (keys.repeats(column, builder.rows)) {
+          const reason = `this row has the key ${quoted(keys.names[column]!)} twice`;
+          throw syntaxFault(bytes, scanner.start, reason);
+        }
+        addValue(column);
       }
     }
     if (inList) scanner.endItem(CLOSE_BRACKET);
@@ -164,7 +141,8 @@ export function findJsonLayout(
     throw new ZiqError("invalid", "the file is empty", { path });
   }
   if (first === OPEN_BRACKET) return from("array", scanner.at + 1);
-  const mayWrap = first === OPEN_BRACE && options.format !== "ndjson";
+  const mayWrap = first === OPEN_BRACE && options.format !== "ndjson" &&
+    (!options.rootIsRow || options.sheet !== undefined);
   const wrapped = mayWrap ? findWrappedRows(head, scanner.at, options) : undefined;
   if (wrapped !== undefined) {
     const message = `the rows are the array ${quoted(wrapped.key)}; other keys are left out`;

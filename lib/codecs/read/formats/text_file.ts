@@ -134,6 +134,7 @@ export async function openTextFile(
   return {
     headLines: countLines(head, 0, start),
     separator: layout.format === "csv" ? layout.layout.separator : undefined,
+    isZon: layout.format === "zon",
     pieces: () => cut(text(), layout, start, characters),
   };
 }

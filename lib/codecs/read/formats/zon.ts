@@ -6,6 +6,7 @@ import { decodeUtf8, encodeUtf8 } from "../../../text/utf8.ts";
 import { evaluate, isInteger } from "../../../zon/evaluate.ts";
 import { parseTree } from "../../../zon/syntax/parser.ts";
 import { Kind, type Node, ROOT, type Tree } from "../../../zon/syntax/tree.ts";
+import { jsonOf } from "../../../zon/to_json.ts";
 import { ZonChar, ZonEnum } from "../../../zon/value.ts";
 import { countLines, DOT, OPEN_BRACE } from "../../../text/ascii.ts";
 import { joinBytes } from "./encoding.ts";
@@ -17,9 +18,10 @@ import { foldName } from "../typing/mapping.ts";
 import type { ReadOptions } from "../options.ts";
 import { ValueGridBuilder } from "../grid/value_grid.ts";
 
-export type ZonLayout =
-  | { readonly shape: "tuple" }
-  | { readonly shape: "struct"; readonly sheet?: string; readonly expected?: readonly string[] };
+export interface ZonLayout
+  extends Pick<ReadOptions, "sheet" | "expected" | "rootIsRow" | "nested"> {
+  readonly shape: "tuple" | "struct";
+}
 
 const OPEN = encodeUtf8(".{");
 const CLOSE = encodeUtf8("}");
@@ -29,7 +31,7 @@ const FIELD_START = /^\.\s*(?:\w+|@"(?:[^"\\]|\\.)*")\s*=/;
 export function findZonLayout(
   head: Uint8Array,
   path: string,
-  { sheet, expected }: ReadOptions,
+  { sheet, expected, rootIsRow, nested }: ReadOptions,
 ): { layout: ZonLayout; start: number } {
   // ZON has the spaces and line comments of JSON.
   const scanner = new JsonScanner(head);
@@ -38,9 +40,9 @@ export function findZonLayout(
     const start = scanner.at;
     scanner.peek();
     const isStruct = FIELD_START.test(decodeUtf8(head, scanner.at, scanner.at + 4096));
-    if (!isStruct) return { layout: { shape: "tuple" }, start };
+    if (!isStruct) return { layout: { shape: "tuple", nested }, start };
   }
-  return { layout: { shape: "struct", sheet, expected }, start: 0 };
+  return { layout: { shape: "struct", sheet, expected, rootIsRow, nested }, start: 0 };
 }
 
 function parsePiece(bytes: Uint8Array, last: boolean): Tree {
@@ -54,35 +56,71 @@ function parsePiece(bytes: Uint8Array, last: boolean): Tree {
   }
 }
 
-/** A struct is one row, unless a field that no member is named for holds a tuple of structs. */
-function rowsOfStruct(tree: Tree, layout: ZonLayout & { shape: "struct" }): Node[] {
-  const expected = new Set(layout.expected?.map(foldName));
-  const fields = tree.kind(ROOT) === Kind.Struct ? tree.children(ROOT) : [];
-  if (layout.sheet !== undefined) {
-    const field = fields.find((node) => tree.fieldName(node) === layout.sheet);
-    const kind = field === undefined ? undefined : tree.kind(field);
-    if (kind === Kind.Tuple || kind === Kind.Empty) return tree.children(field!);
-    throw new ZiqError("not-found", `there is no tuple named ${quoted(layout.sheet)}`);
+/** The rows at a path of fields. A tuple on the way stands for each of its items. */
+function rowsAt(tree: Tree, node: Node, path: string): Node[] | undefined {
+  if (tree.kind(node) === Kind.Tuple) {
+    const found = tree.children(node).map((item) => rowsAt(tree, item, path));
+    return found.some(Boolean) ? found.flatMap((rows) => rows ?? []) : undefined;
   }
-  const [field, other] = fields;
+  if (tree.kind(node) !== Kind.Struct) return undefined;
+  const fields = tree.fields(node);
+  const field = fields.get(path);
+  if (field !== undefined && tree.hasItems(field)) return tree.children(field);
+  if (field !== undefined && tree.kind(field) === Kind.Struct) return [field];
+  for (const [name, inner] of fields) {
+    const rows = path.startsWith(`${name}.`) && rowsAt(tree, inner, path.slice(name.length + 1));
+    if (rows) return rows;
+  }
+}
+
+/** A struct is one row, unless its only field holds a tuple of structs and names no member. */
+function rowsOfStruct(tree: Tree, { sheet, expected = [], rootIsRow }: ZonLayout): Node[] {
+  if (sheet !== undefined) {
+    const rows = rowsAt(tree, ROOT, sheet);
+    if (rows !== undefined) return rows;
+    throw new ZiqError("not-found", `there is no tuple named ${quoted(sheet)}`);
+  }
+  const [field, other] = tree.kind(ROOT) === Kind.Struct && !rootIsRow ? tree.children(ROOT) : [];
   const wraps = field !== undefined && other === undefined && tree.kind(field) === Kind.Tuple &&
     tree.kind(tree.children(field)[0]!) === Kind.Struct &&
-    !expected.has(foldName(tree.fieldName(field)));
+    !expected.map(foldName).includes(foldName(tree.fieldName(field)));
   return wraps ? tree.children(field) : [ROOT];
 }
 
-function addNode(builder: ValueGridBuilder, column: number, tree: Tree, node: Node): void {
-  if (tree.kind(node) === Kind.Empty) return builder.addText(column, NESTED, "[]");
-  // A decimal may have more digits than a float keeps.
-  const digits = tree.kind(node) === Kind.Number ? decodeUtf8(tree.spelling(node)) : "";
-  if (/^-?(0|[1-9]\d*)\.\d+$/.test(digits)) return builder.addText(column, LITERAL, digits);
+/** JSON with every digit, and with a point in each float, so that its type can be told. */
+function exactJson(tree: Tree, node: Node): string {
+  const kind = tree.kind(node);
+  if (kind === Kind.Tuple) {
+    return `[${tree.children(node).map((item) => exactJson(tree, item)).join(",")}]`;
+  }
+  if (kind === Kind.Struct) {
+    const entry = (field: Node): string =>
+      `${JSON.stringify(tree.fieldName(field))}:${exactJson(tree, field)}`;
+    return `{${tree.children(node).map(entry).join(",")}}`;
+  }
+  if (kind === Kind.Word) return String(evaluate(tree, node));
+  const json = decodeUtf8(jsonOf(tree, node, false));
+  return kind === Kind.Number && !isInteger(tree, node) && /^-?\d+$/.test(json)
+    ? `${json}.0`
+    : json;
+}
+
+function addNode(
+  builder: ValueGridBuilder,
+  column: number,
+  tree: Tree,
+  node: Node,
+  nested = false,
+): void {
+  const kind = tree.kind(node);
+  if (kind === Kind.Empty) return builder.addText(column, NESTED, "[]");
+  if (nested && kind <= Kind.Tuple) return builder.addText(column, NESTED, exactJson(tree, node));
   const value = evaluate(tree, node);
   if (value instanceof ZonEnum || value instanceof ZonChar) {
     builder.addValue(column, value.toJSON());
-  } else if (
-    tree.kind(node) === Kind.Number && !isInteger(tree, node) && Number.isSafeInteger(value)
-  ) {
-    builder.addText(column, LITERAL, `${Object.is(value, -0) ? "-" : ""}${value}.0`);
+  } else if (kind === Kind.Number && (nested || Number.isSafeInteger(value))) {
+    const json = exactJson(tree, node);
+    builder.addText(column, LITERAL, json.startsWith('"') ? String(value) : json);
   } else builder.addValue(column, value);
 }
 
@@ -97,7 +135,7 @@ export function zonGrid(bytes: Uint8Array, layout: ZonLayout, last: boolean): Gr
   const add = (name: string, node: Node): void => {
     if (!columns.has(name)) columns.set(name, columns.size);
     if (columns.size > LIMITS.columns) throw tooManyColumns({ line });
-    addNode(builder, columns.get(name)!, tree, node);
+    addNode(builder, columns.get(name)!, tree, node, layout.nested);
   };
   for (const row of rows) {
     line += countLines(tree.source, counted, counted = tree.start(row));

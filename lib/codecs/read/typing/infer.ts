@@ -6,11 +6,12 @@ import {
   DECIMALS,
   type Style,
 } from "../../../columns/cast/style.ts";
-import type { ScalarKind } from "../../../columns/types.ts";
-import type { Diagnostic } from "../../../text/diagnostic.ts";
+import { ANY, elementOf, type ScalarKind } from "../../../columns/types.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { quoted } from "../../../text/printable.ts";
 import { COMMA, SEMICOLON } from "../../../text/ascii.ts";
+import type { ReadOptions } from "../options.ts";
+import { type Doubt, doubtAbout, mayBePairs } from "./codes.ts";
 import type { PlainType } from "./mapping.ts";
 import type { Habits } from "../piece.ts";
 import {
@@ -27,37 +28,58 @@ function only<T>(choices: readonly T[], bits: number): T | undefined {
   return choices.find((_, i) => bits === 1 << i);
 }
 
+/** Leaves of one struct, past which it is better held as one value. */
+const MOST_LEAVES = 1000;
+const COMMA_BIT = 2;
+
 /** The kind that all of a column's values share, or else text. */
-function commonKind({ counts, traits }: ColumnSurvey, given: Style, { isSheet }: Habits): Kind {
-  const [kind = "text", other] = KINDS.filter((kind) => counts[kind] > 0);
-  if (other !== undefined) return "text";
+function commonKind({ counts, traits }: ColumnSurvey, given: Style, habits: Habits): Kind {
+  const { isSheet, isZon } = habits;
+  let kinds = KINDS.filter((kind) => counts[kind] > 0);
+  if (isZon && kinds.includes("list") && kinds.includes("object")) {
+    const empty = traits["filled object"] ? "list" : "object";
+    if (!traits[`filled ${empty}`]) kinds = kinds.filter((kind) => kind !== empty);
+  }
+  const [kind = "text", other] = kinds;
+  if (other !== undefined || traits.malformed) return "text";
   if (kind !== "number" && traits.doubtful) return "text";
   if (kind === "number" && traits.clash && given.decimal === undefined) return "text";
   // Where a format marks its strings, only the spellings that stand for what it lacks are read.
   const isMoment = kind === "date" || kind === "time";
   const standsIn = kind === "uuid" || (isMoment && (isSheet || !traits.spelled)) ||
-    (kind === "list" && isSheet);
+    ((kind === "list" || kind === "object") && isSheet);
   return traits.unmarked || standsIn ? kind : "text";
+}
+
+function leavesOf(type: PlainType): number {
+  if (type.kind === "array") return leavesOf(type.element);
+  return type.kind === "struct" ? type.fields.reduce((sum, it) => sum + leavesOf(it.type), 1) : 1;
 }
 
 /** Settles the styles of a file's columns, by the flags, their own values and their neighbours. */
 export class Judge {
-  readonly #given: Style;
+  readonly #given: ReadOptions;
   readonly #path: string;
   readonly #habits: Habits;
   /** A bit for each decimal mark, and for each date order, that some column is sure of. */
   #decimals = 0;
   #orders = 0;
 
-  constructor(survey: Survey, given: Style, path: string, habits: Habits) {
+  constructor(survey: Survey, given: ReadOptions, path: string, habits: Habits) {
     this.#given = given;
     this.#path = path;
     this.#habits = habits;
+    let hasPairs = false;
     for (const column of survey.values()) {
       const { decimals, orders, counts } = column;
-      if (counts.number > counts.text && only(DECIMALS, decimals)) this.#decimals |= decimals;
+      const isSure = only(DECIMALS, decimals) === "." ||
+        (only(DECIMALS, decimals) === "," && !mayBePairs(column));
+      if (counts.number > counts.text && isSure) this.#decimals |= decimals;
+      else if (counts.number > counts.text && mayBePairs(column)) hasPairs = true;
       if (counts.date > counts.text && only(DATE_ORDERS, orders)) this.#orders |= orders;
     }
+    // `1,5` is a decimal comma unless something speaks against it.
+    if (hasPairs && this.#decimals === 0 && habits.separator !== COMMA) this.#decimals = COMMA_BIT;
   }
 
   /** Whether nothing suggests that a point separates thousands. */
@@ -76,7 +98,7 @@ export class Judge {
 
   /** The style of a column whose every row was surveyed. It throws if two remain possible. */
   style(name: string, column: ColumnSurvey, type: PlainType): Style {
-    const { kind } = type.kind === "array" ? type.element : type;
+    const { kind } = elementOf(type);
     const values = type.kind === "array" ? column.elements ?? emptySurvey() : column;
     const { decimal, dateOrder } = this.certainStyle(values);
     const isNumber = ["int", "float", "decimal"].includes(type.kind);
@@ -89,18 +111,63 @@ export class Judge {
 
   /** The narrowest type that holds every value of a column exactly. */
   type(name: string, column: ColumnSurvey): PlainType {
-    if (commonKind(column, this.#given, this.#habits) !== "list") {
-      return { kind: this.#scalar(name, column) };
+    if (this.#given.nested) return this.#nested(name, column, this.#habits, false);
+    const kind = commonKind(column, this.#given, this.#habits);
+    const { counts, traits, elements = emptySurvey() } = column;
+    if (kind === "list" && !traits.irregular && !elements.traits.container) {
+      return { kind: "array", element: { kind: this.#scalar(name, elements, this.#habits) } };
     }
-    const elements = column.elements ?? emptySurvey();
-    return { kind: "array", element: { kind: this.#scalar(name, elements) } };
+    const holdsJson = traits.container ??
+      (counts.text === 0 && !traits.malformed && counts.list + counts.object > 0);
+    return holdsJson
+      ? { kind: "str", holdsJson: true }
+      : { kind: this.#scalar(name, column, this.#habits) };
   }
 
-  #scalar(name: string, column: ColumnSurvey): ScalarKind {
-    const kind = commonKind(column, this.#given, this.#habits);
-    if (kind === "text" || kind === "list") return "str";
+  /** Why a column of numerals may not be numbers. */
+  doubt(column: ColumnSurvey): Doubt | undefined {
+    if (commonKind(column, this.#given, this.#habits) !== "number") return undefined;
+    return doubtAbout(column, {
+      decimal: this.#given.decimal,
+      others: only(DECIMALS, this.#decimals),
+      hasCommas: this.#habits.separator === COMMA,
+    });
+  }
+
+  /** `isInside` is whether the values are parts of another, and so written as JSON. */
+  #nested(name: string, column: ColumnSurvey, habits: Habits, isInside: boolean): PlainType {
+    const { traits, elements = emptySurvey(), fields } = column;
+    const kind = commonKind(column, this.#given, habits);
+    const isMarked = isInside || (habits.separator === undefined && !habits.isSheet);
+    if (isMarked && traits.typed && traits.stringed) return ANY;
+    const inner = { isZon: habits.isZon };
+    if (kind === "list") {
+      if (traits.irregular) return ANY;
+      return { kind: "array", element: this.#nested(name, elements, inner, true) };
+    }
+    if (kind !== "object") {
+      const scalar = this.#scalar(name, column, habits);
+      return scalar === "str" && isMarked && traits.typed ? ANY : { kind: scalar };
+    }
+    if (traits.irregular || fields === undefined || fields.has("")) return ANY;
+    const isUnion = habits.isZon && fields.size > 1 && !traits.record && column.counts.list === 0;
+    const struct: PlainType = {
+      kind: "struct",
+      fields: Array.from(fields, ([field, survey]) => ({
+        name: field,
+        type: this.#nested(`${name}.${field}`, survey, inner, true),
+      })),
+      ...isUnion && { isUnion: true },
+    };
+    return leavesOf(struct) > MOST_LEAVES ? ANY : struct;
+  }
+
+  #scalar(name: string, column: ColumnSurvey, habits: Habits): ScalarKind {
+    const kind = commonKind(column, this.#given, habits);
+    if (kind === "text" || kind === "list" || kind === "object") return "str";
     if (kind === "date") return column.traits.clock ? "datetime" : "date";
     if (kind !== "number") return kind;
+    if (this.doubt(column)?.isText) return "str";
     const decimal = this.style(name, column, { kind: "float" }).decimal!;
     if (!column.traits[`fraction${decimal}`]) return "int";
     return column.traits.wide ? "str" : "float";
@@ -134,33 +201,13 @@ export class Judge {
     throw this.#ambiguous(name, unordered, `${parts.join(" or ")} may come first`, flags);
   }
 
-  #ambiguous(name: string, { line, text }: Example, doubt: string, flags: string): ZiqError {
+  #ambiguous(
+    name: string,
+    { path = this.#path, line, text }: Example,
+    doubt: string,
+    flags: string,
+  ): ZiqError {
     const reason = `${quoted(text)} in column ${name} is ambiguous: ${doubt}`;
-    return new ZiqError("invalid", reason, { path: this.#path, line, hint: `pass ${flags}` });
+    return new ZiqError("invalid", reason, { path, line, hint: `pass ${flags}` });
   }
-}
-
-/** Says why a column that is mostly numbers or dates was inferred as text. */
-export function explainText(
-  name: string,
-  { counts, traits }: ColumnSurvey,
-  { isSheet }: Habits,
-): Diagnostic | undefined {
-  if (isSheet && !traits.unmarked && traits.number && counts.text === 0) {
-    const message = `column ${name} is read as text, because its numbers are stored as text`;
-    const hint = `--column-type ${name}=float reads them as numbers`;
-    return { severity: "warning", line: traits.number.line, message, hint };
-  }
-  const typed = Math.max(counts.number, counts.date);
-  if (!traits.unmarked || typed === 0 || typed < 2 * counts.text) return undefined;
-  const odd = traits.text ?? traits.clash ?? traits.wide;
-  // A code with leading zeros is plainly text.
-  if (odd === undefined || /^0\d+$/.test(odd.text)) return undefined;
-  const why = odd === traits.text
-    ? `is not a ${counts.number > counts.date ? "number" : "date"}`
-    : odd === traits.clash
-    ? "has another decimal mark than the numbers before it"
-    : "would not be exact as a float";
-  const message = `column ${name} is read as text, because ${quoted(odd.text)} ${why}`;
-  return { severity: "warning", line: odd.line, message };
 }

@@ -1,17 +1,19 @@
 // Which column of a file goes into which member.
-import type { ScalarType, Value } from "../../../columns/types.ts";
+import type { Value, ValueType } from "../../../columns/types.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { quoted } from "../../../text/printable.ts";
 import { didYouMean } from "../../../text/suggest.ts";
 
 /** What a file can hold. A link comes as its key. */
-export type PlainType = ScalarType | { readonly kind: "array"; readonly element: ScalarType };
+export type PlainType = ValueType;
 
 export interface Target {
   readonly name: string;
   readonly type: PlainType;
   /** What a row that does not mention the column gets. */
   readonly fallback?: Value;
+  /** An embedded struct's fields, where they have fallbacks of their own. */
+  readonly fields?: readonly Target[];
   /** Added to the error for a value of another type. */
   readonly hint?: string;
 }

@@ -1,44 +1,15 @@
-// What a column's values could be. Surveys of pieces merge into the survey of the whole file.
-import { isNullWord } from "../../../columns/cast/parse.ts";
-import { DATE_ORDERS, DECIMALS } from "../../../columns/cast/style.ts";
-import { fitsInt64 } from "../../../text/integer.ts";
-import { isUuid, UUID_BYTES } from "../../../text/uuid.ts";
-import { COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "../../../text/ascii.ts";
-import { cellText } from "../grid/cells.ts";
-import {
-  ESCAPED_STRING,
-  type Grid,
-  LITERAL,
-  NESTED,
-  NULL,
-  STRING,
-  VERBATIM,
-} from "../grid/grid.ts";
-import { splitLists } from "../grid/lists.ts";
-import { looksLikeCode, momentReadings, readingsDiffer } from "../../../columns/cast/moments.ts";
-import {
-  isAccountants,
-  looksLikeLabel,
-  plainNumber,
-  specialFloat,
-  survivesAsFloat,
-} from "../../../columns/cast/numbers.ts";
-import {
-  scanBool,
-  scanDate,
-  scanDatetime,
-  scanFloat,
-  scanInt,
-  scanUuid,
-} from "../../../columns/cast/scan.ts";
+// What a column's values could be. Surveys of pieces, and of files, merge into one.
+import { TextMap } from "../../../text/text_map.ts";
 
-export const KINDS = ["number", "bool", "uuid", "time", "date", "list", "text"] as const;
+export const KINDS = ["number", "bool", "uuid", "time", "date", "list", "object", "text"] as const;
 export type Kind = (typeof KINDS)[number];
 
 /** A value that a message can point to. */
 export interface Example {
   /** The number of its piece, from 0. */
   readonly piece: number;
+  /** Its file, in a survey of several. */
+  readonly path?: string;
   readonly line: number;
   readonly text: string;
 }
@@ -67,7 +38,46 @@ export type Trait =
   /** A date that is not ISO 8601. */
   | "spelled"
   /** It is not a string, in a format that marks strings. */
-  | "unmarked";
+  | "unmarked"
+  /** The format says that it is no string: a literal, an array or an object. */
+  | "typed"
+  /** A string that spells a number or a bool which the format could have held as one. */
+  | "stringed"
+  /** The format says that it is an array or an object. */
+  | "container"
+  /** An array or an object that is not empty. */
+  | "filled list"
+  | "filled object"
+  /** No array or struct holds it: an array with a null, or an object with a repeated key. */
+  | "irregular"
+  /** It looks like JSON, and is not. */
+  | "malformed"
+  /** An object that does not have exactly one value, as a union does. */
+  | "record"
+  | NumberTrait;
+
+/** What tells numbers from the codes and lists that are spelled like them. */
+export type NumberTrait =
+  /** `12E12`, and a number with a fraction or a signed exponent. */
+  | "bare exponent"
+  | "real"
+  /** `3.10`, and a number that is no version: `3.05`, `3.75` or `-3.1`. */
+  | "padded"
+  | "measured"
+  /** `1,3`; one whose second part has not two digits; and `0,5` or `7,2`, which are no lists. */
+  | "pair"
+  | "uneven pair"
+  | "decimal comma"
+  /** Digits alone. */
+  | "whole"
+  /** `101,102` or `612 345 678`; `123,456`; and `1,234`, which only an amount would be. */
+  | "series"
+  | "triples"
+  | "amount"
+  /** With a currency or a percent sign; with another than the values before; with none, and not 0. */
+  | "unit"
+  | "other unit"
+  | "no unit";
 
 export interface ColumnSurvey {
   readonly counts: Record<Kind, number>;
@@ -77,196 +87,52 @@ export interface ColumnSurvey {
   orders: number;
   /** The survey of the arrays' elements. */
   elements?: ColumnSurvey;
+  /** The survey of the objects' fields, unless they have too many. */
+  fields?: Survey;
+  /** The first currency or percent sign. */
+  unit?: string;
+  /** A bit for each whole part, modulo 32, of the numbers like `3.10`, and of those like `3.9`. */
+  paddedWholes: number;
+  shortWholes: number;
 }
 
 export type Survey = Map<string, ColumnSurvey>;
 
-const POINT_ONLY = 1;
-const COMMA_ONLY = 2;
-/** Which bit of a set is its only one; -1 if it has several. */
-const SOLE_BIT = [-1, 0, 1, -1, 2, -1, -1, -1];
-/** A column with this many words in one piece is text, and the rest of it is not looked at. */
-const ENOUGH_TEXT = 32;
-const EXAMPLE_CHARACTERS = 100;
-const uuid = new Uint8Array(UUID_BYTES);
+/** Objects with more different keys than this are maps, not structs. */
+export const MOST_FIELDS = 200;
 
 export function emptySurvey(): ColumnSurvey {
-  const counts = { number: 0, bool: 0, uuid: 0, time: 0, date: 0, list: 0, text: 0 };
-  return { counts, traits: {}, decimals: 0b11, orders: 0b111 };
+  const counts = { number: 0, bool: 0, uuid: 0, time: 0, date: 0, list: 0, object: 0, text: 0 };
+  return { counts, traits: {}, decimals: 0b11, orders: 0b111, paddedWholes: 0, shortWholes: 0 };
 }
 
-/** Surveys one column. `trusting` takes `007` for a number, as a column known to hold them does. */
-class Surveyor {
-  readonly survey = emptySurvey();
-  readonly #grid: Grid;
-  readonly #column: number;
-  readonly #trusting: boolean;
-  #row = 0;
-
-  constructor(grid: Grid, column: number, trusting: boolean) {
-    this.#grid = grid;
-    this.#column = column;
-    this.#trusting = trusting;
-  }
-
-  run(): ColumnSurvey {
-    const { bytes, marks, bounds, rows, names } = this.#grid;
-    const { counts } = this.survey;
-    for (let row = 0, cell = this.#column; row < rows; row++, cell += names.length) {
-      const mark = marks[cell]!;
-      if (mark <= NULL) continue;
-      this.#row = row;
-      if (counts.text >= ENOUGH_TEXT) {
-        counts.text += rows - row;
-        break;
-      }
-      if (mark < STRING || mark > VERBATIM) this.#note("unmarked");
-      const start = bounds[2 * cell]!;
-      const end = bounds[2 * cell + 1]!;
-      const kind = mark === VERBATIM
-        ? "text"
-        : this.#usualKind(bytes, mark, start, end) ?? this.#kind(cellText(this.#grid, cell), mark);
-      if (kind !== undefined && counts[kind]++ === 0) this.#note(kind);
-    }
-    return this.survey;
-  }
-
-  #note(trait: Trait): void {
-    const { traits } = this.survey;
-    if (traits[trait] !== undefined) return;
-    const text = cellText(this.#grid, this.#row * this.#grid.names.length + this.#column);
-    const line = this.#grid.lines[this.#row]!;
-    traits[trait] = { piece: 0, line, text: text.slice(0, EXAMPLE_CHARACTERS) };
-  }
-
-  /** The kind of a value that is spelled the usual way and tells nothing new about the style. */
-  #usualKind(bytes: Uint8Array, mark: number, start: number, end: number): Kind | undefined {
-    if (start === end) return undefined;
-    if (bytes[start] === OPEN_BRACKET) return "list";
-    if (mark === NESTED) return "text";
-    const first = bytes[start] === MINUS ? start + 1 : start;
-    const zero = bytes[first] === ZERO;
-    if (!Number.isNaN(scanInt(bytes, start, end))) {
-      return zero && end - start > 1 ? undefined : "number";
-    }
-    if (!Number.isNaN(scanFloat(bytes, start, end, DOT))) {
-      const { traits, decimals } = this.survey;
-      if (traits["fraction."] === undefined || (zero && bytes[first + 1] !== DOT)) return undefined;
-      const grouped = !zero && bytes[end - 4] === DOT && end - first <= "123.456".length;
-      const known = mark === LITERAL
-        ? traits["fraction,"] !== undefined
-        : decimals === POINT_ONLY || (grouped && traits.dotted !== undefined);
-      return known ? "number" : undefined;
-    }
-    if (this.survey.decimals === COMMA_ONLY && this.survey.traits["fraction,"] !== undefined) {
-      const isPlain = !zero || bytes[first + 1] === COMMA;
-      if (isPlain && !Number.isNaN(scanFloat(bytes, start, end, COMMA))) return "number";
-    }
-    const order = DATE_ORDERS[SOLE_BIT[this.survey.orders]!];
-    if (!Number.isNaN(scanDate(bytes, start, end, order))) return "date";
-    if (!Number.isNaN(scanDatetime(bytes, start, end, order))) {
-      this.#note("clock");
-      return "date";
-    }
-    if (scanUuid(bytes, start, end, uuid, 0)) return "uuid";
-    return Number.isNaN(scanBool(bytes, start, end)) ? undefined : "bool";
-  }
-
-  /** Undefined for a value that suits any kind. */
-  #kind(untrimmed: string, mark: number): Kind | undefined {
-    const text = untrimmed.trim();
-    const special = specialFloat(text);
-    if (special !== undefined) {
-      this.#note("fraction.");
-      this.#note("fraction,");
-      return mark === LITERAL || !Number.isNaN(special) ? "number" : this.#doubtful();
-    }
-    const isString = mark === STRING || mark === ESCAPED_STRING;
-    if (isNullWord(text)) {
-      return isString && !this.#trusting && !/^$|^#?n\/a$/i.test(text) ? "text" : undefined;
-    }
-    if (isUuid(text)) return "uuid";
-    if (/^(?:true|false)$/i.test(text)) return "bool";
-    if (!/[\d０-９]/.test(text)) return "text";
-    const kind = this.#numberKind(text, mark) ?? this.#momentKind(text) ?? "text";
-    return kind === "number" && isAccountants(text) ? this.#doubtful() : kind;
-  }
-
-  #doubtful(): undefined {
-    this.#note("doubtful");
-  }
-
-  #numberKind(text: string, mark: number): Kind | undefined {
-    if (!this.#trusting && looksLikeLabel(text)) return undefined;
-    const readings = DECIMALS.map((decimal) => plainNumber(text, mark === LITERAL ? "." : decimal));
-    const [point, comma] = readings;
-    if (point === undefined && comma === undefined) return undefined;
-    const suits = (point === undefined ? 0 : 1) | (comma === undefined ? 0 : 2);
-    if ((this.survey.decimals & suits) === 0) this.#note("clash");
-    else this.survey.decimals &= suits;
-    if (suits !== 0b11) this.#note("decisive");
-    else if (point !== comma) this.#note(text.includes(".") ? "dotted" : "commaed");
-    readings.forEach((plain, i) => {
-      if (plain === undefined) return;
-      const isInt = /^(?!-0$)-?\d{1,19}$/.test(plain) && fitsInt64(BigInt(plain));
-      if (!isInt) this.#note(`fraction${DECIMALS[i]!}`);
-      // Beyond 64 bits, digits alone are an identifier unless a float prints them.
-      const isLong = !isInt && /^-?\d{19,}$/.test(plain) && String(Number(plain)) !== plain;
-      if (isLong || !survivesAsFloat(plain)) this.#note("wide");
-    });
-    return "number";
-  }
-
-  #momentKind(text: string): Kind | undefined {
-    if (!this.#trusting && looksLikeCode(text)) return undefined;
-    const readings = momentReadings(text);
-    const [moment] = readings.values();
-    if (moment === undefined) return undefined;
-    if (moment.kind === "time") {
-      if (!/^\d\d:\d\d:\d\d(?:\.\d+)?$/.test(text)) this.#note("spelled");
-      return "time";
-    }
-    if (moment.kind === "datetime") this.#note("clock");
-    if (!/^\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)/.test(text)) this.#note("spelled");
-    // Dates with dots have the day first, unless one shows otherwise.
-    if (readingsDiffer(readings) && !/^\d+\./.test(text)) this.#note("unordered");
-    const suits = DATE_ORDERS.reduce((bits, order, i) => bits | +readings.has(order) << i, 0);
-    this.survey.orders = this.survey.orders & suits || this.survey.orders;
-    return "date";
-  }
-}
-
-function surveyColumn(grid: Grid, column: number, trusting: boolean): ColumnSurvey {
-  const survey = new Surveyor(grid, column, trusting).run();
-  if (survey.counts.list === 0) return survey;
-  const lists = splitLists(grid, column);
-  // No type holds an array of arrays, of objects or with nulls.
-  if (typeof lists === "number" || lists.elements.marks.some((m) => m === NULL || m === NESTED)) {
-    survey.counts.text += survey.counts.list;
-  } else survey.elements = new Surveyor(lists.elements, 0, trusting).run();
-  return survey;
-}
-
-export function surveyGrid(grid: Grid, trusting: boolean): Survey {
-  const survey: Survey = new Map();
-  grid.names.forEach((name, column) => {
-    if (name !== undefined) survey.set(name, surveyColumn(grid, column, trusting));
-  });
-  return survey;
-}
-
-/** Adds the survey of the piece that comes after `piece` others and `lines` lines. */
-export function mergeSurvey(total: Survey, next: Survey, piece: number, lines: number): void {
+/** Adds the survey of the piece that comes after `piece` others and `lines` lines, or of a file. */
+export function mergeSurvey(
+  total: Survey,
+  next: Survey,
+  piece: number,
+  lines: number,
+  path?: string,
+): void {
   const merge = (into: ColumnSurvey, from: ColumnSurvey): void => {
     for (const kind of KINDS) into.counts[kind] += from.counts[kind];
-    const clashes = (into.decimals & from.decimals) === 0;
-    const traits = clashes ? { ...from.traits, clash: from.traits.decisive! } : from.traits;
-    for (const [trait, { line, text }] of Object.entries(traits)) {
-      into.traits[trait as Trait] ??= { piece, line: line + lines, text };
+    const traits = { ...from.traits };
+    if ((into.decimals & from.decimals) === 0) traits.clash = traits.decisive!;
+    into.unit ??= from.unit;
+    if (from.unit !== undefined && from.unit !== into.unit) traits["other unit"] = traits.unit!;
+    for (const [trait, example] of Object.entries(traits)) {
+      into.traits[trait as Trait] ??= { path, ...example, piece, line: example.line + lines };
     }
     into.decimals = into.decimals & from.decimals || into.decimals;
     into.orders = into.orders & from.orders || into.orders;
+    into.paddedWholes |= from.paddedWholes;
+    into.shortWholes |= from.shortWholes;
     if (from.elements) merge(into.elements ??= emptySurvey(), from.elements);
+    if (from.fields === undefined || into.traits.irregular) return;
+    mergeSurvey(into.fields ??= new TextMap(), from.fields, piece, lines, path);
+    if (into.fields.size <= MOST_FIELDS) return;
+    into.traits.irregular = into.traits.object;
+    into.fields = undefined;
   };
   for (const [name, column] of next) {
     if (!total.has(name)) total.set(name, emptySurvey());
