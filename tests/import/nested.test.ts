@@ -8,7 +8,10 @@ const lines = (values) => values.map((value) => `{"v":${value}}`).join("\n");
 
 /** A column's values as JSON, and its type. */
 const TYPES = [
-  [['{"a":1,"at":"2024-01-31"}', '{"a":2.5,"b":{"c":true}}', "null"], "(a: float, at: date, b: (c: bool))"],
+  [
+    ['{"a":1,"at":"2024-01-31"}', '{"a":2.5,"b":{"c":true}}', "null"],
+    "(a: float, at: date, b: (c: bool))",
+  ],
   [['[{"n":9007199254740993}]', "[]"], "[](n: int)"],
   [["[[1],[2,3]]"], "[][]int"],
   [['[1,"x"]'], "[]any"],
@@ -71,7 +74,9 @@ test("JSON text in CSV cells is nested too, unless some of it is not JSON", asyn
 });
 
 test("a root that is one row keeps its arrays", async () => {
-  for (const [name, text] of [["f.json", '{"d":[{"n":1}]}'], ["f.zon", ".{ .d = .{.{ .n = 1 }} }"]]) {
+  for (
+    const [name, text] of [["f.json", '{"d":[{"n":1}]}'], ["f.zon", ".{ .d = .{.{ .n = 1 }} }"]]
+  ) {
     const { rows } = await read(text, { name, nested: true, rootIsRow: true });
     assert.deepEqual(rows, [[[{ n: 1 }]]]);
   }
@@ -84,12 +89,15 @@ test("a key that is sometimes a list fits an array", async () => {
   assert.match((await read(text, { name: "f.json" })).notes[0], /--column-type 'v=\[\]str'/);
 });
 
-const SCHEMA = "B (size: (w: int, h: int = 7, at: (day: date)), drops: [](item: str, odds: []float), extra: any)";
+const SCHEMA =
+  "B (size: (w: int, h: int = 7, at: (day: date)), drops: [](item: str, odds: []float), extra: any)";
 const EXTRAS = ['"12"', '"null"', '""', '"=x"', '"text"', "1.10", "true", '{"k":[1,null]}', "null"];
 
 test("nested members import, with defaults, and every dump of them comes back", () => {
   const rows = EXTRAS.map((extra) => `{"extra":${extra}}`);
-  rows.push('{"size":{"W":1,"at":{"day":"2024-01-31"}},"drops":[{"item":"a,\\"b","odds":[0.5]},{}]}');
+  rows.push(
+    '{"size":{"W":1,"at":{"day":"2024-01-31"}},"drops":[{"item":"a,\\"b","odds":[0.5]},{}]}',
+  );
   using folder = scratch({ "in/schema": SCHEMA, "in/B.ndjson": rows.join("\n") });
   const run = (...args) => ziqOk(args, { cwd: folder.dir });
   run("db", "new", "db");
@@ -98,7 +106,10 @@ test("nested members import, with defaults, and every dump of them comes back", 
   const { size, drops } = JSON.parse(expected).at(-1);
   assert.deepEqual(size, { w: 1, h: 7, at: { day: "2024-01-31" } });
   assert.deepEqual(drops, [{ item: 'a,"b', odds: [0.5] }, { item: null, odds: [] }]);
-  assert.deepEqual(JSON.parse(expected).slice(0, -1).map((row) => row.extra), EXTRAS.map((it) => JSON.parse(it)));
+  assert.deepEqual(
+    JSON.parse(expected).slice(0, -1).map((row) => row.extra),
+    EXTRAS.map((it) => JSON.parse(it)),
+  );
   for (const format of ["csv", "json", "zon", "xlsx"]) {
     run("dump", format, format, "--db", "db");
     run("db", "new", `${format}.db`);
@@ -107,13 +118,22 @@ test("nested members import, with defaults, and every dump of them comes back", 
   }
   for (
     const [input, message] of [
-      ['{"drops":[{},{"odds":[1,"x"]}]}', /:1:26: error: "x" in column drops\[1\]\.odds\[1\] is not a float/],
-      ['{"size":{"at":{"dya":1}}}', /:1:22: error: "1" in column size\.at is under the key "dya".*did you mean day/s],
+      [
+        '{"drops":[{},{"odds":[1,"x"]}]}',
+        /:1:26: error: "x" in column drops\[1\]\.odds\[1\] is not a float/,
+      ],
+      [
+        '{"size":{"at":{"dya":1}}}',
+        /:1:22: error: "1" in column size\.at is under the key "dya".*did you mean day/s,
+      ],
       ['size,extra\n"{""w"":1.5}",\n', /:2:2: error: "1\.5" in column size\.w is not an int/],
       ['{"size":5}', /"5" in column size is not a struct/],
     ]
   ) {
-    assert.match(ziq(["import", "B", "-", "--db", "db"], { cwd: folder.dir, input }).stderr, message);
+    assert.match(
+      ziq(["import", "B", "-", "--db", "db"], { cwd: folder.dir, input }).stderr,
+      message,
+    );
   }
 });
 

@@ -1,6 +1,8 @@
 // Files of rows into a database, all or nothing.
 import { join } from "node:path";
 import type { ReadOptions } from "../../codecs/read/options.ts";
+import { declaredMembers } from "../../columns/embedded.ts";
+import { isNested } from "../../columns/types.ts";
 import { findStruct, type Schema, type Struct } from "../../columns/schema.ts";
 import type { Source } from "../../columns/source.ts";
 import type { Pace } from "../../engine/pace.ts";
@@ -90,8 +92,11 @@ async function loadAll(
 
 /** The names that a struct's file is likely to have in its header, or to mean if it has none. */
 function namesFor(struct: Struct | undefined, { renames }: Choices): ReadOptions {
-  const names = struct?.members.filter((member) => !member.backLink).map(({ name }) => name);
-  return { expected: names && [...names, ...renames.keys()], positional: names?.slice(1) };
+  if (struct === undefined) return {};
+  const members = declaredMembers(struct).filter((member) => !member.backLink);
+  const names = members.map(({ name }) => name);
+  const nested = members.some(({ type }) => isNested(type));
+  return { expected: [...names, ...renames.keys()], positional: names.slice(1), nested };
 }
 
 async function importFiles(

@@ -25,6 +25,7 @@ export interface ZonLayout
 
 const OPEN = encodeUtf8(".{");
 const CLOSE = encodeUtf8("}");
+const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[-+]?\d+)?$/i;
 const FIELD_START = /^\.\s*(?:\w+|@"(?:[^"\\]|\\.)*")\s*=/;
 
 /** The shape of a file, from its start. The rows begin at byte `start`. */
@@ -99,6 +100,8 @@ function exactJson(tree: Tree, node: Node): string {
     return `{${tree.children(node).map(entry).join(",")}}`;
   }
   if (kind === Kind.Word) return String(evaluate(tree, node));
+  const spelling = kind === Kind.Number ? decodeUtf8(tree.spelling(node)) : "";
+  if (JSON_NUMBER.test(spelling)) return spelling;
   const json = decodeUtf8(jsonOf(tree, node, false));
   return kind === Kind.Number && !isInteger(tree, node) && /^-?\d+$/.test(json)
     ? `${json}.0`
