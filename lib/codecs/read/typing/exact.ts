@@ -9,7 +9,8 @@ import type { Vector } from "../../../columns/vector.ts";
 import { usualBase64 } from "../../../text/base64.ts";
 import { fitsInt64 } from "../../../text/integer.ts";
 import { cellText } from "../grid/cells.ts";
-import { type Grid, LITERAL, NULL } from "../grid/grid.ts";
+import { LITERAL, NULL } from "../grid/grid.ts";
+import type { Cells } from "./scalars.ts";
 
 function decimalIn(text: string, type: DecimalType, style: Style): Value {
   // A float is read first, for what it says of nulls and of a doubtful decimal mark.
@@ -27,7 +28,7 @@ function bytesIn(text: string): Value {
   throw new Misfit("not bytes", "write them as base64, or as \\x and hexadecimal digits");
 }
 
-export function convertExact(grid: Grid, column: number, type: ValueType, style: Style): Vector {
+export function convertExact({ grid, column, style, misfit }: Cells, type: ValueType): Vector {
   const { marks, rows, names } = grid;
   const builder = builderFor(type, rows);
   for (let row = 0, cell = column; row < rows; row++, cell += names.length) {
@@ -37,8 +38,9 @@ export function convertExact(grid: Grid, column: number, type: ValueType, style:
       if (text === undefined) builder.pushNull();
       else builder.push(type.kind === "decimal" ? decimalIn(text, type, own) : bytesIn(text));
     } catch (error) {
-      if (error instanceof Misfit) error.row = row;
-      throw error;
+      if (!(error instanceof Misfit)) throw error;
+      misfit(row, error);
+      builder.pushNull();
     }
   }
   return builder.finish();

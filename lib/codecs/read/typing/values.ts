@@ -4,7 +4,13 @@ import { newBitmap, setBit } from "../../../columns/bitmap.ts";
 import { builderFor, TextBuilder } from "../../../columns/builder.ts";
 import { Misfit } from "../../../columns/cast/parse.ts";
 import { firstWhere } from "../../../columns/compare.ts";
-import { emptyValue, isScalar, type StructType, type ValueType } from "../../../columns/types.ts";
+import {
+  emptyValue,
+  isBytes,
+  isScalar,
+  type StructType,
+  type ValueType,
+} from "../../../columns/types.ts";
 import { isNull, type Vector } from "../../../columns/vector.ts";
 import { isJsonText } from "../../../json/exact.ts";
 import { LIMITS } from "../../../text/limits.ts";
@@ -23,6 +29,7 @@ import {
   STRING,
 } from "../grid/grid.ts";
 import { splitLists, splitObjects } from "../grid/nested.ts";
+import { convertExact } from "./exact.ts";
 import { looseLookup, type Target } from "./mapping.ts";
 import { type Cells, convertScalars } from "./scalars.ts";
 
@@ -178,7 +185,9 @@ function convertStructs(cells: NestedCells, type: StructType, fields: readonly T
 /** `present` marks the rows whose struct is there, since only those get a field's fallback. */
 export function convertValues(cells: NestedCells, target: Target, present?: Uint8Array): Vector {
   const { type, fallback } = target;
-  const vector = isScalar(type)
+  const vector = type.kind === "decimal" || isBytes(type)
+    ? convertExact(cells, type)
+    : isScalar(type)
     ? convertScalars(cells, type.kind)
     : type.kind === "array"
     ? convertLists(cells, type.element)
