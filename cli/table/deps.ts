@@ -61,7 +61,7 @@ export const DEPS_COMMANDS: readonly Command[] = [
     name: "deps verify",
     operands: [],
     summary: "Check the hash of every package in the graph; exit 1 if one is wrong",
-    details: "It downloads each package, and also checks the copies in Zig's caches.",
+    details: "It downloads each package, and also checks the copies that Zig has unpacked.",
     flags: [OFFLINE, ...COMMON],
     examples: ["ziq deps verify"],
   },

@@ -65,6 +65,8 @@ testWith([ZIG, GIT, program("tar"), program("xz")], "archives hash as in zig fet
   for (const location of locations) {
     assert.equal(await packageHash(location), await zig(["fetch", location], app.dir), location);
   }
+  const hash = await zig(["fetch", `${forge.base}/flat.tgz`], app.dir);
+  assert.equal(await packageHash(`${ZIG_ENV.ZIG_GLOBAL_CACHE_DIR}/p/${hash}.tar.gz`), hash);
   const cut = forge.serve("/cut.txz", { body: archives["pax.tar.xz"].subarray(0, 900) });
   await assert.rejects(packageHash(cut), { code: "damaged" });
   const random = new Random(SEED);

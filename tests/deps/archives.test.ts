@@ -31,6 +31,8 @@ test("each kind of archive has the hash of its folder, with or without a top fol
   for (const name of ["a.txt", "top/a.txt"]) {
     const tar = await packTar([file(`./${name}`)]);
     assert.equal(await hashOf("p.tar", tar), expected);
+    assert.equal(await hashOf("unended.tar", tar.subarray(0, 1024)), expected);
+    await assert.rejects(hashOf("cut.tar", tar.subarray(0, 512)), { code: "damaged" });
     assert.equal(await hashOf("p.TGZ", gzipSync(tar)), expected);
     assert.equal(await hashOf("p.tar.zst", zstdCompressSync(tar)), expected);
     assert.equal(await hashOf("p.zip", zipSync({ [name]: Buffer.from("hi\n") })), expected);
@@ -86,7 +88,7 @@ test("a cut archive is refused, and a damaged one is refused or hashed", async (
   for (const [kind, whole] of Object.entries(all)) {
     const path = folder.path(`p.${kind}`);
     for (let round = 0; round < rounds(25); round++) {
-      writeFileSync(path, whole.subarray(0, random.int(0, whole.length - 1)));
+      writeFileSync(path, whole.subarray(0, random.int(0, whole.length - 3) | 1));
       await assert.rejects(packageHash(path), { code: "damaged" }, `${kind} ${round}`);
       writeFileSync(path, whole.with(random.int(0, whole.length - 1), random.int(0, 255)));
       await packageHash(path).catch((error) => assert.ok(error instanceof ZiqError, error));

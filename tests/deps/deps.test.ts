@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
-import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
+import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { openDependencies, packageHash } from "../../lib/packaged/deps.ts";
 import { checkZon } from "../../lib/zon/mod.ts";
@@ -181,6 +182,12 @@ test("tree marks a package in two versions, and verify finds each wrong copy", a
       "lib/build.zig.zon": manifest("lib", "0.2.0", `${old} .back = .{ .path = "../app" }`),
       "copy/build.zig.zon": manifest("leaf", "2.0.0"),
     },
+  );
+  // A wrong archive in the global cache is passed over.
+  mkdirSync(app.path("cache/p"), { recursive: true });
+  writeFileSync(
+    app.path("cache/p", `${app.deps.list()[0].hash}.tar.gz`),
+    gzipSync(new Uint8Array(1024)),
   );
   assert.equal(
     (await run(app, "tree")).stdout,

@@ -34,7 +34,8 @@ export async function outdated(invocation: Invocation): Promise<0 | 1> {
     const unknown = count("unknown") > 0
       ? `, ${count("unknown")} with no repository to follow`
       : "";
-    tell(`${behind.length} outdated, ${count("current")} up to date${unknown}`);
+    const failed = count("failed") > 0 ? `, ${count("failed")} failed` : "";
+    tell(`${behind.length} outdated, ${count("current")} up to date${unknown}${failed}`);
   }
   return reportErrors(statuses) || (invocation.has("check") && behind.length > 0 ? 1 : 0);
 }

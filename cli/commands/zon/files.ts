@@ -33,6 +33,8 @@ export async function chosenFiles(
     throw new ZiqError("not-found", reason, { path: operands[0] });
   }
   if (filter === undefined) return { paths, isMany: operands.some(namesMany) };
+  // An unset shell variable must not pick every file.
+  if (filter.trim() === "") throw new UsageError("--where needs a filter");
   if (paths.includes(STDIN)) throw new UsageError("--where picks among files, not standard input");
   const { filesWhere } = await import("../../../lib/database/files_where.ts");
   paths = await filesWhere(paths, filter, { extensions: invocation.has("extensions") });

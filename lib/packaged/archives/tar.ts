@@ -5,6 +5,7 @@ import { encodeUtf8 } from "../../text/utf8.ts";
 import type { Archive } from "../../zon/package/deps/archive.ts";
 import { checkSize, type Entry } from "../../zon/package/hash/streamed.ts";
 
+const BLOCK_BYTES = 512;
 const PIECE_BYTES = 2 ** 17;
 
 function* pieces(bytes: Uint8Array): Generator<Uint8Array> {
@@ -39,6 +40,8 @@ async function* bounded(archive: Archive): AsyncGenerator<Uint8Array> {
     checkSize(0, size, archive.label);
     yield piece;
   }
+  // Zig needs no end marker, and writes none in its own cache. One cut inside an entry still fails.
+  if (size > 0 && size % BLOCK_BYTES === 0) yield new Uint8Array(2 * BLOCK_BYTES);
 }
 
 export async function* tarEntries(archive: Archive): AsyncGenerator<Entry> {

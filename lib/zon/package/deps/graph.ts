@@ -19,7 +19,7 @@ export interface DependencyNode extends Dependency {
   readonly package?: string;
   /** Its version, if it has a manifest. */
   readonly version?: string;
-  /** The other versions of it in the graph. Where the number is the same, it is a hash or folder. */
+  /** The versions of its other copies in the graph; for one with no manifest, its hash or folder. */
   readonly otherVersions: readonly string[];
   /** Whether it came earlier in the graph, where its own dependencies are. */
   readonly repeated: boolean;
@@ -33,7 +33,7 @@ export interface DependencyNode extends Dependency {
 
 export interface GraphOptions {
   readonly offline: boolean;
-  /** Hash every copy of each package, the download included, instead of trusting the first. */
+  /** Hash the download and each unpacked copy, instead of trusting a copy. */
   readonly verifies: boolean;
 }
 
@@ -73,12 +73,18 @@ function siteOfPath(path: string, { key, files, folder, local }: Site): Site {
   throw new ZiqError("invalid", `the path ${quoted(path)} leads out of its package`);
 }
 
-function checkHash(files: Package, expected: string | undefined, place: string): void {
+function checkHash(
+  files: Package,
+  expected: string | undefined,
+  path: string,
+  hint?: string,
+): void {
   const actual = files.hash();
   if (actual === expected) return;
   const declared = expected === undefined ? "gives none" : `says ${expected}`;
   throw new ZiqError("damaged", `its hash is ${actual}, but the manifest ${declared}`, {
-    path: place,
+    path,
+    hint,
   });
 }
 
@@ -89,7 +95,7 @@ class Graph {
   readonly #found = new Map<string, Promise<Found>>();
   readonly #shown = new Set<string>();
   /** The nodes of each package, with what tells its copies apart. */
-  readonly #copies = new Map<string, [node: Draft, key: string][]>();
+  readonly #versions = new Map<string, [node: Draft, key: string][]>();
 
   constructor(fetcher: Fetcher, project: string, options: GraphOptions) {
     this.#fetcher = fetcher;
@@ -102,11 +108,11 @@ class Graph {
     const site = localSite(this.#project);
     const found = { site, manifest, dependencies: dependenciesOf(manifest), read: true };
     const root = await this.#node({ name, lazy: false }, found, 0);
-    for (const copies of this.#copies.values()) {
+    for (const copies of this.#versions.values()) {
       const distinct = new Map(copies.map(([node, key]) => [key, node]));
       for (const [node, key] of copies) {
-        node.otherVersions = [...distinct].filter(([other]) => other !== key)
-          .map(([other, { version }]) => version === node.version ? other : version ?? other);
+        const others = [...distinct].filter(([other]) => other !== key);
+        node.otherVersions = [...new Set(others.map(([other, { version }]) => version ?? other))];
       }
     }
     return root;
@@ -138,8 +144,8 @@ class Graph {
     };
     if (site !== undefined || dependency.hash !== undefined) {
       const identity = node.package ?? dependency.name;
-      if (!this.#copies.has(identity)) this.#copies.set(identity, []);
-      this.#copies.get(identity)!.push([node, key]);
+      if (!this.#versions.has(identity)) this.#versions.set(identity, []);
+      this.#versions.get(identity)!.push([node, key]);
     }
     if (repeated || site === undefined) return node;
     const finds = await Promise.all(found.dependencies.map((each) => this.#find(each, site)));
@@ -181,18 +187,33 @@ class Graph {
 
   async #fetched(url: string, hash: string | undefined, parent: Site): Promise<Site | undefined> {
     const { offline, verifies } = this.#options;
-    const copies = cachedPackages(this.#project, hash ?? "");
     let files: Package | undefined;
-    if (!offline && (verifies || copies.length === 0)) {
+    if (offline || !verifies) files = await this.#cached(hash);
+    if (files === undefined && !offline) {
       files = (await this.#fetcher.fetch(url, parent.local ?? this.#project)).package;
       // A package from before Zig 0.14 has no hash that can be checked, but can still be shown.
       if (verifies || readHash(hash ?? "") !== undefined) checkHash(files, hash, shownUrl(url));
     }
-    for (const copy of verifies ? copies : copies.slice(0, 1)) {
-      files = await this.#fetcher.open(copy);
-      if (verifies) checkHash(files, hash, copy);
+    for (const copy of verifies ? this.#copiesOf(hash).filter(isDirectory) : []) {
+      checkHash(folderPackage(copy), hash, copy, "delete this copy, and Zig fetches it again");
     }
     return files && { key: hash ?? encodeURIComponent(url), files, folder: "." };
+  }
+
+  /** Like Zig, it trusts a folder but hashes an archive, which `zig fetch` may have nested wrongly. */
+  async #cached(hash: string | undefined): Promise<Package | undefined> {
+    const [copy] = this.#copiesOf(hash);
+    if (copy === undefined) return undefined;
+    const files = await attempt(async () => {
+      const opened = await this.#fetcher.open(copy);
+      if (!isDirectory(copy)) checkHash(opened, hash, copy);
+      return opened;
+    });
+    return files instanceof ZiqError ? undefined : files;
+  }
+
+  #copiesOf(hash: string | undefined): string[] {
+    return cachedPackages(this.#project, hash ?? "");
   }
 }
 

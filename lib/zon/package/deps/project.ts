@@ -184,8 +184,8 @@ export class Dependencies {
   }
 
   /**
-   * The whole graph, with an `error` on each package whose download, or whose copy in Zig's
-   * caches, does not have its hash. With `offline`, only the copies are checked.
+   * The whole graph, with an `error` on each package whose download, or whose copy that Zig has
+   * unpacked, does not have its hash. With `offline`, only the copies are checked.
    */
   async verify({ offline = false }: { readonly offline?: boolean } = {}): Promise<DependencyNode> {
     return await graphOf(this.#read(), this.#newFetcher(), { offline, verifies: true });
