@@ -1,12 +1,12 @@
-export { type ErrorCode, type ErrorDetails, ZiqError } from "./lib/text/error.ts";
+export {
+  type ConstraintKind,
+  type ErrorCode,
+  type ErrorDetails,
+  ZiqError,
+} from "./lib/text/error.ts";
 export type { Diagnostic } from "./lib/text/diagnostic.ts";
 export type { Place } from "./lib/text/place.ts";
-export {
-  type Database,
-  type DatabaseOptions,
-  type MigrateOptions,
-  openDatabase,
-} from "./lib/database/database.ts";
+export { type Database, type DatabaseOptions, openDatabase } from "./lib/database/database.ts";
 export type { LogLevel } from "./lib/database/log.ts";
 export type { Cell, Row } from "./lib/database/objects.ts";
 export type {
@@ -15,7 +15,8 @@ export type {
   Queries,
   QueryParameters,
 } from "./lib/database/queries.ts";
-export type { Migration } from "./lib/database/schema_changes.ts";
+export type { MigrateOptions, Migration } from "./lib/database/schema_changes.ts";
+export type { TransactionQueries } from "./lib/database/transaction_runner.ts";
 export type { MigrationStep } from "./lib/engine/migrate/plan.ts";
 export {
   checkZon,

@@ -74,6 +74,9 @@ const TALLY = record({
 const SCHEMAS = {
   Error: record({
     error: record({ message: text, line: orNull(whole), column: orNull(whole), code: text }, {
+      kind: said("The rule of the schema that was broken, such as unique.", text),
+      struct: said("The struct that has that rule.", text),
+      members: said("The members that the rule is about.", list(text)),
       hint: text,
       excerpt: said("The line before, at and after the fault.", list(text)),
       completed: said("Statements whose results were ready; their writes stay.", whole),

@@ -50,10 +50,11 @@ function expectedError(thrown: unknown): ZiqError {
 export function errorResponse(thrown: unknown, completed?: number): Response {
   const error = expectedError(thrown);
   const { message, line = null, column = null, hint, excerpt } = error.diagnostics[0];
+  const { code, kind, struct, members } = error;
   const refusal = error instanceof Refusal ? error : undefined;
   return new Response(
     JSON.stringify({
-      error: { message, line, column, code: error.code, hint, excerpt, completed },
+      error: { message, line, column, code, kind, struct, members, hint, excerpt, completed },
     }),
     {
       status: refusal?.status ??

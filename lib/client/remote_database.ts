@@ -18,7 +18,7 @@ export interface RemoteDatabase extends Pick<Queries, "run" | "runAll" | "query"
   schema(options?: CallOptions): Promise<string>;
 }
 
-interface WireError extends Pick<ErrorDetails, "hint" | "excerpt"> {
+interface WireError extends Pick<ErrorDetails, "hint" | "excerpt" | "kind" | "struct" | "members"> {
   readonly message: string;
   readonly code: ErrorCode;
   readonly line: number | null;
@@ -81,9 +81,10 @@ class Remote implements RemoteDatabase {
     }
     try {
       if (response.ok) return read(text);
-      const { message, code, line, column, hint, excerpt }: WireError = JSON.parse(text).error;
+      const { message, code, line, column, hint, excerpt, kind, struct, members }: WireError =
+        JSON.parse(text).error;
       const place = { line: line ?? undefined, column: column ?? undefined, excerpt };
-      throw new ZiqError(code, message, { ...place, hint });
+      throw new ZiqError(code, message, { ...place, hint, kind, struct, members });
     } catch (cause) {
       if (cause instanceof ZiqError) throw cause;
       const reason = `${this.#base} did not answer as ziq does (status ${response.status})`;

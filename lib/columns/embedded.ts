@@ -58,7 +58,10 @@ export function declaredMembers(struct: Struct, parent?: number): Placed[] {
 
 /** The names that lead to a column. */
 export function pathOf(struct: Struct, column: number): string[] {
-  const { name, parent } = struct.members[column]!;
+  const { name, parent, keyOf } = struct.members[column]!;
+  if (keyOf !== undefined) {
+    return [`(${keyOf.map((own) => pathOf(struct, own).join(".")).join(", ")})`];
+  }
   return parent === undefined ? [name] : [...pathOf(struct, parent), name];
 }
 

@@ -17,14 +17,30 @@ export interface Member {
   readonly parent?: number;
   /** It is returned only if it is named, as a file's `_file` is. */
   readonly isHidden?: boolean;
+  /** Deleting this link's target deletes the entity. */
+  readonly cascades?: boolean;
+  /** Every UPDATE that does not set it stores the moment of the write. Its default is that too. */
+  readonly updated?: boolean;
+  /** Conditions, as ZiQL, that hold wherever it is not null. */
+  readonly checks?: readonly string[];
+  /** For a key column, which nobody declared or sees: the columns that it is made of. */
+  readonly keyOf?: readonly number[];
+  /** For a migration to this schema: its earlier names. */
+  readonly was?: readonly string[];
+  /** Likewise: the member of a link's target that the old values are keys of. */
+  readonly via?: string;
 }
 
 export interface Struct {
   readonly name: string;
-  /** The columns: `id` first, then the declared members, each followed by its embedded fields. */
+  /** `id` first, then the declared members, each followed by its embedded fields, then key columns. */
   readonly members: readonly Member[];
   /** Other spellings of a file's columns, such as `unit_price` for `Unit Price`. */
   readonly spellings?: ReadonlyMap<string, number>;
+  /** Conditions, as ZiQL, that every entity passes. */
+  readonly checks?: readonly string[];
+  /** For a migration to this schema: its earlier names. */
+  readonly was?: readonly string[];
 }
 
 export interface Schema {
@@ -68,7 +84,8 @@ export function columnsUnder(struct: Struct, parent?: number): ReadonlyMap<strin
   let known = columnsByParent.get(struct);
   if (known === undefined) {
     columnsByParent.set(struct, known = new Map());
-    for (const [column, { name, parent }] of struct.members.entries()) {
+    for (const [column, { name, parent, keyOf }] of struct.members.entries()) {
+      if (keyOf !== undefined) continue;
       if (!known.has(parent)) known.set(parent, new TextMap());
       if (!known.get(parent)!.has(name)) known.get(parent)!.set(name, column);
     }
@@ -82,7 +99,12 @@ export function findColumn(struct: Struct, name: string, parent?: number): numbe
     (parent === undefined ? struct.spellings?.get(name) : undefined) ?? -1;
 }
 
-/** Whether a member is kept in order for lookups. */
-export function hasIndex(member: Member): boolean {
-  return member.indexed === true || member.unique === true;
+/** Whether a column is kept in order for lookups. A `@nocase` member's key column is, in its place. */
+export function hasIndex({ indexed, unique, cascades, type }: Member): boolean {
+  return !!(indexed || unique || cascades) && !("nocase" in type);
+}
+
+/** Whether a column's own values are what may not repeat. */
+export function holdsUnique({ unique, type }: Member): boolean {
+  return unique === true && !("nocase" in type);
 }

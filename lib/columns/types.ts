@@ -16,6 +16,10 @@ export interface ScalarType {
   readonly kind: ScalarKind;
   /** Text that a file held as a nested value, so that a path may go into it. */
   readonly holdsJson?: true;
+  /** For an enum: the texts that it allows. */
+  readonly values?: readonly string[];
+  /** Text that is compared, grouped and ordered without regard to letter case. */
+  readonly nocase?: true;
   /** No row of a file has a value here, so another file of a union may give it any type. */
   readonly isBlank?: true;
   /** What ZiQL calls `bytes`: the text is their base64, padded. */

@@ -21,15 +21,25 @@ import {
   QueryRunner,
   scriptWrites,
 } from "./queries.ts";
-import { attachSchema, migrate, type Migration } from "./schema_changes.ts";
+import {
+  attachSchema,
+  logMigration,
+  migrate,
+  migrateAtStart,
+  type MigrateOptions,
+  type Migration,
+  requestOf,
+} from "./schema_changes.ts";
 import { scriptResults } from "./script_results.ts";
-import { TransactionRunner } from "./transaction_runner.ts";
+import { type TransactionQueries, TransactionRunner } from "./transaction_runner.ts";
 import { vacuum } from "./upkeep/vacuum.ts";
 
 /** Options of {@linkcode openDatabase}. */
 export interface DatabaseOptions {
   /** The schema's text. With it, a missing database is created; one that has another schema is refused. */
   readonly schema?: string;
+  /** Move a database that has another schema to this one, unless that would lose data. */
+  readonly migrate?: boolean;
   /** Refuse every write. */
   readonly readOnly?: boolean;
   /** Memory for cached columns; 512 MiB by default. */
@@ -48,16 +58,6 @@ export interface DatabaseOptions {
   readonly deltaRows?: number;
 }
 
-/** Options of {@linkcode Database.migrate}. */
-export interface MigrateOptions extends CallOptions {
-  /** Old names to new ones, each `Struct` or `Struct.member`. */
-  readonly rename?: Readonly<Record<string, string>>;
-  /** Return the plan and change nothing. */
-  readonly dryRun?: boolean;
-  /** Go on even if data is lost, after a backup. */
-  readonly allowLoss?: boolean;
-}
-
 /** An open database. Its calls may overlap: each reader sees one snapshot, and writers take turns. */
 export interface Database extends Queries, AsyncDisposable, Disposable {
   /** What was found amiss on opening, such as a damaged log that a crash left. */
@@ -67,7 +67,10 @@ export interface Database extends Queries, AsyncDisposable, Disposable {
    * throws. Use its argument for the queries; a call that fails undoes only itself. A signal
    * rolls it back at once, even if the function is waiting for something else.
    */
-  transaction<T>(work: (transaction: Queries) => T | Promise<T>, options?: CallOptions): Promise<T>;
+  transaction<T>(
+    work: (transaction: TransactionQueries) => T | Promise<T>,
+    options?: CallOptions,
+  ): Promise<T>;
   /** The schema's text. */
   schema(): Promise<string>;
   /** Moves the data to a new schema in one transaction, refusing to lose any unless told to. */
@@ -91,7 +94,7 @@ class OpenDatabase extends QueryRunner implements Database {
   }
 
   async transaction<T>(
-    work: (transaction: Queries) => T | Promise<T>,
+    work: (transaction: TransactionQueries) => T | Promise<T>,
     { signal }: CallOptions = {},
   ): Promise<T> {
     this.#beforeWrite();
@@ -112,6 +115,7 @@ class OpenDatabase extends QueryRunner implements Database {
     }
     if (signal?.aborted) throw cancelled(signal);
     session.commit();
+    for (const migration of runner.migrations) logMigration(this.connection, migration);
     return result;
   }
 
@@ -120,15 +124,10 @@ class OpenDatabase extends QueryRunner implements Database {
     return this.connection.source.peek((view) => printSchema(view.schema));
   }
 
-  async migrate(
-    schema: string,
-    { rename = {}, signal, ...rest }: MigrateOptions = {},
-  ): Promise<Migration> {
+  async migrate(schema: string, options: MigrateOptions = {}): Promise<Migration> {
     this.#beforeWrite();
-    return await migrate(this.connection, parseSchema(schema), {
-      ...rest,
-      renames: Object.entries(rename),
-    }, new Pace(signal));
+    const pace = new Pace(options.signal);
+    return await migrate(this.connection, parseSchema(schema), requestOf(options), pace);
   }
 
   async vacuum({ signal }: CallOptions = {}): Promise<void> {
@@ -231,6 +230,9 @@ function segmentBitsOf(rows: number | undefined): number | undefined {
 export async function openDatabase(path: string, options: DatabaseOptions = {}): Promise<Database> {
   const schema = options.schema === undefined ? undefined : parseSchema(options.schema);
   const { memoryBytes = 0 } = options;
+  if (options.migrate && schema === undefined) {
+    throw new ZiqError("invalid", "the option migrate needs a schema to move to");
+  }
   if (!(memoryBytes >= 0)) {
     throw new ZiqError("invalid", `memoryBytes must be a number of bytes, not ${memoryBytes}`);
   }
@@ -239,7 +241,9 @@ export async function openDatabase(path: string, options: DatabaseOptions = {}):
     segmentBits: segmentBitsOf(options.segmentRows),
   }, schema);
   try {
-    if (schema !== undefined) await attachSchema(connection, schema);
+    if (schema !== undefined) {
+      await (options.migrate ? migrateAtStart : attachSchema)(connection, schema);
+    }
   } catch (error) {
     connection[Symbol.dispose]();
     throw error;

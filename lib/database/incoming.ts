@@ -9,7 +9,7 @@ import { placed, ZiqError } from "../text/error.ts";
 import { type Place, SourceText } from "../text/place.ts";
 import { defaultValue, storedValue } from "../ziql/bind/stored_value.ts";
 import { literalOf } from "../ziql/bind/value.ts";
-import { writableColumn } from "../ziql/bind/write.ts";
+import { writableColumn } from "../ziql/bind/write/add.ts";
 import { Scope } from "../ziql/bind/scope.ts";
 
 const BATCH_ROWS = 16_384;

@@ -1,14 +1,22 @@
 import type { Schema } from "../columns/schema.ts";
+import type { Transaction } from "../columns/source.ts";
 import { addStructs, applyMigration } from "../engine/migrate/migrate.ts";
 import { type MigrationPlan, type MigrationStep, planMigration } from "../engine/migrate/plan.ts";
 import { Pace } from "../engine/pace.ts";
 import type { RenamePairs } from "../engine/migrate/renames.ts";
 import { currentMoment } from "../engine/statement/session.ts";
-import { ZiqError } from "../text/error.ts";
+import { type ErrorDetails, ZiqError } from "../text/error.ts";
 import { counted } from "../text/printable.ts";
 import { printSchema } from "../ziql/schema/printer.ts";
 import { backUp } from "./upkeep/backup.ts";
 import { type Connection, IN_MEMORY } from "./connection.ts";
+import type { CallOptions } from "./queries.ts";
+
+const LOSS_HINT = "--rename OLD=NEW keeps renamed data, and --allow-loss goes on after a backup";
+
+function isSame(a: Schema, b: Schema): boolean {
+  return printSchema(a) === printSchema(b);
+}
 
 /** Gives a database its first schema. The same schema again changes nothing; another is refused. */
 export async function attachSchema(
@@ -16,7 +24,7 @@ export async function attachSchema(
   schema: Schema,
 ): Promise<void> {
   const isAttached = (current: Schema): boolean => {
-    if (printSchema(current) === printSchema(schema)) return true;
+    if (isSame(current, schema)) return true;
     if (current.structs.length === 0) return false;
     const hint = 'change it with "ziq schema migrate FILE", or with migrate() in the library';
     throw new ZiqError("conflict", "the database already has a different schema", { path, hint });
@@ -37,63 +45,102 @@ export interface Migration {
   readonly backup?: string;
 }
 
+/** Options of a migration. */
+export interface MigrateOptions extends CallOptions {
+  /** Old names to new ones, each `Struct` or `Struct.member`. */
+  readonly rename?: Readonly<Record<string, string>>;
+  /** Return the plan and change nothing. */
+  readonly dryRun?: boolean;
+  /** Go on even if data is lost, after a backup. */
+  readonly allowLoss?: boolean;
+}
+
 export interface MigrationRequest {
   readonly renames: RenamePairs;
   readonly dryRun?: boolean;
   readonly allowLoss?: boolean;
+  readonly lossHint?: string;
 }
 
 export function describeLoss({ change, rowsLosingData }: MigrationStep): string {
   return `${change} would lose data in ${counted(rowsLosingData, "row")}`;
 }
 
-function refuse([first, ...rest]: readonly string[], hint: string): void {
+function refuse([first, ...rest]: readonly string[], details: ErrorDetails): void {
   if (first === undefined) return;
   const more = rest.map((message) => ({ severity: "error" as const, message }));
-  throw new ZiqError("constraint", first, { hint, more });
+  throw new ZiqError("constraint", first, { ...details, more });
 }
 
 function refuseObstacles({ obstacles }: MigrationPlan): void {
-  refuse(
-    obstacles,
-    "nothing was changed; mend those rows first, or give a required member a default",
-  );
+  const hint = "nothing was changed; mend those rows first, or give a required member a default";
+  refuse(obstacles.map(({ message }) => message), { ...obstacles[0]?.rule, hint });
+}
+
+/** The request that the library's options make. */
+export function requestOf({ rename = {}, dryRun, allowLoss }: MigrateOptions): MigrationRequest {
+  return { renames: Object.entries(rename), dryRun, allowLoss };
+}
+
+/** Moves the rows of an open transaction to a new schema. It may fail halfway. */
+export async function migrateWithin(
+  connection: Connection,
+  transaction: Transaction,
+  schema: Schema,
+  { renames, dryRun, allowLoss, lossHint = LOSS_HINT }: MigrationRequest,
+  pace: Pace,
+): Promise<Migration> {
+  const now = currentMoment(connection.source);
+  const plan = await planMigration(transaction, schema, renames, pace, now);
+  const { steps } = plan;
+  refuseObstacles(plan);
+  if (dryRun || (steps.length === 0 && isSame(schema, transaction.schema))) return { steps };
+  const losses = steps.filter((step) => step.rowsLosingData > 0).map(describeLoss);
+  if (!allowLoss) refuse(losses, { hint: `nothing was changed; ${lossHint}` });
+  await applyMigration(transaction, plan, pace);
+  // No one else can write now, and nothing is committed, so this is exactly the state being replaced.
+  const backup = losses.length > 0 && connection.path !== IN_MEMORY
+    ? await backUp(connection, undefined, pace)
+    : undefined;
+  return backup === undefined ? { steps } : { steps, backup };
+}
+
+export function logMigration({ log }: Connection, { steps, backup }: Migration): void {
+  if (steps.length > 0) log.write({ command: "schema migrate", steps: steps.length, backup });
 }
 
 /** Moves a database to a new schema in one transaction. */
 export async function migrate(
   connection: Connection,
   schema: Schema,
-  { renames, dryRun, allowLoss }: MigrationRequest,
+  request: MigrationRequest,
   pace = new Pace(),
 ): Promise<Migration> {
   const { source } = connection;
-  if (dryRun) {
+  if (request.dryRun) {
     using snapshot = source.read();
-    const plan = await planMigration(snapshot, schema, renames, pace, currentMoment(source));
+    const plan = await planMigration(
+      snapshot,
+      schema,
+      request.renames,
+      pace,
+      currentMoment(source),
+    );
     refuseObstacles(plan);
     return { steps: plan.steps };
   }
   using transaction = await source.write(pace.signal);
-  const plan = await planMigration(transaction, schema, renames, pace, currentMoment(source));
-  const { steps } = plan;
-  refuseObstacles(plan);
-  if (printSchema(schema) === printSchema(transaction.schema) && steps.length === 0) {
-    return { steps };
-  }
-  const losses = steps.filter((step) => step.rowsLosingData > 0).map(describeLoss);
-  if (!allowLoss) {
-    refuse(
-      losses,
-      "nothing was changed; --rename OLD=NEW keeps renamed data, and --allow-loss goes on after a backup",
-    );
-  }
-  await applyMigration(transaction, plan, pace);
-  // No one else can write now, and nothing is committed, so this is exactly the state being replaced.
-  const backup = losses.length > 0 && connection.path !== IN_MEMORY
-    ? await backUp(connection, undefined, pace)
-    : undefined;
-  transaction.commit();
-  connection.log.write({ command: "schema migrate", steps: steps.length, backup });
-  return backup === undefined ? { steps } : { steps, backup };
+  const before = transaction.schema;
+  const migration = await migrateWithin(connection, transaction, schema, request, pace);
+  if (transaction.schema !== before) transaction.commit();
+  logMigration(connection, migration);
+  return migration;
+}
+
+/** Migrates if the schema differs and nothing would be lost. If it is the same, no writer is waited for. */
+export async function migrateAtStart(connection: Connection, schema: Schema): Promise<void> {
+  if (connection.source.peek((view) => isSame(view.schema, schema))) return;
+  const lossHint =
+    "@was(old) keeps renamed data, and migrate() with allowLoss goes on after a backup";
+  await migrate(connection, schema, { renames: [], lossHint });
 }

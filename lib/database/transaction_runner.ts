@@ -1,16 +1,25 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Transaction } from "../columns/source.ts";
+import { Pace } from "../engine/pace.ts";
 import { type Result, Session } from "../engine/statement/session.ts";
 import { ZiqError } from "../text/error.ts";
 import { anySignal } from "../threads/abort.ts";
+import { parseSchema } from "../ziql/schema/parser.ts";
 import type { Script } from "../ziql/syntax/tree.ts";
 import type { Connection } from "./connection.ts";
 import { type Insertion, type Pull, READ_AHEAD_BYTES } from "./insertion.ts";
-import { type QueryParameters, QueryRunner, scriptWrites } from "./queries.ts";
+import { type Queries, type QueryParameters, QueryRunner, scriptWrites } from "./queries.ts";
+import { type MigrateOptions, migrateWithin, type Migration, requestOf } from "./schema_changes.ts";
 import { Turns } from "./turns.ts";
 
 /** However short the lock timeout, a source may be silent for this long. */
 const LEAST_PATIENCE_MS = 1000;
+
+/** What the function of a transaction can do. */
+export interface TransactionQueries extends Queries {
+  /** Moves the data to a new schema, which the rest of the transaction sees. It commits with that. */
+  migrate(schema: string, options?: MigrateOptions): Promise<Migration>;
+}
 
 interface Call {
   /** Counts the calls in the order that they were made. An iterator asks for its turn later. */
@@ -26,8 +35,10 @@ interface Lender extends Call {
 }
 
 /** The queries of one `transaction` call. They run one at a time, in the order that they were asked for. */
-export class TransactionRunner extends QueryRunner {
+export class TransactionRunner extends QueryRunner implements TransactionQueries {
   readonly session: Session;
+  /** Those that were made, for the log once they are committed. */
+  readonly migrations: Migration[] = [];
   readonly #signal: AbortSignal | undefined;
   readonly #turns = new Turns();
   readonly #lenders = new Set<Lender>();
@@ -43,6 +54,19 @@ export class TransactionRunner extends QueryRunner {
       interactive: true,
       ...connection.sessionOptions,
     });
+  }
+
+  async migrate(text: string, options: MigrateOptions = {}): Promise<Migration> {
+    const [schema, request] = [parseSchema(text), requestOf(options)];
+    const migration = await this.#inTurn(
+      this.#call(true, options.signal),
+      (signal) =>
+        this.#atomically((open) =>
+          migrateWithin(this.connection, open, schema, request, new Pace(signal))
+        ),
+    );
+    if (!request.dryRun) this.migrations.push(migration);
+    return migration;
   }
 
   /** Resolves once every query asked for so far has ended, well or not. */

@@ -26,7 +26,9 @@ function linksAsIds(links: Vector, target: Table): Vector {
 export function exportRows(view: View, struct: string): Rows {
   const declared = findStruct(view.schema, struct)!;
   const members = declaredMembers(declared).filter(({ backLink }) => backLink === undefined);
-  const columns = declared.members.flatMap(({ backLink }, column) => backLink ? [] : [column]);
+  const columns = declared.members.flatMap(({ backLink, keyOf }, column) =>
+    backLink ?? keyOf ? [] : [column]
+  );
   const fields = members.map(({ name, type }): Field => {
     if (targetOf(type) === undefined) return { name, type };
     return {

@@ -19,9 +19,11 @@ export function spellName(name: string): string {
   return BARE_NAME.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
 }
 
-/** `name`, or for an embedded field `size.w`. */
+/** `name`, or for an embedded field `size.w`, or for a key column `(a, b)`. */
 export function spellColumn(struct: Struct, column: number): string {
-  return pathOf(struct, column).map(spellName).join(".");
+  const parts = struct.members[column]!.keyOf?.map((own) => spellColumn(struct, own));
+  if (parts === undefined) return pathOf(struct, column).map(spellName).join(".");
+  return parts.length === 1 ? parts[0]! : `(${parts.join(", ")})`;
 }
 
 /** `User.name`. */

@@ -109,12 +109,24 @@ export interface Access {
   readonly condition: CallExpr | Linked;
 }
 
+/** A way to a scan's rows through a key over several members. */
+export interface KeyUse {
+  readonly column: number;
+  /** Among the parts of the scan's condition: those that fix the first members, and bound the next. */
+  readonly equal: readonly number[];
+  readonly range?: number;
+  /** Only the first rows in the order of the next member are wanted. */
+  readonly first?: { readonly descending: boolean; readonly count: readonly Expr[] };
+}
+
 export interface Scan {
   readonly kind: "scan";
   readonly struct: string;
   readonly slot: Slot;
   /** Tried in turn. One that would pick many rows is passed over, and its condition is tested. */
   readonly access: readonly Access[];
+  /** Tried before those. */
+  readonly key?: KeyUse;
   /** Segments whose bounds rule this out are skipped. */
   readonly condition?: Expr;
   /** Only the first rows in the order of an indexed member are wanted, as many as `count` adds up to. */
@@ -294,10 +306,26 @@ export interface Grab extends Holding {
   readonly held?: readonly number[];
 }
 
+/** What an ADD does with a row whose key an entity has already. */
+export interface Conflict {
+  /** The unique column that the key is looked up in. */
+  readonly column: number;
+  /** For edits: the entity, and the slots that hold columns of the row that was offered. */
+  readonly action: "keep" | "replace" | {
+    readonly slot: Slot;
+    readonly offered: readonly (readonly [column: number, Slot])[];
+  };
+  /** The edits change the key or read other entities, so the rows must be taken one by one. */
+  readonly isSerial: boolean;
+}
+
 export interface Add extends Holding {
   readonly kind: "add";
   readonly struct: string;
   readonly rows: readonly NewRow[];
+  readonly conflict?: Conflict;
+  /** For an entity that a row meets. */
+  readonly edits?: readonly Edit[];
 }
 
 export interface Update extends Holding {

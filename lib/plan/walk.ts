@@ -30,7 +30,7 @@ const CHILDREN: { readonly [N in Node as N["kind"]]: readonly (keyof N)[] } = {
   edit: ["operand", "skip", "limit"],
   row: ["cells"],
   grab: ["plan", "outputs"],
-  add: ["rows"],
+  add: ["rows", "edits"],
   update: ["plan", "edits"],
   delete: ["plan"],
 };

@@ -24,8 +24,31 @@ export type ErrorCode =
   /** The operating system or the network refused. */
   | "io";
 
+/** Which rule of a schema a write broke. Later versions may add kinds. */
+export type ConstraintKind =
+  /** A `@required` member would be null. */
+  | "required"
+  /** Another entity has the same values. */
+  | "unique"
+  /** A `@check` is false. */
+  | "check"
+  /** A text is not among an enum's. */
+  | "enum"
+  /** A link's id or key names no entity, or several. */
+  | "link"
+  /** A required link points at an entity that would be deleted. */
+  | "referenced"
+  /** A number is too large for its member. */
+  | "overflow";
+
 /** The optional parts of a {@linkcode ZiqError}. */
 export interface ErrorDetails extends Place {
+  /** The rule of the schema that was broken. */
+  readonly kind?: ConstraintKind;
+  /** The struct that has that rule. */
+  readonly struct?: string;
+  /** The members that the rule is about. */
+  readonly members?: readonly string[];
   /** What to do about it. */
   readonly hint?: string;
   /** Further findings, shown after the first. */
@@ -57,10 +80,16 @@ export class ZiqError extends Error {
   readonly line: number | undefined;
   /** The column of the fault, from 1, where there is source text. */
   readonly column: number | undefined;
+  /** The rule of the schema that was broken, if one was. */
+  declare readonly kind?: ConstraintKind;
+  /** The struct that has that rule. */
+  declare readonly struct?: string;
+  /** The members that the rule is about. An embedded field is `size.w`. */
+  declare readonly members?: readonly string[];
 
   /** Makes an error from its kind, a one-line reason, and optionally its place and hint. */
   constructor(code: ErrorCode, reason: string, details: ErrorDetails = {}) {
-    const { more = [], cause, ...rest } = details;
+    const { more = [], cause, kind, struct, members, ...rest } = details;
     const first: Diagnostic = { ...rest, severity: "error", message: reason };
     const lines = [renderDiagnostic(first, ""), ...more.map((next) => renderDiagnostic(next))];
     super(lines.join("\n"), cause === undefined ? undefined : { cause });
@@ -68,6 +97,7 @@ export class ZiqError extends Error {
     this.diagnostics = [first, ...more];
     this.line = first.line;
     this.column = first.column;
+    if (kind !== undefined) Object.assign(this, { kind, struct, members });
   }
 
   /** The cause alone, on one line. */
@@ -87,6 +117,9 @@ export function placed(error: unknown, place: Place): unknown {
     ...Object.fromEntries(known),
     more,
     cause: error.cause,
+    kind: error.kind,
+    struct: error.struct,
+    members: error.members,
   });
 }
 

@@ -4,12 +4,14 @@ import { declaredAt, declaredMembers, joinEmbedded, type Placed } from "../../co
 import { findStruct, ID_COLUMN, type Schema, type Struct } from "../../columns/schema.ts";
 import type { Origin, View } from "../../columns/source.ts";
 import { emptyValue, sameType, targetOf, type Value } from "../../columns/types.ts";
-import { isNull, type StructVector, valueAt, type Vector } from "../../columns/vector.ts";
-import { counted } from "../../text/printable.ts";
+import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
 import { defaultValue } from "../../ziql/bind/stored_value.ts";
-import { spellDeclaration } from "../../ziql/schema/printer.ts";
+import { spellDeclaration, spellRules } from "../../ziql/schema/printer.ts";
 import { convertColumn } from "./convert.ts";
+import { linksByKey } from "./links.ts";
+import { findObstacles, type Obstacle } from "./obstacles.ts";
+import { preview, type Rewrite } from "./preview.ts";
 import { liveRows } from "../export.ts";
 import { withoutDeleted } from "../links.ts";
 import type { Pace } from "../pace.ts";
@@ -23,20 +25,13 @@ export interface MigrationStep {
   readonly rowsLosingData: number;
 }
 
-/** A member whose values have to be written: its new values for some rows. */
-export interface Rewrite {
-  readonly struct: Struct;
-  readonly member: Placed;
-  readonly values: (rows: Int32Array) => Vector;
-}
-
 export interface MigrationPlan {
   readonly schema: Schema;
   readonly origins: ReadonlyMap<string, Origin>;
   readonly steps: readonly MigrationStep[];
   readonly rewrites: readonly Rewrite[];
   /** Constraints that the rows would break. No flag allows these. */
-  readonly obstacles: readonly string[];
+  readonly obstacles: readonly Obstacle[];
 }
 
 /** An old struct and the new one that continues it, with `columns` as in its `Origin`. */
@@ -58,7 +53,7 @@ class Planner implements MigrationPlan {
   readonly origins = new Map<string, Origin>();
   readonly steps: MigrationStep[] = [];
   readonly rewrites: Rewrite[] = [];
-  readonly obstacles: string[] = [];
+  obstacles: Obstacle[] = [];
   readonly #view: View;
   readonly #renames: Renames;
   readonly #pace: Pace;
@@ -86,6 +81,8 @@ class Planner implements MigrationPlan {
     }
     const positions = [...kept].map((name) => old.get(name)!);
     if (!isAscending(positions)) this.#step("reorder the structs");
+    const after = preview(this.#view, this);
+    this.obstacles = await findObstacles(this.#view.schema, after, this.origins, this.#pace);
   }
 
   #step(change: string, rowsLosingData = 0): void {
@@ -96,9 +93,25 @@ class Planner implements MigrationPlan {
     if (origin.name !== struct.name) {
       this.#step(`rename struct ${spellName(origin.name)} to ${spellName(struct.name)}`);
     }
-    const columns = struct.members.map((_, column) => column === ID_COLUMN ? column : -1);
+    const columns: number[] = struct.members.map((_, column) => column === ID_COLUMN ? column : -1);
     await this.#planMembers({ origin, struct, columns });
     this.origins.set(struct.name, { struct: origin.name, columns });
+    // A key over members that are renamed is still that key.
+    const renamed = origin.members.map((own, column) => {
+      const { name } = struct.members[columns.indexOf(column)] ?? own;
+      return { ...own, name };
+    });
+    const [before, after] = [spellRules({ ...origin, members: renamed }), spellRules(struct)];
+    const name = spellName(struct.name);
+    const [dropped, added] = [
+      before.filter((own) => !after.includes(own)),
+      after.filter((own) => !before.includes(own)),
+    ];
+    for (const rule of dropped) this.#step(`drop ${rule} from ${name}`);
+    for (const rule of added) this.#step(`add ${rule} to ${name}`);
+    if (dropped.length + added.length === 0 && before.join() !== after.join()) {
+      this.#step(`reorder the constraints of ${name}`);
+    }
   }
 
   /** A struct's own members, or the fields of an embedded struct that was at `from`. */
@@ -109,7 +122,7 @@ class Planner implements MigrationPlan {
       const column = this.#renames.columnOf(origin, struct, member.column);
       const old = column < 0 ? undefined : declaredAt(origin, column);
       if (old === undefined || (old.backLink === undefined) !== (member.backLink === undefined)) {
-        await this.#planNew(move, member, from);
+        this.#planNew(move, member, from);
         continue;
       }
       continued.push(column);
@@ -131,7 +144,7 @@ class Planner implements MigrationPlan {
   }
 
   /** `within` is the old column of the embedded struct that it is added to. */
-  async #planNew(move: Move, member: Placed, within?: number): Promise<void> {
+  #planNew(move: Move, member: Placed, within?: number): void {
     const { origin, struct } = move;
     this.#step(`add ${memberLabel(struct, member.column)}: ${spellDeclaration(member)}`);
     const table = this.#view.table(origin.name);
@@ -148,7 +161,6 @@ class Planner implements MigrationPlan {
       );
     };
     if (member.default !== undefined) this.rewrites.push({ struct, member, values });
-    await this.#check(move, member, values);
   }
 
   async #planKept(move: Move, old: Placed, member: Placed): Promise<void> {
@@ -171,30 +183,25 @@ class Planner implements MigrationPlan {
     const stored = this.#stored(origin, old);
     const forNull = member.required ? defaultValue(member, this.#now) : null;
     const change = { from: old.type, to: member.type, keepsTarget, forNull };
-    const values: Reader = rewritten
-      ? (rows, onLoss) => convertColumn(stored(rows), change, onLoss)
-      : stored;
-    let losses = 0;
+    let [losses, how] = [0, fillsNulls ? ", filling nulls with the default" : ""];
     if (rewritten) {
+      const byKey = target && targetOf(old.type) === undefined
+        ? await linksByKey(this.#view, this.#renames, { origin, old, member, target }, this.#pace)
+        : undefined;
+      if (byKey !== undefined) how = `, linking by ${byKey.label}`;
+      const values: Reader = byKey?.links ??
+        ((rows, onLoss) => convertColumn(stored(rows), change, onLoss));
       this.rewrites.push({ struct, member, values });
       await this.#visit(origin, values, () => {}, () => losses++);
     } else columns[member.column] = old.column;
     // The fields of an embedded struct have steps of their own.
     const alone = (own: Placed): Placed =>
       goesInside ? { ...own, type: { kind: "bool" }, fields: undefined, default: undefined } : own;
-    if (rewritten || (member.required && !old.required) || (member.unique && !old.unique)) {
-      await this.#check(
-        move,
-        alone(member),
-        goesInside ? this.#stored(origin, alone(old)) : values,
-      );
-    }
     const spell = (own: Placed): string =>
       goesInside ? spellDeclaration(alone(own)).replace("bool", "(...)") : spellDeclaration(own);
-    const before = spell(isSame ? { ...old, type: member.type } : old);
+    const before = spell(isSame && target ? { ...old, type: member.type } : old);
     if (!isSame || before !== spell(member)) {
-      const filling = fillsNulls ? ", filling nulls with the default" : "";
-      this.#step(`change ${label} from ${before} to ${spell(member)}${filling}`, losses);
+      this.#step(`change ${label} from ${before} to ${spell(member)}${how}`, losses);
     }
     if (goesInside) await this.#planMembers(move, old.column, member.column);
   }
@@ -220,33 +227,6 @@ class Planner implements MigrationPlan {
       const vector = read(rows, onLoss);
       for (let i = 0; i < rows.length; i++) visit(valueAt(vector, i));
       await this.#pace.step();
-    }
-  }
-
-  /** Notes the constraints that a member's new values break, those of its fields included. */
-  async #check(move: Move, member: Placed, values: Reader): Promise<void> {
-    const { origin, struct } = move;
-    const { column, required, unique, fields = [] } = member;
-    for (const [i, field] of fields.entries()) {
-      await this.#check(move, field, (rows) => (values(rows) as StructVector).children[i]!);
-    }
-    if (!required && !unique) return;
-    const seen = new Set<Value>();
-    let [nulls, repeats] = [0, 0];
-    await this.#visit(origin, values, (value) => {
-      if (value === null) nulls++;
-      else if (unique && seen.size === seen.add(value).size) repeats++;
-    });
-    const label = memberLabel(struct, column);
-    if (required && nulls > 0) {
-      this.obstacles.push(
-        `${label} cannot be @required: it would be null in ${counted(nulls, "row")}`,
-      );
-    }
-    if (repeats > 0) {
-      this.obstacles.push(
-        `${label} cannot be @unique: ${counted(repeats, "row")} would repeat another's value`,
-      );
     }
   }
 }

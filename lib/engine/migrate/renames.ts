@@ -1,5 +1,11 @@
-import { pathOf } from "../../columns/embedded.ts";
-import { findColumn, findStruct, type Schema, type Struct } from "../../columns/schema.ts";
+import { declaredMembers, pathOf } from "../../columns/embedded.ts";
+import {
+  columnsUnder,
+  findColumn,
+  findStruct,
+  type Schema,
+  type Struct,
+} from "../../columns/schema.ts";
 import { ZiqError } from "../../text/error.ts";
 import { didYouMean } from "../../text/suggest.ts";
 
@@ -32,10 +38,26 @@ export class Renames {
       }
       record(this.#structs, pair, from, to);
     }
+    const structs = next.structs.map(({ name, was }) => ({ key: name, name, was }));
+    followEarlierNames(this.#structs, structs, (name) => findStruct(old, name)?.name);
     // An embedded struct is renamed before its fields are.
     const depthOf = ([from]: RenamePairs[number]): number => from.split(".").length;
     const members = pairs.filter((pair) => !isStruct(pair)).sort((a, b) => depthOf(a) - depthOf(b));
     for (const pair of members) this.#addMember(next, pair);
+    for (const struct of next.structs) {
+      const origin = this.originOf(struct);
+      if (origin !== undefined) this.#followWas(origin, struct);
+    }
+  }
+
+  #followWas(origin: Struct, struct: Struct, parent?: number): void {
+    if (!this.#members.has(struct.name)) this.#members.set(struct.name, new Map());
+    const within = parent && this.columnOf(origin, struct, parent);
+    const members = declaredMembers(struct, parent);
+    const named = members.map(({ column, name, was }) => ({ key: column, name, was }));
+    const old = columnsUnder(origin, within);
+    followEarlierNames(this.#members.get(struct.name)!, named, (name) => old.get(name));
+    for (const { column, fields } of members) if (fields) this.#followWas(origin, struct, column);
   }
 
   #addMember(next: Schema, pair: RenamePairs[number]): void {
@@ -93,8 +115,30 @@ export class Renames {
 }
 
 function columnsByPath(struct: Struct): Map<string, number> {
-  const columns = [...struct.members.keys()].slice(1);
+  const columns = [...struct.members.keys()].slice(1).filter((own) => !struct.members[own]!.keyOf);
   return new Map(columns.map((column) => [pathOf(struct, column).join("."), column]));
+}
+
+/**
+ * Adds the renames of `@was`. One applies only while the new name has no old bearer to continue,
+ * so the same schema again renames nothing.
+ */
+function followEarlierNames<T>(
+  renames: Map<T, T>,
+  heirs: readonly { readonly key: T; readonly name: string; readonly was?: readonly string[] }[],
+  findOld: (name: string) => T | undefined,
+): void {
+  const taken = new Set(renames.values());
+  const free = (name: string): T | undefined =>
+    taken.has(findOld(name)!) ? undefined : findOld(name);
+  for (let count = -1; count < (count = renames.size);) {
+    for (const { key, name, was = [] } of heirs) {
+      const old = was.map(free).find((own) => own !== undefined);
+      if (old === undefined || renames.has(key) || free(name) !== undefined) continue;
+      renames.set(key, old);
+      taken.add(old);
+    }
+  }
 }
 
 /** A name stands for itself, unless its old bearer was renamed away. */

@@ -1,3 +1,5 @@
+import { folded } from "../../columns/text_rules.ts";
+import type { ValueType } from "../../columns/types.ts";
 import type { Arena } from "../../columns/memory/arena.ts";
 import { FusedLoop } from "../../columns/compiled/generate.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
@@ -48,13 +50,15 @@ function withCounts(
 class Summarizing {
   readonly accumulator: Accumulator;
   readonly #seen: KeyTable | undefined;
+  readonly #type: ValueType;
   readonly #isOneGroup: boolean;
   /** For each group, how many of its rows were left out. Most summaries leave out none. */
   #leftOut: Int32Array = new Int32Array(0);
 
   constructor({ name, args, distinct }: Summary, isOneGroup: boolean) {
     this.#isOneGroup = isOneGroup;
-    this.accumulator = SUMMARIES.get(name)!.start!(args[0]?.type ?? INT);
+    this.#type = args[0]?.type ?? INT;
+    this.accumulator = SUMMARIES.get(name)!.start!(this.#type);
     this.#seen = distinct ? new KeyTable(isOneGroup ? 1 : 2) : undefined;
   }
 
@@ -78,9 +82,10 @@ class Summarizing {
       groups = takeNumbers(groups, rows, arena);
     };
     keep(presentRows(args, arena));
-    keep(
-      this.#seen?.add(this.#isOneGroup ? [args[0]!] : [intVector(groups), args[0]!], arena).fresh,
-    );
+    if (this.#seen !== undefined) {
+      const key = folded(this.#type, args[0]!);
+      keep(this.#seen.add(this.#isOneGroup ? [key] : [intVector(groups), key], arena).fresh);
+    }
     if (groups.length > 0) this.accumulator.add({ args, groups, count, arena });
     return groups;
   }

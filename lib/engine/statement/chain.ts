@@ -8,6 +8,7 @@ import { counted } from "../../text/printable.ts";
 import type { Context, HeldRows } from "../execution.ts";
 import { grab, hold } from "./grab.ts";
 import { Interpreter } from "../interpreter.ts";
+import { distinctRows } from "../links.ts";
 import type { Pace } from "../pace.ts";
 import { finish } from "../task.ts";
 import { write } from "../write/write.ts";
@@ -46,7 +47,9 @@ export async function runChain(
     const { length } = rows;
     touched += length;
     if (variable !== undefined) {
-      variables.set(variable, { length, columns: new Map([[HELD_ENTITY, intVector(rows)]]) });
+      // Two tuples of an ADD may have met one entity.
+      const held = intVector(distinctRows(rows, context.view.table(step.struct).rowCount));
+      variables.set(variable, { length: held.length, columns: new Map([[HELD_ENTITY, held]]) });
     }
     if (!isLast) continue;
     const ids = context.view.table(step.struct).gather(ID_COLUMN, rows);

@@ -54,7 +54,7 @@ export function planChain(
   const notes = bound.notes.map(({ reason, hint, span }): Diagnostic => (
     { severity: "note", message: reason, hint, ...source.place(span.start, span.end) }
   ));
-  if (plans !== undefined) {
+  if (plans !== undefined && bound.isReusable) {
     const plan = { schema, steps, notes, assumed, inputsFor: bound.inputsFor.bind(bound) };
     kept.set(chain, [plan, ...plans.filter((own) => own.schema === schema)].slice(0, KEPT_PLANS));
   }

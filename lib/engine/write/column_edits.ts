@@ -1,6 +1,7 @@
 // What the edits of an UPDATE make of one column.
-import { builderFor, repeated } from "../../columns/builder.ts";
+import { builderFor, repeated, vectorOf } from "../../columns/builder.ts";
 import type { Transaction } from "../../columns/source.ts";
+import { hasEnum } from "../../columns/text_rules.ts";
 import { emptyValue, targetOf, type Value } from "../../columns/types.ts";
 import { valueAt, type Vector } from "../../columns/vector.ts";
 import { isClosed } from "../../plan/facts.ts";
@@ -36,8 +37,8 @@ function arithmetic(
     operator,
     operandAt as (index: number) => Integer | null,
     (value, by) => {
-      throw to.error(
-        "constraint",
+      throw to.broken(
+        "overflow",
         `overflow: ${to.label} cannot hold ${value} ${operator[0]} ${by}`,
         span,
       );
@@ -57,6 +58,9 @@ function cellEdit(
   if (isArithmetic(edit)) return arithmetic(to, edit, () => given);
   if (operator === "REMOVEAT") return cells.removeAt(new Set([given ?? []].flat().map(Number)));
   const value = to.convert(operand!, given);
+  if (operator !== "REMOVE" && hasEnum(to.type)) {
+    to.checkEnums(vectorOf(to.type, [value]), operand!.span);
+  }
   if (operator === "=") return () => Array.isArray(value) ? [...value] : value;
   if (operator === "APPEND") return cells.append(value as Items);
   return skip === 0 && limit === Infinity

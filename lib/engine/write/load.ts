@@ -1,23 +1,26 @@
 import { builderFor, ListBuilder, NumberBuilder, repeated } from "../../columns/builder.ts";
 import { firstWhere } from "../../columns/compare.ts";
 import { declaredAt, pathOf, storedColumns } from "../../columns/embedded.ts";
+import { lookupColumn } from "../../columns/keys/key_columns.ts";
 import { findColumn, findStruct, ID_COLUMN, type Struct } from "../../columns/schema.ts";
 import { rowsFrom } from "../../columns/selection.ts";
 import { type IncomingBatch, NO_ROW, type Transaction } from "../../columns/source.ts";
+import { folded } from "../../columns/text_rules.ts";
 import { emptyValue, targetOf } from "../../columns/types.ts";
 import { isNull, type Vector, vectorBytes } from "../../columns/vector.ts";
+import { brokenRule, checkEnums, ruleOn } from "../../plan/broken_rules.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
-import { ZiqError } from "../../text/error.ts";
 import type { Place } from "../../text/place.ts";
 import { defaultValue } from "../../ziql/bind/stored_value.ts";
+import { checksOf } from "../../ziql/bind/write/checks.ts";
 import { bySegments } from "./coalesce.ts";
-import { checkRequired, showCell } from "./constraints.ts";
+import { checkRequired, runChecks, showCell, uniqueAmong } from "./constraints.ts";
 import { linkVector } from "../links.ts";
 import { Pace } from "../pace.ts";
 import { NO_LIMIT } from "../spill/memory.ts";
 import { finish, type Task } from "../task.ts";
 import { LoadKeys } from "./load_keys.ts";
-import { newIds } from "./write.ts";
+import { newIds } from "./rows.ts";
 
 /** Segments smaller than this are added several at a time. */
 const FEWEST_ROWS = 4096;
@@ -37,6 +40,14 @@ interface LinkKeys {
   readonly keys: () => Vector;
   readonly firstRow: number;
   readonly placeOf: (index: number) => Place;
+}
+
+/** Rows that were added together. */
+interface Added {
+  readonly struct: Struct;
+  readonly firstRow: number;
+  readonly length: number;
+  readonly locate: IncomingBatch["locate"];
 }
 
 /** Kept apart from the batch, so that a link that waits does not keep the batch's columns alive. */
@@ -74,6 +85,12 @@ function valuesOf(keys: Vector): Vector {
   return keys.kind === "list" ? keys.child : keys;
 }
 
+/** Keys as they are looked up: in one letter case, if the target has them indexed so. */
+function soughtKeys(target: Struct, keyColumn: number, keys: Vector): Vector {
+  const isFolded = lookupColumn(target, keyColumn) !== keyColumn;
+  return isFolded ? folded(target.members[keyColumn]!.type, valuesOf(keys)) : valuesOf(keys);
+}
+
 /** The links for some keys and their rows. If one names no row yet, it is an error when `isFinal`, and otherwise undefined. */
 function linksFor(given: LinkKeys, rows: Int32Array, isFinal: boolean): Vector | undefined {
   const { link, keyColumn, placeOf } = given;
@@ -92,7 +109,7 @@ function linksFor(given: LinkKeys, rows: Int32Array, isFinal: boolean): Vector |
   const reason = `cannot link ${memberLabel(link.owner, link.column)}: ${amount} ${
     spellName(link.target.name)
   } has the ${key}`;
-  throw new ZiqError("constraint", reason, placeOf(index));
+  throw brokenRule(ruleOn("link", link.owner, link.column), reason, placeOf(index));
 }
 
 /**
@@ -104,6 +121,8 @@ export class Loader implements Disposable {
   readonly #pace: Pace;
   readonly #now: number;
   readonly #waiting: LinkKeys[] = [];
+  /** Rows whose checks must wait for their links. */
+  readonly #unchecked: Added[] = [];
   readonly #keys: LoadKeys;
 
   /** Past its limit, keys are checked and looked up at the end, through temporary files. */
@@ -131,7 +150,13 @@ export class Loader implements Disposable {
     for await (
       const batch of bySegments(batches, rowCount, Math.max(2 ** segmentBits, FEWEST_ROWS))
     ) {
-      this.#add(struct, batch, linkKeys);
+      const waited = this.#waiting.length;
+      const firstRow = this.#add(struct, batch, linkKeys);
+      if (checksOf(this.#transaction.schema, struct).length > 0) {
+        const added = { struct, firstRow, length: batch.length, locate: batch.locate };
+        if (this.#waiting.length > waited) this.#unchecked.push(added);
+        else await finish(this.#check(added), this.#pace);
+      }
       for (const vector of batch.columns.values()) {
         this.#keys.memory.discard(vectorBytes(vector) * COPIES);
       }
@@ -157,16 +182,23 @@ export class Loader implements Disposable {
     );
     for (const waiting of byTarget.values()) {
       const { link: { target }, keyColumn } = waiting[0]!;
-      const wanted = waiting.map(({ keys }) => () => valuesOf(keys()));
+      const wanted = waiting.map(({ keys }) => () => soughtKeys(target, keyColumn, keys()));
       let done = 0;
       yield* this.#keys.findEach(
         target,
-        keyColumn,
+        lookupColumn(target, keyColumn),
         wanted,
         (rows) => this.#link(waiting[done++]!, rows),
       );
     }
     yield* this.#keys.checkPutOff();
+    for (const added of this.#unchecked.splice(0)) yield* this.#check(added);
+  }
+
+  #check({ struct, firstRow, length, locate }: Added): Task {
+    const placeOf = (column: number | undefined, index: number): Place =>
+      locate?.(index, column === undefined ? undefined : pathOf(struct, column)[0]) ?? {};
+    return runChecks(this.#transaction, struct, rowsFrom(firstRow, length), placeOf);
   }
 
   #link(waiting: LinkKeys, rows: Int32Array): void {
@@ -174,16 +206,15 @@ export class Loader implements Disposable {
     const links = linksFor(waiting, rows, true)!;
     checkRequired(owner, column, links, placeOf);
     const columns = owner.members.map((_, each) => each === column ? links : null);
-    this.#transaction.apply({
-      kind: "update",
-      struct: owner.name,
-      rows: rowsFrom(firstRow, links.length),
-      columns,
-    });
-    this.#keys.checkUnique(owner, column, { values: links, firstRow, placeOf, areNew: false });
+    const owners = rowsFrom(firstRow, links.length);
+    this.#transaction.apply({ kind: "update", struct: owner.name, rows: owners, columns });
+    for (const unique of uniqueAmong(owner, (own) => own === column)) {
+      this.#keys.checkUnique(owner, unique, { rows: owners, placeOf, areNew: false });
+    }
   }
 
-  #add(struct: Struct, batch: IncomingBatch, linkKeys: ReadonlyMap<string, string>): void {
+  /** Returns the first new row. */
+  #add(struct: Struct, batch: IncomingBatch, linkKeys: ReadonlyMap<string, string>): number {
     const transaction = this.#transaction;
     const firstRow = transaction.table(struct.name).rowCount;
     const incoming: Vector[] = [];
@@ -195,7 +226,7 @@ export class Loader implements Disposable {
     const placeIn = (column: number): (index: number) => Place =>
       locator(batch.locate, pathOf(struct, column)[0]!);
     const columns = struct.members.map((member, column) => {
-      if (member.backLink !== undefined) return null;
+      if ((member.backLink ?? member.keyOf) !== undefined) return null;
       const given = incoming[column];
       if (column === ID_COLUMN) {
         return given === undefined ? newIds(batch.length) : withNewIds(given);
@@ -203,6 +234,7 @@ export class Loader implements Disposable {
       const placeOf = placeIn(column);
       const vector = given ?? repeated(member.type, defaultValue(member, this.#now), batch.length);
       checkRequired(struct, column, vector, placeOf);
+      checkEnums(struct, column, vector, placeOf);
       const target = given && targetOf(member.type);
       if (target === undefined) return vector;
       const link = { owner: struct, column, target: findStruct(transaction.schema, target)! };
@@ -210,17 +242,23 @@ export class Loader implements Disposable {
       const keys = { link, keyColumn, firstRow, placeOf };
       // A key that is not unique may yet turn out to be in two rows.
       const rows = link.target.members[keyColumn]!.unique && link.target !== struct
-        ? this.#keys.findNow(link.target, keyColumn, valuesOf(vector))
+        ? this.#keys.findNow(
+          link.target,
+          lookupColumn(link.target, keyColumn),
+          soughtKeys(link.target, keyColumn, vector),
+        )
         : undefined;
       const links = rows && linksFor({ ...keys, keys: () => vector }, rows, false);
       if (links === undefined) this.#waiting.push({ ...keys, keys: this.#keys.shelf.keep(vector) });
       return links ?? repeated(member.type, emptyValue(member.type), batch.length);
     });
     transaction.apply({ kind: "insert", struct: struct.name, columns });
-    columns.forEach((values, column) => {
-      if (values === null || (column === ID_COLUMN && incoming[column] === undefined)) return;
-      const placeOf = placeIn(column);
-      this.#keys.checkUnique(struct, column, { values, firstRow, placeOf, areNew: true });
-    });
+    const rows = rowsFrom(firstRow, batch.length);
+    for (const column of uniqueAmong(struct, (own) => own !== ID_COLUMN || own in incoming)) {
+      const placeOf = placeIn(struct.members[column]!.keyOf?.[0] ?? column);
+      const values = columns[column] ?? undefined;
+      this.#keys.checkUnique(struct, column, { rows, values, placeOf, areNew: true });
+    }
+    return firstRow;
   }
 }

@@ -15,10 +15,11 @@ const FEW_VALUES = 64;
 /** The parts of the limit. The rest is for reading the file and for rows that are not yet stored. */
 const SHARES = { hashes: 1 / 4, waiting: 1 / 8, sorting: 1 / 2 };
 
-/** Values that were just written, from a row on. */
+/** Values that were just written to a run of rows. */
 interface Written {
-  readonly values: Vector;
-  readonly firstRow: number;
+  readonly rows: Int32Array;
+  /** If missing, they are read from the table. */
+  readonly values?: Vector;
   readonly placeOf: (index: number) => Place;
   /** Whether the rows themselves are new. */
   readonly areNew: boolean;
@@ -30,7 +31,7 @@ interface KeyColumn {
   hashedRows: number;
   /** It has outgrown memory, and is sorted at the end. */
   isExternal: boolean;
-  readonly unchecked: (Pick<Written, "firstRow" | "placeOf"> & { readonly length: number })[];
+  readonly unchecked: (Pick<Written, "placeOf"> & { firstRow: number; length: number })[];
 }
 
 /** The columns that a load looks values up in: by hashes while those fit, and then by sorting. */
@@ -54,14 +55,13 @@ export class LoadKeys implements Disposable {
   checkUnique(
     struct: Struct,
     column: number,
-    { values, firstRow, placeOf, areNew }: Written,
+    { rows, values, placeOf, areNew }: Written,
   ): void {
-    if (!struct.members[column]!.unique) return;
-    const key = this.#columnFor(struct, column, values.length);
-    if (key.isExternal) key.unchecked.push({ firstRow, placeOf, length: values.length });
+    const key = this.#columnFor(struct, column, rows.length);
+    if (key.isExternal) key.unchecked.push({ firstRow: rows[0]!, placeOf, length: rows.length });
     else {
       const table = this.#transaction.table(struct.name);
-      checkUnique(table, column, values, placeOf, areNew ? firstRow : undefined);
+      checkUnique(table, column, rows, placeOf, areNew, values);
     }
   }
 
@@ -74,7 +74,7 @@ export class LoadKeys implements Disposable {
         .find(({ firstRow, length }) => row >= firstRow && row < firstRow + length);
       if (row === NO_ROW) continue;
       const place = batch?.placeOf(row - batch.firstRow) ?? {};
-      throw notUnique(table.struct, column, table.gather(column, Int32Array.of(row)), 0, place);
+      throw notUnique(table, column, row, place);
     }
   }
 

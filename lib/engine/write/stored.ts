@@ -4,9 +4,10 @@ import { ID_COLUMN, ID_MEMBER, type Struct } from "../../columns/schema.ts";
 import { NO_ROW } from "../../columns/source.ts";
 import { elementOf, emptyValue, sameType, targetOf, type Value } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
+import { brokenRule, checkEnums, ruleOn } from "../../plan/broken_rules.ts";
 import { errorAt, memberLabel, spellName } from "../../plan/spelling.ts";
 import type { Span, Stored } from "../../plan/tree.ts";
-import type { ZiqError } from "../../text/error.ts";
+import type { ConstraintKind, ZiqError } from "../../text/error.ts";
 import { fitsInt64 } from "../../text/integer.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { counted } from "../../text/printable.ts";
@@ -32,13 +33,21 @@ export class Destination {
     return memberLabel(this.struct, this.column);
   }
 
-  error(code: "constraint" | "limit", reason: string, span: Span): ZiqError {
-    return errorAt(code, this.#execution.context.source, reason, span);
+  broken(kind: ConstraintKind, reason: string, { start, end }: Span): ZiqError {
+    const place = this.#execution.context.source.place(start, end);
+    return brokenRule(ruleOn(kind, this.struct, this.column), reason, place);
   }
 
   tooLarge(rows: number, span: Span): ZiqError {
     const limit = `${LIMITS.chunkBytes / 2 ** 20} MiB for ${counted(rows, "row")}`;
-    return this.error("limit", `${this.label} would take more than the limit of ${limit}`, span);
+    const reason = `${this.label} would take more than the limit of ${limit}`;
+    return errorAt("limit", this.#execution.context.source, reason, span);
+  }
+
+  /** Checks values, or items that are to be appended, against the member's enums. */
+  checkEnums(values: Vector, { start, end }: Span): void {
+    const { source } = this.#execution.context;
+    checkEnums(this.struct, this.column, values, () => source.place(start, end));
   }
 
   /** A value of `stored` as this member holds it. */
@@ -46,7 +55,7 @@ export class Destination {
     const { type } = this;
     if (value === null) return emptyValue(type);
     if (typeof value === "bigint" && !fitsInt64(value)) {
-      throw this.error("constraint", `overflow: ${this.label} cannot hold ${value}`, stored.span);
+      throw this.broken("overflow", `overflow: ${this.label} cannot hold ${value}`, stored.span);
     }
     const target = targetOf(type);
     if (target === undefined) {
@@ -74,7 +83,9 @@ export class Destination {
       if (isReady && !isNull(values, i)) builder.pushRow(values, i);
       else builder.push(this.convert(stored, valueAt(values, i)));
     }
-    return builder.finish();
+    const converted = builder.finish();
+    this.checkEnums(converted, stored.span);
+    return converted;
   }
 
   /** Here, unlike in a filter, a UUID must name an entity. */
@@ -84,7 +95,7 @@ export class Destination {
     const unknown = rows.indexOf(NO_ROW);
     if (unknown < 0) return [...rows];
     const reason = `cannot link ${this.label}: no ${spellName(target)} has the id ${ids[unknown]}`;
-    throw this.error("constraint", reason, spans?.[unknown] ?? span);
+    throw this.broken("link", reason, spans?.[unknown] ?? span);
   }
 }
 

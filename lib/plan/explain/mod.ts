@@ -1,9 +1,10 @@
 // The plan that runs, as lines of text in the order that its operators work.
-import { findStruct, hasIndex, type Schema } from "../../columns/schema.ts";
+import { findStruct, hasIndex, type Schema, type Struct } from "../../columns/schema.ts";
+import { targetOf } from "../../columns/types.ts";
 import { counted } from "../../text/printable.ts";
 import { partsOf } from "../build.ts";
 import { farScanOf } from "../passes/reading.ts";
-import { spellColumn, spellName } from "../spelling.ts";
+import { memberLabel, spellColumn, spellName } from "../spelling.ts";
 import type {
   Access,
   Expr,
@@ -158,9 +159,9 @@ class Writer {
     inner.line(`${set.many ? "list" : "give"} ${inner.spell(set.value)}`);
   }
 
-  #filters(condition: Expr | undefined, settled?: Expr): void {
+  #filters(condition: Expr | undefined, settled: readonly (Expr | undefined)[] = []): void {
     for (const part of condition === undefined ? [] : partsOf(condition)) {
-      if (part !== settled) this.line(`filter ${this.spell(part)}`);
+      if (!settled.includes(part)) this.line(`filter ${this.spell(part)}`);
     }
   }
 
@@ -184,7 +185,11 @@ class Writer {
     const { schema, describe } = this.#shared;
     const [first, ...others] = scan.access;
     this.#name(scan.slot, "");
-    if (first === undefined) this.line(`scan ${spellName(scan.struct)} ${describe(scan)}`);
+    const struct = findStruct(schema, scan.struct)!;
+    const settled = scan.key?.equal.map((at) => partsOf(scan.condition!)[at]!) ??
+      [first?.condition];
+    if (scan.key !== undefined) this.#key(struct, scan);
+    else if (first === undefined) this.line(`scan ${spellName(scan.struct)} ${describe(scan)}`);
     else {
       this.line(this.#accessText(first));
       const isSure = first.by === "unique" && (first.condition as { name?: string }).name === "=";
@@ -203,10 +208,28 @@ class Writer {
         }`,
       );
     }
-    const struct = findStruct(schema, scan.struct)!;
     const names = scan.columns?.map((column) => spellColumn(struct, column)).join(", ");
     this.line(`read columns: ${names === "" ? "none" : names ?? "all"}`);
-    this.#filters(scan.condition, first?.condition);
+    this.#filters(scan.condition, settled);
+  }
+
+  #key(struct: Struct, scan: Scan): void {
+    const { column, equal, range, first } = scan.key!;
+    const { unique, keyOf } = struct.members[column]!;
+    const parts = [...equal, ...range === undefined ? [] : [range]]
+      .map((at) => this.spell(partsOf(scan.condition!)[at]!));
+    const isSure = unique && equal.length === keyOf!.length;
+    this.line(
+      `${isSure ? "look up in the unique" : "search the"} index of ${memberLabel(struct, column)}${
+        parts.length === 0 ? "" : `: ${parts.join(" AND ")}`
+      }`,
+    );
+    if (first) {
+      this.line(`  taking only the first rows by ${spellColumn(struct, keyOf![equal.length]!)}`);
+    }
+    if (!isSure) {
+      this.line(`  or if that picks many rows, read the struct ${this.#shared.describe(scan)}`);
+    }
   }
 
   #join({ inner, outer, indexed }: Join): void {
@@ -233,6 +256,22 @@ class Writer {
   }
 }
 
+/** The links that a deletion may spread along. */
+function cascadesFrom({ structs }: Schema, start: string): string[] {
+  const reached = new Set([start]);
+  const links: string[] = [];
+  for (const target of reached) {
+    for (const struct of structs) {
+      struct.members.forEach(({ cascades, type }, column) => {
+        if (!cascades || targetOf(type) !== target) return;
+        links.push(memberLabel(struct, column));
+        reached.add(struct.name);
+      });
+    }
+  }
+  return links;
+}
+
 function writeStep(shared: Shared, step: Step): void {
   const writer = new Writer(shared, 0);
   const { spell } = writer;
@@ -253,13 +292,29 @@ function writeStep(shared: Shared, step: Step): void {
       if (isComputed(cell)) writer.line(`${nameOf(column)} = ${spell(cell.value)}`);
     });
     writer.line(`add ${counted(step.rows.length, "row")}`);
-  } else if (step.kind === "update") {
-    for (const { column, operator, operand } of step.edits) {
+    if (step.conflict !== undefined) {
+      const { column, action, isSerial } = step.conflict;
+      const verb = action === "keep"
+        ? "leave it"
+        : action === "replace"
+        ? "set the members given"
+        : "edit it";
+      if (typeof action === "object") shared.slots.set(action.slot.id, [0, ""]);
       writer.line(
-        `write ${nameOf(column)} ${operator}${operand ? ` ${spell(operand.value)}` : ""}`,
+        `or where the unique index of ${nameOf(column)} has an entity, ${verb}${
+          isSerial ? ", row by row" : ""
+        }`,
       );
     }
-  } else if (step.kind === "delete") writer.line("mark the rows as deleted");
+  } else if (step.kind === "delete") {
+    writer.line("mark the rows as deleted");
+    for (const link of cascadesFrom(shared.schema, step.struct)) {
+      writer.line(`cascade through ${link}`);
+    }
+  }
+  for (const { column, operator, operand } of "edits" in step ? step.edits ?? [] : []) {
+    writer.line(`write ${nameOf(column)} ${operator}${operand ? ` ${spell(operand.value)}` : ""}`);
+  }
   if (step.variable === undefined) return;
   const computed = step.kind === "grab" ? step.outputs.filter(({ kind }) => kind !== "slot") : [];
   writer.line(

@@ -8,6 +8,7 @@ import { COMPARISONS } from "./comparisons.ts";
 import type { Described, FunctionDefinition } from "./definition.ts";
 import { HEX, UNITS } from "./exact.ts";
 import { ANY_STEPS, NESTED_FUNCTIONS } from "./nested.ts";
+import { FOLD } from "./nocase.ts";
 import { NUMBER_FUNCTIONS } from "./numbers.ts";
 import { TEXT_FUNCTIONS } from "./text.ts";
 import { TEXT_TESTS } from "./text_tests.ts";
@@ -61,6 +62,7 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = byName([
   ...COMPARISONS,
   ...ARITHMETIC,
   ...ANY_STEPS,
+  FOLD,
   UNITS,
   ...SCALAR_GROUPS.flatMap(({ functions }) => functions),
 ]);

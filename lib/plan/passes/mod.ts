@@ -2,6 +2,7 @@ import type { Node, Step } from "../tree.ts";
 import { forEachNode, withChildren } from "../walk.ts";
 import { computeOnce, foldConstants } from "./fold.ts";
 import { makeJoins } from "./joins.ts";
+import { readFoldedText, useKeys } from "./keys.ts";
 import { chooseLinkSides, groupByLinks, rememberSets } from "./links.ts";
 import { mergeConditions } from "./merge.ts";
 import type { Pass, PassContext } from "./pass.ts";
@@ -12,6 +13,7 @@ import { keepTopRows } from "./top.ts";
 /** In the order that they run. */
 export const PASSES: readonly Pass[] = [
   foldConstants,
+  readFoldedText,
   computeOnce,
   mergeConditions,
   makeJoins,
@@ -20,6 +22,7 @@ export const PASSES: readonly Pass[] = [
   chooseLinkSides,
   useIndexes,
   keepTopRows,
+  useKeys,
   groupByLinks,
   rememberSets,
   dropUnusedColumns,

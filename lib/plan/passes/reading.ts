@@ -15,7 +15,7 @@ import {
 } from "../walk.ts";
 import type { Pass } from "./pass.ts";
 
-const RANGED = ["<", "<=", ">", ">=", "WITHIN"];
+export const RANGED = ["<", "<=", ">", ">=", "WITHIN"];
 
 /** An access, and how soon it is tried: the lower, the fewer rows it is likely to give. */
 type Ranked = readonly [rank: number, access: Access];

@@ -1,14 +1,15 @@
 // The summaries that pick one of a group's values: MIN, MAX, FIRST and LAST.
 import { HEAP } from "../../columns/memory/arena.ts";
 import type { FusedLoop } from "../../columns/compiled/generate.ts";
-import { compareCells } from "../../columns/compare.ts";
+import { compareCells, compareValues } from "../../columns/compare.ts";
 import { GrowingVector } from "../../columns/copy/growing.ts";
 import { doublesOf, floatVector, intVector, isBig } from "../../columns/numbers.ts";
 import { withRoom } from "../../columns/memory/room.ts";
 import { everyRow } from "../../columns/selection.ts";
 import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
-import type { Vector } from "../../columns/vector.ts";
+import { valueAt, type Vector } from "../../columns/vector.ts";
+import { foldCase } from "../../text/case_fold.ts";
 import {
   type Accumulator,
   type Grouped,
@@ -24,6 +25,12 @@ export const EARLIER: Rule = () => false;
 export const LATER: Rule = () => true;
 const LESS: Rule = (...cells) => compareCells(...cells) < 0;
 const GREATER: Rule = (...cells) => compareCells(...cells) > 0;
+
+function inAnyCase(wanted: 1 | -1): Rule {
+  const textAt = (vector: Vector, row: number): string => foldCase(valueAt(vector, row) as string);
+  return (later, row, held, heldRow) =>
+    compareValues(textAt(later, row), textAt(held, heldRow)) * wanted > 0;
+}
 
 const SPARE_ROWS = 4096;
 
@@ -154,6 +161,7 @@ class NumberExtreme implements Accumulator {
 }
 
 export function extreme(type: ValueType, greatest: boolean): Accumulator {
+  if ("nocase" in type) return new Pick(type, inAnyCase(greatest ? 1 : -1));
   return type.kind === "str" || type.kind === "uuid" || type.kind === "bool"
     ? new Pick(type, greatest ? GREATER : LESS)
     : new NumberExtreme(type, greatest);

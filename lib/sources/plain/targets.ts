@@ -225,7 +225,9 @@ export async function planLoad(
   defaultOf: (member: Declared) => Value,
 ): Promise<LoadPlan> {
   const { renames, links, skips, skipUnknown } = await placeOwnIds(file, struct, given);
-  const stored = declaredMembers(struct).filter((member) => member.backLink === undefined);
+  const stored = declaredMembers(struct).filter(({ backLink, keyOf }) =>
+    (backLink ?? keyOf) === undefined
+  );
   const linking = stored.filter(({ type }) => targetOf(type) !== undefined);
   const keys = new Map<string, Member>();
   for (const [name, spec] of links) {

@@ -2,15 +2,15 @@
 import type { Schema } from "../../columns/schema.ts";
 import { CALLED } from "../../plan/functions/mod.ts";
 import { spellName } from "../../plan/spelling.ts";
-import { KEYWORDS } from "../syntax/keywords.ts";
+import { isAmong, KEYWORDS } from "../syntax/keywords.ts";
 import { type Piece, piecesOf } from "./pieces.ts";
 
 export type Role = "comment" | "text" | "value" | "struct" | "keyword" | "function";
 
 /** Every word that ZiQL knows, in upper case. */
 export const WORD_ROLES: ReadonlyMap<string, Role> = new Map([
-  ...Array.from(CALLED.keys(), (name) => [name, "function"] as const),
   ...Object.values(KEYWORDS).flat().map((word) => [word, "keyword"] as const),
+  ...Array.from(CALLED.keys(), (name) => [name, "function"] as const),
   ...KEYWORDS.values.map((word) => [word, "value"] as const),
 ]);
 
@@ -23,7 +23,10 @@ export function colouredPieces(text: string, { structs }: Schema): (Piece & { ro
     if (names.has(text)) return "struct";
     const role = WORD_ROLES.get(text.toUpperCase());
     // So many functions have everyday names that `month` is taken for one only if it is called.
-    if (role === "function") return next?.text === "(" || text === "COUNT" ? role : undefined;
+    if (role === "function") {
+      if (next?.text === "(" || text === "COUNT") return role;
+      return isAmong(KEYWORDS.conflicts, text) ? "keyword" : undefined;
+    }
     return members.has(text) ? undefined : role;
   }
   return piecesOf(text).map((piece, i, pieces) => ({

@@ -1,6 +1,6 @@
 // Completion and hover in a schema. They go by its pieces, so it need not parse.
 import type { SCALAR_KINDS } from "../../columns/types.ts";
-import { CONSTRAINTS } from "../schema/syntax.ts";
+import { MEMBER_MARKS } from "../schema/marks.ts";
 import type { Completion, Offer } from "./completion.ts";
 import { type Meaning, wordAt } from "./meaning.ts";
 import { type Piece, piecesOf } from "./pieces.ts";
@@ -56,7 +56,7 @@ function code(text: string): Piece[] {
 
 function offersAfter(before: readonly Piece[], structs: readonly Written[]): Offer[] {
   const [third, second, last] = [-3, -2, -1].map((back) => before.at(back)?.text);
-  if (last === "@") return CONSTRAINTS.map((text) => ({ text, kind: "keyword" }));
+  if (last === "@") return MEMBER_MARKS.map((text) => ({ text, kind: "keyword" }));
   if (last === "=") return ["NOW", "true", "false"].map((text) => ({ text, kind: "keyword" }));
   if (last === "." && third === "]") {
     const members = structs.find(({ name }) => name.text === second)?.members ?? [];

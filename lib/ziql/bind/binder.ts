@@ -3,12 +3,13 @@ import type { Value } from "../../columns/types.ts";
 import type { Step } from "../../plan/tree.ts";
 import type { SourceText } from "../../text/place.ts";
 import type { Chain, Name, Query } from "../syntax/tree.ts";
-import { bindChange } from "./edit.ts";
+import { bindChange } from "./write/edit.ts";
 import { bindExpression } from "./expression.ts";
 import { ChainScope, type Note } from "./frame.ts";
 import { bindGrab } from "./grab.ts";
 import { type Parameters, Scope } from "./scope.ts";
-import { bindNewRows } from "./write.ts";
+import { bindConflict } from "./write/conflict.ts";
+import { bindNewRows } from "./write/add.ts";
 
 export type { Note, Parameters };
 
@@ -19,13 +20,21 @@ export interface BoundChain {
   readonly slots: number;
   /** By `Input.index`, for the parameters that the chain was bound with. */
   readonly inputs: readonly Value[];
+  /** False if the plan holds a parameter's values, and so serves this run alone. */
+  readonly isReusable: boolean;
   /** Undefined if these parameters would give another plan, or an error. */
   inputsFor(parameters: Parameters, now: number): readonly Value[] | undefined;
 }
 
 function bindAdd(scope: ChainScope, query: Query & { kind: "add" }): Step {
   const struct = scope.struct(query.struct);
-  return { kind: "add", struct: struct.name, rows: bindNewRows(scope, struct, query.tuples) };
+  const rows = bindNewRows(scope, struct, query.tuples);
+  return {
+    kind: "add",
+    struct: struct.name,
+    rows,
+    ...query.on && bindConflict(scope, struct, query.on),
+  };
 }
 
 function bindStep(scope: ChainScope, query: Query, variable: Name | undefined): Step {
@@ -53,6 +62,13 @@ export function bindChain(
     bindExpression,
   );
   const steps = chain.steps.map(({ query, variable }) => bindStep(scope, query, variable));
-  const { notes, inputs, nodes: { slots } } = scope;
-  return { steps, notes, slots, inputs, inputsFor: (others, now) => scope.inputsFor(others, now) };
+  const { notes, inputs, isReusable, nodes: { slots } } = scope;
+  return {
+    steps,
+    notes,
+    slots,
+    inputs,
+    isReusable,
+    inputsFor: (others, now) => scope.inputsFor(others, now),
+  };
 }

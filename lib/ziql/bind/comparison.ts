@@ -17,6 +17,7 @@ import { comparablePlain } from "./exact_value.ts";
 import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
 import type { Scope } from "./scope.ts";
 import { applied } from "./signatures.ts";
+import { checkListed, compared } from "./text_rules.ts";
 import { cast, described, isMoment, isNull, isNumber, widerOf } from "./typing.ts";
 import { arrayItems, isNothing, itemsOf } from "./value.ts";
 
@@ -78,11 +79,12 @@ function withLiteral(
   const { type } = subject;
   const element = elementOf(type) as ScalarType | DecimalType;
   const label = scope.label(subject, span);
-  const against = (value: Expr): Expr => nodes.call(operator, BOOL, [subject, value], test);
+  const against = (value: Expr): Expr => compared(scope, operator, [subject, value], test);
   const empty = (): Expr => nodes.call("EMPTY", BOOL, [subject], test);
   const valuesOf = (on: Scope, items: readonly Literal[]): Value[] =>
     items.map((item) => comparablePlain(on, item, element, label));
 
+  if (["=", "IN", "ALLIN"].includes(operator)) checkListed(scope, element, literal, label);
   if (operator === "IN" || operator === "ALLIN") {
     const among = against(scope.fixed(literal, arrayOf(element), "among", (on) => {
       const values = valuesOf(on, itemsOf(on, literal).filter((item) => !isNothing(item)));
@@ -138,12 +140,12 @@ function withValue(scope: ChainScope, { subject, span, test }: Comparison, value
         ? side
         : cast(scope, side, type, test)
     );
-    return nodes.call(test.operator, BOOL, args, test);
+    return compared(scope, test.operator, args, test);
   }
   const [left, right] = [subject, value].map((side) =>
     cast(scope, side, side.type.kind === "array" ? arrayOf(type) : type, test)
   );
-  return nodes.call(test.operator, BOOL, [left!, nodes.asArray(right!)], test);
+  return compared(scope, test.operator, [left!, nodes.asArray(right!)], test);
 }
 
 export function compareValues(scope: ChainScope, comparison: Comparison, operand: Operand): Expr {

@@ -31,6 +31,8 @@ function varies(literal: Literal): boolean {
 /** A scope that notes how each value was made of the parameters. */
 export class InputScope extends Scope {
   readonly inputs: Value[] = [];
+  /** False once the values of a parameter are in the plan itself. */
+  isReusable = true;
   readonly #conversions: ((scope: Scope) => Value)[] = [];
   readonly #checks: ((scope: Scope) => boolean)[] = [];
   readonly #read = new Set<string>();
@@ -60,7 +62,8 @@ export class InputScope extends Scope {
   fixed(literal: Literal, type: ValueType, use: string, convert: (scope: Scope) => Value): Expr {
     const isKeyword = literal.kind === "parameter" && resolved(this, literal).kind === "name";
     if (isKeyword || !varies(literal)) return constant(type, convert(this));
-    return this.input(type, use, this.textOf(literal), convert);
+    const name = literal.kind === "parameter" ? `$${literal.text}` : this.textOf(literal);
+    return this.input(type, use, name, convert);
   }
 
   /** A value that is made anew for each run. */

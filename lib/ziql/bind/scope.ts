@@ -29,6 +29,11 @@ export function nameHint(
 
 export type Parameters = Readonly<Record<string, unknown>>;
 
+function ownValue(object: unknown, key: string): unknown {
+  const has = typeof object === "object" && object !== null && Object.hasOwn(object, key);
+  return has ? (object as Parameters)[key] : undefined;
+}
+
 /** The schema, the parameters and the moment that names and values are read against. */
 export class Scope {
   readonly schema: Schema;
@@ -48,9 +53,11 @@ export class Scope {
     throw errorAt(code, this.source, reason, span, hint);
   }
 
-  /** What was given for a parameter, or undefined. */
+  /** What was given for a parameter, or undefined. `patch.bio` is a key of the object `patch`. */
   parameter(name: string): unknown {
-    return Object.hasOwn(this.parameters, name) ? this.parameters[name] : undefined;
+    const dot = name.indexOf(".");
+    if (dot < 0) return ownValue(this.parameters, name);
+    return ownValue(ownValue(this.parameters, name.slice(0, dot)), name.slice(dot + 1));
   }
 
   /** `variables` are the other names that could have been meant. */

@@ -65,7 +65,7 @@ export function byField<T>(
 }
 
 /** A literal where an object is an object, whether or not it has an id. */
-function resolvedWhole(scope: Scope, literal: Literal): Literal {
+export function resolvedWhole(scope: Scope, literal: Literal): Literal {
   const found = resolved(scope, literal);
   if (found.kind !== "uuid" || found.whole === undefined) return found;
   return found.whole() ?? scope.fail("this object holds something that is not a ZiQL value", found);

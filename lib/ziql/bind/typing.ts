@@ -27,6 +27,7 @@ import { type ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts
 import type { Scope } from "./scope.ts";
 import { like } from "./nested/any.ts";
 import { storedValue } from "./stored_value.ts";
+import { withSharedRules } from "./text_rules.ts";
 import { isNothing, keywordIn, NON_FINITE, resolved } from "./value.ts";
 
 export const DATETIME = { kind: "datetime" } as const;
@@ -45,7 +46,7 @@ export function isNull(scope: Scope, operand: Operand): boolean {
 
 /** The narrowest type that holds the values of both. */
 export function widerOf(a: ValueType, b: ValueType): ValueType | undefined {
-  if (sameType(a, b)) return a;
+  if (sameType(a, b)) return withSharedRules(a, b);
   if (a.kind === "array" && b.kind === "array") {
     const element = widerOf(a.element, b.element);
     return element && arrayOf(element);

@@ -1,23 +1,30 @@
 import { MOST_PLACES } from "../../columns/cast/decimal.ts";
+import { vectorOf } from "../../columns/builder.ts";
 import { columnsOf, type Declared } from "../../columns/embedded.ts";
+import { withKeyColumns } from "../../columns/keys/key_columns.ts";
 import { ID_MEMBER, type Member, type Schema, type Struct } from "../../columns/schema.ts";
+import { strays } from "../../columns/text_rules.ts";
 import {
   ANY,
   BYTES,
   decimalOf,
+  isBytes,
   SCALAR_KINDS,
   targetOf,
   type ValueType,
 } from "../../columns/types.ts";
+import { notAllowed } from "../../plan/broken_rules.ts";
 import { spellName } from "../../plan/spelling.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { counted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
 import { byField, storedValue } from "../bind/stored_value.ts";
+import { isMoment } from "../bind/typing.ts";
 import { isNothing, keywordIn } from "../bind/value.ts";
-import { Cursor } from "../syntax/cursor.ts";
 import { Scope } from "../bind/scope.ts";
 import type { Literal, Name } from "../syntax/tree.ts";
+import { type Mark, marksOf, SchemaCursor } from "./marks.ts";
+import { bindKeys, checkEarlierNames, checksAndNames, tryChecks } from "./rules.ts";
 import {
   parseStruct,
   type WrittenMember,
@@ -42,6 +49,8 @@ const FOREIGN_TYPES = new Map([
   ["jsonb", "any"],
   ["timestamp", "datetime"],
 ]);
+
+const FOR_ARRAYS: readonly Mark["kind"][] = ["check", "was", "via"];
 
 type Structs = ReadonlyMap<string, WrittenStruct>;
 
@@ -99,7 +108,8 @@ function checkBackLink(place: Place, member: WrittenMember, name: Name): void {
       name,
       didYouMean(name.text, members.keys()),
     );
-  const target = "text" in forward.type && targetOf(namedType(place, forward, label));
+  const target = "text" in forward.type && !forward.values &&
+    targetOf(namedType(place, forward, label));
   if (target !== owner.text || forward.backLink !== undefined) {
     scope.fail(`${label} is not a link to ${spellName(owner.text)}`, name);
   }
@@ -126,6 +136,10 @@ function bindDefault(
     scope.fail(`${label} is a link, which takes no default`, initial);
   }
   const value = storedValue(scope, initial, type, label);
+  for (const { text, allowed } of strays(type, vectorOf(type, [value]))) {
+    const [reason, hint] = notAllowed(label, text, allowed);
+    scope.fail(reason, initial, hint);
+  }
   const now = holdsNow(initial);
   if (now !== undefined && (now !== initial || type.kind === "json")) {
     scope.fail(
@@ -146,21 +160,38 @@ function checkConstraints(
   if (isInArray && written.initial !== undefined) {
     scope.fail(`${label} is inside an array, so it takes no default`, written.initial);
   }
-  for (const [constraint, word] of written.constraints) {
+  for (const { kind, word, paths } of written.marks) {
     const refuse = (why: string, hint?: string): never =>
       scope.fail(`@${word.text} does not apply to ${label}, which ${why}`, word, hint);
-    if (type.kind === "array") refuse("is an array");
+    if (kind === "nocase") {
+      if (innermost(type).kind !== "str" || isBytes(innermost(type))) refuse("is not text");
+      continue;
+    }
+    if (type.kind === "array" && !FOR_ARRAYS.includes(kind)) refuse("is an array");
     if (isInArray) refuse("is inside an array");
-    if (constraint !== "required") {
+    if (kind === "unique" || kind === "index") {
       if (type.kind === "json") refuse("is any");
       if (type.kind === "struct") refuse("is an embedded struct", "put it on one of its fields");
-    } else if (parent !== undefined && !parent.constraints.has("required")) {
+    } else if (kind === "required" && parent && marksOf(parent, "required").length === 0) {
       refuse(
         `is null wherever ${place.label} is`,
         `make ${spellName(parent.name.text)} @required too`,
       );
+    } else if (kind === "updated") {
+      if (!isMoment(type)) refuse("is not a datetime, a date or a time");
+      if (written.initial && keywordIn(written.initial) !== "NOW") refuse("has another default");
+    } else if (kind === "cascade" || kind === "via") {
+      const target = place.structs.get(targetOf(type) ?? "")?.members ?? refuse("is not a link");
+      const key = paths[0]?.[0];
+      if (key === undefined || key.text === "id" || target.has(key.text)) continue;
+      const reason = `${spellName(targetOf(type)!)} has no member ${spellName(key.text)}`;
+      scope.fail(reason, key, didYouMean(key.text, target.keys()));
     }
   }
+}
+
+function innermost(type: ValueType): ValueType {
+  return type.kind === "array" ? innermost(type.element) : type;
 }
 
 /** The fields of an embedded struct. A default for the whole is one for each field that it names. */
@@ -169,6 +200,7 @@ function bindFields(place: Place, written: WrittenMember, label: string): Declar
   const inner = { ...place, label, parent: written, isInArray };
   const members = [...(written.type as WrittenMembers).values()];
   const { initial } = written;
+  checkEarlierNames(place.scope, written.type as WrittenMembers);
   if (written.arrays > 0 || initial?.kind !== "object") {
     return members.map((field) => bindMember(inner, field));
   }
@@ -181,36 +213,49 @@ function bindFields(place: Place, written: WrittenMember, label: string): Declar
 
 function bindMember(place: Place, written: WrittenMember): Declared {
   const { scope } = place;
-  const { name, arrays, backLink, constraints } = written;
+  const { name, arrays, backLink, values } = written;
+  const has = (kind: Mark["kind"]): boolean => marksOf(written, kind).length > 0;
   const label = `${place.label}.${spellName(name.text)}`;
   const fields = "text" in written.type ? undefined : bindFields(place, written, label);
   let type: ValueType = fields === undefined
-    ? namedType(place, written, label)
+    ? values ? { kind: "str", values } : namedType(place, written, label)
     : { kind: "struct", fields: fields.map(({ name, type }) => ({ name, type })) };
   if (type.kind === "link" && (place.parent !== undefined || arrays > 1)) {
     const reason = `${label} cannot be a link, since it is inside another value`;
     scope.fail(reason, written.type as Name, "a link is a member of its own, or an array of links");
   }
+  if (type.kind === "str" && has("nocase")) type = { ...type, nocase: true };
   for (let level = 0; level < arrays; level++) type = { kind: "array", element: type };
   if (backLink !== undefined) checkBackLink(place, written, backLink);
   checkConstraints(place, written, type, label);
   const embedded = arrays === 0 ? fields : undefined;
   const isFilled = embedded?.some((field) => field.default !== undefined) ||
     (embedded && written.initial?.kind === "object");
-  const initial = isFilled ? { value: true } : bindDefault(scope, written.initial, type, label);
+  const initial = isFilled
+    ? { value: true }
+    : has("updated")
+    ? "now"
+    : bindDefault(scope, written.initial, type, label);
+  const via = marksOf(written, "via")[0]?.paths.flat()[0]?.text;
   return {
     name: name.text,
     type,
     ...embedded && { fields: embedded },
     ...initial && { default: initial },
-    ...constraints.has("required") && { required: true },
-    ...constraints.has("unique") && { unique: true },
-    ...constraints.has("index") && { indexed: true },
+    ...has("required") && { required: true },
+    ...has("unique") && { unique: true },
+    ...has("index") && { indexed: true },
+    ...has("cascade") && { cascades: true },
+    ...has("updated") && { updated: true },
+    ...checksAndNames(written),
+    ...via && { via },
     ...backLink && { backLink: backLink.text },
   };
 }
 
-function bindStruct(scope: Scope, structs: Structs, { name, members }: WrittenStruct): Struct {
+function bindStruct(scope: Scope, structs: Structs, written: WrittenStruct): Struct {
+  const { name, members } = written;
+  checkEarlierNames(scope, members);
   const place = { scope, structs, owner: name, label: spellName(name.text) };
   const columns = columnsOf([
     ID_MEMBER,
@@ -222,12 +267,19 @@ function bindStruct(scope: Scope, structs: Structs, { name, members }: WrittenSt
       name,
     );
   }
-  return { name: name.text, members: columns };
+  const keys = bindKeys(scope, { name: name.text, members: columns }, written);
+  // A key of one member is that member's own constraint.
+  for (const { columns: [column, other], unique } of keys) {
+    if (other !== undefined) continue;
+    columns[column!] = { ...columns[column!]!, ...unique ? { unique } : { indexed: true } };
+  }
+  const several = keys.filter((key) => key.columns.length > 1);
+  return { name: name.text, members: withKeyColumns(columns, several), ...checksAndNames(written) };
 }
 
 /** Reads and checks the text of a schema. `path` is for messages. */
 export function parseSchema(text: string, path?: string): Schema {
-  const cursor = new Cursor(text, path);
+  const cursor = new SchemaCursor(text, path);
   const structs = new Map<string, WrittenStruct>();
   while (cursor.peek().kind !== "end") {
     const struct = parseStruct(cursor);
@@ -246,5 +298,9 @@ export function parseSchema(text: string, path?: string): Schema {
     cursor.acceptOneOf([",", ";"]);
   }
   const scope = new Scope({ structs: [] }, cursor.source, {}, 0);
-  return { structs: [...structs.values()].map((struct) => bindStruct(scope, structs, struct)) };
+  checkEarlierNames(scope, structs);
+  const schema = { structs: [...structs.values()].map((own) => bindStruct(scope, structs, own)) };
+  const whole = new Scope(schema, cursor.source, {}, 0);
+  for (const struct of schema.structs) tryChecks(whole, text, struct, structs.get(struct.name)!);
+  return schema;
 }

@@ -109,7 +109,7 @@ function parseOrderKey(cursor: QueryCursor): OrderKey {
   return { value, descending: before, otherwise: { value: word, descending: after } };
 }
 
-function parseFilter(cursor: QueryCursor): Expression {
+export function parseFilter(cursor: QueryCursor): Expression {
   const { start } = cursor.peek();
   const negated = cursor.accept("!");
   cursor.take();

@@ -9,6 +9,7 @@ export const KEYWORDS = {
   ascending: ["ASC", "ASCENDING"],
   descending: ["DESC", "DESCENDING", "DECENDING"],
   edits: ["APPEND", "REMOVE", "REMOVEAT", "CLEAR", "POP"],
+  conflicts: ["ON", "KEEP", "REPLACE"],
   values: ["TRUE", "FALSE", "NULL", "NONE", "NOW"],
 } as const;
 

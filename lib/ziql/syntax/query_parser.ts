@@ -9,7 +9,10 @@ import { fromHint } from "./sql_hints.ts";
 import {
   type Chain,
   type Edit,
+  type Edits,
   type Name,
+  type OnConflict,
+  type Parameter,
   type Query,
   type Script,
   type Statement,
@@ -56,16 +59,42 @@ function parseQuery(cursor: QueryCursor): Query {
     return { kind: "grab", struct, path, clauses: parseClauses(cursor), ...cursor.spanFrom(start) };
   }
   if (verb === "ADD") {
-    const tuples = [parseTuple(cursor)];
-    while (cursor.at("(") || cursor.accept(",")) tuples.push(parseTuple(cursor));
-    return { kind: "add", struct, tuples, ...cursor.spanFrom(start) };
+    const tuples = acceptParameter(cursor) ?? parseTuples(cursor);
+    const on = cursor.accept("ON") ? parseConflict(cursor) : undefined;
+    return { kind: "add", struct, tuples, on, ...cursor.spanFrom(start) };
   }
   const clauses = parseClauses(cursor);
   if (verb !== "UPDATE") return { kind: "delete", struct, clauses, ...cursor.spanFrom(start) };
   if (!cursor.accept("=>")) cursor.expect("TO", "TO", "as in UPDATE User {age = 1} TO (age = 2)");
-  const edits = parseList(cursor, () => parseEdit(cursor));
-  if (edits.length === 0) cursor.fail("this UPDATE changes no member", cursor.spanFrom(start));
+  const edits = parseEdits(cursor, start, "UPDATE");
   return { kind: "update", struct, clauses, edits, ...cursor.spanFrom(start) };
+}
+
+function acceptParameter(cursor: QueryCursor): Parameter | undefined {
+  return cursor.peek().kind === "parameter" ? cursor.literal() as Parameter : undefined;
+}
+
+function parseTuples(cursor: QueryCursor): Tuple[] {
+  const tuples = [parseTuple(cursor)];
+  while (cursor.at("(") || cursor.accept(",")) tuples.push(parseTuple(cursor));
+  return tuples;
+}
+
+function parseEdits(cursor: QueryCursor, start: number, word: string): Edits {
+  const edits = acceptParameter(cursor) ?? parseList(cursor, () => parseEdit(cursor));
+  if ("kind" in edits || edits.length > 0) return edits;
+  return cursor.fail(`this ${word} changes no member`, cursor.spanFrom(start));
+}
+
+function parseConflict(cursor: QueryCursor): OnConflict {
+  const hint = "as in ON name KEEP, ON (a, b) REPLACE or ON url TO (visits += 1)";
+  const { start } = cursor.peek();
+  const key = cursor.at("(") ? parseList(cursor, () => parsePath(cursor)) : [parsePath(cursor)];
+  const span = cursor.spanFrom(start);
+  if (key.length === 0) cursor.fail("ON names no member", span, hint);
+  const word = cursor.acceptOneOf(["KEEP", "REPLACE", "TO"] as const) ??
+    cursor.unexpected("KEEP, REPLACE or TO", hint);
+  return { key, action: word === "TO" ? parseEdits(cursor, start, word) : word, ...span };
 }
 
 function notAQuery(cursor: QueryCursor): never {
@@ -79,7 +108,7 @@ function notAQuery(cursor: QueryCursor): never {
   return cursor.unexpected("GRAB, ADD, UPDATE or DELETE", hint);
 }
 
-function parseList<T>(cursor: QueryCursor, parseItem: () => T): T[] {
+export function parseList<T>(cursor: QueryCursor, parseItem: () => T): T[] {
   cursor.expect("(");
   const items: T[] = [];
   while (!cursor.accept(")")) {
@@ -89,7 +118,7 @@ function parseList<T>(cursor: QueryCursor, parseItem: () => T): T[] {
   return items;
 }
 
-function parsePath(cursor: QueryCursor): Name[] {
+export function parsePath(cursor: QueryCursor): Name[] {
   const path = [cursor.name("a member's name")];
   while (cursor.accept(".")) {
     if (path.push(cursor.name("a field's name after the dot")) > LIMITS.queryNesting) {

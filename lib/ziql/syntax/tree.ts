@@ -116,6 +116,17 @@ export interface Tuple extends Span {
   readonly items: readonly { readonly path?: readonly Name[]; readonly value: Expression }[];
 }
 
+export type Parameter = Literal & { readonly kind: "parameter" };
+
+/** What follows TO: edits, or an object with a key for each member to set. */
+export type Edits = readonly Edit[] | Parameter;
+
+/** `ON key KEEP`, `ON key REPLACE` or `ON key TO edits`. */
+export interface OnConflict extends Span {
+  readonly key: readonly (readonly Name[])[];
+  readonly action: "KEEP" | "REPLACE" | Edits;
+}
+
 export type Query =
   & Span
   & { readonly struct: Name }
@@ -125,8 +136,12 @@ export type Query =
       readonly path: readonly PathStep[];
       readonly clauses: Clauses & { readonly brackets: Span; readonly filterSpan: Span };
     }
-    | { readonly kind: "add"; readonly tuples: readonly Tuple[] }
-    | { readonly kind: "update"; readonly clauses: Clauses; readonly edits: readonly Edit[] }
+    | {
+      readonly kind: "add";
+      readonly tuples: readonly Tuple[] | Parameter;
+      readonly on?: OnConflict;
+    }
+    | { readonly kind: "update"; readonly clauses: Clauses; readonly edits: Edits }
     | { readonly kind: "delete"; readonly clauses: Clauses }
   );
 

@@ -4,7 +4,7 @@ import { joinRows, oneRow, zeros } from "../../../columns/selection.ts";
 import type { Range, Segment, Table } from "../../../columns/source.ts";
 import { targetOf, type Value, type ValueType } from "../../../columns/types.ts";
 import type { Vector } from "../../../columns/vector.ts";
-import type { Access, CallExpr, Member } from "../../../plan/tree.ts";
+import type { Access, CallExpr, Expr, Member } from "../../../plan/tree.ts";
 import { fitsInt64 } from "../../../text/integer.ts";
 import type { Execution } from "../../execution.ts";
 import { givenValue } from "../../expression/fixed.ts";
@@ -44,7 +44,7 @@ function findOne(table: Table, { column, type }: Member, value: Value): number {
   return isStorable(type, value) ? table.findOne(column, value) : -1;
 }
 
-function isStorable({ kind }: ValueType, value: Value): boolean {
+export function isStorable({ kind }: ValueType, value: Value): boolean {
   if (typeof value === "bigint") return fitsInt64(value);
   return typeof value !== "number" || kind === "float" || Number.isSafeInteger(value);
 }
@@ -84,6 +84,12 @@ function* soughtEntities(execution: Execution, test: CallExpr): Task<Int32Array 
   return links.valid === null ? rowsOf(links) : undefined;
 }
 
+/** Finding all that pass on a link's far side costs a scan there, which testing a few links would spare. */
+export function isFarSideLarger(execution: Execution, table: Table, condition: Expr): boolean {
+  return condition.kind === "linked" && !condition.indexed &&
+    execution.table(targetOf(condition.slot.type)!).rowCount > table.rowCount;
+}
+
 /** The live rows, ascending, that pass the condition. Undefined if a scan is the better way. */
 export function* findRows(
   execution: Execution,
@@ -92,12 +98,7 @@ export function* findRows(
 ): Task<Int32Array | undefined> {
   const test = testOf(access);
   if (access.by === "unique") return yield* byUnique(execution, table, test);
-  const { condition } = access;
-  // Finding all that pass on the far side costs a scan there, which testing a few links would spare.
-  const farRows = condition.kind === "linked" && !condition.indexed
-    ? execution.table(targetOf(condition.slot.type)!).rowCount
-    : 0;
-  if (farRows > table.rowCount) return undefined;
+  if (isFarSideLarger(execution, table, access.condition)) return undefined;
   const sought = yield* soughtEntities(execution, test);
   const subject = test.args[0]!;
   const target = execution.table(targetOf(subject.type)!);

@@ -6,7 +6,7 @@ import type { Range, Segment, Table } from "../../../columns/source.ts";
 import type { Value } from "../../../columns/types.ts";
 import { partsOf } from "../../../plan/build.ts";
 import { isTest } from "../../../plan/facts.ts";
-import type { CallExpr, Scan } from "../../../plan/tree.ts";
+import type { CallExpr, Expr, Scan } from "../../../plan/tree.ts";
 import type { Execution } from "../../execution.ts";
 import { selectAll } from "../../expression/conditions.ts";
 import { fixedCount } from "../../expression/fixed.ts";
@@ -30,7 +30,12 @@ function upTo(range: Range, { descending }: Order, end: Value): Range {
 }
 
 /** The part of a range that holds about its first `count` values. Undefined if a segment has no index. */
-function firstOf(table: Table, order: Order, range: Range, count: number): Range | undefined {
+export function firstOf(
+  table: Table,
+  order: Order,
+  range: Range,
+  count: number,
+): Range | undefined {
   const { column, descending } = order;
   const compare = descending ? (a: Value, b: Value): number => compareValues(b, a) : compareValues;
   let best: Value[] = [];
@@ -45,7 +50,7 @@ function firstOf(table: Table, order: Order, range: Range, count: number): Range
   return range;
 }
 
-function rowsIn(
+export function rowsIn(
   segments: readonly Segment[],
   column: number,
   range: Range,
@@ -59,6 +64,19 @@ function rowsIn(
     found.push(shifted(positions, segment.start));
   }
   return joinRows(found);
+}
+
+/** Those of a scan's rows that pass some conditions. */
+export function* passingRows(
+  execution: Execution,
+  { slot }: Scan,
+  conditions: readonly Expr[],
+  rows: Int32Array,
+): Task<Int32Array> {
+  if (conditions.length === 0) return rows;
+  const columns = new Map().set(slot.id, intVector(rows));
+  const frame = new Frame({ owners: zeros(rows.length), columns });
+  return permuted(rows, yield* selectAll(execution, conditions, frame));
 }
 
 /**
@@ -82,11 +100,7 @@ export function* firstRows(execution: Execution, plan: Scan): Task<Int32Array | 
     const range = firstOf(table, { column: key.column, descending }, given ?? {}, count);
     const rows = range && rowsIn(table.segments, key.column, range, most);
     if (rows === undefined) return undefined;
-    const columns = new Map().set(plan.slot.id, intVector(rows));
-    const passed = others.length === 0 ? rows : permuted(
-      rows,
-      yield* selectAll(execution, others, new Frame({ owners: zeros(rows.length), columns })),
-    );
+    const passed = yield* passingRows(execution, plan, others, rows);
     // With no bound of its own the order goes on into the nulls, which no index holds.
     if (passed.length >= wanted || range === given) return passed;
     if (rows.length < count / 2) return undefined;

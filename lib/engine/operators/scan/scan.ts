@@ -15,6 +15,7 @@ import { Frame, ownedBy } from "../../frame.ts";
 import type { Task } from "../../task.ts";
 import { findRows, searchSegment, testOf } from "./access.ts";
 import { segmentTest } from "./bounds.ts";
+import { byKey } from "./by_key.ts";
 import { emitFrame, narrowing } from "../emit.ts";
 import { firstRows } from "./first_rows.ts";
 
@@ -54,6 +55,8 @@ function* chooseRoute(execution: Execution, plan: Scan): Task<Route> {
   if (view.prepare !== undefined && !isBrief) {
     yield view.prepare(plan.struct, plan.columns ?? [...table.struct.members.keys()]);
   }
+  const keyed = plan.key && (yield* byKey(execution, plan));
+  if (keyed !== undefined) return keyed;
   let route: Route = { others: conditionsOf(plan) };
   for (const access of plan.access) {
     const others = route.others.filter((part) => part !== access.condition);

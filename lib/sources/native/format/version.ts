@@ -1,4 +1,5 @@
-import type { Schema } from "../../../columns/schema.ts";
+import type { Member, Schema } from "../../../columns/schema.ts";
+import { hasEnum, hasNocase } from "../../../columns/text_rules.ts";
 import { isExtended } from "../../../columns/types.ts";
 import { ZiqError } from "../../../text/error.ts";
 
@@ -9,12 +10,17 @@ export const LAYERED_FORMAT = 2;
 /** The newest that this ziq reads. */
 export const FORMAT_VERSION = LAYERED_FORMAT;
 
+function isNewer(member: Member): boolean {
+  const { type, embeds, keyOf, cascades, updated, checks } = member;
+  return (embeds ?? keyOf ?? cascades ?? updated ?? checks) !== undefined || isExtended(type) ||
+    hasEnum(type) || hasNocase(type);
+}
+
 /** The least format that can hold a schema. */
 export function formatFor({ structs }: Schema): number {
-  const isNewer = structs.some(({ members }) =>
-    members.some(({ type, embeds }) => embeds !== undefined || isExtended(type))
-  );
-  return isNewer ? LAYERED_FORMAT : FIRST_FORMAT;
+  return structs.some(({ members, checks }) => checks !== undefined || members.some(isNewer))
+    ? LAYERED_FORMAT
+    : FIRST_FORMAT;
 }
 
 export function newerFormat(path: string, version: number): ZiqError {

@@ -12,6 +12,7 @@ import { valueAt } from "../../../columns/vector.ts";
 import { ColumnTable } from "../../table/column_table.ts";
 import { spelledBytes, valueBytes } from "../../table/sizes.ts";
 import { checkCells, checkEditedArrays } from "./cell_limit.ts";
+import { keyFillings, withKeptKeys, withKeys } from "./keys.ts";
 import type { ContainerWriter } from "../container.ts";
 import {
   applySteps,
@@ -81,10 +82,11 @@ export class NativeTransaction implements Transaction {
     return this.#work.tables.find((table) => table.struct.name === struct)!;
   }
 
-  apply(change: Change): void {
+  apply(given: Change): void {
     if (this.#ended) throw new TypeError("the transaction has ended");
-    if (change.kind === "schema") return this.#reshape(change.schema, change.origins);
-    if (changedRows(change) === 0) return;
+    if (given.kind === "schema") return this.#reshape(given.schema, given.origins);
+    if (changedRows(given) === 0) return;
+    const change = withKeys(this, given);
     const index = this.#work.tables.indexOf(this.table(change.struct));
     const { tables, delta, folds, rowsBeyondDelta } = this.#work;
     const table = tables[index]!;
@@ -228,14 +230,18 @@ export class NativeTransaction implements Transaction {
 
   #reshape(schema: Schema, origins: ReadonlyMap<string, Origin>): void {
     const { storage: { cache }, before: { catalog: { segmentBits } } } = this.#setting;
+    const fillings: Iterable<RowChange>[] = [];
     const tables = schema.structs.map((struct) => {
       const origin = origins.get(struct.name);
-      return origin === undefined
-        ? ColumnTable.of(struct, undefined, { segmentBits, cache })
-        : this.table(origin.struct).reshaped(struct, origin.columns);
+      if (origin === undefined) return ColumnTable.of(struct, undefined, { segmentBits, cache });
+      const old = this.table(origin.struct);
+      const columns = withKeptKeys(old.struct, struct, origin);
+      fillings.push(keyFillings(this, struct, columns));
+      return old.reshaped(struct, columns);
     });
     const format = Math.max(this.#work.format, formatFor(schema));
     this.#work = { ...this.#work, schema, tables, folds: true, format };
+    for (const changes of fillings) for (const change of changes) this.apply(change);
   }
 }
 

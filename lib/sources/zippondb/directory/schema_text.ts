@@ -71,6 +71,14 @@ export function schemaObstacle(schema: Schema): string | undefined {
     if (TYPE_WORD.test(name)) return `cannot name a struct ${name}: that is a type in ZipponDB`;
     const members = declaredMembers(struct);
     if (members.length === 0) return `${name} stores no member, and ZipponDB needs one`;
+    const key = members.find(({ keyOf }) => keyOf !== undefined);
+    if (key !== undefined) {
+      const names = key.keyOf!.map((column) => struct.members[column]!.name);
+      const word = key.unique ? "@unique" : "@index";
+      return names.length === 1
+        ? `${name}.${names[0]} is @nocase with ${word}, whose keys ZipponDB's files cannot hold`
+        : `${name} has ${word}(${names.join(", ")}), whose keys ZipponDB's files cannot hold`;
+    }
     for (const member of members) {
       if (!IDENTIFIER.test(member.name)) {
         return `cannot name a member of ${name} ${quoted(member.name)}: ${spelling}`;

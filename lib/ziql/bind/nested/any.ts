@@ -5,6 +5,7 @@ import { arrayOf, BOOL, constant, INT, STR } from "../../../plan/build.ts";
 import type { Expr, Span } from "../../../plan/tree.ts";
 import type { Name } from "../../syntax/tree.ts";
 import type { ChainScope } from "../frame.ts";
+import { foldedAs } from "../text_rules.ts";
 
 export function isAny({ kind }: ValueType): boolean {
   return kind === "json";
@@ -40,8 +41,8 @@ export function holdsArray(scope: ChainScope, value: Expr, span: Span): Expr {
 }
 
 /** What a value is compared, ordered and grouped by. */
-export function keyOf({ nodes }: ChainScope, value: Expr, span: Span): Expr {
+export function keyOf(scope: ChainScope, value: Expr, span: Span): Expr {
   const { type } = value;
-  if (!isAny(elementOf(type))) return value;
-  return nodes.call("KEY", type.kind === "array" ? arrayOf(STR) : STR, [value], span);
+  if (!isAny(elementOf(type))) return foldedAs(scope, value, type, span);
+  return scope.nodes.call("KEY", type.kind === "array" ? arrayOf(STR) : STR, [value], span);
 }

@@ -26,6 +26,7 @@ import { type ChainScope, type Frame, isLiteral, type Operand } from "../frame.t
 import { bindOperand } from "../operand.ts";
 import { expandedRows, fieldsRow } from "../rows.ts";
 import { select } from "../select.ts";
+import { compared } from "../text_rules.ts";
 import {
   bindCondition,
   bindValue,
@@ -188,7 +189,7 @@ export function compareNested(frame: Frame, given: Comparison): Expr | undefined
     if (isNested(operand.type)) return compareAny(scope, comparison, operand);
     unsuited(scope, comparison, "compare one of its fields after a dot");
   }
-  return nodes.call(operator, BOOL, [subject, isAmong ? nodes.asArray(operand) : operand], test);
+  return compared(scope, operator, [subject, isAmong ? nodes.asArray(operand) : operand], test);
 }
 
 /** `holder.field = ^x` as one test of all that the path reaches, which a hash table can answer. */

@@ -1,15 +1,17 @@
 // ADD, and what any write may store.
-import { ID_COLUMN, type Struct } from "../../columns/schema.ts";
-import { targetOf } from "../../columns/types.ts";
-import { TRUE } from "../../plan/build.ts";
-import { memberLabel, spellColumn, spellName } from "../../plan/spelling.ts";
-import type { NewRow, Stored } from "../../plan/tree.ts";
-import { counted } from "../../text/printable.ts";
-import type { Name, Tuple } from "../syntax/tree.ts";
-import type { ChainScope, Frame } from "./frame.ts";
-import { columnsAround, type Destination, destinationOf } from "./nested/writes.ts";
-import type { Scope } from "./scope.ts";
-import { bindStored, stored } from "./stored.ts";
+import { ID_COLUMN, type Struct } from "../../../columns/schema.ts";
+import { targetOf } from "../../../columns/types.ts";
+import { TRUE } from "../../../plan/build.ts";
+import { memberLabel, spellColumn, spellName } from "../../../plan/spelling.ts";
+import type { NewRow, Stored } from "../../../plan/tree.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { counted } from "../../../text/printable.ts";
+import type { Name, Parameter, Tuple } from "../../syntax/tree.ts";
+import type { ChainScope, Frame } from "../frame.ts";
+import { columnsAround, type Destination, destinationOf } from "./paths.ts";
+import type { Scope } from "../scope.ts";
+import { tuplesIn } from "./objects.ts";
+import { bindStored, refuseMissing, stored } from "./stored.ts";
 
 export function writableColumn(scope: Scope, struct: Struct, name: Name): number {
   const column = scope.column(struct, name);
@@ -55,13 +57,17 @@ function namedColumns(scope: Scope, struct: Struct, { items }: Tuple): number[] 
   return [...columns];
 }
 
-export function bindNewRows(scope: ChainScope, struct: Struct, tuples: readonly Tuple[]): NewRow[] {
+export function bindNewRows(
+  scope: ChainScope,
+  struct: Struct,
+  given: readonly Tuple[] | Parameter,
+): NewRow[] {
   const frame: Frame = { scope, part: "value" };
-  const firstColumns = namedColumns(scope, struct, tuples[0]!);
+  const firstColumns = "kind" in given ? [] : namedColumns(scope, struct, given[0]!);
   const needed = struct.members.flatMap((member, column) =>
     member.required && member.default === undefined && column !== ID_COLUMN ? [column] : []
   );
-  return tuples.map((tuple) => {
+  const bindTuple = (tuple: Tuple): NewRow => {
     const { items, start, end } = tuple;
     const unnamed = items.length > 0 && items.every(({ path }) => path === undefined);
     const columns = unnamed ? firstColumns : namedColumns(scope, struct, tuple);
@@ -80,9 +86,18 @@ export function bindNewRows(scope: ChainScope, struct: Struct, tuples: readonly 
       for (const column of columnsAround(struct, columns[i]!)) cells[column] = stored(TRUE, value);
     });
     const missing = needed.find((column) => cells[column] === undefined);
-    if (missing !== undefined) {
-      scope.fail(`${memberLabel(struct, missing)} is required, and is not given`, tuple);
-    }
+    if (missing !== undefined) refuseMissing(scope, struct, missing, "and is not given", tuple);
     return { kind: "row", cells, span: { start, end } };
+  };
+  if (!("kind" in given)) return given.map(bindTuple);
+  return tuplesIn(scope, given).map((tuple, i) => {
+    try {
+      return bindTuple(tuple);
+    } catch (error) {
+      if (!(error instanceof ZiqError)) throw error;
+      const { code, kind, struct, members, diagnostics: [first] } = error;
+      const reason = `$${given.text}[${i}]: ${first.message}`;
+      throw new ZiqError(code, reason, { ...first, kind, struct, members });
+    }
   });
 }

@@ -1,6 +1,6 @@
 // UPDATE and DELETE: the entities that they touch, and the edits.
-import { declaredAt } from "../../columns/embedded.ts";
-import { ID_COLUMN, type Struct } from "../../columns/schema.ts";
+import { declaredAt } from "../../../columns/embedded.ts";
+import { ID_COLUMN, type Struct } from "../../../columns/schema.ts";
 import {
   ANY,
   elementOf,
@@ -8,32 +8,34 @@ import {
   type ScalarKind,
   typeName,
   type ValueType,
-} from "../../columns/types.ts";
-import { arrayOf, BOOL, constant, filtered, INT, setOf, TRUE } from "../../plan/build.ts";
-import { FUNCTIONS } from "../../plan/functions/mod.ts";
-import { memberLabel } from "../../plan/spelling.ts";
-import type { Delete, Edit, Expr, Slot, Stored, Update } from "../../plan/tree.ts";
+} from "../../../columns/types.ts";
+import { arrayOf, BOOL, constant, filtered, INT, setOf, TRUE } from "../../../plan/build.ts";
+import { FUNCTIONS } from "../../../plan/functions/mod.ts";
+import { memberLabel } from "../../../plan/spelling.ts";
+import type { Delete, Edit, Expr, Slot, Span, Stored, Update } from "../../../plan/tree.ts";
 import {
   type Edit as WrittenEdit,
+  type Edits,
   entriesOf,
   type Expression,
   type Name,
   type PathStep,
   type Query,
   stepsOf,
-} from "../syntax/tree.ts";
-import { type ChainScope, type Frame, isLiteral, type Row } from "./frame.ts";
-import { bindTyped } from "./nested/objects.ts";
-import { columnsAround, withValueAt } from "./nested/writes.ts";
-import { bindOperand, refuseMembers } from "./operand.ts";
-import { baseRows, firstOnly, type Rows, withoutRepeats } from "./rows.ts";
-import { select } from "./select.ts";
-import { applied } from "./signatures.ts";
-import { storable, storableItems } from "./storable.ts";
-import { bindLinks, bindStored, stored } from "./stored.ts";
-import { storableItem } from "./stored_value.ts";
-import { itemsOf, storableValue, wholeNumber } from "./value.ts";
-import { writablePath } from "./write.ts";
+} from "../../syntax/tree.ts";
+import { type ChainScope, type Frame, isLiteral, type Row } from "../frame.ts";
+import { bindTyped } from "../nested/objects.ts";
+import { columnsAround, withValueAt } from "./paths.ts";
+import { bindOperand, refuseMembers } from "../operand.ts";
+import { baseRows, firstOnly, type Rows, withoutRepeats } from "../rows.ts";
+import { select } from "../select.ts";
+import { applied } from "../signatures.ts";
+import { storable, storableItems } from "../storable.ts";
+import { bindLinks, bindStored, checkConstant, stored } from "./stored.ts";
+import { defaultValue, storableItem } from "../stored_value.ts";
+import { itemsOf, storableValue, wholeNumber } from "../value.ts";
+import { editsIn } from "./objects.ts";
+import { writablePath } from "./add.ts";
 
 function bindNumber(frame: Frame, written: Expression, kind: ScalarKind, label: string): Stored {
   const { scope } = frame;
@@ -114,14 +116,29 @@ function bindInPlace(frame: Frame, struct: Struct, column: number, written: Writ
   const element = elementOf(type);
   if (element.kind !== "link") {
     const items = operator === "REMOVE" && isNested(element) ? amongOwn(written) : value;
-    return { ...edit, operator, operand: bindItems(frame, items, label, element) };
+    const operand = bindItems(frame, items, label, element);
+    checkConstant(scope, struct, column, operand);
+    return { ...edit, operator, operand };
   }
   const operand = bindLinks(frame, value, type, label);
   return { ...edit, operator, ...operator === "REMOVE" ? removal(operand, value) : { operand } };
 }
 
-function bindEdits(frame: Frame, struct: Struct, written: readonly WrittenEdit[]): Edit[] {
+/** The edits that `@updated` adds to those that are written. */
+function stamps(scope: ChainScope, struct: Struct, edits: readonly Edit[], span: Span): Edit[] {
+  return struct.members.flatMap((member, column) => {
+    if (!member.updated || edits.some((edit) => edit.column === column)) return [];
+    const now = scope.input(member.type, "stamp", "NOW", (on) => defaultValue(member, on.now));
+    return [column, ...columnsAround(struct, column)].map((own): Edit => {
+      const operand = stored(own === column ? now : TRUE, span);
+      return { kind: "edit", column: own, operator: "=", operand, span: operand.span };
+    });
+  });
+}
+
+export function bindEdits(frame: Frame, struct: Struct, given: Edits): Edit[] {
   const { scope } = frame;
+  const written = "kind" in given ? editsIn(scope, given) : given;
   const edits: Edit[] = [];
   /** What each column has been set to so far, for a path into it to build on. */
   const latest = new Map<number, Expr>();
@@ -156,7 +173,7 @@ function bindEdits(frame: Frame, struct: Struct, written: readonly WrittenEdit[]
     if (operator !== "=" && operator !== "APPEND") continue;
     for (const around of columnsAround(struct, column)) set(around, stored(TRUE, edit));
   }
-  return edits;
+  return edits.concat(stamps(scope, struct, edits, "kind" in given ? given : given[0]!));
 }
 
 /** An edit reads only the entity, so a variable's named members are looked up by that. */

@@ -8,7 +8,7 @@ import type { Expr, Span } from "../../../plan/tree.ts";
 import type { Name } from "../../syntax/tree.ts";
 import type { ChainScope } from "../frame.ts";
 import { nameHint, type Scope } from "../scope.ts";
-import { anyField } from "./any.ts";
+import { anyField } from "../nested/any.ts";
 
 /** A column that a path names, and the rest of the path, which goes into its `any`. */
 export interface Destination {

@@ -1,0 +1,20 @@
+// One spelling for all the letter cases of a text, by the simple folding that patterns use too.
+import { single } from "./pattern/characters.ts";
+
+const foldedLetters = new Map<string, string>();
+
+function foldLetter(letter: string): string {
+  let folded = foldedLetters.get(letter);
+  if (folded === undefined) {
+    const alike = single(letter.codePointAt(0)!, true);
+    const isAlike = (other: string): boolean =>
+      [...other].length === 1 && alike.has(other.codePointAt(0)!);
+    folded = [letter.toUpperCase().toLowerCase(), letter.toLowerCase()].find(isAlike) ?? letter;
+    foldedLetters.set(letter, folded);
+  }
+  return folded;
+}
+
+export function foldCase(text: string): string {
+  return /^[ -~]*$/.test(text) ? text.toLowerCase() : text.replace(/\p{Cased}/gu, foldLetter);
+}
