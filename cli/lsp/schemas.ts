@@ -85,7 +85,7 @@ export class Schemas {
       return connection.source.peek(({ schema }) => schema);
     } finally {
       // Only now, since opening a database touches these.
-      for (const name of DATABASE_FILES) disk.exists(join(path, name));
+      for (const name of DATABASE_FILES) disk.isFile(join(path, name));
     }
   }
 }

@@ -38,6 +38,7 @@ function stampOf(path: string): string {
 export class Snapshot {
   readonly #unsaved: ReadonlyMap<string, Uint8Array>;
   readonly #stamps = new Map<string, string>();
+  readonly #present = new Map<string, boolean>();
   readonly #listings: (() => boolean)[] = [];
 
   /** `unsaved` holds, by absolute path, what an editor has in place of the disk. */
@@ -46,7 +47,8 @@ export class Snapshot {
   }
 
   exists(path: string): boolean {
-    return this.#stamp(path) !== "";
+    if (!this.#present.has(path)) this.#present.set(path, stampOf(path) !== "");
+    return this.#present.get(path)!;
   }
 
   isFile(path: string): boolean {
@@ -74,6 +76,7 @@ export class Snapshot {
   /** Whether anything that was looked at is different now. */
   hasChanged(): boolean {
     for (const [path, stamp] of this.#stamps) if (stampOf(path) !== stamp) return true;
+    for (const [path, was] of this.#present) if ((stampOf(path) !== "") !== was) return true;
     return this.#listings.some((differs) => differs());
   }
 

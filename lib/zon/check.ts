@@ -70,17 +70,6 @@ export function checkSource(
   }
 }
 
-/** A warning for each rule of a manifest that an edit has newly broken. */
-export function brokenByEdit(path: string, before: Uint8Array, after: Uint8Array): Diagnostic[] {
-  if (!isManifest({ path })) return [];
-  const errors = (source: Uint8Array): Diagnostic[] =>
-    checkSource(source, { path }).filter(({ severity }) => severity === "error");
-  const known = new Set(errors(before).map(({ message }) => message));
-  return errors(after).filter(({ message }) => !known.has(message)).map((error) => (
-    { ...error, severity: "warning", message: `the manifest is no longer valid: ${error.message}` }
-  ));
-}
-
 /**
  * Lists everything wrong with ZON text. It is valid if no finding has the severity `"error"`.
  *

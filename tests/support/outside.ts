@@ -32,6 +32,9 @@ export const ZIG = tool(
 /** A Python with duckdb and openpyxl. */
 export const PYTHON = tool("Python with the test packages", [join(VENV, "bin/python")]);
 
+/** Neovim, from conda-forge. */
+export const NEOVIM = tool("Neovim", [join(ROOT, ".tools/nvim/bin/nvim")]);
+
 /** A package of tests/tools/package.json. */
 export function npmTool(name: string): Need {
   return tool(name, [join(ROOT, "tests/tools/node_modules", name)]);

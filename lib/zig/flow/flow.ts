@@ -2,10 +2,10 @@
 import type { Place } from "../../text/place.ts";
 import { Token } from "../tokenizer.ts";
 import { attempt, type Span, Unresolved } from "../types/file.ts";
-import { parametersOf } from "../types/members.ts";
+import { parametersOf, type ParameterSyntax } from "../types/members.ts";
 import { sliceOf, type ZigType } from "../types/model.ts";
 import type { Evaluator } from "../types/evaluate.ts";
-import { isTagged } from "../types/scope.ts";
+import { isTagged, type Scope } from "../types/scope.ts";
 import { Parser } from "../types/syntax.ts";
 import {
   type Callee,
@@ -67,7 +67,7 @@ export class Flow {
     return this.#begin(span, scope, (step) => this.#parses(step));
   }
 
-  #begin<T>(span: Span, near: Site["scope"], follow: (step: Step) => T[]): T[] {
+  #begin<T>(span: Span, near: Scope, follow: (step: Step) => T[]): T[] {
     this.#steps = 0;
     const found = follow({ span, scope: this.#scopes.at(span.from, near) });
     this.#evaluator.containers.fillAll();
@@ -111,34 +111,21 @@ export class Flow {
     return found instanceof Unresolved ? undefined : found;
   }
 
-  /** The parameter that an argument goes to: its type unless that is `anytype`, and its uses. */
-  #parameter(
-    found: Callee,
-    open: number,
-    index: number,
-    call: Step,
-  ): [ZigType | undefined, Step[]] {
+  /** The parameter that an argument goes to, and the function's scope in this call. */
+  #parameter(found: Callee, open: number, index: number, { scope }: Step): (ParameterSyntax & { body: Scope }) | undefined {
     const { callee, skipped } = found;
-    const { file } = callee.scope;
-    const parameter = parametersOf(file, callee.syntax)[index + skipped];
-    if (parameter === undefined) return [undefined, []];
-    const inputs = call.scope.file.split(call.scope.file.inside(open));
-    const frame = frameOf(this.#evaluator, found, inputs, call.scope);
-    const body = this.#scopes.body(callee, frame);
-    const uses = [...this.#scopes.uses(file.name(parameter.at), body, body.span)];
-    const isGeneric = file.is(parameter.type.from, "anytype");
-    const type = isGeneric ? undefined : this.#evaluator.type(parameter.type, frame);
-    return [type, uses.map((use) => ({ ...use, caller: call }))];
+    const parameter = parametersOf(callee.scope.file, callee.syntax)[index + skipped];
+    const frame = frameOf(this.#evaluator, found, scope.file.split(scope.file.inside(open)), scope);
+    return parameter && { ...parameter, body: this.#scopes.body(callee, frame) };
   }
 
+  /** A value that is not given a type where it is written keeps one of its own, so it ends there. */
   #expected(step: Step): ZigType[] {
     const { scope } = step;
     const to = this.#destination(step);
-    const onward = (steps: Step[]): ZigType[] => steps.flatMap((next) => this.#expected(next));
     switch (to?.is) {
       case "declared":
-        if (to.type !== undefined) return [this.#evaluator.type(to.type, scope)];
-        return onward(this.#uses(to.name!, step));
+        return to.type === undefined ? [] : [this.#evaluator.type(to.type, scope)];
       case "assigned":
         return [typeOf(this.#evaluator, to.target, scope) ?? []].flat();
       case "field":
@@ -151,7 +138,7 @@ export class Flow {
         return around ? [resultOf(this.#evaluator, around.callee, around.body)] : [];
       }
       case "outer":
-        return onward([{ ...step, span: to.span }]);
+        return this.#expected({ ...step, span: to.span });
       default:
         return [];
     }
@@ -181,8 +168,9 @@ export class Flow {
     const call = this.#whole(open, step);
     const found = this.#callee(open, call);
     if (found === undefined) return this.#unknownCallee(open, call);
-    const [type, uses] = this.#parameter(found, open, index, call);
-    return type === undefined ? uses.flatMap((use) => this.#expected(use)) : [type];
+    const parameter = this.#parameter(found, open, index, call);
+    if (parameter === undefined || parameter.body.file.is(parameter.type.from, "anytype")) return [];
+    return [this.#evaluator.type(parameter.type, parameter.body)];
   }
 
   /** A function of a module that is not at hand has a parameter whose type is unknown. */
@@ -243,7 +231,9 @@ export class Flow {
     if (parse !== null) return [this.#reading(open, call, parse[1] !== "from")];
     const found = path === "" ? this.#callee(open, call) : undefined;
     if (found !== undefined && found.callee.scope.file.source.standardName === undefined) {
-      return this.#parameter(found, open, index, call)[1].flatMap((use) => this.#parses(use));
+      const { at, body } = this.#parameter(found, open, index, call) ?? {};
+      const uses = body === undefined ? [] : [...this.#scopes.uses(body.file.name(at!), body, body.span)];
+      return uses.flatMap((use) => this.#parses({ ...use, caller: call }));
     }
     const carries = CARRIES.test(file.name(open - 1)) || file.kind(open - 1) === Token.Builtin;
     return carries ? this.#parses(call) : [];

@@ -26,6 +26,12 @@ export interface VariableSyntax {
   readonly value: Span | undefined;
 }
 
+export interface ParameterSyntax {
+  /** The token of its name. */
+  readonly at: number;
+  readonly type: Span;
+}
+
 export interface FieldSyntax {
   /** The token of the name, if a colon follows it. */
   readonly name: number | undefined;
@@ -87,11 +93,10 @@ export function bindingAt(file: ZigFile, at: number, scope: Span): ConstantSynta
   return { is: "const", at: at + 1, type, value: { from: equal + 1, to: Math.min(end, scope.to) } };
 }
 
-/** The token of each parameter's name, and its type. */
 export function parametersOf(
   file: ZigFile,
   { parameters }: FunctionSyntax,
-): { at: number; type: Span }[] {
+): ParameterSyntax[] {
   return file.split(parameters).map(({ from, to }) => {
     const at = file.is(from, "comptime") || file.is(from, "noalias") ? from + 1 : from;
     return { at, type: { from: Math.min(at + 2, to), to } };

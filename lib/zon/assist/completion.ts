@@ -28,7 +28,7 @@ export interface ZonCompletion {
 }
 
 const WORDS = [Token.Identifier, Token.Keyword];
-const SLASH = 47, LF = 10;
+const AT = 64, SLASH = 47, LF = 10;
 
 function offerOf(
   member: ZigField | EnumMember,
@@ -41,27 +41,22 @@ function offerOf(
   return { label, kind, text, detail: declarationOf(member), doc: originOf(member)?.doc };
 }
 
-function values(declared: ZigType): ZonOffer[] {
-  const type = pointee(declared);
-  const word = (label: string): ZonOffer => ({ label, kind: "value", text: [label] });
-  const offers: ZonOffer[] = [];
-  if (type.kind === "bool") offers.push(word("true"), word("false"));
-  else if (type.kind === "enum") {
-    return [...type.members.map((member) => offerOf(member, "tag")), ...nulls()];
-  } else if (type.kind === "union") {
-    for (const variant of type.fields) {
-      offers.push(
-        offerOf(variant, "tag", variant.type.kind === "void" ? undefined : [".{ ", " = ", " }"]),
-      );
-    }
-  } else if (type.kind === "struct" || ("child" in type && !takesString(type))) {
-    offers.push({ label: ".{}", kind: "value", text: [".{", "}"], detail: spell(type) });
-  }
-  return [...offers, ...nulls()];
+function wordOffer(label: string): ZonOffer {
+  return { label, kind: "value", text: [label] };
+}
 
-  function nulls(): ZonOffer[] {
-    return declared.kind === "optional" ? [word("null")] : [];
+function values(type: ZigType): ZonOffer[] {
+  if (type.kind === "optional") return [...values(pointee(type)), wordOffer("null")];
+  if (type.kind === "pointer" && type.size === "one") return values(type.child);
+  if (type.kind === "bool") return ["true", "false"].map(wordOffer);
+  if (type.kind === "enum") return type.members.map((member) => offerOf(member, "tag"));
+  if (type.kind === "union") {
+    return type.fields.map((variant) =>
+      offerOf(variant, "tag", variant.type.kind === "void" ? undefined : [".{ ", " = ", " }"])
+    );
   }
+  const hasBraces = type.kind === "struct" || ("child" in type && !takesString(type));
+  return hasBraces ? [{ label: ".{}", kind: "value", text: [".{", "}"], detail: spell(type) }] : [];
 }
 
 function fields(type: ZigType, given: ReadonlySet<string>, hasEqual: boolean): ZonOffer[] {
@@ -83,10 +78,14 @@ function wordAround(tokens: Tokens, offset: number): [from: number, to: number] 
   }
   const touches = (token: number): boolean => starts[token] === ends[token - 1];
   if (kinds[at] === Token.Period) {
+    if (kinds[at - 1] === Token.Number && touches(at)) return undefined;
     return [at, WORDS.includes(kinds[at + 1]!) && touches(at + 1) ? at + 2 : at + 1];
   }
   if (WORDS.includes(kinds[at]!)) {
     return [kinds[at - 1] === Token.Period && touches(at) ? at - 1 : at, at + 1];
+  }
+  if (kinds[at] === Token.Invalid && source[starts[at]!] === AT && kinds[at - 1] === Token.Period) {
+    return [at - 1, at];
   }
   return [Token.OpenBrace, Token.Comma, Token.Equal].includes(kinds[at]!)
     ? [at + 1, at + 1]
@@ -100,7 +99,7 @@ export function completeZon(tokens: Tokens, offset: number, root: ZigType): ZonC
   const [from, to] = word;
   const [start, end] = from === to
     ? [offset, offset]
-    : [tokens.starts[from]!, tokens.ends[to - 1]!];
+    : [tokens.starts[from]!, Math.max(offset, tokens.ends[to - 1]!)];
   const levels = levelsBefore(tokens, from);
   const outer = typeIn(root, tokens, levels.slice(0, -1));
   const container = outer && pointee(outer);

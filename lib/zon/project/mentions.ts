@@ -26,6 +26,8 @@ export class Mentions {
   readonly #sources: ZigSources;
   readonly #disk: Snapshot;
   readonly #flow: Flow;
+  /** The names of modules that are ZON files. */
+  readonly #modules: readonly string[];
 
   constructor(paths: readonly string[], sources: ZigSources, disk: Snapshot) {
     this.#sources = sources;
@@ -39,12 +41,12 @@ export class Mentions {
     for (const folder of new Set(paths.map((path) => sources.packages.folderOf(resolve(path))))) {
       if (folder !== undefined) sources.packages.open(folder);
     }
-    const modules = sources.namesOf((root) => root.endsWith(".zon"));
-    const words = ['.zon"', ...modules.map((name) => `"${name}"`)];
-    for (const root of new Set(words.flatMap(filesWith))) this.#search(root, modules);
+    this.#modules = sources.namesOf((root) => root.endsWith(".zon"));
+    const words = ['.zon"', ...this.#modules.map((name) => `"${name}"`)];
+    for (const root of new Set(words.flatMap(filesWith))) this.#search(root);
   }
 
-  #search(root: Scope, modules: readonly string[]): void {
+  #search(root: Scope): void {
     const { file } = root;
     for (let at = 0; at < root.span.to; at++) {
       const bytes = file.kind(at) === Token.String && attempt(() => literalValue(file, at));
@@ -53,7 +55,7 @@ export class Mentions {
       const isFile = name.endsWith(".zon");
       const isImport = file.is(at - 2, "@import");
       if (isImport || file.is(at - 2, "@embedFile")) {
-        if (isFile || modules.includes(name)) this.#compiledIn(name, root, at - 2, isImport);
+        if (isFile || this.#modules.includes(name)) this.#compiledIn(name, root, at - 2, isImport);
       } else if (isFile) this.#loaded(name, root, at);
     }
   }
@@ -61,17 +63,14 @@ export class Mentions {
   #compiledIn(name: string, scope: Scope, at: number, isImport: boolean): void {
     const { file } = scope;
     const place = file.place(at + 2);
-    const source = this.#sources.importer(name, file.path);
-    if (typeof source === "object") {
-      const site = { span: { from: at, to: file.after(at + 1) }, scope };
-      this.#add(source.path, place, isImport ? this.#flow.ofValue(site) : this.#flow.ofText(site));
-    } else if (source === undefined) {
-      this.dangling.push({
-        ...place,
-        severity: "warning",
-        message: `there is no file ${quoted(name)}`,
-      });
-    }
+    const module = this.#modules.includes(name) ? this.#sources.importer(name, file.path) : undefined;
+    if (typeof module !== "object" && !name.endsWith(".zon")) return;
+    // One that is not there has its type all the same, since an editor may be about to save it.
+    const path = typeof module === "object" ? module.path : resolve(dirname(file.path), name);
+    const site = { span: { from: at, to: file.after(at + 1) }, scope };
+    this.#add(path, place, isImport ? this.#flow.ofValue(site) : this.#flow.ofText(site));
+    if (module !== undefined || this.#disk.exists(path)) return;
+    this.dangling.push({ ...place, severity: "warning", message: `there is no file ${quoted(name)}` });
   }
 
   /** A path in a string is taken from the package's folder, where `zig build run` starts. */
@@ -79,7 +78,7 @@ export class Mentions {
     const { file } = scope;
     const folder = this.#sources.packages.folderOf(resolve(file.path)) ?? dirname(file.path);
     const path = resolve(folder, name);
-    if (!this.#disk.isFile(path)) return;
+    if (!this.#disk.exists(path)) return;
     const readings = this.#flow.ofText({ span: { from: at, to: at + 1 }, scope });
     if (readings.length > 0) this.#add(path, file.place(at), readings);
   }
