@@ -24,7 +24,10 @@ export class Editor implements AsyncDisposable {
   #wake = (): void => {};
 
   private constructor([program, ...args]: readonly string[], options: SpawnOptions) {
-    const child = spawn(program!, [...args, "lsp"], { ...options, stdio: ["pipe", "pipe", "inherit"] });
+    const child = spawn(program!, [...args, "lsp"], {
+      ...options,
+      stdio: ["pipe", "pipe", "inherit"],
+    });
     this.#exit = once(child, "exit");
     this.#connection = createMessageConnection(
       new StreamMessageReader(child.stdout!),
@@ -40,7 +43,11 @@ export class Editor implements AsyncDisposable {
   /** `ziq` is the words that start ziq. */
   static async start(ziq: readonly string[], options: SpawnOptions = {}): Promise<Editor> {
     const editor = new Editor(ziq, options);
-    await editor.#connection.sendRequest("initialize", { processId: null, rootUri: null, capabilities: {} });
+    await editor.#connection.sendRequest("initialize", {
+      processId: null,
+      rootUri: null,
+      capabilities: {},
+    });
     await editor.#connection.sendNotification("initialized", {});
     return editor;
   }
@@ -61,12 +68,18 @@ export class Editor implements AsyncDisposable {
   }
 
   /** Waits until the findings are those of the latest version, and pass a test. */
-  async diagnostics(path: string, isWanted = (_: Diagnostic[]): boolean => true): Promise<Diagnostic[]> {
+  async diagnostics(
+    path: string,
+    isWanted = (_: Diagnostic[]): boolean => true,
+  ): Promise<Diagnostic[]> {
     for (;;) {
       const { version, diagnostics = [] } = this.#published.get(uriOf(path)) ?? {};
       if (version === this.#versions.get(path) && isWanted(diagnostics)) return diagnostics;
       await new Promise<void>((resolve, reject) => {
-        const timer = setTimeout(() => reject(new Error(`still ${JSON.stringify(diagnostics)}`)), PATIENCE_MS);
+        const timer = setTimeout(
+          () => reject(new Error(`still ${JSON.stringify(diagnostics)}`)),
+          PATIENCE_MS,
+        );
         this.#wake = () => resolve(clearTimeout(timer));
       });
     }

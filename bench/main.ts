@@ -7,6 +7,7 @@ import { makeDatasets } from "./datasets.ts";
 import { Harness } from "./harness.ts";
 import { DEFAULT_CACHE, type Line, saveResults, TABLE_HEAD, tableRow } from "./report.ts";
 import { database, orderedIds, prepared } from "./sections/database.ts";
+import { editor } from "./sections/editor.ts";
 import { codecs, zippondb, zon } from "./sections/files.ts";
 import { growth } from "./sections/growth.ts";
 import { memory } from "./sections/memory.ts";
@@ -33,6 +34,7 @@ const SECTIONS: Record<string, Section> = {
   codecs,
   shards,
   zon,
+  editor,
   wear,
   tenfold,
   growth,

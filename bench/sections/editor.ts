@@ -36,7 +36,12 @@ function unitLines(index: number): string[] {
 }
 
 /** Types a digit that puts a value out of range, removes it again, and asks for completion. */
-async function measure(harness: Harness, build: Build, path: string, lines: string[]): Promise<Measure[]> {
+async function measure(
+  harness: Harness,
+  build: Build,
+  path: string,
+  lines: string[],
+): Promise<Measure[]> {
   await using editor = await Editor.start(harness.command(build));
   await editor.open(path, lines.join("\n"));
   const line = lines.findLastIndex((text) => text.includes(".health"));
@@ -67,7 +72,9 @@ export async function* editor(harness: Harness): AsyncGenerator<Line> {
   writeFileSync(join(folder, "main.zig"), SOURCE);
   writeFileSync(path, lines.join("\n"));
   const measures = new Map<Build, Measure[]>();
-  for (const build of harness.builds) measures.set(build, await measure(harness, build, path, lines));
+  for (const build of harness.builds) {
+    measures.set(build, await measure(harness, build, path, lines));
+  }
   const works = ["An edit's errors", `The slowest of ${EDITS} edits`, "Completion"];
   for (const [index, work] of works.entries()) {
     yield {

@@ -59,7 +59,11 @@ test("completion works in half-typed ZON", () => {
     ".{ .wait = 1.|": "",
   };
   for (const [text, expected] of Object.entries(cases)) {
-    assert.equal(completeZon(...at(text)).offers.map(({ text }) => text.join("")).join(";"), expected, text);
+    assert.equal(
+      completeZon(...at(text)).offers.map(({ text }) => text.join("")).join(";"),
+      expected,
+      text,
+    );
   }
 });
 
@@ -68,13 +72,17 @@ test("hover gives the type, the default and the doc comment", () => {
     const { declaration, origin } = meaningAt(...at(text)) ?? {};
     return [declaration, origin?.doc];
   };
-  assert.deepEqual(shown(".{ |.wait = 1 }"), ["wait: u8 = 3 * 10", "In seconds.\nZero never waits."]);
+  assert.deepEqual(shown(".{ |.wait = 1 }"), [
+    "wait: u8 = 3 * 10",
+    "In seconds.\nZero never waits.",
+  ]);
   assert.deepEqual(shown(".{ .mode = .fast|, .wait = "), ["fast = 0", "Skips checks."]);
   assert.deepEqual(shown(".{ .steps = .{ .{ .move = .{ .x = -|1"), ["i8", undefined]);
   assert.deepEqual(shown(".{ .unknown| = 1 }"), [undefined, undefined]);
 });
 
-const SCHEMA_TEXT = "User (name: str, born: date, tags: []str, age: int, boss: User, staff: []User.boss)";
+const SCHEMA_TEXT =
+  "User (name: str, born: date, tags: []str, age: int, boss: User, staff: []User.boss)";
 const SCHEMA = parseSchema(SCHEMA_TEXT);
 
 test("a query's parameters need no values, and hide no other error", () => {
@@ -105,10 +113,29 @@ test("a half-typed schema completes types, constraints and back links", () => {
 
 test("nothing that is typed breaks an answer", () => {
   const random = new Random(SEED);
-  const zon = ['.{', "}", ".", ",", " = ", ".mode", ".steps", ".move", '"é', "\n", "//", "\\\\", "(", ")", "1", "@"];
+  const zon = [
+    ".{",
+    "}",
+    ".",
+    ",",
+    " = ",
+    ".mode",
+    ".steps",
+    ".move",
+    '"é',
+    "\n",
+    "//",
+    "\\\\",
+    "(",
+    ")",
+    "1",
+    "@",
+  ];
   const ziql = [..."()[]{}:.,@=|'`$ \n", "GRAB ", "User", "boss", "int", "$a", "//", "=>"];
   const nests = (entries, start, end) =>
-    entries.every((e) => start <= e.start && e.nameEnd <= e.end && e.end <= end && nests(e.children, e.start, e.end));
+    entries.every((e) =>
+      start <= e.start && e.nameEnd <= e.end && e.end <= end && nests(e.children, e.start, e.end)
+    );
   for (let round = 0; round < rounds(1500); round++) {
     const bytes = encodeUtf8(random.list(0, 25, () => random.pick(zon)).join(""));
     const [tokens, offset] = [tokenize(bytes), random.int(0, bytes.length)];

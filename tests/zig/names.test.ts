@@ -5,7 +5,9 @@ import { Declarations } from "../../lib/zig/types/reader.ts";
 import { spell, spellInFull } from "../../lib/zig/types/spell.ts";
 
 const read = (files) =>
-  new Declarations(Object.entries(files).map(([path, text]) => ({ path, bytes: encodeUtf8(text) })));
+  new Declarations(
+    Object.entries(files).map(([path, text]) => ({ path, bytes: encodeUtf8(text) })),
+  );
 const flat = (type) => spellInFull(type).replace(/\s+/g, " ").replaceAll(", }", " }");
 const BOX = "fn Box(comptime T: type) type { return struct { v: T }; }";
 
@@ -40,8 +42,11 @@ test("a name that two types have is refused in an expression too, and each hint 
     "two/b.zig": "pub const P = struct { z: u8 };",
     "c.zig": "pub const Q = enum { P };",
   });
-  const hint = /more than one type is named "P"\n +name one of a\.P \(a\.zig\), one\/b\.zig:P, two\/b\.zig:P$/;
-  for (const text of ["P", "[]const P", "Box(?P)", "struct { p: P }"]) assert.throws(() => found.find(text), hint);
+  const hint =
+    /more than one type is named "P"\n +name one of a\.P \(a\.zig\), one\/b\.zig:P, two\/b\.zig:P$/;
+  for (const text of ["P", "[]const P", "Box(?P)", "struct { p: P }"]) {
+    assert.throws(() => found.find(text), hint);
+  }
   assert.throws(() => found.find("[]const b.P"), /more than one/);
   assert.throws(() => found.find("[n]u8"), /more than one/);
   assert.equal(flat(found.find("[]const a.P")), "[]const struct { x: u8 }");

@@ -17,12 +17,15 @@ const build = (body, rest = "") =>
 async function checked(files, options?) {
   using dir = scratch(files);
   const report = await checkZonProject(dir.dir, options?.(dir));
-  const said = (found) => found.map(({ message, hint, severity }) =>
-    severity === "warning" && hint ? `${message} (${hint})` : message
-  ).join("; ").replaceAll(`${dir.dir}/`, "");
+  const said = (found) =>
+    found.map(({ message, hint, severity }) =>
+      severity === "warning" && hint ? `${message} (${hint})` : message
+    ).join("; ").replaceAll(`${dir.dir}/`, "");
   return Object.fromEntries([
     ["", said(report.diagnostics)],
-    ...report.files.map((file) => [relative(dir.dir, file.path), `${file.checked}: ${said(file.diagnostics)}`]),
+    ...report.files.map((
+      file,
+    ) => [relative(dir.dir, file.path), `${file.checked}: ${said(file.diagnostics)}`]),
   ]);
 }
 
@@ -32,7 +35,9 @@ test("a file gets its type from wherever its value or its text goes", async () =
     [`${index}/main.zig`, PRELUDE + source],
     [`${index}/x.zon`, ".{ .n = 300 }"],
   ])));
-  for (const [index, source] of sources.entries()) assert.equal(found[`${index}/x.zon`], TOO_LARGE, source);
+  for (const [index, source] of sources.entries()) {
+    assert.equal(found[`${index}/x.zon`], TOO_LARGE, source);
+  }
 });
 
 test("the source's own options count, and no type is made up", async () => {
@@ -64,14 +69,18 @@ test("the source's own options count, and no type is made up", async () => {
       "lone.zon": "syntax: checked only as ZON: no Zig source gives it a type",
       "loose.zon": "fully: ",
       "part.zon": "syntax: checked only as ZON: main.zig:6 names it, but gives it no type",
-      "some.zon": 'partly: .m: not checked against @import("other").M (other.M is declared outside the files that were read)',
+      "some.zon":
+        'partly: .m: not checked against @import("other").M (other.M is declared outside the files that were read)',
       "twice.zon": "fully: .n: expected bool, found a number",
       "update.zon": "fully: ",
     },
   );
 });
 
-const USER = { "src/main.zig": 'const v: @import("engine").T = @import("x.zon");', "src/x.zon": ".{ .n = 300 }" };
+const USER = {
+  "src/main.zig": 'const v: @import("engine").T = @import("x.zon");',
+  "src/x.zon": ".{ .n = 300 }",
+};
 const ENGINE = "pub const T = struct { n: u8 };";
 const ROOT = '.root_source_file = b.path("lib/root.zig")';
 const MAIN = '.root_source_file = b.path("src/main.zig")';
@@ -82,21 +91,35 @@ test("modules are read from build.zig, however it makes them", async () => {
     build(`const m = b.createModule(.{ ${ROOT} });
       const exe = b.addExecutable(.{ .root_module = b.createModule(.{ ${MAIN} }) });
       if (b.option(bool, "x", "") orelse true) exe.root_module.addImport("engine", m);`),
-    build(`_ = b.createModule(.{ ${MAIN}, .imports = &.{.{ .name = "engine", .module = make(b, "lib") }} });`,
-      'fn make(b: *std.Build, comptime dir: []const u8) *std.Build.Module { return b.createModule(.{ .root_source_file = b.path(dir ++ "/root.zig") }); }'),
-    build(`for (parts) |part| { other().addAnonymousImport(part.name, .{ .root_source_file = b.path(b.fmt("{s}/root.zig", .{part.dir})) }); }`,
-      'const parts = [_]Part{ .{ .name = "a", .dir = "a" }, .{ .name = "engine", .dir = "lib" } };'),
-    build("const all: All = .init(b); all.add(exe);", `const All = struct {
+    build(
+      `_ = b.createModule(.{ ${MAIN}, .imports = &.{.{ .name = "engine", .module = make(b, "lib") }} });`,
+      'fn make(b: *std.Build, comptime dir: []const u8) *std.Build.Module { return b.createModule(.{ .root_source_file = b.path(dir ++ "/root.zig") }); }',
+    ),
+    build(
+      `for (parts) |part| { other().addAnonymousImport(part.name, .{ .root_source_file = b.path(b.fmt("{s}/root.zig", .{part.dir})) }); }`,
+      'const parts = [_]Part{ .{ .name = "a", .dir = "a" }, .{ .name = "engine", .dir = "lib" } };',
+    ),
+    build(
+      "const all: All = .init(b); all.add(exe);",
+      `const All = struct {
       m: *std.Build.Module,
       fn init(b: *std.Build) All { return .{ .m = b.createModule(.{ ${ROOT} }) }; }
-      fn add(all: All, to: anytype) void { to.addImport("engine", all.m); } };`),
-    build('const exe = b.addExecutable(.{}); exe.addModule("engine", b.createModule(.{ .source_file = .{ .path = "lib/root.zig" } }));'),
+      fn add(all: All, to: anytype) void { to.addImport("engine", all.m); } };`,
+    ),
+    build(
+      'const exe = b.addExecutable(.{}); exe.addModule("engine", b.createModule(.{ .source_file = .{ .path = "lib/root.zig" } }));',
+    ),
     build(`const tool = b.createModule(.{ .root_source_file = b.path("tool.zig") });
       tool.addAnonymousImport("engine", .{ .root_source_file = b.path("decoy.zig") });
       b.createModule(.{ ${MAIN} }).addAnonymousImport("engine", .{ ${ROOT} });`),
   ];
   for (const text of builds) {
-    const files = { ...USER, "build.zig": text, "lib/root.zig": ENGINE, "decoy.zig": "pub const T = u1;" };
+    const files = {
+      ...USER,
+      "build.zig": text,
+      "lib/root.zig": ENGINE,
+      "decoy.zig": "pub const T = u1;",
+    };
     assert.equal((await checked(files))["src/x.zon"], TOO_LARGE, text);
   }
   const torn = {
@@ -105,7 +128,10 @@ test("modules are read from build.zig, however it makes them", async () => {
     "build.zig": build(`const m = b.createModule(.{ ${MAIN} });
       if (web) m.addAnonymousImport("engine", .{ ${ROOT} }) else m.addOptions("engine", options);`),
   };
-  assert.match((await checked(torn))["src/x.zon"], /^partly: .*several files; choose with --module/);
+  assert.match(
+    (await checked(torn))["src/x.zon"],
+    /^partly: .*several files; choose with --module/,
+  );
   const chosen = await checked(torn, (dir) => ({ modules: { engine: dir.path("lib/root.zig") } }));
   assert.equal(chosen["src/x.zon"], TOO_LARGE);
 });
@@ -127,10 +153,16 @@ test("dependencies are followed, through their own modules, or said to be missin
     [`${folder}/in.zig`]: ENGINE,
   });
   const fetched = app(`.url = "https://example.com/a.tar.gz", .hash = "${hash}"`);
-  assert.equal((await checked({ ...app('.path = "vendor"'), ...dep("vendor") }))["src/x.zon"], TOO_LARGE);
+  assert.equal(
+    (await checked({ ...app('.path = "vendor"'), ...dep("vendor") }))["src/x.zon"],
+    TOO_LARGE,
+  );
   assert.equal((await checked({ ...fetched, ...dep(`zig-pkg/${hash}`) }))["src/x.zon"], TOO_LARGE);
   const absent = { ...fetched, "src/main.zig": USER["src/main.zig"].replace("engine", "dep") };
-  assert.match((await checked(absent))["src/x.zon"], /^partly: .*dep is not on disk; "zig build --fetch"/);
+  assert.match(
+    (await checked(absent))["src/x.zon"],
+    /^partly: .*dep is not on disk; "zig build --fetch"/,
+  );
 });
 
 test("ziq.zon gives types and modules, and its mistakes have a place", async () => {
@@ -143,13 +175,21 @@ test("ziq.zon gives types and modules, and its mistakes have a place", async () 
   };
   const found = await checked({
     ...files,
-    "ziq.zon": `.{ .threads = 2, .modules = .{.{ .name = "engine", .file = "lib/root.zig" }}, .zon = .{
+    "ziq.zon":
+      `.{ .threads = 2, .modules = .{.{ .name = "engine", .file = "lib/root.zig" }}, .zon = .{
       .{ .files = "levels/**/*.zon", .types = "src/level.zig", .type = "Level" },
       .{ .files = "all.zon", .type = "[]const level.Level", .ignore_unknown_fields = true },
       .{ .files = "*.zon", .type = "Level" } } }`,
   });
-  assert.deepEqual(found, { "": 'more than one type is named "Level"', "all.zon": "fully: ", "levels/a/1.zon": TOO_LARGE });
-  const wrong = await checked({ ...files, "ziq.zon": '.{ .zon = .{.{ .files = "*", .tpye = "A" }} }' });
+  assert.deepEqual(found, {
+    "": 'more than one type is named "Level"',
+    "all.zon": "fully: ",
+    "levels/a/1.zon": TOO_LARGE,
+  });
+  const wrong = await checked({
+    ...files,
+    "ziq.zon": '.{ .zon = .{.{ .files = "*", .tpye = "A" }} }',
+  });
   assert.match(wrong[""], /\.zon\[0\]\.type: missing.*has no field \.tpye/);
 });
 
@@ -177,13 +217,33 @@ test("fixes mend slips and old manifests, and touch nothing else", () => {
   );
   const old = '.{\n    // Mine.\n    .name = "my-lib",\n    .verison = "v1.2",\n}\n';
   const fixed = fixZon(old, { manifest: true });
-  assert.match(fixed, /^\.\{\n {4}\/\/ Mine\.\n {4}\.name = \.my_lib,\n {4}\.version = "1\.2\.0",\n {4}\.finger/);
+  assert.match(
+    fixed,
+    /^\.\{\n {4}\/\/ Mine\.\n {4}\.name = \.my_lib,\n {4}\.version = "1\.2\.0",\n {4}\.finger/,
+  );
   assert.deepEqual(checkZon(fixed, { manifest: true }), []);
   const renamed = manifest().replace("demo", "other");
   assert.equal(fixZon(renamed, { manifest: true }), renamed);
 
   const random = new Random(SEED);
-  const parts = [".{", "{", "}", ",", ".a", "b", " = ", ":", "1", "+", "&", '"s"', " ", "\n", "ture", "///"];
+  const parts = [
+    ".{",
+    "{",
+    "}",
+    ",",
+    ".a",
+    "b",
+    " = ",
+    ":",
+    "1",
+    "+",
+    "&",
+    '"s"',
+    " ",
+    "\n",
+    "ture",
+    "///",
+  ];
   for (let round = 0; round < rounds(500); round++) {
     const text = random.list(1, 12, () => random.pick(parts)).join("");
     const once = fixZon(text);
@@ -194,19 +254,29 @@ test("fixes mend slips and old manifests, and touch nothing else", () => {
 
 test("no source or build file breaks a check", async () => {
   const random = new Random(SEED);
-  const sources = [...IMPORTS, ...TEXTS, build(`for (x) |y| b.addModule("e", .{ ${ROOT} }).addImport("e", f(b));`)];
+  const sources = [
+    ...IMPORTS,
+    ...TEXTS,
+    build(`for (x) |y| b.addModule("e", .{ ${ROOT} }).addImport("e", f(b));`),
+  ];
   const spoiled = () => {
     const words = (PRELUDE + random.pick(sources)).match(/"[^"]*"|@?\w+|\S/g);
     for (let count = random.int(1, 4); count > 0; count--) {
-      words.splice(random.int(0, words.length), random.int(0, 2), ...random.list(0, 2, () => random.pick(words)));
+      words.splice(
+        random.int(0, words.length),
+        random.int(0, 2),
+        ...random.list(0, 2, () => random.pick(words)),
+      );
     }
     return words.slice(0, random.chance(0.2) ? random.int(0, words.length) : undefined).join(" ");
   };
   const count = rounds(300);
-  const found = await checked(Object.fromEntries(Array.from({ length: count }, (_, index) => [
-    [`${index}/build.zig`, spoiled()],
-    [`${index}/x.zon`, ".{ .n = 300 }"],
-  ]).flat()));
+  const found = await checked(Object.fromEntries(
+    Array.from({ length: count }, (_, index) => [
+      [`${index}/build.zig`, spoiled()],
+      [`${index}/x.zon`, ".{ .n = 300 }"],
+    ]).flat(),
+  ));
   assert.equal(Object.keys(found).length, count + 1);
   assert.ok(Object.values(found).includes(TOO_LARGE));
 });
@@ -220,19 +290,39 @@ test("the command reports, annotates and fixes a project", () => {
     "src/skipped.zon": "?",
   });
   const check = (args, input?) => ziq(["zon", "check", ...args], { cwd: dir.dir, input });
-  const annotated = check(["--project", "--format", "github", "--exclude", "skip*", "--no-manifest"]);
+  const annotated = check([
+    "--project",
+    "--format",
+    "github",
+    "--exclude",
+    "skip*",
+    "--no-manifest",
+  ]);
   assert.equal(annotated.status, 1);
-  assert.match(annotated.stdout, /^::error file=src\/a%2Cb\.zon,line=1,col=5::\.prot: .*%0Adid you mean \.port\?$/m);
+  assert.match(
+    annotated.stdout,
+    /^::error file=src\/a%2Cb\.zon,line=1,col=5::\.prot: .*%0Adid you mean \.port\?$/m,
+  );
   assert.match(annotated.stdout, /\n1 of 2 files fully checked, 1 only as ZON\n$/);
 
-  const piped = check(["--project", "--stdin-filename", "src/a,b.zon", "--fix"], ".{ .port = 1e6, .mode = .fats }");
+  const piped = check(
+    ["--project", "--stdin-filename", "src/a,b.zon", "--fix"],
+    ".{ .port = 1e6, .mode = .fats }",
+  );
   assert.deepEqual([piped.status, piped.stdout], [1, ".{ .port = 1e6, .mode = .fast }"]);
   assert.match(piped.stderr, /src\/a,b\.zon:1:12: error: .*out of range/);
 
   const fixed = check(["--project", ".", "--fix", "--strict", "--exclude", "src/skipped.zon"]);
   assert.deepEqual([fixed.status, fixed.stdout], [0, "2 of 2 files fully checked\n"]);
-  assert.equal(readFileSync(dir.path("src/a,b.zon"), "utf8"), ".{ .port = 80, .mode = .fast } // Kept.\n");
-  assert.deepEqual(parseZon(readFileSync(dir.path("build.zig.zon"))).paths, ["src", "build.zig", "build.zig.zon"]);
+  assert.equal(
+    readFileSync(dir.path("src/a,b.zon"), "utf8"),
+    ".{ .port = 80, .mode = .fast } // Kept.\n",
+  );
+  assert.deepEqual(parseZon(readFileSync(dir.path("build.zig.zon"))).paths, [
+    "src",
+    "build.zig",
+    "build.zig.zon",
+  ]);
 });
 
 test("a store's type is followed through modules, from build.zig or --module", async () => {
@@ -246,8 +336,11 @@ test("a store's type is followed through modules, from build.zig or --module", a
   });
   const path = dir.path("app/units.db");
   const table = await Table.open(path, zig.load(dir.path("app/main.zig"), "Unit"));
-    table.append({ at: { n: 7 }, hp: 9 });
+  table.append({ at: { n: 7 }, hp: 9 });
   await table.save();
   assert.match(ziqOk(["store", "dump", path]), /"at":\{"n":7\},"hp":9/);
-  assert.match(ziqOk(["store", "dump", path, "--module", `engine=${dir.path("other.zig")}`]), /"at":\{"m":7\}/);
+  assert.match(
+    ziqOk(["store", "dump", path, "--module", `engine=${dir.path("other.zig")}`]),
+    /"at":\{"m":7\}/,
+  );
 });

@@ -112,7 +112,12 @@ export class Flow {
   }
 
   /** The parameter that an argument goes to, and the function's scope in this call. */
-  #parameter(found: Callee, open: number, index: number, { scope }: Step): (ParameterSyntax & { body: Scope }) | undefined {
+  #parameter(
+    found: Callee,
+    open: number,
+    index: number,
+    { scope }: Step,
+  ): (ParameterSyntax & { body: Scope }) | undefined {
     const { callee, skipped } = found;
     const parameter = parametersOf(callee.scope.file, callee.syntax)[index + skipped];
     const frame = frameOf(this.#evaluator, found, scope.file.split(scope.file.inside(open)), scope);
@@ -169,7 +174,9 @@ export class Flow {
     const found = this.#callee(open, call);
     if (found === undefined) return this.#unknownCallee(open, call);
     const parameter = this.#parameter(found, open, index, call);
-    if (parameter === undefined || parameter.body.file.is(parameter.type.from, "anytype")) return [];
+    if (parameter === undefined || parameter.body.file.is(parameter.type.from, "anytype")) {
+      return [];
+    }
     return [this.#evaluator.type(parameter.type, parameter.body)];
   }
 
@@ -232,7 +239,9 @@ export class Flow {
     const found = path === "" ? this.#callee(open, call) : undefined;
     if (found !== undefined && found.callee.scope.file.source.standardName === undefined) {
       const { at, body } = this.#parameter(found, open, index, call) ?? {};
-      const uses = body === undefined ? [] : [...this.#scopes.uses(body.file.name(at!), body, body.span)];
+      const uses = body === undefined
+        ? []
+        : [...this.#scopes.uses(body.file.name(at!), body, body.span)];
       return uses.flatMap((use) => this.#parses({ ...use, caller: call }));
     }
     const carries = CARRIES.test(file.name(open - 1)) || file.kind(open - 1) === Token.Builtin;

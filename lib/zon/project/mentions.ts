@@ -63,14 +63,20 @@ export class Mentions {
   #compiledIn(name: string, scope: Scope, at: number, isImport: boolean): void {
     const { file } = scope;
     const place = file.place(at + 2);
-    const module = this.#modules.includes(name) ? this.#sources.importer(name, file.path) : undefined;
+    const module = this.#modules.includes(name)
+      ? this.#sources.importer(name, file.path)
+      : undefined;
     if (typeof module !== "object" && !name.endsWith(".zon")) return;
     // One that is not there has its type all the same, since an editor may be about to save it.
     const path = typeof module === "object" ? module.path : resolve(dirname(file.path), name);
     const site = { span: { from: at, to: file.after(at + 1) }, scope };
     this.#add(path, place, isImport ? this.#flow.ofValue(site) : this.#flow.ofText(site));
     if (module !== undefined || this.#disk.exists(path)) return;
-    this.dangling.push({ ...place, severity: "warning", message: `there is no file ${quoted(name)}` });
+    this.dangling.push({
+      ...place,
+      severity: "warning",
+      message: `there is no file ${quoted(name)}`,
+    });
   }
 
   /** A path in a string is taken from the package's folder, where `zig build run` starts. */

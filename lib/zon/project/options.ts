@@ -1,14 +1,10 @@
 // What the functions on projects take and give.
 import type { Diagnostic } from "../../text/diagnostic.ts";
 
-/** Where imports lead. */
-export interface ZigImportOptions {
+/** How to check a project. */
+export interface ZonProjectOptions {
   /** The root file of each module, by the name that `@import` uses. These win over build.zig. */
   readonly modules?: Readonly<Record<string, string>>;
-}
-
-/** How to check a project. */
-export interface ZonProjectOptions extends ZigImportOptions {
   /** Whether to leave out a file, given its path. */
   readonly exclude?: (path: string) => boolean;
   /** Apply the fixes that the hints hold, in place, and report what is left. */

@@ -11,10 +11,11 @@ import { Declarations } from "../../zig/types/reader.ts";
 import { isInside, namedLike } from "./folders.ts";
 import { standardLibrary } from "./standard_library.ts";
 import { Modules } from "./modules.ts";
-import type { ZigImportOptions } from "./options.ts";
+import type { ZonProjectOptions } from "./options.ts";
 import { Packages } from "./packages.ts";
 
-export type { ZigImportOptions };
+/** Where imports lead. */
+export type ZigImportOptions = Pick<ZonProjectOptions, "modules">;
 
 const [LF, CR] = [10, 13];
 const COMPILER_MODULES = ["builtin", "root"];
