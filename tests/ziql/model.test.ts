@@ -63,6 +63,17 @@ histories("when it computes, with and without each pass", sized(3, 8), (random) 
   },
 }));
 
+histories("under keys, checks, cascades and upserts", sized(2, 8), (random) => ({
+  steps: 100,
+  rows: [random.pick([15, 40, 200]), random.int(3, 40)],
+  ruled: true,
+  skipsPasses: true,
+  layout: {
+    segmentRows: random.pick([4, 32, undefined]),
+    deltaRows: random.pick([0, 5, undefined]),
+  },
+}));
+
 histories("when it computes on some hundred rows", sized(0, 1), (random) => ({
   steps: 80,
   rows: [random.int(100, 600), random.int(20, 200)],

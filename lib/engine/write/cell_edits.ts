@@ -68,6 +68,15 @@ export function remove(items: Items): CellEdit {
   return arrayEdit(removing(items), (held) => held.filter((item) => !unwanted.has(keyOf(item))));
 }
 
+/** `remove`, for items that are equal if `fold` makes them so. */
+export function removeAlike(items: Items, fold: (items: Items) => Items): CellEdit {
+  const unwanted = new Set(fold(items).map(keyOf));
+  return arrayEdit(undefined, (held) => {
+    const keys = fold(held);
+    return held.filter((_, i) => !unwanted.has(keyOf(keys[i]!)));
+  });
+}
+
 /** Removes a window of those of `rows` that an array holds, taken in the order of `rows` or else of the array. */
 export function removeSome(
   rows: Items,

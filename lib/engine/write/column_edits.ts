@@ -1,7 +1,7 @@
 // What the edits of an UPDATE make of one column.
 import { builderFor, repeated, vectorOf } from "../../columns/builder.ts";
 import type { Transaction } from "../../columns/source.ts";
-import { hasEnum } from "../../columns/text_rules.ts";
+import { folded, hasEnum, hasNocase } from "../../columns/text_rules.ts";
 import { emptyValue, targetOf, type Value } from "../../columns/types.ts";
 import { valueAt, type Vector } from "../../columns/vector.ts";
 import { isClosed } from "../../plan/facts.ts";
@@ -63,6 +63,11 @@ function cellEdit(
   }
   if (operator === "=") return () => Array.isArray(value) ? [...value] : value;
   if (operator === "APPEND") return cells.append(value as Items);
+  if (hasNocase(to.type)) {
+    const fold = (items: Items): Items =>
+      valueAt(folded(to.type, vectorOf(to.type, [items])), 0) as Items;
+    return cells.removeAlike(value as Items, fold);
+  }
   return skip === 0 && limit === Infinity
     ? cells.remove(value as Items)
     : cells.removeSome(value as Items, ordered, skip, limit);

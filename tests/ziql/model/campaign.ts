@@ -1,6 +1,7 @@
 // Drives ziq and the model through the same random history, and compares all that they say.
 import assert from "node:assert/strict";
 import { inspect } from "node:util";
+import { verify } from "../../../lib/database/upkeep/verify.ts";
 import { openDatabase } from "../../../mod.ts";
 import { scratch } from "../../support/cli.ts";
 import { Random } from "../../support/random.ts";
@@ -8,8 +9,10 @@ import { agree, agreeOn, isFailure, isRefusal, predict } from "./agreement.ts";
 import { Computations } from "./computations.ts";
 import { mayFailEarly, nests } from "./facts.ts";
 import { Generator } from "./generate.ts";
+import { KeyedStatements } from "./keyed.ts";
 import { Model } from "./model.ts";
 import { ID, live, Reader } from "./reads.ts";
+import { changeRule, NOW } from "./rules.ts";
 import { migrateAtRandom, randomStructs, schemaText } from "./schemas.ts";
 import { inBatchesOf, passChoices, withoutPasses } from "./settings.ts";
 import { Speller, spellName } from "./spell.ts";
@@ -29,6 +32,8 @@ export interface History {
   computing?: number;
   /** Run statements without some rewrite passes too. */
   skipsPasses?: boolean;
+  /** Give the schema keys, checks and the like. Not with `computing`. */
+  ruled?: boolean;
   batchRows?: number;
   onDisk: boolean;
   indexed: boolean;
@@ -48,6 +53,10 @@ export class Campaign {
     );
     this.generator = new Generator(this.random, this.model);
     this.computations = new Computations(this.generator);
+    this.keyed = new KeyedStatements(this.generator);
+    for (const struct of history.ruled ? this.model.structs : []) {
+      for (let count = 0; count < 9; count++) changeRule(this.random, this.model, struct);
+    }
   }
 
   note(text: string) {
@@ -82,6 +91,8 @@ export class Campaign {
   /** Many random statements that compute find no rows, and those show little. */
   #draw() {
     const { random, model } = this;
+    const keyed = this.history.ruled && random.chance(0.5) && this.keyed.statement();
+    if (keyed) return keyed;
     if (!random.chance(this.history.computing ?? 0)) return this.generator.statement(true);
     for (;;) {
       const steps = this.computations.statement(true);
@@ -161,9 +172,15 @@ export class Campaign {
         Object.fromEntries([ID, ...members].map((m, i) => [keyOf(m), valueOf(m, row[i])]))
       );
     this.note(`(insert ${rows.length} into ${struct.name})`);
-    this.model.insert(struct, objects(({ slot }) => slot, (_, value) => value));
+    const cells = objects(({ slot }) => slot, (_, value) => value);
     const given = objects(({ name }) => name, ({ kind }, value) => exported(kind, value));
-    assert.equal(await this.db.insert(struct.name, given), rows.length);
+    const { model, db } = this;
+    const fits = this.history.ruled
+      ? cells.map((own) => !predict(model, () => model.insert(struct, [own])).refused)
+      : model.insert(struct, cells);
+    const kept = given.filter((_, i) => fits[i]);
+    if (kept.length < given.length) await assert.rejects(db.insert(struct.name, given), isRefusal);
+    assert.equal(await db.insert(struct.name, kept), kept.length);
   }
 
   async script() {
@@ -210,8 +227,9 @@ export class Campaign {
   async migrate() {
     const { random, model, db } = this;
     const undo = model.savepoint();
-    const { rename, losses = 0 } = migrateAtRandom(random, model, this.history.indexed);
-    const schema = schemaText(random, model.structs);
+    const { indexed, ruled } = this.history;
+    const { rename, earlier, losses = 0 } = migrateAtRandom(random, model, indexed, ruled);
+    const schema = schemaText(random, model.structs, earlier);
     this.note(`(migrate) ${schema}`);
     const { refused } = predict(
       model,
@@ -225,6 +243,7 @@ export class Campaign {
     assert.equal(steps.reduce((sum, step) => sum + step.rowsLosingData, 0), losses);
     if (losses > 0) await assert.rejects(db.migrate(schema, { rename }), /would lose data/);
     await db.migrate(schema, { rename, allowLoss: losses > 0 });
+    if (!rename) assert.deepEqual(await db.migrate(schema), { steps: [] });
     this.tally.migrated++;
   }
 
@@ -270,7 +289,7 @@ export class Campaign {
     else if (roll > 0.985) {
       this.note("(vacuum)");
       await this.db.vacuum();
-    } else if (roll > 0.96) await this.migrate();
+    } else if (roll > 0.96 || (history.ruled && roll < 0.08)) await this.migrate();
     else if (roll > 0.93) await this.script();
     else if (roll > 0.9) await this.transaction();
     else if (roll > 0.88) await this.points();
@@ -284,6 +303,12 @@ export class Campaign {
 export async function runHistory(history: History) {
   using folder = scratch();
   using _ = inBatchesOf(history.batchRows);
+  using clock = new DisposableStack();
+  if (history.ruled) {
+    const { now } = Date;
+    Date.now = () => Date.parse(`${NOW.slice(0, 19)}Z`);
+    clock.defer(() => Date.now = now);
+  }
   const campaign = new Campaign(history, history.onDisk ? folder.path("db") : ":memory:");
   await campaign.telling(async () => {
     await campaign.fill();
@@ -297,6 +322,7 @@ export async function runHistory(history: History) {
     for (let step = 0; step < history.steps; step++) await campaign.step();
     if (history.onDisk) await campaign.open();
     await campaign.compareAll();
+    if (history.onDisk && history.ruled) assert.deepEqual(await verify(campaign.path), []);
   });
   return campaign.tally;
 }

@@ -23,6 +23,7 @@ export class Generator {
   /** A value that some row holds or held, or else one like those. */
   likely(struct, member) {
     const { random } = this;
+    if (member.values) return random.pick(member.values);
     const row = random.pick(struct.rows);
     // A deleted row keeps the values that it had before any migration.
     const usable = row !== undefined && (!row.deleted || member === ID);
@@ -36,6 +37,7 @@ export class Generator {
   fresh(member) {
     const { random } = this;
     const one = () => {
+      if (member.values) return random.pick(member.values);
       if (!member.target) return randomValue(random, member.kind, member.spread, this.#serial++);
       const { rows } = member.target;
       const row = rows[Math.floor(rows.length * random.next() ** 2)];
@@ -225,6 +227,9 @@ export class Generator {
   }
 
   #stored(member) {
+    if (member.values && this.random.chance(0.03)) {
+      return { member, value: member.many ? ["Bo"] : "Bo" };
+    }
     if (!member.target) return { member, value: this.fresh(member) };
     const set = this.#set(member.target, 1);
     if (!set.ids && this.random.chance(0.9)) set.clauses.limit = this.random.int(1, 4);
@@ -247,7 +252,7 @@ export class Generator {
     return { verb: "ADD", struct, tuples };
   }
 
-  #edit(struct, member) {
+  edit(struct, member) {
     const { random } = this;
     const arithmetic = isNumber(member) ? ["+=", "-=", "*="] : [];
     const operator = random.pick(
@@ -283,7 +288,7 @@ export class Generator {
       const limit = random.int(1, random.pick([2, 2, Math.ceil(struct.rows.length / 8)]));
       return { verb: "DELETE", ...base, clauses: { ...clauses, limit } };
     }
-    const edits = random.list(1, 3, () => this.#edit(struct, random.pick(members)));
+    const edits = random.list(1, 3, () => this.edit(struct, random.pick(members)));
     return { verb: "UPDATE", ...base, clauses, edits };
   }
 

@@ -11,7 +11,8 @@ import {
   Reader,
   windowOf,
 } from "./reads.ts";
-import { fitsInt } from "./values.ts";
+import { cascade, checkListed, checkRules, checkUnique, keyIn, NOW } from "./rules.ts";
+import { caseless, fitsInt } from "./values.ts";
 
 function calculate(value, operator, by) {
   if (value === null || by === null) return null;
@@ -58,6 +59,7 @@ function heldRows(reader, query, named) {
 }
 
 function stored(reader, { member, value, set }) {
+  checkListed(member, value);
   if (!set) return value ?? (member.many ? [] : null);
   return member.many ? linkTargets(reader, set) : linkTargets(reader, set)[0] ?? null;
 }
@@ -77,11 +79,17 @@ function editor(reader, edit) {
     case "REMOVEAT":
       return (items) => items.filter((_, i) => ![value].flat().includes(BigInt(i)));
     case "APPEND": {
+      checkListed(member, value);
       const more = set ? linkTargets(reader, set) : [value].flat();
       return (items) => member.target ? [...new Set([...items, ...more])] : [...items, ...more];
     }
     case "REMOVE": {
-      if (!set) return (items) => items.filter((a) => ![value].flat().some((b) => equal(a, b)));
+      if (!set) {
+        return (items) =>
+          items.filter((a) =>
+            ![value].flat().some((b) => equal(caseless(member, a), caseless(member, b)))
+          );
+      }
       const { clauses = {}, path = [] } = set;
       const all = path.length > 0
         ? set
@@ -143,24 +151,67 @@ export class Model {
       );
       const present = values.filter((value) => value !== null);
       if (member.required && present.length < values.length) throw new Refused("required");
-      if (member.unique && new Set(present).size < present.length) throw new Refused("unique");
+      const distinct = new Set(caseless(member, present));
+      if (member.unique && distinct.size < present.length) throw new Refused("unique");
     }
+    checkRules(struct);
   }
 
-  /** Adds entities, each given as its values by slot. */
-  insert(struct, cells) {
+  /** Entities that are in no struct yet, each given as its values by slot. */
+  #newRows(struct, cells) {
     const defaults = struct.members.map(({ slot, initial }) => [slot, initial]);
     const empty = { deleted: false, serial: 0, ...Object.fromEntries(defaults) };
-    const rows = cells.map((own) => Object.assign({}, empty, own, { serial: ++this.#serial }));
+    return cells.map((own) => Object.assign({}, empty, own, { serial: ++this.#serial }));
+  }
+
+  insert(struct, cells) {
+    const rows = this.#newRows(struct, cells);
     this.set(struct, "rows", [...struct.rows, ...rows]);
     this.checkConstraints(struct);
     return rows;
   }
 
-  #add(reader, { struct, tuples }) {
+  #add(reader, { struct, tuples, on }) {
     const cellsOf = (tuple) =>
       tuple.map((cell) => [cell.member.slot, stored(reader, settled(reader, cell, frameOf()))]);
-    return this.insert(struct, tuples.map((tuple) => Object.fromEntries(cellsOf(tuple))));
+    const cells = tuples.map((tuple) => Object.fromEntries(cellsOf(tuple)));
+    if (!on) return this.insert(struct, cells);
+    const rows = this.#newRows(struct, cells).map((row, i) =>
+      this.#offer(struct, row, tuples[i], on)
+    );
+    this.checkConstraints(struct);
+    return rows;
+  }
+
+  /** Adds a row, or lets it meet the entity that has its key. */
+  #offer(struct, offered, tuple, { key, action }) {
+    const reader = new Reader();
+    if (struct.members.some((member) => member.required && reader.get(offered, member) === null)) {
+      throw new Refused("required");
+    }
+    const wanted = keyIn(offered, key);
+    const met = wanted && live(struct.rows).find((row) => keyIn(row, key) === wanted);
+    if (!met) {
+      this.set(struct, "rows", [...struct.rows, offered]);
+      return offered;
+    }
+    if (action === "KEEP") return met;
+    const edits = action !== "REPLACE" ? action : tuple.filter(({ member }) => member !== ID)
+      .map(({ member }) => ({ member, operator: "=", isOffered: true }));
+    for (const edit of edits) {
+      const own = edit.isOffered ? { ...edit, value: reader.get(offered, edit.member) } : edit;
+      this.set(met, edit.member.slot, editor(reader, own)(reader.get(met, edit.member)));
+    }
+    this.#stamp(struct, [met], edits);
+    checkUnique(struct, key);
+    return met;
+  }
+
+  #stamp(struct, rows, edits) {
+    for (const member of struct.members.filter(({ updated }) => updated)) {
+      if (edits.some((edit) => edit.member === member)) continue;
+      for (const row of rows) this.set(row, member.slot, NOW);
+    }
   }
 
   #update(reader, query) {
@@ -178,16 +229,17 @@ export class Model {
         if (member.many) reader.spend(row[member.slot].length);
       }
     }
+    this.#stamp(query.struct.entity ?? query.struct, rows, edits);
     this.checkConstraints(query.struct.entity ?? query.struct, edits.map(({ member }) => member));
     return rows;
   }
 
   #delete(reader, query) {
     const rows = inInsertionOrder(reader.entities(query));
-    const deleted = query.struct.entity ?? query.struct;
     for (const row of rows) this.set(row, "deleted", true);
+    cascade(this, rows);
     for (const struct of this.structs) {
-      this.checkConstraints(struct, struct.members.filter(({ target }) => target === deleted));
+      this.checkConstraints(struct, struct.members.filter(({ target }) => target));
     }
     return rows;
   }
@@ -206,7 +258,9 @@ export class Model {
           : query.verb === "UPDATE"
           ? this.#update(reader, query)
           : this.#delete(reader, query);
-        if (variable) variables.set(variable, touched);
+        if (variable) {
+          variables.set(variable, query.on ? inInsertionOrder([...new Set(touched)]) : touched);
+        }
         return { touched };
       }).at(-1)
     );

@@ -18,7 +18,7 @@
 import { called, holds } from "./functions.ts";
 import { exact, Failed, perhaps, Undecided } from "./outcomes.ts";
 import { summarized, WINDOWS } from "./summaries.ts";
-import { compare, exported, identity } from "./values.ts";
+import { caseless, compare, exported, identity } from "./values.ts";
 
 export const ID = { name: "id", kind: "uuid", slot: "id", required: true, unique: true };
 /** The frame outside every query. */
@@ -40,6 +40,12 @@ export const isSummary = ({ members, grouped }) =>
 export function keyOf({ name, summary, args, path, written }) {
   if (summary && !name) return [summary.toLowerCase(), ...args.map(keyOf)].join("_");
   return name ?? path?.map((member) => member.name).join(".") ?? written;
+}
+
+/** The member whose values an expression gives as they are, if there is one. */
+function memberOf(e) {
+  if (e.term) return memberOf(e.term);
+  return /^M(IN|AX)$/.test(e.summary) && e.args[0] ? memberOf(e.args[0]) : e.path?.at(-1);
 }
 
 function sortedBy(items, order, valueOf) {
@@ -158,6 +164,10 @@ export class Reader {
     });
   }
 
+  #compared(e, frame) {
+    return caseless(memberOf(e), this.value(e, frame));
+  }
+
   passes(frame, filter) {
     return filter === undefined || this.value(filter, frame) === true;
   }
@@ -230,7 +240,9 @@ export class Reader {
       const member = path[depth];
       if (depth === path.length - 1) {
         const held = set && member === ID ? entityOf(row) : exact(this.get(row, member));
-        return negated !== holds(isEmptiness ? listed(held) : held, operator, wanted);
+        const by = /CONTAINS|WITH/.test(operator) ? undefined : member;
+        const subject = isEmptiness ? listed(held) : caseless(by, held);
+        return negated !== holds(subject, operator, caseless(by, wanted));
       }
       const byWanted = this.#once(test, () => new Map());
       const known = this.#once(wanted, () => path.map(() => new Map()), byWanted)[depth];
@@ -248,7 +260,10 @@ export class Reader {
       const argumentsOf = (each) =>
         args.length === 0 ? [entityOf(each.row)] : this.#arguments(args, each);
       const rows = perhaps(() => frames.map(argumentsOf), /FIRST|LAST|COUNT/.test(summary));
-      return summarized(e, rows);
+      const member = memberOf(e);
+      if (!member?.nocase) return summarized(e, rows);
+      const best = summarized(e, rows.map((row) => caseless(member, row)));
+      return rows.find(([text]) => caseless(member, text) === best)?.[0] ?? null;
     };
     if (!over) return of(frame.group);
     return this.#shared(
@@ -294,7 +309,7 @@ export class Reader {
   #grouped(frames, terms, outer) {
     const keys = terms.filter((term) => term.type ? term.isKey : !term.summary);
     if (keys.length === 0) return [{ ...frameOf(undefined, outer), group: frames }];
-    const nameOf = (frame) => identity(keys.map((key) => this.value(key, frame)));
+    const nameOf = (frame) => identity(keys.map((key) => this.#compared(key, frame)));
     return [...Map.groupBy(frames, nameOf).values()].map((group) => ({ ...group[0], group }));
   }
 
@@ -306,7 +321,7 @@ export class Reader {
     frames = perhaps(() => frames.filter((frame) => this.passes(frame, filter)), mayStop);
     return perhaps(() => {
       if (isSummary(clauses)) frames = this.#grouped(frames, members, outer);
-      frames = sortedBy(frames, order, (frame, key) => this.value(key, frame));
+      frames = sortedBy(frames, order, (frame, key) => this.#compared(key, frame));
       const result = { frames, order, known: new Map() };
       for (const frame of frames) frame.result = result;
       // Summaries and windows may fail in a row that is not returned, or in a branch not taken.

@@ -1,6 +1,7 @@
 // Random schemas, and random migrations of the model.
-import type { Random } from "../../support/random.ts";
+import { Random } from "../../support/random.ts";
 import { live, Reader } from "./reads.ts";
+import { changeRule, dropRules } from "./rules.ts";
 import { spellName } from "./spell.ts";
 import { exported, fitsInt, KINDS, literal, randomValue, SPREADS } from "./values.ts";
 
@@ -64,15 +65,39 @@ export function randomStructs(random: Random, indexed: boolean) {
   return structs;
 }
 
-export function schemaText(random: Random, structs) {
-  const declaration = ({ name, kind, many, target, reverses, initial, ...flags }) =>
-    `${spellName(name)}: ${many ? "[]" : ""}${target ? spellName(target.name) : kind}` +
-    (reverses ? `.${spellName(reverses.name)}` : "") +
-    (initial === undefined ? "" : ` = ${literal(random, kind, initial)}`) +
-    (flags.required ? " @required" : "") + (flags.unique ? " @unique" : "") +
-    (flags.indexed ? " @index" : "");
-  return structs.map(({ name, members }) =>
-    `${spellName(name)} (${members.map(declaration).join(", ")})`
+/** `earlier` has the names that some structs and members had before. */
+export function schemaText(random: Random, structs, earlier = new Map()) {
+  // The same check must always be spelled the same.
+  const fixed = (kind, value) => literal(new Random(0), kind, value);
+  const quoted = ({ name }) => `\`${name.replaceAll("`", "``")}\``;
+  const was = (thing) => earlier.has(thing) ? ` @was(${spellName(earlier.get(thing))})` : "";
+  const typeOf = ({ kind, target, values }) =>
+    values
+      ? `enum(${values.map((text) => fixed(kind, text)).join(" ")})`
+      : target
+      ? spellName(target.name)
+      : kind;
+  const declaration = (member) => {
+    const { name, kind, many, reverses, initial, updated, forbidden, indexed } = member;
+    return `${spellName(name)}: ${many ? "[]" : ""}${typeOf(member)}` +
+      (reverses ? `.${spellName(reverses.name)}` : "") +
+      (initial === undefined || updated ? "" : ` = ${literal(random, kind, initial)}`) +
+      ["required", "unique", "cascade", "nocase", "updated"].map((flag) =>
+        member[flag] ? ` @${flag}` : ""
+      ).join("") +
+      (indexed ? " @index" : "") +
+      (forbidden === undefined ? "" : ` @check {${quoted(member)} != ${fixed(kind, forbidden)}}`) +
+      was(member);
+  };
+  const parts = ({ members, keys = [], implications = [] }) => [
+    ...members.map(declaration),
+    ...keys.map(({ members, unique }) =>
+      `@${unique ? "unique" : "index"}(${members.map(quoted).join(", ")})`
+    ),
+    ...implications.map(([a, b]) => `@check {${quoted(a)} = null OR ${quoted(b)} != null}`),
+  ];
+  return structs.map((struct) =>
+    `${spellName(struct.name)}${was(struct)} (${parts(struct).join(", ")})`
   ).join("\n");
 }
 
@@ -105,6 +130,7 @@ function retype(model, struct, member, kind, many) {
     if (items.some(([, exact]) => !exact) || (!many && kept.length > 1)) losses++;
     model.set(row, member.slot, many ? kept : kept[0] ?? null);
   }
+  dropRules(model, struct, member);
   const cleared = many ? { required: false, unique: false, indexed: false } : {};
   for (const [key, value] of Object.entries({ kind, many, initial: undefined, ...cleared })) {
     model.set(member, key, value);
@@ -119,6 +145,7 @@ function dropMembers(model, isDropped) {
   for (const struct of model.structs) {
     for (const member of struct.members.filter((each) => isDropped(each) && !each.reverses)) {
       losses += live(struct.rows).filter((row) => holdsData(reader.get(row, member))).length;
+      dropRules(model, struct, member);
     }
     const isKept = (member) =>
       !isDropped(member) && !(member.reverses && isDropped(member.reverses));
@@ -128,9 +155,13 @@ function dropMembers(model, isDropped) {
 }
 
 /** Makes one change to the model's schema and data. Returns its renames, and the rows losing data. */
-export function migrateAtRandom(random: Random, model, indexed: boolean) {
+export function migrateAtRandom(random: Random, model, indexed: boolean, ruled = false) {
   const { structs } = model;
   const struct = random.pick(structs);
+  if (ruled && random.chance(0.5)) {
+    changeRule(random, model, struct);
+    return {};
+  }
   const member = random.pick(struct.members);
   const change = random.pick(["add", "drop", "rename", "retype", "constrain", "struct", "reorder"]);
   if (member === undefined || (change === "add" && struct.members.length < 14)) {
@@ -147,6 +178,7 @@ export function migrateAtRandom(random: Random, model, indexed: boolean) {
     const [oldStruct, oldMember] = [struct.name, member.name];
     model.set(struct, "name", freeName(random, STRUCT_NAMES, structs));
     model.set(member, "name", freeName(random, MEMBER_NAMES, struct.members));
+    if (ruled) return { earlier: new Map([[struct, oldStruct], [member, oldMember]]) };
     const pairs = [[oldStruct, struct.name], [
       `${oldStruct}.${oldMember}`,
       `${struct.name}.${member.name}`,

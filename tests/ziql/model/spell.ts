@@ -22,6 +22,14 @@ function tightness(e) {
   return e.or ? OR : e.and ? AND : e.not ? NOT : e.operator ? TEST : ATOM;
 }
 
+/** Some assignments as a program's object. */
+function objectOf(cells) {
+  return Object.fromEntries(cells.map(({ member: { name, kind, many }, value, set }) => [
+    name,
+    !set ? exported(kind, value) : many ? set.ids : set.ids[0] ?? null,
+  ]));
+}
+
 export class Speller {
   readonly parameters = {};
   /** For some parameters, a function that gives the statement and `parameters` another value. */
@@ -45,6 +53,11 @@ export class Speller {
     this.parameters[name] = exported(kind, value);
     if (redraw) this.#changes.push(() => this.parameters[name] = exported(kind, redraw()));
     return `$${name}`;
+  }
+
+  #given(value) {
+    this.parameters[`p${++this.#count}`] = value;
+    return `$p${this.#count}`;
   }
 
   #value(kind, value, redraw?) {
@@ -215,13 +228,14 @@ export class Speller {
     ].join("");
   }
 
-  #stored({ member, value, set, computed, operator }) {
+  #stored({ member, value, set, computed, operator, isOffered }) {
+    if (isOffered) return `^${guarded(member.name)}`;
     if (operator === "CLEAR" || operator === "POP") return "";
     if (computed) return this.#expression(computed, SUM);
     return set ? this.#set(set) : this.#value(operator === "REMOVEAT" ? "int" : member.kind, value);
   }
 
-  #query({ verb, struct, variable, path, steps, clauses, tuples, edits }) {
+  #query({ verb, struct, variable, path, steps, clauses, tuples, edits, on, asObjects }) {
     const head = `${this.#word(verb)} ${variable ?? spellName(struct.name)}`;
     if (verb === "GRAB") {
       const members = steps.reduceRight(
@@ -240,8 +254,19 @@ export class Speller {
         tuple.every(({ member }, i) => member === tuples[0][i].member);
       const cells = (tuple) =>
         tuple.map(follows(tuple) ? (cell) => this.#stored(cell) : assignment);
-      return `${head} ${tuples.map((tuple) => `(${cells(tuple).join(", ")})`).join(" ")}`;
+      const rows = asObjects
+        ? this.#given(tuples.map(objectOf))
+        : tuples.map((tuple) => `(${cells(tuple).join(", ")})`).join(" ");
+      if (!on) return `${head} ${rows}`;
+      const key = on.key.map(({ name }) => spellName(name)).join(", ");
+      const action = Array.isArray(on.action)
+        ? `TO (${on.action.map(assignment).join(", ")})`
+        : this.#word(on.action);
+      return `${head} ${rows} ${this.#word("ON")} ${
+        on.key.length > 1 ? `(${key})` : key
+      } ${action}`;
     }
+    if (asObjects) return `${head}${this.#clauses(clauses)} TO ${this.#given(objectOf(edits))}`;
     const changes = edits &&
       ` ${this.random.pick(["TO", "=>"])} (${edits.map(assignment).join(", ")})`;
     return `${head}${this.#clauses(clauses)}${changes ?? ""}`;

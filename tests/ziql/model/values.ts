@@ -77,10 +77,37 @@ function nth(kind: string, n: number) {
 /** How a member's values are spread. Each leads to another encoding, and other bounds. */
 export const SPREADS = ["nasty", "few", "hundreds", "rising", "wide", "huge", "mostly plain"];
 
+const CASED = [
+  "ann",
+  "ANN",
+  "Ann",
+  "bo",
+  "BO",
+  "Éa",
+  "éA",
+  "ς",
+  "Σ",
+  "k",
+  "\u212a",
+  "a\0",
+  "a\x01",
+  "_",
+  "Z",
+];
+
+/** A member's value, or its array, as it is compared. */
+export function caseless(member, value) {
+  if (!member?.nocase || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => caseless(member, item));
+  return value.replace(/./gsu, (letter) => letter.toUpperCase().toLowerCase());
+}
+
 export function randomValue(random: Random, kind: string, spread: string, serial = 0) {
   switch (spread) {
     case "nasty":
       return random.pick(NASTY[kind]);
+    case "cased":
+      return random.pick(CASED) + random.pick(["", "", String(random.int(0, 40))]);
     case "few":
       return nth(kind, random.int(-2, 4));
     case "hundreds":
