@@ -1,4 +1,4 @@
-import { basename, isAbsolute } from "node:path";
+import { basename, dirname, isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as lsp from "vscode-languageserver";
 import { CompletionItemKind, InsertTextFormat, SymbolKind } from "vscode-languageserver";
@@ -193,9 +193,9 @@ export class ZonLanguage implements Language {
   }
 
   #settingsDiagnostics(text: Text): lsp.Diagnostic[] {
-    const found = [...this.#projects.around(text.path)?.problems ?? []].filter(({ path }) =>
-      path === text.path
-    );
+    const project = this.#projects.around(text.path);
+    project?.readRules(dirname(text.path));
+    const found = (project?.problems ?? []).filter(({ path }) => path === text.path);
     try {
       parseConfiguration(text.path, text.content);
     } catch (error) {

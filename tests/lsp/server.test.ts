@@ -104,10 +104,7 @@ test("ZON is served from its Zig type, in UTF-16 positions and with CRLF", async
   );
 
   const settings = '.{ .thraeds = 2, .zon = .{.{ .files = "é/*", .type = "Confg" }} }';
-  assert.deepEqual(
-    marked(settings, await editor.open(dir.path("ziq.zon"), settings))[0],
-    "thraeds",
-  );
+  await editor.open(dir.path("ziq.zon"), settings);
   const both = await editor.diagnostics(dir.path("ziq.zon"), ({ length }) => length === 2);
   assert.deepEqual(marked(settings, both), ['"Confg"', "thraeds"]);
   const keys = labels(await editor.ask("completion", dir.path("ziq.zon"), after(settings, ".thr")));

@@ -186,6 +186,13 @@ test("ziq.zon gives types and modules, and its mistakes have a place", async () 
     "all.zon": "fully: ",
     "levels/a/1.zon": TOO_LARGE,
   });
+  const nested = await checked({
+    ...files,
+    "ziq.zon": "// Nothing yet.",
+    "src/not_text.zig": new Uint8Array([0xff, 0xfe, 0, 0, 1]),
+    "levels/ziq.zon": '.{ .zon = .{.{ .files = "*/*.zon", .types = "../lib", .type = "T" }} }',
+  });
+  assert.equal(nested["levels/a/1.zon"], TOO_LARGE);
   const wrong = await checked({
     ...files,
     "ziq.zon": '.{ .zon = .{.{ .files = "*", .tpye = "A" }} }',
@@ -215,6 +222,7 @@ test("fixes mend slips and old manifests, and touch nothing else", () => {
     fixZon('/// Note.\r\n{ "a b": +1\r\n  .if = &.{ ture }, c = 0x10 }'),
     '// Note.\r\n.{ .@"a b" = 1,\r\n  .@"if" = .{ true }, .c = 0x10 }',
   );
+  assert.equal(fixZon(".{ full }"), ".{ full }");
   const old = '.{\n    // Mine.\n    .name = "my-lib",\n    .verison = "v1.2",\n}\n';
   const fixed = fixZon(old, { manifest: true });
   assert.match(

@@ -1,3 +1,4 @@
+import { expandGlob } from "../../../lib/files/glob.ts";
 import { displayName, readBytes, STDIN } from "../../../lib/files/read.ts";
 import { isFile } from "../../../lib/files/walk.ts";
 import type { Diagnostic } from "../../../lib/text/diagnostic.ts";
@@ -90,7 +91,10 @@ async function* checkProjects(
   for (const path of operandsOf(invocation)) {
     const name = invocation.text("stdin-filename") ?? ".";
     if (path === STDIN) yield checkStream(path, checks.checkerFor(name), invocation);
-    else yield* checks.check(path);
+    else {
+      const matches = expandGlob(path);
+      for (const match of matches.length > 0 ? matches : [path]) yield* checks.check(match);
+    }
   }
 }
 

@@ -271,6 +271,7 @@ export class BuildScript {
     if (as("namespace", receiver)) return this.#call(this.#member(receiver, name), inputs);
     const own = this.#member(as("aggregate", receiver)?.type, name);
     if (own !== undefined) return this.#call(own, [receiver, ...inputs]);
-    return callApi(name, { receiver, inputs, host: this.#host, from: file.path });
+    const result = callApi(name, { receiver, inputs, host: this.#host, from: file.path });
+    return typeof result === "string" ? result.slice(0, LONGEST_TEXT) : result;
   }
 }

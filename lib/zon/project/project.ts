@@ -1,5 +1,5 @@
 // A Zig project, as far as its ZON files go: which there are, and what type each has.
-import { join, relative, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { globMatcher } from "../../files/glob.ts";
 import { Snapshot } from "../../files/snapshot.ts";
 import { decodeText } from "../../text/decode.ts";
@@ -41,8 +41,7 @@ export function settingsAround(folder: string, disk: Snapshot): ProjectSettings 
 
 function isSameReading(a: Reading, b: Reading): boolean {
   return sameValue({ is: "type", type: a.type }, { is: "type", type: b.type }) &&
-    !a.ignoreUnknownFields === !b.ignoreUnknownFields && !a.isPartial === !b.isPartial &&
-    !a.isImport === !b.isImport;
+    !a.ignoreUnknownFields === !b.ignoreUnknownFields && !a.isPartial === !b.isPartial;
 }
 
 export class ZonProject {
@@ -51,31 +50,29 @@ export class ZonProject {
   readonly problems: Diagnostic[] = [];
   readonly #folder: string;
   readonly #sources: ZigSources;
-  readonly #zigFiles: readonly string[];
   readonly #mentions: Mentions;
-  readonly #rules: Rule[] = [];
-  readonly #declarations = new Map<string | null, Declarations>();
+  /** By the folder of each ziq.zon. */
+  readonly #settings = new Map<string | undefined, ProjectSettings | undefined>();
+  readonly #rules = new Map<ProjectSettings, Rule[]>();
+  readonly #declarations = new Map<string, Declarations>();
 
   /** Messages name files as absolutely or as relatively as `folder` is. */
   constructor(folder: string, { disk = new Snapshot(), isShallow, modules }: ProjectOptions = {}) {
     this.disk = disk;
     this.#folder = folder;
-    const settings = this.#noting(() => settingsAround(folder, disk));
-    const sourcesWith = (more?: Record<string, string>): ZigSources =>
-      new ZigSources({ modules: { ...more, ...modules } }, disk);
-    const bare = sourcesWith();
-    this.#sources = this.#noting(() => sourcesWith(settings?.modules)) ?? bare;
+    this.#sources = new ZigSources({ modules }, disk, (name, from) => {
+      return this.#settingsIn(dirname(from))?.modules.get(name);
+    });
     const enter = (inner: string): boolean =>
       isSourceFolder(inner) && (!isShallow || /^src\b/.test(relative(folder, inner)));
-    this.#zigFiles = disk.list(folder, ".zig", enter);
-    this.#mentions = new Mentions(this.#zigFiles, this.#sources, disk);
+    this.#mentions = new Mentions(disk.list(folder, ".zig", enter), this.#sources, disk);
     this.problems.push(...this.#mentions.dangling);
-    for (const rule of settings?.rules ?? []) this.#addRule(rule, settings!);
+    this.readRules(folder);
   }
 
   /** The ways in which a file is read. A rule of ziq.zon wins over the source. */
   readingsOf(path: string): Reading[] {
-    const rule = this.#rules.find(({ matches }) => matches(resolve(path)));
+    const rule = this.readRules(dirname(path)).find(({ matches }) => matches(resolve(path)));
     if (rule !== undefined) return [rule.reading];
     const readings: Reading[] = [];
     for (
@@ -91,26 +88,46 @@ export class ZonProject {
     return this.#mentions.byFile.get(resolve(path))?.[0]?.place;
   }
 
-  #addRule(rule: TypeRule, { tree, folder }: ProjectSettings): void {
+  /** The rules of the ziq.zon that is nearest to a folder. Its mistakes join `problems`. */
+  readRules(folder: string): readonly Rule[] {
+    const settings = this.#settingsIn(folder);
+    if (settings === undefined) return [];
+    if (!this.#rules.has(settings)) {
+      this.#rules.set(settings, settings.rules.flatMap((rule) => this.#rule(rule, settings) ?? []));
+    }
+    return this.#rules.get(settings)!;
+  }
+
+  #settingsIn(folder: string): ProjectSettings | undefined {
+    const home = folderWith(this.disk, folder, SETTINGS_NAME);
+    if (home !== undefined && !this.#settings.has(home)) {
+      this.#settings.set(
+        home,
+        this.#noting(() => settingsAround(namedLike(this.#folder, home), this.disk)),
+      );
+    }
+    return this.#settings.get(home);
+  }
+
+  #rule(rule: TypeRule, { tree, folder }: ProjectSettings): Rule | undefined {
     const place = tree.place(tree.fields(rule.node).get("type")!);
-    this.#noting(() => {
-      const type = this.#declarationsIn(rule.types && resolve(folder, rule.types)).find(rule.type);
+    return this.#noting(() => {
+      const type = this.#declarationsIn(
+        rule.types === null ? projectFolder(folder, this.disk)! : resolve(folder, rule.types),
+      ).find(rule.type);
       const isMatch = globMatcher(rule.files);
-      this.#rules.push({
+      return {
         matches: (path) => isMatch(relative(folder, path)),
         reading: { type, place, ignoreUnknownFields: rule.ignore_unknown_fields },
-      });
+      };
     }, place);
   }
 
-  #declarationsIn(path: string | null): Declarations {
+  #declarationsIn(path: string): Declarations {
     if (!this.#declarations.has(path)) {
-      const named = path === null ? undefined : namedLike(this.#folder, path);
-      const files = named === undefined
-        ? this.#zigFiles
-        : this.disk.exists(named) && !this.disk.isFile(named)
-        ? this.disk.list(named, ".zig", isSourceFolder)
-        : [named];
+      const named = namedLike(this.#folder, path);
+      const isFolder = this.disk.exists(named) && !this.disk.isFile(named);
+      const files = isFolder ? this.disk.list(named, ".zig", isSourceFolder) : [named];
       this.#declarations.set(path, this.#sources.declarations(files));
     }
     return this.#declarations.get(path)!;

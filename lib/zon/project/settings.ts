@@ -47,7 +47,7 @@ export interface ProjectSettings {
   readonly folder: string;
   readonly rules: readonly TypeRule[];
   /** With absolute paths, as is `schema`. */
-  readonly modules: Record<string, string>;
+  readonly modules: ReadonlyMap<string, string>;
   readonly schema: string | undefined;
 }
 
@@ -82,7 +82,7 @@ export function readProjectSettings(path: string, text: string): ProjectSettings
     tree,
     folder,
     rules: zon.map((rule, index) => ({ ...rule, node: nodes[index]! })),
-    modules: Object.fromEntries(modules.map(({ name, file }) => [name, resolve(folder, file)])),
+    modules: new Map(modules.map(({ name, file }) => [name, resolve(folder, file)])),
     schema: schema ? resolve(folder, schema) : undefined,
   };
 }

@@ -17,6 +17,9 @@ import { Packages } from "./packages.ts";
 /** Where imports lead. */
 export type ZigImportOptions = Pick<ZonProjectOptions, "modules">;
 
+/** The root file that the ziq.zon around a file gives a module. */
+type Configured = (name: string, from: string) => string | undefined;
+
 const [LF, CR] = [10, 13];
 const COMPILER_MODULES = ["builtin", "root"];
 
@@ -30,12 +33,18 @@ export class ZigSources {
   readonly packages: Packages;
   readonly #modules: Modules;
   readonly #given: ReadonlyMap<string, string>;
+  readonly #configured: Configured | undefined;
   readonly #loaded = new Map<string, ZigSource | undefined>();
   /** The files that were asked for, as opposed to imported. */
   readonly #own: string[] = [];
   #std: { readonly folder: string | undefined } | undefined;
 
-  constructor({ modules = {} }: ZigImportOptions = {}, disk = new Snapshot()) {
+  constructor(
+    { modules = {} }: ZigImportOptions = {},
+    disk = new Snapshot(),
+    configured?: Configured,
+  ) {
+    this.#configured = configured;
     this.packages = new Packages(disk);
     this.#modules = new Modules(this.packages);
     this.#given = new Map(Object.entries(modules));
@@ -69,8 +78,8 @@ export class ZigSources {
   }
 
   readonly importer: Importer = (specifier, from) => {
-    const given = this.#given.get(specifier);
-    if (given !== undefined) return this.#load(given, specifier === "std");
+    const given = this.#given.get(specifier) ?? this.#configured?.(specifier, from);
+    if (given !== undefined) return this.#load(given, specifier === "std") ?? `${given} is missing`;
     if (specifier === "std") return this.#standard();
     const isLibrary = this.#loaded.get(resolve(from))?.isLibrary === true;
     if (/\.(?:zig|zon)$/.test(specifier)) {
@@ -100,14 +109,25 @@ export class ZigSources {
     return `std.${relative(folder, path).replace(/\.zig$/, "").replaceAll(sep, ".")}`;
   }
 
+  /** A file that is not text counts as missing, so that it spoils only what needs it. */
+  #read(path: string): Uint8Array | undefined {
+    const bytes = this.packages.read(path);
+    try {
+      return bytes && normalized(bytes, path);
+    } catch (error) {
+      if (error instanceof ZiqError) return undefined;
+      throw error;
+    }
+  }
+
   #load(path: string, isLibrary: boolean): ZigSource | undefined {
     const key = resolve(path);
     if (!this.#loaded.has(key)) {
-      const bytes = this.packages.read(key);
+      const bytes = this.#read(key);
       const standardName = this.#standardName(key);
       this.#loaded.set(
         key,
-        bytes && { path, bytes: normalized(bytes, path), isLibrary, standardName },
+        bytes && { path, bytes, isLibrary, standardName },
       );
     }
     return this.#loaded.get(key);

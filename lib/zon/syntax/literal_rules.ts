@@ -96,7 +96,9 @@ export class LiteralRules {
     const hint = word === undefined
       ? `write .${shown} for an enum literal, or "${shown}" for a string`
       : `did you mean ${word}?`;
-    const fix = { ...this.#findings.rewrite(word ?? `.${text}`, token), isGuess: !word };
+    // `ture` and `True` can mean only one thing, but `full` need not be null.
+    const isGuess = [...text.toLowerCase()].sort().join() !== [...word ?? ""].sort().join();
+    const fix = { ...this.#findings.rewrite(word ?? `.${text}`, token), isGuess };
     this.#findings.atToken(token, `${quoted(text)} is not a ZON value`, hint, fix);
   }
 

@@ -41,6 +41,8 @@ export interface TypedOptions {
 }
 
 const MOST_LISTED = 12;
+/** A shorter name is near to too many others for a fix to be sure. */
+const SURE_NAME = 3;
 /** How a value of each type that takes no quotes is plainly written. */
 const PLAIN: Readonly<Record<string, RegExp>> = {
   bool: /^(?:true|false)$/,
@@ -354,7 +356,10 @@ export class TypedReader {
     const meant = nearest(name, members.map((other) => other.name));
     const hint = meant === undefined ? choices(members) : `did you mean .${quoteName(meant)}?`;
     const fix = meant !== undefined && !siblings?.has(meant)
-      ? this.#findings().rewrite(`.${quoteName(meant)}`, token - 1, token)
+      ? {
+        ...this.#findings().rewrite(`.${quoteName(meant)}`, token - 1, token),
+        isGuess: name.length < SURE_NAME,
+      }
       : siblings &&
         { title: `remove ${showPath([name])}`, change: { remove: steps }, isGuess: true };
     this.#findings().atToken(token, message, hint, fix);
