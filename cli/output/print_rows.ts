@@ -1,3 +1,4 @@
+import { bigIntsAsText } from "../../lib/codecs/write/big_ints.ts";
 import { type Rows, watchRows } from "../../lib/columns/vector.ts";
 import { ByteBuffer } from "../../lib/text/byte_buffer.ts";
 import type { Threads } from "../../lib/threads/mod.ts";
@@ -22,6 +23,12 @@ export function rowFormat(invocation: Invocation): RowFormat {
   return format;
 }
 
+/** The rows as `--big-ints` says that JSON is to have them. */
+export function spelledAsAsked(rows: Rows, invocation: Invocation): Rows {
+  const isAsked = settings(invocation).bigInts === "text" && rowFormat(invocation).endsWith("json");
+  return isAsked ? bigIntsAsText(rows) : rows;
+}
+
 /** A binary file holds one result: a second cannot follow it on the same output. */
 export function isBinaryFormat(format: RowFormat): boolean {
   return format === "xlsx" || format === "parquet";
@@ -32,6 +39,9 @@ async function chunksOf(
   format: RowFormat,
   threads?: Threads,
 ): Promise<AsyncIterable<string | Uint8Array>> {
+  if (format === "markdown") {
+    return (await import("../../lib/codecs/write/markdown.ts")).markdownChunks(rows);
+  }
   if (format !== "table") return fileChunks(rows, format, { threads });
   const room = isTerminal(STDOUT) ? terminalColumns() : Number(process.env.COLUMNS) || Infinity;
   return (await import("./table.ts")).tableChunks(rows, room);

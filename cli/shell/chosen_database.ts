@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { Schema } from "../../lib/columns/schema.ts";
+import type { Schema, Struct } from "../../lib/columns/schema.ts";
 import { type Connection, IN_MEMORY, NO_SCHEMA } from "../../lib/database/connection.ts";
 import { Session } from "../../lib/engine/statement/session.ts";
 import { realPath } from "../../lib/files/real_path.ts";
@@ -20,6 +20,7 @@ function identity(path: string): string {
 
 /** The database that a shell works on: opened when first needed, and then kept open. */
 export class ChosenDatabase implements Disposable {
+  fileStructs: readonly Struct[] = [];
   readonly #settings: Settings;
   readonly #creates: boolean;
   #path: string | undefined;
@@ -32,9 +33,14 @@ export class ChosenDatabase implements Disposable {
     this.#path = settings.db;
     lendConnections(async (path) => {
       if (this.#path === undefined || identity(path) !== identity(this.#path)) return undefined;
-      const { connection, session } = await this.open();
-      return borrowed(connection, session.transaction);
+      return await this.lend();
     });
+  }
+
+  /** The connection as one command sees it. */
+  async lend(): Promise<Connection> {
+    const { connection, session } = await this.open();
+    return borrowed(connection, session.transaction);
   }
 
   get path(): string | undefined {
@@ -45,7 +51,15 @@ export class ChosenDatabase implements Disposable {
     return this.#open?.session.transaction !== undefined;
   }
 
+  /** With the structs of the shell's files. */
   get schema(): Schema {
+    const stored = this.#storedSchema;
+    return this.fileStructs.length === 0
+      ? stored
+      : { structs: [...this.fileStructs, ...stored.structs] };
+  }
+
+  get #storedSchema(): Schema {
     if (this.#open === undefined) return NO_SCHEMA;
     const { connection, session } = this.#open;
     return session.transaction?.schema ?? connection.source.peek((view) => view.schema);

@@ -58,7 +58,10 @@ class TypedLines implements Lines {
 async function greet(database: ChosenDatabase): Promise<void> {
   tell(`ziq ${VERSION}. Type ZiQL or a command; "help" lists the commands and "quit" leaves.`);
   try {
+    const files = database.fileStructs.map(({ name }) => printable(name));
+    if (files.length > 0) tell(`The files are ${files.join(", ")}; "schema describe" shows their columns.`);
     if (database.path === undefined) {
+      if (files.length > 0) return;
       return tell('No database is chosen: try "db new DIR", "db use DIR" or "db use :memory:".');
     }
     await database.open();
@@ -93,7 +96,7 @@ async function attempt(shell: Shell, keyboard: Keyboard, entry: Entry): Promise<
 }
 
 export async function runInteractive(invocation: Invocation): Promise<void> {
-  using shell = new Shell(invocation, "terminal");
+  using shell = await Shell.open(invocation, "terminal");
   await greet(shell.database);
   using keyboard = new Keyboard();
   const history = new History();

@@ -16,7 +16,7 @@ function inInput(finding: Diagnostic, line: number, kind?: Entry["kind"]): Diagn
 
 /** Runs piped input until its end, `quit` or its first error. */
 export async function runPiped(invocation: Invocation): Promise<0 | 1> {
-  using shell = new Shell(invocation, "pipe");
+  using shell = await Shell.open(invocation, "pipe");
   // A closed pipe ends with status 0, so the writes that are left must still be made.
   outliveReader();
   const lines = new PipedLines();

@@ -7,18 +7,20 @@ import { counted, printable, quoted } from "../../lib/text/printable.ts";
 import { didYouMean } from "../../lib/text/suggest.ts";
 import { chainWrites } from "../../lib/ziql/syntax/tree.ts";
 import { UsageError } from "../arguments/command.ts";
+import { readsFiles } from "../commands/database/open_database.ts";
 import { chosenDirectory } from "../commands/database/use.ts";
 import { Invocation } from "../arguments/invocation.ts";
 import { parseCommandLine } from "../arguments/parse.ts";
 import { execute } from "../commands/execute.ts";
 import { printRecords } from "../output/print_records.ts";
-import { printRows, rowFormat } from "../output/print_rows.ts";
+import { isBinaryFormat, printRows, rowFormat, spelledAsAsked } from "../output/print_rows.ts";
 import { Progress } from "../output/progress.ts";
 import { keepSettings, settings } from "../settings/settings.ts";
 import { ROW_FORMATS } from "../table/flags.ts";
 import { interruptSignal, print, report, STDERR, styled, tell } from "../output/terminal.ts";
 import { ChosenDatabase } from "./chosen_database.ts";
 import type { Entry } from "./entries.ts";
+import type { ShellFiles } from "./files.ts";
 import { checkRunnable } from "./refusals.ts";
 import { COMMAND_WORDS, commandWords, invocationOf } from "./words.ts";
 
@@ -29,7 +31,7 @@ export type Outcome = "done" | "failed" | "quit";
 
 const SHELL_HELP = `
 In this shell, type ZiQL such as GRAB User [10], or a command without the leading "ziq".
-  format NAME   Print rows as ${ROW_FORMATS.slice(0, -2).join(", ")}
+  format NAME   Print rows as ${ROW_FORMATS.filter((format) => !isBinaryFormat(format)).join(", ")}
   quit          Leave; so do exit and Ctrl-D
 Tab completes, Up and Down go through the history, and Ctrl-C cancels.
 `;
@@ -45,10 +47,26 @@ export class Shell implements Disposable {
   /** A command line with no flags, for which the shell's own settings decide everything. */
   readonly #plain: Invocation;
 
+  #files: ShellFiles | undefined;
+
+  /** A shell with the files that `--from` names, if any. */
+  static async open(invocation: Invocation, mode: Mode): Promise<Shell> {
+    const shell = new Shell(invocation, mode);
+    if (!readsFiles(invocation)) return shell;
+    using open = new DisposableStack();
+    open.use(shell);
+    const { database } = shell;
+    shell.#files = await (await import("./files.ts")).ShellFiles.open(invocation, database);
+    if (mode === "terminal") database.fileStructs = await shell.#files.structs();
+    open.move();
+    return shell;
+  }
+
   constructor(invocation: Invocation, mode: Mode) {
     const chosen = settings(invocation);
+    const db = invocation.has("from") && !invocation.has("db") ? undefined : chosen.db;
     keepSettings(mode === "zippondb" ? { ...chosen, format: "json" } : chosen);
-    this.database = new ChosenDatabase(chosen, mode === "zippondb");
+    this.database = new ChosenDatabase({ ...chosen, db }, mode === "zippondb");
     this.#mode = mode;
     this.#plain = new Invocation(invocation.command, [], new Map());
   }
@@ -60,6 +78,7 @@ export class Shell implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    this.#files?.[Symbol.dispose]();
     this.database.close();
   }
 
@@ -116,12 +135,16 @@ export class Shell implements Disposable {
 
   async #runZiql(text: string, invocation = this.#plain): Promise<void> {
     const format = rowFormat(invocation);
-    const { connection, session } = await this.database.open();
+    const connection = await this.#files?.connection() ?? (await this.database.open()).connection;
     using progress = new Progress("running");
     const options = { signal: interruptSignal(), onProgress: () => progress.update() };
     let started = performance.now();
-    for await (const result of session.run(connection.parse(text), options)) {
-      const count = await printRows(result.rows, format, connection.threads).catch((error) =>
+    const script = connection.parse(text);
+    const results = this.#files?.results(script, connection, options) ??
+      (await this.database.open()).session.run(script, options);
+    for await (const result of results) {
+      const rows = spelledAsAsked(result.rows, invocation);
+      const count = await printRows(rows, format, connection.threads).catch((error) =>
         this.#afterFailedPrint(result, error)
       );
       for (const note of result.notes) tell(renderDiagnostic(note));

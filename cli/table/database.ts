@@ -1,34 +1,27 @@
 import type { Command } from "../arguments/command.ts";
-import { DATABASE_FLAGS, FORMAT, MODULE, TYPE, TYPES } from "./flags.ts";
-import { READING_FLAGS } from "./import.ts";
+import { FROM_FLAGS } from "./files.ts";
+import { BIG_INTS, DATABASE_FLAGS, FORMAT, PARAM } from "./flags.ts";
 
 export const DATABASE_COMMANDS: readonly Command[] = [
   {
     name: "run",
     operands: ["[QUERY]"],
-    summary: "Run ZiQL on the database, or on files",
+    summary: "Run ZiQL on the database, on files, or on both",
     details: "With no QUERY and no -f, the script comes from standard input. The whole script is " +
       "checked first. Each statement's result is printed as soon as it is committed.",
     flags: [
       { long: "file", short: "f", value: "SCRIPT", summary: "Read the script from a file" },
-      { long: "param", value: "NAME=JSON", repeats: true, summary: "The value of $NAME" },
+      PARAM,
       FORMAT,
+      BIG_INTS,
       ...DATABASE_FLAGS,
-      {
-        long: "from",
-        value: "[NAME=]FILE",
-        repeats: true,
-        summary: "Query a file instead, as the struct NAME: by default its stem, or Row for -",
-      },
-      ...READING_FLAGS,
-      TYPES,
-      MODULE,
-      TYPE,
+      ...FROM_FLAGS,
     ],
     examples: [
       `ziq run "GRAB User [10; name, age] {age > 18} |DESC age|" --db app`,
       `ziq run 'GRAB User {name = $who}' --param 'who="Bob"' --db app`,
       `ziq run "GRAB sales [city, SUM(total)]" --from sales.csv`,
+      `ziq run "GRAB dogs [name, owner.name]" --from dogs.csv --from people.json --link dogs.owner=people.code`,
     ],
   },
   {
@@ -74,13 +67,14 @@ export const DATABASE_COMMANDS: readonly Command[] = [
   },
   {
     name: "schema describe",
-    operands: [],
-    summary: "Print the schema",
+    operands: ["[STRUCT]"],
+    summary: "Print the schema or one struct of it, or the types that files are read with",
     flags: [
       { ...FORMAT, summary: "Print a row for each member instead of the schema's text" },
       ...DATABASE_FLAGS,
+      ...FROM_FLAGS,
     ],
-    examples: ["ziq schema describe --db app > app.schema"],
+    examples: ["ziq schema describe --db app > app.schema", "ziq schema describe --from log.ndjson"],
   },
   {
     name: "schema migrate",

@@ -34,6 +34,11 @@ export const READING_FLAGS: readonly Flag[] = [
   },
 ];
 
+export const NESTED: Flag = {
+  long: "nested",
+  summary: "Keep nested values nested, where run and import --create would make them JSON text",
+};
+
 export const IMPORT_COMMANDS: readonly Command[] = [
   {
     name: "import",
@@ -55,6 +60,7 @@ export const IMPORT_COMMANDS: readonly Command[] = [
         repeats: true,
         summary: "The file gives this link as the target's member KEY, not as a UUID",
       },
+      NESTED,
       { long: "skip-unknown", summary: "Leave out the columns that the struct has no member for" },
       ...READING_FLAGS,
       ...DATABASE_FLAGS,

@@ -1,5 +1,6 @@
 import type { Command } from "../arguments/command.ts";
-import { DATABASE_FLAGS, FORMAT } from "./flags.ts";
+import { FROM_FLAGS } from "./files.ts";
+import { BIG_INTS, DATABASE_FLAGS, FORMAT } from "./flags.ts";
 
 export const COMPLETION_SHELLS = ["bash", "zsh", "fish"] as const;
 
@@ -13,14 +14,16 @@ export const SHELL_COMMANDS: readonly Command[] = [
       "transaction stays open from line to line. Piped input stops at its first error.",
     flags: [
       FORMAT,
+      BIG_INTS,
       ...DATABASE_FLAGS,
+      ...FROM_FLAGS,
       {
         long: "zippondb",
-        conflictsWith: ["format"],
+        conflictsWith: ["format", "from"],
         summary: "Speak ZipponDB's pipe protocol, as when started under the name zippondb",
       },
     ],
-    examples: ["ziq --db app", "ziq --db :memory: < script.ziql", "ziq --zippondb --db old"],
+    examples: ["ziq --db app", "ziq --from sales.csv", "ziq --db :memory: < script.ziql", "ziq --zippondb --db old"],
   },
   {
     name: "db use",

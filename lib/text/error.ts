@@ -106,6 +106,9 @@ export class ZiqError extends Error {
   }
 }
 
+/** A fault of the request rather than of a file, such as a choice that does not apply where it was given. */
+export class BadRequest extends ZiqError {}
+
 /** Gives an error the parts of `place` that it lacks. Anything but a ZiqError is returned as is. */
 export function placed(error: unknown, place: Place): unknown {
   if (!(error instanceof ZiqError)) return error;

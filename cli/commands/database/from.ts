@@ -1,66 +1,66 @@
-// `run --from`: files as a source that can be queried.
-import type { ReadOptions } from "../../../lib/codecs/read/options.ts";
-import type { Source } from "../../../lib/columns/source.ts";
-import { sourceOfFiles } from "../../../lib/database/import/as_source.ts";
-import { startThreads } from "../../../lib/database/threads.ts";
-import { readText, STDIN } from "../../../lib/files/read.ts";
-import { isFile } from "../../../lib/files/walk.ts";
-import { splitFileName } from "../../../lib/sources/plain/open.ts";
-import { quoted } from "../../../lib/text/printable.ts";
-import { UsageError } from "../../arguments/command.ts";
-import { columnChoices, openFile, readOptions } from "../../arguments/reading.ts";
+// The files that `--from` and `grab` name, and the database that may stand beside them.
+import type { Connection } from "../../../lib/database/connection.ts";
+import { filesAlone } from "../../../lib/database/files/alone.ts";
+import type { FileSet } from "../../../lib/database/files/file_set.ts";
+import { type NamedFiles, openFileSet } from "../../../lib/database/files/open.ts";
+import { isDirectory, isFile } from "../../../lib/files/walk.ts";
+import { PACKAGED_READERS } from "../../../lib/packaged/mod.ts";
+import type { Threads } from "../../../lib/threads/mod.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
+import { columnChoices, readOptions } from "../../arguments/reading.ts";
 import { Progress } from "../../output/progress.ts";
 import { settings } from "../../settings/settings.ts";
+import { shellFiles, withDatabase } from "./open_database.ts";
 
 /** `NAME=FILE`, unless the whole of it names a file. */
-function splitSource(text: string): [struct: string, path: string] {
+function splitSource(text: string): { name?: string; path: string } {
   const equals = text.indexOf("=");
-  const isPair = equals > 0 && !/[/\\]/.test(text.slice(0, equals)) && !isFile(text);
-  if (isPair) return [text.slice(0, equals), text.slice(equals + 1)];
-  return [text === STDIN ? "Row" : splitFileName(text).stem, text];
+  const isPair = equals > 0 && !/[/\\]/.test(text.slice(0, equals)) && !isFile(text) &&
+    !isDirectory(text);
+  return isPair ? { name: text.slice(0, equals), path: text.slice(equals + 1) } : { path: text };
 }
 
-function pathsByStruct(invocation: Invocation): Map<string, string> {
-  const paths = new Map<string, string>();
-  for (const [struct, path] of invocation.list("from").map(splitSource)) {
-    if (paths.has(struct)) {
-      const reason = `two files would both be the struct ${quoted(struct)}`;
-      throw new UsageError(reason, "name each one: --from NAME=FILE");
-    }
-    if (path === STDIN && [...paths.values()].includes(STDIN)) {
-      throw new UsageError("standard input can be read only once");
-    }
-    paths.set(struct, path);
-  }
-  return paths;
+export function fromFlags(invocation: Invocation): NamedFiles[] {
+  return invocation.list("from").map(splitSource).map(({ name, path }) => ({ name, paths: path }));
 }
 
-function storeRows(): Promise<typeof import("../store/rows.ts")> {
-  return import("../store/rows.ts");
-}
-
-/** The code for datastor files is loaded only if nothing names another format. */
-async function isStore(path: string, { format }: ReadOptions): Promise<boolean> {
-  if (path === STDIN || (format ?? splitFileName(path).format) !== undefined) return false;
-  return (await storeRows()).isDatastorFile(path);
-}
-
-/** Reads every file that `--from` names into memory, each as one struct. */
-export async function openFiles(invocation: Invocation): Promise<Source> {
-  const paths = pathsByStruct(invocation);
-  const options = readOptions(invocation);
-  const choices = columnChoices(invocation);
-  const script = invocation.text("file");
-  const query = invocation.operands[0] ?? (script && isFile(script) ? readText(script) : "");
-  using threads = startThreads(settings(invocation).threads);
-  using progress = new Progress("reading");
-  return await sourceOfFiles(paths, {
-    query,
-    choices,
-    open: async (path) =>
-      await isStore(path, options)
-        ? (await storeRows()).datastorRows(path, invocation)
-        : openFile(path, options, threads, progress),
+export async function openFiles(
+  invocation: Invocation,
+  named: readonly NamedFiles[],
+  threads: Threads,
+  progress: Progress,
+): Promise<FileSet> {
+  const nested = invocation.has("nested") || invocation.command.name !== "run";
+  return await openFileSet(named, {
+    reading: { ...readOptions(invocation), nested },
+    choices: columnChoices(invocation),
+    readers: PACKAGED_READERS,
+    threads,
+    typing: async () => (await import("../store/rows.ts")).typeOptions(invocation),
+    cacheBytes: settings(invocation).cacheBytes,
+    onProgress: (path, share) =>
+      progress.update(() => share === undefined ? path : `${path}  ${Math.floor(share * 100)}%`),
   });
+}
+
+/**
+ * Runs work on some files: by default those of `--from`, or else the shell's. Only the flag `--db`
+ * puts a database beside them, so that the environment and ziq.zon leave a query of files alone.
+ */
+export async function withFiles<T>(
+  invocation: Invocation,
+  given: readonly NamedFiles[] | undefined,
+  work: (files: FileSet, connection: Connection) => Promise<T>,
+): Promise<T> {
+  const named = given ?? fromFlags(invocation);
+  const lent = named.length === 0 ? shellFiles?.() : undefined;
+  async function on(connection: Connection): Promise<T> {
+    if (lent !== undefined) return await work(lent.files, connection);
+    using progress = new Progress("reading");
+    using files = await openFiles(invocation, named, connection.threads, progress);
+    return await work(files, connection);
+  }
+  if (invocation.has("db") || lent?.hasDatabase) return await withDatabase(invocation, on);
+  using connection = filesAlone(settings(invocation));
+  return await on(connection);
 }

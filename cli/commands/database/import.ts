@@ -1,5 +1,4 @@
 import type { Connection } from "../../../lib/database/connection.ts";
-import { MisplacedChoice } from "../../../lib/database/import/choices.ts";
 import {
   type Imported,
   importFile,
@@ -38,21 +37,16 @@ async function importInto(
     memory: sessionOptions.memory,
     onSaving: () => progress.update(() => "linking and saving"),
   };
-  try {
-    return await (path === undefined
-      ? importFolder(source, first, options)
-      : importFile(source, first, path, options));
-  } catch (error) {
-    if (!(error instanceof MisplacedChoice)) throw error;
-    throw new UsageError(error.reason, error.diagnostics[0].hint);
-  }
+  return await (path === undefined
+    ? importFolder(source, first, options)
+    : importFile(source, first, path, options));
 }
 
 export function importRows(invocation: Invocation): Promise<void> {
   checkOperands(invocation.operands);
   const request = {
     create: invocation.has("create"),
-    reading: readOptions(invocation),
+    reading: { ...readOptions(invocation), nested: invocation.has("nested") },
     choices: columnChoices(invocation),
   };
   return withDatabase(invocation, async (connection) => {

@@ -1,16 +1,19 @@
 import type { Schema } from "../../../lib/columns/schema.ts";
 import { type Connection, IN_MEMORY, openConnection } from "../../../lib/database/connection.ts";
+import type { FileSet } from "../../../lib/database/files/file_set.ts";
 import { Pace } from "../../../lib/engine/pace.ts";
 import { displayName, readText } from "../../../lib/files/read.ts";
 import { isDirectory } from "../../../lib/files/walk.ts";
 import { isNativeDirectory } from "../../../lib/sources/native/directory.ts";
 import { notForZippondb } from "../../../lib/sources/zippondb/directory/beside_native.ts";
+import { BadRequest } from "../../../lib/text/error.ts";
 import { parseSchema } from "../../../lib/ziql/schema/parser.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { firstFailure } from "../../output/failure.ts";
 import type { Progress } from "../../output/progress.ts";
 import { type Settings, settings } from "../../settings/settings.ts";
+import { FILE_FLAGS } from "../../table/files.ts";
 import { ClosedPipe, interruptSignal, report } from "../../output/terminal.ts";
 
 export function readSchema(path: string): Schema {
@@ -69,6 +72,21 @@ export function lendConnections(from: Lender): void {
   lender = from;
 }
 
+/** In a shell on files: those files, and whether a database stands beside them. */
+export let shellFiles: (() => { files: FileSet; hasDatabase: boolean }) | undefined;
+
+export function lendFiles(from: typeof shellFiles): void {
+  shellFiles = from;
+}
+
+/** Whether a command is to work on files. It refuses the flags for them if it is not. */
+export function readsFiles(invocation: Invocation): boolean {
+  if (invocation.has("from")) return true;
+  const stray = FILE_FLAGS.find(({ long }) => invocation.has(long));
+  if (stray === undefined) return shellFiles !== undefined;
+  throw new UsageError(`--${stray.long} is for reading files, and needs --from`);
+}
+
 /** Opens the database that the flags, the environment or ziq.zon name. */
 export async function openChosen(invocation: Invocation): Promise<Connection> {
   const path = databasePath(invocation);
@@ -89,7 +107,7 @@ export async function withDatabase<T>(
   } catch (error) {
     const { name } = invocation.command;
     const isWrite = WRITERS.has(name) && !invocation.has("dry-run");
-    if (!(error instanceof ClosedPipe || error instanceof UsageError)) {
+    if (!(error instanceof ClosedPipe || error instanceof UsageError || error instanceof BadRequest)) {
       connection.log.error(firstFailure(error), { command: name }, isWrite);
     }
     throw error;

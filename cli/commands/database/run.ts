@@ -1,8 +1,6 @@
 import { parseExactJson } from "../../../lib/json/exact.ts";
-import { memoryLimit } from "../../../lib/database/memory_limit.ts";
-import { startThreads } from "../../../lib/database/threads.ts";
-import { settings } from "../../settings/settings.ts";
-import { type RunOptions, Session } from "../../../lib/engine/statement/session.ts";
+import type { NamedFiles } from "../../../lib/database/files/open.ts";
+import { type Result, type RunOptions, Session } from "../../../lib/engine/statement/session.ts";
 import { renderDiagnostic } from "../../../lib/text/diagnostic.ts";
 import { displayName, readText, STDIN } from "../../../lib/files/read.ts";
 import type { Threads } from "../../../lib/threads/mod.ts";
@@ -11,12 +9,10 @@ import type { Parameters } from "../../../lib/ziql/bind/scope.ts";
 import { chainWrites, type Script } from "../../../lib/ziql/syntax/tree.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
-import { withDatabase } from "./open_database.ts";
-import { isBinaryFormat, printRows, rowFormat } from "../../output/print_rows.ts";
+import { readsFiles, withDatabase } from "./open_database.ts";
+import { isBinaryFormat, printRows, rowFormat, spelledAsAsked } from "../../output/print_rows.ts";
 import { Progress } from "../../output/progress.ts";
-import { READING_FLAGS } from "../../table/import.ts";
-import type { RowFormat } from "../../table/flags.ts";
-import { ClosedPipe, isTerminal, tell } from "../../output/terminal.ts";
+import { ClosedPipe, interruptSignal, isTerminal, tell } from "../../output/terminal.ts";
 
 function parametersOf(invocation: Invocation): Parameters {
   return Object.fromEntries(
@@ -51,13 +47,16 @@ function scriptText(invocation: Invocation): [text: string, path?: string] {
   return [readText(path), displayName(path)];
 }
 
-async function printResults(
-  session: Session,
+type Printer = (
   script: Script,
-  options: RunOptions,
-  format: RowFormat,
-  threads?: Threads,
-): Promise<void> {
+  threads: Threads,
+  run: (options: RunOptions) => AsyncIterable<Result>,
+) => Promise<void>;
+
+/** Checks the flags, and returns a function that prints the results of a script. */
+function resultPrinter(invocation: Invocation): Printer {
+  const [parameters, format] = [parametersOf(invocation), rowFormat(invocation)];
+  return async (script, threads, run) => {
   if (
     isBinaryFormat(format) && script.statements.filter(({ kind }) => kind === "chain").length > 1
   ) {
@@ -71,14 +70,10 @@ async function printResults(
     statement.kind === "chain" && chainWrites(statement)
   );
   let isRead = true;
-  for await (
-    const { rows, statement, notes } of session.run(script, {
-      ...options,
-      onProgress: () => progress.update(),
-    })
-  ) {
+  const options = { parameters, signal: interruptSignal(), onProgress: () => progress.update() };
+  for await (const { rows, statement, notes } of run(options)) {
     try {
-      if (isRead) await printRows(rows, format, threads);
+      if (isRead) await printRows(spelledAsAsked(rows, invocation), format, threads);
       for (const note of notes) tell(renderDiagnostic(note));
     } catch (error) {
       // A closed pipe ends with status 0, so the writes that are left must still be made.
@@ -86,30 +81,28 @@ async function printResults(
       isRead = false;
     }
   }
+};
+}
+
+export async function runOnFiles(
+  invocation: Invocation,
+  script: Script,
+  named?: readonly NamedFiles[],
+): Promise<void> {
+  const print = resultPrinter(invocation);
+  const { withFiles } = await import("./from.ts");
+  const { resultsOnFiles } = await import("../../../lib/database/files/run.ts");
+  await withFiles(invocation, named, (files, connection) =>
+    print(script, connection.threads, (options) => resultsOnFiles(files, script, connection, options)));
 }
 
 export async function run(invocation: Invocation): Promise<void> {
-  const options = { parameters: parametersOf(invocation) };
-  const format = rowFormat(invocation);
-  if (invocation.has("from")) {
-    const script = parseScript(...scriptText(invocation));
-    const source = await (await import("./from.ts")).openFiles(invocation);
-    const { threads: count, memoryBytes } = settings(invocation);
-    using threads = startThreads(count);
-    return await printResults(
-      new Session(source, { threads, memory: memoryLimit(memoryBytes) }),
-      script,
-      options,
-      format,
-    );
-  }
-  const stray = READING_FLAGS.find(({ long }) => invocation.has(long));
-  if (stray !== undefined) {
-    throw new UsageError(`--${stray.long} is for reading files, and needs --from`);
-  }
+  if (readsFiles(invocation)) return runOnFiles(invocation, parseScript(...scriptText(invocation)));
+  const print = resultPrinter(invocation);
   const [text, path] = scriptText(invocation);
   await withDatabase(invocation, (connection) => {
     const session = new Session(connection.source, connection.sessionOptions);
-    return printResults(session, connection.parse(text, path), options, format, connection.threads);
+    const script = connection.parse(text, path);
+    return print(script, connection.threads, (options) => session.run(script, options));
   });
 }

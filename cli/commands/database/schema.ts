@@ -4,18 +4,44 @@ import {
   migrate as migrateDatabase,
 } from "../../../lib/database/schema_changes.ts";
 import { schemaTypes } from "../../../lib/database/schema_types.ts";
-import { counted, printable } from "../../../lib/text/printable.ts";
+import { counted, printable, quoted } from "../../../lib/text/printable.ts";
+import { isFile } from "../../../lib/files/walk.ts";
+import { ZiqError } from "../../../lib/text/error.ts";
+import { nameHint } from "../../../lib/ziql/bind/scope.ts";
 import { printSchema, spellDefault, spellType } from "../../../lib/ziql/schema/printer.ts";
 import { declaredMembers } from "../../../lib/columns/embedded.ts";
-import type { Schema } from "../../../lib/columns/schema.ts";
+import { findStruct, type Schema } from "../../../lib/columns/schema.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
-import { paceFor, readSchema, withDatabase } from "./open_database.ts";
+import { paceFor, readSchema, readsFiles, withDatabase } from "./open_database.ts";
 import { printRecords } from "../../output/print_records.ts";
 import { Progress } from "../../output/progress.ts";
 import { isTerminal, print, report, STDOUT, tell } from "../../output/terminal.ts";
 
 function currentSchema(invocation: Invocation): Promise<Schema> {
   return withDatabase(invocation, ({ source }) => source.peek((view) => view.schema));
+}
+
+async function schemaWithFiles(invocation: Invocation): Promise<Schema> {
+  const { withFiles } = await import("./from.ts");
+  return await withFiles(invocation, undefined, async (files, { source }) => {
+    const stored = source.peek((view) => view.schema);
+    const own = (await files.structs(stored, false)).map((struct) => (
+      { ...struct, members: struct.members.filter(({ isHidden }) => !isHidden) }
+    ));
+    return { structs: [...own, ...stored.structs.filter(({ name }) => !files.names.includes(name))] };
+  });
+}
+
+async function describedSchema(invocation: Invocation): Promise<Schema> {
+  const schema = await (readsFiles(invocation) ? schemaWithFiles : currentSchema)(invocation);
+  const [name] = invocation.operands;
+  if (name === undefined) return schema;
+  const struct = findStruct(schema, name);
+  if (struct !== undefined) return { structs: [struct] };
+  const hint = isFile(name)
+    ? "a file goes after --from"
+    : nameHint(name, schema.structs.map((own) => own.name), "structs");
+  throw new ZiqError("not-found", `there is no struct ${quoted(name)}`, { hint });
 }
 
 /** Source text is exact in a pipe, and escaped where a name could act on a terminal. */
@@ -30,7 +56,7 @@ export async function init(invocation: Invocation): Promise<void> {
 }
 
 export async function describe(invocation: Invocation): Promise<void> {
-  const schema = await currentSchema(invocation);
+  const schema = await describedSchema(invocation);
   if (!invocation.has("format")) {
     if (schema.structs.length === 0) {
       tell('There is no schema yet; attach one with "ziq schema init FILE".');
@@ -38,7 +64,7 @@ export async function describe(invocation: Invocation): Promise<void> {
     return printSource(printSchema(schema));
   }
   const members = schema.structs.flatMap((struct) =>
-    declaredMembers(struct).map((member) => ({
+    declaredMembers(struct).filter(({ name }) => name !== "").map((member) => ({
       struct: struct.name,
       member: member.name,
       type: spellType(member),

@@ -89,8 +89,13 @@ export function jsonCell(type: ValueType, vector: Vector, sparse = false): CellW
 
 /** Values of any type but a link as values of `any`. */
 export function asAny(type: ValueType, vector: Vector): TextVector {
+  return jsonTexts(type, vector, true);
+}
+
+/** Each value that is not null as JSON text. */
+export function jsonTexts(type: ValueType, vector: Vector, sparse = false): TextVector {
   if (type.kind === "json") return vector as TextVector;
-  const write = jsonCell(type, vector, true);
+  const write = jsonCell(type, vector, sparse);
   const builder = new TextBuilder(vector.length);
   const out = new Output();
   for (let row = 0; row < vector.length; row++) {

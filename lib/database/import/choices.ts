@@ -1,10 +1,7 @@
 import type { Choices } from "../../sources/plain/targets.ts";
-import { ZiqError } from "../../text/error.ts";
+import { BadRequest } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import type { Folder } from "./folder.ts";
-
-/** A choice about columns that does not apply where it was given: a fault of the request, not of a file. */
-export class MisplacedChoice extends ZiqError {}
 
 /** The choices that concern one struct. In a folder, each is written `Struct.name=...`. */
 export function choicesFor(struct: string, all: Choices): Choices {
@@ -23,7 +20,7 @@ export function checkQualified({ renames, types, links, skips }: Choices, { path
     .find((name) => !structs.some((struct) => name.startsWith(`${struct}.`)));
   if (stray === undefined) return;
   const hint = `with a directory, put the struct first, as in ${structs[0]}.${stray}`;
-  throw new MisplacedChoice("invalid", `${quoted(stray)} does not say which file it is about`, {
+  throw new BadRequest("invalid", `${quoted(stray)} does not say which file it is about`, {
     hint,
   });
 }

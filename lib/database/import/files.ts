@@ -13,11 +13,11 @@ import type { MemoryLimit } from "../../engine/spill/memory.ts";
 import { isDirectory } from "../../files/walk.ts";
 import type { PlainFile } from "../../sources/plain/plain_file.ts";
 import { type Choices, inferStruct, planLoad } from "../../sources/plain/targets.ts";
-import { ZiqError } from "../../text/error.ts";
+import { BadRequest, ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
 import { defaultValue } from "../../ziql/bind/stored_value.ts";
-import { checkQualified, choicesFor, MisplacedChoice } from "./choices.ts";
+import { checkQualified, choicesFor } from "./choices.ts";
 import { type Folder, readFolder } from "./folder.ts";
 
 export interface ImportOptions {
@@ -116,7 +116,7 @@ async function importFiles(
       const own = inFolder ? choicesFor(name, choices) : choices;
       if (struct && own.types.size > 0) {
         const reason = `--column-type is for a new struct, and ${quoted(name)} has its types`;
-        throw new MisplacedChoice("invalid", reason);
+        throw new BadRequest("invalid", reason);
       }
       const file = await options.open(path, { ...reading, ...namesFor(struct, own) });
       loads.push({ struct: name, file, choices: own });

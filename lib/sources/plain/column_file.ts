@@ -7,10 +7,11 @@ import type { ReadOptions } from "../../codecs/read/options.ts";
 import type { Stats } from "../../columns/source.ts";
 import type { Field, ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
+import type { Threads } from "../../threads/mod.ts";
 
 export interface FileOptions extends ReadOptions {
-  /** A JSON or ZON file whose root is an object or a struct is one row, whatever arrays it holds. */
-  readonly rootIsRow?: boolean;
+  /** For decoding. Without them, all is done on the calling thread. */
+  readonly threads?: Threads;
 }
 
 /**

@@ -1,17 +1,42 @@
 // Finds out what a file is, by its first bytes and then by its name.
 import { basename } from "node:path";
 import { asUtf8 } from "../../codecs/read/formats/encoding.ts";
-import type { InputFormat, ReadOptions } from "../../codecs/read/options.ts";
+import type { InputFormat } from "../../codecs/read/options.ts";
+import { looseLookup } from "../../codecs/read/typing/mapping.ts";
 import type { RowFile } from "../../codecs/read/piece.ts";
 import { openTextFile } from "../../codecs/read/formats/text_file.ts";
 import { ZiqError } from "../../text/error.ts";
+import { quoted } from "../../text/printable.ts";
+import { didYouMean } from "../../text/suggest.ts";
+import type { ColumnFile, FileOptions, FileStruct } from "./column_file.ts";
+import { rowFileOf } from "./declared.ts";
 import { Gunzipped } from "./gzip.ts";
 import { BLOCK_BYTES, Input } from "./input.ts";
 
+/** What a file holds: cells whose types are yet to be found, typed columns, or several structs. */
+export type Content = RowFile | ColumnFile | readonly FileStruct[];
+
+export type PackagedFormat = keyof typeof PACKAGED;
+
 /** The formats that need a package, which the library does not load by itself. */
 export type PackagedReaders = Readonly<
-  Record<"xlsx" | "parquet", (input: Input, options: ReadOptions) => Promise<RowFile>>
+  Partial<Record<PackagedFormat, (input: Input, options: FileOptions) => Promise<Content>>>
 >;
+
+/** What each is called, and how it starts. */
+const PACKAGED = {
+  // deno-lint-ignore no-control-regex
+  xlsx: ["an xlsx workbook", /^PK\x03\x04/],
+  parquet: ["a Parquet file", /^PAR1[^ -~\t\r\n]/],
+  // deno-lint-ignore no-control-regex
+  arrow: ["an Arrow file", /^(?:ARROW1\0|\xff{4})/],
+  // deno-lint-ignore no-control-regex
+  sqlite: ["a SQLite database", /^SQLite format 3\0/],
+} as const;
+const PACKAGED_FORMATS = Object.keys(PACKAGED) as PackagedFormat[];
+
+/** A smaller file is read at once, so that a union of thousands keeps none of them open. */
+const SMALL_BYTES = 2 ** 17;
 
 const EXTENSIONS = new Map<string, InputFormat>([
   ["csv", "csv"],
@@ -36,8 +61,6 @@ const FOREIGN = [
   ["\x28\xb5\x2f\xfd", "compressed with Zstandard", UNPACK],
   ["\xfd7zXZ", "compressed with xz", UNPACK],
   ["BZh91AY&", "compressed with bzip2", UNPACK],
-  ["ARROW1\0", "an Arrow file", "save it as Parquet or CSV"],
-  ["SQLite format 3\0", "a SQLite database", "export a table as CSV"],
 ] as const;
 
 /** A file's name without `.gz` and its extension, and the format that the extension stands for. */
@@ -53,14 +76,21 @@ async function firstBytes(blocks: AsyncIterable<Uint8Array>): Promise<string> {
   return "";
 }
 
-/** Opens a file of rows. Whatever must be closed afterwards is added to `inputs`. */
-export async function openRowFile(
+async function openInput(path: string, options: FileOptions): Promise<Input> {
+  const input = await Input.open(path, options.progress);
+  if (input.size > SMALL_BYTES) return input;
+  using _read = input;
+  return await Input.collect(input.name, [input.read(0, input.size)]);
+}
+
+/** Opens a file, or standard input for "-". Whatever must be closed afterwards is added to `inputs`. */
+export async function openContent(
   path: string,
-  options: ReadOptions,
+  options: FileOptions,
   readers: PackagedReaders,
   inputs: Input[],
-): Promise<RowFile> {
-  const input = await Input.open(path, options.progress);
+): Promise<Content> {
+  const input = await openInput(path, options);
   inputs.push(input);
   const { name } = input;
   const gzip = String.fromCharCode(...input.read(0, 2)) === GZIP ? new Gunzipped(input) : undefined;
@@ -73,21 +103,60 @@ export async function openRowFile(
     const reason = `this file is ${foreign[1]}, which ziq does not read`;
     throw new ZiqError("invalid", reason, { path: name, hint: foreign[2] });
   }
-  const packaged = start.startsWith("PK\x03\x04")
-    ? "xlsx"
-    : /^PAR1[^ -~\t\r\n]/.test(start)
-    ? "parquet"
-    : undefined;
+  const packaged = PACKAGED_FORMATS.find((format) => PACKAGED[format][1].test(start));
   if (packaged !== undefined) {
+    const read = readers[packaged];
+    if (read === undefined) throw needsFormats(`this file is ${PACKAGED[packaged][0]}, which`, name);
     if (gzip !== undefined) inputs.push(await Input.collect(name, blocks()));
-    return readers[packaged](inputs.at(-1)!, options);
+    return read(inputs.at(-1)!, options);
   }
   const format = options.format ?? splitFileName(path).format;
-  if (format === "xlsx" || format === "parquet") {
-    const noun = format === "xlsx" ? "an xlsx workbook" : "a Parquet file";
-    const reason = start === "" ? "the file is empty" : `this is not ${noun}`;
+  const claimed = PACKAGED_FORMATS.find((own) => own === format);
+  if (claimed !== undefined) {
+    const reason = start === "" ? "the file is empty" : `this is not ${PACKAGED[claimed][0]}`;
     const hint = start === "" ? undefined : "if it is text, name its format with --input-format";
     throw new ZiqError("invalid", reason, { path: name, hint });
   }
   return openTextFile(() => asUtf8(blocks(), name, options), name, { ...options, format });
+}
+
+export function needsFormats(subject: string, path: string): ZiqError {
+  const hint = 'import { formats } from "ziq/formats", and pass it as the option formats';
+  return new ZiqError("invalid", `${subject} needs a package`, { path, hint });
+}
+
+/** The struct that `sheet` names, or the only one. */
+export function pickStruct(structs: readonly FileStruct[], path: string, sheet?: string): FileStruct {
+  const names = structs.map(({ name }) => name);
+  const picked = sheet === undefined
+    ? structs.length === 1 ? structs[0] : undefined
+    : looseLookup(structs.map((struct) => [struct.name, struct]))(sheet);
+  if (picked !== undefined) return picked;
+  const reason = sheet === undefined
+    ? `this file has ${structs.length} tables, and one is wanted`
+    : `there is no table ${quoted(sheet)}`;
+  const list = names.length === 0 ? undefined : `--sheet picks one of ${names.join(", ")}`;
+  throw new ZiqError("invalid", reason, { path, hint: (sheet && didYouMean(sheet, names)) || list });
+}
+
+/** A file that is open already, with its first input. */
+export interface Opened {
+  readonly opened?: { readonly file: RowFile; readonly input: Input };
+}
+
+/** `openContent`, as rows of cells. */
+export async function openRowFile(
+  path: string,
+  options: FileOptions & Opened,
+  readers: PackagedReaders,
+  inputs: Input[],
+): Promise<RowFile> {
+  if (options.opened !== undefined) {
+    inputs.push(options.opened.input);
+    return options.opened.file;
+  }
+  const content = await openContent(path, options, readers, inputs);
+  if ("pieces" in content) return content;
+  const file = "survey" in content ? content : pickStruct(content, inputs[0]!.name, options.sheet).file;
+  return await rowFileOf(file, options.nested === true);
 }

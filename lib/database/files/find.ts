@@ -1,0 +1,56 @@
+// From what the user names to the files that are meant.
+import type { ReadOptions } from "../../codecs/read/options.ts";
+import { expandFiles, isGlob } from "../../files/glob.ts";
+import { STDIN } from "../../files/read.ts";
+import { isDirectory, isFile } from "../../files/walk.ts";
+import { splitFileName } from "../../sources/plain/open.ts";
+import { ZiqError } from "../../text/error.ts";
+import { counted, printable } from "../../text/printable.ts";
+
+/** The struct of standard input, of a glob, and of all that `grab` reads. */
+export const ROW = "Row";
+
+const STORE_NAME = /\.(?:db|events|s2s)$/i;
+
+/** Whether a path stands for any number of files. */
+export function isMany(pattern: string): boolean {
+  return isDirectory(pattern) || (isGlob(pattern) && !isFile(pattern));
+}
+
+export function defaultStructName(pattern: string): string {
+  const { stem } = splitFileName(pattern);
+  const isNameless = pattern === STDIN || /^\.*$/.test(stem) || (isGlob(stem) && isMany(pattern));
+  return isNameless ? ROW : stem;
+}
+
+/** With a format given, a directory whose names do not show it is read whole. */
+function filesOf(pattern: string, { format, report }: ReadOptions): string[] {
+  const inFolders = new Set<string>();
+  const all = expandFiles(pattern, (path) => Boolean(inFolders.add(path)));
+  const isWanted = (path: string): boolean => {
+    const named = splitFileName(path).format;
+    if (format !== undefined) return named === format;
+    // A spreadsheet leaves ~$Name.xlsx beside a workbook that it has open.
+    return (named !== undefined || STORE_NAME.test(path)) && !/(?:^|[/\\])~\$[^/\\]*$/.test(path);
+  };
+  const { kept = [], left = [] } = Object.groupBy(
+    all,
+    (path) => !inFolders.has(path) || isWanted(path) ? "kept" : "left",
+  );
+  if (kept.length === 0) {
+    if (format !== undefined && left.length > 0) return left;
+    const hint = left.length > 0 ? "--input-format reads them whatever their names" : undefined;
+    throw new ZiqError("not-found", "there are no files of rows here", { path: pattern, hint });
+  }
+  if (left.length > 0 && format === undefined) {
+    const message = `left out ${counted(left.length, "file")} whose names are not those of ` +
+      `files of rows, such as ${printable(left[0]!)}`;
+    report?.({ severity: "note", path: pattern, message });
+  }
+  return kept;
+}
+
+/** Each file once, in the order named. */
+export function findFiles(patterns: readonly string[], options: ReadOptions): string[] {
+  return [...new Set(patterns.flatMap((own) => own === STDIN ? own : filesOf(own, options)))];
+}

@@ -1,0 +1,147 @@
+// Opens files, directories and globs as structs.
+import type { ReadOptions } from "../../codecs/read/options.ts";
+import type { RowFile } from "../../codecs/read/piece.ts";
+import type { OpenOptions } from "../../datastor/inspect/open.ts";
+import { displayName, STDIN } from "../../files/read.ts";
+import type { ColumnFile, FileOptions, FileStruct } from "../../sources/plain/column_file.ts";
+import { flattened, rowFileOf } from "../../sources/plain/declared.ts";
+import type { Input } from "../../sources/plain/input.ts";
+import {
+  openContent,
+  type PackagedReaders,
+  pickStruct,
+  splitFileName,
+} from "../../sources/plain/open.ts";
+import { PlainFile } from "../../sources/plain/plain_file.ts";
+import type { Choices } from "../../sources/plain/targets.ts";
+import { textColumns } from "../../sources/plain/text_columns.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { BadRequest, placed } from "../../text/error.ts";
+import { quoted } from "../../text/printable.ts";
+import type { Threads } from "../../threads/mod.ts";
+import { FileSet } from "./file_set.ts";
+import { defaultStructName, findFiles, isMany } from "./find.ts";
+import type { NamedLink } from "./links.ts";
+import { Union } from "./union.ts";
+
+/** The files of one struct. Without a name, it is that of the file, or those of its own structs. */
+export interface NamedFiles {
+  readonly name?: string;
+  /** A list is always read as several files, even if it has only one. */
+  readonly paths: string | readonly string[];
+}
+
+export interface Opening {
+  readonly reading: ReadOptions;
+  readonly choices: Choices;
+  readonly readers: PackagedReaders;
+  readonly threads: Threads;
+  /** Where the types of datastor files are. It is called only if there is one. */
+  readonly typing: () => Promise<OpenOptions>;
+  readonly cacheBytes?: number;
+  readonly onProgress?: (path: string, share?: number) => void;
+}
+
+/** So many files may each make the same note. */
+const MOST_ALIKE = 3;
+
+/** Passes a finding on once, however many passes make it, and for the first few files only. */
+function sparingly(report: ReadOptions["report"]): (diagnostic: Diagnostic) => void {
+  const pathsOf = new Map<string, Set<string | undefined>>();
+  return (diagnostic) => {
+    const { message, path } = diagnostic;
+    const paths = pathsOf.get(message) ?? new Set();
+    if (paths.has(path) || paths.size > MOST_ALIKE) return;
+    pathsOf.set(message, paths.add(path));
+    const isLast = paths.size > MOST_ALIKE;
+    report?.(isLast ? { ...diagnostic, hint: "any more files like this are not listed" } : diagnostic);
+  };
+}
+
+/** The code for datastor files is loaded only if nothing names another format. */
+async function isStore(path: string, { format }: ReadOptions): Promise<boolean> {
+  if (path === STDIN || (format ?? splitFileName(path).format) !== undefined) return false;
+  return (await import("../../datastor/inspect/recognise.ts")).isDatastorFile(path);
+}
+
+async function openPath(
+  path: string,
+  { reading, choices, readers, threads, typing, onProgress }: Opening,
+  open: DisposableStack,
+): Promise<ColumnFile | readonly FileStruct[]> {
+  const progress = (share?: number): void => onProgress?.(path, share);
+  const options: FileOptions = { ...reading, threads, progress };
+  if (await isStore(path, reading)) {
+    const { openStoreColumns } = await import("../../sources/datastor/columns.ts");
+    return open.use(await openStoreColumns(path, await typing(), options));
+  }
+  const inputs: Input[] = [];
+  open.defer(() => inputs.forEach((input) => input[Symbol.dispose]()));
+  const content = await openContent(path, options, readers, inputs);
+
+  async function inferred(file: RowFile): Promise<ColumnFile> {
+    const opened = { ...options, opened: { file, input: inputs[0]! } };
+    return textColumns(await PlainFile.open(path, opened, readers, threads));
+  }
+  async function shaped(file: ColumnFile): Promise<ColumnFile> {
+    open.use(file);
+    // Other types than the file's own are reached by way of text, as in an import.
+    if (choices.types.size > 0) return inferred(await rowFileOf(file, reading.nested === true));
+    return reading.nested ? file : flattened(file);
+  }
+  if ("pieces" in content) return inferred(content);
+  if ("survey" in content) return shaped(content);
+  return Promise.all(content.map(async (own) => ({ ...own, file: await shaped(own.file) })));
+}
+
+type Opened = Omit<FileStruct, "file"> & { readonly files: readonly ColumnFile[] };
+
+async function openNamed(
+  { name, paths }: NamedFiles,
+  opening: Opening,
+  open: DisposableStack,
+): Promise<Opened[]> {
+  const { sheet } = opening.reading;
+  const isSeveral = typeof paths !== "string" || isMany(paths);
+  const own = { ...opening, reading: { ...opening.reading, rootIsRow: isSeveral } };
+  const patterns = [paths].flat();
+  const files: ColumnFile[] = [];
+  for (const path of findFiles(patterns, opening.reading)) {
+    const held = await openPath(path, own, open).catch((error) => {
+      throw placed(error, { path: displayName(path) });
+    });
+    if ("survey" in held) files.push(held);
+    else if (name !== undefined || isSeveral) files.push(pickStruct(held, path, sheet).file);
+    else return held.map(({ name, file, links }) => ({ name, links, files: [file] }));
+  }
+  if (files.length === 0) throw new BadRequest("invalid", "there are no files to read");
+  return [{ name: name ?? defaultStructName(patterns[0]!), files }];
+}
+
+export async function openFileSet(named: readonly NamedFiles[], given: Opening): Promise<FileSet> {
+  if (named.filter(({ paths }) => [paths].flat().includes(STDIN)).length > 1) {
+    throw new BadRequest("invalid", "standard input can be read only once");
+  }
+  const report = sparingly(given.reading.report);
+  const opening = { ...given, reading: { ...given.reading, report } };
+  using open = new DisposableStack();
+  const structs: Opened[] = [];
+  for (const own of named) structs.push(...await openNamed(own, opening, open));
+  // What is said of one struct's columns need not hold for the others.
+  const choices = { ...given.choices, skipUnknown: structs.length > 1 };
+  const unions = new Map<string, Union>();
+  for (const { name, files } of structs) {
+    if (unions.has(name)) {
+      const hint = "name each one: --from NAME=FILE";
+      throw new BadRequest("invalid", `two files would both be the struct ${quoted(name)}`, { hint });
+    }
+    unions.set(name, new Union(files, { choices, nested: given.reading.nested === true, report }));
+  }
+  const declaredLinks = structs.flatMap(({ name, links = [] }) =>
+    links.map((link): NamedLink => ({ ...link, struct: name }))
+  );
+  const owned = open.move();
+  const close = (): void => owned.dispose();
+  const { cacheBytes } = given;
+  return new FileSet(unions, { declaredLinks, links: choices.links, cacheBytes, report, close });
+}

@@ -1,0 +1,62 @@
+// One file's values as the type that they have among several files.
+import { asAny } from "../../../codecs/write/json.ts";
+import { plainTexts } from "../../../columns/any/convert.ts";
+import { repeated } from "../../../columns/builder.ts";
+import { convertVector } from "../../../columns/cast/exact.ts";
+import { castVector } from "../../../columns/cast/mod.ts";
+import { isBig } from "../../../columns/numbers.ts";
+import { indexOfName } from "../../../columns/schema.ts";
+import { isScalar, sameType, type ScalarKind, type ValueType } from "../../../columns/types.ts";
+import type { ListVector, StructVector, Vector } from "../../../columns/vector.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { isBlank } from "./common_type.ts";
+
+/**
+ * What to ask a file for, where `wanted` is needed of a column that is `own` there. With `respells`,
+ * the file makes text and `any` itself, and so keeps each value's spelling.
+ */
+export function typeToAsk(own: ValueType, wanted: ValueType, respells: boolean): ValueType {
+  if (own.kind === "array" && wanted.kind === "array") {
+    return { ...own, element: typeToAsk(own.element, wanted.element, respells) };
+  }
+  if (own.kind === "struct" && wanted.kind === "struct") {
+    const fields = own.fields.flatMap(({ name, type }) => {
+      const other = wanted.fields[indexOfName(wanted.fields, name)];
+      return other === undefined ? [] : { name, type: typeToAsk(type, other.type, respells) };
+    });
+    return { ...own, fields };
+  }
+  const isSpelled = wanted.kind === "json" || (wanted.kind === "str" && isScalar(own));
+  return respells && isSpelled && !isBlank(own) && own.kind !== wanted.kind ? wanted : own;
+}
+
+function rounded(): never {
+  throw new ZiqError("invalid", "an integer here is too large for the floats of another file", {
+    hint: "--column-type COLUMN=str keeps every digit",
+  });
+}
+
+/** `to` is `from`, or its `commonType` with another, and may leave out fields of structs. */
+export function widened(vector: Vector, from: ValueType, to: ValueType): Vector {
+  const { length, valid } = vector;
+  if (to.kind === "struct" && !isBlank(from)) {
+    const fields = from.kind === "struct" ? from.fields : [];
+    const children = to.fields.map(({ name, type }) => {
+      const at = indexOfName(fields, name);
+      return at < 0
+        ? repeated(type, null, length)
+        : widened((vector as StructVector).children[at]!, fields[at]!.type, type);
+    });
+    return { kind: "struct", length, valid, children };
+  }
+  if (sameType(from, to)) return vector;
+  if (isBlank(from)) return repeated(to, null, length);
+  if (to.kind === "array" && from.kind === "array") {
+    const list = vector as ListVector;
+    return { ...list, child: widened(list.child, from.element, to.element) };
+  }
+  if (to.kind === "json") return asAny(from, vector);
+  if (!isScalar(from)) return plainTexts(asAny(from, vector));
+  const cast = to.kind === "float" && isBig(vector) ? convertVector : castVector;
+  return cast(vector, from.kind, to.kind as ScalarKind, rounded);
+}
