@@ -43,6 +43,7 @@ export const HANDLERS: Readonly<Record<string, () => Promise<Handler>>> = {
   "store del": async () => (await import("./store/edit.ts")).del,
   "store proto": async () => (await import("./store/proto.ts")).proto,
   "run": async () => (await import("./database/run.ts")).run,
+  "grab": async () => (await import("./database/grab.ts")).grab,
   "db new": async () => (await import("./database/db.ts")).create,
   "db state": async () => (await import("./database/db.ts")).state,
   "db metrics": async () => (await import("./database/db.ts")).metrics,

@@ -21,7 +21,7 @@ import { settings } from "../settings/settings.ts";
 import { print, report } from "../output/terminal.ts";
 import { givenSources } from "../arguments/zig_types.ts";
 import { chooseGrants } from "./serve_tokens.ts";
-import { isDatastorFile } from "./store/rows.ts";
+import { isDatastorFile } from "../../lib/datastor/inspect/recognise.ts";
 
 const DEFAULT_PORT = 7440;
 /** Past a script's own time, how long its client has to read the answer once the server stops. */

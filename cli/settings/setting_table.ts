@@ -1,5 +1,5 @@
 // Each setting's three spellings, and how its value is read.
-import { ROW_FORMATS, type RowFormat } from "../table/flags.ts";
+import { BIG_INTS_CHOICES, ROW_FORMATS, type RowFormat } from "../table/flags.ts";
 
 const LOG_LEVELS = ["off", "error", "warn", "info"] as const;
 const MOST_THREADS = 256;
@@ -8,6 +8,7 @@ const MOST_THREADS = 256;
 export interface Settings {
   readonly db?: string;
   readonly format?: RowFormat;
+  readonly bigInts?: (typeof BIG_INTS_CHOICES)[number];
   readonly cacheBytes?: number;
   readonly memoryBytes?: number;
   readonly threads?: number;
@@ -49,6 +50,12 @@ export const SETTINGS: readonly Setting[] = [
     read: (text) => text === "" || text.includes("\0") ? undefined : text,
   },
   { property: "format", flag: "format", variables: ["ZIQ_FORMAT"], ...oneOf(ROW_FORMATS) },
+  {
+    property: "bigInts",
+    flag: "big-ints",
+    variables: ["ZIQ_BIG_INTS"],
+    ...oneOf(BIG_INTS_CHOICES),
+  },
   {
     property: "cacheBytes",
     flag: "cache-size",

@@ -53,7 +53,11 @@ export class ShellFiles implements Disposable {
   }
 
   /** Undefined if the script is the database's alone, as BEGIN and COMMIT are. */
-  results(script: Script, connection: Connection, options: RunOptions): AsyncGenerator<Result> | undefined {
+  results(
+    script: Script,
+    connection: Connection,
+    options: RunOptions,
+  ): AsyncGenerator<Result> | undefined {
     const { all } = namesIn(script, []);
     const isOwn = connection === this.#alone || this.#files.names.some((name) => all.has(name));
     return isOwn ? resultsOnFiles(this.#files, script, connection, options) : undefined;

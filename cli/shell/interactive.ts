@@ -59,7 +59,9 @@ async function greet(database: ChosenDatabase): Promise<void> {
   tell(`ziq ${VERSION}. Type ZiQL or a command; "help" lists the commands and "quit" leaves.`);
   try {
     const files = database.fileStructs.map(({ name }) => printable(name));
-    if (files.length > 0) tell(`The files are ${files.join(", ")}; "schema describe" shows their columns.`);
+    if (files.length > 0) {
+      tell(`The files are ${files.join(", ")}; "schema describe" shows their columns.`);
+    }
     if (database.path === undefined) {
       if (files.length > 0) return;
       return tell('No database is chosen: try "db new DIR", "db use DIR" or "db use :memory:".');

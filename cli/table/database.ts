@@ -74,7 +74,10 @@ export const DATABASE_COMMANDS: readonly Command[] = [
       ...DATABASE_FLAGS,
       ...FROM_FLAGS,
     ],
-    examples: ["ziq schema describe --db app > app.schema", "ziq schema describe --from log.ndjson"],
+    examples: [
+      "ziq schema describe --db app > app.schema",
+      "ziq schema describe --from log.ndjson",
+    ],
   },
   {
     name: "schema migrate",

@@ -8,6 +8,7 @@ export const ROW_FORMATS = [
   "csv",
   "tsv",
   "zon",
+  "markdown",
   "xlsx",
   "parquet",
 ] as const;
@@ -18,6 +19,22 @@ export const FORMAT: Flag = {
   value: "FORMAT",
   choices: ROW_FORMATS,
   summary: "How to print rows; by default a table on a terminal and JSON otherwise",
+};
+
+export const BIG_INTS_CHOICES = ["number", "text"] as const;
+
+export const BIG_INTS: Flag = {
+  long: "big-ints",
+  value: "HOW",
+  choices: BIG_INTS_CHOICES,
+  summary: "With text, JSON has integers past 2^53 as strings, which no reader rounds",
+};
+
+export const PARAM: Flag = {
+  long: "param",
+  value: "NAME=JSON",
+  repeats: true,
+  summary: "The value of $NAME",
 };
 
 export const TYPES: Flag = {

@@ -3,6 +3,7 @@ import { ABOUT_COMMANDS } from "./about.ts";
 import { DATABASE_COMMANDS } from "./database.ts";
 import { DEPS_COMMANDS } from "./deps.ts";
 import { DUMP_COMMANDS } from "./dump.ts";
+import { FILE_COMMANDS } from "./files.ts";
 import { IMPORT_COMMANDS } from "./import.ts";
 import { SERVE_COMMANDS } from "./serve.ts";
 import { SHELL_COMMANDS } from "./shell.ts";
@@ -15,6 +16,7 @@ export const COMMANDS: readonly Command[] = [
   ...ZON_COMMANDS,
   ...DEPS_COMMANDS,
   ...STORE_COMMANDS,
+  ...FILE_COMMANDS,
   ...DATABASE_COMMANDS,
   ...UPKEEP_COMMANDS,
   ...IMPORT_COMMANDS,

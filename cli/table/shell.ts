@@ -23,7 +23,12 @@ export const SHELL_COMMANDS: readonly Command[] = [
         summary: "Speak ZipponDB's pipe protocol, as when started under the name zippondb",
       },
     ],
-    examples: ["ziq --db app", "ziq --from sales.csv", "ziq --db :memory: < script.ziql", "ziq --zippondb --db old"],
+    examples: [
+      "ziq --db app",
+      "ziq --from sales.csv",
+      "ziq --db :memory: < script.ziql",
+      "ziq --zippondb --db old",
+    ],
   },
   {
     name: "db use",

@@ -33,7 +33,10 @@ function isThere(path: string): boolean {
 export function grab(invocation: Invocation): Promise<void> {
   const [query, paths] = splitOperands(invocation.operands);
   if (paths.length === 0 && isTerminal(0)) {
-    throw new UsageError("there is no FILE, and nothing is piped in", "usage: ziq grab [QUERY] [FILE...]");
+    throw new UsageError(
+      "there is no FILE, and nothing is piped in",
+      "usage: ziq grab [QUERY] [FILE...]",
+    );
   }
   const named = { name: ROW, paths: paths.length > 1 ? paths : paths[0] ?? STDIN };
   return runOnFiles(invocation, parseScript(grabScript(query)), [named]);

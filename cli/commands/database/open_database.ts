@@ -107,7 +107,9 @@ export async function withDatabase<T>(
   } catch (error) {
     const { name } = invocation.command;
     const isWrite = WRITERS.has(name) && !invocation.has("dry-run");
-    if (!(error instanceof ClosedPipe || error instanceof UsageError || error instanceof BadRequest)) {
+    if (
+      !(error instanceof ClosedPipe || error instanceof UsageError || error instanceof BadRequest)
+    ) {
       connection.log.error(firstFailure(error), { command: name }, isWrite);
     }
     throw error;

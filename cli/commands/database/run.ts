@@ -57,31 +57,33 @@ type Printer = (
 function resultPrinter(invocation: Invocation): Printer {
   const [parameters, format] = [parametersOf(invocation), rowFormat(invocation)];
   return async (script, threads, run) => {
-  if (
-    isBinaryFormat(format) && script.statements.filter(({ kind }) => kind === "chain").length > 1
-  ) {
-    throw new UsageError(
-      `${format} holds one result, and this script has several`,
-      "run one statement at a time",
-    );
-  }
-  using progress = new Progress("running");
-  const lastWrite = script.statements.findLast((statement) =>
-    statement.kind === "chain" && chainWrites(statement)
-  );
-  let isRead = true;
-  const options = { parameters, signal: interruptSignal(), onProgress: () => progress.update() };
-  for await (const { rows, statement, notes } of run(options)) {
-    try {
-      if (isRead) await printRows(spelledAsAsked(rows, invocation), format, threads);
-      for (const note of notes) tell(renderDiagnostic(note));
-    } catch (error) {
-      // A closed pipe ends with status 0, so the writes that are left must still be made.
-      if (!(error instanceof ClosedPipe) || statement.start >= (lastWrite?.start ?? 0)) throw error;
-      isRead = false;
+    if (
+      isBinaryFormat(format) && script.statements.filter(({ kind }) => kind === "chain").length > 1
+    ) {
+      throw new UsageError(
+        `${format} holds one result, and this script has several`,
+        "run one statement at a time",
+      );
     }
-  }
-};
+    using progress = new Progress("running");
+    const lastWrite = script.statements.findLast((statement) =>
+      statement.kind === "chain" && chainWrites(statement)
+    );
+    let isRead = true;
+    const options = { parameters, signal: interruptSignal(), onProgress: () => progress.update() };
+    for await (const { rows, statement, notes } of run(options)) {
+      try {
+        if (isRead) await printRows(spelledAsAsked(rows, invocation), format, threads);
+        for (const note of notes) tell(renderDiagnostic(note));
+      } catch (error) {
+        // A closed pipe ends with status 0, so the writes that are left must still be made.
+        if (!(error instanceof ClosedPipe) || statement.start >= (lastWrite?.start ?? 0)) {
+          throw error;
+        }
+        isRead = false;
+      }
+    }
+  };
 }
 
 export async function runOnFiles(
@@ -92,8 +94,16 @@ export async function runOnFiles(
   const print = resultPrinter(invocation);
   const { withFiles } = await import("./from.ts");
   const { resultsOnFiles } = await import("../../../lib/database/files/run.ts");
-  await withFiles(invocation, named, (files, connection) =>
-    print(script, connection.threads, (options) => resultsOnFiles(files, script, connection, options)));
+  await withFiles(
+    invocation,
+    named,
+    (files, connection) =>
+      print(
+        script,
+        connection.threads,
+        (options) => resultsOnFiles(files, script, connection, options),
+      ),
+  );
 }
 
 export async function run(invocation: Invocation): Promise<void> {

@@ -28,7 +28,9 @@ async function schemaWithFiles(invocation: Invocation): Promise<Schema> {
     const own = (await files.structs(stored, false)).map((struct) => (
       { ...struct, members: struct.members.filter(({ isHidden }) => !isHidden) }
     ));
-    return { structs: [...own, ...stored.structs.filter(({ name }) => !files.names.includes(name))] };
+    return {
+      structs: [...own, ...stored.structs.filter(({ name }) => !files.names.includes(name))],
+    };
   });
 }
 

@@ -12,7 +12,8 @@ import type { Invocation } from "../../arguments/invocation.ts";
 import { printRows, rowFormat } from "../../output/print_rows.ts";
 import { Progress } from "../../output/progress.ts";
 import { report } from "../../output/terminal.ts";
-import { isDatastorFile, openTelling, typeOptions } from "./rows.ts";
+import { isDatastorFile } from "../../../lib/datastor/inspect/recognise.ts";
+import { openTelling, typeOptions } from "./rows.ts";
 
 function damageText({ damage }: Description): string | null {
   const [first] = damage;

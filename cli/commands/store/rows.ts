@@ -1,18 +1,11 @@
-// What the store commands share, and datastor files as rows for a query.
-import { HASH_BYTES } from "../../../lib/codecs/s2s/fnv.ts";
-import type { Rows } from "../../../lib/columns/vector.ts";
-import { isFile } from "../../../lib/files/walk.ts";
-import { openBytes } from "../../../lib/datastor/format/bytes.ts";
-import { COUNT_HASH, indexOfHash, sameBytes } from "../../../lib/datastor/format/framing.ts";
+// What the store commands share.
 import type { KeyId } from "../../../lib/datastor/format/keys.ts";
-import { Repeats } from "../../../lib/datastor/format/repeats.ts";
 import type { Slot } from "../../../lib/datastor/format/layout.ts";
 import { type OpenOptions, openStore } from "../../../lib/datastor/inspect/open.ts";
-import { recordRows, type RowShape } from "../../../lib/sources/datastor/rows.ts";
+import type { RowShape } from "../../../lib/sources/datastor/rows.ts";
 import type { Scan } from "../../../lib/datastor/format/scan.ts";
 import type { Store } from "../../../lib/datastor/format/store.ts";
 import { counted, quoted } from "../../../lib/text/printable.ts";
-import { decodeUtf8, tryDecodeUtf8 } from "../../../lib/text/utf8.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { Progress } from "../../output/progress.ts";
@@ -68,36 +61,4 @@ export function* watched(scan: Scan): Generator<Slot[]> {
 export function reportDamage(scan: Pick<Scan, "damage" | "check">): void {
   for (const damage of scan.damage) if (damage.severity === "warning") report(damage);
   scan.check();
-}
-
-const SNIFFED_BYTES = 2 ** 16;
-
-/** Whether a file is a datastor file or an s2s stream, by its name or else by its first bytes. */
-export function isDatastorFile(path: string): boolean {
-  if (/\.(?:events|s2s)$/i.test(path)) return true;
-  // Reading a pipe would use it up.
-  if (!isFile(path)) return /\.db$/i.test(path);
-  using bytes = openBytes(path);
-  const start = bytes.read(0, SNIFFED_BYTES);
-  const hash = start.subarray(0, HASH_BYTES);
-  if (sameBytes(hash, COUNT_HASH)) return true;
-  if (/\.db$/i.test(path)) return !decodeUtf8(start, 0, 16).startsWith("SQLite format");
-  const isBinary = hash.length === HASH_BYTES && !hash.includes(0) &&
-    tryDecodeUtf8(start.subarray(0, 64)) === undefined;
-  return isBinary &&
-    !/\.(?:[ct]sv|txt|(?:nd)?jsonl?|zon|xlsx|parquet|gz|zst|zip|zid)$/i.test(path) &&
-    start.includes(0) && indexOfHash(start, hash, HASH_BYTES) > 0;
-}
-
-/** The records that a Zig program would load, as columns that a query can use. */
-export async function datastorRows(path: string, invocation: Invocation): Promise<Rows> {
-  const store = await openTelling(path, typeOptions(invocation));
-  function* records(): Generator<Slot[]> {
-    using open = store;
-    const [scan, repeats] = [open.scan(), new Repeats(open)];
-    yield* repeats.kept(watched(scan));
-    repeats.warnings().forEach(report);
-    reportDamage(scan);
-  }
-  return recordRows(store.layout, records(), "query", { preview: () => store.scan() });
 }

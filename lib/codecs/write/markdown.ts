@@ -27,7 +27,8 @@ function rule(type: ValueType): string {
 /** Nothing is yielded before the first rows are ready, so an early failure leaves no output. */
 export async function* markdownChunks({ fields, batches }: Rows): AsyncGenerator<Uint8Array> {
   if (fields.length === 0) return;
-  let text = line(fields.map(({ name }) => cell(name))) + line(fields.map(({ type }) => rule(type)));
+  let text = line(fields.map(({ name }) => cell(name))) +
+    line(fields.map(({ type }) => rule(type)));
   for await (const { length, columns } of batches) {
     const texts = fields.map(({ type }, i) =>
       type.kind === "str" ? columns[i]! : plainTexts(jsonTexts(type, columns[i]!))

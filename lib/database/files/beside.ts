@@ -81,18 +81,26 @@ class Beside implements View {
 }
 
 function snapshotBeside(stored: Snapshot, files: FileTables): Beside & Snapshot {
-  return Object.assign(new Beside(stored, files), { [Symbol.dispose]: () => stored[Symbol.dispose]() });
+  return Object.assign(new Beside(stored, files), {
+    [Symbol.dispose]: () => stored[Symbol.dispose](),
+  });
 }
 
 function transactionBeside(stored: Transaction, files: FileTables): Transaction {
   const view = snapshotBeside(stored, files);
-  const inStore = <T extends { struct: string }>(change: T): T => ({ ...change, struct: view.storedName(change.struct)! });
-  return Object.assign(view, {
-    apply: (change) => stored.apply(change.kind === "schema" ? change : inStore(change)),
-    editArrays: stored.editArrays && ((change) => stored.editArrays!(inStore(change))),
-    savepoint: () => stored.savepoint(),
-    commit: () => stored.commit(),
-  } satisfies Omit<Transaction, keyof Snapshot>);
+  const inStore = <T extends { struct: string }>(change: T): T => ({
+    ...change,
+    struct: view.storedName(change.struct)!,
+  });
+  return Object.assign(
+    view,
+    {
+      apply: (change) => stored.apply(change.kind === "schema" ? change : inStore(change)),
+      editArrays: stored.editArrays && ((change) => stored.editArrays!(inStore(change))),
+      savepoint: () => stored.savepoint(),
+      commit: () => stored.commit(),
+    } satisfies Omit<Transaction, keyof Snapshot>,
+  );
 }
 
 /** A file's struct hides a stored one of the same name. */

@@ -26,7 +26,11 @@ interface Supply extends Field {
   readonly takesKept: boolean;
 }
 
-function supplyOf({ fields }: FileContents, request: Request, respells: boolean): Supply | undefined {
+function supplyOf(
+  { fields }: FileContents,
+  request: Request,
+  respells: boolean,
+): Supply | undefined {
   const at = request.source === undefined ? -1 : indexOfName(fields, request.source);
   const own = fields[at];
   if (own === undefined || isBlank(own.type)) return undefined;
@@ -64,7 +68,9 @@ export class Decoder {
   /** Whether no file has to be read again. */
   get isAllKept(): boolean {
     return this.#byFile([...this.#survey.layout.segments.keys()]).every(([file, parts]) =>
-      this.#supplies(file).every((supply) => !supply || parts.every((part) => keptFor(part, supply)))
+      this.#supplies(file).every((supply) =>
+        !supply || parts.every((part) => keptFor(part, supply))
+      )
     );
   }
 
@@ -120,7 +126,9 @@ export class Decoder {
     try {
       for (const part of parts) {
         const { rows } = part.own;
-        const read: readonly Vector[] | undefined = unread.has(part) ? (await reader.next()).value : [];
+        const read: readonly Vector[] | undefined = unread.has(part)
+          ? (await reader.next()).value
+          : [];
         if (read === undefined || read.some(({ length }) => length !== rows)) {
           throw new ZiqError("conflict", "the file changed while it was read");
         }

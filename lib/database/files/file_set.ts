@@ -13,9 +13,17 @@ import { cannotChangeFiles, type FileTables, shownBeside } from "./beside.ts";
 import { FileRows, FileTable, structOf } from "./file_table.ts";
 import { Holder } from "./holder.ts";
 import { type Link, type NamedLink, parseLink, resolveLink, withLinks } from "./links.ts";
-import { type Access, addColumn, covers, type Needs, needsOf, wantedOf, withLater } from "./needs.ts";
+import {
+  type Access,
+  addColumn,
+  covers,
+  type Needs,
+  needsOf,
+  wantedOf,
+  withLater,
+} from "./needs.ts";
 import { type Names, namesIn, withAnyMember, withSpellings } from "./spellings.ts";
-import type { Union } from "./union.ts";
+import type { Column, Union } from "./union.ts";
 
 /** Memory for decoded columns, unless the user says otherwise. */
 const HELD_BYTES: Readonly<Record<Access, number>> = {
@@ -127,10 +135,16 @@ export class FileSet implements Disposable {
     return { structs, links, needs };
   }
 
-  #fitRows(asking: Asking, rows: readonly FileRows[], names: Names, assumed: ReadonlySet<string>): Fit {
+  #fitRows(
+    asking: Asking,
+    rows: readonly FileRows[],
+    names: Names,
+    assumed: ReadonlySet<string>,
+  ): Fit {
     const ends = this.#links(asking.stored).flatMap(({ member, key }) => [member, key]);
     const structs = rows.map(({ struct, survey }) =>
-      survey.columns.length === 0 && survey.layout.segments.length === 0 && this.#isWhole(struct.name)
+      survey.columns.length === 0 && survey.layout.segments.length === 0 &&
+        this.#isWhole(struct.name)
         ? withAnyMember(struct, new Set([...assumed, ...ends]))
         : struct
     );
@@ -142,11 +156,14 @@ export class FileSet implements Disposable {
   }
 
   /** What the script needs, going by the first rows. */
-  async #guess(asking: Asking, names: Names): Promise<{ wanted: Map<string, Wanted>; access: Access }> {
+  async #guess(
+    asking: Asking,
+    names: Names,
+  ): Promise<{ wanted: Map<string, Wanted>; access: Access }> {
     const links = this.#links(asking.stored);
     const linked = new Set(links.flatMap(({ struct, target }) => [struct, target]));
     const used = this.names.filter((name) => names.all.has(name) || linked.has(name));
-    const glances = [];
+    const glances: Column[][] = [];
     for (const name of used) glances.push(await this.#unions.get(name)!.glance());
     const plain = glances.map((columns, i) => structOf(used[i]!, withLater(columns)));
     const fit = this.#fit(asking, plain, names);
@@ -191,7 +208,11 @@ export class FileSet implements Disposable {
     return all;
   }
 
-  async #tables(rows: readonly FileRows[], { structs, links, needs }: Fit, pace: Pace): Promise<FileTables> {
+  async #tables(
+    rows: readonly FileRows[],
+    { structs, links, needs }: Fit,
+    pace: Pace,
+  ): Promise<FileTables> {
     using open = new DisposableStack();
     const tables = new Map<string, FileTable>();
     for (const own of rows) {

@@ -28,7 +28,11 @@ export function structOf(name: string, columns: readonly Field[]): Struct {
 }
 
 /** A member's type with only the needed fields. The columns that it has are added to `columns`. */
-function pruned(member: Placed, needed: ReadonlySet<number>, columns: number[]): ValueType | undefined {
+function pruned(
+  member: Placed,
+  needed: ReadonlySet<number>,
+  columns: number[],
+): ValueType | undefined {
   const start = columns.push(member.column) - 1;
   const fields = member.fields?.flatMap((field) => {
     const type = pruned(field, needed, columns);
@@ -41,7 +45,10 @@ function pruned(member: Placed, needed: ReadonlySet<number>, columns: number[]):
   return undefined;
 }
 
-function typeAt(fields: readonly Field[], [name, ...rest]: readonly string[]): ValueType | undefined {
+function typeAt(
+  fields: readonly Field[],
+  [name, ...rest]: readonly string[],
+): ValueType | undefined {
   const type = fields[indexOfName(fields, name!)]?.type;
   return rest.length === 0 ? type : type?.kind === "struct" ? typeAt(type.fields, rest) : undefined;
 }
@@ -58,7 +65,9 @@ export class FileRows {
   constructor(name: string, survey: Survey, holder: Holder) {
     const { segments, segmentBits } = survey.layout;
     if (segments.length * 2 ** segmentBits > LIMITS.rows) {
-      const reason = `${name} has more rows than can be numbered, about ${counted(LIMITS.rows, "row")}`;
+      const reason = `${name} has more rows than can be numbered, about ${
+        counted(LIMITS.rows, "row")
+      }`;
       throw new ZiqError("limit", reason, { hint: "query fewer files at a time" });
     }
     this.struct = structOf(name, survey.columns);
@@ -138,7 +147,9 @@ export class FileTable implements Disposable {
       const vectors = replaced?.get(column);
       if (vectors !== undefined) return { length, load: () => vectors()[segment]! };
       if (column === 0 || column >= held.length) return null;
-      const isNumber = !["str", "json", "array", "uuid"].includes(struct.members[column]!.type.kind);
+      const isNumber = !["str", "json", "array", "uuid"].includes(
+        struct.members[column]!.type.kind,
+      );
       const { rows } = this;
       return {
         length,

@@ -91,7 +91,9 @@ export function withLinks(
 /** A value that the other kind cannot hold is null, and so matches nothing. */
 function asKind(keys: Vector, from: ValueType, to: ValueType): Vector {
   if (from.kind === to.kind) return keys;
-  const [own, kind] = from.kind === "json" ? [plainTexts(keys), "str" as const] : [keys, from.kind as ScalarKind];
+  const [own, kind] = from.kind === "json"
+    ? [plainTexts(keys), "str" as const]
+    : [keys, from.kind as ScalarKind];
   const lost: number[] = [];
   const converted = convertVector(own, kind, to.kind as ScalarKind, (row) => lost.push(row));
   if (lost.length === 0) return converted;
@@ -114,7 +116,9 @@ export function resolveLink(
   const own = elementOf(link.keyType);
   const key = target.struct.members[link.keyColumn]!;
   const spelled = (keys: Vector, row: number): string =>
-    quoted(String(valueAt(keys.kind === "text" ? keys : toText(keys, own.kind as ScalarKind), row)));
+    quoted(
+      String(valueAt(keys.kind === "text" ? keys : toText(keys, own), row)),
+    );
   let [unmatched, example] = [0, ""];
   const resolved = Array.from(segments, (cells) => {
     const keys = cells.kind === "list" ? cells.child : cells;
@@ -122,7 +126,10 @@ export function resolveLink(
     const links = builderFor({ kind: "int" }, keys.length);
     const add = (at: number): boolean => {
       if (rows[at] === SEVERAL_ROWS) {
-        const reason = `${label} cannot be a link: several rows of ${link.target} have the ${key.name} ${spelled(keys, at)}`;
+        const reason =
+          `${label} cannot be a link: several rows of ${link.target} have the ${key.name} ${
+            spelled(keys, at)
+          }`;
         const hint = `a set finds them all, as in ${link.target} {${key.name} = ^MEMBER}`;
         throw new ZiqError("constraint", reason, { hint });
       }

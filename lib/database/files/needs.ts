@@ -26,7 +26,8 @@ export interface Needs {
 
 function isStream(plan: Plan): boolean {
   return plan.kind === "scan" ||
-    ((plan.kind === "filter" || plan.kind === "expand" || plan.kind === "limit") && isStream(plan.input));
+    ((plan.kind === "filter" || plan.kind === "expand" || plan.kind === "limit") &&
+      isStream(plan.input));
 }
 
 function accessOf(steps: readonly Step[], nodes: readonly Node[]): Access {
@@ -39,7 +40,11 @@ function accessOf(steps: readonly Step[], nodes: readonly Node[]): Access {
   return other === undefined && step?.kind === "grab" && isStream(step.plan) ? "once" : "forward";
 }
 
-export function addColumn({ columns }: Pick<Needs, "columns">, struct: string, column: number): void {
+export function addColumn(
+  { columns }: Pick<Needs, "columns">,
+  struct: string,
+  column: number,
+): void {
   columns.set(struct, (columns.get(struct) ?? new Set<number>()).add(column));
 }
 
@@ -70,7 +75,9 @@ const LATER: Field = { name: "\0later", type: BOOL };
 export function withLater<F extends Field>(fields: readonly F[]): (F | Field)[] {
   const own = fields.map((field): F => {
     const { type } = field;
-    return type.kind === "struct" ? { ...field, type: { ...type, fields: withLater(type.fields) } } : field;
+    return type.kind === "struct"
+      ? { ...field, type: { ...type, fields: withLater(type.fields) } }
+      : field;
   });
   return [...own, LATER];
 }

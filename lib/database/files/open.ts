@@ -54,7 +54,9 @@ function sparingly(report: ReadOptions["report"]): (diagnostic: Diagnostic) => v
     if (paths.has(path) || paths.size > MOST_ALIKE) return;
     pathsOf.set(message, paths.add(path));
     const isLast = paths.size > MOST_ALIKE;
-    report?.(isLast ? { ...diagnostic, hint: "any more files like this are not listed" } : diagnostic);
+    report?.(
+      isLast ? { ...diagnostic, hint: "any more files like this are not listed" } : diagnostic,
+    );
   };
 }
 
@@ -133,7 +135,9 @@ export async function openFileSet(named: readonly NamedFiles[], given: Opening):
   for (const { name, files } of structs) {
     if (unions.has(name)) {
       const hint = "name each one: --from NAME=FILE";
-      throw new BadRequest("invalid", `two files would both be the struct ${quoted(name)}`, { hint });
+      throw new BadRequest("invalid", `two files would both be the struct ${quoted(name)}`, {
+        hint,
+      });
     }
     unions.set(name, new Union(files, { choices, nested: given.reading.nested === true, report }));
   }

@@ -32,7 +32,9 @@ export function namesIn({ text, source, statements }: Script, structs: readonly 
     if (token.kind !== "word" && token.kind !== "name") continue;
     const isCall = next.kind === "symbol" && next.text === "(" && next.start === token.end;
     if (!isCall) all.add(token.text);
-    if (token.kind === "name" || !(isCall || TAKEN.has(token.text.toUpperCase()))) free.add(token.text);
+    if (token.kind === "name" || !(isCall || TAKEN.has(token.text.toUpperCase()))) {
+      free.add(token.text);
+    }
   }
   for (const name of [...structs, ...variables]) free.delete(name);
   return { all, free };
@@ -41,7 +43,9 @@ export function namesIn({ text, source, statements }: Script, structs: readonly 
 /** Lets `first_name` stand for the column `First Name`. */
 export function withSpellings(struct: Struct, names: Iterable<string>): Struct {
   const columns = columnsUnder(struct);
-  const near = looseLookup([...columns].filter(([name, at]) => name && !struct.members[at]!.isHidden));
+  const near = looseLookup(
+    [...columns].filter(([name, at]) => name && !struct.members[at]!.isHidden),
+  );
   const spellings = new Map<string, number>();
   for (const name of names) {
     const column = columns.has(name) ? undefined : near(name);

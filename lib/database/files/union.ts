@@ -86,7 +86,7 @@ export class Union {
   async survey(asked: Wanted, keep: SurveyRequest["keep"]): Promise<Survey> {
     const files = this.#files;
     const wanted = asked === "all" || this.#strayChoice(await this.#glance()) ? "all" : asked;
-    const request = { wanted, keep, chosen: this.#chosen() };
+    const request: SurveyRequest = { wanted, keep, chosen: this.#chosen() };
     const contents: FileContents[] = [];
     for (const file of files) contents.push(await inFile(file, () => file.survey(request)));
     const fields = this.#common(contents.map(({ fields }) => fields));
@@ -102,7 +102,8 @@ export class Union {
       throw new ZiqError("invalid", reason, { hint });
     }
     const settled = (type: ValueType): ValueType =>
-      isEmpty && !files.some(({ declaresTypes }) => declaresTypes) && isScalar(type) && isBlank(type)
+      isEmpty && !files.some(({ declaresTypes }) => declaresTypes) && isScalar(type) &&
+        isBlank(type)
         ? ANY
         : this.#options.nested
         ? withoutBlanks(type)
@@ -152,7 +153,9 @@ export class Union {
       if (this.#isSkipped(source)) return [];
       // JSON allows an empty key, but a member needs a name.
       const name = this.#renamed(source) ?? (source || positionalName(i));
-      if (taken.has(name)) throw new ZiqError("invalid", `two columns would be named ${quoted(name)}`);
+      if (taken.has(name)) {
+        throw new ZiqError("invalid", `two columns would be named ${quoted(name)}`);
+      }
       taken.add(name);
       return { name, source, type };
     });

@@ -1,6 +1,13 @@
 // What is done for a file that declares its types: JSON text for its nested values, and rows of
 // cells for an import, whose struct may want other types.
-import { type Grid, GridBuilder, LITERAL, NESTED, NULL, STRING } from "../../codecs/read/grid/grid.ts";
+import {
+  type Grid,
+  GridBuilder,
+  LITERAL,
+  NESTED,
+  NULL,
+  STRING,
+} from "../../codecs/read/grid/grid.ts";
 import type { Piece, RowFile } from "../../codecs/read/piece.ts";
 import type { PlainType } from "../../codecs/read/typing/mapping.ts";
 import { textCell } from "../../codecs/write/cells.ts";
@@ -33,7 +40,9 @@ export function flattened(file: ColumnFile): ColumnFile {
       ): AsyncGenerator<readonly Vector[]> {
         const own = asked.map(({ name }) => contents.fields[indexOfName(contents.fields, name)]!);
         for await (const vectors of contents.read(parts, own)) {
-          yield own.map(({ type }, i) => isNested(type) ? jsonTexts(type, vectors[i]!) : vectors[i]!);
+          yield own.map(({ type }, i) =>
+            isNested(type) ? jsonTexts(type, vectors[i]!) : vectors[i]!
+          );
         }
       }
       const isFlat = (name: string): boolean =>
@@ -56,7 +65,10 @@ function cellWriter(type: ValueType, vector: Vector): (out: Output, row: number)
     return mark;
   };
   if (type.kind === "str") {
-    return marked(textCell(vector, (out, bytes, _, from, to) => out.append(bytes, from, to)), STRING);
+    return marked(
+      textCell(vector, (out, bytes, _, from, to) => out.append(bytes, from, to)),
+      STRING,
+    );
   }
   if (!isScalar(type)) return marked(jsonCell(type, vector), NESTED);
   const isLiteral = type.kind === "int" || type.kind === "float" || type.kind === "bool";

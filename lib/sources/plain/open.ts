@@ -106,7 +106,9 @@ export async function openContent(
   const packaged = PACKAGED_FORMATS.find((format) => PACKAGED[format][1].test(start));
   if (packaged !== undefined) {
     const read = readers[packaged];
-    if (read === undefined) throw needsFormats(`this file is ${PACKAGED[packaged][0]}, which`, name);
+    if (read === undefined) {
+      throw needsFormats(`this file is ${PACKAGED[packaged][0]}, which`, name);
+    }
     if (gzip !== undefined) inputs.push(await Input.collect(name, blocks()));
     return read(inputs.at(-1)!, options);
   }
@@ -126,7 +128,11 @@ export function needsFormats(subject: string, path: string): ZiqError {
 }
 
 /** The struct that `sheet` names, or the only one. */
-export function pickStruct(structs: readonly FileStruct[], path: string, sheet?: string): FileStruct {
+export function pickStruct(
+  structs: readonly FileStruct[],
+  path: string,
+  sheet?: string,
+): FileStruct {
   const names = structs.map(({ name }) => name);
   const picked = sheet === undefined
     ? structs.length === 1 ? structs[0] : undefined
@@ -136,7 +142,10 @@ export function pickStruct(structs: readonly FileStruct[], path: string, sheet?:
     ? `this file has ${structs.length} tables, and one is wanted`
     : `there is no table ${quoted(sheet)}`;
   const list = names.length === 0 ? undefined : `--sheet picks one of ${names.join(", ")}`;
-  throw new ZiqError("invalid", reason, { path, hint: (sheet && didYouMean(sheet, names)) || list });
+  throw new ZiqError("invalid", reason, {
+    path,
+    hint: (sheet && didYouMean(sheet, names)) || list,
+  });
 }
 
 /** A file that is open already, with its first input. */
@@ -157,6 +166,8 @@ export async function openRowFile(
   }
   const content = await openContent(path, options, readers, inputs);
   if ("pieces" in content) return content;
-  const file = "survey" in content ? content : pickStruct(content, inputs[0]!.name, options.sheet).file;
+  const file = "survey" in content
+    ? content
+    : pickStruct(content, inputs[0]!.name, options.sheet).file;
   return await rowFileOf(file, options.nested === true);
 }
