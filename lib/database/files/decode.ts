@@ -149,7 +149,7 @@ export class Decoder {
   }
 
   #nullsFor(request: number, rows: number): Vector[] {
-    if (this.#nulls[request]?.[0]!.length === rows) return this.#nulls[request];
+    if (this.#nulls[request]?.[0]?.length === rows) return this.#nulls[request];
     const { type } = this.#requests[request]!;
     return this.#nulls[request] = splitEmbedded(type, repeated(type, null, rows));
   }

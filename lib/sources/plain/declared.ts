@@ -14,7 +14,7 @@ import { textCell } from "../../codecs/write/cells.ts";
 import { jsonCell, jsonTexts } from "../../codecs/write/json.ts";
 import { plainCell } from "../../columns/cast/print.ts";
 import { indexOfName } from "../../columns/schema.ts";
-import { type Field, isNested, isScalar, type ValueType } from "../../columns/types.ts";
+import { type Field, isNested, isPlain, type ValueType } from "../../columns/types.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
 import { type CellWriter, Output } from "../../text/output.ts";
 import type { ColumnFile } from "./column_file.ts";
@@ -46,7 +46,7 @@ export function flattened(file: ColumnFile): ColumnFile {
         }
       }
       const isFlat = (name: string): boolean =>
-        isScalar(contents.fields[indexOfName(contents.fields, name)]!.type);
+        isPlain(contents.fields[indexOfName(contents.fields, name)]!.type);
       const parts = contents.parts.map((part) => ({
         rows: part.rows,
         stats: part.stats &&
@@ -70,8 +70,8 @@ function cellWriter(type: ValueType, vector: Vector): (out: Output, row: number)
       STRING,
     );
   }
-  if (!isScalar(type)) return marked(jsonCell(type, vector), NESTED);
-  const isLiteral = type.kind === "int" || type.kind === "float" || type.kind === "bool";
+  if (!isPlain(type)) return marked(jsonCell(type, vector), NESTED);
+  const isLiteral = ["int", "float", "decimal", "bool"].includes(type.kind);
   return marked(plainCell(type, vector), isLiteral ? LITERAL : STRING);
 }
 

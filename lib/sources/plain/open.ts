@@ -28,9 +28,7 @@ const PACKAGED = {
   // deno-lint-ignore no-control-regex
   xlsx: ["an xlsx workbook", /^PK\x03\x04/],
   parquet: ["a Parquet file", /^PAR1[^ -~\t\r\n]/],
-  // deno-lint-ignore no-control-regex
   arrow: ["an Arrow file", /^(?:ARROW1\0|\xff{4})/],
-  // deno-lint-ignore no-control-regex
   sqlite: ["a SQLite database", /^SQLite format 3\0/],
 } as const;
 const PACKAGED_FORMATS = Object.keys(PACKAGED) as PackagedFormat[];
@@ -123,7 +121,7 @@ export async function openContent(
 }
 
 export function needsFormats(subject: string, path: string): ZiqError {
-  const hint = 'import { formats } from "ziq/formats", and pass it as the option formats';
+  const hint = 'pass the option formats, which "ziq/formats" exports';
   return new ZiqError("invalid", `${subject} needs a package`, { path, hint });
 }
 

@@ -1,5 +1,5 @@
 // The one type that holds a column's values from several files.
-import { ANY, type Field, isScalar, sameType, type ValueType } from "../../../columns/types.ts";
+import { ANY, type Field, isPlain, sameType, type ValueType } from "../../../columns/types.ts";
 import { TextMap } from "../../../text/text_map.ts";
 
 export const TEXT: ValueType = { kind: "str" };
@@ -54,7 +54,7 @@ export function commonType(a: ValueType, b: ValueType, mixing: Mixing): ValueTyp
       [a, b].every((own) => own.isUnion || (mixing.hasUnions && own.fields.length === 1));
     return isUnion ? { kind: "struct", fields, isUnion } : { kind: "struct", fields };
   }
-  const holdsJson = [a, b].some((own) => !isScalar(own) || own.holdsJson);
+  const holdsJson = [a, b].some((own) => !isPlain(own) || (own.kind === "str" && own.holdsJson));
   if (holdsJson) return mixing.nested ? ANY : JSON_TEXT;
   if (sameType(a, b)) return a;
   const are = (...kinds: string[]): boolean => kinds.includes(a.kind) && kinds.includes(b.kind);
