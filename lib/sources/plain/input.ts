@@ -18,6 +18,7 @@ export class Input implements Disposable {
   #memory = new ByteBuffer(0);
   #descriptor: number | undefined;
   #folder: string | undefined;
+  readonly #derived: Input[] = [];
 
   private constructor(name: string) {
     this.name = name;
@@ -55,6 +56,12 @@ export class Input implements Disposable {
     }
   }
 
+  /** Keeps what was made of these bytes, for as long as they are open. */
+  async derive(blocks: AsyncIterable<Uint8Array>): Promise<Input> {
+    this.#derived.push(await Input.collect(this.name, blocks));
+    return this.#derived.at(-1)!;
+  }
+
   /** A copy of the bytes from `start` to `end`, or to the end of the input if that comes first. */
   read(start: number, end: number): Uint8Array<ArrayBuffer> {
     end = Math.min(end, this.size);
@@ -81,6 +88,7 @@ export class Input implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    for (const input of this.#derived.splice(0)) input[Symbol.dispose]();
     if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
     if (this.#folder !== undefined) fs.rmSync(this.#folder, { recursive: true, force: true });
     this.#descriptor = this.#folder = undefined;
