@@ -54,11 +54,11 @@ export interface Queries {
   /**
    * Adds many entities, all or none, and returns how many. Values convert as parameters do; a link
    * is a UUID or an entity, and may be to a later one of the same call. An array or a set is copied
-   * when the call is made, and any other source's row when it is yielded.
+   * when the call is made, and any other source's row when it is yielded. `T` is a row's type.
    */
-  insert(
+  insert<T extends object = object>(
     struct: string,
-    rows: Iterable<object> | AsyncIterable<object>,
+    rows: Iterable<NoInfer<T>> | AsyncIterable<NoInfer<T>>,
     options?: CallOptions,
   ): Promise<number>;
 }

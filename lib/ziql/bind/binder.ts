@@ -37,7 +37,7 @@ function bindAdd(scope: ChainScope, query: Query & { kind: "add" }): Step {
   };
 }
 
-function bindStep(scope: ChainScope, query: Query, variable: Name | undefined): Step {
+export function bindStep(scope: ChainScope, query: Query, variable: Name | undefined): Step {
   if (variable !== undefined && findStruct(scope.schema, variable.text) !== undefined) {
     scope.fail(`${variable.text} is a struct, so it cannot name a variable`, variable);
   }

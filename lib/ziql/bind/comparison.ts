@@ -97,6 +97,7 @@ function withLiteral(
   if (type.kind === "array") {
     const values = (on: Scope): Value[] =>
       valuesOf(on, arrayItems(on, literal, label, ELEMENT_HINT));
+    if (scope.isOpen(literal)) return against(scope.fixed(literal, type, "compared", values));
     if (values(scope).length === 0) return empty();
     const canEqual = scope.decide(
       literal,
@@ -107,7 +108,7 @@ function withLiteral(
   const valueOf = (on: Scope): Value => comparablePlain(on, literal, element, label);
   if (!isTextTest(test)) return against(scope.fixed(literal, type, "compared", valueOf));
   // Text has no conversion, so this only reports a value that is not text.
-  valueOf(scope);
+  if (!scope.isOpen(literal)) valueOf(scope);
   return applied(scope, FUNCTIONS.get(operator)!, [subject, literal], test);
 }
 

@@ -153,9 +153,9 @@ function bindFromLiteral(frame: Frame, literal: Literal, test: Test): Expr {
     if (!isNothingLeft) {
       const type = isNull(scope, other) ? undefined : sharedType(scope, [literal, other]);
       // An int stays one, so that it is compared with a float exactly.
-      const subject = type && !isNumber(type)
+      const subject = type && !isNumber(type) && !scope.isOpen(literal)
         ? converted(scope, literal, type, literal)
-        : typed(scope, literal);
+        : typed(scope, literal, type && operator === "IN" ? elementOf(type) : type);
       return tested(frame, subject, literal, test);
     }
     const items = itemsOf(scope, other);
@@ -167,7 +167,7 @@ function bindFromLiteral(frame: Frame, literal: Literal, test: Test): Expr {
   const mirrored = operator === "IN" && (isMany || isOne) ? operator : MIRRORED.get(operator);
   if (mirrored === undefined) {
     if (isNothingLeft) return constantTest(test, false);
-    return tested(frame, typed(scope, literal), literal, test);
+    return tested(frame, typed(scope, literal, other.type), literal, test);
   }
   const flipped: Test = { ...test, left: right, operator: mirrored, right: literal };
   const dotted = isMany && operator !== "IN" ? bindDotted(frame, flipped) : undefined;

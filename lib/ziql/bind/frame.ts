@@ -87,6 +87,11 @@ export class ChainScope extends InputScope {
     this.fail(reason, span, undefined, "limit");
   }
 
+  /** The type of an open parameter where its place gives it none. */
+  assumedType(_operand: Operand): ValueType | undefined {
+    return undefined;
+  }
+
   /** Whether a name is a struct's or a variable's. */
   knows(name: string): boolean {
     return this.variables.has(name) || findStruct(this.schema, name) !== undefined;

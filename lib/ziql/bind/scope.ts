@@ -10,7 +10,7 @@ import type { Span } from "../../plan/tree.ts";
 import type { ErrorCode } from "../../text/error.ts";
 import type { SourceText } from "../../text/place.ts";
 import { nearest } from "../../text/suggest.ts";
-import type { Name } from "../syntax/tree.ts";
+import type { Literal, Name } from "../syntax/tree.ts";
 
 const LISTED_NAMES = 12;
 
@@ -58,6 +58,11 @@ export class Scope {
     const dot = name.indexOf(".");
     if (dot < 0) return ownValue(this.parameters, name);
     return ownValue(ownValue(this.parameters, name.slice(0, dot)), name.slice(dot + 1));
+  }
+
+  /** Whether a literal is, or holds, a parameter that is being bound without its value. */
+  isOpen(_literal: Literal): boolean {
+    return false;
   }
 
   /** `variables` are the other names that could have been meant. */

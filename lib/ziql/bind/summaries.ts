@@ -1,6 +1,6 @@
 // Calls that add an operator to their query's plan: summaries, windows and EACH.
 import { ANY, targetOf } from "../../columns/types.ts";
-import { FLOAT, INT, STR } from "../../plan/build.ts";
+import { arrayOf, FLOAT, INT, STR } from "../../plan/build.ts";
 import { readsAny } from "../../plan/facts.ts";
 import type { Typed } from "../../plan/functions/definition.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
@@ -250,7 +250,7 @@ export function bindEach(frame: Frame, call: Call): Expr {
     return scope.fail("EACH stands among the members", call, hint);
   }
   if (call.args.length !== 1) scope.fail("EACH takes one array", call);
-  const of = listed(scope, bindValue(frame, call.args[0]!), call);
+  const of = listed(scope, bindValue(frame, call.args[0]!, arrayOf(STR)), call);
   if (of.type.kind !== "array") {
     scope.fail(`EACH takes an array, and was given ${described(scope, of, call.args[0]!)}`, call);
   }

@@ -92,8 +92,9 @@ function itemType(scope: Scope, literal: Literal, beside?: ValueType): ValueType
       return beside && isMoment(beside) ? beside : DATETIME;
     case "object":
       return beside?.kind === "struct" ? beside : ANY;
-    case "array":
     case "parameter":
+      return undefined;
+    case "array":
       return beside && isNested(beside) ? ANY : scope.fail("an array cannot hold arrays", found);
     default:
       return SCALARS.get(found.kind);
@@ -129,7 +130,7 @@ export function typeOf(
 
 /** The type of an operand that nothing else gives one. */
 export function ownType(scope: ChainScope, operand: Operand): ValueType {
-  return typeOf(scope, operand) ?? (isNull(scope, operand) ? STR : arrayOf(STR));
+  return typeOf(scope, operand) ?? scope.assumedType(operand) ?? (isNull(scope, operand) ? STR : arrayOf(STR));
 }
 
 /** The type that holds every operand, or undefined if there is none. */
@@ -161,12 +162,15 @@ export function converted(scope: ChainScope, operand: Operand, type: ValueType, 
   return scope.fixed(operand, type, "stored", convert);
 }
 
-export function typed(scope: ChainScope, operand: Operand): Expr {
-  return isLiteral(operand) ? converted(scope, operand, ownType(scope, operand), operand) : operand;
+/** An operand as its own type. An open parameter has none, and takes the one that is `likely`. */
+export function typed(scope: ChainScope, operand: Operand, likely?: ValueType): Expr {
+  if (!isLiteral(operand)) return operand;
+  const isOpen = operand.kind === "parameter" && scope.isOpen(operand);
+  return converted(scope, operand, (isOpen && likely) || ownType(scope, operand), operand);
 }
 
-export function bindValue(frame: Frame, expression: Expression): Expr {
-  return typed(frame.scope, frame.scope.bind(frame, expression));
+export function bindValue(frame: Frame, expression: Expression, likely?: ValueType): Expr {
+  return typed(frame.scope, frame.scope.bind(frame, expression), likely);
 }
 
 /** `User.age, which is int`. */
@@ -189,7 +193,7 @@ export function bindCondition(frame: Frame, expression: Expression): Expr {
   const { scope } = frame;
   const operand = scope.bind(frame, expression);
   if (isNull(scope, operand)) return FALSE;
-  const own = typed(scope, operand);
+  const own = typed(scope, operand, BOOL);
   const isOpen = own.type.kind === "json" && !isLiteral(operand);
   const value = isOpen ? like(scope, own, BOOL, expression) : own;
   if (value.type.kind !== "bool") {

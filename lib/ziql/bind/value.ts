@@ -99,7 +99,7 @@ function objectLiteral(object: unknown, { start, end }: Span, depth: number): Li
 
 /** A literal itself, or for a parameter, its value. */
 export function resolved(scope: Scope, literal: Literal): Literal {
-  if (literal.kind !== "parameter") return literal;
+  if (literal.kind !== "parameter" || scope.isOpen(literal)) return literal;
   const { parameters } = scope;
   const { text } = literal;
   const given = scope.parameter(text);
