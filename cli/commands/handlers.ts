@@ -51,7 +51,7 @@ export const HANDLERS: Readonly<Record<string, () => Promise<Handler>>> = {
   "schema init": async () => (await import("./database/schema.ts")).init,
   "schema describe": async () => (await import("./database/schema.ts")).describe,
   "schema migrate": async () => (await import("./database/schema.ts")).migrate,
-  "schema types": async () => (await import("./database/schema.ts")).types,
+  "schema types": async () => (await import("./database/schema_types.ts")).types,
   "db verify": async () => (await import("./database/upkeep.ts")).verify,
   "db backup": async () => (await import("./database/upkeep.ts")).backup,
   "db restore": async () => (await import("./database/upkeep.ts")).restore,

@@ -102,9 +102,31 @@ export const DATABASE_COMMANDS: readonly Command[] = [
   },
   {
     name: "schema types",
-    operands: ["[FILE]"],
+    operands: ["[FILE...]"],
     summary: "Print TypeScript types for a schema file, or for the database's schema",
-    flags: DATABASE_FLAGS,
-    examples: ["ziq schema types app.schema > rows.ts"],
+    details: "With --queries it also prints a typed function for each query that follows a line " +
+      "such as // name: articlesByTag. Any FILE that is a directory or ends in .ziql then holds " +
+      "more queries.",
+    flags: [
+      {
+        long: "queries",
+        value: "PATH",
+        repeats: true,
+        summary: "A file of named queries, or a directory or glob of .ziql files",
+      },
+      { long: "output", value: "FILE", summary: "Write to this file instead of printing" },
+      {
+        long: "check",
+        value: "FILE",
+        conflictsWith: ["output"],
+        summary: "Exit 1 unless this file is what would be printed; write nothing",
+      },
+      ...DATABASE_FLAGS,
+    ],
+    examples: [
+      "ziq schema types app.schema > rows.ts",
+      "ziq schema types app.schema --queries app.ziql --output queries.ts",
+      "ziq schema types app.schema --queries app.ziql --check queries.ts",
+    ],
   },
 ];

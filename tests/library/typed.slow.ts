@@ -21,7 +21,9 @@ function assertCompiles(schema, queries, program) {
     "program.ts": program.replace("ZIQ", pathToFileURL(join(ROOT, "mod.ts")).href),
   });
   const cwd = folder.dir;
-  ziqOk(["schema", "types", "app.schema", "--queries", "queries.ziql", "--output", "q.ts"], { cwd });
+  ziqOk(["schema", "types", "app.schema", "--queries", "queries.ziql", "--output", "q.ts"], {
+    cwd,
+  });
   const words = ["check", "--quiet", "--config", join(ROOT, "deno.json"), "program.ts"];
   const { status, stderr } = spawnSync(DENO.path, words, { cwd, encoding: "utf8" });
   assert.equal(status, 0, stderr);

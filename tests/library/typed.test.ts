@@ -31,7 +31,10 @@ test("a parameter is typed by the places where it is written", () => {
       ["GRAB Post [$n] {$n = null}", "n: int"],
       ["GRAB Post {$t IN tags AND title IN $ts}", "t: string; ts: readonly string[]"],
       ["GRAB Post {$ts = null OR tags ALLIN $ts}", "ts?: readonly string[] | null"],
-      ["GRAB Post {tags = $ts AND title IN [$a $b]}", "ts: readonly string[]; a: string; b: string"],
+      [
+        "GRAB Post {tags = $ts AND title IN [$a $b]}",
+        "ts: readonly string[]; a: string; b: string",
+      ],
       ["GRAB Post {author = $a OR author IN $as}", `a: ${link}; as: readonly (${link})[]`],
       ["GRAB User {$v IN follows}", `v: ${link}`],
       ["// optional: v\nGRAB User {$v IN follows}", `v?: ${link} | null`],
@@ -42,11 +45,20 @@ test("a parameter is typed by the places where it is written", () => {
       ["GRAB Post [t: EACH($ts)]", "ts: readonly string[]"],
       ["GRAB Post [s: CONCAT($n, title)] {words = $n}", "n: int"],
       ["GRAB User {size.w = $w AND extra.a CONTAINS $s}", "w: int; s: string"],
-      ["ADD User (name = $n, bio = $b, avatar = $a)", "n: string; b: string | null; a: Uint8Array | null"],
+      [
+        "ADD User (name = $n, bio = $b, avatar = $a)",
+        "n: string; b: string | null; a: Uint8Array | null",
+      ],
       ["ADD User (name = 'a', size = $s)", "s: { w?: int | null; h?: int | null } | null"],
       ["ADD User (name = 'a', size = (w = $w))", "w: int"],
       ["UPDATE User TO (bio = COALESCE($b, bio), age += $n)", "b?: string | null; n: int"],
       ["UPDATE User {id = $id} TO (mentor = $id)", `id: ${link}`],
+      ["ADD User $rows ON name KEEP", "rows: readonly NewUser[]"],
+      ["ADD User (name = $n) ON name TO (bio = $b)", "n: string; b: string | null"],
+      [
+        "GRAB Post {state = $s OR state IN $t}",
+        's: "draft" | "live"; t: readonly ("draft" | "live")[]',
+      ],
       ["UPDATE Post TO (tags APPEND $t)", "t: string | readonly string[]"],
       ["GRAB User {$a = null}; DELETE User {age = $a}", "a?: int | null"],
     ]
@@ -56,18 +68,34 @@ test("a parameter is typed by the places where it is written", () => {
 test("a result is null only where it can be", () => {
   for (
     const [query, expected] of [
-      ["GRAB Post [title, author.name, author.bio]", 'title: string; "author.name": string; "author.bio": string | null'],
-      ["GRAB User [mentor.name, mentor [name]]", '"mentor.name": string | null; mentor: { name: string } | null'],
+      [
+        "GRAB Post [title, author.name, author.bio]",
+        'title: string; "author.name": string; "author.bio": string | null',
+      ],
+      [
+        "GRAB User [mentor.name, mentor [name]]",
+        '"mentor.name": string | null; mentor: { name: string } | null',
+      ],
       ["GRAB Post [author [name, n: posts.COUNT()]]", "author: { name: string; n: number }"],
-      ["GRAB User [b: bio, m: mentor.name] {bio != null AND mentor.age > 1}", "b: string; m: string"],
+      [
+        "GRAB User [b: bio, m: mentor.name] {bio != null AND mentor.age > 1}",
+        "b: string; m: string",
+      ],
       ["GRAB User [bio] {bio != null OR age > 1}", "bio: string | null"],
       ["GRAB Post [COUNT, s: SUM(words)]", "count: number; s: int | null"],
       ["GRAB Post [title, s: SUM(words), a: AVG(words)]", "title: string; s: int; a: number"],
-      ["GRAB Post [a: words / 2, b: 2 / words, price]", "a: number; b: number | null; price: string | null"],
+      [
+        "GRAB Post [a: words / 2, b: 2 / words, price]",
+        "a: number; b: number | null; price: string | null",
+      ],
       ["GRAB User [a: COALESCE(bio, name), b: IF(age > 1, 'x', null)]", 'a: string; b: "x" | null'],
+      [
+        "GRAB Post [state, s: UPPER(state), t: IF(words > 1, state, 'x')]",
+        'state: "draft" | "live"; s: string; t: "draft" | "live" | "x"',
+      ],
       ["GRAB User [t: posts.title, p: posts.FIRST(title)]", "t: string[]; p: string | null"],
       ["GRAB User [n: LENGTH(name), b: bio] => u => GRAB u [n, b]", "n: number; b: string | null"],
-      ["GRAB User [a: $a, b: $b] {age > $a AND bio = $b}", "a: int; b: string | null"],
+      ["GRAB User [a: $a, b: $b] {age > $a OR $b = null}", "a: int; b: string | null"],
     ]
   ) assert.equal(declared(query, "Row"), expected, query);
 });

@@ -3,7 +3,6 @@ import {
   describeLoss,
   migrate as migrateDatabase,
 } from "../../../lib/database/schema_changes.ts";
-import { schemaTypes } from "../../../lib/database/schema_types.ts";
 import { counted, printable, quoted } from "../../../lib/text/printable.ts";
 import { isFile } from "../../../lib/files/walk.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
@@ -17,7 +16,7 @@ import { printRecords } from "../../output/print_records.ts";
 import { Progress } from "../../output/progress.ts";
 import { isTerminal, print, report, STDOUT, tell } from "../../output/terminal.ts";
 
-function currentSchema(invocation: Invocation): Promise<Schema> {
+export function currentSchema(invocation: Invocation): Promise<Schema> {
   return withDatabase(invocation, ({ source }) => source.peek((view) => view.schema));
 }
 
@@ -47,7 +46,7 @@ async function describedSchema(invocation: Invocation): Promise<Schema> {
 }
 
 /** Source text is exact in a pipe, and escaped where a name could act on a terminal. */
-function printSource(text: string): void {
+export function printSource(text: string): void {
   print(isTerminal(STDOUT) ? text.split("\n").map(printable).join("\n") : text);
 }
 
@@ -86,11 +85,6 @@ export async function describe(invocation: Invocation): Promise<void> {
     index: "bool",
   } as const;
   await printRecords(invocation, kinds, members);
-}
-
-export async function types(invocation: Invocation): Promise<void> {
-  const [path] = invocation.operands;
-  printSource(schemaTypes(path === undefined ? await currentSchema(invocation) : readSchema(path)));
 }
 
 export async function migrate(invocation: Invocation): Promise<void> {

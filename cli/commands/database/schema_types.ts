@@ -1,5 +1,5 @@
 import { queriesModule } from "../../../lib/database/typed/module.ts";
-import { type NamedQuery, namedQueries } from "../../../lib/database/typed/named_queries.ts";
+import { namedQueries, type NamedQuery } from "../../../lib/database/typed/named_queries.ts";
 import { structTypes } from "../../../lib/database/typed/structs.ts";
 import { expandFiles, namesMany } from "../../../lib/files/glob.ts";
 import { displayName, readText } from "../../../lib/files/read.ts";
@@ -41,7 +41,9 @@ export async function types(invocation: Invocation): Promise<void> {
   }
   const schema = schemas.length === 0 ? await currentSchema(invocation) : readSchema(schemas[0]!);
   const patterns = [...invocation.list("queries"), ...more];
-  const code = patterns.length > 0 ? queriesModule(schema, queriesIn(patterns)) : structTypes(schema);
+  const code = patterns.length > 0
+    ? queriesModule(schema, queriesIn(patterns))
+    : structTypes(schema);
   const [output, checked] = [invocation.text("output"), invocation.text("check")];
   if (output !== undefined) replaceFile(output, new TextEncoder().encode(code));
   else if (checked === undefined) printSource(code);

@@ -37,7 +37,9 @@ export function callShape(name: string, type: ValueType, args: readonly Shape[])
   if (PICKS.has(name)) return oneOf(args);
   if (name === "NULLIF" || name === "PREVIOUS" || name === "NEXT") return orNull(first!);
   if (name === "AT" && first!.element) return orNull(first!.element);
-  if (name === "LIST") return { type, isNullable: false, element: { ...first!, isNullable: false } };
+  if (name === "LIST") {
+    return { type, isNullable: false, element: { ...first!, isNullable: false } };
+  }
   const isNeverNull = NEVER_NULL.has(name) || FUNCTIONS.get(name)?.test !== undefined;
   const isTotal = TOTAL.has(name) || (DIVISIONS.has(name) && second!.isNonZero === true);
   const isNullable = !isNeverNull &&

@@ -3,16 +3,26 @@ import { type Declared, declaredMembers } from "../../columns/embedded.ts";
 import type { Schema, Struct } from "../../columns/schema.ts";
 import type { ValueType } from "../../columns/types.ts";
 import { valuesOf } from "./shape.ts";
-import { arrayType, type Names, objectType, propertyKey, stringLiteral } from "./typescript.ts";
+import {
+  arrayType,
+  block,
+  type Names,
+  objectType,
+  propertyKey,
+  stringLiteral,
+} from "./typescript.ts";
 
 export class GivenTypes {
+  readonly #schema: Schema;
   readonly #names: Names;
+  readonly #newRows = new Map<string, string>();
   readonly #entity: string;
   readonly #moment: string;
   /** An embedded struct's type does not say which of its fields are required. */
   readonly #embedded = new Map<ValueType, readonly Declared[]>();
 
   constructor(schema: Schema, names: Names) {
+    this.#schema = schema;
     this.#names = names;
     this.#entity = names.fresh("Entity");
     this.#moment = names.fresh("Moment");
@@ -20,7 +30,10 @@ export class GivenTypes {
       if (fields !== undefined) this.#embedded.set(type, fields);
       fields?.forEach(note);
     };
-    for (const struct of schema.structs) declaredMembers(struct).forEach(note);
+    for (const struct of schema.structs) {
+      declaredMembers(struct).forEach(note);
+      this.#newRows.set(struct.name, names.fresh(`New${names.struct(struct.name)}`));
+    }
   }
 
   /** The declarations that the other methods' types rely on. */
@@ -31,6 +44,10 @@ export class GivenTypes {
 export type ${this.#entity} = { readonly id: string };\n`,
       `/** A Date or a Temporal value, which stands for its ISO text. */
 export type ${this.#moment} = ${date} | { readonly [${symbol}.toStringTag]: \`Temporal.\${string}\` };\n`,
+      ...this.#schema.structs.map((struct) => {
+        const members = ["id?: string", ...this.#properties(writable(struct), true)];
+        return `export interface ${this.newRow(struct)} ${block(members)}\n`;
+      }),
     ];
   }
 
@@ -62,14 +79,14 @@ export type ${this.#moment} = ${date} | { readonly [${symbol}.toStringTag]: \`Te
     }
   }
 
-  /** The properties of a new entity. */
-  newRow(struct: Struct): string[] {
-    return ["id?: string", ...this.#properties(writable(struct), true)];
+  /** The name of the type of a new entity. */
+  newRow({ name }: Struct): string {
+    return this.#newRows.get(name)!;
   }
 
-  /** The properties of a change to an entity. */
-  patch(struct: Struct): string[] {
-    return this.#properties(writable(struct), false);
+  /** The type of a change to an entity. */
+  patch(struct: Struct): string {
+    return objectType(this.#properties(writable(struct), false));
   }
 
   #properties(members: readonly Declared[], isNew: boolean): string[] {

@@ -54,7 +54,8 @@ class Module {
   /** What does not depend on the queries. */
   common(): string[] {
     const names = this.#names;
-    const call = `(script: string, parameters: { [name: string]: unknown }, options?: ${this.#options})`;
+    const call =
+      `(script: string, parameters: { [name: string]: unknown }, options?: ${this.#options})`;
     return [
       structTypes(this.#schema, names),
       ...this.#given.declarations(),
@@ -73,21 +74,14 @@ export interface ${this.#watcher} ${block([`watch${call}: ${this.#live("unknown"
 
   #insert(): string[] {
     const names = this.#names;
-    const rows = this.#schema.structs.map((struct) => ({
-      struct,
-      name: names.fresh(`New${names.struct(struct.name)}`),
-    }));
+    const rows = this.#schema.structs
+      .map((struct) => `${propertyKey(struct.name)}: ${this.#given.newRow(struct)}`);
     const [all, key] = [names.fresh("NewRows"), names.fresh("Name")];
     const iterable = (row: string): string =>
       `${names.global("Iterable")}<${row}> | ${names.global("AsyncIterable")}<${row}>`;
     const count = `${names.global("Promise")}<number>`;
     return [
-      ...rows.map(({ struct, name }) =>
-        `export interface ${name} ${block(this.#given.newRow(struct))}\n`
-      ),
-      `export interface ${all} ${
-        block(rows.map(({ struct, name }) => `${propertyKey(struct.name)}: ${name}`))
-      }\n`,
+      `export interface ${all} ${block(rows)}\n`,
       `/** Adds many entities, all or none, to a database or in a transaction. */
 export function ${names.fresh("insert")}<${key} extends keyof ${all}>(
   db: { insert(struct: string, rows: ${iterable("object")}, options?: ${this.#options}): ${count} },
@@ -149,5 +143,7 @@ export function queriesModule(schema: Schema, queries: readonly NamedQuery[]): s
     seen.add(name);
   }
   const module = new Module(schema, [...seen]);
-  return [HEADER, ...module.common(), ...queries.flatMap((query) => module.query(query))].join("\n");
+  return [HEADER, ...module.common(), ...queries.flatMap((query) => module.query(query))].join(
+    "\n",
+  );
 }

@@ -30,6 +30,8 @@ function spelled({ type, count }: ParameterUse): string {
 }
 
 function typeOf(query: NamedQuery, uses: readonly ParameterUse[], given: GivenTypes): string {
+  const { are, struct } = uses.find(({ objects }) => objects)?.objects ?? {};
+  if (struct) return are === "rows" ? `readonly ${given.newRow(struct)}[]` : given.patch(struct);
   const telling = uses.filter(({ type }) => type !== undefined);
   // A place that takes anything narrows nothing.
   const narrow = telling.filter(({ type, count }) => type!.kind !== "json" || count === "many");

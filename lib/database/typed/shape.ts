@@ -19,7 +19,7 @@ export interface Shape {
 
 /** The texts of an enum. */
 export function valuesOf(type: ValueType): readonly string[] | undefined {
-  return (type as { values?: readonly string[] }).values;
+  return type.kind === "str" ? type.values : undefined;
 }
 
 /** The shape of a member, or of a value of which only the type is known. */

@@ -1,11 +1,11 @@
 // Binding without the values of the parameters, to learn what each of them may be.
-import { findStruct, type Schema } from "../../columns/schema.ts";
+import { findStruct, type Schema, type Struct } from "../../columns/schema.ts";
 import { ANY, elementOf, type Value, type ValueType } from "../../columns/types.ts";
 import { arrayOf } from "../../plan/build.ts";
 import type { Expr, Span, Step, Stored } from "../../plan/tree.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { SourceText } from "../../text/place.ts";
-import type { Chain, Expression, Literal, Test } from "../syntax/tree.ts";
+import type { Chain, Expression, Literal, Query, Test } from "../syntax/tree.ts";
 import { bindStep } from "./binder.ts";
 import { bindExpression } from "./expression.ts";
 import { ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
@@ -20,6 +20,8 @@ export interface ParameterUse extends Span {
   type?: ValueType;
   /** Whether the place takes an array of `type`, or that as well as one value. */
   count?: "one" | "many" | "either";
+  /** In place of a type: it is `$rows` or `$patch` of a struct. */
+  objects?: { readonly are: "rows" | "patch"; readonly struct: Struct };
   /** The query looks for a null here; a null has a meaning here; a null is an error here. */
   nulls?: "expected" | "allowed" | "refused";
 }
@@ -120,19 +122,29 @@ class OpenScope extends ChainScope {
     }
   }
 
+  #noteObjects(query: Query, struct: Struct): void {
+    const rows = query.kind === "add" ? query.tuples : undefined;
+    const patch = query.kind === "add" ? query.on?.action : query.kind === "update" && query.edits;
+    for (const [are, given] of [["rows", rows], ["patch", patch]] as const) {
+      if (typeof given !== "object" || !("kind" in given)) continue;
+      this.#note(given, { objects: { are, struct }, nulls: "refused" });
+    }
+  }
+
   /** A parameter that is stored as it is may be null if its member may. */
-  noteStored(step: Step): void {
+  noteStored(query: Query, step: Step): void {
     if (step.kind === "grab" || step.kind === "delete") return;
-    const { members } = findStruct(this.schema, step.struct)!;
+    const struct = findStruct(this.schema, step.struct)!;
+    this.#noteObjects(query, struct);
     const note = (stored: Stored | undefined, column: number): void => {
       const use = stored && stored.value.kind !== "constant" && this.#uses.get(stored.span.start);
-      const { required, type } = members[column]!;
+      const { required, type } = struct.members[column]!;
       if (!use || use.end !== stored.span.end || use.nulls !== undefined) return;
       if (required) use.nulls = "refused";
       else if (type.kind !== "array" || use.type?.kind === "struct") use.nulls = "allowed";
     };
     for (const { cells } of step.kind === "add" ? step.rows : []) cells.forEach(note);
-    for (const { operator, operand, column } of "edits" in step ? step.edits ?? [] : []) {
+    for (const { operator, operand, column } of step.edits ?? []) {
       if (operator === "=") note(operand, column);
     }
   }
@@ -158,7 +170,7 @@ export function bindOpen(schema: Schema, source: SourceText, chains: readonly Ch
         const scope = new OpenScope(new Scope(schema, source, {}, 0), text, uses, assumed);
         return steps.map(({ query, variable }) => {
           const step = bindStep(scope, query, variable);
-          scope.noteStored(step);
+          scope.noteStored(query, step);
           return step;
         });
       });

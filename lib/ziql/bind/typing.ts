@@ -130,7 +130,8 @@ export function typeOf(
 
 /** The type of an operand that nothing else gives one. */
 export function ownType(scope: ChainScope, operand: Operand): ValueType {
-  return typeOf(scope, operand) ?? scope.assumedType(operand) ?? (isNull(scope, operand) ? STR : arrayOf(STR));
+  return typeOf(scope, operand) ?? scope.assumedType(operand) ??
+    (isNull(scope, operand) ? STR : arrayOf(STR));
 }
 
 /** The type that holds every operand, or undefined if there is none. */

@@ -12,6 +12,7 @@ function entriesIn(scope: Scope, literal: Literal, label: string): readonly Entr
 
 /** A tuple for each object of an array. Their values go into the plan, which is not used again. */
 export function tuplesIn(scope: ChainScope, rows: Parameter): Tuple[] {
+  if (scope.isOpen(rows)) return [];
   const { start, end, text } = rows;
   const found = resolved(scope, rows);
   if (found.kind !== "array") mismatch(scope, "an array of objects", `$${text}`, found);
@@ -28,6 +29,7 @@ export function tuplesIn(scope: ChainScope, rows: Parameter): Tuple[] {
 
 /** An edit for each key of an object. The plan serves any object with the same keys. */
 export function editsIn(scope: ChainScope, patch: Parameter): Edit[] {
+  if (scope.isOpen(patch)) return [];
   const { start, end, text } = patch;
   const namesOn = (on: Scope): Name[] => entriesIn(on, patch, `$${text}`).map(([name]) => name);
   scope.decide(patch, (on) => JSON.stringify(namesOn(on).map((name) => name.text)));
