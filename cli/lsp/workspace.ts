@@ -84,7 +84,7 @@ export class Workspace {
   close(uri: string): void {
     if (this.find(uri) !== undefined) this.#connection.sendDiagnostics({ uri, diagnostics: [] });
     this.#texts.delete(uri);
-    if (this.#unsaved.delete(pathOf(uri))) this.#refreshSoon();
+    if (this.#unsaved.delete(pathOf(uri)) || this.#texts.size === 0) this.#refreshSoon();
   }
 
   /** Checks every document again if the disk has changed under it. */

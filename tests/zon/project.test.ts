@@ -122,6 +122,14 @@ test("modules are read from build.zig, however it makes them", async () => {
     };
     assert.equal((await checked(files))["src/x.zon"], TOO_LARGE, text);
   }
+  const named = await checked({
+    "build.zig": build(
+      'exe.addAnonymousImport("data.zon", .{ .root_source_file = b.path("x.zon") });',
+    ),
+    "src/main.zig": 'const v: struct { n: u8 } = @import("data.zon");',
+    "x.zon": ".{ .n = 300 }",
+  });
+  assert.deepEqual(named, { "": "", "x.zon": TOO_LARGE });
   const torn = {
     ...USER,
     "lib/root.zig": ENGINE,
@@ -189,10 +197,11 @@ test("ziq.zon gives types and modules, and its mistakes have a place", async () 
   const nested = await checked({
     ...files,
     "ziq.zon": "// Nothing yet.",
+    "levels/build.zig.zon": manifest(),
     "src/not_text.zig": new Uint8Array([0xff, 0xfe, 0, 0, 1]),
-    "levels/ziq.zon": '.{ .zon = .{.{ .files = "*/*.zon", .types = "../lib", .type = "T" }} }',
+    "levels/ziq.zon": '.{ .zon = .{.{ .files = "**/*.zon", .types = "../lib", .type = "T" }} }',
   });
-  assert.equal(nested["levels/a/1.zon"], TOO_LARGE);
+  assert.deepEqual([nested["levels/a/1.zon"], nested["levels/build.zig.zon"]], [TOO_LARGE, "fully: "]);
   const wrong = await checked({
     ...files,
     "ziq.zon": '.{ .zon = .{.{ .files = "*", .tpye = "A" }} }',

@@ -54,15 +54,14 @@ function checkStream(path: string, checker: Checker, invocation: Invocation): Zo
 
 async function* checkFiles(invocation: Invocation): AsyncGenerator<ZonFileReport> {
   // The type reader is large, so it is loaded only when a type is named.
-  const type = ["type", "types", "module"].some((flag) => invocation.has(flag))
+  const type = invocation.has("type") || invocation.has("types")
     ? (await import("../../arguments/zig_types.ts")).givenType(invocation)
     : undefined;
-  const checker = new Checker({ ...optionsOf(invocation), reading: type && { type, place: {} } });
+  const checker = new Checker({ ...optionsOf(invocation), reading: type && { type } });
   for (const path of zonFiles(invocation)) {
     if (path === STDIN) yield checkStream(path, checker, invocation);
-    else {yield invocation.has("fix") && isFile(path)
-        ? await checker.fix(path)
-        : checker.check(path);}
+    else if (invocation.has("fix") && isFile(path)) yield await checker.fix(path);
+    else yield checker.check(path);
   }
 }
 

@@ -1,5 +1,4 @@
 // Follows a ZON file through a program, to the types that it is read as.
-import type { Place } from "../../text/place.ts";
 import { Token } from "../tokenizer.ts";
 import { attempt, type Span, Unresolved } from "../types/file.ts";
 import { parametersOf, type ParameterSyntax } from "../types/members.ts";
@@ -22,8 +21,6 @@ import { type FilesWith, Scopes, type Site } from "./scopes.ts";
 /** One way in which a program reads a file. */
 export interface Reading {
   readonly type: ZigType;
-  /** Where the program says so. */
-  readonly place: Place;
   readonly ignoreUnknownFields?: boolean;
   /** It updates a value that exists, so any field may be left out. */
   readonly isPartial?: boolean;
@@ -54,12 +51,7 @@ export class Flow {
 
   /** The types that the value of an expression, such as an `@import`, is given. */
   ofValue({ span, scope }: Site): Reading[] {
-    const place = scope.file.place(span.from);
-    return this.#begin(span, scope, (step) => this.#expected(step)).map((type) => ({
-      type,
-      place,
-      isImport: true,
-    }));
+    return this.#begin(span, scope, (step) => this.#expected(step)).map((type) => ({ type, isImport: true }));
   }
 
   /** The calls of `std.zon.parse` that get a text, or the text of the file that it names. */
@@ -256,6 +248,6 @@ export class Flow {
       ? options.fields.get("ignore_unknown_fields") === true
       : /\.ignore_unknown_fields\s*=(?!\s*false\b)/.test(file.text(inputs.at(-1)!));
     const type = this.#evaluator.type(inputs[0]!, scope);
-    return { type, place: file.place(open - 1), ignoreUnknownFields, isPartial };
+    return { type, ignoreUnknownFields, isPartial };
   }
 }

@@ -9,6 +9,7 @@ import type { Place } from "../../text/place.ts";
 import type { Reading } from "../../zig/flow/flow.ts";
 import { sameValue } from "../../zig/types/operators.ts";
 import type { Declarations } from "../../zig/types/reader.ts";
+import { isManifest } from "../check.ts";
 import { folderWith, isSourceFolder, namedLike, packageFolder } from "./folders.ts";
 import { Mentions } from "./mentions.ts";
 import { type ProjectSettings, readProjectSettings, type TypeRule } from "./settings.ts";
@@ -60,9 +61,7 @@ export class ZonProject {
   constructor(folder: string, { disk = new Snapshot(), isShallow, modules }: ProjectOptions = {}) {
     this.disk = disk;
     this.#folder = folder;
-    this.#sources = new ZigSources({ modules }, disk, (name, from) => {
-      return this.#settingsIn(dirname(from))?.modules.get(name);
-    });
+    this.#sources = new ZigSources({ modules }, disk, (name, from) => this.#settingsIn(dirname(from))?.modules.get(name));
     const enter = (inner: string): boolean =>
       isSourceFolder(inner) && (!isShallow || /^src\b/.test(relative(folder, inner)));
     this.#mentions = new Mentions(disk.list(folder, ".zig", enter), this.#sources, disk);
@@ -75,9 +74,8 @@ export class ZonProject {
     const rule = this.readRules(dirname(path)).find(({ matches }) => matches(resolve(path)));
     if (rule !== undefined) return [rule.reading];
     const readings: Reading[] = [];
-    for (
-      const reading of this.#mentions.byFile.get(resolve(path))?.flatMap((m) => m.readings) ?? []
-    ) {
+    const mentions = this.#mentions.byFile.get(resolve(path)) ?? [];
+    for (const reading of mentions.flatMap((mention) => mention.readings)) {
       if (!readings.some((other) => isSameReading(reading, other))) readings.push(reading);
     }
     return readings;
@@ -117,8 +115,8 @@ export class ZonProject {
       ).find(rule.type);
       const isMatch = globMatcher(rule.files);
       return {
-        matches: (path) => isMatch(relative(folder, path)),
-        reading: { type, place, ignoreUnknownFields: rule.ignore_unknown_fields },
+        matches: (path) => !isManifest({ path }) && isMatch(relative(folder, path)),
+        reading: { type, ignoreUnknownFields: rule.ignore_unknown_fields },
       };
     }, place);
   }

@@ -82,9 +82,10 @@ export class ZigSources {
     if (given !== undefined) return this.#load(given, specifier === "std") ?? `${given} is missing`;
     if (specifier === "std") return this.#standard();
     const isLibrary = this.#loaded.get(resolve(from))?.isLibrary === true;
-    if (/\.(?:zig|zon)$/.test(specifier)) {
-      return this.#load(join(dirname(from), specifier), isLibrary);
-    }
+    // A module's name may look like a file's, as "build.zig.zon" often does.
+    const looksLikeFile = /\.(?:zig|zon)$/.test(specifier);
+    const file = looksLikeFile && this.#load(join(dirname(from), specifier), isLibrary);
+    if (file) return file;
     if (COMPILER_MODULES.includes(specifier)) return "the compiler supplies it";
     const { root, why } = this.#modules.find(specifier, resolve(from)) ?? {};
     if (root !== undefined) {
@@ -93,7 +94,8 @@ export class ZigSources {
     }
     // With no build.zig to say otherwise, a module's name is nearly always its file's stem.
     const namesakes = new Set(this.#own.filter((path) => basename(path) === `${specifier}.zig`));
-    return namesakes.size === 1 && !isLibrary ? this.#load([...namesakes][0]!, false) : why;
+    if (namesakes.size === 1 && !isLibrary) return this.#load([...namesakes][0]!, false);
+    return looksLikeFile ? undefined : why;
   };
 
   #standard(): ZigSource | string | undefined {
@@ -125,10 +127,7 @@ export class ZigSources {
     if (!this.#loaded.has(key)) {
       const bytes = this.#read(key);
       const standardName = this.#standardName(key);
-      this.#loaded.set(
-        key,
-        bytes && { path, bytes, isLibrary, standardName },
-      );
+      this.#loaded.set(key, bytes && { path, bytes, isLibrary, standardName });
     }
     return this.#loaded.get(key);
   }
