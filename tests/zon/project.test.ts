@@ -201,7 +201,10 @@ test("ziq.zon gives types and modules, and its mistakes have a place", async () 
     "src/not_text.zig": new Uint8Array([0xff, 0xfe, 0, 0, 1]),
     "levels/ziq.zon": '.{ .zon = .{.{ .files = "**/*.zon", .types = "../lib", .type = "T" }} }',
   });
-  assert.deepEqual([nested["levels/a/1.zon"], nested["levels/build.zig.zon"]], [TOO_LARGE, "fully: "]);
+  assert.deepEqual([nested["levels/a/1.zon"], nested["levels/build.zig.zon"]], [
+    TOO_LARGE,
+    "fully: ",
+  ]);
   const wrong = await checked({
     ...files,
     "ziq.zon": '.{ .zon = .{.{ .files = "*", .tpye = "A" }} }',

@@ -51,7 +51,10 @@ export class Flow {
 
   /** The types that the value of an expression, such as an `@import`, is given. */
   ofValue({ span, scope }: Site): Reading[] {
-    return this.#begin(span, scope, (step) => this.#expected(step)).map((type) => ({ type, isImport: true }));
+    return this.#begin(span, scope, (step) => this.#expected(step)).map((type) => ({
+      type,
+      isImport: true,
+    }));
   }
 
   /** The calls of `std.zon.parse` that get a text, or the text of the file that it names. */

@@ -61,7 +61,11 @@ export class ZonProject {
   constructor(folder: string, { disk = new Snapshot(), isShallow, modules }: ProjectOptions = {}) {
     this.disk = disk;
     this.#folder = folder;
-    this.#sources = new ZigSources({ modules }, disk, (name, from) => this.#settingsIn(dirname(from))?.modules.get(name));
+    this.#sources = new ZigSources(
+      { modules },
+      disk,
+      (name, from) => this.#settingsIn(dirname(from))?.modules.get(name),
+    );
     const enter = (inner: string): boolean =>
       isSourceFolder(inner) && (!isShallow || /^src\b/.test(relative(folder, inner)));
     this.#mentions = new Mentions(disk.list(folder, ".zig", enter), this.#sources, disk);
