@@ -1,5 +1,5 @@
 // Rows for a person to read. They are laid out a page at a time, so that output streams.
-import type { Field } from "../../lib/columns/types.ts";
+import type { Field, ValueType } from "../../lib/columns/types.ts";
 import { type Rows, valueAt } from "../../lib/columns/vector.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { styled } from "./terminal.ts";
@@ -19,6 +19,10 @@ const FINE_TIME = /^\d{4}-\d\d-\d\dT[\d:]{8}\.\d{7,9}Z$/;
 const RIGHT_ALIGNED = new Set(["int", "decimal", "float", "link"]);
 
 type Page = readonly (readonly string[])[];
+
+function shownKind(type: ValueType): string {
+  return type.kind === "json" && type.isDigits ? "int" : type.kind;
+}
 
 async function* pagesOf({ fields, batches, bare }: Rows): AsyncGenerator<Page> {
   const quote = bare ? "none" : "misleading";
@@ -72,7 +76,7 @@ class Layout {
     this.#fields = fields;
     this.#names = fields.map(({ name }) => printable(name));
     this.#room = room;
-    this.#uncut = fields.map(({ type }) => UNCUT.has(type.kind));
+    this.#uncut = fields.map(({ type }) => UNCUT.has(shownKind(type)));
     this.#natural = this.#names.map((name) => Math.max(1, this.#measure(name)));
   }
 
@@ -103,7 +107,7 @@ class Layout {
       const text = this.#cut(cell, widths[i]!);
       const padding = " ".repeat(Math.max(0, widths[i]! - this.#measure(text)));
       const shown = isHeader ? styled("bold", text) : dimmedIfNull(text);
-      if (RIGHT_ALIGNED.has(this.#fields[i]!.type.kind)) return padding + shown;
+      if (RIGHT_ALIGNED.has(shownKind(this.#fields[i]!.type))) return padding + shown;
       return i === cells.length - 1 ? shown : shown + padding;
     }).join(GAP);
   }

@@ -1,6 +1,6 @@
 import { ByteBuffer } from "../text/byte_buffer.ts";
 import { ZiqError } from "../text/error.ts";
-import { type Integer, toInteger } from "../text/integer.ts";
+import { fitsInt64, type Integer, toInteger } from "../text/integer.ts";
 import { UUID_BYTES, writeUuid } from "../text/uuid.ts";
 import { clearBit, newBitmap } from "./bitmap.ts";
 import { doubled } from "./memory/room.ts";
@@ -92,7 +92,8 @@ export class NumberBuilder extends VectorBuilder {
   }
 
   protected copyPresent(vector: Vector, row: number): void {
-    const value: Integer = (vector as IntVector).values[row]!;
+    const { wide, values } = vector as IntVector;
+    const value: Integer = wide === undefined ? values[row]! : wide[row]!;
     if (typeof value === "number") this.pushNumber(value);
     else this.pushPresent(value);
   }
@@ -106,6 +107,11 @@ export class NumberBuilder extends VectorBuilder {
       return { kind: "bool", length, valid, values: new Uint8Array(doubles) };
     }
     if (this.#large.length === 0) return { kind: "int", length, valid, values: narrowest(doubles) };
+    if (!this.#large.every(([, value]) => fitsInt64(value))) {
+      const wide = Array.from(doubles, (value) => Number.isSafeInteger(value) ? BigInt(value) : 0n);
+      for (const [row, value] of this.#large) wide[row] = value;
+      return { kind: "int", length, valid, values: doubles, wide };
+    }
     const values = new BigInt64Array(length);
     for (let row = 0; row < length; row++) values[row] = BigInt(doubles[row]!);
     for (const [row, value] of this.#large) values[row] = value;

@@ -1,7 +1,9 @@
 // Number vectors as the two forms that kernels compute in: doubles, and bigints where those fail.
-import { fitsInt64 } from "../text/integer.ts";
+import { fitsInt64, type Integer } from "../text/integer.ts";
+import { LIMITS } from "../text/limits.ts";
 import type { Arena } from "./memory/arena.ts";
 import { narrowest } from "./builder.ts";
+import { isWideInt, type ValueType } from "./types.ts";
 import type {
   BoolVector,
   FloatVector,
@@ -27,6 +29,13 @@ export function boolVector(values: Uint8Array): BoolVector {
 export function isBig(vector: Vector): boolean {
   return vector.kind === "int" &&
     (vector.wide !== undefined || vector.values instanceof BigInt64Array);
+}
+
+const WIDE_BOUND = 1n << BigInt(LIMITS.wideIntBits);
+
+/** Whether an int of a type may be this large. */
+export function fitsInt(value: Integer, type: ValueType): boolean {
+  return fitsInt64(value) || (isWideInt(type) && value < WIDE_BOUND && value > -WIDE_BOUND);
 }
 
 /** The nearest doubles, which are exact unless the vector `isBig`. They must not be changed. */

@@ -17,6 +17,8 @@ export interface Member {
   readonly parent?: number;
   /** It is returned only if it is named, as a file's `_file` is. */
   readonly isHidden?: boolean;
+  /** For a flat form of a nested value: the hidden member that a path goes into in its place. */
+  readonly opensTo?: string;
   /** Deleting this link's target deletes the entity. */
   readonly cascades?: boolean;
   /** Every UPDATE that does not set it stores the moment of the write. Its default is that too. */
@@ -107,4 +109,10 @@ export function hasIndex({ indexed, unique, cascades, type }: Member): boolean {
 /** Whether a column's own values are what may not repeat. */
 export function holdsUnique({ unique, type }: Member): boolean {
   return unique === true && !("nocase" in type);
+}
+
+/** The column that a path goes into, for the member at `column`. */
+export function nestedColumn(struct: Struct, column: number): number {
+  const { opensTo } = struct.members[column]!;
+  return opensTo === undefined ? column : findColumn(struct, opensTo);
 }

@@ -24,6 +24,22 @@ export interface ScalarType {
   readonly isBlank?: true;
   /** What ZiQL calls `bytes`: the text is their base64, padded. */
   readonly isBytes?: true;
+  /** An int that may be past 64 bits, as may whatever is computed from it. */
+  readonly isWide?: true;
+  /** An int that counts time from 1970 in this unit, and so also serves as a datetime. */
+  readonly nanosPerTick?: number;
+  /** Text that is a name or else an integer, as the value of an open enum is. */
+  readonly holdsInts?: true;
+}
+
+export const WIDE_INT: ScalarType = { kind: "int", isWide: true };
+
+export function isWideInt(type: ValueType): boolean {
+  return type.kind === "int" && type.isWide === true;
+}
+
+export function nanosPerTickOf(type: ValueType): number | undefined {
+  return type.kind === "int" ? type.nanosPerTick : undefined;
 }
 
 export const BYTES: ScalarType = { kind: "str", isBytes: true };
@@ -61,7 +77,7 @@ export interface StructType {
 /** What ZiQL calls `any`: compact, strict JSON text. Its null is never the word, but no value. */
 export interface AnyType {
   readonly kind: "json";
-  /** In a result: a sum too wide for an int. */
+  /** In a result: ints that may be past 64 bits. */
   readonly isDigits?: true;
 }
 

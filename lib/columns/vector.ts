@@ -21,7 +21,7 @@ export type CodeArray = Uint8Array | Uint16Array | Uint32Array;
 export interface IntVector extends Shape {
   readonly kind: "int";
   readonly values: IntArray;
-  /** The exact values, if one is past 64 bits as a sum may be. `values` then has the nearest doubles. */
+  /** The exact values, if one is past 64 bits. `values` then has the nearest doubles. */
   readonly wide?: readonly bigint[];
 }
 
@@ -90,6 +90,10 @@ export function isNumberVector(vector: Vector): vector is NumberVector {
   return vector.kind === "int" || vector.kind === "float" || vector.kind === "bool";
 }
 
+export function isWide(vector: Vector): vector is IntVector & { wide: readonly bigint[] } {
+  return vector.kind === "int" && vector.wide !== undefined;
+}
+
 /** The entry that holds a row's text. */
 export function entryOf(vector: TextVector, row: number): number {
   return vector.codes === null ? row : vector.codes[row]!;
@@ -125,6 +129,8 @@ export function valueAt(vector: Vector, row: number): Value {
   }
 }
 
+const BIGINT_BYTES = 40;
+
 /** The bytes that a vector's arrays take. */
 export function vectorBytes(vector: Vector): number {
   const nulls = vector.valid?.length ?? 0;
@@ -139,7 +145,7 @@ export function vectorBytes(vector: Vector): number {
     case "struct":
       return vector.children.reduce((sum, child) => sum + vectorBytes(child), nulls);
     default:
-      return nulls + vector.values.byteLength;
+      return nulls + vector.values.byteLength + (isWide(vector) ? vector.length * BIGINT_BYTES : 0);
   }
 }
 

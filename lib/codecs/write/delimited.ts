@@ -4,6 +4,7 @@ import { plainCell } from "../../columns/cast/print.ts";
 import type { Field, ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { isJsonText } from "../../json/exact.ts";
+import { MINUS } from "../../text/ascii.ts";
 import { decodeUtf8, encodeUtf8 } from "../../text/utf8.ts";
 import { labelled, orNull, QUOTE, textCell, type TextWriter } from "./cells.ts";
 import { jsonCell } from "./json.ts";
@@ -100,6 +101,15 @@ export function textWriter(delimiter: Delimiter): TextWriter {
   };
 }
 
+/** A negative integer is no formula. */
+function withBareInts(write: TextWriter): TextWriter {
+  return (out, bytes, words, start, end) => {
+    const isNegative = bytes[start] === MINUS && /^-\d+$/.test(decodeUtf8(bytes, start, end));
+    if (isNegative) out.append(bytes, start, end);
+    else write(out, bytes, words, start, end);
+  };
+}
+
 /** Writes a value's JSON text as one cell. A string is bare, unless it would then read as JSON; null is empty. */
 function nestedCell(type: ValueType, vector: Vector, delimiter: Delimiter): CellWriter {
   const json = jsonCell(type, vector);
@@ -121,8 +131,10 @@ function nestedCell(type: ValueType, vector: Vector, delimiter: Delimiter): Cell
 
 export function delimitedCell(type: ValueType, vector: Vector, delimiter: Delimiter): CellWriter {
   switch (type.kind) {
-    case "str":
-      return orNull(vector, textCell(vector, textWriter(delimiter)), EMPTY);
+    case "str": {
+      const write = textWriter(delimiter);
+      return orNull(vector, textCell(vector, type.holdsInts ? withBareInts(write) : write), EMPTY);
+    }
     case "json":
     case "array":
     case "struct":

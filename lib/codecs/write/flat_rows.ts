@@ -169,7 +169,7 @@ function delimiterOf({ format }: Shape): Delimiter | undefined {
 }
 
 function kindOf({ type }: Field, vector: Vector, delimiter: Delimiter | undefined): Kind {
-  if (type.kind === "str") return delimiter ? "field" : "string";
+  if (type.kind === "str") return !delimiter ? "string" : type.holdsInts ? "spelled" : "field";
   if (type.kind === "uuid") return delimiter ? "uuid" : "quotedUuid";
   if (type.kind === "float") return "float";
   const isDouble = type.kind === "int" && !((vector as IntVector).values instanceof BigInt64Array);

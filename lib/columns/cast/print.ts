@@ -187,7 +187,8 @@ export function plainCell(type: ValueType, vector: Vector): CellWriter {
   }
 }
 
-function intCell({ values }: IntVector): CellWriter {
+function intCell({ values, wide }: IntVector): CellWriter {
+  if (wide !== undefined) return (out, row) => writeInteger(out, wide[row]!);
   if (values instanceof BigInt64Array) return (out, row) => writeInteger(out, values[row]!);
   return (out, row) => writeInt(out, values[row]!);
 }

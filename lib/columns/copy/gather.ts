@@ -5,6 +5,7 @@ import { clearBit, newBitmap } from "../bitmap.ts";
 import { MOST_OFFSET, vectorOf } from "../builder.ts";
 import { viewOf } from "../keys/hash.ts";
 import { specialized } from "../compiled/specialize.ts";
+import { isBig } from "../numbers.ts";
 import { joinRuns, whole } from "./splice.ts";
 import { copyShort, entriesOf, hasGaps, SHORT_TEXT, take } from "./take.ts";
 import {
@@ -157,9 +158,8 @@ export function gatherFixed(
       pickShortTexts(segments as TextVector[], bits, rows, arena);
     return texts && { ...texts, valid: pickValidity(segments, bits, rows) };
   }
-  if (first === undefined || !isNumberVector(first)) return undefined;
+  if (first === undefined || !isNumberVector(first) || segments.some(isBig)) return undefined;
   const arrays = (segments as NumberVector[]).map(({ values }) => values);
-  if (arrays.some((values) => values instanceof BigInt64Array)) return undefined;
   const widest = arrays.reduce((most, own) =>
     own.BYTES_PER_ELEMENT > most.BYTES_PER_ELEMENT ? own : most
   );

@@ -3,9 +3,11 @@ import { ByteBuffer } from "../../text/byte_buffer.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
 import { clearBit, newBitmap } from "../bitmap.ts";
 import { MOST_OFFSET, VectorFull } from "../builder.ts";
+import { exactNumbersOf, vectorOfBigints } from "../numbers.ts";
 import {
   type IntArray,
   isNull,
+  isWide,
   type ListVector,
   type NumberVector,
   type StructVector,
@@ -55,6 +57,7 @@ export function joinRuns(runs: readonly Run[]): Vector {
       return { kind: "struct", ...shape, children };
     }
     default: {
+      if (runs.some(({ vector }) => isWide(vector))) return joinWide(runs, shape.valid);
       const values = joinNumbers(runs as Run<NumberVector>[], length);
       return { kind: first.kind, ...shape, values } as NumberVector;
     }
@@ -66,7 +69,7 @@ export function sharedRun(run: Run): Vector {
   const { vector, from, to } = run;
   const length = to - from;
   if (vector.valid !== null || length === vector.length) return joinRuns([run]);
-  if ("values" in vector) {
+  if ("values" in vector && !isWide(vector)) {
     return { ...vector, length, values: vector.values.subarray(from, to) } as Vector;
   }
   if (vector.kind === "uuid") {
@@ -106,6 +109,15 @@ function joinValidity(runs: readonly Run[], length: number): Uint8Array | null {
     at += to - from;
   }
   return valid;
+}
+
+function joinWide(runs: readonly Run[], valid: Uint8Array | null): Vector {
+  const exact: bigint[] = [];
+  for (const { vector, from, to } of runs) {
+    const values = exactNumbersOf(vector);
+    for (let row = from; row < to; row++) exact.push(BigInt(values[row]!));
+  }
+  return vectorOfBigints(exact, valid);
 }
 
 function joinNumbers(runs: readonly Run<NumberVector>[], length: number): IntArray | Uint8Array {

@@ -1,12 +1,15 @@
 // Hashes for tables in memory. They are never stored, so the seed can differ in every process,
 // which keeps a crafted file from making every key collide.
 import { ByteBuffer } from "../../text/byte_buffer.ts";
+import { fitsInt64 } from "../../text/integer.ts";
 import { UUID_BYTES, writeUuid } from "../../text/uuid.ts";
 import type { Value, ValueType } from "../types.ts";
-import type { Vector } from "../vector.ts";
+import { isWide, type Vector } from "../vector.ts";
 
 export const HASH_SEED: number = Math.random() * 2 ** 32 | 0;
 const doubleBits = new DataView(new ArrayBuffer(8));
+/** Brings every bit of a wide int into 64. */
+const WIDE_MODULUS = 2n ** 62n + BigInt(HASH_SEED) * 2n + 1n;
 
 function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
@@ -27,8 +30,9 @@ export function hashBytes(view: DataView, start: number, end: number): number {
 }
 
 function hashNumber(value: number | bigint): number {
-  if (typeof value === "bigint") doubleBits.setBigInt64(0, value);
-  else if (Number.isSafeInteger(value)) {
+  if (typeof value === "bigint") {
+    doubleBits.setBigInt64(0, fitsInt64(value) ? value : value % WIDE_MODULUS);
+  } else if (Number.isSafeInteger(value)) {
     return mix(mix(HASH_SEED, value / 2 ** 32 - +(value < 0) | 0), value | 0);
   } else doubleBits.setFloat64(0, value === value ? value : 0.5);
   return mix(mix(HASH_SEED, doubleBits.getInt32(0)), doubleBits.getInt32(4));
@@ -50,8 +54,9 @@ export function hashRows(vector: Vector): Int32Array {
       hashes[row] = hashBytes(view, row * UUID_BYTES, (row + 1) * UUID_BYTES);
     }
   } else if ("values" in vector) {
+    const values = isWide(vector) ? vector.wide : vector.values;
     for (let row = 0; row < hashes.length; row++) {
-      const value = vector.values[row]!;
+      const value = values[row]!;
       const safe = typeof value === "bigint" && Number.isSafeInteger(Number(value));
       hashes[row] = hashNumber(safe ? Number(value) : value);
     }

@@ -1,5 +1,6 @@
 // The one hash table, for grouping, DISTINCT, joins and IN. Each key becomes a 32-bit word that is
 // equal where the values are, and the tuples of words are numbered.
+import { TextMap } from "../../text/text_map.ts";
 import { type Arena, HEAP } from "../memory/arena.ts";
 import { uuidWords } from "../copy/gather.ts";
 import { exactNumbersOf, isBig } from "../numbers.ts";
@@ -57,6 +58,7 @@ function deinterleaved(words: Int32Array, width: number, arena: Arena): Words[] 
 class KeyWords {
   #tuples: WordTable | undefined;
   #strings: ByteTable | undefined;
+  #rests: Map<string, number> | undefined;
   #parts: KeyWords[] = [];
   /** Whether the first floats were. */
   #areWhole: boolean | undefined;
@@ -153,7 +155,7 @@ class KeyWords {
         const value = BigInt(exact[row]!);
         low![i] = Number(BigInt.asIntN(32, value));
         high![i] = Number(BigInt.asIntN(32, value >> 32n));
-        rest![i] = Number(value >> 64n);
+        rest![i] = this.#restWord(value >> 64n, adds);
       });
     } else {
       const values = takeNumbers(vector.values as Float64Array, rows, arena);
@@ -165,6 +167,14 @@ class KeyWords {
     }
     this.#numbered([low!, high!, rest!].map(boundedWords), ids, adds, arena);
     return ids;
+  }
+
+  /** A word for the bits past the 64th, of which there may be any number. */
+  #restWord(rest: bigint, adds: boolean): number {
+    if (rest === 0n || rest === -1n) return Number(rest);
+    const [known, digits] = [this.#rests ??= new TextMap(), rest.toString(32)];
+    if (adds && !known.has(digits)) known.set(digits, known.size + 1);
+    return known.get(digits) ?? -2;
   }
 
   #text(vector: TextVector, words: Int32Array, adds: boolean): number {

@@ -277,7 +277,9 @@ function insertionSort(
 /** Small ints that sort as a vector does, where those are quicker to sort or it has no words. */
 function* simplified(vector: Vector): Generator<void, Vector> {
   if (vector.kind === "int" && vector.wide !== undefined) {
-    const order = (a: number, b: number): number => compareCells(vector, a, vector, b);
+    const doubles = vector.values as Float64Array;
+    const order = (a: number, b: number): number =>
+      doubles[a]! - doubles[b]! || compareCells(vector, a, vector, b);
     return intVector(ranksOf(vector, rowsFrom(0, vector.length).sort(order)), vector.valid);
   }
   if (!hasSmallDictionary(vector) || vector.offsets.length * 4 > vector.length) return vector;

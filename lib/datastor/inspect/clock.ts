@@ -1,20 +1,13 @@
 // Timestamps are Unix seconds by default, but a program may store any finer unit.
 import { type Integer, toInteger } from "../../text/integer.ts";
-import {
-  FIRST_DAY,
-  formatDatetime,
-  LAST_DAY,
-  MICROS_PER_DAY,
-  parseMoment,
-  splitDatetime,
-} from "../../text/time.ts";
+import { datetimeAt, floorDivide, NANOS_PER_MICRO, nanosAt } from "../../text/nanos.ts";
+import { formatDatetime } from "../../text/time.ts";
 import { timestampReader } from "../format/layout.ts";
 import type { Store } from "../format/store.ts";
 
 /** Past this many seconds lies the year 5138, so a larger timestamp is in a finer unit. */
 const MOST_SECONDS = 1e11;
 const MOST_TICKS = 1e8;
-const NANOS_PER_MICRO = 1000n;
 const NANOS_PER_MILLI = 1_000_000n;
 
 const MILLIS: Readonly<Record<string, number>> = {
@@ -27,29 +20,12 @@ const MILLIS: Readonly<Record<string, number>> = {
 };
 const SPAN = /(\d{1,12}(?:\.\d{1,9})?) ?(ms|[smhdw])/g;
 const RELATIVE = new RegExp(`^(?:now|-?(?:${SPAN.source} ?){1,6}(?:ago)?)$`);
-/** The digits of a fraction of a second that come after the microseconds. */
-const FINE_DIGITS = /(?<=:\d\d[.,]\d{6})\d+/;
-
-function floorDivide(value: bigint, by: bigint): bigint {
-  return value / by - BigInt(value % by < 0n);
-}
 
 /** Nanoseconds since 1970 of a time such as `1h30m` before now. */
 function nanosAgo(text: string): bigint {
   let millis = Date.now();
   for (const [, amount, unit] of text.matchAll(SPAN)) millis -= Number(amount) * MILLIS[unit!]!;
   return BigInt(Math.round(millis)) * NANOS_PER_MILLI;
-}
-
-/** Nanoseconds since 1970 of a date, or else why it is none. */
-function nanosAt(text: string): bigint | string {
-  const fine = (FINE_DIGITS.exec(text)?.[0] ?? "").padEnd(3, "0");
-  if (/[1-9]/.test(fine.slice(3))) return "finer than a nanosecond";
-  const moment = parseMoment(text.replace(FINE_DIGITS, ""));
-  if (typeof moment === "string") return moment;
-  if (moment.kind === "time") return "a time of day with no date";
-  const micros = BigInt(moment.value) * BigInt(moment.kind === "date" ? MICROS_PER_DAY : 1);
-  return micros * NANOS_PER_MICRO + BigInt(fine.slice(0, 3));
 }
 
 export class Clock {
@@ -76,9 +52,7 @@ export class Clock {
 
   /** A timestamp in microseconds since 1970; null outside the years 1 to 9999. */
   datetime(timestamp: Integer): Integer | null {
-    const micros = toInteger(floorDivide(BigInt(timestamp) * this.nanosPerTick, NANOS_PER_MICRO));
-    const [days] = splitDatetime(micros);
-    return days >= FIRST_DAY && days <= LAST_DAY ? micros : null;
+    return datetimeAt(BigInt(timestamp) * this.nanosPerTick);
   }
 
   /** Whether a timestamp has nanoseconds, which `datetime` drops. */

@@ -33,7 +33,7 @@ function* addHashed(
     const values = yield* execution.evaluateAll(keys, frame);
     const places = arena.doubles(frame.length);
     for (let i = 0; i < places.length; i++) places[i] = place++;
-    const hashes = intVector(keyHashes(values, frame.length, arena));
+    const hashes = intVector(keyHashes(values, frame.length));
     const marked = frame.extended(HASH.id, hashes, arena)
       .extended(PLACE.id, intVector(places), arena);
     marked.computed = frame.computed;

@@ -5,7 +5,6 @@ import { concatenated } from "../../columns/copy/growing.ts";
 import { take } from "../../columns/copy/take.ts";
 import { KeyTable } from "../../columns/keys/key_table.ts";
 import { ownersOf } from "../../columns/lists.ts";
-import { HEAP } from "../../columns/memory/arena.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { rowsFrom, shifted, zeros } from "../../columns/selection.ts";
 import { elementOf } from "../../columns/types.ts";
@@ -66,7 +65,7 @@ export class ExternalJoin implements Disposable {
 
   /** Starts a search for the rows that may have some keys, of which there are `length`. */
   search(keys: readonly Vector[], length: number): Iterator<Batch> {
-    return this.#byHash.find(ascendingOnce(keyHashes(keys, length, HEAP)));
+    return this.#byHash.find(ascendingOnce(keyHashes(keys, length)));
   }
 
   /** A search's next batch of rows, or with `isWhole` all of them, and whether more may follow. */
@@ -99,7 +98,7 @@ export class ExternalJoin implements Disposable {
     const keys = yield* execution.evaluateAll(this.#plan.inner, frame);
     const row = yield* execution.evaluateAll(this.#carried, frame);
     if (this.#byPlace === undefined) {
-      return yield* this.#byHash.add(keyHashes(keys, frame.length, arena), [...keys, ...row]);
+      return yield* this.#byHash.add(keyHashes(keys, frame.length), [...keys, ...row]);
     }
     let [key, places]: [Vector, Int32Array] = [keys[0]!, rowsFrom(this.#length, frame.length)];
     yield* this.#byPlace.add(places, row);
@@ -110,7 +109,7 @@ export class ExternalJoin implements Disposable {
       [key, places] = [take(key.child, fresh, arena), fresh.map((at) => owners[at]!)];
     }
     this.#length += frame.length;
-    yield* this.#byHash.add(keyHashes([key], key.length, arena), [key, intVector(places)]);
+    yield* this.#byHash.add(keyHashes([key], key.length), [key, intVector(places)]);
   }
 
   /** Puts the next blocks of a search together, without their numbers. */

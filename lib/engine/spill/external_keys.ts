@@ -1,6 +1,5 @@
 // Finds rows by a column that is too long to hash in memory. Its values are sorted together with
 // those that are wanted, which puts equal ones side by side.
-import { HEAP } from "../../columns/memory/arena.ts";
 import { compareCells } from "../../columns/compare.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { everyRow } from "../../columns/selection.ts";
@@ -39,7 +38,7 @@ class NumberedValues implements Disposable {
     const values = takeSelected(vector, positions);
     const numbers = new Float64Array(positions.length);
     for (let i = 0; i < numbers.length; i++) numbers[i] = first + positions[i]!;
-    const hashes = keyHashes([values], values.length, HEAP);
+    const hashes = keyHashes([values], values.length);
     yield* this.#sort.add([intVector(hashes), values, intVector(numbers)]);
     this.#memory.discard(vectorBytes(vector) * 2);
     yield;

@@ -1,11 +1,10 @@
 import { type Arena, HEAP } from "../../columns/memory/arena.ts";
 import { concatenated } from "../../columns/copy/growing.ts";
 import { intVector } from "../../columns/numbers.ts";
-import type { Batch, Vector } from "../../columns/vector.ts";
+import { type Batch, isWide, type Vector } from "../../columns/vector.ts";
 import { Pile } from "../pile.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
-import { isWide } from "../statement/wide_sums.ts";
 import { BlockWriter } from "./blocks.ts";
 import { type Memory, sortingBytes, type SpillFile } from "./memory.ts";
 import { type Layout, Merge, orderOf, rowsAt, type Run } from "./merge.ts";

@@ -10,7 +10,6 @@ import type { ValueType } from "../../columns/types.ts";
 import { type Batch, isNull, type Vector } from "../../columns/vector.ts";
 import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
-import { isWide } from "../statement/wide_sums.ts";
 import { readBlock } from "./blocks.ts";
 import type { Memory, SpillFile } from "./memory.ts";
 
@@ -37,7 +36,7 @@ export function rowsAt({ columns }: Batch, rows: Int32Array): Batch {
 
 function between({ columns }: Batch, from: number, to: number): Batch {
   const part = (vector: Vector): Vector =>
-    vector.kind === "list" || vector.kind === "struct" || isWide(vector)
+    vector.kind === "list" || vector.kind === "struct"
       ? take(vector, rowsFrom(from, to - from))
       : sharedRun({ vector, from, to });
   return { length: to - from, columns: columns.map(part) };

@@ -3,7 +3,7 @@ import { Loan } from "../../columns/memory/loan.ts";
 import { rowsFrom } from "../../columns/selection.ts";
 import { lasting } from "../../columns/copy/take.ts";
 import { type Field, targetOf } from "../../columns/types.ts";
-import type { Batch, Rows, Vector } from "../../columns/vector.ts";
+import { type Batch, isWide, type Rows, type Vector } from "../../columns/vector.ts";
 import type { Expr, Grab } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
 import type { Context, Execution, HeldRows } from "../execution.ts";
@@ -14,7 +14,7 @@ import { drain } from "../parallel/drain.ts";
 import { Pile } from "../pile.ts";
 import { Slicer } from "../slicer.ts";
 import { advance, briefly, type Task } from "../task.ts";
-import { asShown, DIGITS, isWide, shownType } from "./wide_sums.ts";
+import { asShown, DIGITS, shownType } from "./wide_ints.ts";
 
 /** Whole stored columns are lent as they are, so that streaming a struct leaves the cache alone. */
 function wholeColumns(

@@ -3,6 +3,7 @@ import { clearBit, newBitmap } from "../../columns/bitmap.ts";
 import {
   doublesOf,
   exactNumbersOf,
+  fitsInt,
   floatVector,
   intVector,
   isBig,
@@ -10,7 +11,6 @@ import {
 } from "../../columns/numbers.ts";
 import type { ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
-import { fitsInt64 } from "../../text/integer.ts";
 import type { Call, FunctionDefinition, Kernel } from "./definition.ts";
 import { TEXT_FUNCTIONS } from "./text.ts";
 
@@ -108,7 +108,7 @@ function exactly(operation: Operation, args: readonly Vector[], call: Call): big
   return Array.from({ length: call.length }, (_, i) => {
     const [x, y] = [BigInt(a![i]!), BigInt(b![i]!)];
     const result = operation.divides && y === 0n ? 0n : operation.exact!(x, y);
-    return fitsInt64(result) ? result : overflow(call, `${x} ${operation.symbol} ${y}`);
+    return fitsInt(result, call.type) ? result : overflow(call, `${x} ${operation.symbol} ${y}`);
   });
 }
 
@@ -128,7 +128,7 @@ function kernelOf(operation: Operation): Kernel {
 const negate: Kernel = ([operand], call) => {
   if (isBig(operand!)) {
     return vectorOfBigints(Array.from(exactNumbersOf(operand!), (value) => {
-      return fitsInt64(-value) ? -BigInt(value) : overflow(call, `-(${value})`);
+      return fitsInt(-value, call.type) ? -BigInt(value) : overflow(call, `-(${value})`);
     }));
   }
   const values = doublesOf(operand!, call.arena);

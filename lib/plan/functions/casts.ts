@@ -2,7 +2,6 @@
 import { asAny } from "../../codecs/write/json.ts";
 import { plainTexts } from "../../columns/any/convert.ts";
 import { Kind, kindAt, mapped } from "../../columns/any/parts.ts";
-import { vectorOf } from "../../columns/builder.ts";
 import { toBytes } from "../../columns/cast/bytes.ts";
 import { decimalsAsFloats, toDecimal } from "../../columns/cast/decimal.ts";
 import { canCast, castVector } from "../../columns/cast/mod.ts";
@@ -12,6 +11,7 @@ import {
   ANY,
   elementOf,
   isBytes,
+  nanosPerTickOf,
   SCALAR_KINDS,
   type ScalarKind,
   typeName,
@@ -21,6 +21,7 @@ import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 import { quoted } from "../../text/printable.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 import type { FunctionDefinition, Kernel } from "./definition.ts";
+import { ticksAsDatetimes } from "./ticks.ts";
 
 type OnMisfit = (vector: Vector, row: number, to: ValueType) => void;
 
@@ -29,9 +30,8 @@ export function cast(vector: Vector, from: ValueType, to: ValueType, misfit?: On
   if (vector.kind === "list" && from.kind === "array" && to.kind === "array") {
     return { ...vector, child: cast(vector.child, from.element, to.element, misfit) };
   }
-  if (vector.kind === "int" && vector.wide !== undefined && to.kind === "str") {
-    return vectorOf(to, vector.wide.map((sum, row) => isNull(vector, row) ? null : String(sum)));
-  }
+  const tick = to.kind === "datetime" ? nanosPerTickOf(from) : undefined;
+  if (tick !== undefined) return ticksAsDatetimes(vector, tick);
   if (to.kind === "json") return asAny(from, vector);
   if (to.kind === "decimal" || isBytes(to)) {
     const given = from.kind === "json" ? plainTexts(vector) : vector;

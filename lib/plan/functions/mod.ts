@@ -12,6 +12,7 @@ import { FOLD } from "./nocase.ts";
 import { NUMBER_FUNCTIONS } from "./numbers.ts";
 import { TEXT_FUNCTIONS } from "./text.ts";
 import { TEXT_TESTS } from "./text_tests.ts";
+import { TICKS } from "./ticks.ts";
 import { TIME_FUNCTIONS } from "./time.ts";
 import { WINDOW_FUNCTIONS, type WindowDefinition } from "./windows.ts";
 
@@ -64,6 +65,7 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = byName([
   ...ANY_STEPS,
   FOLD,
   UNITS,
+  TICKS,
   ...SCALAR_GROUPS.flatMap(({ functions }) => functions),
 ]);
 export const SUMMARIES: ReadonlyMap<string, SummaryDefinition> = byName(SUMMARY_FUNCTIONS);

@@ -3,6 +3,7 @@ import { clearBit, newBitmap } from "../../columns/bitmap.ts";
 import {
   doublesOf,
   exactNumbersOf,
+  fitsInt,
   floatVector,
   intVector,
   isBig,
@@ -11,7 +12,6 @@ import {
 import { specialized } from "../../columns/compiled/specialize.ts";
 import type { ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
-import { fitsInt64 } from "../../text/integer.ts";
 import type { Call, FunctionDefinition, Kernel } from "./definition.ts";
 
 type Unary = (x: number) => number;
@@ -50,7 +50,7 @@ function withDomain(unary: Unary, least: number): Kernel {
 function eachBigint(x: Vector, call: Call, compute: (x: bigint, row: number) => bigint): Vector {
   return vectorOfBigints(Array.from(exactNumbersOf(x), (value, row) => {
     const result = compute(BigInt(value), row);
-    if (fitsInt64(result)) return result;
+    if (fitsInt(result, call.type)) return result;
     return call.fail(`${result} is past the 64 bits of an int`, "FLOAT(...) holds larger numbers");
   }));
 }
@@ -77,12 +77,12 @@ function roundFloat(x: number, digits: number): number {
   return whole === 0 ? whole : digits < 0 ? whole * scale : whole / scale;
 }
 
-/** No int, and no sum of them, has this many digits. */
+/** No int that a double holds has this many digits. */
 const MOST_INT_DIGITS = 40;
 
 function roundBigint(x: bigint, digits: number): bigint {
   if (digits >= 0) return x;
-  const scale = 10n ** BigInt(Math.min(-digits, MOST_INT_DIGITS));
+  const scale = 10n ** BigInt(Math.min(-digits, String(x).length + 1));
   return (x + (x < 0n ? -scale : scale) / 2n) / scale * scale;
 }
 

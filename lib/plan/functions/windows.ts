@@ -4,6 +4,7 @@ import { GrowingArray, GrowingVector } from "../../columns/copy/growing.ts";
 import {
   doublesOf,
   exactNumbersOf,
+  fitsInt,
   floatVector,
   intVector,
   isBig,
@@ -13,7 +14,6 @@ import { withRoom } from "../../columns/memory/room.ts";
 import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
-import { fitsInt64 } from "../../text/integer.ts";
 import { overflow, settleInts } from "./arithmetic.ts";
 import type { Call, Typed } from "./definition.ts";
 
@@ -101,7 +101,7 @@ function runningSum(type: ValueType): WindowState {
     }
     const sums = Array.from(partitions, (partition, i) => {
       const sum = exact![partition] = (exact![partition] ?? 0n) + BigInt(values[i]!);
-      return fitsInt64(sum) ? sum : overflow(batch, `the running sum ${sum}`);
+      return fitsInt(sum, type) ? sum : overflow(batch, `the running sum ${sum}`);
     });
     return vectorOfBigints(sums, valid);
   }

@@ -2,7 +2,7 @@
 // around a large mean loses no digits.
 import { clearBit, newBitmap } from "../../columns/bitmap.ts";
 import type { FusedLoop } from "../../columns/compiled/generate.ts";
-import { doublesOf, floatVector } from "../../columns/numbers.ts";
+import { doublesOf, exactNumbersOf, floatVector, isBig } from "../../columns/numbers.ts";
 import { withRoom } from "../../columns/memory/room.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { Accumulator, Grouped, Operand, Sizes } from "./accumulator.ts";
@@ -50,17 +50,35 @@ export const correlation: Statistic = (xx, yy, xy) => {
 export class Spread implements Accumulator {
   readonly #statistic: Statistic;
   #state: Float64Array = new Float64Array(0);
+  /** By argument, once it has had a big int: what is taken from each group's values. */
+  readonly #origins: (Map<number, bigint> | undefined)[] = [];
 
   constructor(statistic: Statistic) {
     this.#statistic = statistic;
   }
 
   add({ args, groups, count, arena }: Grouped): void {
-    const [xs, ys = xs] = args.map((vector) => doublesOf(vector, arena));
-    addPairs(xs!, ys!, groups, this.#state = withRoom(this.#state, count * WIDTH));
+    this.#state = withRoom(this.#state, count * WIDTH);
+    const [xs, ys = xs] = args.map((vector, i) =>
+      isBig(vector) || this.#origins[i]
+        ? this.#fromOrigins(vector, groups, i)
+        : doublesOf(vector, arena)
+    );
+    addPairs(xs!, ys!, groups, this.#state);
+  }
+
+  /** Ints less their group's origin, since a double may not tell them apart. */
+  #fromOrigins(vector: Vector, groups: Int32Array, argument: number): Float64Array {
+    const [values, origins] = [exactNumbersOf(vector), this.#origins[argument] ??= new Map()];
+    return Float64Array.from(groups, (group, i) => {
+      const value = BigInt(values[i]!);
+      if (!origins.has(group)) origins.set(group, this.#state[group * WIDTH] === 0 ? value : 0n);
+      return Number(value - origins.get(group)!);
+    });
   }
 
   fuse(loop: FusedLoop, operands: readonly Operand[], { count }: Sizes): boolean {
+    if (this.#origins.length > 0) return false;
     const [x, y = x] = operands.map(({ vector, row }) =>
       loop.computed(`${loop.given(vector.values)}[${row}]`)
     );

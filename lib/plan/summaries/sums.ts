@@ -105,9 +105,12 @@ export class IntSum implements Accumulator {
   #limbs: Float64Array[] = [new Float64Array(0)];
   /** No limb is larger than this. */
   #bound = 0;
+  /** Each group's sum of the vectors that were too wide for the limbs. */
+  readonly #wide: bigint[] = [];
 
   add({ args, groups, count }: Grouped): void {
     const vector = args[0] as IntVector;
+    if (vector.wide !== undefined) return this.#addWide(vector.wide, groups, count);
     const values = vector.values as Float64Array;
     const width = values.BYTES_PER_ELEMENT;
     const most = isBig(vector) ? Infinity : width < 8 ? 256 ** width : largest(values);
@@ -131,6 +134,12 @@ export class IntSum implements Accumulator {
         high[group]! += Number(value >> 64n);
       }
     }
+  }
+
+  #addWide(values: readonly bigint[], groups: Int32Array, count: number): void {
+    const sums = this.#wide;
+    while (sums.length < count) sums.push(0n);
+    for (let i = 0; i < groups.length; i++) sums[groups[i]!]! += values[i]!;
   }
 
   fuse(loop: FusedLoop, operands: readonly Operand[], { rows, count }: Sizes): boolean {
@@ -158,6 +167,13 @@ export class IntSum implements Accumulator {
   }
 
   finish(sizes: Int32Array): Vector {
+    const narrow = this.#ofLimbs(sizes);
+    if (this.#wide.length === 0) return narrow;
+    const add = (sum: number | bigint, i: number): bigint => BigInt(sum) + (this.#wide[i] ?? 0n);
+    return vectorOfBigints(Array.from(exactNumbersOf(narrow), add), narrow.valid);
+  }
+
+  #ofLimbs(sizes: Int32Array): Vector {
     const valid = validFrom(sizes, 1);
     const [low, middle, high] = this.#limbs.map((limb) =>
       withRoom(limb, sizes.length).subarray(0, sizes.length)

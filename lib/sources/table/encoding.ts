@@ -10,6 +10,7 @@ import { specialized } from "../../columns/compiled/specialize.ts";
 import {
   isNull,
   isNumberVector,
+  isWide,
   type NumberVector,
   type TextVector,
   valueAt,
@@ -108,7 +109,7 @@ function extremeNumbers(
 }
 
 function extremeRows(vector: Vector): [least: number, greatest: number] {
-  if (isNumberVector(vector)) {
+  if (isNumberVector(vector) && !isWide(vector)) {
     return specialized(extremeNumbers, vector.length, vector.values)(vector.values, vector.valid);
   }
   const codes = vector.kind === "text" ? vector.codes : null;

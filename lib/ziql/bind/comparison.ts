@@ -1,4 +1,5 @@
 // Conditions on values that are not links.
+import { fitsInt } from "../../columns/numbers.ts";
 import {
   type DecimalType,
   elementOf,
@@ -11,13 +12,13 @@ import {
 import { arrayOf, BOOL, FALSE } from "../../plan/build.ts";
 import { FUNCTIONS } from "../../plan/functions/mod.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
-import { fitsInt64 } from "../../text/integer.ts";
 import { COMPARISONS, type Literal, type Test } from "../syntax/tree.ts";
 import { comparablePlain } from "./exact_value.ts";
 import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
 import type { Scope } from "./scope.ts";
 import { applied } from "./signatures.ts";
 import { checkListed, compared } from "./text_rules.ts";
+import { asTicks } from "./ticks.ts";
 import { cast, described, isMoment, isNull, isNumber, widerOf } from "./typing.ts";
 import { arrayItems, isNothing, itemsOf } from "./value.ts";
 
@@ -31,9 +32,11 @@ export interface Comparison {
 }
 
 /** Whether any cell of this kind could equal the value. */
-function isReachable({ kind }: ValueType, value: Value): boolean {
-  if (kind === "float" || (typeof value !== "number" && typeof value !== "bigint")) return true;
-  return typeof value === "bigint" ? fitsInt64(value) : Number.isInteger(value);
+function isReachable(type: ValueType, value: Value): boolean {
+  if (type.kind === "float" || (typeof value !== "number" && typeof value !== "bigint")) {
+    return true;
+  }
+  return typeof value === "bigint" ? fitsInt(value, type) : Number.isInteger(value);
 }
 
 export function isTextTest({ operator }: Test): boolean {
@@ -126,6 +129,8 @@ function castHint(a: ValueType, b: ValueType): string | undefined {
 function withValue(scope: ChainScope, { subject, span, test }: Comparison, value: Expr): Expr {
   const { nodes } = scope;
   const isAmong = test.operator === "IN" || test.operator === "ALLIN";
+  const inTicks = isAmong ? undefined : asTicks(scope, subject, value, test);
+  if (inTicks !== undefined) return nodes.call(test.operator, BOOL, inTicks, test);
   const [a, b] = [subject.type, value.type];
   const type = (isAmong ? widerOf(elementOf(a), elementOf(b)) : widerOf(a, b)) ?? scope.fail(
     `cannot compare ${described(scope, subject, span)}, with ${

@@ -8,7 +8,7 @@ import { type Literal, type Name, namesOf, stepsOf, type Test } from "../syntax/
 import { checkOperator, type Comparison } from "./comparison.ts";
 import { type Frame, isLiteral } from "./frame.ts";
 import { compareLinks, linked } from "./link_tests.ts";
-import { findInRow, findName, noMember } from "./names.ts";
+import { findInRow, findName, noMember, steppedTo } from "./names.ts";
 import { anyField, holdsArray, isAny, opened } from "./nested/any.ts";
 import { asJoin, compareNested, compareWithAny, some, someField } from "./nested/tests.ts";
 import { bindOperand } from "./operand.ts";
@@ -108,7 +108,7 @@ function throughLinks(
   const struct = scope.target(value.type) ??
     scope.fail(`${scope.label(value, at)} is not a link, so it cannot be followed`, at);
   const slot = scope.nodes.elementSlot(value);
-  const member = scope.nodes.member(slot, scope.column(struct, name));
+  const member = steppedTo(scope, slot, scope.column(struct, name), rest.map((name) => ({ name })));
   const condition = deeper(
     frame,
     test,

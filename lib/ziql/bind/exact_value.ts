@@ -1,18 +1,28 @@
 // From literals and parameters to decimals and bytes.
 import { MOST_PLACES, placesOf, type Units, unitsOf } from "../../columns/cast/decimal.ts";
+import { fitsInt } from "../../columns/numbers.ts";
 import {
   decimalOf,
   type DecimalType,
   isBytes,
+  isWideInt,
   type ScalarType,
   typeName,
   type Value,
 } from "../../columns/types.ts";
 import { usualBase64 } from "../../text/base64.ts";
 import { fitsInt64 } from "../../text/integer.ts";
+import { NANOS_PER_MICRO, nanosAt, ticksAt } from "../../text/nanos.ts";
 import type { Literal } from "../syntax/tree.ts";
 import type { Scope } from "./scope.ts";
-import { comparableValue, mismatch, resolved, storableValue } from "./value.ts";
+import {
+  comparableValue,
+  keywordIn,
+  mismatch,
+  momentOf,
+  resolved,
+  storableValue,
+} from "./value.ts";
 
 type Plain = ScalarType | DecimalType;
 
@@ -44,10 +54,31 @@ function bytesIn(scope: Scope, found: Literal, label: string): Value {
   return storableValue(scope, { ...found, kind: "text", text }, "str", label);
 }
 
+/** A moment as a count of a type's ticks, if it has any. Between two, it is half a tick from each. */
+function ticksIn(
+  scope: Scope,
+  literal: Literal,
+  type: ScalarType,
+  label: string,
+): Value | undefined {
+  if (type.nanosPerTick === undefined) return undefined;
+  const found = resolved(scope, literal);
+  const nanos = found.kind === "text" || found.kind === "moment" ? nanosAt(found.text) : undefined;
+  if (typeof nanos === "bigint") return ticksAt(nanos, type.nanosPerTick);
+  if (found.kind !== "moment" && keywordIn(found) !== "NOW") return undefined;
+  return ticksAt(
+    BigInt(momentOf(scope, found, "datetime", label)) * NANOS_PER_MICRO,
+    type.nanosPerTick,
+  );
+}
+
 /** `comparableValue` for any plain type. Between two decimals, a number is half a unit from each. */
 export function comparablePlain(scope: Scope, literal: Literal, type: Plain, label: string): Value {
   if (isBytes(type)) return bytesIn(scope, resolved(scope, literal), label);
-  if (type.kind !== "decimal") return comparableValue(scope, literal, type.kind, label);
+  if (type.kind !== "decimal") {
+    return ticksIn(scope, literal, type, label) ??
+      comparableValue(scope, literal, type.kind, label);
+  }
   const { units, rest } = unitsIn(scope, resolved(scope, literal), type, label);
   return rest === 0 ? units : Number(units) + rest / 2;
 }
@@ -55,8 +86,9 @@ export function comparablePlain(scope: Scope, literal: Literal, type: Plain, lab
 /** `storableValue` for any plain type. */
 export function storablePlain(scope: Scope, literal: Literal, type: Plain, label: string): Value {
   if (isBytes(type)) return bytesIn(scope, resolved(scope, literal), label);
-  if (type.kind !== "decimal") return storableValue(scope, literal, type.kind, label);
   const found = resolved(scope, literal);
+  if (found.kind === "int" && isWideInt(type) && fitsInt(found.value, type)) return found.value;
+  if (type.kind !== "decimal") return storableValue(scope, literal, type.kind, label);
   const { units, rest } = unitsIn(scope, found, type, label);
   if (rest === 0 && fitsInt64(units)) return units;
   const hint = rest === 0

@@ -1,5 +1,5 @@
 // Parameters and NOW, kept out of a plan so that it can be run again with others.
-import { typeName, type Value, type ValueType } from "../../columns/types.ts";
+import { type Value, type ValueType } from "../../columns/types.ts";
 import { constant, NOWHERE } from "../../plan/build.ts";
 import type { Expr, Input, Span } from "../../plan/tree.ts";
 import { ZiqError } from "../../text/error.ts";
@@ -69,7 +69,7 @@ export class InputScope extends Scope {
   /** A value that is made anew for each run. */
   input(type: ValueType, use: string, name: string, convert: (scope: Scope) => Value): Input {
     const value = convert(this);
-    const key = `${use} ${typeName(type)} ${name}`;
+    const key = `${use} ${JSON.stringify(type)} ${name}`;
     let input = this.#known.get(key);
     if (input === undefined) {
       this.#known.set(key, input = { kind: "input", type, index: this.inputs.length, name });

@@ -9,7 +9,7 @@ import { nearest } from "../../text/suggest.ts";
 import { isAmong, KEYWORDS } from "../syntax/keywords.ts";
 import type { Name, PathStep } from "../syntax/tree.ts";
 import type { ChainScope, Frame, Row } from "./frame.ts";
-import { anyField } from "./nested/any.ts";
+import { anyField, nestedForm } from "./nested/any.ts";
 import { nameHint } from "./scope.ts";
 import { sqlNameHint } from "./sql_functions.ts";
 
@@ -35,6 +35,12 @@ function findNamed(named: ReadonlyMap<string, Expr> | undefined, steps: Steps): 
   return found;
 }
 
+/** The member that the first of some steps names, in its nested form if they go into it. */
+export function steppedTo(scope: ChainScope, entity: Expr, column: number, steps: Steps): Expr {
+  const member = scope.nodes.member(entity, column);
+  return steps[0]!.clauses ?? steps[1]?.name ? nestedForm(scope, member) : member;
+}
+
 /** The member that a path starts with. */
 export function findInRow(scope: ChainScope, row: Row, steps: Steps): Found | undefined {
   const named = findNamed(row.named, steps);
@@ -45,7 +51,7 @@ export function findInRow(scope: ChainScope, row: Row, steps: Steps): Found | un
   if (named !== undefined || row.entity === undefined || name === undefined) return named;
   const column = findColumn(scope.target(row.entity.type)!, name.text);
   if (column < 0) return undefined;
-  return { value: scope.nodes.member(row.entity, column), length: 1, isStored: true };
+  return { value: steppedTo(scope, row.entity, column, steps), length: 1, isStored: true };
 }
 
 /** The member or given name that a path starts with. A given name wins in the order and in HAVING. */

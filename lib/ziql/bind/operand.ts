@@ -1,7 +1,7 @@
 // The right side of a condition, and a value that is written. There `null`, a struct and a variable
 // win over a member of the same name, if they fit.
 import { findColumn, findStruct } from "../../columns/schema.ts";
-import { elementOf, targetOf, type ValueType } from "../../columns/types.ts";
+import { elementOf, nanosPerTickOf, targetOf, type ValueType } from "../../columns/types.ts";
 import { spellName } from "../../plan/spelling.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { nearest } from "../../text/suggest.ts";
@@ -31,7 +31,7 @@ export function leadsTo(
 
 function isKeywordFor(literal: Literal, type: ValueType): boolean {
   const keyword = keywordIn(literal);
-  if (keyword === "NOW") return isMoment(type);
+  if (keyword === "NOW") return isMoment(type) || nanosPerTickOf(type) !== undefined;
   return keyword === "TRUE" || keyword === "FALSE" ? type.kind === "bool" : isNothing(literal);
 }
 

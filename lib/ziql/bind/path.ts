@@ -6,7 +6,7 @@ import type { Expr, Plan, Span } from "../../plan/tree.ts";
 import { type Call, type Clauses, type Path, type PathStep, stepsOf } from "../syntax/tree.ts";
 import { bindCall, functionName } from "./calls.ts";
 import { type ChainScope, Demands, type Frame } from "./frame.ts";
-import { findInRow, findName, noMember } from "./names.ts";
+import { findInRow, findName, noMember, steppedTo } from "./names.ts";
 import { anyField, holdsArray, isAny, listed, opened } from "./nested/any.ts";
 import { leadsTo } from "./operand.ts";
 import {
@@ -119,7 +119,7 @@ function memberStep(
 ): Reached {
   const name = steps[0]!.name!;
   if (!isRows(at) && at.type.kind === "link") {
-    return [scope.nodes.member(at, scope.column(scope.target(at.type)!, name)), 1];
+    return [steppedTo(scope, at, scope.column(scope.target(at.type)!, name), steps), 1];
   }
   if (!isRows(at) && at.type.kind === "struct") {
     const row = fieldsRow(scope, at, scope.label(at, before));

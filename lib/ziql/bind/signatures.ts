@@ -5,10 +5,13 @@ import {
   elementOf,
   isBytes,
   isPlain,
+  isWideInt,
+  nanosPerTickOf,
   sameType,
   type ScalarKind,
   typeName,
   type ValueType,
+  WIDE_INT,
 } from "../../columns/types.ts";
 import { arrayOf, FLOAT, INT, STR } from "../../plan/build.ts";
 import type { FunctionDefinition, Typed } from "../../plan/functions/definition.ts";
@@ -39,6 +42,7 @@ export interface Matched {
 /** The words that take a value as it is, and never one that is widened to them. */
 const OWN_KINDS = ["json", "decimal"];
 const VARIABLE = /^(\[\])?(T|scalar)$/;
+const OF_INTS = /^(int )+-> int$/;
 
 export function entryOf(value: ValueType): ValueType {
   return { kind: "struct", fields: [{ name: "key", type: STR }, { name: "value", type: value }] };
@@ -103,15 +107,25 @@ function match(
       ? operand as Expr
       : words[i] === "any" && !isLiteral(operand)
       ? cast(scope, opened(scope, operand, span), ANY, span)
+      : words[i] === "int" && isWideInt(ownType(scope, operand))
+      ? typed(scope, operand)
       : converted(scope, operand, typeNamed(words[i]!, variable), span)
   );
   return { type: typeNamed(signature.split("-> ")[1]!, variable), args };
 }
 
+/** What a function of ints gives: it is wide if they are, and a timestamp that is moved stays one. */
+function intResult(name: string, types: readonly ValueType[]): ValueType {
+  if (name === "%" ? types.every(isWideInt) : types.some(isWideInt)) return WIDE_INT;
+  const [timed, other] = types.filter((type) => nanosPerTickOf(type) !== undefined);
+  const isMoved = other === undefined && (name === "+" || (name === "-" && timed === types[0]));
+  return isMoved && timed || INT;
+}
+
 /** The first signature that fits as it is, else the first that fits once operands are widened. */
 export function matchSignature(
   scope: ChainScope,
-  { signatures, defaults = [] }: Typed,
+  { name, signatures, defaults = [] }: Typed,
   given: readonly Operand[],
   span: Span,
 ): Matched | undefined {
@@ -120,7 +134,9 @@ export function matchSignature(
     for (const exactly of [true, false]) {
       for (const signature of signatures) {
         const matched = match(scope, signature, [...given, ...rest], span, exactly);
-        if (matched !== undefined) return matched;
+        if (matched === undefined) continue;
+        if (!OF_INTS.test(signature)) return matched;
+        return { ...matched, type: intResult(name, matched.args.map(({ type }) => type)) };
       }
     }
   }

@@ -8,17 +8,21 @@ import {
   isBytes,
   isNested,
   isPlain,
+  nanosPerTickOf,
   sameType,
   SCALAR_KINDS,
   type ScalarKind,
+  type ScalarType,
   targetOf,
   typeName,
   type ValueType,
+  WIDE_INT,
 } from "../../columns/types.ts";
-import { arrayOf, BOOL, constant, FALSE, FLOAT, STR, TRUE } from "../../plan/build.ts";
+import { arrayOf, BOOL, constant, FALSE, FLOAT, INT, STR, TRUE } from "../../plan/build.ts";
 import { castName } from "../../plan/functions/casts.ts";
 import { FUNCTIONS } from "../../plan/functions/mod.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
+import { fitsInt64 } from "../../text/integer.ts";
 import { parseMoment } from "../../text/time.ts";
 import { isUuid } from "../../text/uuid.ts";
 import type { Expression, Literal } from "../syntax/tree.ts";
@@ -44,9 +48,22 @@ export function isNull(scope: Scope, operand: Operand): boolean {
   return isLiteral(operand) && isNothing(resolved(scope, operand));
 }
 
+/** Whether a value stands for a datetime. */
+function isDated(type: ValueType): boolean {
+  return type.kind === "date" || type.kind === "datetime" || nanosPerTickOf(type) !== undefined;
+}
+
+/** A plain int takes the unit of a timestamp beside it. Two different units leave none. */
+function widerInt(a: ScalarType, b: ScalarType): ScalarType {
+  if (a.isWide || b.isWide) return WIDE_INT;
+  if (b.nanosPerTick === undefined || b.nanosPerTick === a.nanosPerTick) return a;
+  return a.nanosPerTick === undefined ? b : INT;
+}
+
 /** The narrowest type that holds the values of both. */
 export function widerOf(a: ValueType, b: ValueType): ValueType | undefined {
-  if (sameType(a, b)) return withSharedRules(a, b);
+  if (a.kind === "int" && b.kind === "int") return widerInt(a, b);
+  if (sameType(a, b) && elementOf(a).kind !== "int") return withSharedRules(a, b);
   if (a.kind === "array" && b.kind === "array") {
     const element = widerOf(a.element, b.element);
     return element && arrayOf(element);
@@ -56,9 +73,7 @@ export function widerOf(a: ValueType, b: ValueType): ValueType | undefined {
     if (a.kind === "float" || b.kind === "float") return FLOAT;
     return decimalOf(Math.max(...[a, b].map((own) => own.kind === "decimal" ? own.places : 0)));
   }
-  return isMoment(a) && isMoment(b) && a.kind !== "time" && b.kind !== "time"
-    ? DATETIME
-    : undefined;
+  return isDated(a) && isDated(b) ? DATETIME : undefined;
 }
 
 /** What a text could be read as, other than text. */
@@ -82,6 +97,8 @@ function itemType(scope: Scope, literal: Literal, beside?: ValueType): ValueType
       return isBytes(beside)
         ? BYTES
         : SCALARS.get((beside.kind !== "str" && readingOf(found.text)) || "str");
+    case "int":
+      return fitsInt64(found.value) ? INT : WIDE_INT;
     case "bytes":
       return BYTES;
     case "moment":

@@ -224,6 +224,9 @@ export function comparableValue(
       if (found.kind !== "float") break;
       return Number.isInteger(found.value) ? toInteger(BigInt(found.value)) : found.value;
     case "float":
+      if (found.kind === "int" && !Number.isFinite(Number(found.value))) {
+        scope.fail("this number is too large", found);
+      }
       if (found.kind === "int" || found.kind === "float") return Number(found.value);
       if (found.kind === "text" && NON_FINITE.has(found.text)) return NON_FINITE.get(found.text)!;
       break;

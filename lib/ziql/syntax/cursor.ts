@@ -9,8 +9,8 @@ import type { Entry, Literal, Name } from "./tree.ts";
 
 const SHOWN_CHARACTERS = 40;
 const KEPT_TOKENS = 64;
-/** Longer than any integer that an int or a float can hold. */
-const LONGEST_INTEGER = 320;
+/** Longer than any integer of Zig's. */
+const LONGEST_INTEGER = 20_000;
 
 export function keywordOf(token: Token): string | undefined {
   return token.kind === "word" ? token.text.toUpperCase() : undefined;
@@ -136,8 +136,8 @@ export class Cursor {
     this.take();
     if (kind !== "number") return { kind, text, start, end };
     const value = Number(text);
-    if (!Number.isFinite(value)) this.fail("this number is too large", { start, end });
     if (/[.eE]/.test(text) || text.length > LONGEST_INTEGER) {
+      if (!Number.isFinite(value)) this.fail("this number is too large", { start, end });
       return { kind: "float", value, digits: text, start, end };
     }
     return {

@@ -1,5 +1,6 @@
 // The steps that take a value of `any` apart, or to a type that the engine can work on.
 import { Kind } from "../../../columns/any/parts.ts";
+import { nestedColumn } from "../../../columns/schema.ts";
 import { ANY, elementOf, type ValueType } from "../../../columns/types.ts";
 import { arrayOf, BOOL, constant, INT, STR } from "../../../plan/build.ts";
 import type { Expr, Span } from "../../../plan/tree.ts";
@@ -11,8 +12,16 @@ export function isAny({ kind }: ValueType): boolean {
   return kind === "json";
 }
 
+/** A member's nested form if it has one beside it, and otherwise the value itself. */
+export function nestedForm(scope: ChainScope, value: Expr): Expr {
+  if (value.kind !== "member") return value;
+  const column = nestedColumn(scope.target(value.of.type)!, value.column);
+  return column === value.column ? value : scope.nodes.member(value.of, column);
+}
+
 /** Text that a file held as a nested value becomes one again, where only that would make sense. */
-export function opened({ nodes }: ChainScope, value: Expr, span: Span): Expr {
+export function opened(scope: ChainScope, given: Expr, span: Span): Expr {
+  const [{ nodes }, value] = [scope, nestedForm(scope, given)];
   const { type } = value;
   return type.kind === "str" && type.holdsJson ? nodes.call("JSON", ANY, [value], span) : value;
 }

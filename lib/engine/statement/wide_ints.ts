@@ -1,8 +1,8 @@
-// A sum of ints is exact past 64 bits, which no int column holds. Such a result is typed as JSON
-// digits, and a writer needs to know that before the first row.
+// Wide ints and sums are exact past 64 bits, which a format's column of ints may not hold. Such a
+// result is typed as JSON digits, and a writer needs to know that before the first row.
 import { vectorOf } from "../../columns/builder.ts";
 import type { Segment, Table } from "../../columns/source.ts";
-import { elementOf, type ValueType } from "../../columns/types.ts";
+import { elementOf, isWideInt, type StructType, type ValueType } from "../../columns/types.ts";
 import { type IntVector, isNull, type Vector } from "../../columns/vector.ts";
 import { arrayOf } from "../../plan/build.ts";
 import type { Expr, Plan, Summary } from "../../plan/tree.ts";
@@ -45,9 +45,24 @@ function mayOutgrow(execution: Execution, summary: Summary | undefined): boolean
   );
 }
 
+/** A type with digits in place of its wide ints; the same object if it has none. */
+function withDigits(type: ValueType): ValueType {
+  if (type.kind === "array") {
+    const element = withDigits(type.element);
+    return element === type.element ? type : arrayOf(element);
+  }
+  if (type.kind !== "struct") return isWideInt(type) ? DIGITS : type;
+  return withFieldTypes(type, type.fields.map((field) => withDigits(field.type)));
+}
+
+function withFieldTypes(type: StructType, types: readonly ValueType[]): ValueType {
+  if (types.every((own, i) => own === type.fields[i]!.type)) return type;
+  return { ...type, fields: type.fields.map(({ name }, i) => ({ name, type: types[i]! })) };
+}
+
 /** A sum inside a set is found row by row, so its type has to allow for the most that it could be. */
 export function shownType(execution: Execution, expr: Expr, plan?: Plan): ValueType {
-  const { type } = expr;
+  const type = withDigits(expr.type);
   if (elementOf(type).kind !== "int" && elementOf(type).kind !== "struct") return type;
   switch (expr.kind) {
     case "once":
@@ -62,21 +77,12 @@ export function shownType(execution: Execution, expr: Expr, plan?: Plan): ValueT
         : type;
     case "object": {
       const types = expr.fields.map((field) => shownType(execution, field, plan));
-      if (type.kind !== "struct" || types.every((own, i) => own === expr.fields[i]!.type)) {
-        return type;
-      }
-      return {
-        ...type,
-        fields: type.fields.map(({ name }, i) => ({ name, type: types[i]! })),
-      };
+      const isSame = types.every((own, i) => own === expr.fields[i]!.type);
+      return type.kind !== "struct" || isSame ? type : withFieldTypes(type, types);
     }
     default:
       return type;
   }
-}
-
-export function isWide(vector: Vector): vector is IntVector & { wide: readonly bigint[] } {
-  return vector.kind === "int" && vector.wide !== undefined;
 }
 
 /** A vector in the form that its shown type has. */
