@@ -23,7 +23,12 @@ const JSON_LAYOUT: readonly Flag[] = [
   { long: "compact", summary: "Print JSON on one line, as in a pipe" },
 ];
 const PICKING: readonly Flag[] = [
-  { long: "where", value: "FILTER", summary: "Take only the files that pass a ZiQL filter" },
+  {
+    long: "where",
+    value: "FILTER",
+    conflictsWith: ["extensions"],
+    summary: "Take only the files that pass a ZiQL filter",
+  },
   EXCLUDE,
   EXTENSIONS,
 ];

@@ -36,8 +36,8 @@ export async function chosenFiles(
   // An unset shell variable must not pick every file.
   if (filter.trim() === "") throw new UsageError("--where needs a filter");
   if (paths.includes(STDIN)) throw new UsageError("--where picks among files, not standard input");
-  const { filesWhere } = await import("../../../lib/database/files_where.ts");
-  paths = await filesWhere(paths, filter, { extensions: invocation.has("extensions") });
+  const { zonFilesWhere } = await import("../../../lib/database/files/where.ts");
+  paths = await zonFilesWhere(paths, filter);
   if (paths.length > 0) return { paths, isMany: true };
   throw new ZiqError("not-found", `no file passes ${quoted(filter)}`, { path: operands[0] });
 }

@@ -1,0 +1,37 @@
+// Picking ZON files by a ZiQL filter, as `grab` reads them.
+import { valueAt } from "../../columns/vector.ts";
+import { parseScript } from "../../ziql/syntax/query_parser.ts";
+import { filesAlone } from "./alone.ts";
+import { ROW } from "./find.ts";
+import { openFileSet } from "./open.ts";
+import { grabScript, resultsOnFiles } from "./run.ts";
+
+/** The files with a row that passes a filter, which may be written without its braces. */
+export async function zonFilesWhere(
+  paths: readonly string[],
+  filter: string,
+): Promise<string[]> {
+  const braced = filter.trimStart().startsWith("{") ? filter : `{${filter}}`;
+  const script = parseScript(grabScript(`[_file] ${braced}`));
+  using connection = filesAlone({});
+  using files = await openFileSet([{ name: ROW, paths }], {
+    reading: { format: "zon", nested: true },
+    choices: {
+      renames: new Map(),
+      types: new Map(),
+      links: new Map(),
+      skips: [],
+      skipUnknown: false,
+    },
+    readers: {},
+    threads: connection.threads,
+    typing: () => Promise.resolve({}),
+  });
+  const passed = new Set<unknown>();
+  for await (const { rows } of resultsOnFiles(files, script, connection, {})) {
+    for await (const { length, columns } of rows.batches) {
+      for (let row = 0; row < length; row++) passed.add(valueAt(columns[0]!, row));
+    }
+  }
+  return paths.filter((path) => passed.has(path));
+}
