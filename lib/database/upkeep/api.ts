@@ -1,0 +1,34 @@
+// Upkeep that a program does on a database's files, which need not open.
+import { Pace } from "../../engine/pace.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import type { CallOptions } from "../queries.ts";
+
+/** What {@linkcode restoreDatabase} did. */
+export interface Restored {
+  /** How many entities the database has now. */
+  readonly rows: number;
+  /** The file in `BACKUP/` that holds what was replaced; missing if there was no database. */
+  readonly kept?: string;
+  /** What was found amiss, but did not stand in the way. */
+  readonly warnings: readonly Diagnostic[];
+}
+
+/**
+ * Reads all of a database, a backup or a ZipponDB directory, as `ziq db verify` does. It is sound
+ * unless a finding's severity is "error".
+ */
+export async function verifyDatabase(path: string, { signal }: CallOptions = {}): Promise<Diagnostic[]> {
+  return await (await import("./verify.ts")).verify(path, new Pace(signal));
+}
+
+/**
+ * Gives the database at `path`, whether it is sound, damaged or missing, the contents of a backup,
+ * as `ziq db restore` does. A damaged backup is refused.
+ */
+export async function restoreDatabase(
+  path: string,
+  backup: string,
+  { signal }: CallOptions = {},
+): Promise<Restored> {
+  return await (await import("./restore.ts")).restore(path, backup, {}, new Pace(signal));
+}
