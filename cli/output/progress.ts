@@ -36,3 +36,9 @@ export class Progress implements Disposable {
     clearStatus();
   }
 }
+
+/** Shows which file is being read, and the share of it that has been if that is known. */
+export function showReading(progress: Progress): (path: string, share?: number) => void {
+  return (path, share) =>
+    progress.update(() => share === undefined ? path : `${path}  ${Math.floor(share * 100)}%`);
+}

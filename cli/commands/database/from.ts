@@ -8,7 +8,7 @@ import { PACKAGED_READERS } from "../../../lib/packaged/mod.ts";
 import type { Threads } from "../../../lib/threads/mod.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { columnChoices, readOptions } from "../../arguments/reading.ts";
-import { Progress } from "../../output/progress.ts";
+import { Progress, showReading } from "../../output/progress.ts";
 import { settings } from "../../settings/settings.ts";
 import { shellFiles, withDatabase } from "./open_database.ts";
 
@@ -38,8 +38,7 @@ export async function openFiles(
     threads,
     typing: async () => (await import("../store/rows.ts")).typeOptions(invocation),
     cacheBytes: settings(invocation).cacheBytes,
-    onProgress: (path, share) =>
-      progress.update(() => share === undefined ? path : `${path}  ${Math.floor(share * 100)}%`),
+    onProgress: showReading(progress),
   });
 }
 

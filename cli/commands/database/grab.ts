@@ -1,5 +1,4 @@
-import { ROW } from "../../../lib/database/files/find.ts";
-import { grabScript, looksLikeGrab } from "../../../lib/database/files/run.ts";
+import { grabScript, looksLikeGrab, ROW } from "../../../lib/database/files/grab.ts";
 import { isGlob } from "../../../lib/files/glob.ts";
 import { STDIN } from "../../../lib/files/read.ts";
 import { exists } from "../../../lib/files/new_folder.ts";

@@ -1,17 +1,13 @@
-import type { Connection } from "../../../lib/database/connection.ts";
-import {
-  type Imported,
-  importFile,
-  importFolder,
-  type ImportOptions,
-} from "../../../lib/database/import/files.ts";
+import { importPath } from "../../../lib/database/import/run.ts";
+import { PACKAGED_READERS } from "../../../lib/packaged/mod.ts";
 import { isDirectory, isFile } from "../../../lib/files/walk.ts";
 import { counted, printable, quoted } from "../../../lib/text/printable.ts";
 import { printSchema } from "../../../lib/ziql/schema/printer.ts";
 import { UsageError } from "../../arguments/command.ts";
-import { columnChoices, FileProgress, openFile, readOptions } from "../../arguments/reading.ts";
+import { columnChoices, FileProgress, readOptions } from "../../arguments/reading.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { paceFor, withDatabase } from "./open_database.ts";
+import { showReading } from "../../output/progress.ts";
 import { tell } from "../../output/terminal.ts";
 
 function checkOperands([first, path]: readonly string[]): void {
@@ -24,24 +20,6 @@ function checkOperands([first, path]: readonly string[]): void {
   throw new UsageError(reason, "usage: ziq import STRUCT FILE, or ziq import DIR");
 }
 
-async function importInto(
-  { source, threads, sessionOptions }: Connection,
-  [first = "", path]: readonly string[],
-  request: Pick<ImportOptions, "create" | "reading" | "choices">,
-): Promise<Imported> {
-  using progress = new FileProgress("importing");
-  const options: ImportOptions = {
-    ...request,
-    open: (path, reading) => openFile(path, reading, threads, progress),
-    pace: paceFor(progress),
-    memory: sessionOptions.memory,
-    onSaving: () => progress.update(() => "linking and saving"),
-  };
-  return await (path === undefined
-    ? importFolder(source, first, options)
-    : importFile(source, first, path, options));
-}
-
 export function importRows(invocation: Invocation): Promise<void> {
   checkOperands(invocation.operands);
   const request = {
@@ -50,13 +28,21 @@ export function importRows(invocation: Invocation): Promise<void> {
     choices: columnChoices(invocation),
   };
   return withDatabase(invocation, async (connection) => {
-    const { counts, inferred } = await importInto(connection, invocation.operands, request);
+    const [first = "", file] = invocation.operands;
+    using progress = new FileProgress("importing");
+    const { counts, inferred } = await importPath(connection, file ?? first, {
+      ...request,
+      struct: file === undefined ? undefined : first,
+      readers: PACKAGED_READERS,
+      pace: paceFor(progress),
+      onProgress: showReading(progress),
+      onSaving: () => progress.update(() => "linking and saving"),
+    });
     for (const struct of inferred) {
       const lines = printSchema({ structs: [struct] }).trimEnd().split("\n");
       tell(`created ${lines.map(printable).join("\n")}`);
     }
     for (const [struct, rows] of counts) {
-      connection.log.write({ command: "import", struct, rows });
       tell(`imported ${counted(rows, "row")} into ${printable(struct)}`);
     }
   });

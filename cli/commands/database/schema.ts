@@ -22,15 +22,7 @@ export function currentSchema(invocation: Invocation): Promise<Schema> {
 
 async function schemaWithFiles(invocation: Invocation): Promise<Schema> {
   const { withFiles } = await import("./from.ts");
-  return await withFiles(invocation, undefined, async (files, { source }) => {
-    const stored = source.peek((view) => view.schema);
-    const own = (await files.structs(stored, false)).map((struct) => (
-      { ...struct, members: struct.members.filter(({ isHidden }) => !isHidden) }
-    ));
-    return {
-      structs: [...own, ...stored.structs.filter(({ name }) => !files.names.includes(name))],
-    };
-  });
+  return await withFiles(invocation, undefined, (files, { source }) => files.describe(source.peek((view) => view.schema)));
 }
 
 async function describedSchema(invocation: Invocation): Promise<Schema> {

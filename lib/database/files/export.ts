@@ -51,7 +51,7 @@ export async function exportResult(
   return count;
 }
 
-export const DUMPED_FORMATS = [...OUTPUT_FORMATS.filter((own) => own !== "markdown"), "zid"] as const;
+const DUMPED_FORMATS = [...OUTPUT_FORMATS.filter((own) => own !== "markdown"), "zid"] as const;
 
 export function dump(
   { source, threads }: Connection,

@@ -92,6 +92,14 @@ export class FileSet implements Disposable {
     return withLinks(rows.map(({ struct }) => struct), beside, this.#links(stored))[0];
   }
 
+  /** The schema to show a user: without `_file`, and with the stored structs that no file hides. */
+  async describe(stored: Schema): Promise<Schema> {
+    const own = (await this.structs(stored, false)).map((struct) => (
+      { ...struct, members: struct.members.filter(({ isHidden }) => !isHidden) }
+    ));
+    return { structs: [...own, ...stored.structs.filter(({ name }) => !this.#unions.has(name))] };
+  }
+
   /** Surveys as little as the script seems to need, and everything if that turns out too little. */
   async tablesFor(asking: Asking): Promise<FileTables> {
     const { script, stored, pace = new Pace() } = asking;

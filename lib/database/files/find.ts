@@ -1,25 +1,17 @@
 // From what the user names to the files that are meant.
 import type { ReadOptions } from "../../codecs/read/options.ts";
-import { expandFiles, isGlob } from "../../files/glob.ts";
+import { expandFiles, isGlob, namesMany } from "../../files/glob.ts";
 import { STDIN } from "../../files/read.ts";
-import { isDirectory, isFile } from "../../files/walk.ts";
 import { splitFileName } from "../../sources/plain/open.ts";
 import { ZiqError } from "../../text/error.ts";
 import { counted, printable } from "../../text/printable.ts";
-
-/** The struct of standard input, of a glob, and of all that `grab` reads. */
-export const ROW = "Row";
+import { ROW } from "./grab.ts";
 
 const STORE_NAME = /\.(?:db|events|s2s)$/i;
 
-/** Whether a path stands for any number of files. */
-export function isMany(pattern: string): boolean {
-  return isDirectory(pattern) || (isGlob(pattern) && !isFile(pattern));
-}
-
 export function defaultStructName(pattern: string): string {
   const { stem } = splitFileName(pattern);
-  const isNameless = pattern === STDIN || /^\.*$/.test(stem) || (isGlob(stem) && isMany(pattern));
+  const isNameless = pattern === STDIN || /^\.*$/.test(stem) || (isGlob(stem) && namesMany(pattern));
   return isNameless ? ROW : stem;
 }
 

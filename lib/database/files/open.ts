@@ -2,6 +2,7 @@
 import type { ReadOptions } from "../../codecs/read/options.ts";
 import type { RowFile } from "../../codecs/read/piece.ts";
 import type { OpenOptions } from "../../datastor/inspect/open.ts";
+import { namesMany } from "../../files/glob.ts";
 import { displayName, STDIN } from "../../files/read.ts";
 import type { ColumnFile, FileOptions, FileStruct } from "../../sources/plain/column_file.ts";
 import { flattened, rowFileOf } from "../../sources/plain/declared.ts";
@@ -20,7 +21,7 @@ import { BadRequest, placed } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import type { Threads } from "../../threads/mod.ts";
 import { FileSet } from "./file_set.ts";
-import { defaultStructName, findFiles, isMany } from "./find.ts";
+import { defaultStructName, findFiles } from "./find.ts";
 import type { NamedLink } from "./links.ts";
 import { Union } from "./union.ts";
 
@@ -104,7 +105,7 @@ async function openNamed(
   open: DisposableStack,
 ): Promise<Opened[]> {
   const { sheet } = opening.reading;
-  const isSeveral = typeof paths !== "string" || isMany(paths);
+  const isSeveral = typeof paths !== "string" || namesMany(paths);
   const own = { ...opening, reading: { ...opening.reading, rootIsRow: isSeveral } };
   const patterns = [paths].flat();
   const files: ColumnFile[] = [];

@@ -7,23 +7,9 @@ import {
   Session,
   type SessionOptions,
 } from "../../engine/statement/session.ts";
-import { STATEMENT_WORDS } from "../../ziql/syntax/keywords.ts";
 import type { Script } from "../../ziql/syntax/tree.ts";
 import { besideFiles } from "./beside.ts";
 import type { FileSet } from "./file_set.ts";
-import { ROW } from "./find.ts";
-
-const STATEMENT = new RegExp(String.raw`^\s*(?:${STATEMENT_WORDS.join("|")})\s`, "i");
-
-/** The script that `grab` means by what follows `GRAB Row`. A whole statement stands for itself. */
-export function grabScript(query: string): string {
-  return STATEMENT.test(query) ? query : `GRAB ${ROW} ${query}`;
-}
-
-/** Whether text is more likely to be a query of `grab` than a path. */
-export function looksLikeGrab(text: string): boolean {
-  return STATEMENT.test(text) || /^\s*(?:$|[[{|]|=>|\.[\p{L}_`]|HAVING\b)/iu.test(text);
-}
 
 export async function* resultsOnFiles(
   files: FileSet,

@@ -1,9 +1,10 @@
 // Files of rows into a database, all or nothing.
 import { join } from "node:path";
 import type { ReadOptions } from "../../codecs/read/options.ts";
+import { looseLookup } from "../../codecs/read/typing/mapping.ts";
 import { declaredMembers } from "../../columns/embedded.ts";
 import { isNested } from "../../columns/types.ts";
-import { findStruct, type Schema, type Struct } from "../../columns/schema.ts";
+import { findStruct, ID_MEMBER, type Member, type Schema, type Struct } from "../../columns/schema.ts";
 import type { Source } from "../../columns/source.ts";
 import type { Pace } from "../../engine/pace.ts";
 import { Loader } from "../../engine/write/load.ts";
@@ -53,16 +54,29 @@ function noSuchStruct(name: string, { structs }: Schema, path: string | undefine
   return new ZiqError("not-found", `the database has no struct ${quoted(name)}`, { path, hint });
 }
 
-/** Infers the structs that the schema lacks, those with links last so that they can find theirs. */
+/** A struct that is yet to be inferred, with just enough for a link to find it by: its names. */
+async function outlineOf({ struct, file, choices }: Load): Promise<Struct> {
+  const renamed = looseLookup(choices.renames);
+  const members = Array.from(
+    (await file.glance()).keys(),
+    (name): Member => ({ name: renamed(name) ?? name, type: { kind: "str" } }),
+  );
+  return { name: struct, members: [ID_MEMBER, ...members] };
+}
+
+/** Infers the structs that the schema lacks. They may link to each other, in a loop too. */
 async function inferMissing(loads: readonly Load[], schema: Schema): Promise<Struct[]> {
-  const structs = [...schema.structs];
-  for (const load of loads.toSorted((a, b) => a.choices.links.size - b.choices.links.size)) {
-    if (findStruct(schema, load.struct) !== undefined) continue;
-    const inferred = await inferStruct(load.file, load.struct, { structs }, load.choices);
-    structs.push(inferred.struct);
+  const missing = loads.filter(({ struct }) => findStruct(schema, struct) === undefined)
+    .sort((a, b) => a.choices.links.size - b.choices.links.size);
+  const structs: Struct[] = [];
+  for (const load of missing) structs.push(await outlineOf(load));
+  for (const [i, load] of missing.entries()) {
+    const others = { structs: [...schema.structs, ...structs.toSpliced(i, 1)] };
+    const inferred = await inferStruct(load.file, load.struct, others, load.choices);
+    structs[i] = inferred.struct;
     load.choices = inferred.choices;
   }
-  return structs.slice(schema.structs.length);
+  return structs;
 }
 
 /** Adds the structs and loads the files, all or nothing. */

@@ -2,16 +2,7 @@
 import { Pace } from "../../engine/pace.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import type { CallOptions } from "../queries.ts";
-
-/** What {@linkcode restoreDatabase} did. */
-export interface Restored {
-  /** How many entities the database has now. */
-  readonly rows: number;
-  /** The file in `BACKUP/` that holds what was replaced; missing if there was no database. */
-  readonly kept?: string;
-  /** What was found amiss, but did not stand in the way. */
-  readonly warnings: readonly Diagnostic[];
-}
+import type { Restored } from "./restored.ts";
 
 /**
  * Reads all of a database, a backup or a ZipponDB directory, as `ziq db verify` does. It is sound

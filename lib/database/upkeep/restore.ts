@@ -17,15 +17,9 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { backUp, copyInto, segmentBitsOf, timedName } from "./backup.ts";
 import { type ConnectionOptions, openConnection } from "../connection.ts";
+import type { Restored } from "./restored.ts";
 import { Log } from "../log.ts";
 import { nativeFileAt, verifyFile } from "./verify.ts";
-
-export interface Restored {
-  readonly rows: number;
-  /** The file in BACKUP/ that holds what was replaced; missing if there was no database. */
-  readonly kept?: string;
-  readonly warnings: readonly Diagnostic[];
-}
 
 function isError({ severity }: Diagnostic): boolean {
   return severity === "error";

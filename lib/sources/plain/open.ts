@@ -120,7 +120,7 @@ export async function openContent(
   return openTextFile(() => asUtf8(blocks(), name, options), name, { ...options, format });
 }
 
-export function needsFormats(subject: string, path: string): ZiqError {
+export function needsFormats(subject: string, path?: string): ZiqError {
   const hint = 'pass the option formats, which "ziq/formats" exports';
   return new ZiqError("invalid", `${subject} needs a package`, { path, hint });
 }
