@@ -1,8 +1,7 @@
 // What `import` and `run --from` share: their flags as options, and opening a file with them.
 import { encodingNamed } from "../../lib/codecs/read/formats/encoding.ts";
-import type { PlainType } from "../../lib/codecs/read/typing/mapping.ts";
 import type { ReadOptions } from "../../lib/codecs/read/options.ts";
-import { SCALAR_KINDS } from "../../lib/columns/types.ts";
+import { typeNamed } from "../../lib/database/import/choices.ts";
 import { PACKAGED_READERS } from "../../lib/packaged/mod.ts";
 import { PlainFile } from "../../lib/sources/plain/plain_file.ts";
 import type { Choices } from "../../lib/sources/plain/targets.ts";
@@ -47,16 +46,6 @@ export function readOptions(invocation: Invocation): ReadOptions {
     sheet: invocation.text("sheet"),
     report,
   };
-}
-
-function typeNamed(name: string): PlainType {
-  const bare = name.replace(/^\[\]/, "").replace(/^string$/, "str");
-  const kind = SCALAR_KINDS.find((kind) => kind === bare);
-  if (kind !== undefined) {
-    return name.startsWith("[]") ? { kind: "array", element: { kind } } : { kind };
-  }
-  const hint = `the types are ${SCALAR_KINDS.join(", ")}, and each with [] before it`;
-  throw new UsageError(`there is no type ${quoted(name)}`, hint);
 }
 
 export function columnChoices(invocation: Invocation): Choices {

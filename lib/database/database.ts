@@ -10,6 +10,9 @@ import { printSchema } from "../ziql/schema/printer.ts";
 import type { Script } from "../ziql/syntax/tree.ts";
 import { backUp } from "./upkeep/backup.ts";
 import { openConnection } from "./connection.ts";
+import type { Files, FilesOptions, FileSources } from "./files/files.ts";
+import type { DumpOptions, ExportOptions } from "./files/output_options.ts";
+import type { ImportFileOptions } from "./import/options.ts";
 import type { Insertion } from "./insertion.ts";
 import type { LogLevel } from "./log.ts";
 import type { Row } from "./objects.ts";
@@ -75,6 +78,20 @@ export interface Database extends Queries, AsyncDisposable, Disposable {
   schema(): Promise<string>;
   /** Moves the data to a new schema in one transaction, refusing to lose any unless told to. */
   migrate(schema: string, options?: MigrateOptions): Promise<Migration>;
+  /**
+   * Loads a file, a directory of files or a dump, all or nothing, as `ziq import` does. Returns
+   * each struct's number of new rows.
+   */
+  import(path: string, options?: ImportFileOptions): Promise<Record<string, number>>;
+  /**
+   * Writes a script's last result to a file, which is replaced only once it is whole, and is
+   * compressed if its name ends in `.gz`. Returns the number of rows.
+   */
+  export(script: string, path: string, options?: ExportOptions): Promise<number>;
+  /** Writes the schema, and a file for each struct, into a directory. Returns the number of rows. */
+  dump(directory: string, options: DumpOptions): Promise<number>;
+  /** Opens files beside the database: a script may use both, and its writes may read the files. */
+  openFiles(sources: FileSources, options?: FilesOptions): Promise<Files>;
   /** Drops deleted rows and gives their space back. */
   vacuum(options?: CallOptions): Promise<void>;
   /** Copies one snapshot to a new file, by default in `BACKUP/`, and returns its path. */
@@ -128,6 +145,21 @@ class OpenDatabase extends QueryRunner implements Database {
     this.#beforeWrite();
     const pace = new Pace(options.signal);
     return await migrate(this.connection, parseSchema(schema), requestOf(options), pace);
+  }
+
+  async import(path: string, options: ImportFileOptions = {}): Promise<Record<string, number>> {
+    this.#beforeWrite();
+    return await (await import("./import/run.ts")).importForProgram(this.connection, path, options);
+  }
+
+  async dump(directory: string, options: DumpOptions): Promise<number> {
+    const { dump } = await import("./files/export.ts");
+    return (await dump(this.connection, directory, options)).rows;
+  }
+
+  async openFiles(sources: FileSources, options: FilesOptions = {}): Promise<Files> {
+    const host = { connection: this.connection, beforeWrite: () => this.#beforeWrite() };
+    return await (await import("./files/runner.ts")).openFilesBeside(host, sources, options);
   }
 
   async vacuum({ signal }: CallOptions = {}): Promise<void> {

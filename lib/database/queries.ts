@@ -1,9 +1,10 @@
-import type { Session } from "../engine/statement/session.ts";
+import type { Result, Session } from "../engine/statement/session.ts";
 import { ZiqError } from "../text/error.ts";
 import { LIMITS } from "../text/limits.ts";
 import { counted } from "../text/printable.ts";
 import { chainWrites, type Script } from "../ziql/syntax/tree.ts";
 import type { Connection } from "./connection.ts";
+import type { ExportOptions } from "./files/output_options.ts";
 import { type GivenRows, Insertion } from "./insertion.ts";
 import { type Cell, cellCount, objectMaker, type Row } from "./objects.ts";
 import { ParsedQuery } from "./parsed_query.ts";
@@ -137,6 +138,16 @@ export abstract class QueryRunner implements Queries {
     const count = await this.load(insertion, signal);
     this.connection.log.write({ command: "insert", struct, rows: count });
     return count;
+  }
+
+  async export(text: string, path: string, options: ExportOptions = {}): Promise<number> {
+    const [{ script }, parameters] = [
+      this.#parse(text),
+      taken(options.parameters ?? NO_PARAMETERS),
+    ];
+    const { exportResult } = await import("./files/export.ts");
+    const run = (): AsyncIterable<Result> => this.results(script, parameters, options.signal);
+    return await exportResult(script, run, path, this.connection, options);
   }
 
   #parse(text: string): ParsedQuery {

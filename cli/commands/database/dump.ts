@@ -25,7 +25,9 @@ export async function dump(invocation: Invocation): Promise<void> {
   await withDatabase(invocation, async (connection) => {
     using progress = new Progress("dumping");
     const { rows, structs } = await dumpTo(
-connection, folder, { format, formats, gzip: invocation.has("gzip") },
+      connection,
+      folder,
+      { format, formats, gzip: invocation.has("gzip") },
       (struct, done) => progress.update(() => `${struct}  ${counted(done, "row")}`),
     );
     tell(`dumped ${counted(rows, "row")} of ${counted(structs, "struct")} to ${printable(folder)}`);

@@ -22,7 +22,11 @@ export function currentSchema(invocation: Invocation): Promise<Schema> {
 
 async function schemaWithFiles(invocation: Invocation): Promise<Schema> {
   const { withFiles } = await import("./from.ts");
-  return await withFiles(invocation, undefined, (files, { source }) => files.describe(source.peek((view) => view.schema)));
+  return await withFiles(
+    invocation,
+    undefined,
+    (files, { source }) => files.describe(source.peek((view) => view.schema)),
+  );
 }
 
 async function describedSchema(invocation: Invocation): Promise<Schema> {

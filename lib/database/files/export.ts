@@ -13,16 +13,32 @@ import { dumpDatabase } from "../upkeep/dump.ts";
 import { type OutputFormat, writerOf } from "./formats.ts";
 import type { DumpOptions, ExportOptions } from "./output_options.ts";
 
-const OUTPUT_FORMATS: readonly OutputFormat[] =
-  ["json", "ndjson", "csv", "tsv", "zon", "markdown", "xlsx", "parquet", "arrow"];
+const OUTPUT_FORMATS: readonly OutputFormat[] = [
+  "json",
+  "ndjson",
+  "csv",
+  "tsv",
+  "zon",
+  "markdown",
+  "xlsx",
+  "parquet",
+  "arrow",
+];
 
-function formatAmong<T extends string>(known: readonly T[], given: string | undefined, path: string): T {
+function formatAmong<T extends string>(
+  known: readonly T[],
+  given: string | undefined,
+  path: string,
+): T {
   const format = known.find((own) => own === given);
   if (format !== undefined) return format;
   const reason = given === undefined
     ? "this name does not say what to write"
     : `cannot write ${quoted(given)} here`;
-  throw new BadRequest("invalid", reason, { path, hint: `the option format takes ${known.join(", ")}` });
+  throw new BadRequest("invalid", reason, {
+    path,
+    hint: `the option format takes ${known.join(", ")}`,
+  });
 }
 
 /** Writes the last result of a script, and returns its number of rows. `run` is called once all else is in order. */
@@ -42,7 +58,9 @@ export async function exportResult(
   let count = 0;
   for await (const { rows, statement } of run()) {
     if (statement !== last) continue;
-    const spelled = options.bigInts === "text" && format.endsWith("json") ? bigIntsAsText(rows) : rows;
+    const spelled = options.bigInts === "text" && format.endsWith("json")
+      ? bigIntsAsText(rows)
+      : rows;
     const chunks = await write(watchRows(spelled, (length) => count += length), { threads });
     if (/\.gz$/i.test(path)) await writeGzipped(chunks, (chunk) => file.write(chunk));
     else for await (const chunk of chunks) file.write(chunk);
@@ -66,7 +84,10 @@ export function dump(
   };
   if (format === "zid") {
     if (!gzip) return dumpDatabase(source, folder, format, onBatch);
-    throw new BadRequest("invalid", "--gzip does not go with zid: ZipponDB reads no compressed file");
+    throw new BadRequest(
+      "invalid",
+      "--gzip does not go with zid: ZipponDB reads no compressed file",
+    );
   }
   const write = writerOf(format, formats);
   return dumpDatabase(source, folder, {

@@ -38,4 +38,3 @@ export interface Files extends Omit<Queries, "insert">, AsyncDisposable, Disposa
   /** Releases the files. */
   close(): Promise<void>;
 }
-

@@ -11,7 +11,8 @@ const STORE_NAME = /\.(?:db|events|s2s)$/i;
 
 export function defaultStructName(pattern: string): string {
   const { stem } = splitFileName(pattern);
-  const isNameless = pattern === STDIN || /^\.*$/.test(stem) || (isGlob(stem) && namesMany(pattern));
+  const isNameless = pattern === STDIN || /^\.*$/.test(stem) ||
+    (isGlob(stem) && namesMany(pattern));
   return isNameless ? ROW : stem;
 }
 

@@ -32,7 +32,11 @@ type PackagedOutput = Exclude<OutputFormat, (typeof TEXT_FORMATS)[number] | "mar
 
 export interface PackagedFormats extends Formats {
   readonly readers: PackagedReaders;
-  write(rows: Rows, format: PackagedOutput, options: WriteOptions): Promise<AsyncIterable<Uint8Array>>;
+  write(
+    rows: Rows,
+    format: PackagedOutput,
+    options: WriteOptions,
+  ): Promise<AsyncIterable<Uint8Array>>;
 }
 
 export function readersOf(formats: Formats | undefined): PackagedReaders {
@@ -48,7 +52,10 @@ export function writerOf(
     return async (rows) => (await import("../../codecs/write/markdown.ts")).markdownChunks(rows);
   }
   const text = TEXT_FORMATS.find((own) => own === format);
-  if (text !== undefined) return (rows, { threads }) => Promise.resolve(encodeRows(rows, text, threads));
+  if (text !== undefined) {
+    return (rows, { threads }) => Promise.resolve(encodeRows(rows, text, threads));
+  }
   if (formats === undefined) throw needsFormats(`writing ${format}`);
-  return (rows, options) => (formats as PackagedFormats).write(rows, format as PackagedOutput, options);
+  return (rows, options) =>
+    (formats as PackagedFormats).write(rows, format as PackagedOutput, options);
 }

@@ -15,4 +15,3 @@ export function grabScript(query: string): string {
 export function looksLikeGrab(text: string): boolean {
   return STATEMENT.test(text) || /^\s*(?:$|[[{|]|=>|\.[\p{L}_`]|HAVING\b)/iu.test(text);
 }
-

@@ -4,11 +4,7 @@ import { ZiqError } from "../../text/error.ts";
 import { printSchema } from "../../ziql/schema/printer.ts";
 import type { Script } from "../../ziql/syntax/tree.ts";
 import type { Connection } from "../connection.ts";
-import {
-  type QueryParameters,
-  QueryRunner,
-  scriptWrites,
-} from "../queries.ts";
+import { type QueryParameters, QueryRunner, scriptWrites } from "../queries.ts";
 import { filesAlone } from "./alone.ts";
 import { cannotChangeFiles } from "./beside.ts";
 import type { FileSet } from "./file_set.ts";
@@ -40,7 +36,9 @@ class OpenFiles extends QueryRunner implements Files {
   }
 
   async schema(): Promise<string> {
-    return printSchema(await this.#open().describe(this.connection.source.peek((view) => view.schema)));
+    return printSchema(
+      await this.#open().describe(this.connection.source.peek((view) => view.schema)),
+    );
   }
 
   override export(script: string, path: string, options: ExportOptions = {}): Promise<number> {

@@ -2,9 +2,9 @@
 import { valueAt } from "../../columns/vector.ts";
 import { parseScript } from "../../ziql/syntax/query_parser.ts";
 import { filesAlone } from "./alone.ts";
-import { ROW } from "./find.ts";
+import { grabScript, ROW } from "./grab.ts";
 import { openFileSet } from "./open.ts";
-import { grabScript, resultsOnFiles } from "./run.ts";
+import { resultsOnFiles } from "./run.ts";
 
 /** The files with a row that passes a filter, which may be written without its braces. */
 export async function zonFilesWhere(

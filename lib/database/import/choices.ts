@@ -1,3 +1,5 @@
+import type { PlainType } from "../../codecs/read/typing/mapping.ts";
+import { SCALAR_KINDS } from "../../columns/types.ts";
 import type { Choices } from "../../sources/plain/targets.ts";
 import { BadRequest } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
@@ -23,4 +25,15 @@ export function checkQualified({ renames, types, links, skips }: Choices, { path
   throw new BadRequest("invalid", `${quoted(stray)} does not say which file it is about`, {
     hint,
   });
+}
+
+/** The type that a user gives a column. */
+export function typeNamed(name: string): PlainType {
+  const bare = name.replace(/^\[\]/, "").replace(/^string$/, "str");
+  const kind = SCALAR_KINDS.find((kind) => kind === bare);
+  if (kind !== undefined) {
+    return name.startsWith("[]") ? { kind: "array", element: { kind } } : { kind };
+  }
+  const hint = `the types are ${SCALAR_KINDS.join(", ")}, and each with [] before it`;
+  throw new BadRequest("invalid", `there is no type ${quoted(name)}`, { hint });
 }

@@ -4,7 +4,13 @@ import type { ReadOptions } from "../../codecs/read/options.ts";
 import { looseLookup } from "../../codecs/read/typing/mapping.ts";
 import { declaredMembers } from "../../columns/embedded.ts";
 import { isNested } from "../../columns/types.ts";
-import { findStruct, ID_MEMBER, type Member, type Schema, type Struct } from "../../columns/schema.ts";
+import {
+  findStruct,
+  ID_MEMBER,
+  type Member,
+  type Schema,
+  type Struct,
+} from "../../columns/schema.ts";
 import type { Source } from "../../columns/source.ts";
 import type { Pace } from "../../engine/pace.ts";
 import { Loader } from "../../engine/write/load.ts";

@@ -8,7 +8,10 @@ import type { Restored } from "./restored.ts";
  * Reads all of a database, a backup or a ZipponDB directory, as `ziq db verify` does. It is sound
  * unless a finding's severity is "error".
  */
-export async function verifyDatabase(path: string, { signal }: CallOptions = {}): Promise<Diagnostic[]> {
+export async function verifyDatabase(
+  path: string,
+  { signal }: CallOptions = {},
+): Promise<Diagnostic[]> {
   return await (await import("./verify.ts")).verify(path, new Pace(signal));
 }
 

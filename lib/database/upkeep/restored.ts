@@ -9,4 +9,3 @@ export interface Restored {
   /** What was found amiss, but did not stand in the way. */
   readonly warnings: readonly Diagnostic[];
 }
-
