@@ -26,7 +26,9 @@ export function columnsOf(declared: readonly Declared[]): Member[] {
     if (type.kind !== "struct") return void columns.push(member);
     const embeds = type.isUnion ? "union" : "struct";
     const present = member.default && { default: { value: true } };
-    const head = columns.push({ ...member, type: { kind: "bool" }, embeds, ...present }) - 1;
+    const head =
+      columns.push({ ...member, type: { kind: "bool" }, embeds, ...present }) -
+      1;
     for (const field of fields ?? type.fields) add(field, head);
   };
   for (const member of declared) add(member);
@@ -53,14 +55,20 @@ export function declaredAt(struct: Struct, column: number): Placed {
 
 /** A struct's own members, `id` first, or the fields of the embedded struct at `parent`. */
 export function declaredMembers(struct: Struct, parent?: number): Placed[] {
-  return Array.from(columnsUnder(struct, parent).values(), (column) => declaredAt(struct, column));
+  return Array.from(
+    columnsUnder(struct, parent).values(),
+    (column) => declaredAt(struct, column),
+  );
 }
 
 /** The names that lead to a column. */
 export function pathOf(struct: Struct, column: number): string[] {
   const { name, parent, keyOf } = struct.members[column]!;
+  if (keyOf?.length === 1) return pathOf(struct, keyOf[0]!);
   if (keyOf !== undefined) {
-    return [`(${keyOf.map((own) => pathOf(struct, own).join(".")).join(", ")})`];
+    return [
+      `(${keyOf.map((own) => pathOf(struct, own).join(".")).join(", ")})`,
+    ];
   }
   return parent === undefined ? [name] : [...pathOf(struct, parent), name];
 }
@@ -73,18 +81,25 @@ export function splitEmbedded(type: ValueType, vector: Vector): Vector[] {
   for (let row = 0; row < length; row++) values[row] = +!isNull(vector, row);
   return [
     { kind: "bool", length, valid, values },
-    ...type.fields.flatMap((field, i) => splitEmbedded(field.type, children[i]!)),
+    ...type.fields.flatMap((field, i) =>
+      splitEmbedded(field.type, children[i]!)
+    ),
   ];
 }
 
 /** `splitEmbedded` for a database, where an array is never null. */
 export function storedColumns(type: ValueType, vector: Vector): Vector[] {
   return splitEmbedded(type, vector)
-    .map((own) => own.kind === "list" && own.valid !== null ? { ...own, valid: null } : own);
+    .map((own) =>
+      own.kind === "list" && own.valid !== null ? { ...own, valid: null } : own
+    );
 }
 
 /** The inverse of `splitEmbedded`. */
-export function joinEmbedded({ column, fields }: Placed, read: (column: number) => Vector): Vector {
+export function joinEmbedded(
+  { column, fields }: Placed,
+  read: (column: number) => Vector,
+): Vector {
   const own = read(column);
   if (fields === undefined) return own;
   const children = fields.map((field) => joinEmbedded(field, read));

@@ -4,11 +4,22 @@ import { decodeUtf8 } from "../text/utf8.ts";
 import { TextBuilder } from "./builder.ts";
 import { firstWhere } from "./compare.ts";
 import type { ScalarType, StructType, ValueType } from "./types.ts";
-import { entryOf, isNull, type TextVector, valueAt, type Vector } from "./vector.ts";
+import {
+  entryOf,
+  isNull,
+  type TextVector,
+  valueAt,
+  type Vector,
+} from "./vector.ts";
 
-function someText(type: ValueType, holds: (text: ScalarType) => boolean): boolean {
+function someText(
+  type: ValueType,
+  holds: (text: ScalarType) => boolean,
+): boolean {
   if (type.kind === "array") return someText(type.element, holds);
-  if (type.kind === "struct") return type.fields.some((field) => someText(field.type, holds));
+  if (type.kind === "struct") {
+    return type.fields.some((field) => someText(field.type, holds));
+  }
   return type.kind === "str" && holds(type);
 }
 
@@ -18,6 +29,22 @@ export function hasNocase(type: ValueType): boolean {
 
 export function hasEnum(type: ValueType): boolean {
   return someText(type, ({ values }) => values !== undefined);
+}
+
+export function withoutEnums(type: ValueType): ValueType {
+  if (type.kind === "array") {
+    return { ...type, element: withoutEnums(type.element) };
+  }
+  if (type.kind !== "struct") {
+    return type.kind === "str" ? { ...type, values: undefined } : type;
+  }
+  return {
+    ...type,
+    fields: type.fields.map((own) => ({
+      ...own,
+      type: withoutEnums(own.type),
+    })),
+  };
 }
 
 const ASCII_FOLDED = Uint8Array.from(
@@ -54,7 +81,10 @@ export function folded(type: ValueType, vector: Vector): Vector {
   }
   if (vector.kind !== "struct") return vector;
   const { fields } = type as StructType;
-  return { ...vector, children: vector.children.map((own, i) => folded(fields[i]!.type, own)) };
+  return {
+    ...vector,
+    children: vector.children.map((own, i) => folded(fields[i]!.type, own)),
+  };
 }
 
 const allowedSets = new WeakMap<readonly string[], ReadonlySet<string>>();
@@ -79,15 +109,22 @@ export function* strays(type: ValueType, vector: Vector): Generator<Stray> {
   if (!hasEnum(type)) return;
   if (vector.kind === "list" && type.kind === "array") {
     for (const stray of strays(type.element, vector.child)) {
-      const row = firstWhere(vector.length, (i) => vector.offsets[i + 1]! > stray.row);
+      const row = firstWhere(
+        vector.length,
+        (i) => vector.offsets[i + 1]! > stray.row,
+      );
       yield { ...stray, row };
     }
   } else if (vector.kind === "struct" && type.kind === "struct") {
-    for (const [i, field] of type.fields.entries()) yield* strays(field.type, vector.children[i]!);
+    for (const [i, field] of type.fields.entries()) {
+      yield* strays(field.type, vector.children[i]!);
+    }
   } else if (type.kind === "str") {
     for (let row = 0; row < vector.length; row++) {
       const text = valueAt(vector, row) as string | null;
-      if (text !== null && !allows(type, text)) yield { row, text, allowed: type.values! };
+      if (text !== null && !allows(type, text)) {
+        yield { row, text, allowed: type.values! };
+      }
     }
   }
 }

@@ -38,6 +38,13 @@ const CUT = 150_000;
 const LONG_TEXT = "x".repeat(30_000);
 const SCHEMA = "T (k: int @unique, n: int, s: str)";
 const MIGRATED = "T (k: float @unique, n: int, t: str = 'new')";
+const LINKED =
+  "T (k: int @unique, first: T @was(n), s: str @nocase, @unique(first, s))";
+const CHILDREN = 60;
+/** A parent that has the count, and its children. */
+const ADD_FAMILY =
+  "ADD P (name = 'parent', n = P.MAX(n)) => p => ADD C (p = p, k = 0)" +
+  Array.from({ length: CHILDREN - 1 }, (_, k) => ` (p, ${k + 1})`).join("");
 const TOTALS = "GRAB T [COUNT, SUM(k), MIN(n), MAX(n)]";
 
 const ziq = (...args: string[]) => [...ZIQ, ...args];
@@ -51,7 +58,10 @@ const totals = (count: number, n = 0) => ({
 });
 
 async function fill(dir: string, count: number, script?: string) {
-  await using db = await openDatabase(join(dir, "db"), { schema: SCHEMA, segmentRows: 4096 });
+  await using db = await openDatabase(join(dir, "db"), {
+    schema: SCHEMA,
+    segmentRows: 4096,
+  });
   await db.insert("T", Array.from({ length: count }, (_, k) => row(k)));
   if (script) await db.run(script);
 }
@@ -70,8 +80,13 @@ async function entriesIn(dir: string) {
 
 /** Which of some states is the one found. */
 function oneOf(found: unknown, ...states: unknown[]) {
-  const index = states.findIndex((state) => JSON.stringify(state) === JSON.stringify(found));
-  assert.ok(index >= 0, `a partial state: ${JSON.stringify(found).slice(0, 200)}`);
+  const index = states.findIndex((state) =>
+    JSON.stringify(state) === JSON.stringify(found)
+  );
+  assert.ok(
+    index >= 0,
+    `a partial state: ${JSON.stringify(found).slice(0, 200)}`,
+  );
   return index;
 }
 
@@ -109,7 +124,10 @@ export const JOBS: Job[] = [
   {
     name: "small commits",
     prepare: (dir) => fill(dir, 1),
-    command: onDb("run", "UPDATE T {k = 0} TO (n += 1) => ADD T (s = 'entry');".repeat(STEPS)),
+    command: onDb(
+      "run",
+      "UPDATE T {k = 0} TO (n += 1) => ADD T (s = 'entry');".repeat(STEPS),
+    ),
     steps: STEPS,
     progress: entriesIn,
   },
@@ -124,7 +142,10 @@ export const JOBS: Job[] = [
   {
     name: "folding the delta",
     prepare: (dir) => fill(dir, 1100),
-    command: onDb("run", "UPDATE T {} TO (n += 1) => UPDATE T {k = 0} TO (s = '');".repeat(STEPS)),
+    command: onDb(
+      "run",
+      "UPDATE T {} TO (n += 1) => UPDATE T {k = 0} TO (s = '');".repeat(STEPS),
+    ),
     steps: STEPS,
     async progress(dir) {
       const found = await totalsOf(join(dir, "db"));
@@ -136,12 +157,20 @@ export const JOBS: Job[] = [
     name: "the step to format 2, and folds into layers",
     async prepare(dir) {
       const schema = "L (k: int @unique, s: str, a: []str)";
-      await using db = await openDatabase(join(dir, "db"), { schema, segmentRows: 4096 });
-      await db.insert("L", [{ k: 0, s: LONG_TEXT, a: Array(6).fill(LONG_TEXT) }]);
+      await using db = await openDatabase(join(dir, "db"), {
+        schema,
+        segmentRows: 4096,
+      });
+      await db.insert("L", [{
+        k: 0,
+        s: LONG_TEXT,
+        a: Array(6).fill(LONG_TEXT),
+      }]);
     },
     command: onDb(
       "run",
-      "UPDATE L {k = 0} TO (a APPEND [$s $s], a REMOVEAT 0) => ADD L (s = $s);".repeat(STEPS),
+      "UPDATE L {k = 0} TO (a APPEND [$s $s], a REMOVEAT 0) => ADD L (s = $s);"
+        .repeat(STEPS),
       "--param",
       `s="${LONG_TEXT}"`,
     ),
@@ -149,20 +178,72 @@ export const JOBS: Job[] = [
     async progress(dir) {
       await assertSound(join(dir, "db"));
       const [rows] = await query(join(dir, "db"), "GRAB L [s, a]");
-      assert.ok([...rows.map(({ s }) => s), ...rows[0].a].every((text) => text === LONG_TEXT));
+      assert.ok(
+        [...rows.map(({ s }) => s), ...rows[0].a].every((text) =>
+          text === LONG_TEXT
+        ),
+      );
       assert.equal(rows[0].a.length - 6, rows.length - 1);
       return rows.length - 1;
+    },
+  },
+  {
+    name: "upserts and cascades under keys and checks",
+    async prepare(dir) {
+      const schema =
+        `P (name: str @unique @nocase, n: int @check {n >= 0}, at: datetime @updated)
+        C (p: P @required @cascade, k: int, kind: enum('a' 'b') = 'a', @unique(p, k))`;
+      await using db = await openDatabase(join(dir, "db"), { schema });
+      await db.run("ADD P (name = 'count', n = 0)");
+      await db.run(ADD_FAMILY);
+    },
+    command: onDb(
+      "run",
+      `ADD P (name = 'COUNT', n = 1) ON name TO (n += ^n) => DELETE P {name = 'Parent'} => ${ADD_FAMILY};`
+        .repeat(STEPS),
+    ),
+    steps: STEPS,
+    async progress(dir) {
+      await assertSound(join(dir, "db"));
+      const [[{ n }], children] = await query(
+        join(dir, "db"),
+        "GRAB P [n] {name = 'Count'}; GRAB C [p.n, COUNT]",
+      );
+      assert.deepEqual(children, [{ "p.n": n, count: CHILDREN }]);
+      return n;
+    },
+  },
+  {
+    name: "a migration that makes links and keys",
+    async prepare(dir) {
+      await fill(dir, ROWS);
+      writeFileSync(join(dir, "next.schema"), LINKED);
+    },
+    command: onDb("schema", "migrate", "next.schema"),
+    async progress(dir) {
+      await assertSound(join(dir, "db"));
+      await using db = await openDatabase(join(dir, "db"), { logLevel: "off" });
+      const isDone = (await db.schema()).includes("first");
+      const script = isDone
+        ? "GRAB T [k] {first.k = 0 AND s = 'TEXT OF ROW 7'}"
+        : "GRAB T [k] {n = 0 AND k = 7}";
+      assert.deepEqual(await db.run(script), [{ k: 7 }]);
+      return Number(isDone);
     },
   },
   {
     name: "import",
     async prepare(dir) {
       await fill(dir, 10);
-      const lines = Array.from({ length: ROWS }, (_, k) => `${Object.values(row(k + 10))}\n`);
+      const lines = Array.from(
+        { length: ROWS },
+        (_, k) => `${Object.values(row(k + 10))}\n`,
+      );
       writeFileSync(join(dir, "rows.csv"), `k,n,s\n${lines.join("")}`);
     },
     command: onDb("import", "T", "rows.csv"),
-    progress: async (dir) => oneOf(await totalsOf(join(dir, "db")), totals(10), totals(ROWS + 10)),
+    progress: async (dir) =>
+      oneOf(await totalsOf(join(dir, "db")), totals(10), totals(ROWS + 10)),
   },
   {
     name: "migrate",
@@ -173,7 +254,10 @@ export const JOBS: Job[] = [
     command: onDb("schema", "migrate", "next.schema", "--allow-loss"),
     async progress(dir) {
       assert.deepEqual(await totalsOf(join(dir, "db")), totals(ROWS));
-      const [[{ id: _, ...last }]] = await query(join(dir, "db"), `GRAB T {k = ${ROWS - 1}}`);
+      const [[{ id: _, ...last }]] = await query(
+        join(dir, "db"),
+        `GRAB T {k = ${ROWS - 1}}`,
+      );
       const done = oneOf(last, row(ROWS - 1), { k: ROWS - 1, n: 0, t: "new" });
       assert.ok(backupsIn(dir).length >= done);
       for (const backup of backupsIn(dir)) await assertSound(backup);
@@ -204,7 +288,11 @@ export const JOBS: Job[] = [
     prepare: prepareBackup,
     command: onDb("db", "restore", "backup.db"),
     async progress(dir) {
-      const done = oneOf(await totalsOf(join(dir, "db")), totals(ROWS, 1), totals(ROWS));
+      const done = oneOf(
+        await totalsOf(join(dir, "db")),
+        totals(ROWS, 1),
+        totals(ROWS),
+      );
       assert.ok(backupsIn(dir).length >= done);
       return done;
     },
@@ -217,9 +305,13 @@ export const JOBS: Job[] = [
     },
     command: onDb("db", "restore", "backup.db"),
     async progress(dir) {
-      const isOld = (path: string) => existsSync(path) && readFileSync(path).length === CUT;
+      const isOld = (path: string) =>
+        existsSync(path) && readFileSync(path).length === CUT;
       const file = join(dir, "db", FILE);
-      assert.ok([file, ...backupsIn(dir)].some(isOld), "the damaged file is gone");
+      assert.ok(
+        [file, ...backupsIn(dir)].some(isOld),
+        "the damaged file is gone",
+      );
       if (isOld(file) || !existsSync(file)) return 0;
       assert.deepEqual(await totalsOf(join(dir, "db")), totals(ROWS));
       return 1;
@@ -245,7 +337,10 @@ export const JOBS: Job[] = [
       writeFileSync(join(dir, "db/schema"), "A (n: int,) B (n: int,)");
       await query(join(dir, "db"), `ADD A (n = 0)${" (0)".repeat(2999)}`);
     },
-    command: onDb("run", "UPDATE A {} TO (n += 1) => ADD B (n = 1);".repeat(STEPS)),
+    command: onDb(
+      "run",
+      "UPDATE A {} TO (n += 1) => ADD B (n = 1);".repeat(STEPS),
+    ),
     steps: STEPS,
     async progress(dir) {
       await assertSound(join(dir, "db"));
@@ -260,7 +355,12 @@ export const JOBS: Job[] = [
   {
     name: "datastor saves",
     prepare() {},
-    command: [...RUNTIME, join(ROOT, "tests/reliability/save_store.ts"), "rows.db", `${STEPS}`],
+    command: [
+      ...RUNTIME,
+      join(ROOT, "tests/reliability/save_store.ts"),
+      "rows.db",
+      `${STEPS}`,
+    ],
     steps: STEPS,
     async progress(dir) {
       const saves = (await openStore(join(dir, "rows.db"))).size / BATCH;
@@ -274,7 +374,11 @@ export const JOBS: Job[] = [
     command: ziq("store", "vacuum", "rows.db", "--types", "types.zig"),
     async progress(dir) {
       const table = await Table.open(join(dir, "rows.db"), ROW);
-      const found = [table.size, table.get(2).value.n, table.get(STORED).value.n];
+      const found = [
+        table.size,
+        table.get(2).value.n,
+        table.get(STORED).value.n,
+      ];
       return oneOf(found, [STORED, 1, STORED - 1], [STORED, 2, STORED]);
     },
   },
@@ -282,13 +386,27 @@ export const JOBS: Job[] = [
     name: "datastor pack",
     async prepare(dir) {
       await fillStore(dir);
-      writeFileSync(join(dir, "rows.json"), '[{ "id": 2, "value": { "n": 1 } }]');
+      writeFileSync(
+        join(dir, "rows.json"),
+        '[{ "id": 2, "value": { "n": 1 } }]',
+      );
     },
-    command: ziq("store", "pack", "rows.db", "rows.json", "--types", "types.zig"),
+    command: ziq(
+      "store",
+      "pack",
+      "rows.db",
+      "rows.json",
+      "--types",
+      "types.zig",
+    ),
     async progress(dir) {
       const done = oneOf(await sizeOfStore(join(dir, "rows.db")), STORED, 1);
-      const kept = readdirSync(dir).filter((name) => name.startsWith("rows.db.bak"));
-      const sizes = await Promise.all(kept.map((name) => sizeOfStore(join(dir, name))));
+      const kept = readdirSync(dir).filter((name) =>
+        name.startsWith("rows.db.bak")
+      );
+      const sizes = await Promise.all(
+        kept.map((name) => sizeOfStore(join(dir, name))),
+      );
       assert.ok(!done || sizes.includes(STORED), "the old rows are gone");
       return done;
     },
@@ -297,7 +415,8 @@ export const JOBS: Job[] = [
     name: "ZON edits",
     prepare: (dir) => writeFileSync(join(dir, "a.zon"), zon(1)),
     command: ziq("zon", "set", "a.zon", "version", "2"),
-    progress: (dir) => oneOf(readFileSync(join(dir, "a.zon"), "utf8"), zon(1), zon(2)),
+    progress: (dir) =>
+      oneOf(readFileSync(join(dir, "a.zon"), "utf8"), zon(1), zon(2)),
   },
 ];
 

@@ -17,7 +17,8 @@ import { read } from "./transcript.ts";
 
 const FIXTURES = join(ROOT, "tests/ziql/fixtures");
 const fixture = (...names: string[]) => read(join(FIXTURES, ...names));
-const tokensOf = (text: string) => text.match(/'[^']*'|[\w/:-]+|=>|[!<>+*-]=|\S/gu) ?? [];
+const tokensOf = (text: string) =>
+  text.match(/'[^']*'|[\w/:-]+|=>|[!<>+*-]=|\S/gu) ?? [];
 
 const ODD = [
   "",
@@ -57,7 +58,18 @@ const ODD = [
     "//",
     "*",
   ])
-  .concat(["EXPLAIN", "SKIP", "COUNT", "COUNT(*)", "id", "@unique", "=> v =>", "v", "\r", "\n"]);
+  .concat([
+    "EXPLAIN",
+    "SKIP",
+    "COUNT",
+    "COUNT(*)",
+    "id",
+    "@unique",
+    "=> v =>",
+    "v",
+    "\r",
+    "\n",
+  ]);
 const PARAMETERS = { p: NaN, q: 2n ** 70n, list: [[], null, "x"] };
 
 function damaged(random: Random, tokens: string[], others: string[]) {
@@ -65,7 +77,9 @@ function damaged(random: Random, tokens: string[], others: string[]) {
   for (let edits = random.pick([1, 1, 1, 2, 4]); edits > 0; edits--) {
     const at = random.int(0, result.length);
     // A token of the same sort keeps the syntax whole, so that the binder is reached.
-    const alike = others.filter((other) => /^\w/.test(other) === /^\w/.test(result[at] ?? ""));
+    const alike = others.filter((other) =>
+      /^\w/.test(other) === /^\w/.test(result[at] ?? "")
+    );
     const added = random.pick([
       [],
       [random.pick(ODD)],
@@ -79,7 +93,9 @@ function damaged(random: Random, tokens: string[], others: string[]) {
 }
 
 function assertOrderly(error, text: string) {
-  if (!(error instanceof ZiqError)) throw new Error(`${text} threw ${error}`, { cause: error });
+  if (!(error instanceof ZiqError)) {
+    throw new Error(`${text} threw ${error}`, { cause: error });
+  }
   assert.match(error.message, /\n +\^/, text);
   // deno-lint-ignore no-control-regex -- none may reach a terminal
   assert.doesNotMatch(error.message, /[\0-\t\v-\x1f]/, text);
@@ -92,30 +108,50 @@ test("damaged scripts run or are refused with a place", async () => {
   const scripts = [
     ...JSON.parse(fixture("cases.json")).cases.map(({ script }) => script),
     // Those that run are taken twice, so that enough damaged ones reach the engine.
-    ...[...paragraphs, ...paragraphs.filter((text) => !text.includes("//> error"))]
+    ...[
+      ...paragraphs,
+      ...paragraphs.filter((text) => !text.includes("//> error")),
+    ]
       .flatMap((text) => text.split("\n")),
   ].filter((line) => /^[A-Z]+ (User|Post|Comment)/.test(line)).map(tokensOf);
   const tokens = [...new Set(scripts.flat())];
-  await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
+  await using db = await openDatabase(":memory:", {
+    schema: fixture("social.schema"),
+  });
   await db.run(fixture("social.ziql"));
   let accepted = 0;
   for (let round = rounds(sized(1000, 3000)); round > 0; round--) {
     const text = damaged(random, random.pick(scripts), tokens);
-    const script = `BEGIN ${random.chance(0.1) ? "EXPLAIN " : ""}${text}\nROLLBACK`;
+    const script = `BEGIN ${
+      random.chance(0.1) ? "EXPLAIN " : ""
+    }${text}\nROLLBACK`;
     await db.runAll(script, PARAMETERS).then(
       () => accepted++,
       (error) => assertOrderly(error, text),
     );
   }
-  assert.ok(accepted > rounds(sized(1000, 3000)) / 20, `only ${accepted} scripts ran`);
+  assert.ok(
+    accepted > rounds(sized(1000, 3000)) / 20,
+    `only ${accepted} scripts ran`,
+  );
 });
 
 test("damaged expressions run or are refused with a place", async () => {
-  const words = [...CALLED.keys()].flatMap((name) => [name, `${name}(`, `.${name}()`])
-    .concat("^ ^^ + - / % : BY DISTINCT HAVING LIKE MATCHES AS CASE WHEN BETWEEN IS".split(" "));
+  const words = [...CALLED.keys()].flatMap((
+    name,
+  ) => [name, `${name}(`, `.${name}()`])
+    .concat(
+      "^ ^^ + - / % : BY DISTINCT HAVING LIKE MATCHES AS CASE WHEN BETWEEN IS"
+        .split(" "),
+    );
   let accepted = 0;
   for (let round = 0; round < rounds(sized(2, 6)); round++) {
-    const history = { seed: SEED * 613 + round, rows: [6], indexed: true, layout: {} };
+    const history = {
+      seed: SEED * 613 + round,
+      rows: [6],
+      indexed: true,
+      layout: {},
+    };
     const campaign = new Campaign(history, ":memory:");
     const { random, computations } = campaign;
     await campaign.fill();
@@ -123,11 +159,18 @@ test("damaged expressions run or are refused with a place", async () => {
     for (let count = 0; count < 100; count++) {
       const speller = new Speller(random);
       const tokens = speller.chain(computations.statement(true))
-        .match(/'(\\.|[^'])*'|`[^`]*`|\d[\w/:.+-]*|\$?[\p{L}\w]+|=>|[!<>+*-]=|\^+|\S/gu);
-      const others = [...tokens, ...random.list(10, 10, () => random.pick(words))];
+        .match(
+          /'(\\.|[^'])*'|`[^`]*`|\d[\w/:.+-]*|\$?[\p{L}\w]+|=>|[!<>+*-]=|\^+|\S/gu,
+        );
+      const others = [
+        ...tokens,
+        ...random.list(10, 10, () => random.pick(words)),
+      ];
       for (let again = 0; again < 6; again++) {
         const text = damaged(random, tokens, others);
-        const script = `BEGIN ${random.chance(0.2) ? "EXPLAIN " : ""}${text}\nROLLBACK`;
+        const script = `BEGIN ${
+          random.chance(0.2) ? "EXPLAIN " : ""
+        }${text}\nROLLBACK`;
         await db.runAll(script, { ...PARAMETERS, ...speller.parameters }).then(
           () => accepted++,
           (error) => assertOrderly(error, text),
@@ -135,28 +178,55 @@ test("damaged expressions run or are refused with a place", async () => {
       }
     }
   }
-  assert.ok(accepted > rounds(sized(2, 6)) * 20, `only ${accepted} scripts ran`);
+  assert.ok(
+    accepted > rounds(sized(2, 6)) * 20,
+    `only ${accepted} scripts ran`,
+  );
 });
 
 test("any function on any arguments, in any place, runs or is refused with a place", async () => {
   const random = new Random(SEED);
-  await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
+  await using db = await openDatabase(":memory:", {
+    schema: fixture("social.schema"),
+  });
   await db.run(fixture("social.ziql"));
   const leaves =
     "name age scores friends best_friend id bday * User Post ^ ^age null [] [1] 1 0.5 -1"
-      .split(" ").concat("'day'", "'('", "$p", "$q", "$list", "NOW", "COUNT", "x", "{}", "12:00");
-  const operators = "+ - * / % = != < IN ALLIN LIKE CONTAINS AND OR BY".split(" ");
+      .split(" ").concat(
+        "'day'",
+        "'('",
+        "$p",
+        "$q",
+        "$list",
+        "NOW",
+        "COUNT",
+        "x",
+        "{}",
+        "12:00",
+      );
+  const operators = "+ - * / % = != < IN ALLIN LIKE CONTAINS AND OR BY".split(
+    " ",
+  );
   const any = (depth: number) => {
     if (depth === 0 || random.chance(0.3)) return random.pick(leaves);
     const inner = () => any(depth - 1);
-    const call = () => `${random.pick([...CALLED.keys()])}(${random.list(0, 3, inner).join(", ")})`;
+    const call = () =>
+      `${random.pick([...CALLED.keys()])}(${
+        random.list(0, 3, inner).join(", ")
+      })`;
     return random.pick([
       call,
       call,
-      () => `${random.pick([...CALLED.keys()])}(${random.pick(["", "", "DISTINCT "])}${inner()})`,
+      () =>
+        `${random.pick([...CALLED.keys()])}(${
+          random.pick(["", "", "DISTINCT "])
+        }${inner()})`,
       () => `${inner()}.${random.chance(0.5) ? call() : random.pick(leaves)}`,
       () => `(${inner()} ${random.pick(operators)} ${inner()})`,
-      () => `${inner()} ${random.pick([`{${inner()}}`, `[y: ${inner()}]`, `|${inner()}|`])}`,
+      () =>
+        `${inner()} ${
+          random.pick([`{${inner()}}`, `[y: ${inner()}]`, `|${inner()}|`])
+        }`,
     ])();
   };
   const places = [
@@ -174,21 +244,31 @@ test("any function on any arguments, in any place, runs or is refused with a pla
   ];
   let accepted = 0;
   for (let round = rounds(sized(1500, 4000)); round > 0; round--) {
-    const text = random.pick(places).replaceAll("#", () => any(random.int(1, 3)));
+    const text = random.pick(places).replaceAll(
+      "#",
+      () => any(random.int(1, 3)),
+    );
     await db.runAll(`BEGIN ${text}\nROLLBACK`, PARAMETERS).then(
       () => accepted++,
       (error) => assertOrderly(error, text),
     );
   }
-  assert.ok(accepted > rounds(sized(1500, 4000)) / 50, `only ${accepted} scripts ran`);
+  assert.ok(
+    accepted > rounds(sized(1500, 4000)) / 50,
+    `only ${accepted} scripts ran`,
+  );
 });
 
 test("very deep and very long expressions run or are refused with a place", async () => {
-  await using db = await openDatabase(":memory:", { schema: fixture("social.schema") });
+  await using db = await openDatabase(":memory:", {
+    schema: fixture("social.schema"),
+  });
   await db.run(fixture("social.ziql"));
   for (const n of [40, 95, sized(4000, 20_000)]) {
-    const nested = (open, inner, close = "") => open.repeat(n) + inner + close.repeat(n);
-    const named = (make) => Array.from({ length: n }, (_, i) => `x${i + 1}: ${make(`x${i}`)}`);
+    const nested = (open, inner, close = "") =>
+      open.repeat(n) + inner + close.repeat(n);
+    const named = (make) =>
+      Array.from({ length: n }, (_, i) => `x${i + 1}: ${make(`x${i}`)}`);
     for (
       const member of [
         nested("(", "age", ")"),
@@ -214,7 +294,9 @@ test("very deep and very long expressions run or are refused with a place", asyn
     ) {
       for (const verb of ["GRAB", "EXPLAIN GRAB"]) {
         await db.run(`${verb} User [x0: ${member}]`)
-          .catch((error) => assertOrderly(error, `${n} times ${member.slice(0, 40)}`));
+          .catch((error) =>
+            assertOrderly(error, `${n} times ${member.slice(0, 40)}`)
+          );
       }
     }
   }
@@ -241,8 +323,62 @@ test("damaged schemas are refused with a place, or print as they read", () => {
   assert.ok(accepted > rounds(800) / 50, `only ${accepted} schemas were read`);
 });
 
+test("damaged rules and upserts run or are refused with a place", async () => {
+  const random = new Random(SEED);
+  const [schema, fill, ...rest] = fixture("golden", "integrity.ziql").replace(
+    /^\/\/.*\n/gm,
+    "",
+  ).split("\n\n");
+  const split = (text: string) =>
+    text.match(/'[^']*'|[\w/$]+|=>|[!<>+*-]=|\S/gu);
+  const schemas = [
+    schema,
+    ...rest.filter((text) => /^[A-Z][a-z]* [(@]/.test(text)),
+  ].map(split);
+  const scripts = rest.flatMap((text) => text.split("\n")).filter((line) =>
+    / ON |\$/.test(line)
+  ).map(split);
+  await using db = await openDatabase(":memory:", { schema });
+  await db.run(fill);
+  const parameters = {
+    ...PARAMETERS,
+    rows: [{ url: "a" }, {}],
+    patch: { bio: "", home: { zip: 1 } },
+  };
+  const accepted = { schemas: 0, scripts: 0 };
+  for (let round = rounds(sized(400, 3000)); round > 0; round--) {
+    const script = damaged(random, random.pick(scripts), scripts.flat());
+    await db.runAll(`BEGIN ${script}\nROLLBACK`, parameters)
+      .then(() => accepted.scripts++, (error) => assertOrderly(error, script));
+    const tokens = random.pick(schemas);
+    const text = damaged(random, tokens, tokens);
+    let printed;
+    try {
+      printed = printSchema(parseSchema(text));
+    } catch (error) {
+      assertOrderly(error, text);
+      continue;
+    }
+    assert.equal(printSchema(parseSchema(printed)), printed, text);
+    accepted.schemas++;
+  }
+  assert.ok(
+    accepted.schemas > 5 && accepted.scripts > 5,
+    JSON.stringify(accepted),
+  );
+});
+
 test("names that mean something to JavaScript, a path or a terminal are plain data", async () => {
-  const names = ["__proto__", "constructor", "toString", "then", "../x", "a'b\"c", "\x1b[2J", "0"];
+  const names = [
+    "__proto__",
+    "constructor",
+    "toString",
+    "then",
+    "../x",
+    "a'b\"c",
+    "\x1b[2J",
+    "0",
+  ];
   for (const name of names) {
     const spelled = `\`${name}\``;
     await using db = await openDatabase(":memory:", {
@@ -250,7 +386,9 @@ test("names that mean something to JavaScript, a path or a terminal are plain da
     });
     await db.insert(name, [{ [name]: name }]);
     const parameters = { ["__proto__"]: name };
-    await db.run(`GRAB ${spelled} => valueOf => UPDATE valueOf TO (self = valueOf)`);
+    await db.run(
+      `GRAB ${spelled} => valueOf => UPDATE valueOf TO (self = valueOf)`,
+    );
     const own = [[name, name]];
     const point = await db.run(
       `GRAB ${spelled} [${spelled}] {${spelled} = $__proto__}`,
@@ -261,7 +399,10 @@ test("names that mean something to JavaScript, a path or a terminal are plain da
       assert.deepEqual(Object.entries(row), own);
       assert.equal(Object.getPrototypeOf(row), Object.prototype);
     }
-    await assert.rejects(db.run(`GRAB ${spelled} {${spelled} = $toString}`), /no value was given/);
+    await assert.rejects(
+      db.run(`GRAB ${spelled} {${spelled} = $toString}`),
+      /no value was given/,
+    );
     await db.run(`ADD ${spelled} (${spelled} = $__proto__)`, parameters).then(
       assert.fail,
       (error) => assertOrderly(error, name),

@@ -29,9 +29,17 @@ export interface Key {
 }
 
 /** A struct's columns, followed by a key column for each key and each indexed `@nocase` member. */
-export function withKeyColumns(members: readonly Member[], keys: readonly Key[]): Member[] {
-  const ofNocase = members.flatMap(({ type, unique = false, indexed }, column) =>
-    "nocase" in type && (unique || indexed) ? [{ columns: [column], unique }] : []
+export function withKeyColumns(
+  members: readonly Member[],
+  keys: readonly Key[],
+): Member[] {
+  const ofNocase = members.flatMap((
+    { type, unique = false, indexed },
+    column,
+  ) =>
+    "nocase" in type && (unique || indexed)
+      ? [{ columns: [column], unique }]
+      : []
   );
   return members.concat([...ofNocase, ...keys].map(({ columns, unique }) => ({
     name: "",
@@ -46,7 +54,9 @@ const keyColumnsOf = new WeakMap<Struct, readonly number[]>();
 export function keyColumns(struct: Struct): readonly number[] {
   let columns = keyColumnsOf.get(struct);
   if (columns === undefined) {
-    columns = struct.members.flatMap(({ keyOf }, column) => keyOf ? [column] : []);
+    columns = struct.members.flatMap(({ keyOf }, column) =>
+      keyOf ? [column] : []
+    );
     keyColumnsOf.set(struct, columns);
   }
   return columns;
@@ -63,13 +73,18 @@ export function lookupColumn(struct: Struct, column: number): number {
 function wholeText(value: number | bigint): string {
   const isNegative = value < 0;
   const codes: number[] = [];
-  const digit = (own: number): number => ZERO + (isNegative ? BASE - 1 - own : own);
+  const digit = (own: number): number =>
+    ZERO + (isNegative ? BASE - 1 - own : own);
   if (typeof value === "number") {
     for (let left = Math.abs(value); left > 0; left = Math.floor(left / BASE)) {
       codes.push(digit(left % BASE));
     }
   } else {
-    for (let left = isNegative ? -value : value; left > 0n; left >>= BigInt(DIGIT_BITS)) {
+    for (
+      let left = isNegative ? -value : value;
+      left > 0n;
+      left >>= BigInt(DIGIT_BITS)
+    ) {
       codes.push(digit(Number(left % BigInt(BASE))));
     }
   }
@@ -88,7 +103,8 @@ function partBody(type: ValueType, value: Value): string {
   if (value === null) return NULL;
   if (typeof value === "string") {
     const text = "nocase" in type ? foldCase(value) : value;
-    return TEXT + text.replaceAll(NULL, NULL + TEXT).replaceAll(END, NULL + NULL);
+    return TEXT +
+      text.replaceAll(NULL, NULL + TEXT).replaceAll(END, NULL + NULL);
   }
   if (type.kind === "float") return wholeText(floatRank(Number(value)));
   return wholeText(typeof value === "bigint" ? value : Number(value));
@@ -116,18 +132,24 @@ export function keyVector(
   const vectors = columns.map(read);
   if (columns.length === 1) return folded(types[0]!, vectors[0]!);
   const { length } = vectors[0]!;
-  const targets = types.map((type) => type.kind === "link" ? view.table(type.target) : undefined)
+  const targets = types.map((type) =>
+    type.kind === "link" ? view.table(type.target) : undefined
+  )
     .map((target) => target?.deletedCount ? target : undefined);
   const builder = new TextBuilder(length);
   for (let index = 0; index < length; index++) {
     let [key, hasNull] = ["", false];
     for (let i = 0; i < vectors.length; i++) {
       let value = valueAt(vectors[i]!, index);
-      if (value !== null && targets[i]?.isDeleted(value as number)) value = null;
+      if (value !== null && targets[i]?.isDeleted(value as number)) {
+        value = null;
+      }
       hasNull ||= value === null;
       key += keyPart(types[i]!, value);
     }
-    builder.push(key[0] === NULL ? null : hasNull ? key + wholeText(rowAt(index)) : key);
+    builder.push(
+      key[0] === NULL ? null : hasNull ? key + wholeText(rowAt(index)) : key,
+    );
   }
   return builder.finish();
 }
@@ -137,16 +159,31 @@ export function keysStarting(parts: string): Range {
   return { low: parts, high: parts.slice(0, -1) + NULL, highExcluded: true };
 }
 
-/** The keys that start with some parts, and whose next member is in a range or at one of its ends. */
-export function keysWithin(parts: string, type: ValueType, { low, high }: Range): Range {
-  const body = (bound: Value, round: (value: number) => number): string => {
-    if (typeof bound !== "number" || type.kind === "float") return partBody(type, bound);
-    // A bound on an int may be any number.
-    return partBody(type, BigInt(round(Math.max(-(2 ** 64), Math.min(bound, 2 ** 64)))));
+/** The keys that start with some parts, and whose next member is in a range. */
+export function keysWithin(
+  parts: string,
+  type: ValueType,
+  range: Range,
+): Range {
+  /** The least text above the keys that are below a bound, or with `isPast` that are not above it. */
+  const edge = (bound: Value, isPast: boolean): string => {
+    if (
+      typeof bound === "number" && type.kind !== "float" &&
+      !Number.isSafeInteger(bound)
+    ) {
+      // A bound on an int may be any number.
+      const whole = Math.floor(Math.max(-(2 ** 64), Math.min(bound, 2 ** 64)));
+      return edge(BigInt(whole), isPast || whole !== bound);
+    }
+    return parts + partBody(type, bound) + (isPast ? NULL : "");
   };
   return {
-    low: parts + (low === undefined ? TEXT : body(low, Math.floor)),
-    high: parts + (high === undefined ? ABOVE_ALL : body(high, Math.ceil) + NULL),
+    low: range.low === undefined
+      ? parts + TEXT
+      : edge(range.low, range.lowExcluded === true),
+    high: range.high === undefined
+      ? parts + ABOVE_ALL
+      : edge(range.high, !range.highExcluded),
     highExcluded: true,
   };
 }

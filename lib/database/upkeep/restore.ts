@@ -9,7 +9,10 @@ import {
   isNativeDirectory,
   makeFolders,
 } from "../../sources/native/directory.ts";
-import { refuseIfInUse, replaceDatabaseFile } from "../../sources/native/damage/replace_file.ts";
+import {
+  refuseIfInUse,
+  replaceDatabaseFile,
+} from "../../sources/native/damage/replace_file.ts";
 import { NativeSource } from "../../sources/native/source.ts";
 import { SqliteContainer } from "../../sources/native/sqlite/container.ts";
 import { isZipponDirectory } from "../../sources/zippondb/source.ts";
@@ -55,7 +58,11 @@ async function restoreAsNewFile(
   await buildDatabaseFile(
     file,
     backup.schema,
-    { cacheBytes: 0, segmentBits: segmentBitsOf(backup), like: isFile(file) ? file : like },
+    {
+      cacheBytes: 0,
+      segmentBits: segmentBitsOf(backup),
+      like: isFile(file) ? file : like,
+    },
     (source) => copyInto(source, backup, pace),
     (next) => replaced = replaceDatabaseFile(next, file, kept),
   );
@@ -70,15 +77,23 @@ export async function restore(
   pace = new Pace(),
 ): Promise<Restored> {
   const file = nativeFileAt(from, "restore from");
-  const more = await verifyFile(file, pace, { constraints: false });
+  // A backup that an older ziq restores must restore here too.
+  const more = await verifyFile(file, pace, { constraints: "newer" });
   if (more.some(isError)) {
-    const hint = 'nothing was changed; "ziq db recover NEW_DIR --db BACKUP" saves what is readable';
-    throw new ZiqError("damaged", "cannot restore a damaged backup", { path: from, hint, more });
+    const hint =
+      'nothing was changed; "ziq db recover NEW_DIR --db BACKUP" saves what is readable';
+    throw new ZiqError("damaged", "cannot restore a damaged backup", {
+      path: from,
+      hint,
+      more,
+    });
   }
   const found = isNativeDirectory(directory)
     ? await verifyFile(databaseFile(directory), pace, { constraints: false })
     : undefined;
-  const isSound = found === undefined ? isZipponDirectory(directory) : !found.some(isError);
+  const isSound = found === undefined
+    ? isZipponDirectory(directory)
+    : !found.some(isError);
   const source = new NativeSource(new SqliteContainer(file), { cacheBytes: 0 });
   const log = new Log(directory, options.logLevel);
   try {
@@ -91,7 +106,11 @@ export async function restore(
       0,
     );
     log.write({ command: "db restore", from, rows, kept });
-    return { rows, kept, warnings: [...more, ...found ?? []].filter((each) => !isError(each)) };
+    return {
+      rows,
+      kept,
+      warnings: [...more, ...found ?? []].filter((each) => !isError(each)),
+    };
   } finally {
     log.close();
     source.close();

@@ -1,13 +1,23 @@
 import { Pace } from "../../engine/pace.ts";
 import { isFile } from "../../files/walk.ts";
 import { Cache } from "../../sources/table/cache.ts";
-import { databaseFile, isNativeDirectory } from "../../sources/native/directory.ts";
+import {
+  databaseFile,
+  isNativeDirectory,
+} from "../../sources/native/directory.ts";
 import { inspect } from "../../sources/native/damage/inspect.ts";
 import { salvage } from "../../sources/native/damage/salvage.ts";
 import { SqliteContainer } from "../../sources/native/sqlite/container.ts";
-import { isDamage, unlessDamaged } from "../../sources/native/sqlite/failure.ts";
+import {
+  isDamage,
+  unlessDamaged,
+} from "../../sources/native/sqlite/failure.ts";
 import { SqlitePages } from "../../sources/native/damage/sqlite_pages.ts";
 import { loadState } from "../../sources/native/format/state.ts";
+import {
+  FIRST_FORMAT,
+  formatFor,
+} from "../../sources/native/format/version.ts";
 import { secondDatabaseIn } from "../../sources/zippondb/directory/beside_native.ts";
 import { isZipponDirectory } from "../../sources/zippondb/source.ts";
 import { verifyZipponDirectory } from "../../sources/zippondb/verify.ts";
@@ -19,34 +29,48 @@ import { describeBreach, findBreaches } from "./constraint_check.ts";
 
 const CACHE_BYTES = 256 * 2 ** 20;
 
+/** Whether rows are held to their schema; with "newer", only to one that format 1 cannot hold. */
+type Constraints = boolean | "newer";
+
 /** The file of a ziq database, given its directory or the file itself. `work` is for the error. */
 export function nativeFileAt(path: string, work: string): string {
   if (isFile(path)) return path;
   if (isNativeDirectory(path)) return databaseFile(path);
   if (!isZipponDirectory(path)) {
-    throw new ZiqError("not-found", "there is no database or backup here", { path });
+    throw new ZiqError("not-found", "there is no database or backup here", {
+      path,
+    });
   }
   const hint = '"ziq db convert NEW_DIR" copies it into a ziq database';
-  throw new ZiqError("invalid", `cannot ${work} a ZipponDB directory`, { path, hint });
+  throw new ZiqError("invalid", `cannot ${work} a ZipponDB directory`, {
+    path,
+    hint,
+  });
 }
 
 async function damageIfItOpens(
   file: string,
   pace: Pace,
-  constraints: boolean,
+  constraints: Constraints,
   warnings: Diagnostic[],
 ): Promise<string[]> {
   const container = new SqliteContainer(file);
   warnings.push(...container.warnings);
   try {
     const reader = container.read();
-    const state = loadState({ container, cache: new Cache(CACHE_BYTES) }, reader);
+    const state = loadState(
+      { container, cache: new Cache(CACHE_BYTES) },
+      reader,
+    );
     const found: string[] = [];
     for (const finding of inspect(container, reader, state)) {
       if (finding !== undefined) found.push(finding);
       await pace.step();
     }
-    if (found.length > 0 || !constraints) return found;
+    const isChecked = constraints === "newer"
+      ? formatFor(state.schema) > FIRST_FORMAT
+      : constraints;
+    if (found.length > 0 || !isChecked) return found;
     return (await findBreaches(state, pace)).map(describeBreach);
   } finally {
     container.close();
@@ -57,7 +81,7 @@ async function damageIfItOpens(
 export async function verifyFile(
   file: string,
   pace: Pace,
-  { constraints }: { constraints: boolean },
+  { constraints }: { constraints: Constraints },
 ): Promise<Diagnostic[]> {
   const warnings: Diagnostic[] = [];
   let found: string[];
@@ -76,8 +100,13 @@ export async function verifyFile(
 }
 
 /** Checks a ziq database, a backup or a ZipponDB directory. An error is damage; a warning is not. */
-export async function verify(path: string, pace = new Pace()): Promise<Diagnostic[]> {
+export async function verify(
+  path: string,
+  pace = new Pace(),
+): Promise<Diagnostic[]> {
   if (isZipponDirectory(path)) return verifyZipponDirectory(path, parseSchema);
-  const findings = await verifyFile(nativeFileAt(path, "verify"), pace, { constraints: true });
+  const findings = await verifyFile(nativeFileAt(path, "verify"), pace, {
+    constraints: true,
+  });
   return [...secondDatabaseIn(path), ...findings];
 }

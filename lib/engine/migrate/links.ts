@@ -7,13 +7,19 @@ import { HEAP } from "../../columns/memory/arena.ts";
 import { columnsUnder, findColumn, type Struct } from "../../columns/schema.ts";
 import type { View } from "../../columns/source.ts";
 import { folded } from "../../columns/text_rules.ts";
-import { elementOf, isPlain, isScalar, sameType, type ValueType } from "../../columns/types.ts";
+import {
+  elementOf,
+  isPlain,
+  isScalar,
+  sameType,
+  type ValueType,
+} from "../../columns/types.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
 import { equalRows } from "../../plan/functions/comparisons.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Pace } from "../pace.ts";
-import { countRows } from "../write/breaches.ts";
+import { countNulls, countRows } from "../write/breaches.ts";
 import type { Renames } from "./renames.ts";
 
 interface Linking {
@@ -38,13 +44,23 @@ function canName(key: ValueType, member: ValueType): boolean {
     (sameType(key, member) || (key.kind === "str" && member.kind === "uuid"));
 }
 
-function byKey(view: View, { origin, old, member }: Linking, target: Struct, key: number): ByKey {
-  const [holders, entities] = [view.table(origin.name), view.table(target.name)];
+function byKey(
+  view: View,
+  { origin, old, member }: Linking,
+  target: Struct,
+  key: number,
+): ByKey {
+  const [holders, entities] = [
+    view.table(origin.name),
+    view.table(target.name),
+  ];
   const [from, to] = [elementOf(old.type), target.members[key]!.type];
   const column = lookupColumn(target, key);
   function links(rows: Int32Array, onLoss?: () => void): Vector {
     const cells = holders.gather(old.column, rows);
-    const [given, offsets] = cells.kind === "list" ? [cells.child, cells.offsets] : [cells];
+    const [given, offsets] = cells.kind === "list"
+      ? [cells.child, cells.offsets]
+      : [cells];
     const changed = new Set<number>();
     const keys = isScalar(from) && isScalar(to) && from.kind !== to.kind
       ? convertVector(
@@ -54,12 +70,19 @@ function byKey(view: View, { origin, old, member }: Linking, target: Struct, key
         (item) => void (to.kind !== "uuid" && changed.add(item)),
       )
       : given;
-    const found = entities.findAll(column, column === key ? keys : folded(to, keys));
+    const found = entities.findAll(
+      column,
+      column === key ? keys : folded(to, keys),
+    );
     const builder = builderFor(member.type, rows.length);
     for (let i = 0; i < rows.length; i++) {
       const own = new Set<number>();
       let loses = false;
-      for (let item = offsets?.[i] ?? i; item < (offsets?.[i + 1] ?? i + 1); item++) {
+      for (
+        let item = offsets?.[i] ?? i;
+        item < (offsets?.[i + 1] ?? i + 1);
+        item++
+      ) {
         if (found[item]! >= 0 && !changed.has(item)) own.add(found[item]!);
         else loses ||= !isNull(given, item);
       }
@@ -73,17 +96,28 @@ function byKey(view: View, { origin, old, member }: Linking, target: Struct, key
 }
 
 /** The old target's columns that the keys may be values of. Without `@via`, only unique ones are. */
-function candidates(renames: Renames, { old, member, target }: Linking, before: Struct): number[] {
+function candidates(
+  renames: Renames,
+  { old, member, target }: Linking,
+  before: Struct,
+): number[] {
   const type = elementOf(old.type);
   if (member.via !== undefined) {
-    const column = renames.columnOf(before, target, findColumn(target, member.via));
+    const column = renames.columnOf(
+      before,
+      target,
+      findColumn(target, member.via),
+    );
     const key = before.members[column];
-    if (key && !key.embeds && (canName(type, key.type) || (isScalar(type) && isScalar(key.type)))) {
+    if (
+      key && !key.embeds &&
+      (canName(type, key.type) || (isScalar(type) && isScalar(key.type)))
+    ) {
       return [column];
     }
-    const reason = `cannot link ${spellName(member.name)} by ${spellName(member.via)}: ${
-      spellName(before.name)
-    } holds no such plain values yet`;
+    const reason = `cannot link ${spellName(member.name)} by ${
+      spellName(member.via)
+    }: ${spellName(before.name)} holds no such plain values yet`;
     throw new ZiqError("invalid", reason);
   }
   const becomeUnique = [...columnsUnder(target).values()]
@@ -95,7 +129,7 @@ function candidates(renames: Renames, { old, member, target }: Linking, before: 
   });
 }
 
-/** The key that leaves the fewest rows without their link. Undefined if the target has none to try. */
+/** The key that leaves the fewest rows without their link. Undefined if none gives any link. */
 export async function linksByKey(
   view: View,
   renames: Renames,
@@ -109,12 +143,16 @@ export async function linksByKey(
   const tried: { key: ByKey; column: number; losses: number }[] = [];
   for (const column of candidates(renames, linking, before)) {
     const key = byKey(view, linking, before, column);
-    const losses = await countRows(holders, pace, (rows) => {
-      let count = 0;
-      key.links(rows, () => count++);
-      return count;
+    let losses = 0;
+    const linked = await countRows(holders, pace, (rows) => {
+      const links = key.links(rows, () => losses++);
+      return links.kind === "list"
+        ? links.child.length
+        : links.length - countNulls(links);
     });
-    tried.push({ key, column, losses });
+    if (linked > 0 || linking.member.via !== undefined) {
+      tried.push({ key, column, losses });
+    }
   }
   const [best, ...others] = tried.sort((a, b) => a.losses - b.losses);
   for (const { key, losses } of others) {

@@ -1,7 +1,12 @@
 // What can come next in ZiQL, for the shell and for editors.
 import type { Schema } from "../../columns/schema.ts";
 import { CALLED, FUNCTIONS, SUMMARIES } from "../../plan/functions/mod.ts";
-import { isAmong, KEYWORDS, STATEMENT_WORDS, WORD_OPERATORS } from "../syntax/keywords.ts";
+import {
+  isAmong,
+  KEYWORDS,
+  STATEMENT_WORDS,
+  WORD_OPERATORS,
+} from "../syntax/keywords.ts";
 import { WORD_ROLES } from "./colours.ts";
 import { type Piece, piecesOf } from "./pieces.ts";
 import { type Frame, type Names, Reader } from "./reader.ts";
@@ -44,17 +49,41 @@ function functions(names: Iterable<string>): Offer[] {
 }
 
 function keywords(...lists: (readonly string[])[]): Offer[] {
-  return lists.flat().map((text) => ({ text, kind: "keyword", help: FUNCTIONS.get(text)?.help }));
+  return lists.flat().map((text) => ({
+    text,
+    kind: "keyword",
+    help: FUNCTIONS.get(text)?.help,
+  }));
 }
 
-function betweenBrackets(last: string, sets: Names): Offer[] {
+function betweenBrackets(
+  pieces: readonly Piece[],
+  { start }: Frame,
+  sets: Names,
+): Offer[] {
+  const last = pieces.at(-1)?.text ?? "";
   if (isAmong(KEYWORDS.verbs, last.toUpperCase())) return named("set", sets);
+  const word = pieces.map(({ text }) => text.toUpperCase())
+    .findLast((text) =>
+      isAmong([...KEYWORDS.verbs, ...KEYWORDS.conflicts, "TO", ";", "=>"], text)
+    );
+  if (word === "ADD" && last === ")") return keywords(["ON"], STATEMENT_WORDS);
+  if (word === "ON") {
+    return /^on$/i.test(last)
+      ? named("member", start?.members)
+      : keywords(["KEEP", "REPLACE", "TO"]);
+  }
   const isStart = /^(?:;|=>|EXPLAIN|)$/i.test(last);
   return keywords(isStart ? [] : ["TO", "HAVING"], STATEMENT_WORDS);
 }
 
-function endsOperand({ kind, text }: Piece, { members, reached }: Frame): boolean {
-  if (kind === "symbol") return ")]}".includes(text) || (text === "|" && reached?.many === true);
+function endsOperand(
+  { kind, text }: Piece,
+  { members, reached }: Frame,
+): boolean {
+  if (kind === "symbol") {
+    return ")]}".includes(text) || (text === "|" && reached?.many === true);
+  }
   return kind !== "word" || members?.has(text) === true ||
     WORD_ROLES.get(text.toUpperCase()) !== "keyword";
 }
@@ -66,19 +95,34 @@ function offersAfter(pieces: readonly Piece[], schema: Schema): Offer[] {
   if (last?.text === "." || last?.text[0] === "^") {
     const canSum = reached?.many && opener !== "";
     return [
-      ...named("member", reached === undefined ? frame.members : reached.members),
+      ...named(
+        "member",
+        reached === undefined ? frame.members : reached.members,
+      ),
       ...functions(canSum ? SUMMARIES.keys() : []),
     ];
   }
-  if (last === undefined || opener === "") return betweenBrackets(last?.text ?? "", sets);
+  if (last === undefined || opener === "") {
+    return betweenBrackets(pieces, frame, sets);
+  }
   const own = WORDS_INSIDE[opener] ?? [];
-  if (endsOperand(last, frame)) return keywords(own, KEYWORDS.logic, WORD_OPERATORS);
-  const [members, others] = [named("member", frame.keys, frame.members), named("set", sets)];
+  if (endsOperand(last, frame)) {
+    return keywords(own, KEYWORDS.logic, WORD_OPERATORS);
+  }
+  const [members, others] = [
+    named("member", frame.keys, frame.members),
+    named("set", sets),
+  ];
   const followsLink = reached?.members !== undefined;
   return [
     ...followsLink ? [...others, ...members] : [...members, ...others],
-    ...keywords(last.text.toUpperCase() === "NOT" ? WORD_OPERATORS : ["NOT"], KEYWORDS.values),
-    ...keywords(last.text === "(" ? ["DISTINCT", "BY"] : opener === "(" ? [] : own),
+    ...keywords(
+      last.text.toUpperCase() === "NOT" ? WORD_OPERATORS : ["NOT"],
+      KEYWORDS.values,
+    ),
+    ...keywords(
+      last.text === "(" ? ["DISTINCT", "BY"] : opener === "(" ? [] : own,
+    ),
     ...functions(CALLED.keys()),
   ];
 }
@@ -88,8 +132,17 @@ export function completeZiql(text: string, schema: Schema): Completion {
   const tail = text.slice(-READ_CHARACTERS);
   const pieces = piecesOf(tail);
   const last = pieces.at(-1);
-  const isInside = last !== undefined && last.start + last.text.length === tail.length;
-  if (isInside && last.kind !== "word" && last.kind !== "symbol") return { part: "", offers: [] };
+  const isInside = last !== undefined &&
+    last.start + last.text.length === tail.length;
+  if (isInside && last.kind !== "word" && last.kind !== "symbol") {
+    return { part: "", offers: [] };
+  }
   const part = isInside && last.kind === "word" ? pieces.pop()!.text : "";
-  return { part, offers: offersAfter(pieces.filter(({ kind }) => kind !== "comment"), schema) };
+  return {
+    part,
+    offers: offersAfter(
+      pieces.filter(({ kind }) => kind !== "comment"),
+      schema,
+    ),
+  };
 }

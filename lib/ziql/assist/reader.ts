@@ -51,6 +51,7 @@ const KEEP_REACHED = [
   "NOT",
   "HAVING",
   "TO",
+  "ON",
   ...KEYWORDS.tests,
   ...KEYWORDS.edits,
 ];
@@ -59,7 +60,11 @@ function structsOf({ structs }: Schema): Names {
   const sets: Names = new Map(
     structs.map((
       { name },
-    ) => [spellName(name), { detail: "struct", many: true, members: new Map() }]),
+    ) => [spellName(name), {
+      detail: "struct",
+      many: true,
+      members: new Map(),
+    }]),
   );
   const filled = (names: Names, members: readonly Declared[]): Names => {
     for (const member of members) {
@@ -90,7 +95,9 @@ function keyOf(
   if (second === ":") return first;
   if (third !== undefined && third !== "[") return undefined;
   if (first === "COUNT" && argument === undefined) return "count";
-  if (second !== "(") return second === undefined || second === "[" ? first : undefined;
+  if (second !== "(") {
+    return second === undefined || second === "[" ? first : undefined;
+  }
   return SUMMARIES.has(first.toUpperCase()) && argument !== undefined
     ? `${first.toLowerCase()}_${argument}`
     : undefined;
@@ -120,10 +127,12 @@ export class Reader {
     const { frame } = this;
     const { kind, text } = this.#pieces[at]!;
     // A set is no key of an order, so a bar after one starts the set's own order.
-    const endsOrder = text === "|" && frame.opener === "|" && !frame.reached?.many;
+    const endsOrder = text === "|" && frame.opener === "|" &&
+      !frame.reached?.many;
     if (CLOSERS.includes(text) || endsOrder) return this.#close(at);
-    if (frame.item !== undefined && (text === "," || text === ";")) this.#endItem(at);
-    else frame.item?.push(text);
+    if (frame.item !== undefined && (text === "," || text === ";")) {
+      this.#endItem(at);
+    } else frame.item?.push(text);
     if (OPENERS.includes(text) || text === "|") this.#open(at);
     else if (text[0] === "^") {
       let outer: Frame | undefined = frame;
@@ -135,7 +144,11 @@ export class Reader {
 
   #name(at: number): void {
     const { frame } = this;
-    const [before, name, after] = [this.#text(at - 1), this.#text(at), this.#text(at + 1)];
+    const [before, name, after] = [
+      this.#text(at - 1),
+      this.#text(at),
+      this.#text(at + 1),
+    ];
     const { reached, result } = frame;
     if (before === "=>" && after === "=>") {
       const members = new Map([
@@ -146,11 +159,14 @@ export class Reader {
     } else if (before === "." || before[0] === "^") {
       if (after === "(" && frame.opener !== "") return;
       const member = (reached?.members ?? frame.members)?.get(name);
-      frame.reached = member && { ...member, many: member.many || reached?.many === true };
+      frame.reached = member &&
+        { ...member, many: member.many || reached?.many === true };
     } else {
-      const found = frame.members?.get(name) ?? frame.keys.get(name) ?? this.sets.get(name);
+      const found = frame.members?.get(name) ?? frame.keys.get(name) ??
+        this.sets.get(name);
       const word = name.toUpperCase();
-      if (found === undefined && isAmong(KEEP_REACHED, word)) return;
+      const isKey = frame.opener === "" && before.toUpperCase() === "ON";
+      if (isKey || (found === undefined && isAmong(KEEP_REACHED, word))) return;
       frame.reached = frame.start = found;
       frame.result = undefined;
       const isCall = after === "(" || (word === "COUNT" && found === undefined);
@@ -167,7 +183,8 @@ export class Reader {
   #open(at: number): void {
     const { frame } = this;
     const opener = this.#text(at);
-    const isOfSet = opener !== "(" || frame.opener === "" || this.#text(at - 2) === ".";
+    const isOfSet = opener !== "(" || frame.opener === "" ||
+      this.#text(at - 2) === ".";
     if (!isOfSet || frame.reached === undefined) {
       this.#frames.push({
         ...frame,
@@ -207,7 +224,10 @@ export class Reader {
     const { frame } = this;
     const item = frame.item!.splice(0);
     if (this.#text(at) === ";" || item.length === 0) return;
-    const key = keyOf(item, this.#text(at - 3) === "(" ? this.#text(at - 2) : undefined);
+    const key = keyOf(
+      item,
+      this.#text(at - 3) === "(" ? this.#text(at - 2) : undefined,
+    );
     if (key === undefined || !/^[\p{L}_`]/u.test(key)) return;
     frame.keys.set(key, { many: false, ...frame.reached, detail: "key" });
   }

@@ -13,7 +13,12 @@ interface Written {
   readonly members: Written[];
 }
 
-const TYPES: Readonly<Record<(typeof SCALAR_KINDS)[number] | "any", string>> = {
+const TYPES: Readonly<
+  Record<
+    (typeof SCALAR_KINDS)[number] | "any" | "enum" | "decimal" | "bytes",
+    string
+  >
+> = {
   int: "A whole number of 64 bits",
   float: "A floating-point number of 64 bits",
   bool: "true or false",
@@ -22,6 +27,9 @@ const TYPES: Readonly<Record<(typeof SCALAR_KINDS)[number] | "any", string>> = {
   date: "A day",
   time: "A time of day",
   datetime: "A day and a time, in UTC",
+  decimal: "An exact number with so many places, as in decimal(2)",
+  bytes: "Binary data",
+  enum: "Text that must be one of some, as in enum('draft' 'live')",
   any: "Any value that JSON can hold",
 };
 
@@ -33,19 +41,28 @@ function structsIn(pieces: readonly Piece[]): Written[] {
     const { kind, text, start } = piece;
     const siblings = open.at(-1)!;
     const next = pieces[at + 1]?.text ?? "";
-    if (kind === "word" && (open.length === 1 || next === ":")) {
+    const before = pieces[at - 1]?.text;
+    if (
+      kind === "word" && (open.length === 1 ? before !== "@" : next === ":")
+    ) {
       siblings.push({ name: piece, end: start, members: [] });
     }
     let current = siblings.at(-1);
     if (text === "(" || text === "{") {
-      // The braces of a default value hold no members.
-      open.push(pieces[at - 1]?.text === "=" ? [] : current?.members ?? []);
+      // The brackets of a default value or of a constraint hold no members.
+      open.push(
+        before === "=" || pieces[at - 2]?.text === "@"
+          ? []
+          : current?.members ?? [],
+      );
       outer.push(current);
     } else if ((text === ")" || text === "}") && open.length > 1) {
       open.pop();
       current = outer.pop();
     }
-    if (current !== undefined && text !== "," && text !== ";") current.end = start + text.length;
+    if (current !== undefined && text !== "," && text !== ";") {
+      current.end = start + text.length;
+    }
   }
   return top;
 }
@@ -54,18 +71,36 @@ function code(text: string): Piece[] {
   return piecesOf(text).filter(({ kind }) => kind !== "comment");
 }
 
-function offersAfter(before: readonly Piece[], structs: readonly Written[]): Offer[] {
-  const [third, second, last] = [-3, -2, -1].map((back) => before.at(back)?.text);
-  if (last === "@") return MEMBER_MARKS.map((text) => ({ text, kind: "keyword" }));
-  if (last === "=") return ["NOW", "true", "false"].map((text) => ({ text, kind: "keyword" }));
+function offersAfter(
+  before: readonly Piece[],
+  structs: readonly Written[],
+): Offer[] {
+  const [third, second, last] = [-3, -2, -1].map((back) =>
+    before.at(back)?.text
+  );
+  if (last === "@") {
+    return MEMBER_MARKS.map((text) => ({ text, kind: "keyword" }));
+  }
+  if (last === "=") {
+    return ["NOW", "true", "false"].map((text) => ({ text, kind: "keyword" }));
+  }
   if (last === "." && third === "]") {
-    const members = structs.find(({ name }) => name.text === second)?.members ?? [];
+    const members = structs.find(({ name }) => name.text === second)?.members ??
+      [];
     return members.map(({ name }) => ({ text: name.text, kind: "member" }));
   }
   if (last !== ":" && !(second === "[" && last === "]")) return [];
   return [
-    ...Object.entries(TYPES).map(([text, help]): Offer => ({ text, kind: "keyword", help })),
-    ...structs.map(({ name }): Offer => ({ text: name.text, kind: "set", detail: "link" })),
+    ...Object.entries(TYPES).map(([text, help]): Offer => ({
+      text,
+      kind: "keyword",
+      help,
+    })),
+    ...structs.map(({ name }): Offer => ({
+      text: name.text,
+      kind: "set",
+      detail: "link",
+    })),
   ];
 }
 
@@ -73,8 +108,11 @@ function offersAfter(before: readonly Piece[], structs: readonly Written[]): Off
 export function completeSchema(text: string, offset: number): Completion {
   const before = piecesOf(text.slice(0, offset));
   const last = before.at(-1);
-  const isInside = last !== undefined && last.start + last.text.length === offset;
-  if (isInside && last.kind !== "word" && last.kind !== "symbol") return { part: "", offers: [] };
+  const isInside = last !== undefined &&
+    last.start + last.text.length === offset;
+  if (isInside && last.kind !== "word" && last.kind !== "symbol") {
+    return { part: "", offers: [] };
+  }
   const part = isInside && last.kind === "word" ? before.pop()!.text : "";
   const offers = offersAfter(
     before.filter(({ kind }) => kind !== "comment"),
@@ -86,29 +124,46 @@ export function completeSchema(text: string, offset: number): Completion {
 function commentAbove(text: string, start: number): string | undefined {
   const lines = text.slice(0, start).split(/\r?\n/).map((line) => line.trim());
   if (lines.pop() !== "") return undefined;
-  const comments = lines.slice(lines.findLastIndex((line) => !line.startsWith("//")) + 1);
-  return comments.map((line) => line.replace(/^\/+ ?/, "")).join("\n") || undefined;
+  const comments = lines.slice(
+    lines.findLastIndex((line) => !line.startsWith("//")) + 1,
+  );
+  return comments.map((line) => line.replace(/^\/+ ?/, "")).join("\n") ||
+    undefined;
 }
 
-function memberAt(members: readonly Written[], word: Piece): Written | undefined {
+function memberAt(
+  members: readonly Written[],
+  word: Piece,
+): Written | undefined {
   const found = members.findLast(({ name }) => name.start <= word.start);
-  return found === undefined || found.name === word ? found : memberAt(found.members, word);
+  return found === undefined || found.name === word
+    ? found
+    : memberAt(found.members, word);
 }
 
-export function meaningInSchema(text: string, offset: number): Meaning | undefined {
+export function meaningInSchema(
+  text: string,
+  offset: number,
+): Meaning | undefined {
   const pieces = code(text);
   const word = wordAt(pieces, offset);
   if (word === undefined) return undefined;
   const range = { start: word.start, end: word.start + word.text.length };
   const [structs, at] = [structsIn(pieces), pieces.indexOf(word)];
-  const named = (among: readonly Written[], spelling?: string): Written | undefined =>
-    among.find(({ name }) => name.text === spelling);
+  const named = (
+    among: readonly Written[],
+    spelling?: string,
+  ): Written | undefined => among.find(({ name }) => name.text === spelling);
   const written = pieces[at - 1]?.text === "."
     ? named(named(structs, pieces[at - 2]?.text)?.members ?? [], word.text)
     : memberAt(structs, word) ?? named(structs, word.text);
   if (written !== undefined) {
     const { name: { start }, end } = written;
-    return { ...range, code: text.slice(start, end), help: commentAbove(text, start) };
+    return {
+      ...range,
+      code: text.slice(start, end),
+      help: commentAbove(text, start),
+    };
   }
   const help = Object.entries(TYPES).find(([name]) => name === word.text)?.[1];
   return help === undefined ? undefined : { ...range, code: word.text, help };
