@@ -11,7 +11,7 @@ import { assertRecorded, read, Transcript } from "./transcript.ts";
 
 const example = (name: string) => join(ROOT, "examples/database", name);
 
-for (const page of ["ziql-tutorial.md", "ziql.md", "ziql-nested.md"]) {
+for (const page of ["ziql-tutorial.md", "schema.md", "ziql.md", "ziql-nested.md"]) {
   test(`the examples of ${page} give the results shown`, async () => {
     const path = join(ROOT, "docs", page);
     await using transcript = new Transcript({}, [
