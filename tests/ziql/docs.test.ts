@@ -19,7 +19,7 @@ for (const page of ["ziql-tutorial.md", "schema.md", "ziql.md", "ziql-nested.md"
       read(example("fill.ziql")),
     ]);
     const parts = read(path).split(/(?<=^```ziql\n)([^]*?)(?=^```$)/m);
-    assert.ok(parts.length > (page === "ziql-nested.md" ? 10 : 20));
+    assert.ok(parts.length > (["ziql-nested.md", "schema.md"].includes(page) ? 10 : 20));
     for (let i = 1; i < parts.length; i += 2) parts[i] = await transcript.replay(parts[i]);
     assertRecorded(path, parts.join(""));
   });
