@@ -1,6 +1,6 @@
 // The rules of a schema hold on every way in. fixtures/golden/integrity.ziql has the statements.
 import assert from "node:assert/strict";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { vectorOf } from "../../lib/columns/builder.ts";
 import { keyPart } from "../../lib/columns/keys/key_columns.ts";
@@ -76,9 +76,7 @@ test("each way of writing refuses each breach with its kind, struct and members"
       remote.run(`ADD ${struct} $rows ON id KEEP`, { rows: [row] }),
       fields,
     );
-    const added = struct === "User"
-      ? "(email = 'new')"
-      : "(author = {age = 30})";
+    const added = struct === "User" ? "(email = 'new')" : "(author = {age = 30})";
     await assert.rejects(
       db.run(`ADD ${struct} ${added} => it => UPDATE it TO $row`, { row }),
       fields,
@@ -169,9 +167,7 @@ test("verify finds rows that break a rule, and they cannot be restored", async (
     };
     for (const [struct, values] of Object.entries(cells)) {
       const columns = transaction.table(struct).struct.members
-        .map(({ name, type }) =>
-          name in values ? vectorOf(type, [values[name]]) : null
-        );
+        .map(({ name, type }) => name in values ? vectorOf(type, [values[name]]) : null);
       transaction.apply({
         kind: "update",
         struct,
@@ -245,6 +241,26 @@ test("a prepared patch takes other keys and values each time", async () => {
     }
     assert.deepEqual(await update.run({ patch }), [row]);
   }
+});
+
+test("a feed of any number of authors is the same with and without its indexes", async () => {
+  const pages = [];
+  for (const [own, shared] of [["", ""], ["@index", "@index(by, at)"]]) {
+    const schema = `U (k: int @unique) P (by: U, at: int ${own}, n: int, ${shared})`;
+    await using db = await openDatabase(":memory:", { schema, segmentRows: 2048 });
+    await db.insert("U", Array.from({ length: 20 }, (_, k) => ({ k })));
+    const users = await db.run("GRAB U");
+    await db.insert(
+      "P",
+      Array.from({ length: 6000 }, (_, n) => ({ by: users[n * n % 20], at: n * 7919 % 1500, n })),
+    );
+    const feed = db.prepare("GRAB P [5 SKIP 3; n] {by.k IN $ks} |DESC at|");
+    pages.push(
+      await Promise.all([[], [2], [4], [0, 1], [0, 1, 4, 5, 9, 16]].map((ks) => feed.run({ ks }))),
+    );
+  }
+  assert.deepEqual(pages[0].map(({ length }) => length), [0, 0, 5, 5, 5]);
+  assert.deepEqual(pages[1], pages[0]);
 });
 
 test("a cascade follows a chain of any length", async () => {
@@ -344,6 +360,10 @@ test("a ZipponDB directory keeps the rules that need no stored key, and names th
   await assert.rejects(db.run("ADD T (name = 'c', n = 3)"), { kind: "enum" });
   await assert.rejects(db.run("ADD T (name = 'a', n = 0)"), { kind: "check" });
   assert.deepEqual(await db.run("GRAB T [n] {name = 'b'}"), [{ n: 2 }]);
+  assert.deepEqual(await verify(folder.path("zippon")), []);
+  const rules = folder.path("zippon/.ziq/schema");
+  writeFileSync(rules, readFileSync(rules, "utf8").replace("n > 0", "n > 1"));
+  assert.match((await verify(folder.path("zippon")))[0].message, /T.n fails its check in 1 row/);
   await db.run("DELETE T {n = 1}");
   assert.deepEqual(await db.run("GRAB T"), []);
 });
@@ -405,8 +425,7 @@ test("two letters fold alike exactly where a pattern ignores their difference", 
 
 test("completion offers the parts of ON", () => {
   const schema = parseSchema("Page (url: str @unique)");
-  const offers = (text: string) =>
-    completeZiql(text, schema).offers.map(({ text }) => text);
+  const offers = (text: string) => completeZiql(text, schema).offers.map(({ text }) => text);
   assert.equal(offers("ADD Page (url = 'a') ")[0], "ON");
   assert.deepEqual(offers("ADD Page (url = 'a') ON "), ["id", "url"]);
   assert.deepEqual(offers("ADD Page (url = 'a') ON url "), [

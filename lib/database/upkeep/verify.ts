@@ -1,23 +1,14 @@
 import { Pace } from "../../engine/pace.ts";
 import { isFile } from "../../files/walk.ts";
 import { Cache } from "../../sources/table/cache.ts";
-import {
-  databaseFile,
-  isNativeDirectory,
-} from "../../sources/native/directory.ts";
+import { databaseFile, isNativeDirectory } from "../../sources/native/directory.ts";
 import { inspect } from "../../sources/native/damage/inspect.ts";
 import { salvage } from "../../sources/native/damage/salvage.ts";
 import { SqliteContainer } from "../../sources/native/sqlite/container.ts";
-import {
-  isDamage,
-  unlessDamaged,
-} from "../../sources/native/sqlite/failure.ts";
+import { isDamage, unlessDamaged } from "../../sources/native/sqlite/failure.ts";
 import { SqlitePages } from "../../sources/native/damage/sqlite_pages.ts";
 import { loadState } from "../../sources/native/format/state.ts";
-import {
-  FIRST_FORMAT,
-  formatFor,
-} from "../../sources/native/format/version.ts";
+import { FIRST_FORMAT, formatFor } from "../../sources/native/format/version.ts";
 import { secondDatabaseIn } from "../../sources/zippondb/directory/beside_native.ts";
 import { isZipponDirectory } from "../../sources/zippondb/source.ts";
 import { verifyZipponDirectory } from "../../sources/zippondb/verify.ts";
@@ -25,6 +16,7 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { parseSchema } from "../../ziql/schema/parser.ts";
+import { openConnection } from "../connection.ts";
 import { describeBreach, findBreaches } from "./constraint_check.ts";
 
 const CACHE_BYTES = 256 * 2 ** 20;
@@ -99,12 +91,27 @@ export async function verifyFile(
   return [...warnings, ...errors];
 }
 
+/** ZipponDB knows nothing of checks and enums, so its own writes may have broken them. */
+async function verifyZippon(path: string, pace: Pace): Promise<Diagnostic[]> {
+  const findings = await verifyZipponDirectory(path, parseSchema);
+  if (findings.some(({ severity }) => severity === "error")) return findings;
+  using connection = await openConnection(path, { readOnly: true, logLevel: "off" });
+  using snapshot = connection.source.read();
+  if (formatFor(snapshot.schema) === FIRST_FORMAT) return findings;
+  const broken = (await findBreaches(snapshot, pace)).filter(({ rule }) =>
+    rule === "check" || rule === "enum"
+  );
+  return findings.concat(
+    broken.map((each) => ({ severity: "error", path, message: describeBreach(each) })),
+  );
+}
+
 /** Checks a ziq database, a backup or a ZipponDB directory. An error is damage; a warning is not. */
 export async function verify(
   path: string,
   pace = new Pace(),
 ): Promise<Diagnostic[]> {
-  if (isZipponDirectory(path)) return verifyZipponDirectory(path, parseSchema);
+  if (isZipponDirectory(path)) return await verifyZippon(path, pace);
   const findings = await verifyFile(nativeFileAt(path, "verify"), pace, {
     constraints: true,
   });

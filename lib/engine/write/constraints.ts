@@ -69,11 +69,12 @@ export function checkUnique(
 export function notUnique(table: Table, column: number, row: number, place: Place): ZiqError {
   const { struct } = table;
   const { keyOf: columns = [column] } = struct.members[column]!;
-  const shown = columns.map((own) =>
-    columns.length > 1 && struct.members[own]!.type.kind === "link"
-      ? `the same ${spellColumn(struct, own)}`
-      : showStored(table, own, row)
-  );
+  const shown = columns.map((own) => {
+    if (columns.length === 1) return showStored(table, own, row);
+    const name = spellColumn(struct, own);
+    const isLink = struct.members[own]!.type.kind === "link";
+    return isLink ? `the same ${name}` : `${name} = ${showStored(table, own, row)}`;
+  });
   const inAnyCase = columns.some((own) => "nocase" in struct.members[own]!.type);
   const reason = `${memberLabel(struct, column)} is unique${
     inAnyCase ? " in any letter case" : ""

@@ -17,7 +17,7 @@ import { fixedValue, givenValue } from "../expression/fixed.ts";
 import { Frame } from "../frame.ts";
 import type { Task } from "../task.ts";
 import { type ColumnEdit, columnEdit } from "./column_edits.ts";
-import { checkRequired, checkUnique, runChecks, uniqueAmong } from "./constraints.ts";
+import { checkRequired, checkUnique, runChecks } from "./constraints.ts";
 import { bytesOf, Destination } from "./stored.ts";
 
 /** A write of up to this many rows stays one change, whatever segments it touches. */
@@ -121,20 +121,20 @@ export function* editRows(
   }
 }
 
-/** Checks some ascending rows, once all of a step's are written. `isWritten` is as in `runChecks`. */
+/** Checks some ascending rows, once all of a step's are written. `unique` are the columns that may
+ * now repeat, and `isWritten` is as in `runChecks`. */
 export function* checkRows(
   view: View,
   struct: Struct,
   rows: Int32Array,
   places: Places,
-  mayRepeat: (column: number) => boolean,
+  unique: readonly number[],
   isWritten?: (column: number) => boolean,
 ): Task {
   const table = view.table(struct.name);
-  const unique = uniqueAmong(struct, mayRepeat);
   for (const [slice, from] of slicesOf(rows, table.segmentBits)) {
     for (const column of unique) {
-      const given = struct.members[column]!.keyOf?.find(mayRepeat) ?? column;
+      const given = struct.members[column]!.keyOf?.find(isWritten ?? (() => true)) ?? column;
       checkUnique(table, column, slice, (i) => places(given, from + i));
     }
     yield* runChecks(view, struct, slice, (column, i) => places(column, from + i), isWritten);

@@ -8,6 +8,7 @@ import type { Execution } from "../execution.ts";
 import { collect } from "../statement/grab.ts";
 import { distinctRows, rowsOf } from "../links.ts";
 import type { Task } from "../task.ts";
+import { uniqueAmong } from "./constraints.ts";
 import { deleteRows } from "./delete.ts";
 import { checkRows, editRows, newColumns, type Places } from "./rows.ts";
 import { upsert } from "./upsert.ts";
@@ -24,11 +25,13 @@ function* add(execution: Execution, struct: Struct, step: Add, now: number): Tas
     placeOf(execution, (tuples[i]!.cells[column ?? -1] ?? tuples[i]!).span);
   const columns = yield* newColumns(execution, struct, tuples, now, places);
   const givesIds = tuples.some(({ cells }) => cells[ID_COLUMN] !== undefined);
-  const mayRepeat = (column: number): boolean => column !== ID_COLUMN || givesIds;
+  // An upsert has looked its own key up already.
+  const unique = uniqueAmong(struct, (column) => column !== ID_COLUMN || givesIds)
+    .filter((column) => column !== step.conflict?.column);
   if (step.conflict === undefined) {
     const rows = rowsFrom(view.table(struct.name).rowCount, tuples.length);
     view.apply({ kind: "insert", struct: struct.name, columns });
-    yield* checkRows(view, struct, rows, places, mayRepeat);
+    yield* checkRows(view, struct, rows, places, unique);
     return rows;
   }
   const [rows, writers] = yield* upsert(execution, struct, step, columns, places);
@@ -36,7 +39,7 @@ function* add(execution: Execution, struct: Struct, step: Add, now: number): Tas
   const lastWriters = new Map(writers.map((index) => [rows[index]!, index]));
   const written = Int32Array.from(lastWriters.keys()).sort();
   const ofWriter: Places = (column, i) => places(column, lastWriters.get(written[i]!)!);
-  yield* checkRows(view, struct, written, ofWriter, mayRepeat);
+  yield* checkRows(view, struct, written, ofWriter, unique);
   return rows;
 }
 
@@ -52,7 +55,8 @@ function* update(execution: Execution, struct: Struct, step: Update): Task<Int32
   const spans = new Map<number | undefined, Span>(step.edits.map((own) => [own.column, own.span]));
   const isWritten = (column: number): boolean => spans.has(column);
   const places: Places = (column) => placeOf(execution, spans.get(column)!);
-  yield* checkRows(execution.context.view, struct, rows, places, isWritten, isWritten);
+  const unique = uniqueAmong(struct, isWritten);
+  yield* checkRows(execution.context.view, struct, rows, places, unique, isWritten);
   return rows;
 }
 

@@ -1,11 +1,12 @@
 import { compareCells } from "../../columns/compare.ts";
 import { concatenated } from "../../columns/copy/growing.ts";
 import { take } from "../../columns/copy/take.ts";
+import { folded } from "../../columns/text_rules.ts";
 import { equalRows } from "./comparisons.ts";
 import type { FunctionDefinition, Kernel } from "./definition.ts";
 
-const nullIf: Kernel = ([a, b], { arena }) => {
-  const same = equalRows(a!, b!, arena);
+const nullIf: Kernel = ([a, b], { arena, type }) => {
+  const same = equalRows(folded(type, a!), folded(type, b!), arena);
   const rows = arena.ints(same.length);
   for (let i = 0; i < rows.length; i++) rows[i] = same[i] === 1 ? -1 : i;
   return take(a!, rows, arena, true);
@@ -14,11 +15,12 @@ const nullIf: Kernel = ([a, b], { arena }) => {
 function extreme(sign: 1 | -1): Kernel {
   return (args, { arena, length, type }) => {
     const all = concatenated(type, args);
+    const keys = folded(type, all);
     const best = arena.ints(length);
     for (let i = 0; i < length; i++) {
       best[i] = i;
       for (let at = i + length; at < all.length; at += length) {
-        if (compareCells(all, at, all, best[i]!) * sign > 0) best[i] = at;
+        if (compareCells(keys, at, keys, best[i]!) * sign > 0) best[i] = at;
       }
     }
     return take(all, best, arena);

@@ -18,7 +18,7 @@ import { readyTest } from "../../expression/tests.ts";
 import { distinctRows } from "../../links.ts";
 import type { Task } from "../../task.ts";
 import { isFarSideLarger, isStorable } from "./access.ts";
-import { firstOf, passingRows, rowsIn } from "./first_rows.ts";
+import { firstOf, firstRows, passingRows, rowsIn } from "./first_rows.ts";
 
 /** With more combinations of the first members' values, another way is likely to be quicker. */
 const MOST_SEARCHES = 1024;
@@ -91,6 +91,13 @@ function* firstFound(
   return undefined;
 }
 
+/** Whether several links are in so many rows that the order's own index would soon meet a page of them. */
+function isCommon(table: Table, column: number, links: Value[]): boolean {
+  if (links.length < 2 || table.struct.members[column]!.type.kind !== "link") return false;
+  const count = table.countLinking(column, Int32Array.from(links as number[]));
+  return count ** 2 > table.rowCount * FEW_ROWS;
+}
+
 /** The rows that hold the first member's links, where those are fewer than the searches would cost. */
 function fewLinking(
   table: Table,
@@ -130,6 +137,10 @@ export function* byKey(execution: Execution, plan: Scan): Task<Found | undefined
   const next = members[columns![equal.length]!];
   if (next === undefined && unique) {
     return found(Int32Array.from(starts, (key) => table.findOne(column, key)), others);
+  }
+  if (plan.first !== undefined && isCommon(table, columns![0]!, leading)) {
+    const rows = yield* firstRows(execution, plan);
+    if (rows !== undefined) return { rows, others: [] };
   }
   const linking = equal.length > 0 && fewLinking(table, columns![0]!, leading, starts.length);
   if (linking) return found(linking, parts.toSpliced(equal[0]!, 1));
