@@ -26,8 +26,7 @@ export function columnsOf(declared: readonly Declared[]): Member[] {
     if (type.kind !== "struct") return void columns.push(member);
     const embeds = type.isUnion ? "union" : "struct";
     const present = member.default && { default: { value: true } };
-    const head =
-      columns.push({ ...member, type: { kind: "bool" }, embeds, ...present }) -
+    const head = columns.push({ ...member, type: { kind: "bool" }, embeds, ...present }) -
       1;
     for (const field of fields ?? type.fields) add(field, head);
   };
@@ -81,18 +80,14 @@ export function splitEmbedded(type: ValueType, vector: Vector): Vector[] {
   for (let row = 0; row < length; row++) values[row] = +!isNull(vector, row);
   return [
     { kind: "bool", length, valid, values },
-    ...type.fields.flatMap((field, i) =>
-      splitEmbedded(field.type, children[i]!)
-    ),
+    ...type.fields.flatMap((field, i) => splitEmbedded(field.type, children[i]!)),
   ];
 }
 
 /** `splitEmbedded` for a database, where an array is never null. */
 export function storedColumns(type: ValueType, vector: Vector): Vector[] {
   return splitEmbedded(type, vector)
-    .map((own) =>
-      own.kind === "list" && own.valid !== null ? { ...own, valid: null } : own
-    );
+    .map((own) => own.kind === "list" && own.valid !== null ? { ...own, valid: null } : own);
 }
 
 /** The inverse of `splitEmbedded`. */

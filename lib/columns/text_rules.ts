@@ -4,13 +4,7 @@ import { decodeUtf8 } from "../text/utf8.ts";
 import { TextBuilder } from "./builder.ts";
 import { firstWhere } from "./compare.ts";
 import type { ScalarType, StructType, ValueType } from "./types.ts";
-import {
-  entryOf,
-  isNull,
-  type TextVector,
-  valueAt,
-  type Vector,
-} from "./vector.ts";
+import { entryOf, isNull, type TextVector, valueAt, type Vector } from "./vector.ts";
 
 function someText(
   type: ValueType,

@@ -2,12 +2,7 @@
 import { decimalText } from "../columns/cast/decimal.ts";
 import { pathOf } from "../columns/embedded.ts";
 import type { Struct } from "../columns/schema.ts";
-import {
-  type DecimalType,
-  elementOf,
-  type Value,
-  type ValueType,
-} from "../columns/types.ts";
+import { type DecimalType, elementOf, type Value, type ValueType } from "../columns/types.ts";
 import { parseExact } from "../json/exact.ts";
 import { type ErrorCode, ZiqError } from "../text/error.ts";
 import type { SourceText } from "../text/place.ts";
@@ -39,19 +34,14 @@ export function memberLabel(struct: Struct, column: number): string {
 /** A text as a literal. */
 export function spellText(text: string): string {
   const letters: Record<string, string> = { "\n": "n", "\t": "t", "\r": "r" };
-  return `'${
-    text.replace(/['\\\n\t\r]/g, (character) =>
-      `\\${letters[character] ?? character}`)
-  }'`;
+  return `'${text.replace(/['\\\n\t\r]/g, (character) => `\\${letters[character] ?? character}`)}'`;
 }
 
 function spellAny(value: unknown): string {
   if (typeof value === "string") return spellText(value);
   if (Array.isArray(value)) return `[${value.map(spellAny).join(", ")}]`;
   if (typeof value !== "object" || value === null) return String(value);
-  const fields = Object.entries(value).map(([key, own]) =>
-    `${spellName(key)} = ${spellAny(own)}`
-  );
+  const fields = Object.entries(value).map(([key, own]) => `${spellName(key)} = ${spellAny(own)}`);
   return `(${fields.join(", ")})`;
 }
 
@@ -61,16 +51,12 @@ export function spellValue(type: ValueType, value: Value): string {
   if (type.kind === "json") return spellAny(parseExact(value as string));
   if (type.kind === "struct") {
     const spelled = type.fields.map(({ name, type }, i) =>
-      `${spellName(name)} = ${
-        spellValue(type, (value as readonly Value[])[i]!)
-      }`
+      `${spellName(name)} = ${spellValue(type, (value as readonly Value[])[i]!)}`
     );
     return `(${spelled.join(", ")})`;
   }
   if (Array.isArray(value)) {
-    return `[${
-      value.map((item) => spellValue(elementOf(type), item)).join(", ")
-    }]`;
+    return `[${value.map((item) => spellValue(elementOf(type), item)).join(", ")}]`;
   }
   switch (elementOf(type).kind) {
     case "str":
@@ -80,9 +66,7 @@ export function spellValue(type: ValueType, value: Value): string {
       // A bound between two decimals has a half unit.
       const { places } = elementOf(type) as DecimalType;
       const isHalf = typeof value === "number" && !Number.isInteger(value);
-      return isHalf
-        ? decimalText(value * 10, places + 1)
-        : decimalText(value as number, places);
+      return isHalf ? decimalText(value * 10, places + 1) : decimalText(value as number, places);
     }
     case "date":
       return formatDate(value as number).replaceAll("-", "/");
@@ -94,11 +78,7 @@ export function spellValue(type: ValueType, value: Value): string {
       if (Number.isFinite(value)) {
         return Object.is(value, -0) ? "-0.0" : String(value);
       }
-      return value !== value
-        ? "'nan'"
-        : (value as number) > 0
-        ? "'inf'"
-        : "'-inf'";
+      return value !== value ? "'nan'" : (value as number) > 0 ? "'inf'" : "'-inf'";
     default:
       return String(value);
   }

@@ -22,7 +22,5 @@ function foldLetter(letter: string): string {
 }
 
 export function foldCase(text: string): string {
-  return /^[ -~]*$/.test(text)
-    ? text.toLowerCase()
-    : text.replace(/\p{Cased}/gu, foldLetter);
+  return /^[ -~]*$/.test(text) ? text.toLowerCase() : text.replace(/\p{Cased}/gu, foldLetter);
 }

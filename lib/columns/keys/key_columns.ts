@@ -36,11 +36,7 @@ export function withKeyColumns(
   const ofNocase = members.flatMap((
     { type, unique = false, indexed },
     column,
-  ) =>
-    "nocase" in type && (unique || indexed)
-      ? [{ columns: [column], unique }]
-      : []
-  );
+  ) => "nocase" in type && (unique || indexed) ? [{ columns: [column], unique }] : []);
   return members.concat([...ofNocase, ...keys].map(({ columns, unique }) => ({
     name: "",
     type: { kind: "str" },
@@ -54,9 +50,7 @@ const keyColumnsOf = new WeakMap<Struct, readonly number[]>();
 export function keyColumns(struct: Struct): readonly number[] {
   let columns = keyColumnsOf.get(struct);
   if (columns === undefined) {
-    columns = struct.members.flatMap(({ keyOf }, column) =>
-      keyOf ? [column] : []
-    );
+    columns = struct.members.flatMap(({ keyOf }, column) => keyOf ? [column] : []);
     keyColumnsOf.set(struct, columns);
   }
   return columns;
@@ -73,8 +67,7 @@ export function lookupColumn(struct: Struct, column: number): number {
 function wholeText(value: number | bigint): string {
   const isNegative = value < 0;
   const codes: number[] = [];
-  const digit = (own: number): number =>
-    ZERO + (isNegative ? BASE - 1 - own : own);
+  const digit = (own: number): number => ZERO + (isNegative ? BASE - 1 - own : own);
   if (typeof value === "number") {
     for (let left = Math.abs(value); left > 0; left = Math.floor(left / BASE)) {
       codes.push(digit(left % BASE));
@@ -132,9 +125,7 @@ export function keyVector(
   const vectors = columns.map(read);
   if (columns.length === 1) return folded(types[0]!, vectors[0]!);
   const { length } = vectors[0]!;
-  const targets = types.map((type) =>
-    type.kind === "link" ? view.table(type.target) : undefined
-  )
+  const targets = types.map((type) => type.kind === "link" ? view.table(type.target) : undefined)
     .map((target) => target?.deletedCount ? target : undefined);
   const builder = new TextBuilder(length);
   for (let index = 0; index < length; index++) {
@@ -178,12 +169,8 @@ export function keysWithin(
     return parts + partBody(type, bound) + (isPast ? NULL : "");
   };
   return {
-    low: range.low === undefined
-      ? parts + TEXT
-      : edge(range.low, range.lowExcluded === true),
-    high: range.high === undefined
-      ? parts + ABOVE_ALL
-      : edge(range.high, !range.highExcluded),
+    low: range.low === undefined ? parts + TEXT : edge(range.low, range.lowExcluded === true),
+    high: range.high === undefined ? parts + ABOVE_ALL : edge(range.high, !range.highExcluded),
     highExcluded: true,
   };
 }

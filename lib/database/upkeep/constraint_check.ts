@@ -2,12 +2,7 @@
 import { pathOf } from "../../columns/embedded.ts";
 import { keyVector, lookupColumn } from "../../columns/keys/key_columns.ts";
 import { HEAP } from "../../columns/memory/arena.ts";
-import {
-  holdsUnique,
-  type Member,
-  type Schema,
-  type Struct,
-} from "../../columns/schema.ts";
+import { holdsUnique, type Member, type Schema, type Struct } from "../../columns/schema.ts";
 import { SEVERAL_ROWS, type Table, type View } from "../../columns/source.ts";
 import { hasEnum, withoutEnums } from "../../columns/text_rules.ts";
 import { targetOf } from "../../columns/types.ts";
@@ -53,9 +48,7 @@ export function describeBreach(
     struct.name,
     ...column === undefined ? [] : pathOf(struct, column),
   ].join(".");
-  return `${owner} ${PROBLEMS[rule]} ${counted(count, "row")}${
-    check ? `: ${check}` : ""
-  }`;
+  return `${owner} ${PROBLEMS[rule]} ${counted(count, "row")}${check ? `: ${check}` : ""}`;
 }
 
 function strayLinks(vector: Vector, { rowCount }: Table): number {

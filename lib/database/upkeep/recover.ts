@@ -1,10 +1,6 @@
 import { vectorOf } from "../../columns/builder.ts";
 import { ID_COLUMN, ID_MEMBER, type Schema } from "../../columns/schema.ts";
-import {
-  SEVERAL_ROWS,
-  type Table,
-  type Transaction,
-} from "../../columns/source.ts";
+import { SEVERAL_ROWS, type Table, type Transaction } from "../../columns/source.ts";
 import { isNull, valueAt } from "../../columns/vector.ts";
 import { copyAll } from "../../engine/copy.ts";
 import { liveRows } from "../../engine/export.ts";
@@ -13,10 +9,7 @@ import { createNativeSource } from "../../sources/native/directory.ts";
 import type { Container } from "../../sources/native/container.ts";
 import { salvage } from "../../sources/native/damage/salvage.ts";
 import type { NativeOptions } from "../../sources/native/source.ts";
-import {
-  FIRST_FORMAT,
-  formatFor,
-} from "../../sources/native/format/version.ts";
+import { FIRST_FORMAT, formatFor } from "../../sources/native/format/version.ts";
 import { SqliteContainer } from "../../sources/native/sqlite/container.ts";
 import { SqlitePages } from "../../sources/native/damage/sqlite_pages.ts";
 import { WriteQueue } from "../../sources/write_queue.ts";
@@ -25,12 +18,7 @@ import { ZiqError } from "../../text/error.ts";
 import { counted } from "../../text/printable.ts";
 import { randomUuid } from "../../text/uuid.ts";
 import { segmentBitsOf } from "./backup.ts";
-import {
-  type Breach,
-  describeBreach,
-  findBreaches,
-  relaxedSchema,
-} from "./constraint_check.ts";
+import { type Breach, describeBreach, findBreaches, relaxedSchema } from "./constraint_check.ts";
 import { recoverZippondb } from "./recover_zippondb.ts";
 import { nativeFileAt } from "./verify.ts";
 
@@ -82,9 +70,7 @@ function renewIds(transaction: Transaction, table: Table): number {
       ID_MEMBER.type,
       Array.from(rows, () => randomUuid()),
     );
-    const columns = table.struct.members.map((_, column) =>
-      column === ID_COLUMN ? fresh : null
-    );
+    const columns = table.struct.members.map((_, column) => column === ID_COLUMN ? fresh : null);
     transaction.apply({
       kind: "update",
       struct: table.struct.name,
@@ -116,9 +102,7 @@ async function mend(transaction: Transaction, pace: Pace): Promise<string[]> {
   const ofIds = breaches.filter(({ column }) => column === ID_COLUMN);
   const others = breaches.filter(({ column }) => column !== ID_COLUMN);
   const renewed = [...new Set(ofIds.map(({ table }) => table))].map((table) =>
-    `${
-      counted(renewIds(transaction, table), `${table.struct.name} row`)
-    } got a new id`
+    `${counted(renewIds(transaction, table), `${table.struct.name} row`)} got a new id`
   );
   dropConstraints(transaction, others);
   return [

@@ -9,10 +9,7 @@ import {
   isNativeDirectory,
   makeFolders,
 } from "../../sources/native/directory.ts";
-import {
-  refuseIfInUse,
-  replaceDatabaseFile,
-} from "../../sources/native/damage/replace_file.ts";
+import { refuseIfInUse, replaceDatabaseFile } from "../../sources/native/damage/replace_file.ts";
 import { NativeSource } from "../../sources/native/source.ts";
 import { SqliteContainer } from "../../sources/native/sqlite/container.ts";
 import { isZipponDirectory } from "../../sources/zippondb/source.ts";
@@ -80,8 +77,7 @@ export async function restore(
   // A backup that an older ziq restores must restore here too.
   const more = await verifyFile(file, pace, { constraints: "newer" });
   if (more.some(isError)) {
-    const hint =
-      'nothing was changed; "ziq db recover NEW_DIR --db BACKUP" saves what is readable';
+    const hint = 'nothing was changed; "ziq db recover NEW_DIR --db BACKUP" saves what is readable';
     throw new ZiqError("damaged", "cannot restore a damaged backup", {
       path: from,
       hint,
@@ -91,9 +87,7 @@ export async function restore(
   const found = isNativeDirectory(directory)
     ? await verifyFile(databaseFile(directory), pace, { constraints: false })
     : undefined;
-  const isSound = found === undefined
-    ? isZipponDirectory(directory)
-    : !found.some(isError);
+  const isSound = found === undefined ? isZipponDirectory(directory) : !found.some(isError);
   const source = new NativeSource(new SqliteContainer(file), { cacheBytes: 0 });
   const log = new Log(directory, options.logLevel);
   try {

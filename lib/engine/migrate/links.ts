@@ -7,13 +7,7 @@ import { HEAP } from "../../columns/memory/arena.ts";
 import { columnsUnder, findColumn, type Struct } from "../../columns/schema.ts";
 import type { View } from "../../columns/source.ts";
 import { folded } from "../../columns/text_rules.ts";
-import {
-  elementOf,
-  isPlain,
-  isScalar,
-  sameType,
-  type ValueType,
-} from "../../columns/types.ts";
+import { elementOf, isPlain, isScalar, sameType, type ValueType } from "../../columns/types.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
 import { equalRows } from "../../plan/functions/comparisons.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
@@ -58,9 +52,7 @@ function byKey(
   const column = lookupColumn(target, key);
   function links(rows: Int32Array, onLoss?: () => void): Vector {
     const cells = holders.gather(old.column, rows);
-    const [given, offsets] = cells.kind === "list"
-      ? [cells.child, cells.offsets]
-      : [cells];
+    const [given, offsets] = cells.kind === "list" ? [cells.child, cells.offsets] : [cells];
     const changed = new Set<number>();
     const keys = isScalar(from) && isScalar(to) && from.kind !== to.kind
       ? convertVector(
@@ -115,9 +107,9 @@ function candidates(
     ) {
       return [column];
     }
-    const reason = `cannot link ${spellName(member.name)} by ${
-      spellName(member.via)
-    }: ${spellName(before.name)} holds no such plain values yet`;
+    const reason = `cannot link ${spellName(member.name)} by ${spellName(member.via)}: ${
+      spellName(before.name)
+    } holds no such plain values yet`;
     throw new ZiqError("invalid", reason);
   }
   const becomeUnique = [...columnsUnder(target).values()]
@@ -146,9 +138,7 @@ export async function linksByKey(
     let losses = 0;
     const linked = await countRows(holders, pace, (rows) => {
       const links = key.links(rows, () => losses++);
-      return links.kind === "list"
-        ? links.child.length
-        : links.length - countNulls(links);
+      return links.kind === "list" ? links.child.length : links.length - countNulls(links);
     });
     if (linked > 0 || linking.member.via !== undefined) {
       tried.push({ key, column, losses });

@@ -110,7 +110,7 @@ const HELP: Readonly<Record<ScalarKind, string>> = {
   int: "An int from text, a bool, or a float without its fraction",
   float: "A float from text, a bool or an int",
   bool: "A bool from text, or from a number: any but 0 is true",
-  str: "A plain value as text, or a nested any as its JSON",
+  str: "A plain value as text, or a nested one as its JSON",
   uuid: "A UUID from text",
   date: "A date from text, or the day of a datetime",
   time: "A time from text, or the time of day of a datetime",
@@ -126,7 +126,7 @@ const SCALAR_CASTS: readonly FunctionDefinition[] = SCALAR_KINDS.map((to) => ({
     ...SCALAR_KINDS.filter((from) => from !== to && canCast(from, to)),
     "json",
     ...canCast("float", to) ? ["decimal"] : [],
-    ...to === "str" ? ["bytes"] : [],
+    ...to === "str" ? ["bytes", "any"] : [],
   ]
     .map((from) => `${from} -> ${to}`),
   kernel: strictCast,

@@ -9,12 +9,13 @@ import { intVector } from "../../columns/numbers.ts";
 import { everyRow } from "../../columns/selection.ts";
 import { type ScalarKind, typeName, type ValueType } from "../../columns/types.ts";
 import { type TextVector, valueAt, type Vector } from "../../columns/vector.ts";
-import { decodeUtf8 } from "../../text/utf8.ts";
+import { DOT, ZERO } from "../../text/ascii.ts";
 import { shortened } from "../spelling.ts";
 import type { FunctionDefinition, Kernel } from "./definition.ts";
 
 const { Kind, kindAt } = parts;
 const KIND_NAMES = ["null", "bool", "int", "str", "array", "struct"];
+const NINE = ZERO + 9;
 const SHOWN_CHARACTERS = 60;
 const ANY_NAME: FunctionDefinition["setting"] = { argument: 1, check(): void {} };
 
@@ -22,12 +23,16 @@ function shown(vector: Vector, row: number): string {
   return shortened(valueAt(vector, row) as string, SHOWN_CHARACTERS);
 }
 
+function isFloat(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] === DOT || bytes[at]! > NINE) return true;
+  return false;
+}
+
 const typeNames: Kernel = ([value], { length }) => {
   const out = new TextBuilder(length);
   parts.eachValue(value!, (bytes, start, end) => {
     const kind = kindAt(bytes, start);
-    const isFloat = kind === Kind.Number && /[.e]/i.test(decodeUtf8(bytes, start, end));
-    out.push(isFloat ? "float" : KIND_NAMES[kind]!);
+    out.push(kind === Kind.Number && isFloat(bytes, start, end) ? "float" : KIND_NAMES[kind]!);
   }, () => out.push("null"));
   return out.finish();
 };
@@ -55,7 +60,7 @@ export const NESTED_FUNCTIONS: readonly FunctionDefinition[] = [
   {
     name: "TYPE",
     usage: "TYPE(e)",
-    help: "The kind of a value: null, bool, int, float, str, array or struct",
+    help: "The kind of a value: null, array, struct, or the name of its type, such as int or str",
     signatures: ["any -> str"],
     seesNulls: true,
     kernel: typeNames,
@@ -100,6 +105,14 @@ export const NESTED_FUNCTIONS: readonly FunctionDefinition[] = [
   },
 ];
 
+function onlyInts(numbers: Vector): Vector {
+  return parts.mapped(
+    numbers,
+    (out, bytes, start, end) =>
+      isFloat(bytes, start, end) ? out.pushNull() : out.pushBytes(bytes, start, end),
+  );
+}
+
 const like: Kernel = ([value], { type }) => {
   if (type.kind === "array") {
     const arrays = ofKind(value!, Kind.Array);
@@ -107,7 +120,7 @@ const like: Kernel = ([value], { type }) => {
   }
   const isNumber = type.kind === "int" || type.kind === "float";
   const own = ofKind(value!, isNumber ? Kind.Number : type.kind === "bool" ? Kind.Bool : Kind.Text);
-  if (isNumber) return fromAny(own, type, () => {});
+  if (isNumber) return fromAny(type.kind === "int" ? onlyInts(own) : own, type, () => {});
   return castVector(plainTexts(own), "str", type.kind as ScalarKind, () => {});
 };
 

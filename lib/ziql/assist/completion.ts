@@ -1,12 +1,7 @@
 // What can come next in ZiQL, for the shell and for editors.
 import type { Schema } from "../../columns/schema.ts";
 import { CALLED, FUNCTIONS, SUMMARIES } from "../../plan/functions/mod.ts";
-import {
-  isAmong,
-  KEYWORDS,
-  STATEMENT_WORDS,
-  WORD_OPERATORS,
-} from "../syntax/keywords.ts";
+import { isAmong, KEYWORDS, STATEMENT_WORDS, WORD_OPERATORS } from "../syntax/keywords.ts";
 import { WORD_ROLES } from "./colours.ts";
 import { type Piece, piecesOf } from "./pieces.ts";
 import { type Frame, type Names, Reader } from "./reader.ts";
@@ -64,9 +59,7 @@ function betweenBrackets(
   const last = pieces.at(-1)?.text ?? "";
   if (isAmong(KEYWORDS.verbs, last.toUpperCase())) return named("set", sets);
   const word = pieces.map(({ text }) => text.toUpperCase())
-    .findLast((text) =>
-      isAmong([...KEYWORDS.verbs, ...KEYWORDS.conflicts, "TO", ";", "=>"], text)
-    );
+    .findLast((text) => isAmong([...KEYWORDS.verbs, ...KEYWORDS.conflicts, "TO", ";", "=>"], text));
   if (word === "ADD" && last === ")") return keywords(["ON"], STATEMENT_WORDS);
   if (word === "ON") {
     return /^on$/i.test(last)

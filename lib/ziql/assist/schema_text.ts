@@ -51,9 +51,7 @@ function structsIn(pieces: readonly Piece[]): Written[] {
     if (text === "(" || text === "{") {
       // The brackets of a default value or of a constraint hold no members.
       open.push(
-        before === "=" || pieces[at - 2]?.text === "@"
-          ? []
-          : current?.members ?? [],
+        before === "=" || pieces[at - 2]?.text === "@" ? [] : current?.members ?? [],
       );
       outer.push(current);
     } else if ((text === ")" || text === "}") && open.length > 1) {
@@ -75,9 +73,7 @@ function offersAfter(
   before: readonly Piece[],
   structs: readonly Written[],
 ): Offer[] {
-  const [third, second, last] = [-3, -2, -1].map((back) =>
-    before.at(back)?.text
-  );
+  const [third, second, last] = [-3, -2, -1].map((back) => before.at(back)?.text);
   if (last === "@") {
     return MEMBER_MARKS.map((text) => ({ text, kind: "keyword" }));
   }
@@ -136,9 +132,7 @@ function memberAt(
   word: Piece,
 ): Written | undefined {
   const found = members.findLast(({ name }) => name.start <= word.start);
-  return found === undefined || found.name === word
-    ? found
-    : memberAt(found.members, word);
+  return found === undefined || found.name === word ? found : memberAt(found.members, word);
 }
 
 export function meaningInSchema(

@@ -1,8 +1,8 @@
 // Calls of functions.
 import { MOST_PLACES } from "../../columns/cast/decimal.ts";
-import { decimalOf, sameType } from "../../columns/types.ts";
-import { arrayOf, STR } from "../../plan/build.ts";
-import { CAST_FUNCTIONS } from "../../plan/functions/casts.ts";
+import { decimalOf, isPlain, sameType } from "../../columns/types.ts";
+import { arrayOf, constant, STR } from "../../plan/build.ts";
+import { CAST_FUNCTIONS, castName } from "../../plan/functions/casts.ts";
 import { CALLED, FUNCTIONS, SUMMARIES, WINDOWS } from "../../plan/functions/mod.ts";
 import { findUnit } from "../../plan/functions/time_parts.ts";
 import { spellName } from "../../plan/spelling.ts";
@@ -12,7 +12,7 @@ import { isAmong, WORD_OPERATORS } from "../syntax/keywords.ts";
 import type { Call } from "../syntax/tree.ts";
 import { type ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
 import { findName, namesIn } from "./names.ts";
-import { isAny } from "./nested/any.ts";
+import { isAny, opened } from "./nested/any.ts";
 import { applied, entryOf, typesOf } from "./signatures.ts";
 import { sqlFunctionHint } from "./sql_functions.ts";
 import { storable } from "./storable.ts";
@@ -25,6 +25,7 @@ import {
   described,
   isNumber,
   sharedType,
+  typed,
   typeOf,
 } from "./typing.ts";
 
@@ -116,6 +117,14 @@ function withOwnType(scope: ChainScope, entries: Expr, of: Operand, call: Call):
   return storable(scope, entries, arrayOf(entryOf(first.type)), "", call);
 }
 
+/** What TYPE says of a plain value, which an `any` would turn to a number or a text. */
+function ownKind(scope: ChainScope, of: Operand, call: Call): Expr | undefined {
+  const value = opened(scope, typed(scope, of), call);
+  if (!isPlain(value.type)) return undefined;
+  const names = [castName(value.type).toLowerCase(), "null"].map((name) => constant(STR, name));
+  return scope.nodes.call("IF", STR, [scope.nodes.present(value, call), ...names], call);
+}
+
 /** Any call but REACH, which is a set. */
 export function bindCall(frame: Frame, call: Call): Expr {
   const { scope } = frame;
@@ -129,6 +138,7 @@ export function bindCall(frame: Frame, call: Call): Expr {
   if (FUNCTIONS.get(name)!.setting !== undefined) refuseBareUnit(frame, call);
   const operands = call.args.map((arg) => scope.bind(frame, arg));
   const value = applied(scope, FUNCTIONS.get(name)!, operands, call);
+  if (name === "TYPE") return ownKind(scope, operands[0]!, call) ?? value;
   if (name === "ENTRIES") return withOwnType(scope, value, operands[0]!, call);
   const [first] = value.kind === "call" && CASTS.includes(name) ? value.args : [];
   return first !== undefined && sameType(first.type, value.type) ? first : value;

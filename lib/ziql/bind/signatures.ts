@@ -221,7 +221,7 @@ export function readAs(
 }
 
 /** For each kind that an `any` may be, the types that it can be read as, the best first. */
-const READINGS = [[FLOAT, INT], [STR, DATETIME], [arrayOf(ANY)]];
+const READINGS = [[INT], [FLOAT], [STR, DATETIME], [arrayOf(ANY)]];
 
 /** A call on `any`, which is made on whichever kind a row has. */
 function appliedToAny(
@@ -233,7 +233,9 @@ function appliedToAny(
   const calls = READINGS.flatMap((types) => {
     const own = types.map((type) => readAs(scope, operands, type, span))
       .find((read) => matchSignature(scope, definition, read, span));
-    return own === undefined ? [] : [applied(scope, definition, own, span)];
+    const call = own && applied(scope, definition, own, span);
+    // Ints are read as floats anyway.
+    return call === undefined || (types[0] === INT && call.type.kind === "float") ? [] : [call];
   });
   if (calls.length < 2) return calls[0];
   const type = calls.every((own) => sameType(own.type, calls[0]!.type)) ? calls[0]!.type : ANY;

@@ -1,6 +1,6 @@
 // Calls that add an operator to their query's plan: summaries, windows and EACH.
 import { ANY, targetOf } from "../../columns/types.ts";
-import { arrayOf, FLOAT, INT, STR } from "../../plan/build.ts";
+import { arrayOf, BOOL, FLOAT, INT, STR } from "../../plan/build.ts";
 import { readsAny } from "../../plan/facts.ts";
 import type { Typed } from "../../plan/functions/definition.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
@@ -11,7 +11,7 @@ import { type Call, namesOf, stepsOf } from "../syntax/tree.ts";
 import { sumOfDecimals } from "./decimals.ts";
 import { type ChainScope, type Demands, type Frame, isLiteral, type Operand } from "./frame.ts";
 import { findName } from "./names.ts";
-import { isAny, keyOf, listed } from "./nested/any.ts";
+import { isAny, keyOf, like, listed } from "./nested/any.ts";
 import { type Matched, matchSignature, readAs, wrongArguments } from "./signatures.ts";
 import { bindValue, cast, described } from "./typing.ts";
 import { mismatch, resolved } from "./value.ts";
@@ -138,9 +138,9 @@ function addSummary(
   const { name } = definition;
   const [first] = operands;
   const decimal = name === "SUM" || name === "AVG" ? decimalIn(operands) : undefined;
+  const of = (name: string, value: Expr): Expr =>
+    addSummary(frame, demands, SUMMARIES.get(name)!, call, operands.with(0, value));
   if (decimal !== undefined) {
-    const of = (name: string, value: Expr): Expr =>
-      addSummary(frame, demands, SUMMARIES.get(name)!, call, operands.with(0, value));
     const sum = sumOfDecimals(scope, decimal, call, (units) => of("SUM", units));
     if (name === "SUM") return sum;
     return nodes.call(
@@ -151,6 +151,15 @@ function addSummary(
     );
   }
   const open = first && !isLiteral(first) && isAny(first.type) ? first : undefined;
+  if (open !== undefined && name === "SUM") {
+    const [ints, numbers] = [INT, FLOAT].map((type) => like(scope, open, type, call)) as [
+      Expr,
+      Expr,
+    ];
+    const areInts = nodes.call("=", BOOL, [of("COUNT", ints), of("COUNT", numbers)], call);
+    const sums = [ints, numbers].map((own) => cast(scope, of(name, own), ANY, call));
+    return nodes.call("IF", ANY, [areInts, ...sums], call);
+  }
   const isExtreme = open !== undefined && (name === "MIN" || name === "MAX");
   if (isExtreme) operands[0] = nodes.call("KEYED", STR, [open], call);
   else if (open && name === "COUNT" && call.distinct) operands[0] = keyOf(scope, open, call);
