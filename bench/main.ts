@@ -5,11 +5,18 @@ import process from "node:process";
 import { parseArgs } from "node:util";
 import { makeDatasets } from "./datasets.ts";
 import { Harness } from "./harness.ts";
-import { DEFAULT_CACHE, type Line, saveResults, TABLE_HEAD, tableRow } from "./report.ts";
+import {
+  DEFAULT_CACHE,
+  type Line,
+  saveResults,
+  TABLE_HEAD,
+  tableRow,
+} from "./report.ts";
 import { database, orderedIds, prepared } from "./sections/database.ts";
 import { editor } from "./sections/editor.ts";
 import { codecs, zippondb, zon } from "./sections/files.ts";
 import { growth } from "./sections/growth.ts";
+import { largeFiles } from "./sections/large_files.ts";
 import { memory } from "./sections/memory.ts";
 import { tenfold, threads, wear } from "./sections/scaling.ts";
 import { shards } from "./sections/shards.ts";
@@ -21,13 +28,16 @@ type Section = (harness: Harness) => Iterable<Line> | AsyncIterable<Line>;
 
 const SECTIONS: Record<string, Section> = {
   ...Object.fromEntries(
-    Object.keys(SUITES).map((name) => [name, (harness) => suite(harness, name as SuiteName)]),
+    Object.keys(SUITES).map((
+      name,
+    ) => [name, (harness) => suite(harness, name as SuiteName)]),
   ),
   tpchThreads,
   threads,
   prepared,
   writers,
   memory,
+  largeFiles,
   database,
   orderedIds,
   zippondb,
@@ -57,10 +67,14 @@ const { values, positionals } = parseArgs({
 });
 const unknown = positionals.find((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown !== undefined) {
-  throw new Error(`the sections are ${Object.keys(SECTIONS).join(", ")}, not ${unknown}`);
+  throw new Error(
+    `the sections are ${Object.keys(SECTIONS).join(", ")}, not ${unknown}`,
+  );
 }
 
-function count(flag: "rows" | "rounds" | "passes" | "threads"): number | undefined {
+function count(
+  flag: "rows" | "rounds" | "passes" | "threads",
+): number | undefined {
   const text = values[flag];
   if (text === undefined || /^[1-9]\d*$/.test(text)) {
     return text === undefined ? text : +text;
@@ -70,9 +84,15 @@ function count(flag: "rows" | "rounds" | "passes" | "threads"): number | undefin
 
 async function report(harness: Harness): Promise<void> {
   const machine = `${cpus().length} cores of ${cpus()[0]?.model}`;
-  console.log(`${harness.rows.toLocaleString("en")} rows on ${machine}\n\n${TABLE_HEAD}`);
-  const isWhole = [values.quick, values.only, values.threads].every((flag) => flag === undefined);
-  for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
+  console.log(
+    `${harness.rows.toLocaleString("en")} rows on ${machine}\n\n${TABLE_HEAD}`,
+  );
+  const isWhole = [values.quick, values.only, values.threads].every((flag) =>
+    flag === undefined
+  );
+  for (
+    const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)
+  ) {
     const lines: Line[] = [];
     for await (const line of SECTIONS[name]!(harness)) {
       console.log(tableRow(line));

@@ -2,6 +2,7 @@
 import { STDIN } from "../../lib/files/read.ts";
 import { UsageError } from "../arguments/command.ts";
 import type { Invocation } from "../arguments/invocation.ts";
+import { grabOperands } from "../arguments/grab_operands.ts";
 import { DB } from "../table/flags.ts";
 
 /** The operand that is standard input when it is left out. */
@@ -30,7 +31,13 @@ const JOIN_TRANSACTIONS = new Set([
 
 function readsStandardInput(invocation: Invocation): boolean {
   const { command, operands } = invocation;
-  if (IMPLIED_INPUT.get(command.name) === operands.length && !invocation.has("file")) return true;
+  if (
+    IMPLIED_INPUT.get(command.name) === operands.length &&
+    !invocation.has("file")
+  ) return true;
+  if (command.name === "grab" && grabOperands(operands)[1].length === 0) {
+    return true;
+  }
   if (invocation.has("stop-with-stdin")) return true;
   const given = [
     ...operands.map((text, i) => [command.operands[i] ?? "", text] as const),
@@ -44,14 +51,28 @@ function readsStandardInput(invocation: Invocation): boolean {
 }
 
 /** Throws if the shell cannot run a command now. */
-export function checkRunnable(invocation: Invocation, inTransaction: boolean): void {
+export function checkRunnable(
+  invocation: Invocation,
+  inTransaction: boolean,
+): void {
   const { name, flags } = invocation.command;
-  if (name === "") throw new UsageError("this is the shell already", '"help" lists its commands');
-  if (readsStandardInput(invocation)) {
-    const hint = name === "run" ? 'as in run "GRAB User", or run -f SCRIPT' : "name a file instead";
-    throw new UsageError(`${name} cannot read standard input here: the shell is reading it`, hint);
+  if (name === "") {
+    throw new UsageError(
+      "this is the shell already",
+      '"help" lists its commands',
+    );
   }
-  const needsDatabase = name === "db use" || flags.some(({ long }) => long === DB.long);
+  if (readsStandardInput(invocation)) {
+    const hint = name === "run"
+      ? 'as in run "GRAB User", or run -f SCRIPT'
+      : "name a file instead";
+    throw new UsageError(
+      `${name} cannot read standard input here: the shell is reading it`,
+      hint,
+    );
+  }
+  const needsDatabase = name === "db use" ||
+    flags.some(({ long }) => long === DB.long);
   if (inTransaction && needsDatabase && !JOIN_TRANSACTIONS.has(name)) {
     const hint = "COMMIT or ROLLBACK first";
     throw new UsageError(`${name} cannot run inside a transaction`, hint);

@@ -12,7 +12,13 @@ import { chainWrites, type Script } from "../../ziql/syntax/tree.ts";
 import { cannotChangeFiles, type FileTables, shownBeside } from "./beside.ts";
 import { FileRows, FileTable, structOf } from "./file_table.ts";
 import { Holder } from "./holder.ts";
-import { type Link, type NamedLink, parseLink, resolveLink, withLinks } from "./links.ts";
+import {
+  type Link,
+  type NamedLink,
+  parseLink,
+  resolveLink,
+  withLinks,
+} from "./links.ts";
 import {
   type Access,
   addColumn,
@@ -22,7 +28,12 @@ import {
   wantedOf,
   withLater,
 } from "./needs.ts";
-import { type Names, namesIn, withAnyMember, withSpellings } from "./spellings.ts";
+import {
+  type Names,
+  namesIn,
+  withAnyMember,
+  withSpellings,
+} from "./spellings.ts";
 import type { Column, Union } from "./union.ts";
 
 /** Memory for decoded columns, unless the user says otherwise. */
@@ -60,11 +71,15 @@ interface Fit {
 }
 
 /** Gives undefined in place of an error in the user's input. */
-async function unlessRefused<T>(work: () => T | Promise<T>): Promise<T | undefined> {
+async function unlessRefused<T>(
+  work: () => T | Promise<T>,
+): Promise<T | undefined> {
   try {
     return await work();
   } catch (error) {
-    if (error instanceof ZiqError && error.code !== "cancelled") return undefined;
+    if (error instanceof ZiqError && error.code !== "cancelled") {
+      return undefined;
+    }
     throw error;
   }
 }
@@ -72,7 +87,10 @@ async function unlessRefused<T>(work: () => T | Promise<T>): Promise<T | undefin
 export class FileSet implements Disposable {
   readonly #unions: ReadonlyMap<string, Union>;
   readonly #options: FileSetOptions;
-  readonly #surveyed = new Map<string, { wanted: Wanted; rows: Promise<FileRows> }>();
+  readonly #surveyed = new Map<
+    string,
+    { wanted: Wanted; rows: Promise<FileRows> }
+  >();
   #holder: Holder | undefined;
 
   constructor(unions: ReadonlyMap<string, Union>, options: FileSetOptions) {
@@ -89,7 +107,11 @@ export class FileSet implements Disposable {
     const all = new Map(this.names.map((name) => [name, "all" as const]));
     const rows = await this.#survey(all, keeps ? "any" : undefined);
     const beside = shownBeside(this.names, stored);
-    return withLinks(rows.map(({ struct }) => struct), beside, this.#links(stored))[0];
+    return withLinks(
+      rows.map(({ struct }) => struct),
+      beside,
+      this.#links(stored),
+    )[0];
   }
 
   /** The schema to show a user: without `_file`, and with the stored structs that no file hides. */
@@ -97,25 +119,48 @@ export class FileSet implements Disposable {
     const own = (await this.structs(stored, false)).map((struct) => (
       { ...struct, members: struct.members.filter(({ isHidden }) => !isHidden) }
     ));
-    return { structs: [...own, ...stored.structs.filter(({ name }) => !this.#unions.has(name))] };
+    return {
+      structs: [
+        ...own,
+        ...stored.structs.filter(({ name }) => !this.#unions.has(name)),
+      ],
+    };
   }
 
   /** Surveys as little as the script seems to need, and everything if that turns out too little. */
   async tablesFor(asking: Asking): Promise<FileTables> {
     const { script, stored, pace = new Pace() } = asking;
-    const writes = script.statements.some((own) => own.kind === "chain" && chainWrites(own));
+    const writes = script.statements.some((own) =>
+      own.kind === "chain" && chainWrites(own)
+    );
     if (writes && stored.structs.length === 0) throw cannotChangeFiles();
-    const names = namesIn(script, [...this.names, ...stored.structs.map(({ name }) => name)]);
+    const names = namesIn(script, [
+      ...this.names,
+      ...stored.structs.map(({ name }) => name),
+    ]);
     const guess = await unlessRefused(() => this.#guess(asking, names));
     let rows = guess && await this.#survey(guess.wanted, guess.access, pace);
-    let fit = rows && await unlessRefused(() => this.#fitRows(asking, rows!, names, names.free));
+    let fit = rows &&
+      await unlessRefused(() =>
+        this.#fitRows(asking, rows!, names, names.free)
+      );
     if (rows === undefined || fit === undefined) {
-      rows = await this.#survey(new Map(this.names.map((name) => [name, "all"])), "any", pace);
-      fit = await unlessRefused(() => this.#fitRows(asking, rows!, names, names.free)) ??
+      rows = await this.#survey(
+        new Map(this.names.map((name) => [name, "all"])),
+        "any",
+        pace,
+      );
+      fit = await unlessRefused(() =>
+        this.#fitRows(asking, rows!, names, names.free)
+      ) ??
         // What ziq printed as `count` is no keyword to the next ziq in a pipe.
         this.#fitRows(asking, rows, names, new Set([...names.free, "count"]));
     }
-    if (fit.needs.steps.some(({ kind, struct }) => kind !== "grab" && this.#unions.has(struct))) {
+    if (
+      fit.needs.steps.some(({ kind, struct }) =>
+        kind !== "grab" && this.#unions.has(struct)
+      )
+    ) {
       throw cannotChangeFiles();
     }
     return await this.#tables(rows, fit, pace);
@@ -128,17 +173,30 @@ export class FileSet implements Disposable {
 
   #links(stored: Schema): NamedLink[] {
     const others = stored.structs.map(({ name }) => name);
-    const asked = Array.from(this.#options.links, (pair) => parseLink(...pair, this.names, others));
+    const asked = Array.from(
+      this.#options.links,
+      (pair) => parseLink(...pair, this.names, others),
+    );
     return [...this.#options.declaredLinks, ...asked];
   }
 
-  #fit({ script, parameters, stored }: Asking, plain: readonly Struct[], { free }: Names): Fit {
+  #fit(
+    { script, parameters, stored }: Asking,
+    plain: readonly Struct[],
+    { free }: Names,
+  ): Fit {
     const beside = shownBeside(this.names, stored);
     const [linked, links] = withLinks(plain, beside, this.#links(stored));
     const structs = linked.map((struct) => withSpellings(struct, free));
-    const needs = needsOf(script, { structs: [...structs, ...beside] }, parameters);
+    const needs = needsOf(
+      script,
+      { structs: [...structs, ...beside] },
+      parameters,
+    );
     for (const { struct, column, target, keyColumn } of links) {
-      if (needs.columns.get(struct)?.has(column)) addColumn(needs, target, keyColumn);
+      if (needs.columns.get(struct)?.has(column)) {
+        addColumn(needs, target, keyColumn);
+      }
     }
     return { structs, links, needs };
   }
@@ -149,7 +207,9 @@ export class FileSet implements Disposable {
     names: Names,
     assumed: ReadonlySet<string>,
   ): Fit {
-    const ends = this.#links(asking.stored).flatMap(({ member, key }) => [member, key]);
+    const ends = this.#links(asking.stored).flatMap((
+      { member, key },
+    ) => [member, key]);
     const structs = rows.map(({ struct, survey }) =>
       survey.columns.length === 0 && survey.layout.segments.length === 0 &&
         this.#isWhole(struct.name)
@@ -169,21 +229,37 @@ export class FileSet implements Disposable {
     names: Names,
   ): Promise<{ wanted: Map<string, Wanted>; access: Access }> {
     const links = this.#links(asking.stored);
-    const linked = new Set(links.flatMap(({ struct, target }) => [struct, target]));
-    const used = this.names.filter((name) => names.all.has(name) || linked.has(name));
+    const linked = new Set(
+      links.flatMap(({ struct, target }) => [struct, target]),
+    );
+    const used = this.names.filter((name) =>
+      names.all.has(name) || linked.has(name)
+    );
     const glances: Column[][] = [];
-    for (const name of used) glances.push(await this.#unions.get(name)!.glance());
-    const plain = glances.map((columns, i) => structOf(used[i]!, withLater(columns)));
+    for (const name of used) {
+      glances.push(await this.#unions.get(name)!.glance());
+    }
+    const plain = glances.map((columns, i) =>
+      structOf(used[i]!, withLater(columns))
+    );
     const fit = this.#fit(asking, plain, names);
     const wanted = fit.structs.map((struct, i): [string, Wanted] => {
       const ends = fit.links.flatMap((link) => [
         ...link.struct === struct.name ? [link.column] : [],
         ...link.target === struct.name ? [link.keyColumn] : [],
       ]);
-      const mentioned = new Set([...names.all, ...ends.map((at) => struct.members[at]!.name)]);
-      const sources = new Map(glances[i]!.map(({ name, source }) => [name, source]));
+      const mentioned = new Set([
+        ...names.all,
+        ...ends.map((at) => struct.members[at]!.name),
+      ]);
+      const sources = new Map(
+        glances[i]!.map(({ name, source }) => [name, source]),
+      );
       const read = fit.needs.columns.get(struct.name);
-      return [struct.name, wantedOf(struct, read, mentioned, (name) => sources.get(name) ?? name)];
+      return [
+        struct.name,
+        wantedOf(struct, read, mentioned, (name) => sources.get(name) ?? name),
+      ];
     });
     return { wanted: new Map(wanted), access: fit.needs.access };
   }
@@ -199,7 +275,9 @@ export class FileSet implements Disposable {
     const keep: SurveyRequest["keep"] = access && ((type, vector) => {
       if (pace?.signal?.aborted) throw cancelled(pace.signal);
       // What is read only once is better decoded again than copied to a temporary file.
-      return access === "once" && holder.bytes > limit / 2 ? undefined : holder.keep(type, vector);
+      return access === "once" && holder.bytes > limit / 2
+        ? undefined
+        : holder.keep(type, vector);
     });
     const all: FileRows[] = [];
     for (const [name, asked] of wanted) {
@@ -226,27 +304,39 @@ export class FileSet implements Disposable {
     for (const own of rows) {
       const { name } = own.struct;
       const needed = needs.columns.get(name) ?? new Set();
-      const table = open.use(new FileTable(own, needed, needs.access === "once"));
-      if (needs.linked.has(name) || table.isAtHand) await table.fetchAll(() => pace.step());
+      const table = open.use(
+        new FileTable(own, needed, needs.access === "once"),
+      );
+      if (needs.unscanned.has(name) || table.isAtHand) {
+        await table.fetchAll(() => pace.step());
+      }
       tables.set(name, table);
     }
     const { report } = this.#options;
 
     function linkColumn(link: Link, view: View): () => readonly Vector[] {
       const [from, to] = [tables.get(link.struct)!, tables.get(link.target)];
-      const label = `${link.struct}.${from.rows.struct.members[link.column]!.name}`;
+      const label = `${link.struct}.${
+        from.rows.struct.members[link.column]!.name
+      }`;
       let resolved: Vector[] | undefined;
       function* keys(): Generator<Vector> {
-        for (const at of from.rows.survey.layout.segments.keys()) yield from.load(at, link.column);
+        for (const at of from.rows.survey.layout.segments.keys()) {
+          yield from.load(at, link.column);
+        }
       }
       // The target's key may be a link itself, so it is looked up in the table without links.
-      const target = (): Table => to?.table(to.rows.struct) ?? view.table(link.target);
-      return () => resolved ??= resolveLink(link, label, keys(), target(), report);
+      const target = (): Table =>
+        to?.table(to.rows.struct) ?? view.table(link.target);
+      return () =>
+        resolved ??= resolveLink(link, label, keys(), target(), report);
     }
 
     function table(name: string, view: View): Table {
       const own = links.filter(({ struct }) => struct === name);
-      const replaced = new Map(own.map((link) => [link.column, linkColumn(link, view)]));
+      const replaced = new Map(
+        own.map((link) => [link.column, linkColumn(link, view)]),
+      );
       return tables.get(name)!.table(findStruct({ structs }, name)!, replaced);
     }
     const owned = open.move();

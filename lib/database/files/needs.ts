@@ -19,25 +19,41 @@ export interface Needs {
   readonly steps: readonly Step[];
   /** By struct. */
   readonly columns: Map<string, Set<number>>;
-  /** The structs at either end of a link that is followed. */
-  readonly linked: ReadonlySet<string>;
+  /** The structs that are read without a scan, and so must be decoded first. */
+  readonly unscanned: ReadonlySet<string>;
   readonly access: Access;
 }
 
 function isStream(plan: Plan): boolean {
   return plan.kind === "scan" ||
-    ((plan.kind === "filter" || plan.kind === "expand" || plan.kind === "limit") &&
+    ((plan.kind === "filter" || plan.kind === "expand" ||
+      plan.kind === "limit") &&
       isStream(plan.input));
 }
 
 function accessOf(steps: readonly Step[], nodes: readonly Node[]): Access {
-  const limited = new Set(nodes.flatMap((node) => node.kind === "limit" ? [node.input] : []));
-  const reorders = nodes.some((node) =>
-    node.kind === "sort" && node.input.kind !== "summarize" && !limited.has(node)
+  const limited = new Set(
+    nodes.flatMap((node) => node.kind === "limit" ? [node.input] : []),
   );
-  if (reorders || nodes.filter(({ kind }) => kind === "scan").length > 1) return "any";
+  const reorders = nodes.some((node) =>
+    node.kind === "sort" && node.input.kind !== "summarize" &&
+    !limited.has(node)
+  );
+  if (reorders || nodes.filter(({ kind }) => kind === "scan").length > 1) {
+    return "any";
+  }
   const [step, other] = steps;
-  return other === undefined && step?.kind === "grab" && isStream(step.plan) ? "once" : "forward";
+  return other === undefined && step?.kind === "grab" && isStream(step.plan)
+    ? "once"
+    : "forward";
+}
+
+/** The type of a sum inside a set depends on the largest value of its column. */
+function summedIn(plan: Plan): string[] {
+  const own = (plan.kind === "summarize" ? plan.summaries : []).flatMap((
+    { name, args: [of] },
+  ) => name === "SUM" && of?.kind === "member" ? [of.struct] : []);
+  return "input" in plan ? [...own, ...summedIn(plan.input)] : own;
 }
 
 export function addColumn(
@@ -49,30 +65,52 @@ export function addColumn(
 }
 
 /** Throws what running the script would, if it does not fit the schema. */
-export function needsOf(script: Script, schema: Schema, parameters: Parameters): Needs {
+export function needsOf(
+  script: Script,
+  schema: Schema,
+  parameters: Parameters,
+): Needs {
   const steps = script.statements.flatMap((statement) =>
     statement.kind === "chain"
-      ? bindChain(schema, script.source, statement, parameters, Date.now() * 1000).steps
+      ? bindChain(
+        schema,
+        script.source,
+        statement,
+        parameters,
+        Date.now() * 1000,
+      ).steps
       : []
   );
-  const needs = { steps, columns: new Map<string, Set<number>>(), linked: new Set<string>() };
+  const needs = {
+    steps,
+    columns: new Map<string, Set<number>>(),
+    unscanned: new Set<string>(),
+  };
   const nodes: Node[] = [];
   forEachNode(steps, (node) => {
     nodes.push(node);
+    if (node.kind === "set") {
+      summedIn(node.plan).forEach((struct) => needs.unscanned.add(struct));
+    }
     if (node.kind !== "member") return;
     addColumn(needs, node.struct, node.column);
     const target = targetOf(node.type);
     if (target === undefined) return;
-    needs.linked.add(target).add(node.struct);
+    needs.unscanned.add(target).add(node.struct);
     if (node.reverses !== undefined) addColumn(needs, target, node.reverses);
   });
-  return { ...needs, access: needs.linked.size > 0 ? "any" : accessOf(steps, nodes) };
+  return {
+    ...needs,
+    access: needs.unscanned.size > 0 ? "any" : accessOf(steps, nodes),
+  };
 }
 
 /** Stands for the columns that only later rows have. A script that reads it needs them all. */
 const LATER: Field = { name: "\0later", type: BOOL };
 
-export function withLater<F extends Field>(fields: readonly F[]): (F | Field)[] {
+export function withLater<F extends Field>(
+  fields: readonly F[],
+): (F | Field)[] {
   const own = fields.map((field): F => {
     const { type } = field;
     return type.kind === "struct"
@@ -94,9 +132,18 @@ export function wantedOf(
   sourceOf: (member: string) => string,
 ): Wanted {
   const spelled = new Set(struct.spellings?.values());
-  const among = (members: readonly Placed[], keyOf = (name: string): string => name): Wanted => {
-    if (members.some(({ name, column }) => name === LATER.name && read?.has(column))) return "all";
-    const wanted = new Map<string, Wanted>(Array.from(names, (name) => [name, "all"]));
+  const among = (
+    members: readonly Placed[],
+    keyOf = (name: string): string => name,
+  ): Wanted => {
+    if (
+      members.some(({ name, column }) =>
+        name === LATER.name && read?.has(column)
+      )
+    ) return "all";
+    const wanted = new Map<string, Wanted>(
+      Array.from(names, (name) => [name, "all"]),
+    );
     for (const { name, column, fields } of members) {
       if (!names.has(name) && !spelled.has(column)) continue;
       wanted.set(keyOf(name), fields === undefined ? "all" : among(fields));
@@ -109,5 +156,7 @@ export function wantedOf(
 export function covers(known: Wanted, wanted: Wanted): boolean {
   return known === "all" ||
     (wanted !== "all" &&
-      [...wanted].every(([name, under]) => known.has(name) && covers(known.get(name)!, under)));
+      [...wanted].every(([name, under]) =>
+        known.has(name) && covers(known.get(name)!, under)
+      ));
 }

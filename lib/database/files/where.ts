@@ -3,6 +3,7 @@ import { valueAt } from "../../columns/vector.ts";
 import { parseScript } from "../../ziql/syntax/query_parser.ts";
 import { filesAlone } from "./alone.ts";
 import { grabScript, ROW } from "./grab.ts";
+import { choicesOf } from "./options.ts";
 import { openFileSet } from "./open.ts";
 import { resultsOnFiles } from "./run.ts";
 
@@ -16,13 +17,7 @@ export async function zonFilesWhere(
   using connection = filesAlone({});
   using files = await openFileSet([{ name: ROW, paths }], {
     reading: { format: "zon", nested: true },
-    choices: {
-      renames: new Map(),
-      types: new Map(),
-      links: new Map(),
-      skips: [],
-      skipUnknown: false,
-    },
+    choices: choicesOf({}),
     readers: {},
     threads: connection.threads,
     typing: () => Promise.resolve({}),
@@ -30,7 +25,9 @@ export async function zonFilesWhere(
   const passed = new Set<unknown>();
   for await (const { rows } of resultsOnFiles(files, script, connection, {})) {
     for await (const { length, columns } of rows.batches) {
-      for (let row = 0; row < length; row++) passed.add(valueAt(columns[0]!, row));
+      for (let row = 0; row < length; row++) {
+        passed.add(valueAt(columns[0]!, row));
+      }
     }
   }
   return paths.filter((path) => passed.has(path));
