@@ -1,7 +1,7 @@
 // Wide ints and sums are exact past 64 bits, which a format's column of ints may not hold. Such a
 // result is typed as JSON digits, and a writer needs to know that before the first row.
 import { vectorOf } from "../../columns/builder.ts";
-import type { Segment, Table } from "../../columns/source.ts";
+import type { Segment } from "../../columns/source.ts";
 import { elementOf, isWideInt, type StructType, type ValueType } from "../../columns/types.ts";
 import { type IntVector, isNull, type Vector } from "../../columns/vector.ts";
 import { arrayOf } from "../../plan/build.ts";
@@ -12,9 +12,8 @@ import type { Execution } from "../execution.ts";
 
 export const DIGITS: ValueType = { kind: "json", isDigits: true };
 
-function largestIn(table: Table, segment: Segment, column: number): number {
+function largestIn(segment: Segment, column: number): number {
   const { min, max } = segment.stats(column) ?? {};
-  if (table.fetch !== undefined && (min === undefined || max === undefined)) return Infinity;
   const ends = min === undefined || max === undefined
     ? (segment.column(column) as IntVector).values
     : [min, max];
@@ -40,9 +39,7 @@ function mayOutgrow(execution: Execution, summary: Summary | undefined): boolean
       0,
     );
   const table = execution.table(member.struct);
-  return table.segments.some((segment) =>
-    largestIn(table, segment, member.column) * mostRows > 2 ** 62
-  );
+  return table.segments.some((segment) => largestIn(segment, member.column) * mostRows > 2 ** 62);
 }
 
 /** A type with digits in place of its wide ints; the same object if it has none. */
