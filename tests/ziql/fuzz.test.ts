@@ -17,8 +17,7 @@ import { read } from "./transcript.ts";
 
 const FIXTURES = join(ROOT, "tests/ziql/fixtures");
 const fixture = (...names: string[]) => read(join(FIXTURES, ...names));
-const tokensOf = (text: string) =>
-  text.match(/'[^']*'|[\w/:-]+|=>|[!<>+*-]=|\S/gu) ?? [];
+const tokensOf = (text: string) => text.match(/'[^']*'|[\w/:-]+|=>|[!<>+*-]=|\S/gu) ?? [];
 
 const ODD = [
   "",
@@ -77,9 +76,7 @@ function damaged(random: Random, tokens: string[], others: string[]) {
   for (let edits = random.pick([1, 1, 1, 2, 4]); edits > 0; edits--) {
     const at = random.int(0, result.length);
     // A token of the same sort keeps the syntax whole, so that the binder is reached.
-    const alike = others.filter((other) =>
-      /^\w/.test(other) === /^\w/.test(result[at] ?? "")
-    );
+    const alike = others.filter((other) => /^\w/.test(other) === /^\w/.test(result[at] ?? ""));
     const added = random.pick([
       [],
       [random.pick(ODD)],
@@ -122,9 +119,7 @@ test("damaged scripts run or are refused with a place", async () => {
   let accepted = 0;
   for (let round = rounds(sized(1000, 3000)); round > 0; round--) {
     const text = damaged(random, random.pick(scripts), tokens);
-    const script = `BEGIN ${
-      random.chance(0.1) ? "EXPLAIN " : ""
-    }${text}\nROLLBACK`;
+    const script = `BEGIN ${random.chance(0.1) ? "EXPLAIN " : ""}${text}\nROLLBACK`;
     await db.runAll(script, PARAMETERS).then(
       () => accepted++,
       (error) => assertOrderly(error, text),
@@ -168,9 +163,7 @@ test("damaged expressions run or are refused with a place", async () => {
       ];
       for (let again = 0; again < 6; again++) {
         const text = damaged(random, tokens, others);
-        const script = `BEGIN ${
-          random.chance(0.2) ? "EXPLAIN " : ""
-        }${text}\nROLLBACK`;
+        const script = `BEGIN ${random.chance(0.2) ? "EXPLAIN " : ""}${text}\nROLLBACK`;
         await db.runAll(script, { ...PARAMETERS, ...speller.parameters }).then(
           () => accepted++,
           (error) => assertOrderly(error, text),
@@ -210,23 +203,14 @@ test("any function on any arguments, in any place, runs or is refused with a pla
   const any = (depth: number) => {
     if (depth === 0 || random.chance(0.3)) return random.pick(leaves);
     const inner = () => any(depth - 1);
-    const call = () =>
-      `${random.pick([...CALLED.keys()])}(${
-        random.list(0, 3, inner).join(", ")
-      })`;
+    const call = () => `${random.pick([...CALLED.keys()])}(${random.list(0, 3, inner).join(", ")})`;
     return random.pick([
       call,
       call,
-      () =>
-        `${random.pick([...CALLED.keys()])}(${
-          random.pick(["", "", "DISTINCT "])
-        }${inner()})`,
+      () => `${random.pick([...CALLED.keys()])}(${random.pick(["", "", "DISTINCT "])}${inner()})`,
       () => `${inner()}.${random.chance(0.5) ? call() : random.pick(leaves)}`,
       () => `(${inner()} ${random.pick(operators)} ${inner()})`,
-      () =>
-        `${inner()} ${
-          random.pick([`{${inner()}}`, `[y: ${inner()}]`, `|${inner()}|`])
-        }`,
+      () => `${inner()} ${random.pick([`{${inner()}}`, `[y: ${inner()}]`, `|${inner()}|`])}`,
     ])();
   };
   const places = [
@@ -265,10 +249,8 @@ test("very deep and very long expressions run or are refused with a place", asyn
   });
   await db.run(fixture("social.ziql"));
   for (const n of [40, 95, sized(4000, 20_000)]) {
-    const nested = (open, inner, close = "") =>
-      open.repeat(n) + inner + close.repeat(n);
-    const named = (make) =>
-      Array.from({ length: n }, (_, i) => `x${i + 1}: ${make(`x${i}`)}`);
+    const nested = (open, inner, close = "") => open.repeat(n) + inner + close.repeat(n);
+    const named = (make) => Array.from({ length: n }, (_, i) => `x${i + 1}: ${make(`x${i}`)}`);
     for (
       const member of [
         nested("(", "age", ")"),
@@ -294,9 +276,7 @@ test("very deep and very long expressions run or are refused with a place", asyn
     ) {
       for (const verb of ["GRAB", "EXPLAIN GRAB"]) {
         await db.run(`${verb} User [x0: ${member}]`)
-          .catch((error) =>
-            assertOrderly(error, `${n} times ${member.slice(0, 40)}`)
-          );
+          .catch((error) => assertOrderly(error, `${n} times ${member.slice(0, 40)}`));
       }
     }
   }
@@ -329,15 +309,13 @@ test("damaged rules and upserts run or are refused with a place", async () => {
     /^\/\/.*\n/gm,
     "",
   ).split("\n\n");
-  const split = (text: string) =>
-    text.match(/'[^']*'|[\w/$]+|=>|[!<>+*-]=|\S/gu);
+  const split = (text: string) => text.match(/'[^']*'|[\w/$]+|=>|[!<>+*-]=|\S/gu);
   const schemas = [
     schema,
     ...rest.filter((text) => /^[A-Z][a-z]* [(@]/.test(text)),
   ].map(split);
-  const scripts = rest.flatMap((text) => text.split("\n")).filter((line) =>
-    / ON |\$/.test(line)
-  ).map(split);
+  const scripts = rest.flatMap((text) => text.split("\n")).filter((line) => / ON |\$/.test(line))
+    .map(split);
   await using db = await openDatabase(":memory:", { schema });
   await db.run(fill);
   const parameters = {
