@@ -11,6 +11,7 @@ import type { Gate } from "./access/gate.ts";
 import type { Peer, Responder } from "./listen.ts";
 import { OPENAPI } from "./openapi.ts";
 import { type QueryLimits, QueryRoute } from "./query/route.ts";
+import { WatchRoute } from "./query/watch.ts";
 import { prometheusReport, schemaReport, statsReport } from "./monitoring/reports.ts";
 import { dataHeaders, errorResponse, JSON_INIT, jsonResponse, Refusal } from "./responses.ts";
 import type { StoreShelf } from "./stores/shelf.ts";
@@ -66,8 +67,9 @@ function health({ source }: Connection): Response {
 export function createApp(parts: AppParts): App {
   const { connection, shelf, gate } = parts;
   const activity = new Activity();
-  const events = new EventHub((announce) => new Changes(connection, shelf, announce));
-  const queries = new QueryRoute({ ...parts, activity }, () => events.afterWrite());
+  const events = new EventHub((announce) => new Changes(connection.source, shelf, announce));
+  const queries = new QueryRoute({ ...parts, activity });
+  const watches = new WatchRoute(queries, parts.limits);
   const hono = new Hono<{ Bindings: Peer }>();
   // A wrapper rather than middleware: a route with one handler skips Hono's chain of promises.
   const signedIn = (answer: (call: Call, access: Access) => Answer) => (call: Call): Answer =>
@@ -77,6 +79,7 @@ export function createApp(parts: AppParts): App {
   const storeOf = (call: Call) => shelf.get(call.req.param("name")!);
 
   hono.post("/query", signedIn((call, access) => queries.answer(call.req.raw, access)));
+  hono.post("/watch", signedIn((call) => watches.answer(call.req.raw)));
   hono.post(
     "/complete",
     signedIn(async ({ req }) => {
@@ -87,7 +90,7 @@ export function createApp(parts: AppParts): App {
   get("/schema", (_, access) => jsonResponse(schemaReport(connection, access)));
   get("/stats", () => jsonResponse(statsReport(connection, activity)));
   get("/metrics", () => {
-    const counts = { failedSignIns: gate.failedSignIns, listeners: events.size };
+    const counts = { failedSignIns: gate.failedSignIns, listeners: events.size + watches.size };
     return new Response(prometheusReport(connection, activity, counts), PROMETHEUS);
   });
   // Hono answers HEAD by dropping the body, which would leave a listener that nobody reads.
@@ -146,6 +149,7 @@ export function createApp(parts: AppParts): App {
     close() {
       isClosed = true;
       events.close();
+      watches.close();
     },
   };
 }

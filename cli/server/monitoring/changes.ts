@@ -1,10 +1,9 @@
 // Notices commits and changes to datastor files, whichever process makes them.
-import type { Connection } from "../../../lib/database/connection.ts";
+import type { Source } from "../../../lib/columns/source.ts";
 import { recordWriter } from "../../../lib/datastor/format/record_json.ts";
 import { Scan } from "../../../lib/datastor/format/scan.ts";
 import { inBatches } from "../../../lib/datastor/format/store.ts";
 import { currentVersion } from "../../../lib/datastor/rewrite/swap.ts";
-import { listDirectory } from "../../../lib/sources/zippondb/directory/listing.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { paced, type ServedStore } from "../stores/served_store.ts";
 import type { StoreShelf } from "../stores/shelf.ts";
@@ -26,36 +25,34 @@ function ignoreExpected(error: unknown): void {
 }
 
 export class Changes {
-  readonly #connection: Connection;
+  readonly #source: Source;
   readonly #shelf: StoreShelf;
   readonly #announce: Announce;
   readonly #positions = new Map<ServedStore, Position>();
-  #version: string | undefined;
 
-  constructor(connection: Connection, shelf: StoreShelf, announce: Announce) {
-    this.#connection = connection;
+  constructor(source: Source, shelf: StoreShelf, announce: Announce) {
+    this.#source = source;
     this.#shelf = shelf;
     this.#announce = announce;
   }
 
-  /** The first call of each check only notes how things stand. */
-  checkDatabase(): void {
-    const { native, path, source } = this.#connection;
-    try {
-      const before = this.#version;
-      this.#version = native ? native.container.head() : listDirectory(path).signature;
-      if (before === undefined || before === this.#version) return;
-      using snapshot = source.read();
-      const rows = Object.fromEntries(snapshot.schema.structs.map(({ name }) => {
-        const { rowCount, deletedCount } = snapshot.table(name);
-        return [name, rowCount - deletedCount];
-      }));
-      this.#announce("commit", JSON.stringify({ time: new Date(), rows }));
-    } catch (error) {
-      ignoreExpected(error);
-    }
+  /** Announces each commit until this is disposed. */
+  followCommits(): Disposable | undefined {
+    return this.#source.onCommit?.(() => {
+      try {
+        using snapshot = this.#source.read();
+        const rows = Object.fromEntries(snapshot.schema.structs.map(({ name }) => {
+          const { rowCount, deletedCount } = snapshot.table(name);
+          return [name, rowCount - deletedCount];
+        }));
+        this.#announce("commit", JSON.stringify({ time: new Date(), rows }));
+      } catch (error) {
+        ignoreExpected(error);
+      }
+    });
   }
 
+  /** The first call only notes how things stand. */
   async checkStores(): Promise<void> {
     for (const served of this.#shelf.stores) await this.#checkStore(served).catch(ignoreExpected);
   }

@@ -5,16 +5,18 @@ import type { Announce, Changes } from "./changes.ts";
 import { dataHeaders, errorResponse, Refusal } from "../responses.ts";
 
 const POLL_MS = 200;
-const POLLS_PER_HEARTBEAT = 50;
-const MOST_LISTENERS = 1024;
+export const HEARTBEAT = ":\n\n";
+export const HEARTBEAT_MS = 10_000;
+const POLLS_PER_HEARTBEAT = HEARTBEAT_MS / POLL_MS;
+export const MOST_STREAMS = 1024;
 /** A listener that falls this far behind is let go. */
 const BACKLOG = { highWaterMark: 8 * 2 ** 20, size: (chunk: Uint8Array): number => chunk.length };
-const HEADERS = { ...dataHeaders("text/event-stream"), "x-accel-buffering": "no" };
+export const STREAM_HEADERS = { ...dataHeaders("text/event-stream"), "x-accel-buffering": "no" };
 
 export class EventHub {
   readonly #listeners = new Set<ReadableStreamDefaultController<Uint8Array>>();
   readonly #watch: (announce: Announce) => Changes;
-  #watching: { readonly changes: Changes; readonly ready: Promise<void> } | undefined;
+  #watching: Promise<void> | undefined;
   #isClosed = false;
 
   constructor(watch: (announce: Announce) => Changes) {
@@ -25,16 +27,11 @@ export class EventHub {
     return this.#listeners.size;
   }
 
-  /** Announces this process's own commit without waiting for the next poll. */
-  afterWrite(): void {
-    this.#watching?.changes.checkDatabase();
-  }
-
   async listen(): Promise<Response> {
-    if (this.size >= MOST_LISTENERS) {
-      throw new Refusal(503, "limit", `the limit of ${MOST_LISTENERS} event streams is reached`);
+    if (this.size >= MOST_STREAMS) {
+      throw new Refusal(503, "limit", `the limit of ${MOST_STREAMS} event streams is reached`);
     }
-    await (this.#watching ??= this.#start()).ready;
+    await (this.#watching ??= this.#start());
     let own: ReadableStreamDefaultController<Uint8Array>;
     const stream = new ReadableStream<Uint8Array>({
       start: (controller) => {
@@ -44,7 +41,7 @@ export class EventHub {
       },
       cancel: () => void this.#listeners.delete(own),
     }, BACKLOG);
-    return new Response(stream, { headers: HEADERS });
+    return new Response(stream, { headers: STREAM_HEADERS });
   }
 
   close(): void {
@@ -53,25 +50,25 @@ export class EventHub {
     this.#listeners.clear();
   }
 
-  #start(): { changes: Changes; ready: Promise<void> } {
+  #start(): Promise<void> {
     const changes = this.#watch((event, data) => this.#send(`event: ${event}\ndata: ${data}\n\n`));
-    changes.checkDatabase();
+    const commits = changes.followCommits();
     const ready = changes.checkStores();
     // Making the response reports an internal error.
     ready.then(() => this.#poll(changes)).catch(errorResponse).finally(() => {
+      commits?.[Symbol.dispose]();
       this.#watching = undefined;
       for (const listener of this.#listeners) listener.close();
       this.#listeners.clear();
     });
-    return { changes, ready };
+    return ready;
   }
 
   async #poll(changes: Changes): Promise<void> {
     for (let polls = 1;; polls++) {
       await sleep(POLL_MS);
       if (this.size === 0) return;
-      if (polls % POLLS_PER_HEARTBEAT === 0) this.#send(":\n\n");
-      changes.checkDatabase();
+      if (polls % POLLS_PER_HEARTBEAT === 0) this.#send(HEARTBEAT);
       await changes.checkStores();
     }
   }

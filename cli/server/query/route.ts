@@ -1,4 +1,5 @@
 // POST /query.
+import type { Hash } from "node:crypto";
 import { encodeRows } from "../../../lib/codecs/write/mod.ts";
 import type { Source } from "../../../lib/columns/source.ts";
 import { joinRuns } from "../../../lib/columns/copy/splice.ts";
@@ -9,6 +10,7 @@ import { Pace } from "../../../lib/engine/pace.ts";
 import type { Result } from "../../../lib/engine/statement/session.ts";
 import type { Diagnostic } from "../../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
+import { onAbort } from "../../../lib/threads/abort.ts";
 import { bindChain } from "../../../lib/ziql/bind/binder.ts";
 import { parseScript } from "../../../lib/ziql/syntax/query_parser.ts";
 import { fileChunks } from "../../../lib/packaged/mod.ts";
@@ -28,11 +30,18 @@ export interface QueryLimits {
   readonly seconds: number;
 }
 
+/** For a watched query: the source to read, and what takes in the answer's bytes. */
+interface Watching {
+  readonly source: Source;
+  readonly hash: Hash;
+}
+
 const NOTE_KEYS = ["message", "hint", "line", "column"];
 
 /** Stops work when its time is up or its caller has gone. */
 class Deadline extends AbortController implements Disposable {
   readonly #timer: ReturnType<typeof setTimeout>;
+  readonly #listening: Disposable;
 
   constructor(seconds: number, caller: AbortSignal) {
     super();
@@ -42,12 +51,12 @@ class Deadline extends AbortController implements Disposable {
         new Refusal(504, "cancelled", `the query was stopped after ${seconds} s`, { hint }),
       );
     }, Math.min(seconds * 1000, 2 ** 31 - 1));
-    if (caller.aborted) this.abort();
-    else caller.addEventListener("abort", () => this.abort());
+    this.#listening = onAbort(caller, () => this.abort());
   }
 
   [Symbol.dispose](): void {
     clearTimeout(this.#timer);
+    this.#listening[Symbol.dispose]();
   }
 }
 
@@ -72,11 +81,9 @@ export class QueryRoute {
   readonly #limits: QueryLimits;
   readonly #scripts: PreparedScripts;
   readonly #briefReads: BriefReads;
-  readonly #onWrite: () => void;
 
   constructor(
     parts: { connection: Connection; shelf: StoreShelf; activity: Activity; limits: QueryLimits },
-    onWrite: () => void,
   ) {
     this.#connection = parts.connection;
     this.#shelf = parts.shelf;
@@ -84,7 +91,6 @@ export class QueryRoute {
     this.#limits = parts.limits;
     this.#scripts = new PreparedScripts(parts.connection);
     this.#briefReads = new BriefReads(parts.connection.source, parts.limits);
-    this.#onWrite = onWrite;
   }
 
   async answer(request: Request, access: Access): Promise<Response> {
@@ -94,7 +100,7 @@ export class QueryRoute {
       started = performance.now();
       const asked = parseQueryRequest(bytes);
       if (asked.checkOnly) return await this.#check(asked, request.signal).catch(errorResponse);
-      const prepared = this.#scripts.prepare(asked.query);
+      const prepared = this.prepare(asked.query);
       if (prepared.writes && (access === "read" || asked.readOnly)) {
         throw new Refusal(403, "invalid", "this script writes, and the access is read-only");
       }
@@ -112,26 +118,38 @@ export class QueryRoute {
     }
   }
 
+  prepare(text: string): Prepared {
+    return this.#scripts.prepare(text);
+  }
+
+  /** One run of a watched query, which has the limits of any other and is counted like one. */
+  async runAgain(prepared: Prepared, asked: QueryRequest, caller: AbortSignal, watching: Watching): Promise<Response> {
+    const started = performance.now();
+    const response = await this.#run(prepared, asked, caller, watching);
+    this.#activity.record(response.ok ? "read" : "error", started);
+    return response;
+  }
+
   /** An editor asks this at every pause in typing, so it is neither logged nor counted. */
   async #check({ query, params }: QueryRequest, caller: AbortSignal): Promise<Response> {
     const prepared = new Prepared(parseScript(query));
-    const schema = (await this.#sourceFor(prepared, caller)).peek((view) => view.schema);
+    const schema = (await this.sourceFor(prepared, caller)).peek((view) => view.schema);
     for (const chain of prepared.chains) {
       bindChain(schema, prepared.script.source, chain, params, 0);
     }
     return new Response('{"results":[]}', JSON_INIT);
   }
 
-  async #run(prepared: Prepared, asked: QueryRequest, caller: AbortSignal): Promise<Response> {
+  async #run(prepared: Prepared, asked: QueryRequest, caller: AbortSignal, watching?: Watching): Promise<Response> {
     using deadline = new Deadline(this.#limits.seconds, caller);
-    using spool = new Spool(this.#limits.resultBytes);
+    using spool = new Spool(this.#limits.resultBytes, watching?.hash);
     const { signal } = deadline;
     const { params: parameters, format } = asked;
     const types: string[] = [];
     const notes: Diagnostic[] = [];
     this.#activity.running++;
     try {
-      const source = await this.#sourceFor(prepared, signal);
+      const source = watching?.source ?? await this.sourceFor(prepared, signal);
       const { script } = prepared;
       const results = scriptResults(this.#connection, script, { parameters, signal }, source);
       if (format === undefined) spool.text('{"results":[');
@@ -152,7 +170,6 @@ export class QueryRoute {
       return errorResponse(error, types.length);
     } finally {
       this.#activity.running--;
-      if (prepared.writes) this.#onWrite();
     }
   }
 
@@ -171,7 +188,7 @@ export class QueryRoute {
   }
 
   /** The datastor files, if the script names one of them; otherwise the database. */
-  #sourceFor({ chains, script }: Prepared, signal: AbortSignal): Source | Promise<Source> {
+  sourceFor({ chains, script }: Prepared, signal: AbortSignal): Source | Promise<Source> {
     if (this.#shelf.isEmpty) return this.#connection.source;
     const names = chains.flatMap(({ steps }) => {
       const variables = new Set(steps.map(({ variable }) => variable?.text));

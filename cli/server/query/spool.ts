@@ -1,6 +1,6 @@
 // Holds a response between the query and the client. So the status is known before the first byte
 // is sent, and a slow client holds neither a lock nor a snapshot.
-import { randomUUID } from "node:crypto";
+import { type Hash, randomUUID } from "node:crypto";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onFile } from "../../../lib/files/failure.ts";
@@ -55,14 +55,18 @@ function fileStream(descriptor: number): ReadableStream<Uint8Array> {
 export class Spool implements Disposable {
   readonly #buffer = new ByteBuffer();
   readonly #limit: number;
+  readonly #hash: Hash | undefined;
   #descriptor: number | undefined;
   #size = 0;
 
-  constructor(limit: number) {
+  /** `hash` takes in all that is written. */
+  constructor(limit: number, hash?: Hash) {
     this.#limit = limit;
+    this.#hash = hash;
   }
 
   text(text: string): void {
+    this.#hash?.update(text);
     this.#buffer.text(text);
   }
 
@@ -73,6 +77,7 @@ export class Spool implements Disposable {
       const hint = "give the query a limit, or raise --max-result";
       throw new Refusal(400, "limit", reason, { hint });
     }
+    this.#hash?.update(bytes);
     this.#buffer.append(bytes);
     if (this.#buffer.length >= MEMORY_BYTES) this.#flush();
   }

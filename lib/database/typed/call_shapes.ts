@@ -11,9 +11,11 @@ const SMALL = names("LENGTH YEAR MONTH DAY WEEKDAY HOUR MINUTE SECOND COUNT ROW_
 const TOTAL = names(
   "+ - * NEGATE ABS ROUND FLOOR CEIL POW EXP UNITS LOWER UPPER TRIM LENGTH SLICE REPLACE SPLIT " +
     "JOIN HEX YEAR MONTH DAY WEEKDAY HOUR MINUTE SECOND TRUNC SHIFT DIFF FORMAT FROM_UNIX " +
-    "TO_UNIX INT FLOAT BOOL STR UUID DATE TIME DATETIME DECIMAL BYTES ANY " +
+    "TO_UNIX STR ANY " +
     "SUM MEDIAN QUANTILE RUNNING_SUM",
 );
+/** These are too, but empty text gives null. */
+const CASTS = names("INT FLOAT BOOL UUID DATE TIME DATETIME DECIMAL BYTES");
 const DIVISIONS = names("/ % DIV");
 /** These give one of their arguments. */
 const PICKS = names("LEAST GREATEST MIN MAX FIRST LAST");
@@ -41,7 +43,7 @@ export function callShape(name: string, type: ValueType, args: readonly Shape[])
     return { type, isNullable: false, element: { ...first!, isNullable: false } };
   }
   const isNeverNull = NEVER_NULL.has(name) || FUNCTIONS.get(name)?.test !== undefined;
-  const isTotal = TOTAL.has(name) || (DIVISIONS.has(name) && second!.isNonZero === true);
+  const isTotal = TOTAL.has(name) || (CASTS.has(name) && first!.type.kind !== "str") || (DIVISIONS.has(name) && second!.isNonZero === true);
   const isNullable = !isNeverNull &&
     (!isTotal || args.some((arg) => arg.isNullable || arg.type.kind === "json"));
   return {
