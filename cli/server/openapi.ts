@@ -195,6 +195,13 @@ const COMPLETE = {
   },
 };
 
+const QUERY_FAILURES = {
+  400: failure("The request or the script failed."),
+  413: failure("The request is too large."),
+  504: failure("The script ran out of time."),
+};
+const QUERY_BODY = { required: true, content: { "application/json": { schema: ref("Query") } } };
+
 const QUERY = {
   ...guarded("query", "Run a ZiQL script", {
     description: "Every statement succeeded.",
@@ -202,12 +209,22 @@ const QUERY = {
       ...Object.fromEntries(Object.values(MEDIA_TYPES).map((type) => [type.split(";")[0], {}])),
       "application/json": { schema: { anyOf: [ref("Results"), list(anything)] } },
     },
-  }, {
-    400: failure("The request or the script failed."),
-    413: failure("The request is too large."),
-    504: failure("The script ran out of time."),
-  }),
-  requestBody: { required: true, content: { "application/json": { schema: ref("Query") } } },
+  }, QUERY_FAILURES),
+  requestBody: QUERY_BODY,
+};
+
+const WATCH = {
+  ...guarded(
+    "watch",
+    "A query's result, again whenever it changes",
+    answer(
+      'Server-sent events named "result" and "error", with the answers of /query.',
+      text,
+      "text/event-stream",
+    ),
+    QUERY_FAILURES,
+  ),
+  requestBody: QUERY_BODY,
 };
 
 function getJson(
@@ -227,6 +244,7 @@ export const OPENAPI: object = {
   components: { securitySchemes: { token: { type: "http", scheme: "bearer" } }, schemas: SCHEMAS },
   paths: {
     "/query": { post: QUERY },
+    "/watch": { post: WATCH },
     "/complete": { post: COMPLETE },
     "/schema": getJson("schema", "The structs and their members", "Schema"),
     "/stats": getJson("stats", "Sizes, query rates and latencies", "Stats"),

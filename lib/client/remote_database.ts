@@ -121,7 +121,9 @@ class Remote implements RemoteDatabase {
     try {
       response = await this.#request("/watch", { method: "POST", body, signal });
       const type = response.headers.get("content-type");
-      if (response.ok && type?.startsWith("text/event-stream")) return new LatestEvents(response.body!);
+      if (response.ok && type?.startsWith("text/event-stream")) {
+        return new LatestEvents(response.body!);
+      }
       text = await response.text();
     } catch (cause) {
       if (mayWait) return undefined;

@@ -188,6 +188,12 @@ export interface Source {
   peek<T>(work: (view: View) => T): T;
   /** Waits for its turn to write. */
   write(signal?: AbortSignal): Promise<Transaction>;
+  /**
+   * Until it is disposed, calls `listener` soon after each commit of any process, by when `read` sees
+   * that commit. Several may share one call, and a call may come with none. Missing if the source
+   * cannot tell.
+   */
+  onCommit?(listener: () => void): Disposable;
   close(): void;
 }
 

@@ -114,6 +114,7 @@ function withoutWrites(source: Source): Source {
     read: () => source.read(),
     peek: (work) => source.peek(work),
     write: () => Promise.reject(new ZiqError("invalid", "the database was opened read-only")),
+    onCommit: source.onCommit?.bind(source),
     close: () => source.close(),
   };
 }

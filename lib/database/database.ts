@@ -5,6 +5,7 @@ import type { Result, Session } from "../engine/statement/session.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { cancelled, ZiqError } from "../text/error.ts";
 import { unlessAborted } from "../threads/abort.ts";
+import { stoppable } from "../threads/stoppable.ts";
 import { parseSchema } from "../ziql/schema/parser.ts";
 import { printSchema } from "../ziql/schema/printer.ts";
 import type { Script } from "../ziql/syntax/tree.ts";
@@ -35,7 +36,9 @@ import {
 } from "./schema_changes.ts";
 import { scriptResults } from "./script_results.ts";
 import { type TransactionQueries, TransactionRunner } from "./transaction_runner.ts";
+import { taken } from "./taken.ts";
 import { vacuum } from "./upkeep/vacuum.ts";
+import { watchRows } from "./watch.ts";
 
 /** Options of {@linkcode openDatabase}. */
 export interface DatabaseOptions {
@@ -74,6 +77,15 @@ export interface Database extends Queries, AsyncDisposable, Disposable {
     work: (transaction: TransactionQueries) => T | Promise<T>,
     options?: CallOptions,
   ): Promise<T>;
+  /**
+   * Yields a query's result now, and again after each commit that changes it, by any process. A
+   * reader that falls behind skips to the latest. It ends when the database is closed.
+   */
+  watch<T = Row>(
+    script: string,
+    parameters?: QueryParameters,
+    options?: CallOptions,
+  ): AsyncIterableIterator<T[]>;
   /** The schema's text. */
   schema(): Promise<string>;
   /** Moves the data to a new schema in one transaction, refusing to lose any unless told to. */
@@ -134,6 +146,17 @@ class OpenDatabase extends QueryRunner implements Database {
     session.commit();
     for (const migration of runner.migrations) logMigration(this.connection, migration);
     return result;
+  }
+
+  watch<T = Row>(
+    script: string,
+    parameters: QueryParameters = {},
+    { signal }: CallOptions = {},
+  ): AsyncIterableIterator<T[]> {
+    return stoppable(
+      (stop) => watchRows<T>(this.connection, script, taken(parameters), stop),
+      signal,
+    );
   }
 
   // deno-lint-ignore require-await -- a failure must reject, not throw

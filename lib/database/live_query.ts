@@ -1,11 +1,9 @@
 // When a query has to be run again: after a commit that replaced a table which it read.
-import { createHash } from "node:crypto";
 import type { Schema } from "../columns/schema.ts";
 import type { Source, Table, View } from "../columns/source.ts";
 import { cancelled, ZiqError } from "../text/error.ts";
 import { pause, unlessAborted } from "../threads/abort.ts";
 import { chainWrites, type Script } from "../ziql/syntax/tree.ts";
-import type { Row } from "./objects.ts";
 
 /** One run's result. Two results are the same if their digests are. */
 export interface Digested<T> {
@@ -65,9 +63,11 @@ async function untilStale(source: Source, reads: Reads, signal: AbortSignal): Pr
 export function checkWatchable({ statements, source }: Script): void {
   const write = statements.find((each) => each.kind === "chain" && chainWrites(each));
   if (write === undefined && statements.some(({ kind }) => kind === "chain")) return;
-  throw write === undefined
-    ? new ZiqError("invalid", "there is no query to watch")
-    : new ZiqError("invalid", "a query that writes cannot be watched", source.place(write.start, write.end));
+  throw write === undefined ? new ZiqError("invalid", "there is no query to watch") : new ZiqError(
+    "invalid",
+    "a query that writes cannot be watched",
+    source.place(write.start, write.end),
+  );
 }
 
 /**
@@ -79,7 +79,8 @@ export async function* liveResults<T>(
   run: (source: Source) => Promise<Digested<T>>,
   signal: AbortSignal,
 ): AsyncGenerator<T, void> {
-  for (let latest: string | undefined;;) {
+  let latest: string | undefined;
+  for (;;) {
     if (signal.aborted) throw cancelled(signal);
     const [reads, started] = [new Reads(), performance.now()];
     const { result, digest, discard } = await run(reads.through(source));
@@ -92,20 +93,4 @@ export async function* liveResults<T>(
     const rest = restedAt - performance.now();
     if (rest >= 1) await pause(rest, signal);
   }
-}
-
-/** JSON would confuse NaN with null and -0 with 0, and has no bigint. */
-function tagged(_: string, value: unknown): unknown {
-  if (typeof value === "string") return `"${value}`;
-  if (typeof value === "number" || typeof value === "bigint") {
-    return Object.is(value, -0) ? "-0" : String(value);
-  }
-  return value instanceof Uint8Array ? createHash("sha256").update(value).digest("hex") : value;
-}
-
-/** A digest rather than a copy is kept, since the reader may change the rows. */
-export function digested(rows: Row[]): Digested<Row[]> {
-  const hash = createHash("sha256");
-  for (const row of rows) hash.update(JSON.stringify(row, tagged));
-  return { result: rows, digest: hash.digest("hex") };
 }

@@ -173,23 +173,8 @@ export abstract class QueryRunner implements Queries {
     options: CallOptions | undefined,
     lastOnly: boolean,
   ): Promise<Cell[][]> {
-    const last = query.script.statements.findLast(({ kind }) => kind === "chain");
-    const results: Cell[][] = [];
-    let cells = 0;
-    for await (
-      const { rows, statement } of this.results(query.script, taken(parameters), options?.signal)
-    ) {
-      if (lastOnly && statement !== last) continue;
-      const make = objectMaker(rows);
-      const parts: Cell[][] = [];
-      for await (const batch of rows.batches) {
-        cells += rows.bare ? 0 : cellCount(batch);
-        if (cells > LIMITS.resultCells) throw tooLarge();
-        parts.push(make(batch));
-      }
-      results.push(parts.length === 1 ? parts[0]! : parts.flat());
-    }
-    return results;
+    const results = this.results(query.script, taken(parameters), options?.signal);
+    return await collect(query.script, results, lastOnly);
   }
 
   #iterate<T>(
@@ -203,6 +188,31 @@ export abstract class QueryRunner implements Queries {
       return { results, isOneStatement: script.statements.length === 1 };
     }, signal);
   }
+}
+
+/** The results of a script as objects, or only its last. */
+export async function collect(
+  script: Script,
+  given: AsyncIterable<Result>,
+  lastOnly: boolean,
+): Promise<Cell[][]> {
+  const last = script.statements.findLast(({ kind }) => kind === "chain");
+  const results: Cell[][] = [];
+  let cells = 0;
+  for await (
+    const { rows, statement } of given
+  ) {
+    if (lastOnly && statement !== last) continue;
+    const make = objectMaker(rows);
+    const parts: Cell[][] = [];
+    for await (const batch of rows.batches) {
+      cells += rows.bare ? 0 : cellCount(batch);
+      if (cells > LIMITS.resultCells) throw tooLarge();
+      parts.push(make(batch));
+    }
+    results.push(parts.length === 1 ? parts[0]! : parts.flat());
+  }
+  return results;
 }
 
 function tooLarge(): ZiqError {

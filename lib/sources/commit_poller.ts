@@ -61,6 +61,6 @@ export class CommitPoller {
   #look(): void {
     const before = this.#version;
     this.#version = this.#currentVersion();
-    if (this.#version !== before) for (const listener of [...this.#listeners]) listener();
+    if (this.#version !== before) { for (const listener of [...this.#listeners]) listener(); }
   }
 }

@@ -25,3 +25,10 @@ export function unlessAborted<T>(work: Promise<T>, signal: Signal): Promise<T> {
     work.then(resolve, reject).finally(() => listening[Symbol.dispose]());
   });
 }
+
+/** Resolves after some time, or rejects when the signal fires. */
+export async function pause(milliseconds: number, signal: Signal): Promise<void> {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  const timer = setTimeout(resolve, milliseconds);
+  await unlessAborted(promise, signal).finally(() => clearTimeout(timer));
+}

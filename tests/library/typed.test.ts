@@ -140,6 +140,10 @@ test("the functions run on a database and in a transaction, and text stays text"
     (await q.feed(db, { limit: 5, skip: 0, ...filter })).map(({ title }) => title).sort();
   assert.deepEqual(await titles({ tag: undefined }), ["Hi", "Ho"]);
   assert.deepEqual(await titles({ tag: "a", viewer: id }), ["Hi"]);
+  for await (const rows of q.feed.watch(db, { limit: 5, skip: 0, tag: "a" })) {
+    if (rows.length === 2) break;
+    await q.tag(db, { titles: ["Ho"], tags: "a", more: 1 });
+  }
   assert.deepEqual(Object.entries((await q.strange(db, { n: 1 }))[0]), [
     ['a"; b', "`${x}` \\ </script>\n// name: notAName"],
     ["__proto__", 2],

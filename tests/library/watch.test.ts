@@ -78,10 +78,12 @@ test("a watch yields each new result of a database", async () => {
 });
 
 test("a watch sees another process's commits, in either kind of database", async () => {
-  using folder = scratch({ schema: SCHEMA });
+  using folder = scratch({ schema: "A (n: int)" });
   for (const kind of ["ziq", "zippondb"]) {
     const path = folder.path(kind);
-    ziqOk(["db", "new", path, ...kind === "ziq" ? [] : ["--kind", kind]], { env: { HOME: folder.dir, XDG_CONFIG_HOME: folder.dir } });
+    ziqOk(["db", "new", path, ...kind === "ziq" ? [] : ["--kind", kind]], {
+      env: { HOME: folder.dir, XDG_CONFIG_HOME: folder.dir },
+    });
     ziqOk(["schema", "init", folder.path("schema"), "--db", path]);
     await using db = await openDatabase(path, { readOnly: true });
     const results = db.watch("GRAB A [n]");
@@ -130,14 +132,14 @@ test("a watch through connect does the same, and outlasts a restart of the serve
   assert.deepEqual(await next(large), [{ s }, { s: "x" }]);
   await db.run("ADD B (s = $s)", { s });
   await assert.rejects(next(large), { code: "limit" });
-  await until(async () => /listeners 0$|streams 0$/m.test((await server.send("/metrics")).text));
+  await until(async () => /event_listeners 0$/m.test((await server.send("/metrics")).text));
 
   let { url } = server;
   const moved = (to, init) => fetch(url + new URL(to).pathname, init);
   const results = connect(url, { token: TOKEN, fetch: moved }).watch("GRAB A [COUNT]");
   assert.deepEqual(await next(results), [{ count: 2 }]);
   const waiting = next(results);
-  server.child.kill("SIGTERM");
+  server.child.stdin.end();
   assert.equal(await server.exited, 0);
   assert.equal(server.output.stderr, "");
   await db.run("ADD A (n = 5)");

@@ -43,10 +43,13 @@ test("the OpenAPI description has every route, and fits their answers", async ()
     const url = path.replace("{name}", name).replace("{file}", "main.js");
     const isOpen = paths[path][methodOf(path)].security?.length === 0;
     await check(path, url, isOpen ? 200 : 401, { token: "" });
-    if (path !== "/events") await check(path, url, 200, methodOf(path) === "post" ? { body } : {});
+    if (path !== "/events" && path !== "/watch") {
+      await check(path, url, 200, methodOf(path) === "post" ? { body } : {});
+    }
     if (path.includes("{")) await check(path, path.replace(/\{\w+\}/, "constructor"), 404);
   }
   await check("/query", "/query", 400, { body: '{"query": "GRAB Usr"}' });
+  await check("/watch", "/watch", 400, { body });
   await check("/query", "/query", 403, { body, token: READ_TOKEN });
   await check("/stores/{name}/tree", "/stores/scene/tree?skip=-1", 400);
 });

@@ -123,7 +123,12 @@ export class QueryRoute {
   }
 
   /** One run of a watched query, which has the limits of any other and is counted like one. */
-  async runAgain(prepared: Prepared, asked: QueryRequest, caller: AbortSignal, watching: Watching): Promise<Response> {
+  async runAgain(
+    prepared: Prepared,
+    asked: QueryRequest,
+    caller: AbortSignal,
+    watching: Watching,
+  ): Promise<Response> {
     const started = performance.now();
     const response = await this.#run(prepared, asked, caller, watching);
     this.#activity.record(response.ok ? "read" : "error", started);
@@ -140,7 +145,12 @@ export class QueryRoute {
     return new Response('{"results":[]}', JSON_INIT);
   }
 
-  async #run(prepared: Prepared, asked: QueryRequest, caller: AbortSignal, watching?: Watching): Promise<Response> {
+  async #run(
+    prepared: Prepared,
+    asked: QueryRequest,
+    caller: AbortSignal,
+    watching?: Watching,
+  ): Promise<Response> {
     using deadline = new Deadline(this.#limits.seconds, caller);
     using spool = new Spool(this.#limits.resultBytes, watching?.hash);
     const { signal } = deadline;

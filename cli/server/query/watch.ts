@@ -16,7 +16,10 @@ const [LINE_FEED, SPACE] = [0x0a, 0x20];
 
 /** Each answer of /query as an event. One that is a failure is the last. */
 async function* eventsOf(first: Response, later: Answers): AsyncGenerator<Uint8Array, void> {
-  for (let answer = first;; answer = await later.next().then(({ value }) => value!, errorResponse)) {
+  for (
+    let answer = first;;
+    answer = await later.next().then(({ value }) => value!, errorResponse)
+  ) {
     yield encodeUtf8(`event: ${answer.ok ? "result" : "error"}\ndata: `);
     for await (const chunk of answer.body!) {
       yield chunk.includes(LINE_FEED) ? chunk.map((own) => own === LINE_FEED ? SPACE : own) : chunk;
@@ -36,7 +39,9 @@ function eventStream(
   return new ReadableStream({
     start(controller) {
       const timer = setInterval(() => {
-        if (isBetweenEvents && controller.desiredSize! >= 0) controller.enqueue(encodeUtf8(HEARTBEAT));
+        if (isBetweenEvents && controller.desiredSize! >= 0) {
+          controller.enqueue(encodeUtf8(HEARTBEAT));
+        }
       }, HEARTBEAT_MS);
       onAbort(ended.signal, () => {
         clearInterval(timer);
@@ -95,7 +100,9 @@ export class WatchRoute {
     const answers = liveResults(watched, run, signal);
     const first = await answers.next().then(({ value }) => value!, errorResponse);
     if (first.ok && !signal.aborted) {
-      return new Response(eventStream(eventsOf(first, answers), ended), { headers: STREAM_HEADERS });
+      return new Response(eventStream(eventsOf(first, answers), ended), {
+        headers: STREAM_HEADERS,
+      });
     }
     ended.abort();
     if (this.#closing.signal.aborted) throw new Refusal(503, "busy", "the server is stopping");

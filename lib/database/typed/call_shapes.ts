@@ -43,7 +43,8 @@ export function callShape(name: string, type: ValueType, args: readonly Shape[])
     return { type, isNullable: false, element: { ...first!, isNullable: false } };
   }
   const isNeverNull = NEVER_NULL.has(name) || FUNCTIONS.get(name)?.test !== undefined;
-  const isTotal = TOTAL.has(name) || (CASTS.has(name) && first!.type.kind !== "str") || (DIVISIONS.has(name) && second!.isNonZero === true);
+  const isTotal = TOTAL.has(name) || (CASTS.has(name) && first!.type.kind !== "str") ||
+    (DIVISIONS.has(name) && second!.isNonZero === true);
   const isNullable = !isNeverNull &&
     (!isTotal || args.some((arg) => arg.isNullable || arg.type.kind === "json"));
   return {

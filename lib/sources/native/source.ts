@@ -1,5 +1,6 @@
 import type { Schema } from "../../columns/schema.ts";
 import type { Snapshot, Source, View } from "../../columns/source.ts";
+import { CommitPoller } from "../commit_poller.ts";
 import { Cache } from "../table/cache.ts";
 import { DEFAULT_CACHE_BYTES, DEFAULT_SEGMENT_BITS } from "../table/column_table.ts";
 import { WriteQueue } from "../write_queue.ts";
@@ -36,6 +37,9 @@ const DELTA_LIMIT: DeltaSize = { rows: 2048, bytes: 2 ** 20 };
 /** After a shared commit fails, writes commit alone for this long: on a full disk, a DELETE can. */
 const ALONE_MS = 10_000;
 
+/** How often a listener's process looks for the commits of others. A look reads one row. */
+const POLL_MS = 50;
+
 /** A snapshot that also shows how it is stored. */
 export interface NativeSnapshot extends Snapshot {
   readonly state: State;
@@ -52,6 +56,7 @@ export class NativeSource implements Source {
   readonly container: Container;
   readonly #storage: Storage;
   readonly #queue: WriteQueue;
+  readonly #commits: CommitPoller;
   readonly #deltaLimit: DeltaSize;
   #state: State | undefined;
   #shared: SharedCommit | undefined;
@@ -62,6 +67,8 @@ export class NativeSource implements Source {
     this.container = container;
     this.#storage = { container, cache: new Cache(options.cacheBytes ?? DEFAULT_CACHE_BYTES) };
     this.#queue = new WriteQueue(container.name, options.lockTimeoutMs);
+    const pollMs = container instanceof MemoryContainer ? undefined : POLL_MS;
+    this.#commits = new CommitPoller(() => this.#open().head(), pollMs);
     this.#deltaLimit = { ...DELTA_LIMIT, rows: options.deltaRows ?? DELTA_LIMIT.rows };
   }
 
@@ -172,6 +179,7 @@ export class NativeSource implements Source {
       deltaLimit: this.#deltaLimit,
       onEnd: (after) => {
         if (after !== undefined) this.#state = after;
+        this.#commits.lookSoon();
         onEnd();
       },
     });
@@ -191,8 +199,13 @@ export class NativeSource implements Source {
     this.#queue.leave();
   }
 
+  onCommit(listener: () => void): Disposable {
+    return this.#commits.listen(listener);
+  }
+
   close(): void {
     this.#shared?.end();
+    this.#commits.close();
     this.#closed = true;
     this.#state = undefined;
     this.container.close();

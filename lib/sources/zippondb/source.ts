@@ -2,10 +2,11 @@ import { join } from "node:path";
 import type { Snapshot, Source } from "../../columns/source.ts";
 import { isDirectory, isFile } from "../../files/walk.ts";
 import { MICROS_PER_SECOND } from "../../text/time.ts";
+import { CommitPoller } from "../commit_poller.ts";
 import { WriteQueue } from "../write_queue.ts";
 import { closeForReplacing } from "./read/data_file.ts";
 import { recover } from "./directory/journal.ts";
-import { namesIn } from "./directory/listing.ts";
+import { listDirectory, namesIn } from "./directory/listing.ts";
 import { lockDirectory } from "./directory/lock.ts";
 import { DATA, OWN_LOG, SCHEMA } from "./directory/names.ts";
 import { DirectoryReader, type ReaderOptions } from "./read/reader.ts";
@@ -13,6 +14,9 @@ import type { SchemaSyntax } from "./directory/schema_text.ts";
 import { ZipponTransaction } from "./write/transaction.ts";
 
 export { verifyZipponDirectory } from "./verify.ts";
+
+/** How often a listener lists the directory. */
+const POLL_MS = 200;
 
 export interface ZipponOptions extends SchemaSyntax, ReaderOptions {
   readonly lockTimeoutMs?: number;
@@ -35,6 +39,7 @@ export function openZipponSource(directory: string, options: ZipponOptions): Sou
   const { parseSchema, printSchema, lockTimeoutMs } = options;
   const reader = new DirectoryReader(directory, options);
   const queue = new WriteQueue(directory, lockTimeoutMs);
+  const commits = new CommitPoller(() => listDirectory(directory).signature, POLL_MS);
   const host = { ...reader.resources, directory, parseSchema, printSchema };
 
   function read(): Snapshot {
@@ -59,7 +64,9 @@ export function openZipponSource(directory: string, options: ZipponOptions): Sou
       return work(snapshot);
     },
     async write(signal) {
-      const lock = await lockDirectory(directory, queue, signal);
+      const lock = new DisposableStack();
+      lock.use(await lockDirectory(directory, queue, signal));
+      lock.defer(() => commits.lookSoon());
       try {
         recover(directory, (paths) => closeForReplacing(host.caches, paths));
         return new ZipponTransaction(host, reader.hold(), lock);
@@ -68,6 +75,10 @@ export function openZipponSource(directory: string, options: ZipponOptions): Sou
         throw error;
       }
     },
-    close: () => reader[Symbol.dispose](),
+    onCommit: (listener) => commits.listen(listener),
+    close() {
+      commits.close();
+      reader[Symbol.dispose]();
+    },
   };
 }

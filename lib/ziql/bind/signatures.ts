@@ -107,7 +107,7 @@ function match(
       ? operand as Expr
       : words[i] === "any" && !isLiteral(operand)
       ? cast(scope, opened(scope, operand, span), ANY, span)
-      : words[i] === "int" && isWideInt(ownType(scope, operand))
+      : words[i] === "int" && isWideInt(typeOf(scope, operand) ?? INT)
       ? typed(scope, operand)
       : converted(scope, operand, typeNamed(words[i]!, variable), span)
   );
