@@ -22,6 +22,24 @@ const TOUR: readonly (string | readonly string[])[] = [
   ["store", "tree", "datastor/places.db"],
   ["store", "timeline", "datastor/visits.events", "--latest"],
   ["store", "infer", "datastor/hives.db"],
+  [
+    "grab",
+    "[name, visits: events.COUNT(), last: DATE(events.MAX(timestamp))]",
+    "datastor/hives.db",
+  ],
+
+  "When did each device change state, and for how long was it off?",
+  [
+    "run",
+    [
+      "GRAB power [device: parent.name, at: DATETIME(timestamp), state, was: PREVIOUS(state BY parent)]",
+      "HAVING {state != was} |timestamp| => changes",
+      "=> GRAB changes [device, at, state,",
+      "minutes_off: IF(state = 'off', DIFF(NEXT(at BY device), at, 'minute'), null)] |device, at|",
+    ].join("\n  "),
+    "--from",
+    "datastor/power.events",
+  ],
 
   "ZiQL: a database with links, expressions and windows, and the same queries on any file",
   ["db", "new", "garden", "--schema", "database/allotments.schema"],

@@ -27,6 +27,7 @@ test("the demo shows all three tools", () => {
     const expected of [
       ".port = 9090, // Behind the proxy.",
       "└── 4  name: West stand",
+      "off             95",
       "pears       5200",
       "2024-11   1500    8000",
       "Teapot      1294.8",

@@ -21,3 +21,15 @@ pub const Visit = struct {
 pub const Hives = datastor.Table(Hive);
 pub const Places = datastor.Tree(Place);
 pub const Visits = datastor.Events(usize, Visit);
+
+pub const Device = struct {
+    name: []const u8,
+};
+
+/// Sent every so often, whether or not the state has changed. Its timestamp counts milliseconds.
+pub const Power = struct {
+    state: enum { on, off },
+};
+
+pub const Devices = datastor.Table(Device);
+pub const PowerLog = datastor.Events(usize, Power);

@@ -38,6 +38,13 @@ export function isWideInt(type: ValueType): boolean {
   return type.kind === "int" && type.isWide === true;
 }
 
+/** A plain int takes the unit of a timestamp beside it. Two different units leave none. */
+export function widerInt(a: ScalarType, b: ScalarType): ScalarType {
+  if (a.isWide || b.isWide) return WIDE_INT;
+  if (b.nanosPerTick === undefined || b.nanosPerTick === a.nanosPerTick) return a;
+  return a.nanosPerTick === undefined ? b : { kind: "int" };
+}
+
 export function nanosPerTickOf(type: ValueType): number | undefined {
   return type.kind === "int" ? type.nanosPerTick : undefined;
 }

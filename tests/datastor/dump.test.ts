@@ -10,6 +10,7 @@ import { openStore } from "../../lib/datastor/inspect/open.ts";
 import { JsonText } from "../../lib/datastor/rewrite/json_rows.ts";
 import { packRows } from "../../lib/datastor/rewrite/pack.ts";
 import { readDeclarations } from "../../lib/datastor/inspect/zig_files.ts";
+import { grab } from "../../mod.ts";
 import { scratch, ziq, ziqOk } from "../support/cli.ts";
 import { corpus, testWith } from "../support/outside.ts";
 import {
@@ -130,8 +131,8 @@ test("columns for a query are identifiers, and never clash", async () => {
       4,
     ]]),
   });
-  const row = JSON.parse((await dumped(dir.path("t.db"), {}, "query")).text);
-  assert.deepEqual(row, { id: "1", value_id: 2, a_b_c: 3, value_a_b_c: true, u: "x", u_x: 4 });
+  const [row] = await grab("", dir.path("t.db"), { nested: false });
+  assert.deepEqual(row, { id: 1, value_id: 2, a_b_c: 3, value_a_b_c: true, u: "x", u_x: 4 });
 });
 
 test("a tie is settled by the declarations that name the store, or else by --type", () => {

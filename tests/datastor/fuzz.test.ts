@@ -16,6 +16,7 @@ import { Store } from "../../lib/datastor/format/store.ts";
 import { JsonText } from "../../lib/datastor/rewrite/json_rows.ts";
 import { packRows } from "../../lib/datastor/rewrite/pack.ts";
 import { readDeclarations } from "../../lib/datastor/inspect/zig_files.ts";
+import { openStoreColumns } from "../../lib/sources/datastor/open.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { scratch } from "../support/cli.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
@@ -72,13 +73,25 @@ test("a damaged store gives an error, or rows that pack and dump again unchanged
     const first = await clearly(() => dumped(copy, options));
     if (first === undefined || first.text === "") continue;
     read++;
-    for (const shape of ["reading", "query"] as const) {
+    assert.equal(
+      (await dumped(copy, options, "reading")).text.trimEnd().split("\n").map((line) =>
+        JSON.parse(line)
+      ).length,
+      first.scan.count,
+    );
+    {
+      using open = new DisposableStack();
+      const [file] = await openStoreColumns([copy], options, { nested: round % 2 === 0 }, open);
+      const contents = await clearly(() => file.survey());
       assert.equal(
-        (await dumped(copy, options, shape)).text.trimEnd().split("\n").map((line) =>
-          JSON.parse(line)
-        ).length,
-        first.scan.count,
+        contents === undefined,
+        first.scan.damage.some(({ severity }) => severity === "error"),
       );
+      for await (
+        const columns of contents?.read([...contents.parts.keys()], contents.fields) ?? []
+      ) {
+        assert.equal(new Set(columns.map(({ length }) => length)).size, 1);
+      }
     }
     {
       using store = await openStore(copy, options);

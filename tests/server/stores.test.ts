@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { appendFileSync, cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { NOTE, noteEvents, noteTable } from "../datastor/support.ts";
 import { ROOT, scratch, ziqOk } from "../support/cli.ts";
 import { database, startServer } from "./support.ts";
 
@@ -113,5 +114,28 @@ test("new datastor events are announced once they are whole, and can be queried"
   assert.deepEqual(await events.next(), ["store", { store: "loans", events: loans.slice(-1) }]);
   assert.deepEqual((await server.query("GRAB loans [COUNT]")).json.results, [[{
     count: loans.length,
+  }]]);
+});
+
+test("a query follows links over shards, sees the row that Zig keeps, and sorts wide ids", async () => {
+  const [day, wide] = [86_400_000, 2n ** 64n - 1n];
+  using dir = scratch({
+    "note.zig": NOTE,
+    "n.db": noteTable([[1000, "old"], [wide, "wide"], [2, "two"], [1000, "new"]]),
+    "n.000001.events": noteEvents([[1000, 20_000 * day, "a"]]),
+    "n.000002.events": noteEvents([[wide, 20_001 * day, "b"], [1000, 20_002 * day, "c"]]),
+  });
+  await using server = await startServer([dir.dir]);
+  const { rows, members, notes } = (await server.send("/stores/n")).json;
+  assert.deepEqual([rows, members.map(({ type }) => type)], [3, ["int", "str"]]);
+  assert.match(notes[0].message, /1000 is repeated/);
+  assert.equal(
+    (await server.query("GRAB n [id, text, all: events.text] {id > 9} |DESC id|")).text,
+    `{"results":[[{"id":${wide},"text":"wide","all":["b"]},{"id":1000,"text":"new","all":["a","c"]}]]}`,
+  );
+  const late =
+    "GRAB n_events [of: parent.text] {timestamp > 2024/10/4} GRAB n_000001 [of: parent.text]";
+  assert.deepEqual((await server.query(late)).json.results, [[{ of: "wide" }, { of: "new" }], [{
+    of: "new",
   }]]);
 });

@@ -19,7 +19,7 @@ export function recordLines(columns: Flattener, slots: readonly Slot[]): string[
 
 /** Returns a function that gives the parts of a record's value on one line, without their names. */
 export function valueSummary(layout: Layout): (slot: Slot) => string {
-  const columns = new Flattener("reading", "all");
+  const columns = new Flattener("all");
   columns.addValue(layout);
   const known = new WeakMap<Slot, string>();
   return (slot) => {

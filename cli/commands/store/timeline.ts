@@ -208,7 +208,7 @@ export async function timeline(invocation: Invocation): Promise<void> {
     print(chart(events.times, clock));
   }
   if (follower === undefined) return reportDamage(scan);
-  const columns = flattenerFor(layout, "reading", optionsFor(!clock.countsTicks));
+  const columns = flattenerFor(layout, optionsFor(!clock.countsTicks));
   for await (const slots of appended()) {
     print(recordLines(columns, slots).map((line) => `${line}\n`).join(""));
   }

@@ -33,7 +33,7 @@ function youngerSiblings(depths: readonly number[]): boolean[] {
 }
 
 function draw(layout: Layout, { nodes, depths }: Hierarchy): void {
-  const columns = new Flattener("reading", "all");
+  const columns = new Flattener("all");
   columns.addValue(layout);
   const idOf = keyReader(layout, "id");
   const hasYounger = youngerSiblings(depths);

@@ -138,7 +138,7 @@ export class QueryRoute {
   /** An editor asks this at every pause in typing, so it is neither logged nor counted. */
   async #check({ query, params }: QueryRequest, caller: AbortSignal): Promise<Response> {
     const prepared = new Prepared(parseScript(query));
-    const schema = (await this.sourceFor(prepared, caller)).peek((view) => view.schema);
+    const schema = (await this.sourceFor(prepared, params, caller)).peek((view) => view.schema);
     for (const chain of prepared.chains) {
       bindChain(schema, prepared.script.source, chain, params, 0);
     }
@@ -159,7 +159,7 @@ export class QueryRoute {
     const notes: Diagnostic[] = [];
     this.#activity.running++;
     try {
-      const source = watching?.source ?? await this.sourceFor(prepared, signal);
+      const source = watching?.source ?? await this.sourceFor(prepared, parameters, signal);
       const { script } = prepared;
       const results = scriptResults(this.#connection, script, { parameters, signal }, source);
       if (format === undefined) spool.text('{"results":[');
@@ -198,12 +198,16 @@ export class QueryRoute {
   }
 
   /** The datastor files, if the script names one of them; otherwise the database. */
-  sourceFor({ chains, script }: Prepared, signal: AbortSignal): Source | Promise<Source> {
+  sourceFor(
+    { chains, script }: Prepared,
+    parameters: QueryRequest["params"],
+    signal: AbortSignal,
+  ): Source | Promise<Source> {
     if (this.#shelf.isEmpty) return this.#connection.source;
     const names = chains.flatMap(({ steps }) => {
       const variables = new Set(steps.map(({ variable }) => variable?.text));
       return steps.map(({ query }) => query.struct.text).filter((name) => !variables.has(name));
     });
-    return this.#shelf.sourceOf(names, script.text, signal) ?? this.#connection.source;
+    return this.#shelf.sourceOf(names, { script, parameters }, signal) ?? this.#connection.source;
   }
 }

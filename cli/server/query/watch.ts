@@ -84,7 +84,7 @@ export class WatchRoute {
     }
     const prepared = this.#queries.prepare(asked.query);
     checkWatchable(prepared.script);
-    const watched = await this.#queries.sourceFor(prepared, request.signal);
+    const watched = await this.#queries.sourceFor(prepared, asked.params, request.signal);
     if (watched.onCommit === undefined) {
       const hint = "/events tells of their changes";
       throw new ZiqError("invalid", "datastor files cannot be watched", { hint });

@@ -1,14 +1,14 @@
 // One datastor file, as the server sees it. Its program may change it at any time.
-import type { Source } from "../../../lib/columns/source.ts";
+import { Repeats } from "../../../lib/datastor/format/repeats.ts";
+import { Clock } from "../../../lib/datastor/inspect/clock.ts";
 import { Pace } from "../../../lib/engine/pace.ts";
 import { openBytes } from "../../../lib/datastor/format/bytes.ts";
 import { readFraming } from "../../../lib/datastor/format/framing.ts";
-import type { Slot } from "../../../lib/datastor/format/layout.ts";
+import { type Slot, timestampReader } from "../../../lib/datastor/format/layout.ts";
 import { type OpenOptions, openStore } from "../../../lib/datastor/inspect/open.ts";
-import { recordRows } from "../../../lib/sources/datastor/rows.ts";
-import { inBatches, Store } from "../../../lib/datastor/format/store.ts";
+import { Store } from "../../../lib/datastor/format/store.ts";
 import { currentVersion } from "../../../lib/datastor/rewrite/swap.ts";
-import { sourceOfRows } from "../../../lib/sources/rows_source.ts";
+import { RUN, type Run, StoreColumns } from "../../../lib/sources/datastor/columns.ts";
 import type { Diagnostic } from "../../../lib/text/diagnostic.ts";
 
 /** Batches that let other requests run between them. */
@@ -25,12 +25,20 @@ export class Contents {
   /** Closed by now, so only its typing and names can be used. */
   readonly store: Store;
   readonly slots: readonly Slot[];
+  /** Those that a Zig program would load: one for each id. */
+  readonly kept: readonly Slot[];
   readonly damage: readonly Diagnostic[];
   readonly #derived = new Map<unknown, unknown>();
 
-  constructor(store: Store, slots: readonly Slot[], damage: readonly Diagnostic[]) {
+  constructor(
+    store: Store,
+    slots: readonly Slot[],
+    kept: readonly Slot[],
+    damage: readonly Diagnostic[],
+  ) {
     this.store = store;
     this.slots = slots;
+    this.kept = kept;
     this.damage = damage;
   }
 
@@ -82,21 +90,33 @@ export class ServedStore {
     return this.#latest.contents;
   }
 
-  async source(): Promise<Source> {
-    return (await this.contents()).derive(this.#asSource);
+  async columns(): Promise<StoreColumns> {
+    return (await this.contents()).derive(this.#asColumns);
   }
 
-  readonly #asSource = ({ store, slots }: Contents): Promise<Source> => {
-    const preview = (): Iterable<Slot[]> => inBatches(slots);
-    const rows = recordRows(store.layout, paced(preview()), "query", { preview });
-    return sourceOfRows([{ name: this.name, rows }]);
+  readonly #asColumns = ({ store: { layout }, kept }: Contents): StoreColumns => {
+    function* runs(): Generator<Run> {
+      for (let at = 0; at < kept.length; at += RUN.rows) {
+        const again = (): Slot[] => kept.slice(at, at + RUN.rows);
+        yield { slots: again(), again };
+      }
+    }
+    const typical = layout.kind === "events" ? kept[kept.length >> 1] : undefined;
+    const clock = new Clock(typical && timestampReader(layout)(typical));
+    return new StoreColumns(
+      { path: this.path, layout, runs: () => paced(runs()) },
+      { nested: false, nanosPerTick: Number(clock.nanosPerTick) },
+    );
   };
 
   async #read(): Promise<Contents> {
     using store = await this.open();
-    const scan = store.scan();
+    const [scan, repeats] = [store.scan(), new Repeats(store)];
     const slots: Slot[] = [];
-    for await (const batch of paced(scan)) for (const slot of batch) slots.push(slot);
-    return new Contents(store, slots, scan.damage);
+    for await (const batch of paced(repeats.watch(scan))) {
+      for (const slot of batch) slots.push(slot);
+    }
+    const [kept] = repeats.kept([slots]);
+    return new Contents(store, slots, kept!, [...scan.damage, ...repeats.warnings()]);
   }
 }

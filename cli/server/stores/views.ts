@@ -46,7 +46,10 @@ function keyValue(id: KeyId): KeyId {
 export async function storeReport(served: ServedStore, parents?: ServedStore): Promise<object> {
   const contents = await served.contents();
   const { layout, typing, bytes } = contents.store;
-  const { members } = (await served.source()).read().schema.structs[0]!;
+  const columns = await served.columns();
+  const members = (await columns.glance()).filter(({ name }) =>
+    !columns.traits.get(name)?.isHidden
+  );
   const isTree = layout.kind === "tree" && layout.key !== undefined;
   const problem = typing.problem?.diagnostics[0];
   const notes = [
@@ -63,10 +66,10 @@ export async function storeReport(served: ServedStore, parents?: ServedStore): P
     kind: layout.kind,
     key: layout.key?.name ?? null,
     type: typing.typeName ?? null,
-    rows: contents.slots.length,
+    rows: contents.kept.length,
     bytes: bytes.size,
     parents: layout.kind === "events" ? parents?.name ?? null : null,
-    members: members.slice(1).map(memberReport),
+    members: members.map(memberReport),
     notes: notes.slice(0, MOST_NOTES).map(({ severity, message, hint }) => ({
       severity,
       message,

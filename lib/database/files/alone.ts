@@ -11,7 +11,7 @@ const EMPTY: Snapshot = {
   [Symbol.dispose](): void {},
 };
 
-const NOTHING: Source = {
+export const NOTHING: Source = {
   timeStep: 1,
   read: () => EMPTY,
   peek: (work) => work(EMPTY),

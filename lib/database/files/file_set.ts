@@ -12,13 +12,7 @@ import { chainWrites, type Script } from "../../ziql/syntax/tree.ts";
 import { cannotChangeFiles, type FileTables, shownBeside } from "./beside.ts";
 import { FileRows, FileTable, structOf } from "./file_table.ts";
 import { Holder } from "./holder.ts";
-import {
-  type Link,
-  type NamedLink,
-  parseLink,
-  resolveLink,
-  withLinks,
-} from "./links.ts";
+import { type Link, type NamedLink, parseLink, resolveLink, withLinks } from "./links.ts";
 import {
   type Access,
   addColumn,
@@ -28,12 +22,7 @@ import {
   wantedOf,
   withLater,
 } from "./needs.ts";
-import {
-  type Names,
-  namesIn,
-  withAnyMember,
-  withSpellings,
-} from "./spellings.ts";
+import { type Names, namesIn, withAnyMember, withSpellings } from "./spellings.ts";
 import type { Column, Union } from "./union.ts";
 
 /** Memory for decoded columns, unless the user says otherwise. */
@@ -43,9 +32,16 @@ const HELD_BYTES: Readonly<Record<Access, number>> = {
   any: DEFAULT_CACHE_BYTES,
 };
 
+/** More links, and the files that they lead to, which are opened once a script may follow one. */
+export interface Relatives {
+  isLinkName(name: string): boolean;
+  open(): Promise<{ unions: ReadonlyMap<string, Union>; links: readonly NamedLink[] }>;
+}
+
 export interface FileSetOptions {
   /** Those that the files declare. */
   readonly declaredLinks: readonly NamedLink[];
+  readonly relatives?: Relatives;
   /** Those that the user asked for, from `A.member` to `B.key`. */
   readonly links: ReadonlyMap<string, string>;
   readonly cacheBytes?: number;
@@ -85,7 +81,9 @@ async function unlessRefused<T>(
 }
 
 export class FileSet implements Disposable {
-  readonly #unions: ReadonlyMap<string, Union>;
+  #unions: ReadonlyMap<string, Union>;
+  #declaredLinks: readonly NamedLink[];
+  #related: Promise<void> | undefined;
   readonly #options: FileSetOptions;
   readonly #surveyed = new Map<
     string,
@@ -95,6 +93,7 @@ export class FileSet implements Disposable {
 
   constructor(unions: ReadonlyMap<string, Union>, options: FileSetOptions) {
     this.#unions = unions;
+    this.#declaredLinks = options.declaredLinks;
     this.#options = options;
   }
 
@@ -104,6 +103,7 @@ export class FileSet implements Disposable {
 
   /** Every struct, with types from every row. With `keeps`, queries are expected to follow. */
   async structs(stored: Schema, keeps: boolean): Promise<Struct[]> {
+    await this.#relate();
     const all = new Map(this.names.map((name) => [name, "all" as const]));
     const rows = await this.#survey(all, keeps ? "any" : undefined);
     const beside = shownBeside(this.names, stored);
@@ -130,36 +130,31 @@ export class FileSet implements Disposable {
   /** Surveys as little as the script seems to need, and everything if that turns out too little. */
   async tablesFor(asking: Asking): Promise<FileTables> {
     const { script, stored, pace = new Pace() } = asking;
-    const writes = script.statements.some((own) =>
-      own.kind === "chain" && chainWrites(own)
-    );
+    const writes = script.statements.some((own) => own.kind === "chain" && chainWrites(own));
     if (writes && stored.structs.length === 0) throw cannotChangeFiles();
     const names = namesIn(script, [
       ...this.names,
       ...stored.structs.map(({ name }) => name),
     ]);
+    if (names.all.values().some((name) => this.#options.relatives?.isLinkName(name))) {
+      await this.#relate();
+    }
     const guess = await unlessRefused(() => this.#guess(asking, names));
     let rows = guess && await this.#survey(guess.wanted, guess.access, pace);
     let fit = rows &&
-      await unlessRefused(() =>
-        this.#fitRows(asking, rows!, names, names.free)
-      );
+      await unlessRefused(() => this.#fitRows(asking, rows!, names, names.free));
     if (rows === undefined || fit === undefined) {
       rows = await this.#survey(
         new Map(this.names.map((name) => [name, "all"])),
         "any",
         pace,
       );
-      fit = await unlessRefused(() =>
-        this.#fitRows(asking, rows!, names, names.free)
-      ) ??
+      fit = await unlessRefused(() => this.#fitRows(asking, rows!, names, names.free)) ??
         // What ziq printed as `count` is no keyword to the next ziq in a pipe.
         this.#fitRows(asking, rows, names, new Set([...names.free, "count"]));
     }
     if (
-      fit.needs.steps.some(({ kind, struct }) =>
-        kind !== "grab" && this.#unions.has(struct)
-      )
+      fit.needs.steps.some(({ kind, struct }) => kind !== "grab" && this.#unions.has(struct))
     ) {
       throw cannotChangeFiles();
     }
@@ -171,13 +166,20 @@ export class FileSet implements Disposable {
     this.#options.close();
   }
 
+  async #relate(): Promise<void> {
+    await (this.#related ??= this.#options.relatives?.open().then(({ unions, links }) => {
+      this.#unions = new Map([...this.#unions, ...unions]);
+      this.#declaredLinks = [...this.#declaredLinks, ...links];
+    }));
+  }
+
   #links(stored: Schema): NamedLink[] {
     const others = stored.structs.map(({ name }) => name);
     const asked = Array.from(
       this.#options.links,
       (pair) => parseLink(...pair, this.names, others),
     );
-    return [...this.#options.declaredLinks, ...asked];
+    return [...this.#declaredLinks, ...asked];
   }
 
   #fit(
@@ -232,16 +234,12 @@ export class FileSet implements Disposable {
     const linked = new Set(
       links.flatMap(({ struct, target }) => [struct, target]),
     );
-    const used = this.names.filter((name) =>
-      names.all.has(name) || linked.has(name)
-    );
+    const used = this.names.filter((name) => names.all.has(name) || linked.has(name));
     const glances: Column[][] = [];
     for (const name of used) {
       glances.push(await this.#unions.get(name)!.glance());
     }
-    const plain = glances.map((columns, i) =>
-      structOf(used[i]!, withLater(columns))
-    );
+    const plain = glances.map((columns, i) => structOf(used[i]!, withLater(columns)));
     const fit = this.#fit(asking, plain, names);
     const wanted = fit.structs.map((struct, i): [string, Wanted] => {
       const ends = fit.links.flatMap((link) => [
@@ -275,9 +273,7 @@ export class FileSet implements Disposable {
     const keep: SurveyRequest["keep"] = access && ((type, vector) => {
       if (pace?.signal?.aborted) throw cancelled(pace.signal);
       // What is read only once is better decoded again than copied to a temporary file.
-      return access === "once" && holder.bytes > limit / 2
-        ? undefined
-        : holder.keep(type, vector);
+      return access === "once" && holder.bytes > limit / 2 ? undefined : holder.keep(type, vector);
     });
     const all: FileRows[] = [];
     for (const [name, asked] of wanted) {
@@ -310,15 +306,17 @@ export class FileSet implements Disposable {
       if (needs.unscanned.has(name) || table.isAtHand) {
         await table.fetchAll(() => pace.step());
       }
+      // A link is resolved whole, while the other columns of its struct can wait for a scan.
+      const keys = links.filter(({ struct, column }) => struct === name && needed.has(column));
+      using keyed = new FileTable(own, new Set(keys.map(({ column }) => column)), false);
+      if (keys.length > 0) await keyed.fetchAll(() => pace.step());
       tables.set(name, table);
     }
     const { report } = this.#options;
 
     function linkColumn(link: Link, view: View): () => readonly Vector[] {
       const [from, to] = [tables.get(link.struct)!, tables.get(link.target)];
-      const label = `${link.struct}.${
-        from.rows.struct.members[link.column]!.name
-      }`;
+      const label = `${link.struct}.${from.rows.struct.members[link.column]!.name}`;
       let resolved: Vector[] | undefined;
       function* keys(): Generator<Vector> {
         for (const at of from.rows.survey.layout.segments.keys()) {
@@ -326,10 +324,8 @@ export class FileSet implements Disposable {
         }
       }
       // The target's key may be a link itself, so it is looked up in the table without links.
-      const target = (): Table =>
-        to?.table(to.rows.struct) ?? view.table(link.target);
-      return () =>
-        resolved ??= resolveLink(link, label, keys(), target(), report);
+      const target = (): Table => to?.table(to.rows.struct) ?? view.table(link.target);
+      return () => resolved ??= resolveLink(link, label, keys(), target(), report);
     }
 
     function table(name: string, view: View): Table {

@@ -5,6 +5,7 @@ import type { Stats, Table } from "../../columns/source.ts";
 import { noteGarbage } from "../../columns/memory/garbage.ts";
 import { type Field, sameType, type ValueType } from "../../columns/types.ts";
 import { type Vector, vectorBytes } from "../../columns/vector.ts";
+import type { ColumnTraits } from "../../sources/plain/column_file.ts";
 import { TEXT } from "../../sources/plain/union/common_type.ts";
 import { type Chunk, MemoryChunk } from "../../sources/table/chunk.ts";
 import { ColumnTable } from "../../sources/table/column_table.ts";
@@ -20,8 +21,10 @@ const FILE_MEMBER = "_file";
 const [NUMBER_BYTES, OTHER_BYTES] = [8, 24];
 
 /** The struct of some columns, and of `_file` unless one of them has that name. */
-export function structOf(name: string, columns: readonly Field[]): Struct {
-  const fields = columns.map(({ name, type }) => ({ name, type }));
+export function structOf(name: string, columns: readonly (Field & ColumnTraits)[]): Struct {
+  const fields = columns.map(({ name, type, isHidden, opensTo }) => (
+    { name, type, ...isHidden && { isHidden }, ...opensTo && { opensTo } }
+  ));
   const file = { name: FILE_MEMBER, type: TEXT, isHidden: true };
   const added = indexOfName(fields, FILE_MEMBER) < 0 ? [file] : [];
   return { name, members: columnsOf([NO_ID_MEMBER, ...fields, ...added]) };

@@ -1,5 +1,6 @@
 // From what the user names to the files that are meant.
 import type { ReadOptions } from "../../codecs/read/options.ts";
+import { eventFilesAt } from "../../datastor/shards/names.ts";
 import { expandFiles, isGlob, namesMany } from "../../files/glob.ts";
 import { STDIN } from "../../files/read.ts";
 import { splitFileName } from "../../sources/plain/open.ts";
@@ -18,6 +19,7 @@ export function defaultStructName(pattern: string): string {
 
 /** With a format given, a directory whose names do not show it is read whole. */
 function filesOf(pattern: string, { format, report }: ReadOptions): string[] {
+  if (/\.events$/i.test(pattern) && !namesMany(pattern)) return eventFilesAt(pattern);
   const inFolders = new Set<string>();
   const all = expandFiles(pattern, (path) => Boolean(inFolders.add(path)));
   const isWanted = (path: string): boolean => {

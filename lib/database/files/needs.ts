@@ -43,9 +43,7 @@ function accessOf(steps: readonly Step[], nodes: readonly Node[]): Access {
     return "any";
   }
   const [step, other] = steps;
-  return other === undefined && step?.kind === "grab" && isStream(step.plan)
-    ? "once"
-    : "forward";
+  return other === undefined && step?.kind === "grab" && isStream(step.plan) ? "once" : "forward";
 }
 
 /** The type of a sum inside a set depends on the largest value of its column. */
@@ -96,8 +94,10 @@ export function needsOf(
     addColumn(needs, node.struct, node.column);
     const target = targetOf(node.type);
     if (target === undefined) return;
-    needs.unscanned.add(target).add(node.struct);
-    if (node.reverses !== undefined) addColumn(needs, target, node.reverses);
+    needs.unscanned.add(target);
+    if (node.reverses === undefined) return;
+    needs.unscanned.add(node.struct);
+    addColumn(needs, target, node.reverses);
   });
   return {
     ...needs,
@@ -137,9 +137,7 @@ export function wantedOf(
     keyOf = (name: string): string => name,
   ): Wanted => {
     if (
-      members.some(({ name, column }) =>
-        name === LATER.name && read?.has(column)
-      )
+      members.some(({ name, column }) => name === LATER.name && read?.has(column))
     ) return "all";
     const wanted = new Map<string, Wanted>(
       Array.from(names, (name) => [name, "all"]),
@@ -156,7 +154,5 @@ export function wantedOf(
 export function covers(known: Wanted, wanted: Wanted): boolean {
   return known === "all" ||
     (wanted !== "all" &&
-      [...wanted].every(([name, under]) =>
-        known.has(name) && covers(known.get(name)!, under)
-      ));
+      [...wanted].every(([name, under]) => known.has(name) && covers(known.get(name)!, under)));
 }

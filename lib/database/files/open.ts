@@ -4,6 +4,7 @@ import type { RowFile } from "../../codecs/read/piece.ts";
 import type { OpenOptions } from "../../datastor/inspect/open.ts";
 import { namesMany } from "../../files/glob.ts";
 import { displayName, STDIN } from "../../files/read.ts";
+import type { StoreColumns } from "../../sources/datastor/columns.ts";
 import type { ColumnFile, FileOptions, FileStruct } from "../../sources/plain/column_file.ts";
 import { flattened, rowFileOf } from "../../sources/plain/declared.ts";
 import type { Input } from "../../sources/plain/input.ts";
@@ -67,17 +68,30 @@ async function isStore(path: string, { format }: ReadOptions): Promise<boolean> 
   return (await import("../../datastor/inspect/recognise.ts")).isDatastorFile(path);
 }
 
+async function areStores(paths: readonly string[], reading: ReadOptions): Promise<boolean> {
+  for (const path of paths) if (!await isStore(path, reading)) return false;
+  return paths.length > 0;
+}
+
+async function openStores(
+  paths: readonly string[],
+  { reading, typing, onProgress }: Opening,
+  open: DisposableStack,
+): Promise<StoreColumns[]> {
+  const progress = (share?: number): void => onProgress?.(paths[0]!, share);
+  const { openStoreColumns } = await import("../../sources/datastor/open.ts");
+  return await openStoreColumns(paths, await typing(), { ...reading, progress }, open);
+}
+
 async function openPath(
   path: string,
-  { reading, choices, readers, threads, typing, onProgress }: Opening,
+  opening: Opening,
   open: DisposableStack,
 ): Promise<ColumnFile | readonly FileStruct[]> {
+  const { reading, choices, readers, threads, onProgress } = opening;
   const progress = (share?: number): void => onProgress?.(path, share);
   const options: FileOptions = { ...reading, threads, progress };
-  if (await isStore(path, reading)) {
-    const { openStoreColumns } = await import("../../sources/datastor/columns.ts");
-    return open.use(await openStoreColumns(path, await typing(), options));
-  }
+  if (await isStore(path, reading)) return (await openStores([path], opening, open))[0]!;
   const inputs: Input[] = [];
   open.defer(() => inputs.forEach((input) => input[Symbol.dispose]()));
   const content = await openContent(path, options, readers, inputs);
@@ -97,7 +111,11 @@ async function openPath(
   return Promise.all(content.map(async (own) => ({ ...own, file: await shaped(own.file) })));
 }
 
-type Opened = Omit<FileStruct, "file"> & { readonly files: readonly ColumnFile[] };
+type Opened = Omit<FileStruct, "file"> & {
+  readonly files: readonly ColumnFile[];
+  /** The same files, if all are datastor's. */
+  readonly stores?: readonly StoreColumns[];
+};
 
 async function openNamed(
   { name, paths }: NamedFiles,
@@ -108,8 +126,13 @@ async function openNamed(
   const isSeveral = typeof paths !== "string" || namesMany(paths);
   const own = { ...opening, reading: { ...opening.reading, rootIsRow: isSeveral } };
   const patterns = [paths].flat();
+  const found = findFiles(patterns, opening.reading);
+  if (await areStores(found, opening.reading)) {
+    const stores = await openStores(found, opening, open);
+    return [{ name: name ?? defaultStructName(patterns[0]!), files: stores, stores }];
+  }
   const files: ColumnFile[] = [];
-  for (const path of findFiles(patterns, opening.reading)) {
+  for (const path of found) {
     const held = await openPath(path, own, open).catch((error) => {
       throw placed(error, { path: displayName(path) });
     });
@@ -147,6 +170,18 @@ export async function openFileSet(named: readonly NamedFiles[], given: Opening):
   );
   const owned = open.move();
   const close = (): void => owned.dispose();
+  const stores = structs.flatMap(({ name, stores }) => stores ? { name, files: stores } : []);
+  const relatives = stores.length === 0 ? undefined : (await import("./stores.ts")).storeRelatives(
+    stores,
+    { taken: [...unions.keys()], report, open: (paths) => openStores(paths, opening, owned) },
+  );
   const { cacheBytes } = given;
-  return new FileSet(unions, { declaredLinks, links: choices.links, cacheBytes, report, close });
+  return new FileSet(unions, {
+    declaredLinks,
+    links: choices.links,
+    cacheBytes,
+    relatives,
+    report,
+    close,
+  });
 }

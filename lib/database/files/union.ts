@@ -6,6 +6,7 @@ import { indexOfName } from "../../columns/schema.ts";
 import { ANY, type Field, isScalar, type ValueType } from "../../columns/types.ts";
 import type {
   ColumnFile,
+  ColumnTraits,
   FileContents,
   SurveyRequest,
   Wanted,
@@ -29,7 +30,7 @@ import { type Layout, layoutOf } from "./layout.ts";
 /** The first few files suggest a union's columns. */
 const GLANCED_FILES = 8;
 
-export interface Column extends Field {
+export interface Column extends Field, ColumnTraits {
   /** Its name in the files. */
   readonly source: string;
 }
@@ -157,7 +158,8 @@ export class Union {
         throw new ZiqError("invalid", `two columns would be named ${quoted(name)}`);
       }
       taken.add(name);
-      return { name, source, type };
+      const traits = this.#files.find(({ traits }) => traits?.has(source))?.traits?.get(source);
+      return { name, source, type, ...traits };
     });
   }
 

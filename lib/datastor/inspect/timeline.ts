@@ -1,17 +1,21 @@
 // What is shown beside events: their parents, and how they spread over time.
 import { ZiqError } from "../../text/error.ts";
 import type { Integer } from "../../text/integer.ts";
+import type { KeyCodec } from "../format/keys.ts";
 import { keyReader } from "../format/layout.ts";
 import type { Parents } from "../format/record_json.ts";
 import { rowsByKey, type Store } from "../format/store.ts";
+
+/** The same for keys that could be equal. */
+export function keyKind({ name, type }: KeyCodec): string {
+  return type.kind === "int" && name !== "uuid" ? "integer" : name;
+}
 
 /** Throws unless the keys of some events could be the ids of a table. */
 export function checkParentKeys(events: Store, table: Store): void {
   table.expect("table", "tree");
   const keys = [events, table].map(({ layout }) => layout.key!);
-  const [own, theirs] = keys.map(({ name, type }) =>
-    type.kind === "int" && name !== "uuid" ? "integer" : name
-  );
+  const [own, theirs] = keys.map(keyKind);
   if (own === theirs || events.typing.origin === "empty" || table.typing.origin === "empty") return;
   const reason = `these events have ${keys[0]!.name} keys, but ${table.bytes.name} has ${
     keys[1]!.name

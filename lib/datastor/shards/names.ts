@@ -39,6 +39,11 @@ function oldestFirst(a: string, b: string): number {
   return x! < y! ? -1 : Number(x! > y!);
 }
 
+/** The shards of one timeline oldest first, and any other files as they are. */
+export function inTimelineOrder(paths: readonly string[]): readonly string[] {
+  return new Set(paths.map(timelineOf)).size === 1 ? paths.toSorted(oldestFirst) : paths;
+}
+
 /** The files of a timeline, oldest first: the one of that very name if it exists, and its shards. */
 export function filesOfTimeline(timeline: string): string[] {
   const [folder, name] = [dirname(timeline), basename(timeline)];

@@ -96,8 +96,9 @@ function runningSum(type: ValueType): WindowState {
     const values = exactNumbersOf(argument!);
     if (exact === undefined) {
       // The sums were exact until this batch, so go back to each one's first row in it.
-      exact = Array.from({ length: batch.count }, (_, partition) => BigInt(state[partition * 3]!));
-      for (let i = before.length - 1; i >= 0; i--) exact[partitions[i]!] = BigInt(before[i]!);
+      const starts = Array.from({ length: batch.count }, (_, partition) => state[partition * 3]!);
+      for (let i = before.length - 1; i >= 0; i--) starts[partitions[i]!] = before[i]!;
+      exact = starts.map(BigInt);
     }
     const sums = Array.from(partitions, (partition, i) => {
       const sum = exact![partition] = (exact![partition] ?? 0n) + BigInt(values[i]!);

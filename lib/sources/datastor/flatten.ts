@@ -1,27 +1,21 @@
-// Spreads records over columns: one for each scalar, however deeply it is nested in structs.
-import { enumReader, errorReader, type Reader, variantReader } from "../../codecs/s2s/choices.ts";
+// Spreads records over columns for printing: one for each scalar, however deeply it is nested in
+// structs, and JSON for the rest.
+import { type Reader, variantReader } from "../../codecs/s2s/choices.ts";
 import type { Cursor } from "../../codecs/s2s/cursor.ts";
-import { shortSingle, textNumber } from "../../codecs/s2s/floats.ts";
 import { hex } from "../../codecs/s2s/hash.ts";
-import { integerReader } from "../../codecs/s2s/integers.ts";
-import { jsonWriter, shortFloatReader } from "../../codecs/s2s/json.ts";
+import { jsonWriter } from "../../codecs/s2s/json.ts";
+import { builderFor, type TextBuilder, type VectorBuilder } from "../../columns/builder.ts";
 import {
-  builderFor,
-  type ListBuilder,
-  type TextBuilder,
-  type VectorBuilder,
-} from "../../columns/builder.ts";
-import type { Field, ScalarKind, Value, ValueType } from "../../columns/types.ts";
+  type Field,
+  isWideInt,
+  type ScalarKind,
+  type Value,
+  type ValueType,
+} from "../../columns/types.ts";
 import type { Batch } from "../../columns/vector.ts";
 import { fitsInt64 } from "../../text/integer.ts";
 import { LIMITS } from "../../text/limits.ts";
-import {
-  type FloatType,
-  type IntType,
-  isText,
-  type UnionType,
-  type ZigType,
-} from "../../zig/types/model.ts";
+import type { UnionType, ZigType } from "../../zig/types/model.ts";
 import { enter, type Layout, type Slot } from "../../datastor/format/layout.ts";
 import {
   headFields,
@@ -30,12 +24,7 @@ import {
   restOf,
   valueSeeker,
 } from "../../datastor/format/record_json.ts";
-
-/**
- * For reading, nested names are joined by "." and what no plain column holds is JSON. For a query
- * they are identifiers joined by "_", every union is spread out, and the rest is text.
- */
-export type Purpose = "reading" | "query";
+import { type Decoding, listDecoding, scalarDecoding } from "./values.ts";
 
 /** The integer columns that hold a value outside 64 signed bits: some by number, or all that could. */
 export type WideColumns = ReadonlySet<number> | "all";
@@ -47,25 +36,10 @@ function pushing(read: Reader<Value>): Push {
   return (cursor, builder) => builder.push(read(cursor));
 }
 
-function pushText(cursor: Cursor, builder: VectorBuilder): void {
-  const text = cursor.text();
-  builder.push(typeof text === "string" ? text : `[${text.join()}]`);
-}
-
-function floatReader(type: FloatType): Reader<number> {
-  if (type.bits === 64) return (cursor) => cursor.view.getFloat64(cursor.take(8), true);
-  if (type.bits === 32) {
-    return (cursor) => shortSingle(cursor.view.getFloat32(cursor.take(4), true));
-  }
-  const read = shortFloatReader(type);
-  return (cursor) => textNumber(read(cursor));
-}
-
 export class Flattener {
   readonly fields: Field[] = [];
   /** The columns that met an integer too wide for them, and so must be planned again. */
   readonly overflowed: Set<number> = new Set();
-  readonly #purpose: Purpose;
   readonly #wide: WideColumns;
   readonly #names = new Set<string>();
   readonly #steps: ((slot: Slot) => void)[] = [];
@@ -73,8 +47,7 @@ export class Flattener {
   /** Whether some column was planned in the hope that its integers fit. */
   isHopeful = false;
 
-  constructor(purpose: Purpose, wide: WideColumns) {
-    this.#purpose = purpose;
+  constructor(wide: WideColumns) {
     this.#wide = wide;
   }
 
@@ -131,10 +104,7 @@ export class Flattener {
   }
 
   #declare(path: readonly string[], type: ValueType): number {
-    const join = (parts: readonly string[]): string =>
-      this.#purpose === "reading"
-        ? parts.join(".")
-        : parts.join("_").replace(/[^\w]/g, "_").replace(/^(?=\d)/, "_");
+    const join = (parts: readonly string[]): string => parts.join(".");
     let name = join(path.length === 0 ? ["value"] : path);
     if (this.#names.has(name)) name = join(["value", ...path]);
     while (this.#names.has(name)) name += `_${this.fields.length}`;
@@ -155,56 +125,25 @@ export class Flattener {
     };
   }
 
-  #integer(type: IntType): [ValueType, Push] | undefined {
-    const read = integerReader(type);
-    if (type.bits < (type.signed ? 65 : 64)) return [{ kind: "int" }, pushing(read)];
+  /** Undefined for ints that are known to be too wide for a column of ints. */
+  #scalar(type: ZigType): Decoding | undefined {
+    const own = scalarDecoding(type);
+    if (own === undefined || !isWideInt(own.type)) return own;
     const index = this.fields.length;
     if (this.#wide === "all" || this.#wide.has(index)) return undefined;
     this.isHopeful = true;
-    return [{ kind: "int" }, (cursor, builder) => {
-      const value = read(cursor);
-      if (typeof value === "number" || fitsInt64(value)) return builder.push(value);
+    const read: Reader<Value> = (cursor) => {
+      const value = own.read(cursor);
+      if (typeof value !== "bigint" || fitsInt64(value)) return value;
       this.overflowed.add(index);
-      builder.pushNull();
-    }];
-  }
-
-  #scalar(type: ZigType): [ValueType, Push] | undefined {
-    if (isText(type)) return [{ kind: "str" }, pushText];
-    switch (type.kind) {
-      case "int":
-        return this.#integer(type);
-      case "bool":
-        return [{ kind: "bool" }, pushing((cursor) => cursor.flag())];
-      case "float":
-        if (type.bits <= 64) return [{ kind: "float" }, pushing(floatReader(type))];
-        return this.#purpose === "query"
-          ? [{ kind: "str" }, pushing(shortFloatReader(type))]
-          : undefined;
-      case "enum":
-        return [{ kind: "str" }, pushing(enumReader(type, String))];
-      case "errorSet":
-        return [{ kind: "str" }, pushing(errorReader(type, String))];
-    }
-  }
-
-  #list(type: ZigType): [ValueType, Push] | undefined {
-    if (type.kind !== "array" && type.kind !== "vector" && type.kind !== "pointer") {
-      return undefined;
-    }
-    const [element, push] = this.#scalar(type.child) ?? [];
-    if (push === undefined) return undefined;
-    return [{ kind: "array", element: element! }, (cursor, builder) => {
-      const list = builder as ListBuilder;
-      const count = type.kind === "pointer" ? cursor.length(0) : type.length;
-      for (let i = 0; i < count; i++) push(cursor, list.child);
-      list.endRow();
-    }];
+      return null;
+    };
+    return { type: { kind: "int" }, read };
   }
 
   #json(type: ZigType): [ValueType, Push] {
     const write = jsonWriter(type);
-    return [{ kind: this.#purpose === "query" ? "str" : "json" }, (cursor, builder) => {
+    return [{ kind: "json" }, (cursor, builder) => {
       write(cursor, (builder as TextBuilder).buffer);
       (builder as TextBuilder).endRow();
     }];
@@ -244,9 +183,12 @@ export class Flattener {
         for (let i = 0; i < fills.length; i++) fills[i]!(cursor);
       };
     }
-    if (hasRoom && type.kind === "union" && (isWholeValue || this.#purpose === "query")) {
+    if (hasRoom && type.kind === "union" && isWholeValue) {
       return this.#union(type, path);
     }
-    return this.#column(path, ...this.#scalar(type) ?? this.#list(type) ?? this.#json(type));
+    const plain = this.#scalar(type) ?? listDecoding(type, (item) => this.#scalar(item));
+    return plain === undefined
+      ? this.#column(path, ...this.#json(type))
+      : this.#column(path, plain.type, pushing(plain.read));
   }
 }

@@ -4,6 +4,7 @@
 // A reader deals in the file's own names and rows. Renames, unions, `_file`, links, segments and
 // caching are the business of whoever asks.
 import type { ReadOptions } from "../../codecs/read/options.ts";
+import type { Member } from "../../columns/schema.ts";
 import type { Stats } from "../../columns/source.ts";
 import type { Field, ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
@@ -65,6 +66,8 @@ export interface FileContents {
   ): AsyncIterable<readonly Vector[]> | Iterable<readonly Vector[]>;
 }
 
+export type ColumnTraits = Pick<Member, "isHidden" | "opensTo">;
+
 export interface ColumnFile extends Disposable {
   /** What messages call the file. */
   readonly path: string;
@@ -73,6 +76,8 @@ export interface ColumnFile extends Disposable {
    * they are: making JSON text of them, and converting for an import, is done for it.
    */
   readonly declaresTypes: boolean;
+  /** By name, for the columns that have any. */
+  readonly traits?: ReadonlyMap<string, ColumnTraits>;
   /** Every column, as the first rows suggest. It is cheap, and reports nothing. */
   glance(): Promise<readonly Field[]>;
   /** Finds the types of the wanted columns from every row, in one pass. It may be called again. */

@@ -12,11 +12,11 @@ import {
   sameType,
   SCALAR_KINDS,
   type ScalarKind,
-  type ScalarType,
   targetOf,
   typeName,
   type ValueType,
   WIDE_INT,
+  widerInt,
 } from "../../columns/types.ts";
 import { arrayOf, BOOL, constant, FALSE, FLOAT, INT, STR, TRUE } from "../../plan/build.ts";
 import { castName } from "../../plan/functions/casts.ts";
@@ -51,13 +51,6 @@ export function isNull(scope: Scope, operand: Operand): boolean {
 /** Whether a value stands for a datetime. */
 function isDated(type: ValueType): boolean {
   return type.kind === "date" || type.kind === "datetime" || nanosPerTickOf(type) !== undefined;
-}
-
-/** A plain int takes the unit of a timestamp beside it. Two different units leave none. */
-function widerInt(a: ScalarType, b: ScalarType): ScalarType {
-  if (a.isWide || b.isWide) return WIDE_INT;
-  if (b.nanosPerTick === undefined || b.nanosPerTick === a.nanosPerTick) return a;
-  return a.nanosPerTick === undefined ? b : INT;
 }
 
 /** The narrowest type that holds the values of both. */

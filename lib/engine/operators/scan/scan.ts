@@ -58,7 +58,8 @@ function* chooseRoute(execution: Execution, plan: Scan): Task<Route> {
   const keyed = plan.key && (yield* byKey(execution, plan));
   if (keyed !== undefined) return keyed;
   let route: Route = { others: conditionsOf(plan) };
-  for (const access of plan.access) {
+  // Columns that are yet to be fetched can only be read segment by segment.
+  for (const access of table.fetch === undefined ? plan.access : []) {
     const others = route.others.filter((part) => part !== access.condition);
     if (access.by === "index") {
       const { ranges } = yield* readyTest(execution, testOf(access));

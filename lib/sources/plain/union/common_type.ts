@@ -1,5 +1,12 @@
 // The one type that holds a column's values from several files.
-import { ANY, type Field, isPlain, sameType, type ValueType } from "../../../columns/types.ts";
+import {
+  ANY,
+  type Field,
+  isPlain,
+  sameType,
+  type ValueType,
+  widerInt,
+} from "../../../columns/types.ts";
 import { TextMap } from "../../../text/text_map.ts";
 
 export const TEXT: ValueType = { kind: "str" };
@@ -56,6 +63,7 @@ export function commonType(a: ValueType, b: ValueType, mixing: Mixing): ValueTyp
   }
   const holdsJson = [a, b].some((own) => !isPlain(own) || (own.kind === "str" && own.holdsJson));
   if (holdsJson) return mixing.nested ? ANY : JSON_TEXT;
+  if (a.kind === "int" && b.kind === "int") return widerInt(a, b);
   if (sameType(a, b)) return a;
   const are = (...kinds: string[]): boolean => kinds.includes(a.kind) && kinds.includes(b.kind);
   if (are("int", "float")) return { kind: "float" };
