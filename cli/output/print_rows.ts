@@ -31,7 +31,7 @@ export function spelledAsAsked(rows: Rows, invocation: Invocation): Rows {
 
 /** A binary file holds one result: a second cannot follow it on the same output. */
 export function isBinaryFormat(format: RowFormat): boolean {
-  return format === "xlsx" || format === "parquet";
+  return format === "xlsx" || format === "parquet" || format === "arrow";
 }
 
 async function chunksOf(
@@ -50,7 +50,10 @@ async function chunksOf(
 /** Streams rows to standard output and returns how many there were. */
 export async function printRows(rows: Rows, format: RowFormat, threads?: Threads): Promise<number> {
   if (hasPrintedBinary) {
-    throw new UsageError("an xlsx or Parquet file holds one result", "run one statement at a time");
+    throw new UsageError(
+      "an xlsx, Parquet or Arrow file holds one result",
+      "run one statement at a time",
+    );
   }
   hasPrintedBinary = isBinaryFormat(format);
   let count = 0;

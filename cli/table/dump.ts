@@ -9,6 +9,7 @@ export const DUMP_FORMATS = [
   "zon",
   "xlsx",
   "parquet",
+  "arrow",
   "zid",
 ] as const;
 

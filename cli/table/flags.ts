@@ -11,6 +11,7 @@ export const ROW_FORMATS = [
   "markdown",
   "xlsx",
   "parquet",
+  "arrow",
 ] as const;
 export type RowFormat = (typeof ROW_FORMATS)[number];
 

@@ -46,9 +46,10 @@ export const IMPORT_COMMANDS: readonly Command[] = [
     summary:
       "Load a file into a struct, or a directory of files into the structs they are named for",
     details:
-      "FILE is CSV, TSV, JSON, NDJSON, ZON, xlsx or Parquet, gzipped or not; - is standard " +
+      "FILE is CSV, TSV, JSON, NDJSON, ZON, xlsx, Parquet or Arrow, gzipped or not; - is standard " +
       "input. It is one transaction: after a bad row, nothing is imported. " +
-      'DIR is what "ziq dump" writes, and a database with no schema takes the dump\'s.',
+      'DIR is what "ziq dump" writes, and a database with no schema takes the dump\'s. ' +
+      "A SQLite database in the place of DIR gives a struct for each table, and a link for each foreign key.",
     flags: [
       {
         long: "create",

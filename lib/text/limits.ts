@@ -42,8 +42,8 @@ export const LIMITS = {
   heldEntities: 10_000_000,
   /** Cells, nulls included, of the rows in about a megabyte of an imported file. */
   pieceCells: 2 ** 24,
-  /** Cells of one Parquet row group, which is decoded whole. */
-  parquetGroupCells: 2 ** 28,
+  /** Values of one Parquet or Arrow column that are decoded together. */
+  decodedValues: 2 ** 28,
   /** Bytes of a Zig package's archive, which is held in memory. */
   archiveBytes: 1024 * MiB,
   /** Bytes of all the files in a Zig package's archive or commit. */

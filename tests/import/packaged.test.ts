@@ -107,7 +107,8 @@ testWith(
 import zipfile
 with zipfile.ZipFile("out", "w", zipfile.ZIP_DEFLATED) as z:
     with z.open("xl/worksheets/sheet1.xml", "w") as part:
-        for _ in range(80): part.write(b" " * 2**20)`);
+        for _ in range(80): part.write(b" " * 2**20)
+    z.writestr("xl/workbook.xml", '<workbook><sheets><sheet name="a"/></sheets></workbook>')`);
     assert.match(await refusal(bomb, XLSX), /expands to more than 500 times/);
     bomb.writeUInt32LE(1000, bomb.indexOf("PK\x01\x02") + 24);
     assert.match(await refusal(bomb, XLSX), /damaged/);
@@ -127,7 +128,7 @@ testWith([PYTHON], "Parquet's types arrive exact", async () => {
     ["timestamp '9999-12-31 23:59:59.999999'", "datetime", "9999-12-31T23:59:59.999999Z"],
     ["timestamp_ms '1969-12-31 23:59:59.5'", "datetime", "1969-12-31T23:59:59.5Z"],
     ["timestamp_ns '2024-01-31 00:00:00.000001'", "datetime", "2024-01-31T00:00:00.000001Z"],
-    ["timestamp_ns '2024-01-31 00:00:00.000000001'", "str", "2024-01-31T00:00:00.000000001Z"],
+    ["timestamp_ns '2024-01-31 00:00:00.000000001'", "datetime", "2024-01-31T00:00:00Z"],
     ["uuid '0190f6a2-7b1c-7def-8abc-0123456789ab'", "uuid", "0190f6a2-7b1c-7def-8abc-0123456789ab"],
     ["-0.05::decimal(9, 2)", "float", -0.05],
     ["12.5::decimal(38, 10)", "float", 12.5],

@@ -29,7 +29,7 @@ export const ZIG = tool(
   pythons.map((v) => join(VENV, "lib", v, "site-packages/ziglang/zig")),
 );
 
-/** A Python with duckdb and openpyxl. */
+/** A Python with duckdb, openpyxl, XlsxWriter and pyarrow. */
 export const PYTHON = tool("Python with the test packages", [join(VENV, "bin/python")]);
 
 /** Neovim, from conda-forge. */

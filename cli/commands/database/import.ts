@@ -1,6 +1,7 @@
 import { importPath } from "../../../lib/database/import/run.ts";
 import { PACKAGED_READERS } from "../../../lib/packaged/mod.ts";
 import { isDirectory, isFile } from "../../../lib/files/walk.ts";
+import { isSqliteFile } from "../../../lib/sources/sqlite/recognise.ts";
 import { counted, printable, quoted } from "../../../lib/text/printable.ts";
 import { printSchema } from "../../../lib/ziql/schema/printer.ts";
 import { UsageError } from "../../arguments/command.ts";
@@ -11,7 +12,7 @@ import { showReading } from "../../output/progress.ts";
 import { tell } from "../../output/terminal.ts";
 
 function checkOperands([first, path]: readonly string[]): void {
-  if (path !== undefined ? first !== "" : isDirectory(first!)) return;
+  if (path !== undefined ? first !== "" : isDirectory(first!) || isSqliteFile(first!)) return;
   const reason = path !== undefined
     ? "the struct's name is empty"
     : isFile(first!) || first === "-"

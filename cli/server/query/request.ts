@@ -17,6 +17,7 @@ export const MEDIA_TYPES: Readonly<Record<FileFormat, string>> = {
   zon: "text/plain; charset=utf-8",
   xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
   parquet: "application/vnd.apache.parquet",
+  arrow: "application/vnd.apache.arrow.stream",
 };
 
 export interface QueryRequest {

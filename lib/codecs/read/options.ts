@@ -1,7 +1,17 @@
 import type { Style } from "../../columns/cast/style.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 
-export const INPUT_FORMATS = ["csv", "tsv", "json", "ndjson", "zon", "xlsx", "parquet"] as const;
+export const INPUT_FORMATS = [
+  "csv",
+  "tsv",
+  "json",
+  "ndjson",
+  "zon",
+  "xlsx",
+  "parquet",
+  "arrow",
+  "sqlite",
+] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 
 /** What the caller knows about a file. Whatever is left out is worked out from the file. */

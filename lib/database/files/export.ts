@@ -61,7 +61,10 @@ export async function exportResult(
     const spelled = options.bigInts === "text" && format.endsWith("json")
       ? bigIntsAsText(rows)
       : rows;
-    const chunks = await write(watchRows(spelled, (length) => count += length), { threads });
+    const chunks = await write(watchRows(spelled, (length) => count += length), {
+      threads,
+      isFile: true,
+    });
     if (/\.gz$/i.test(path)) await writeGzipped(chunks, (chunk) => file.write(chunk));
     else for await (const chunk of chunks) file.write(chunk);
   }
@@ -92,7 +95,7 @@ export function dump(
   const write = writerOf(format, formats);
   return dumpDatabase(source, folder, {
     extension: format,
-    encode: (rows, title) => write(rows, { threads, title }),
+    encode: (rows, title) => write(rows, { threads, title, isFile: true }),
     gzip,
   }, onBatch);
 }

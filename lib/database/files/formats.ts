@@ -26,6 +26,8 @@ export interface WriteOptions {
   readonly threads?: Threads;
   /** The name of a workbook's sheet. */
   readonly title?: string;
+  /** The bytes will be a file, which Arrow lays out otherwise than a stream. */
+  readonly isFile?: boolean;
 }
 
 type PackagedOutput = Exclude<OutputFormat, (typeof TEXT_FORMATS)[number] | "markdown">;

@@ -69,7 +69,7 @@ export function withLinks(
 ): [Struct[], Link[]] {
   const schema = { structs: [...structs, ...stored] };
   const members = new Map(structs.map(({ name, members }) => [name, [...members]]));
-  const links = named.map(({ struct, member, target, key, backLink }): Link => {
+  const links = named.map(({ struct, member, target, key, hidesKey, backLink }): Link => {
     const [from, to] = [findStruct(schema, struct)!, findStruct(schema, target)!];
     const [column, keyColumn] = [columnNamed(from, member), columnNamed(to, key)];
     const { name, type: keyType } = from.members[column]!;
@@ -78,6 +78,7 @@ export function withLinks(
     const link = { kind: "link", target } as const;
     const type = keyType.kind === "array" ? { kind: "array", element: link } as const : link;
     members.get(struct)![column] = { name, type };
+    if (hidesKey) members.get(target)![keyColumn] = { ...to.members[keyColumn]!, isHidden: true };
     if (backLink !== undefined) {
       const element = { kind: "link", target: struct } as const;
       const added: Member = { name: backLink, type: { kind: "array", element }, backLink: name };

@@ -1,5 +1,6 @@
 // Opens files, directories and globs as structs.
 import type { ReadOptions } from "../../codecs/read/options.ts";
+import { looseLookup } from "../../codecs/read/typing/mapping.ts";
 import type { RowFile } from "../../codecs/read/piece.ts";
 import type { OpenOptions } from "../../datastor/inspect/open.ts";
 import { namesMany } from "../../files/glob.ts";
@@ -23,6 +24,7 @@ import { quoted } from "../../text/printable.ts";
 import type { Threads } from "../../threads/mod.ts";
 import { FileSet } from "./file_set.ts";
 import { defaultStructName, findFiles } from "./find.ts";
+import { ROW } from "./grab.ts";
 import type { NamedLink } from "./links.ts";
 import { Union } from "./union.ts";
 
@@ -90,7 +92,8 @@ async function openPath(
 ): Promise<ColumnFile | readonly FileStruct[]> {
   const { reading, choices, readers, threads, onProgress } = opening;
   const progress = (share?: number): void => onProgress?.(path, share);
-  const options: FileOptions = { ...reading, threads, progress };
+  const chosen = looseLookup(choices.types);
+  const options: FileOptions = { ...reading, threads, progress, chosen };
   if (await isStore(path, reading)) return (await openStores([path], opening, open))[0]!;
   const inputs: Input[] = [];
   open.defer(() => inputs.forEach((input) => input[Symbol.dispose]()));
@@ -108,7 +111,13 @@ async function openPath(
   }
   if ("pieces" in content) return inferred(content);
   if ("survey" in content) return shaped(content);
-  return Promise.all(content.map(async (own) => ({ ...own, file: await shaped(own.file) })));
+  return Promise.all(
+    content.map(async (own) => ({
+      ...own,
+      file: await shaped(own.file),
+      linked: own.linked && await shaped(own.linked),
+    })),
+  );
 }
 
 type Opened = Omit<FileStruct, "file"> & {
@@ -116,6 +125,17 @@ type Opened = Omit<FileStruct, "file"> & {
   /** The same files, if all are datastor's. */
   readonly stores?: readonly StoreColumns[];
 };
+
+/** All the structs of a file. The one that `grab` reads is called what its query calls it. */
+function linkedStructs(structs: readonly FileStruct[], grabbed: string | undefined): Opened[] {
+  const called = (name: string): string =>
+    grabbed === undefined ? name : name === grabbed ? ROW : name === ROW ? grabbed : name;
+  return structs.map(({ name, file, linked = file, links }) => ({
+    name: called(name),
+    links: links?.map((link) => ({ ...link, target: called(link.target) })),
+    files: [linked],
+  }));
+}
 
 async function openNamed(
   { name, paths }: NamedFiles,
@@ -137,8 +157,8 @@ async function openNamed(
       throw placed(error, { path: displayName(path) });
     });
     if ("survey" in held) files.push(held);
-    else if (name !== undefined || isSeveral) files.push(pickStruct(held, path, sheet).file);
-    else return held.map(({ name, file, links }) => ({ name, links, files: [file] }));
+    else if (isSeveral || (name ?? ROW) !== ROW) files.push(pickStruct(held, path, sheet).file);
+    else return linkedStructs(held, name && pickStruct(held, path, sheet).name);
   }
   if (files.length === 0) throw new BadRequest("invalid", "there are no files to read");
   return [{ name: name ?? defaultStructName(patterns[0]!), files }];

@@ -13,7 +13,7 @@ import type { MemoryLimit } from "../../engine/spill/memory.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 
-function checkFits(struct: Struct, schema: Schema, path: string): void {
+export function checkFits(struct: Struct, schema: Schema, path: string): void {
   const { name } = struct;
   const own = findStruct(schema, name);
   if (own === undefined) {

@@ -18,6 +18,7 @@ import { addStructs } from "../../engine/migrate/migrate.ts";
 import { currentMoment } from "../../engine/statement/session.ts";
 import type { MemoryLimit } from "../../engine/spill/memory.ts";
 import { isDirectory } from "../../files/walk.ts";
+import type { FileOptions } from "../../sources/plain/column_file.ts";
 import type { PlainFile } from "../../sources/plain/plain_file.ts";
 import { type Choices, inferStruct, planLoad } from "../../sources/plain/targets.ts";
 import { BadRequest, ZiqError } from "../../text/error.ts";
@@ -111,12 +112,13 @@ async function loadAll(
 }
 
 /** The names that a struct's file is likely to have in its header, or to mean if it has none. */
-function namesFor(struct: Struct | undefined, { renames }: Choices): ReadOptions {
-  if (struct === undefined) return {};
+function namesFor(struct: Struct | undefined, { renames, types }: Choices): FileOptions {
+  if (struct === undefined) return { chosen: looseLookup(types) };
   const members = declaredMembers(struct).filter((member) => !member.backLink);
   const names = members.map(({ name }) => name);
   const nested = members.some(({ type }) => isNested(type));
-  return { expected: [...names, ...renames.keys()], positional: names.slice(1), nested };
+  const chosen = looseLookup(members.map(({ name, type }) => [name, type]));
+  return { expected: [...names, ...renames.keys()], positional: names.slice(1), nested, chosen };
 }
 
 async function importFiles(

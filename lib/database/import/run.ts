@@ -4,6 +4,7 @@ import { Pace } from "../../engine/pace.ts";
 import { isDirectory } from "../../files/walk.ts";
 import { type PackagedReaders, splitFileName } from "../../sources/plain/open.ts";
 import { PlainFile } from "../../sources/plain/plain_file.ts";
+import { isSqliteFile } from "../../sources/sqlite/recognise.ts";
 import type { Connection } from "../connection.ts";
 import { readersOf } from "../files/formats.ts";
 import { choicesOf, readingOf } from "../files/options.ts";
@@ -29,6 +30,8 @@ export async function importPath(
   const options = { ...request, open, memory: sessionOptions.memory };
   const imported = struct === undefined && isDirectory(path)
     ? await importFolder(source, path, options)
+    : struct === undefined && isSqliteFile(path)
+    ? await (await import("./sqlite/mod.ts")).importSqlite(source, path, options)
     : await importFile(source, struct ?? splitFileName(path).stem, path, options);
   for (const [struct, rows] of imported.counts) log.write({ command: "import", struct, rows });
   return imported;

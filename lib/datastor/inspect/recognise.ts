@@ -19,6 +19,6 @@ export function isDatastorFile(path: string): boolean {
   const isBinary = hash.length === HASH_BYTES && !hash.includes(0) &&
     tryDecodeUtf8(start.subarray(0, 64)) === undefined;
   return isBinary &&
-    !/\.(?:[ct]sv|txt|(?:nd)?jsonl?|zon|xlsx|parquet|gz|zst|zip|zid)$/i.test(path) &&
+    !/\.(?:[ct]sv|txt|(?:nd)?jsonl?|zon|xlsx|parquet|arrow|sqlite|gz|zst|zip|zid)$/i.test(path) &&
     start.includes(0) && indexOfHash(start, hash, HASH_BYTES) > 0;
 }

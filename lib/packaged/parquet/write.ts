@@ -1,7 +1,15 @@
-import { toText } from "../../columns/cast/print.ts";
 import { ByteWriter, ParquetWriter, type SchemaElement } from "hyparquet-writer";
-import type { Field, ValueType } from "../../columns/types.ts";
-import { entryOf, isNull, type Rows, type Vector, vectorBytes } from "../../columns/vector.ts";
+import { jsonTexts } from "../../codecs/write/json.ts";
+import { type Field, isBytes, type ValueType } from "../../columns/types.ts";
+import {
+  entryOf,
+  isNull,
+  type Rows,
+  valueAt,
+  type Vector,
+  vectorBytes,
+} from "../../columns/vector.ts";
+import { fromBase64 } from "../../text/base64.ts";
 import { UUID_BYTES } from "../../text/uuid.ts";
 import { VERSION } from "../../text/version.ts";
 
@@ -12,14 +20,13 @@ const GROUP_BYTES = 32 * 2 ** 20;
 type Leaf = Omit<SchemaElement, "name">;
 
 const TEXT: Leaf = { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } };
-const LEAVES: Readonly<Record<Exclude<ValueType["kind"], "array" | "struct">, Leaf>> = {
+const LEAVES: Readonly<Record<Exclude<ValueType["kind"], "array" | "struct" | "decimal">, Leaf>> = {
   int: { type: "INT64" },
   link: { type: "INT64" },
   float: { type: "DOUBLE" },
   bool: { type: "BOOLEAN" },
   str: TEXT,
-  json: TEXT,
-  decimal: TEXT,
+  json: { type: "BYTE_ARRAY", logical_type: { type: "JSON" } },
   uuid: { type: "FIXED_LEN_BYTE_ARRAY", type_length: UUID_BYTES, logical_type: { type: "UUID" } },
   date: { type: "INT32", converted_type: "DATE", logical_type: { type: "DATE" } },
   time: { type: "INT64", logical_type: { type: "TIME", isAdjustedToUTC: false, unit: "MICROS" } },
@@ -30,9 +37,27 @@ const LEAVES: Readonly<Record<Exclude<ValueType["kind"], "array" | "struct">, Le
   },
 };
 
+/** Wide enough for any sum. */
+function decimalLeaf(scale: number): Leaf {
+  const size = { precision: 38, scale };
+  const labels = { converted_type: "DECIMAL", logical_type: { type: "DECIMAL", ...size } } as const;
+  return { type: "FIXED_LEN_BYTE_ARRAY", type_length: 16, ...size, ...labels };
+}
+
+/** Parquet has no group without fields, so such a struct is written as JSON. */
+function isEmptyStruct(type: ValueType): boolean {
+  return type.kind === "struct" && type.fields.length === 0;
+}
+
 function schemaOf({ name, type }: Field): SchemaElement[] {
   const own = { name, repetition_type: "OPTIONAL" } as const;
+  if (isEmptyStruct(type)) return [{ ...own, ...LEAVES.json }];
+  if (isBytes(type)) return [{ ...own, type: "BYTE_ARRAY" }];
   switch (type.kind) {
+    case "decimal":
+      return [{ ...own, ...decimalLeaf(type.places) }];
+    case "json":
+      return [{ ...own, ...type.isDigits ? TEXT : LEAVES.json }];
     case "array":
       return [
         { ...own, converted_type: "LIST", num_children: 1 },
@@ -53,7 +78,9 @@ function cellReader(type: ValueType, vector: Vector): (row: number) => unknown {
 }
 
 function presentReader(type: ValueType, vector: Vector): (row: number) => unknown {
-  if (type.kind === "decimal") return presentReader({ kind: "str" }, toText(vector, type));
+  if (isEmptyStruct(type)) return presentReader({ kind: "str" }, jsonTexts(type, vector));
+  if (isBytes(type)) return (row) => fromBase64(valueAt(vector, row) as string);
+  if (type.kind === "decimal") return (row) => BigInt(valueAt(vector, row) as number | bigint);
   switch (vector.kind) {
     case "text":
       return (row) => {
@@ -88,6 +115,7 @@ function presentReader(type: ValueType, vector: Vector): (row: number) => unknow
 }
 
 function holdsFloats(type: ValueType): boolean {
+  if (type.kind === "struct") return type.fields.some((field) => holdsFloats(field.type));
   return type.kind === "array" ? holdsFloats(type.element) : type.kind === "float";
 }
 
@@ -122,6 +150,10 @@ export async function* parquetChunks({ fields, batches }: Rows): AsyncGenerator<
     bytes.index = 0;
   }
   await writeGroup();
+  // Older readers know only this label. Had the library seen it, it would have quoted each value.
+  for (const element of schema as SchemaElement[]) {
+    if (element.logical_type?.type === "JSON") element.converted_type = "JSON";
+  }
   await parquet.finish();
   yield bytes.getBytes();
 }

@@ -9,15 +9,12 @@ import type { Integer } from "../../text/integer.ts";
 import { counted, quoted } from "../../text/printable.ts";
 import { MICROS_PER_DAY, splitDatetime } from "../../text/time.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
+import { EPOCH_SERIAL, FIRST_SERIAL } from "./number_formats.ts";
 
 type Cell = string | number | boolean | null;
 
 const LONGEST_TEXT = 32_767;
 const LONGEST_SHEET_NAME = 31;
-/** The serial number of 1970-01-01. */
-const EPOCH_SERIAL = 25_569;
-/** 1900-03-01. Before it, spreadsheets disagree about a leap day that never was. */
-const FIRST_SERIAL = 61;
 const HINT = "csv and parquet have no such limit";
 
 const COLUMN_STYLES: Readonly<
@@ -42,11 +39,16 @@ function serial(days: number, micros: number): number | undefined {
 }
 
 /** A value as a cell of its own kind, if one holds it exactly. */
-function exactCell({ kind }: ValueType, value: Value): Cell | undefined {
+function exactCell(type: ValueType, value: Value): Cell | undefined {
+  const { kind } = type;
   if (value === null || kind === "bool" || kind === "str" || kind === "uuid") return value as Cell;
-  switch (kind) {
+  switch (type.kind) {
     case "int":
       return typeof value === "number" && Math.abs(value) < 1e15 ? value : undefined;
+    case "decimal": {
+      const isShort = typeof value === "number" && Math.abs(value) < 1e15;
+      return isShort ? Number(`${value}e-${type.places}`) : undefined;
+    }
     case "float":
       return Number.isFinite(value) && !Object.is(value, -0) ? value as number : undefined;
     case "date":
@@ -60,9 +62,15 @@ function exactCell({ kind }: ValueType, value: Value): Cell | undefined {
   }
 }
 
-/** `_x000D_` in a sheet stands for a character, so text that looks like that is escaped. */
+/**
+ * `_x000D_` in a sheet stands for a character, so text that looks like that is escaped. So are the
+ * two characters that XML forbids and the library lets through.
+ */
 function literalText(text: string): string {
-  return text.replace(/_(?=x[\da-f]{4})/gi, "_x005F_");
+  return text.replace(
+    /_(?=x[\da-f]{4})|[\ufffe\uffff]/gi,
+    (found) => `_x${found.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}_`,
+  );
 }
 
 function cellReader({ name, type }: Field, vector: Vector): (row: number) => Cell {
@@ -72,7 +80,8 @@ function cellReader({ name, type }: Field, vector: Vector): (row: number) => Cel
     out.length = 0;
     json(out, row);
     const text = decodeUtf8(out.view());
-    return text[0] === '"' || text === "null" ? JSON.parse(text) : text;
+    // A string of `any` keeps its quotes, which tell "1" from 1.
+    return text[0] === '"' && type.kind !== "json" ? JSON.parse(text) : text;
   };
   return (row) => {
     const exact = exactCell(type, valueAt(vector, row));
@@ -106,6 +115,7 @@ export function xlsxChunks(rows: Rows, title: string): AsyncIterable<Uint8Array>
   const columns = rows.fields.map(({ name, type }) => ({
     header: literalText(name),
     ...COLUMN_STYLES[type.kind],
+    ...type.kind === "decimal" && { numFmt: (0).toFixed(type.places), width: 14 },
   }));
   const options = { name: sheetName(title), columns, freezePane: { rows: 1 } };
   return writeXlsxStream(sheetRows(rows), options);

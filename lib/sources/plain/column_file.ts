@@ -13,6 +13,8 @@ import type { Threads } from "../../threads/mod.ts";
 export interface FileOptions extends ReadOptions {
   /** For decoding. Without them, all is done on the calling thread. */
   readonly threads?: Threads;
+  /** The type that a column will be converted to, so that a typed file loses nothing on the way. */
+  readonly chosen?: (column: string) => ValueType | undefined;
 }
 
 /**
@@ -89,6 +91,8 @@ export interface KeyLink {
   readonly member: string;
   readonly target: string;
   readonly key: string;
+  /** The key is there only for links to use. */
+  readonly hidesKey?: boolean;
   /** The member that the target gains, which lists the rows that link to it. */
   readonly backLink?: string;
 }
@@ -97,6 +101,8 @@ export interface KeyLink {
 export interface FileStruct {
   readonly name: string;
   readonly file: ColumnFile;
+  /** The same rows with the columns that `links` need, for where the other structs are there too. */
+  readonly linked?: ColumnFile;
   /** Their targets are structs of the same file. */
   readonly links?: readonly KeyLink[];
 }

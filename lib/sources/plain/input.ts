@@ -15,10 +15,12 @@ export class Input implements Disposable {
   /** What messages call it. */
   readonly name: string;
   size = 0;
+  /** The file that holds these very bytes, if one does. */
+  path: string | undefined;
   #memory = new ByteBuffer(0);
   #descriptor: number | undefined;
   #folder: string | undefined;
-  readonly #derived: Input[] = [];
+  readonly #adopted: Disposable[] = [];
 
   private constructor(name: string) {
     this.name = name;
@@ -33,6 +35,7 @@ export class Input implements Disposable {
       const input = new Input(name);
       input.#descriptor = descriptor;
       input.size = stats.size;
+      input.path = path;
       return input;
     }
     try {
@@ -56,10 +59,10 @@ export class Input implements Disposable {
     }
   }
 
-  /** Keeps what was made of these bytes, for as long as they are open. */
-  async derive(blocks: AsyncIterable<Uint8Array>): Promise<Input> {
-    this.#derived.push(await Input.collect(this.name, blocks));
-    return this.#derived.at(-1)!;
+  /** Takes something that was made of these bytes, to close it when they are closed. */
+  adopt<T extends Disposable>(made: T): T {
+    this.#adopted.push(made);
+    return made;
   }
 
   /** A copy of the bytes from `start` to `end`, or to the end of the input if that comes first. */
@@ -88,7 +91,7 @@ export class Input implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    for (const input of this.#derived.splice(0)) input[Symbol.dispose]();
+    for (const own of this.#adopted.splice(0)) own[Symbol.dispose]();
     if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
     if (this.#folder !== undefined) fs.rmSync(this.#folder, { recursive: true, force: true });
     this.#descriptor = this.#folder = undefined;

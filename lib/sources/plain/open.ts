@@ -49,6 +49,11 @@ const EXTENSIONS = new Map<string, InputFormat>([
   ["xlsm", "xlsx"],
   ["parquet", "parquet"],
   ["pq", "parquet"],
+  ["arrow", "arrow"],
+  ["arrows", "arrow"],
+  ["feather", "arrow"],
+  ["sqlite", "sqlite"],
+  ["sqlite3", "sqlite"],
 ]);
 
 const GZIP = "\x1f\x8b";
@@ -78,7 +83,9 @@ async function openInput(path: string, options: FileOptions): Promise<Input> {
   const input = await Input.open(path, options.progress);
   if (input.size > SMALL_BYTES) return input;
   using _read = input;
-  return await Input.collect(input.name, [input.read(0, input.size)]);
+  const copy = await Input.collect(input.name, [input.read(0, input.size)]);
+  copy.path = input.path;
+  return copy;
 }
 
 /** Opens a file, or standard input for "-". Whatever must be closed afterwards is added to `inputs`. */
@@ -126,11 +133,11 @@ export function needsFormats(subject: string, path?: string): ZiqError {
 }
 
 /** The struct that `sheet` names, or the only one. */
-export function pickStruct(
-  structs: readonly FileStruct[],
+export function pickStruct<T extends { readonly name: string }>(
+  structs: readonly T[],
   path: string,
   sheet?: string,
-): FileStruct {
+): T {
   const names = structs.map(({ name }) => name);
   const picked = sheet === undefined
     ? structs.length === 1 ? structs[0] : undefined
