@@ -16,15 +16,12 @@ const HINT = "set TMPDIR to a folder with room, or allow more with --cache-size"
 export type Held = Kept[number];
 
 export class Holder implements Disposable {
-  readonly cache: Cache;
+  /** It has no room until some is allowed. */
+  readonly cache = new Cache(0);
   /** All that was ever put here. */
   bytes = 0;
   readonly #held = new WeakMap<Vector, Held>();
   #file: TemporaryFile | undefined;
-
-  constructor(limitBytes: number) {
-    this.cache = new Cache(limitBytes);
-  }
 
   get hasSpilled(): boolean {
     return this.#file !== undefined;

@@ -41,6 +41,8 @@ export interface Survey {
   /** By file. */
   readonly contents: readonly FileContents[];
   readonly layout: Layout;
+  /** The files have no rows, and name no column. */
+  readonly isBare: boolean;
 }
 
 export interface UnionOptions {
@@ -111,7 +113,8 @@ export class Union {
         : type;
     const columns = this.#columns(fields).map((own) => ({ ...own, type: settled(own.type) }));
     if (files.length > 1) this.#noteMixed(columns, contents);
-    return { columns, files, contents, layout };
+    const isBare = isEmpty && wanted === "all" && fields.length === 0;
+    return { columns, files, contents, layout, isBare };
   }
 
   #glance(): Promise<readonly Field[]> {

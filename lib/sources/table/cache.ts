@@ -44,12 +44,17 @@ const USABLE_SHARE = 7 / 8;
 
 /** Keeps entries up to a number of bytes, dropping those not used lately. */
 export class Cache {
-  readonly #limitBytes: number;
+  #limitBytes: number;
   readonly #entries = new Map<Entry, number>();
   #bytes = 0;
 
   constructor(limitBytes: number) {
     this.#limitBytes = limitBytes;
+  }
+
+  /** Raises the limit, unless it is that high already. */
+  allow(bytes: number): void {
+    this.#limitBytes = Math.max(this.#limitBytes, bytes);
   }
 
   /** Whether this much can be read again and again without being dropped in between. */
