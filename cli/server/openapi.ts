@@ -84,6 +84,7 @@ const SCHEMAS = {
   }),
   Query: record({ query: said("A ZiQL script.", text) }, {
     params: said("The values of its $names.", orNull({ type: "object" })),
+    bytes: said("The paths in params whose text is the base64 of bytes.", list(list(anything))),
     types: said("Adds the type of each result.", flag),
     limit: said("Cuts each result after this many rows.", { ...whole, minimum: 1 }),
     readOnly: said("Refuses a script that writes.", flag),

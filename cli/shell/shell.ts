@@ -13,7 +13,7 @@ import { Invocation } from "../arguments/invocation.ts";
 import { parseCommandLine } from "../arguments/parse.ts";
 import { execute } from "../commands/execute.ts";
 import { printRecords } from "../output/print_records.ts";
-import { isBinaryFormat, printRows, rowFormat, spelledAsAsked } from "../output/print_rows.ts";
+import { cutResults, isBinaryFormat, printRows, rowFormat, spelledAsAsked } from "../output/print_rows.ts";
 import { Progress } from "../output/progress.ts";
 import { keepSettings, settings } from "../settings/settings.ts";
 import { ROW_FORMATS } from "../table/flags.ts";
@@ -29,11 +29,13 @@ export type Mode = "terminal" | "pipe" | "zippondb";
 /** "failed" is a command that has reported its own failure, such as a check. */
 export type Outcome = "done" | "failed" | "quit";
 
+const SHOWN_ROWS = 100;
 const SHELL_HELP = `
 In this shell, type ZiQL such as GRAB User [10], or a command without the leading "ziq".
   format NAME   Print rows as ${ROW_FORMATS.filter((format) => !isBinaryFormat(format)).join(", ")}
+  rows N|all    Show at most N rows of a result on a terminal; ${SHOWN_ROWS} at first
   quit          Leave; so do exit and Ctrl-D
-Tab completes, Up and Down go through the history, and Ctrl-C cancels.
+Tab completes, Up and Down go through the history, Ctrl-R searches it, and Ctrl-C cancels.
 `;
 
 function elapsedSince(started: number): string {
@@ -48,6 +50,7 @@ export class Shell implements Disposable {
   readonly #plain: Invocation;
 
   #files: ShellFiles | undefined;
+  #shownRows = "all";
 
   /** A shell with the files that `--from` names, if any. */
   static async open(invocation: Invocation, mode: Mode): Promise<Shell> {
@@ -69,6 +72,7 @@ export class Shell implements Disposable {
     this.database = new ChosenDatabase({ ...chosen, db }, mode === "zippondb");
     this.#mode = mode;
     this.#plain = new Invocation(invocation.command, [], new Map());
+    if (mode === "terminal") this.#setRows([String(SHOWN_ROWS)]);
   }
 
   async perform({ kind, text }: Pick<Entry, "kind" | "text">): Promise<Outcome> {
@@ -86,6 +90,7 @@ export class Shell implements Disposable {
     const [first = "", ...rest] = words;
     if (first === "quit" || first === "exit") return "quit";
     if (first === "format") this.#setFormat(rest);
+    else if (first === "rows") this.#setRows(rest);
     else if (words.length === 0 || first.startsWith("-") || COMMAND_WORDS.includes(first)) {
       return await this.#runCommand(invocationOf(words));
     } else {throw new UsageError(
@@ -100,6 +105,17 @@ export class Shell implements Disposable {
     if (this.#mode === "zippondb") throw new UsageError("replies are always JSON here");
     const chosen = parseCommandLine([`--format=${words.join(" ")}`]);
     keepSettings({ format: rowFormat(chosen) });
+  }
+
+  #setRows(words: readonly string[]): void {
+    if (words.length === 0) return print(`${this.#shownRows}\n`);
+    const text = words.join(" ");
+    if (!/^(all|[1-9]\d*)$/.test(text)) {
+      throw new UsageError(`rows takes a number above 0, or all, not ${quoted(text)}`);
+    }
+    this.#shownRows = text;
+    const hint = 'To see every row, type "rows all" and run it again.';
+    cutResults(text === "all" ? undefined : { rows: Number(text), hint });
   }
 
   async #runCommand(invocation: Invocation): Promise<Outcome> {

@@ -35,6 +35,10 @@ type Error struct {
 	Line, Column int
 	// Completed is how many statements had ended before the failure. Their writes stay.
 	Completed int
+	// Kind is the rule of the schema that a write broke, such as "unique". Struct and Members say
+	// whose rule it is.
+	Kind, Struct string
+	Members      []string
 }
 
 func (e *Error) Error() string {
@@ -59,6 +63,7 @@ type Result struct {
 // else to the one named like it, ignoring case and underscores; others are skipped. Null gives the
 // zero value, so use a pointer to tell it apart. A date or datetime is a time.Time, a time of day a
 // time.Duration, and either may be read as its text. A number that does not fit is an error.
+// A decimal is a Decimal, bytes are a []byte, and a nested value is read as a row or a list is.
 func (r Result) Scan(dest any) error {
 	target := reflect.ValueOf(dest)
 	if target.Kind() != reflect.Pointer || target.IsNil() {

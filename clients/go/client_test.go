@@ -35,7 +35,7 @@ func emptyDatabase(t *testing.T) *ziq.Client {
 	if db.URL == "" {
 		t.Fatal("run this through tests/clients/, which starts the server")
 	}
-	query[string](t, db, "DELETE User {}", nil)
+	query[string](t, db, "DELETE User {} DELETE Item {}", nil)
 	return db
 }
 

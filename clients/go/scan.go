@@ -2,6 +2,8 @@ package ziq
 
 import (
 	"encoding"
+	"encoding/base64"
+	"encoding/json"
 	"fmt"
 	"math/big"
 	"reflect"
@@ -24,6 +26,14 @@ func (s scanner) scan(dest reflect.Value, value, shape any) error {
 		dest.Set(reflect.New(dest.Type().Elem()))
 		return s.scan(dest.Elem(), value, shape)
 	}
+	if raw, ok := dest.Addr().Interface().(*json.RawMessage); ok {
+		var err error
+		*raw, err = json.Marshal(value)
+		return err
+	}
+	if shape == "any" {
+		shape = shapeOf(value)
+	}
 	switch shape := shape.(type) {
 	case []any:
 		items, _ := value.([]any)
@@ -33,7 +43,30 @@ func (s scanner) scan(dest reflect.Value, value, shape any) error {
 		return s.scanRow(dest, row, shape)
 	}
 	kind, _ := shape.(string)
+	kind, _, _ = strings.Cut(kind, "(")
 	return scanScalar(dest, fmt.Sprint(value), kind)
+}
+
+// shapeOf gives the outermost shape of a value of type any.
+func shapeOf(value any) any {
+	switch value := value.(type) {
+	case []any:
+		return []any{"any"}
+	case map[string]any:
+		members := make(map[string]any, len(value))
+		for name := range value {
+			members[name] = "any"
+		}
+		return members
+	case json.Number:
+		if strings.ContainsAny(string(value), ".eE") {
+			return "float"
+		}
+		return "int"
+	case bool:
+		return "bool"
+	}
+	return "str"
 }
 
 func isAny(dest reflect.Value) bool {
@@ -107,7 +140,7 @@ func (s scanner) fieldFor(structType reflect.Type, member string) []int {
 		return index
 	}
 	for _, field := range reflect.VisibleFields(structType) {
-		tag := field.Tag.Get("ziq")
+		tag, _ := tagOf(field)
 		isAlike := strings.EqualFold(separators.Replace(field.Name), separators.Replace(member))
 		if field.IsExported() && (tag == member || tag == "" && isAlike && index == nil) {
 			index = field.Index
@@ -128,6 +161,10 @@ func parseScalar(text, kind string) (any, error) {
 		return strconv.ParseInt(text, 10, 64)
 	case "float":
 		return strconv.ParseFloat(text, 64)
+	case "decimal":
+		return Decimal(text), nil
+	case "bytes":
+		return base64.StdEncoding.DecodeString(text)
 	case "bool":
 		return strconv.ParseBool(text)
 	case "date":
@@ -150,6 +187,9 @@ func scanScalar(dest reflect.Value, text, kind string) error {
 		dest.Set(parsed)
 		return nil
 	}
+	if content, ok := value.([]byte); ok {
+		text = string(content)
+	}
 	if custom, ok := dest.Addr().Interface().(encoding.TextUnmarshaler); ok {
 		return custom.UnmarshalText([]byte(text))
 	}
@@ -170,10 +210,10 @@ func setPlain(dest reflect.Value, value any, text, kind string) bool {
 		number, err := strconv.ParseUint(text, 10, dest.Type().Bits())
 		dest.SetUint(number)
 		return err == nil
-	case (kind == "int" || kind == "float") && dest.CanFloat():
+	case (kind == "int" || kind == "float" || kind == "decimal") && dest.CanFloat():
 		number, err := strconv.ParseFloat(text, dest.Type().Bits())
 		dest.SetFloat(number)
-		return err == nil && (kind == "float" || strconv.FormatFloat(number, 'f', 0, 64) == text)
+		return err == nil && (kind != "int" || strconv.FormatFloat(number, 'f', 0, 64) == text)
 	case kind == "bool" && dest.Kind() == reflect.Bool:
 		dest.SetBool(value == true)
 		return true

@@ -16,13 +16,21 @@ function numberJson(value: number): string {
   return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
 }
 
-function valueJson(value: unknown): string {
+type Path = readonly (string | number)[];
+
+/** The path of each Uint8Array is added to `bytes`. */
+function valueJson(value: unknown, path: Path, bytes: Path[]): string {
+  const inner = (own: unknown, key: string | number): string =>
+    valueJson(own, typeof own === "object" ? [...path, key] : path, bytes);
   if (value === null || value === undefined) return "null";
   if (typeof value === "number") return numberJson(value);
   if (typeof value === "bigint" || typeof value === "boolean") return String(value);
   if (typeof value === "string") return JSON.stringify(value);
-  if (value instanceof Uint8Array) return `"${toBase64(value)}"`;
-  if (Array.isArray(value)) return `[${value.map(valueJson).join()}]`;
+  if (value instanceof Uint8Array) {
+    bytes.push(path);
+    return `"${toBase64(value)}"`;
+  }
+  if (Array.isArray(value)) return `[${value.map(inner).join()}]`;
   if (value instanceof Date && !isNaN(value.getTime())) return JSON.stringify(value);
   if (TEMPORAL.test(Object.prototype.toString.call(value))) {
     return JSON.stringify(String(value).replace(/\[.*/, "").replace(/(\.\d{6})\d+/, "$1"));
@@ -30,13 +38,14 @@ function valueJson(value: unknown): string {
   // What is no value is refused by the server, which knows where the script uses it.
   const isObject = typeof value === "object" && !(value instanceof Date);
   const pairs = Object.entries(isObject ? value : NO_VALUE).filter(([, own]) => own !== undefined);
-  return `{${pairs.map(([key, own]) => `${JSON.stringify(key)}:${valueJson(own)}`).join()}}`;
+  return `{${pairs.map(([key, own]) => `${JSON.stringify(key)}:${inner(own, key)}`).join()}}`;
 }
 
 export function requestJson(script: string, parameters: object): string {
-  return `{"query":${JSON.stringify(script)},"params":${
-    valueJson(taken(parameters))
-  },"types":true}`;
+  const bytes: Path[] = [];
+  const params = valueJson(taken(parameters), [], bytes);
+  const marks = bytes.length > 0 ? `,"bytes":${JSON.stringify(bytes)}` : "";
+  return `{"query":${JSON.stringify(script)},"params":${params}${marks},"types":true}`;
 }
 
 /** Puts right what JSON cannot say. `digits` is the same cell with each number as its text. */

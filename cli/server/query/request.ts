@@ -8,6 +8,7 @@ import { tryDecodeUtf8 } from "../../../lib/text/utf8.ts";
 import type { Parameters } from "../../../lib/ziql/bind/binder.ts";
 import type { FileFormat } from "../../../lib/packaged/mod.ts";
 import { Refusal } from "../responses.ts";
+import { restoreBytes } from "./bytes.ts";
 
 export const MEDIA_TYPES: Readonly<Record<FileFormat, string>> = {
   json: "application/json",
@@ -37,7 +38,17 @@ export interface QueryRequest {
   readonly checkOnly?: boolean;
 }
 
-const KEYS = ["query", "params", "types", "notes", "format", "limit", "readOnly", "checkOnly"];
+const KEYS = [
+  "query",
+  "params",
+  "bytes",
+  "types",
+  "notes",
+  "format",
+  "limit",
+  "readOnly",
+  "checkOnly",
+];
 const SWITCHES = ["types", "notes", "readOnly", "checkOnly"];
 const SHAPE = 'send {"query": "GRAB User {name = $name}", "params": {"name": "Bob"}}';
 const NO_PARAMETERS: Parameters = {};
@@ -87,6 +98,7 @@ export function parseQueryRequest(bytes: Uint8Array): QueryRequest {
   const { query, format, limit = 1 } = body;
   if (typeof query !== "string") malformed('"query" must be text');
   if (!isObject(body.params ??= NO_PARAMETERS)) malformed('"params" must be an object');
+  if (body.bytes !== undefined) restoreBytes(body.params, body.bytes);
   for (const key of SWITCHES) {
     if (typeof (body[key] ?? false) !== "boolean") malformed(`"${key}" must be true or false`);
   }

@@ -2,8 +2,7 @@
 import type { Hash } from "node:crypto";
 import { encodeRows } from "../../../lib/codecs/write/mod.ts";
 import type { Source } from "../../../lib/columns/source.ts";
-import { joinRuns } from "../../../lib/columns/copy/splice.ts";
-import type { Batch, Rows } from "../../../lib/columns/vector.ts";
+import { firstRows } from "../../../lib/columns/copy/first_rows.ts";
 import type { Connection } from "../../../lib/database/connection.ts";
 import { scriptResults } from "../../../lib/database/script_results.ts";
 import { Pace } from "../../../lib/engine/pace.ts";
@@ -58,20 +57,6 @@ class Deadline extends AbortController implements Disposable {
     clearTimeout(this.#timer);
     this.#listening[Symbol.dispose]();
   }
-}
-
-function firstRows(rows: Rows, limit: number): Rows {
-  async function* batches(): AsyncGenerator<Batch> {
-    for await (const { length, columns } of rows.batches) {
-      const kept = Math.min(length, limit);
-      yield {
-        length: kept,
-        columns: columns.map((vector) => joinRuns([{ vector, from: 0, to: kept }])),
-      };
-      if ((limit -= kept) === 0) return;
-    }
-  }
-  return { ...rows, batches: batches() };
 }
 
 export class QueryRoute {

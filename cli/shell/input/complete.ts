@@ -27,6 +27,7 @@ function commandCandidates(
 ): readonly string[] {
   if (words.length === 0) return COMMAND_WORDS;
   if (words[0] === "format") return ROW_FORMATS;
+  if (words[0] === "rows") return ["all"];
   if (words[0] === "help") return topicsAfter(words.slice(1).join(" "));
   const line = `${words.join(" ")} `;
   const command = COMMANDS.find(({ name, aliases = [] }) =>

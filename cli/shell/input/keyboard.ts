@@ -2,11 +2,12 @@ import { fs } from "../../../lib/files/node.ts";
 
 const CTRL_C = "\x03";
 const CTRL_D = "\x04";
+export const CTRL_R = "\x12";
 const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
 const POLL_MS = 20;
-/** Enter, Tab, Ctrl-C and Ctrl-D are each handled before the key after them is looked at. */
-const DECIDING_KEY = new RegExp(`(\r\n|[\r\n\t${CTRL_C}${CTRL_D}])`);
+/** Enter, Tab, Ctrl-C, Ctrl-D and Ctrl-R are each handled before the key after them is looked at. */
+const DECIDING_KEY = new RegExp(`(\r\n|[\r\n\t${CTRL_C}${CTRL_D}${CTRL_R}])`);
 
 /** Keys as they were typed, or one line of a paste with its line break. */
 export interface Input {

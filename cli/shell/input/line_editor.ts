@@ -1,7 +1,8 @@
 import { createInterface, type Interface } from "node:readline";
 import { PassThrough } from "node:stream";
 import { isTerminal, STDERR, STDOUT } from "../../output/terminal.ts";
-import type { Input, Keyboard } from "./keyboard.ts";
+import { HistorySearch } from "./history_search.ts";
+import { CTRL_R, type Input, type Keyboard } from "./keyboard.ts";
 
 /** While these are in force, a terminal marks the start and end of a paste. */
 const MARK_PASTES = "\x1b[?2004h";
@@ -47,7 +48,8 @@ function feed(editor: Interface, keys: PassThrough, { text, isPasted }: Input): 
 }
 
 /** readline knows nothing of colour, so the line that it has drawn is drawn over. */
-function paint(editor: Interface, { prompt, colour }: Question): void {
+function paint(editor: Interface, { colour }: Question): void {
+  const prompt = editor.getPrompt();
   const output = screen();
   const { line } = editor;
   const fits = 2 * (prompt.length + line.length) < output.columns * output.rows &&
@@ -81,12 +83,22 @@ export async function ask(keyboard: Keyboard, question: Question): Promise<Answe
   });
   editor.on("SIGTSTP", () => suspend(editor));
   editor.on("close", () => answer ??= "ended");
+  let search: HistorySearch | undefined;
+  const handle = (input: Input): void => {
+    if (search !== undefined) {
+      const text = search.take(input);
+      if (text !== undefined) search = undefined;
+      if (text) feed(editor, keys, { text, isPasted: false });
+    } else if (input.text === CTRL_R && !input.isPasted) {
+      search = new HistorySearch(editor, question.history);
+    } else feed(editor, keys, input);
+  };
   markPastes(true);
   editor.prompt();
   while (answer === undefined) {
     const input = await keyboard.take();
     if (input === undefined) answer = "ended";
-    else feed(editor, keys, input);
+    else handle(input);
     if (answer === undefined) paint(editor, question);
   }
   editor.close();

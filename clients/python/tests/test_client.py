@@ -81,8 +81,8 @@ class RemoteTest(unittest.TestCase):
         self.assertIn("name", error.hint)
         with ziq.Client(f"{URL}/#token=wrong") as db, self.assertRaises(ziq.AccessError):
             db.run("GRAB User")
-        with self.assertRaisesRegex(TypeError, r"\$x is a bytes"):
-            self.db.run("GRAB User {name = $x}", x=b"")
+        with self.assertRaisesRegex(TypeError, r"\$x is a complex"):
+            self.db.run("GRAB User {name = $x}", x=1j)
         with self.assertRaisesRegex(ValueError, "Client.open"):
             ziq.Client("shop")
 

@@ -7,6 +7,6 @@
 
 from ._client import Client
 from ._errors import AccessError, Error, QueryError, ServerError
-from ._values import Row
+from ._row import Row
 
 __all__ = ["AccessError", "Client", "Error", "QueryError", "Row", "ServerError"]

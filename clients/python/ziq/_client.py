@@ -7,12 +7,16 @@ import ssl
 import weakref
 from collections.abc import Sequence
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
-from typing import Any
+from typing import Any, Callable, TypeVar
 from urllib.parse import parse_qs, urlsplit
 
 from ._errors import AccessError, ServerError, error_for
+from ._frames import Reader, installed_reader, pandas_reader, polars_reader
 from ._local import LocalServer
-from ._values import decoder, encode, parse_int
+from ._parameters import request_body
+from ._results import results_in
+
+_T = TypeVar("_T")
 
 
 def _is_dropped(connection: HTTPConnection) -> bool:
@@ -87,14 +91,23 @@ class Client:
 
     def run_all(self, script: str, /, **params: Any) -> list[list[Any]]:
         """Runs a script and returns one result for each statement."""
-        values = {name: encode(value, name) for name, value in params.items()}
-        body = json.dumps({"query": script, "params": values, "types": True})
-        answer = self._send("POST", "/query", body.encode())
-        return [decoder([shape])(rows) for shape, rows in zip(answer["types"], answer["results"])]
+        return self._send("/query", request_body(script, params, types=True), results_in)
+
+    def frame(self, script: str, /, **params: Any) -> Any:
+        """The last result as a pandas frame if pandas and pyarrow are installed, else as Polars'."""
+        return self._frame(installed_reader(), script, params)
+
+    def pandas(self, script: str, /, **params: Any) -> Any:
+        """The last result as a pandas frame. It needs pyarrow too."""
+        return self._frame(pandas_reader(), script, params)
+
+    def polars(self, script: str, /, **params: Any) -> Any:
+        """The last result as a Polars frame."""
+        return self._frame(polars_reader(), script, params)
 
     def schema(self) -> str:
         """The schema's text."""
-        return str(self._send("GET", "/schema")["text"])
+        return self._send("/schema", None, lambda content: str(json.loads(content)["text"]))
 
     def close(self) -> None:
         """Closes the connections, and stops the server if this client started it."""
@@ -105,6 +118,9 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _frame(self, read: Reader, script: str, params: dict[str, Any]) -> Any:
+        return read(self._send("/query", request_body(script, params, format="arrow"), bytes))
 
     def _connection(self) -> HTTPConnection:
         try:
@@ -117,10 +133,11 @@ class Client:
             return HTTPConnection(host, timeout=self._timeout)
         return HTTPSConnection(host, timeout=self._timeout, context=self._ssl_context)
 
-    def _send(self, method: str, route: str, body: bytes | None = None) -> Any:
+    def _send(self, route: str, body: bytes | None, read: Callable[[bytes], _T]) -> _T:
         if not self._release.alive:
             raise ServerError("the client is closed")
         connection = self._connection()
+        method = "GET" if body is None else "POST"
         where = f"{connection.host}:{connection.port}"
         # Nothing is sent twice: a write whose answer was lost may have been committed.
         try:
@@ -134,10 +151,9 @@ class Client:
             raise
         self._idle.append(connection)
         try:
-            answer = json.loads(content, parse_int=parse_int if b"-0" in content else None)
             if response.status == 200:
-                return answer
-            raise error_for(response.status, answer["error"])
+                return read(content)
+            raise error_for(response.status, json.loads(content)["error"])
         except (ValueError, KeyError, TypeError) as error:
             message = f"{where} did not answer as ziq does (status {response.status})"
             raise ServerError(message, response.status) from error

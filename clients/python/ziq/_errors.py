@@ -20,6 +20,10 @@ class Error(Exception):
         #: The place in the script, from 1.
         self.line: int | None = details.get("line")
         self.column: int | None = details.get("column")
+        #: The rule of the schema that a write broke, such as "unique", and whose rule it is.
+        self.kind: str | None = details.get("kind")
+        self.struct: str | None = details.get("struct")
+        self.members: list[str] = details.get("members", [])
         #: What to do about it.
         self.hint: str | None = details.get("hint")
         #: How many statements had ended before the failure. Their writes stay.

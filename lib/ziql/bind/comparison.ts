@@ -20,7 +20,7 @@ import { applied } from "./signatures.ts";
 import { checkListed, compared } from "./text_rules.ts";
 import { asTicks } from "./ticks.ts";
 import { cast, described, isMoment, isNull, isNumber, widerOf } from "./typing.ts";
-import { arrayItems, isNothing, itemsOf } from "./value.ts";
+import { arrayItems, isNothing, itemsOf, spreadFor } from "./value.ts";
 
 const ELEMENT_HINT = "IN [...] tests an array's elements";
 
@@ -90,7 +90,10 @@ function withLiteral(
   if (["=", "IN", "ALLIN"].includes(operator)) checkListed(scope, element, literal, label);
   if (operator === "IN" || operator === "ALLIN") {
     const among = against(scope.fixed(literal, arrayOf(element), "among", (on) => {
-      const values = valuesOf(on, itemsOf(on, literal).filter((item) => !isNothing(item)));
+      const values = valuesOf(
+        on,
+        itemsOf(on, spreadFor(on, literal, element)).filter((item) => !isNothing(item)),
+      );
       return [...new Set(values)].filter((value) => isReachable(element, value));
     }));
     const takesNull = type.kind !== "array" && itemsOf(scope, literal).some(isNothing);
@@ -99,7 +102,7 @@ function withLiteral(
   if (isNull(scope, literal)) return operator === "=" ? empty() : FALSE;
   if (type.kind === "array") {
     const values = (on: Scope): Value[] =>
-      valuesOf(on, arrayItems(on, literal, label, ELEMENT_HINT));
+      valuesOf(on, arrayItems(on, spreadFor(on, literal, element), label, ELEMENT_HINT));
     if (scope.isOpen(literal)) return against(scope.fixed(literal, type, "compared", values));
     if (values(scope).length === 0) return empty();
     const canEqual = scope.decide(

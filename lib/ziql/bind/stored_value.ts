@@ -22,6 +22,7 @@ import {
   momentOf,
   nowAs,
   resolved,
+  spreadFor,
   storableValue,
 } from "./value.ts";
 
@@ -123,7 +124,7 @@ export function storableItem(
   if (isPlain(type)) return storablePlain(scope, literal, type, label);
   const found = resolvedWhole(scope, literal);
   if (type.kind === "array") {
-    return arrayItems(scope, found, label, "put it in [ and ]")
+    return arrayItems(scope, spreadFor(scope, found, type.element), label, "put it in [ and ]")
       .map((item) => storableItem(scope, item, type.element, label));
   }
   if (type.kind !== "struct") {

@@ -1,8 +1,8 @@
 // From literals and parameters to values of a member's type.
-import { type ScalarKind, type Value } from "../../columns/types.ts";
+import { type ScalarKind, type Value, type ValueType } from "../../columns/types.ts";
 import { shortened, spellName, spellText } from "../../plan/spelling.ts";
 import type { Span } from "../../plan/tree.ts";
-import { toBase64 } from "../../text/base64.ts";
+import { fromBase64, toBase64 } from "../../text/base64.ts";
 import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../../text/time.ts";
@@ -273,6 +273,13 @@ export function storableValue(
     scope.fail(`this text is longer than the limit of ${LIMITS.recordBytes / 2 ** 20} MiB`, found);
   }
   return value;
+}
+
+/** Where numbers are wanted, bytes are an array of them, as they are in Go and JavaScript. */
+export function spreadFor(scope: Scope, literal: Literal, { kind }: ValueType): Literal {
+  const found = resolved(scope, literal);
+  const isSpread = found.kind === "bytes" && (kind === "int" || kind === "float");
+  return isSpread ? literalOf([...fromBase64(found.text)], found)! : found;
 }
 
 /** The items of an array; nothing is no item, and any other value is one. */

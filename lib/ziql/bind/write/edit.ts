@@ -33,7 +33,7 @@ import { applied } from "../signatures.ts";
 import { storable, storableItems } from "../storable.ts";
 import { bindLinks, bindStored, checkConstant, stored } from "./stored.ts";
 import { defaultValue, storableItem } from "../stored_value.ts";
-import { itemsOf, storableValue, wholeNumber } from "../value.ts";
+import { itemsOf, spreadFor, storableValue, wholeNumber } from "../value.ts";
 import { editsIn } from "./objects.ts";
 import { writablePath } from "./add.ts";
 
@@ -61,7 +61,7 @@ function bindItems(frame: Frame, written: Expression, label: string, type?: Valu
     arrayOf(element),
     type ? "items" : "places",
     (on) =>
-      itemsOf(on, operand).map((item) =>
+      itemsOf(on, spreadFor(on, operand, element)).map((item) =>
         type ? storableItem(on, item, type, label) : wholeNumber(on, item, label)
       ),
   );
