@@ -13,7 +13,13 @@ import { Invocation } from "../arguments/invocation.ts";
 import { parseCommandLine } from "../arguments/parse.ts";
 import { execute } from "../commands/execute.ts";
 import { printRecords } from "../output/print_records.ts";
-import { cutResults, isBinaryFormat, printRows, rowFormat, spelledAsAsked } from "../output/print_rows.ts";
+import {
+  cutResults,
+  isBinaryFormat,
+  printRows,
+  rowFormat,
+  spelledAsAsked,
+} from "../output/print_rows.ts";
 import { Progress } from "../output/progress.ts";
 import { keepSettings, settings } from "../settings/settings.ts";
 import { ROW_FORMATS } from "../table/flags.ts";

@@ -9,7 +9,13 @@ import { GROUPS } from "../table/mod.ts";
 import { wordsAfter } from "../reference/vocabulary.ts";
 
 /** The words that a command can start with, the shell's own included. */
-export const COMMAND_WORDS: readonly string[] = [...wordsAfter(""), "format", "rows", "quit", "exit"];
+export const COMMAND_WORDS: readonly string[] = [
+  ...wordsAfter(""),
+  "format",
+  "rows",
+  "quit",
+  "exit",
+];
 
 /** Whether a line starts a command, or something nearer to one than to a statement. */
 export function isCommand(line: string): boolean {

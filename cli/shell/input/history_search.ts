@@ -39,7 +39,8 @@ export class HistorySearch {
       } else {
         if (key === CTRL_G) this.#at = -1;
         this.#show(this.#prompt);
-        const isUsedUp = key === CTRL_G || key === "\t" || (key === ESCAPE && i === keys.length - 1);
+        const isUsedUp = key === CTRL_G || key === "\t" ||
+          (key === ESCAPE && i === keys.length - 1);
         return keys.slice(isUsedUp ? i + 1 : i).join("");
       }
     }
@@ -48,7 +49,9 @@ export class HistorySearch {
 
   #find(from: number): void {
     const wanted = this.#wanted.toLowerCase();
-    const at = this.#entries.findIndex((entry, i) => i >= from && entry.toLowerCase().includes(wanted));
+    const at = this.#entries.findIndex((entry, i) =>
+      i >= from && entry.toLowerCase().includes(wanted)
+    );
     this.#isFound = at >= 0;
     if (this.#isFound) this.#at = at;
   }
