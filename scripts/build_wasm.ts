@@ -7,7 +7,11 @@ import { fileURLToPath } from "node:url";
 
 const inProject = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
-const SOURCES = ["lib/columns/match/simd", "lib/codecs/write/flat_rows"];
+const SOURCES = [
+  "lib/columns/match/simd",
+  "lib/codecs/write/flat_rows",
+  "lib/codecs/read/quick/split",
+];
 const FLAGS =
   "-target wasm32-freestanding -mcpu=mvp+simd128+nontrapping_fptoint -O ReleaseFast -fno-entry " +
   "-fstrip -fno-compiler-rt -rdynamic --stack 1024 --import-memory --import-symbols";

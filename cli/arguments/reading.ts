@@ -23,8 +23,36 @@ const SEPARATOR_NAMES = new Map([
 
 function separatorOf(given: string | undefined): string | undefined {
   const separator = SEPARATOR_NAMES.get(given!) ?? given;
-  if (separator === undefined || /^[^"\r\n\x7f-\uffff]$/.test(separator)) return separator;
-  throw new UsageError(`--separator takes one ASCII character or tab, not ${quoted(separator)}`);
+  if (separator === undefined || /^(?:[^"\r\n\x7f-\uffff]|spaces)$/.test(separator)) {
+    return separator;
+  }
+  const takes = "one ASCII character, tab or spaces";
+  throw new UsageError(`--separator takes ${takes}, not ${quoted(separator)}`);
+}
+
+function punctuationOf(invocation: Invocation, flag: string): string | undefined {
+  const given = invocation.text(flag);
+  if (given === undefined || /^(?:[!-/:-@[-`{-~]|none)$/.test(given)) {
+    if (given === undefined || given !== invocation.text("separator")) return given;
+    throw new UsageError(`--${flag} and --separator are the same character`);
+  }
+  throw new UsageError(`--${flag} takes one ASCII punctuation mark or none, not ${quoted(given)}`);
+}
+
+function commentOf(given: string | undefined): string | undefined {
+  if (given === undefined || /^[^\r\n]+$/.test(given)) return given;
+  throw new UsageError("--comment takes the text that a line starts with");
+}
+
+function zoneOf(given: string | undefined): string | undefined {
+  if (given === undefined || isZone(given)) return given;
+  const hint = "some are UTC, Europe/Paris, America/New_York, CET and +02:00";
+  throw new UsageError(`there is no time zone ${quoted(given)}`, hint);
+}
+
+function firstYearOf(given: number | undefined): number | undefined {
+  if (given === undefined || (given >= 1000 && given <= 9900)) return given;
+  throw new UsageError(`--first-year takes a year from 1000 to 9900, not ${given}`);
 }
 
 function encodingOf(given: string | undefined): string | undefined {
@@ -42,6 +70,18 @@ export function readOptions(invocation: Invocation): ReadOptions {
     decimal: invocation.text("decimal") as ReadOptions["decimal"],
     dateOrder: invocation.text("date-order") as ReadOptions["dateOrder"],
     headerLine: invocation.has("no-header") ? 0 : invocation.count("header-line"),
+    quote: punctuationOf(invocation, "quote"),
+    escape: punctuationOf(invocation, "escape"),
+    singleLine: invocation.has("single-line"),
+    comment: commentOf(invocation.text("comment")),
+    timeZone: zoneOf(invocation.text("time-zone")),
+    firstYear: firstYearOf(invocation.count("first-year")),
+    nulls: invocation.list("null"),
+    skipRows: invocation.count("skip-rows"),
+    skipFooter: invocation.count("skip-footer"),
+    allRows: invocation.has("all-rows"),
+    badRows: invocation.text("bad-rows") as ReadOptions["badRows"],
+    merged: invocation.text("merged") as ReadOptions["merged"],
     padRows: invocation.has("pad-rows"),
     sheet: invocation.text("sheet"),
     report,

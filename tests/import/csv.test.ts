@@ -60,7 +60,7 @@ test("what was skipped or guessed is said once", async () => {
     'f:3: note: the file is not UTF-8, and is read as Windows-1252, which gives "ë" here',
     "f:2: note: this is the header; 1 row above it was skipped",
     "f: note: skipped 1 row with no values",
-    "f:6: warning: the last row looks like a row of totals, and was read like any other",
+    'f:6: note: skipped 1 row at the end, from "Total" on',
   ]);
 });
 
@@ -126,9 +126,9 @@ test("a bad row names its line, its column and its value", async () => {
   const cases = [
     ["name,age\na,1\nb\n", /^f\.csv:3:2: this row ends before column age.*--pad-rows/s],
     ["name,age\na,1,2\n", /^f\.csv:2:5: this row has more values than the 2 columns/],
-    ['name,age\n"a,1\nb,2\n', /^f\.csv:2:1: this quote is never closed/],
-    ['name,age\n"a,1\n"b",2\n', /^f\.csv:2:1: this quote is not closed where its value ends/],
-    ['name,age\n"a \\"b\\"",1\n', /^f\.csv:2:6: a quoted value goes on.*not as \\"/s],
+    ['name,age\n"a\nb,2\n', /^f\.csv:2:1: this quote is never closed/],
+    ['name,age\n"a\n"b",2\n', /^f\.csv:2:1: this quote is not closed where its value ends/],
+    ['name,age\n"a,b" c,1\n', /^f\.csv:2:6: a quoted value goes on/],
     ["name,agee\n", /^f\.csv: T has no member for the column "agee"\n {2}did you mean age\?/],
     ["", /^f\.csv: the file is empty/],
     [";;\n;;\n", /^f\.csv: the file is empty/],

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { csvGrid, wholeCsvRows } from "../../lib/codecs/read/formats/csv.ts";
+import { wholeCsvRows } from "../../lib/codecs/read/csv/cut.ts";
+import { csvGrid } from "../../lib/codecs/read/csv/grid.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 import { read } from "./support.ts";
@@ -66,9 +67,16 @@ test("damaged text gives rows or an error that names the file", async () => {
 
 test("CSV is cut only where its rows end", () => {
   const random = new Random(SEED);
-  const layout = { separator: 9, names: Array(40).fill("c"), padRows: true };
+  const layout = {
+    separator: 9,
+    quote: 0x22,
+    escape: 0xff,
+    names: Array(40).fill("c"),
+    padRows: true,
+  };
   const cells = (bytes) => {
-    const { rows, marks, bounds } = csvGrid(bytes, layout);
+    const { rows, marks, bounds, faults } = csvGrid(bytes, layout);
+    if (faults.size > 0) throw new ZiqError("syntax", "malformed");
     return [...marks.subarray(0, rows * 40)].map((mark, cell) =>
       mark > 1 ? bytes.toString("utf8", bounds[2 * cell], bounds[2 * cell + 1]) : null
     );
@@ -85,7 +93,7 @@ test("CSV is cut only where its rows end", () => {
       assert.ok(error instanceof ZiqError);
       continue;
     }
-    const cut = wholeCsvRows(bytes.subarray(0, random.int(0, bytes.length)), 9);
+    const cut = wholeCsvRows(bytes.subarray(0, random.int(0, bytes.length)), layout);
     const halves = [...cells(bytes.subarray(0, cut)), ...cells(bytes.subarray(cut))];
     assert.deepEqual(halves, whole, JSON.stringify(bytes.toString()));
     cuts += Number(cut > 0);

@@ -77,7 +77,7 @@ test("broken text is refused at its place", async () => {
     ["f.json", '[{"a": 1} {"a": 2}]', /^f\.json:1:11: expected "," or "\]", found "\{"/],
     ["f.json", '[{"a": 1},\n{"a": 2}', /^f\.json:2:9: expected "," or "\]", but the text ends/],
     ["f.json", '[{"a": 1},', /expected another row or "\]", but the text ends/],
-    ["f.json", '[{"a": 1}]\n[{"a": 2}]', /^f\.json:2:1: expected the end of the file/],
+    ["f.json", '[{"a": 1}]\nmore', /^f\.json:2:1: expected the end of the file/],
     ["f.json", "[{'a': 1}]", /^f\.json:1:3: expected a key in double quotes/],
     ["f.json", '[{"a": 01}]', /expected a JSON value, found "01"/],
     ["f.json", '[{"a": 1, "a": 2}]', /has the key "a" twice/],

@@ -1,6 +1,6 @@
-import { csvGrid, type CsvLayout } from "./formats/csv.ts";
+import { csvGrid, type CsvLayout } from "./csv/grid.ts";
 import type { Grid } from "./grid/grid.ts";
-import { jsonGrid, type JsonLayout } from "./formats/json.ts";
+import { jsonGrid, type JsonLayout } from "./json/grid.ts";
 import type { PlainType } from "./typing/mapping.ts";
 import { zonGrid, type ZonLayout } from "./formats/zon.ts";
 
@@ -35,16 +35,19 @@ export interface RowFile extends Habits {
   readonly headLines: number;
   /** The types that the file itself gives its columns. */
   readonly declared?: ReadonlyMap<string, PlainType>;
+  /** For text: how it is laid out, and the byte of its UTF-8 at which the first piece starts. */
+  readonly text?: TextLayout & { readonly start: number };
   /** Reads from the start, as often as it is called. There is always at least one piece. */
   pieces(): AsyncIterable<Piece>;
 }
 
-export function gridOf(piece: Piece): Grid {
+/** Every row of a piece, whether it is data or not. */
+export function splitPiece(piece: Piece, first: boolean): Grid {
   switch (piece.format) {
     case "csv":
       return csvGrid(piece.bytes, piece.layout);
     case "json":
-      return jsonGrid(piece.bytes, piece.layout, piece.last);
+      return jsonGrid(piece.bytes, piece.layout, first, piece.last);
     case "zon":
       return zonGrid(piece.bytes, piece.layout, piece.last);
     case "grid":

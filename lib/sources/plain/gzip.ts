@@ -7,6 +7,11 @@ import { BLOCK_BYTES, type Input } from "./input.ts";
 /** Deflate grows about a thousandfold at most, so one step stays within 17 MB. */
 export const STEP_BYTES = 2 ** 14;
 
+export function isGzip(input: Input): boolean {
+  const [first, second] = input.read(0, 2);
+  return first === 0x1f && second === 0x8b;
+}
+
 /** Refuses compressed input that grows past the limit. */
 export function checkExpansion(packed: number, unpacked: number, path: string): void {
   if (unpacked <= Math.max(LIMITS.freeExpansionBytes, packed * LIMITS.expansionRatio)) return;

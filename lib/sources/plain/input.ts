@@ -1,5 +1,5 @@
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { onFile } from "../../files/failure.ts";
 import { fs } from "../../files/node.ts";
 import { displayName, readSome, STDIN } from "../../files/read.ts";
@@ -10,6 +10,34 @@ export const BLOCK_BYTES = 2 ** 20;
 /** A pipe that brings more than this is kept in a temporary file. */
 const MEMORY_BYTES = 16 * 2 ** 20;
 
+export interface SharedFile {
+  readonly path: string;
+  readonly size: number;
+  readonly inode: number;
+}
+
+/** Reads from `start` until `bytes` is full or the file ends, and returns how many there were. */
+function fill(descriptor: number, bytes: Uint8Array, start: number): number {
+  let at = 0;
+  for (let count = 1; count > 0 && at < bytes.length; at += count) {
+    count = fs.readSync(descriptor, bytes, at, Math.min(bytes.length - at, 2 ** 30), start + at);
+  }
+  return at;
+}
+
+/** Fills `bytes` from a file that another thread opened, unless it was replaced or cut since. */
+export function readShared({ path, inode }: SharedFile, bytes: Uint8Array, start: number): boolean {
+  return onFile("read", path, () => {
+    const descriptor = fs.openSync(path, "r");
+    try {
+      return fs.fstatSync(descriptor).ino === inode &&
+        fill(descriptor, bytes, start) === bytes.length;
+    } finally {
+      fs.closeSync(descriptor);
+    }
+  });
+}
+
 /** Bytes that can be read in any order and more than once, which a pipe by itself cannot. */
 export class Input implements Disposable {
   /** What messages call it. */
@@ -17,6 +45,8 @@ export class Input implements Disposable {
   size = 0;
   /** The file that holds these very bytes, if one does. */
   path: string | undefined;
+  /** For a plain file, what another thread needs to read it. */
+  shared: SharedFile | undefined;
   #memory = new ByteBuffer(0);
   #descriptor: number | undefined;
   #folder: string | undefined;
@@ -36,6 +66,7 @@ export class Input implements Disposable {
       input.#descriptor = descriptor;
       input.size = stats.size;
       input.path = path;
+      input.shared = { path: resolve(path), size: stats.size, inode: stats.ino };
       return input;
     }
     try {
@@ -71,16 +102,8 @@ export class Input implements Disposable {
     const descriptor = this.#descriptor;
     if (descriptor === undefined) return this.#memory.bytes.slice(start, end);
     const bytes = new Uint8Array(Math.max(0, end - start));
-    let at = 0;
-    for (let count = 1; count > 0 && at < bytes.length; at += count) {
-      const length = Math.min(bytes.length - at, 2 ** 30);
-      count = onFile(
-        "read",
-        this.name,
-        () => fs.readSync(descriptor, bytes, at, length, start + at),
-      );
-    }
-    return at === bytes.length ? bytes : bytes.slice(0, at);
+    const count = onFile("read", this.name, () => fill(descriptor, bytes, start));
+    return count === bytes.length ? bytes : bytes.slice(0, count);
   }
 
   *blocks(size: number, progress?: (share: number) => void): Generator<Uint8Array> {

@@ -10,7 +10,7 @@ import { quoted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
 import type { ColumnFile, FileOptions, FileStruct } from "./column_file.ts";
 import { rowFileOf } from "./declared.ts";
-import { Gunzipped } from "./gzip.ts";
+import { Gunzipped, isGzip } from "./gzip.ts";
 import { BLOCK_BYTES, Input } from "./input.ts";
 
 /** What a file holds: cells whose types are yet to be found, typed columns, or several structs. */
@@ -56,7 +56,6 @@ const EXTENSIONS = new Map<string, InputFormat>([
   ["sqlite3", "sqlite"],
 ]);
 
-const GZIP = "\x1f\x8b";
 const UNPACK = "unpack it first, or compress it with gzip";
 /** The first bytes of files that ziq does not read, what they are, and what to do. */
 const FOREIGN = [
@@ -98,7 +97,7 @@ export async function openContent(
   const input = await openInput(path, options);
   inputs.push(input);
   const { name } = input;
-  const gzip = String.fromCharCode(...input.read(0, 2)) === GZIP ? new Gunzipped(input) : undefined;
+  const gzip = isGzip(input) ? new Gunzipped(input) : undefined;
   async function* blocks(size = BLOCK_BYTES): AsyncGenerator<Uint8Array> {
     yield* gzip?.blocks(options.progress) ?? input.blocks(size, options.progress);
   }

@@ -1,17 +1,20 @@
 // Reads a file of rows in as few passes as its values allow. With known types that is one, unless a
 // number or a date can be read in two ways: then every row is surveyed for what settles it.
 import type { Plan } from "../../codecs/read/typing/convert.ts";
-import { inFile, tooManyColumns } from "../../codecs/read/grid/fault.ts";
-import { Remarks } from "../../codecs/read/grid/remarks.ts";
+import { tooManyColumns } from "../../codecs/read/grid/fault.ts";
+import { type Remark, Remarks } from "../../codecs/read/grid/remarks.ts";
 import { explainType } from "../../codecs/read/typing/explain.ts";
 import { Judge } from "../../codecs/read/typing/infer.ts";
-import { CONVERT_PIECE, SURVEY_PIECE } from "../../codecs/read/jobs.ts";
+import { CONVERT_PIECE, SURVEY_PIECE, type Tally } from "../../codecs/read/jobs.ts";
 import { mapColumns, type Mapping, type PlainType } from "../../codecs/read/typing/mapping.ts";
 import type { ReadOptions } from "../../codecs/read/options.ts";
-import type { Piece, RowFile } from "../../codecs/read/piece.ts";
+import type { RowFile } from "../../codecs/read/piece.ts";
+import { type Frame, framesOf, rulesOf } from "../../codecs/read/rows/frames.ts";
+import type { Outlook } from "../../codecs/read/typing/surveyor.ts";
 import { type ColumnSurvey, mergeSurvey, type Survey } from "../../codecs/read/typing/survey.ts";
 import type { Style } from "../../columns/cast/style.ts";
 import type { IncomingBatch } from "../../columns/source.ts";
+import type { Field } from "../../columns/types.ts";
 import { displayName } from "../../files/read.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
@@ -21,14 +24,8 @@ import { counted, quoted } from "../../text/printable.ts";
 import type { Job, Threads } from "../../threads/mod.ts";
 import { BLOCK_BYTES, type Input } from "./input.ts";
 import { openRowFile, type PackagedReaders } from "./open.ts";
-
-/** How much of the file a pass has been through. */
-interface Position {
-  pieces: number;
-  lines: number;
-  emptyRows: number;
-  readonly remarks: Remarks;
-}
+import { Position, runPass } from "./passes.ts";
+import { rangesOf, type TextRange } from "./text_ranges.ts";
 
 /** Made apart from the pass, so that it keeps nothing else alive. */
 function locator(path: string, before: number, lines: Int32Array): (row: number) => Place {
@@ -58,6 +55,10 @@ function onceEach(report: ReadOptions["report"]): (diagnostic: Diagnostic) => vo
   };
 }
 
+export function fileChanged(path: string): ZiqError {
+  return new ZiqError("conflict", "the file changed while it was read", { path });
+}
+
 export class PlainFile implements Disposable {
   /** What messages call the file. */
   readonly path: string;
@@ -65,6 +66,8 @@ export class PlainFile implements Disposable {
   readonly #inputs: readonly Input[];
   readonly #options: ReadOptions;
   readonly #threads: Threads;
+  /** The topics of the remarks that were passed on. */
+  readonly #remarked = new Set<string>();
   #head: Survey | undefined;
   #whole: Survey | undefined;
 
@@ -102,67 +105,153 @@ export class PlainFile implements Disposable {
 
   /** Tells the user something about this file. */
   report(diagnostic: Diagnostic): void {
-    this.#options.report?.({ ...diagnostic, path: diagnostic.path ?? this.path });
+    this.#options.report?.({ ...diagnostic, path: this.path });
+  }
+
+  /** Says what was skipped or assumed in a piece after `lines` lines, unless another showed it. */
+  reportRemarks(remarks: readonly Remark[], lines = 0): void {
+    const fresh = new Remarks();
+    fresh.addAll(remarks.filter(({ topic }) => !this.#remarked.has(topic)), lines);
+    for (const { topic } of remarks) this.#remarked.add(topic);
+    for (const diagnostic of fresh.diagnostics()) this.report(diagnostic);
+  }
+
+  reportPass({ remarks, emptyRows }: Position): void {
+    const message = `skipped ${counted(emptyRows, "row")} with no values`;
+    if (emptyRows > 0) this.report({ severity: "note", message });
+    this.reportRemarks(remarks.all);
+  }
+
+  progress(share: number): void {
+    this.#options.progress?.(share);
+  }
+
+  get headLines(): number {
+    return this.#file.headLines;
+  }
+
+  /** Its pieces, cut from its start. */
+  frames(): AsyncIterable<Frame> {
+    return framesOf(this.#file, rulesOf(this.#file, this.#options));
+  }
+
+  /** Its pieces for threads to read by themselves, if they can. */
+  ranges(): TextRange[] | undefined {
+    const rules = rulesOf(this.#file, this.#options);
+    return rangesOf(this.#inputs[0]!, this.#file, rules, this.#options.encoding);
+  }
+
+  /** Runs a job on some pieces. `lines` gives those before the piece whose output comes next. */
+  pass<Source extends object, Task extends { source: Source }, Output>(
+    job: Job<Task, Output>,
+    sources: AsyncIterable<Source>,
+    taskOf: (source: Source) => Task,
+    lines: () => number,
+    large = this.#inputs[0]!.size > 8 * BLOCK_BYTES,
+  ): AsyncGenerator<Output> {
+    async function* inputs(): AsyncGenerator<Task> {
+      for await (const source of sources) yield taskOf(source);
+    }
+    return runPass(job, {
+      path: this.path,
+      threads: this.#threads,
+      large,
+      inputs: inputs(),
+      lines,
+    });
   }
 
   /** What the first rows hold. */
   async glance(): Promise<Survey> {
-    return this.#head ??= await this.#survey(true, 1);
+    return this.#head ??= await this.#survey({ ...this.outlook(), trusting: true }, 1);
   }
 
-  /** What every row holds. `mergeSurvey` makes one of those of several files. */
-  survey(): Promise<Survey> {
-    return this.#survey(false);
+  /** `trusted` names the columns whose types are given. */
+  outlook(trusted: readonly (string | undefined)[] = []): Outlook {
+    return { nested: this.#options.nested, trusted: new Set(trusted) };
   }
 
-  /**
-   * Each column's type: what `chosen` says, or the file, or else every one of its values. Given
-   * the merged survey of several files, it gives the types that hold the values of them all.
-   */
-  async types(
-    chosen: (column: string) => PlainType | undefined,
-    merged?: Survey,
-  ): Promise<Map<string, PlainType>> {
+  /** Adds the survey of the piece at `position`. */
+  addSurvey(total: Survey, next: Survey, { pieces, lines }: Position): void {
+    mergeSurvey(total, next, pieces, lines);
+    if (total.size > LIMITS.columns) throw tooManyColumns({ path: this.path });
+  }
+
+  judge(survey: Survey): Judge {
+    return new Judge(survey, this.#options, this.path, this.#file);
+  }
+
+  /** A column's type: what the file declares, or else what its values show. */
+  typeOf(name: string, column: ColumnSurvey, judge: Judge, explains: boolean): PlainType {
+    const declared = this.#file.declared?.get(name);
+    // A declared list may hold nulls, which no array does.
+    const holds = declared?.kind !== "array" || this.#options.nested ||
+      (column.counts.text === 0 && !column.traits.irregular);
+    if (declared !== undefined && holds) return declared;
+    const type = judge.type(name, column);
+    const why = explains && explainType(name, column, type, judge.doubt(column), this.#file);
+    if (why) this.report(why);
+    return type;
+  }
+
+  /** Each column's type: what `chosen` says, or the file, or else every one of its values. */
+  async types(chosen: (column: string) => PlainType | undefined): Promise<Map<string, PlainType>> {
     const { declared } = this.#file;
-    const known = (name: string, column?: ColumnSurvey): PlainType | undefined => {
-      const type = declared?.get(name);
-      // A declared list may hold nulls, which no array does.
-      const holds = type?.kind !== "array" ||
-        (column?.counts.text === 0 && !column.traits.irregular);
-      return chosen(name) ?? (holds ? type : undefined);
-    };
-    if (declared !== undefined && merged === undefined) {
+    if (declared !== undefined) {
       const names = [...(await this.glance()).keys()];
-      const types = names.map((name) => [name, known(name)!] as const);
-      if (types.every(([, type]) => type !== undefined)) return new Map(types);
+      const types = names.map((name) => [name, chosen(name) ?? declared.get(name)!] as const);
+      const isSure = (name: string, type?: PlainType): boolean =>
+        type !== undefined && (type.kind !== "array" || !!this.#options.nested || !!chosen(name));
+      if (types.every(([name, type]) => isSure(name, type))) return new Map(types);
     }
-    const survey = merged ?? await this.survey();
-    const judge = this.#judge(survey);
-    const types = new Map<string, PlainType>();
-    for (const [name, column] of survey) {
-      const given = known(name, column);
-      const type = given ?? judge.type(name, column);
-      const why = given === undefined &&
-        explainType(name, column, type, judge.doubt(column), this.#file);
-      if (why) this.report(why);
-      types.set(name, type);
-    }
+    const survey = await this.#survey(this.outlook());
+    const judge = this.judge(survey);
     // A survey that doubted `007` says too little about a column that is declared to hold numbers.
-    if (merged === undefined && ![...survey.keys()].some(chosen)) this.#whole = survey;
-    return types;
+    if (![...survey.keys()].some(chosen)) this.#whole = survey;
+    return new Map(
+      Array.from(
+        survey,
+        ([name, column]) => [name, chosen(name) ?? this.typeOf(name, column, judge, true)],
+      ),
+    );
+  }
+
+  /** How a query converts some columns, which it knows by their exact names. */
+  queryPlan(targets: readonly Field[], styles: Plan["styles"]): Plan {
+    const mapping = {
+      struct: this.path,
+      targets,
+      renames: new Map(),
+      skips: [],
+      skipUnknown: true,
+    };
+    return { ...this.#plan(mapping, styles, true), badRows: "fail", isQuery: true };
+  }
+
+  /** With `badRows` as "skip", the plan that finds the rows which do not fit the types that were chosen. */
+  async sieve(chosen: (column: string) => PlainType | undefined): Promise<Plan | undefined> {
+    if (this.#options.badRows !== "skip") return undefined;
+    const targets = [...(await this.glance()).keys()]
+      .flatMap((name) => chosen(name) === undefined ? [] : { name, type: chosen(name)! });
+    if (targets.length === 0) return undefined;
+    const { styles } = this.#settledPlan(
+      this.queryPlan(targets, new Map()),
+      await this.#trustingSurvey(),
+    );
+    return { ...this.queryPlan(targets, styles), badRows: "skip" };
   }
 
   /** The rows, converted. The first value that does not fit ends them with an error. */
   async *batches(mapping: Mapping): AsyncGenerator<IncomingBatch> {
-    const position = this.#start();
+    const position = new Position(this.headLines);
     const plan = this.#whole
       ? this.#settledPlan(mapping, this.#whole)
       : await this.#firstPlan(mapping);
     if (yield* this.#convert(plan, position)) return;
-    const settled = this.#settledPlan(mapping, this.#whole = await this.#survey(true));
+    const settled = this.#settledPlan(mapping, this.#whole = await this.#trustingSurvey());
     if (plan.pointIsUsual) this.#checkPointsRead(plan, settled, position);
     if (!(yield* this.#convert(settled, position))) {
-      throw new ZiqError("conflict", "the file changed while it was read", { path: this.path });
+      throw fileChanged(this.path);
     }
   }
 
@@ -170,58 +259,46 @@ export class PlainFile implements Disposable {
     for (const input of this.#inputs) input[Symbol.dispose]();
   }
 
-  #start(): Position {
-    return { pieces: 0, lines: this.#file.headLines, emptyRows: 0, remarks: new Remarks() };
-  }
-
-  #judge(survey: Survey): Judge {
-    return new Judge(survey, this.#options, this.path, this.#file);
-  }
-
   /** Runs a job on the pieces from `position` on, which follows the outputs that were taken. */
-  async *#pass<Rest, Output extends { lineCount: number }>(
-    job: Job<{ piece: Piece } & Rest, Output>,
+  async *#passFrom<Rest, Output extends Tally>(
+    job: Job<{ source: Frame } & Rest, Output>,
     rest: Rest,
     position: Position,
     end = Infinity,
   ): AsyncGenerator<Output> {
-    const characters: number[] = [];
     const first = position.pieces;
-    const pieces = this.#file.pieces();
-    async function* inputs(): AsyncGenerator<{ piece: Piece } & Rest> {
-      for await (const piece of pieces) {
-        const count = characters.push(piece.format === "grid" ? 0 : piece.characters);
-        if (count > first) yield { piece, ...rest };
+    const frames = this.frames();
+    async function* some(): AsyncGenerator<Frame> {
+      let count = 0;
+      for await (const frame of frames) {
+        if (count++ >= first) yield frame;
         if (count === end) return;
       }
     }
-    const large = end > 1 && this.#inputs[0]!.size > 8 * BLOCK_BYTES;
-    try {
-      for await (const output of this.#threads.map(job, inputs(), { large })) {
-        yield output;
-        position.pieces++;
-        position.lines += output.lineCount;
-      }
-    } catch (error) {
-      const { pieces, lines } = position;
-      throw inFile(error, { path: this.path, lines, characters: characters[pieces] ?? 0 });
+    const taskOf = (source: Frame): { source: Frame } & Rest => ({ source, ...rest });
+    const large = end > 1 ? undefined : false;
+    for await (const output of this.pass(job, some(), taskOf, () => position.lines, large)) {
+      yield output;
+      position.pass(output);
     }
   }
 
-  async #survey(trusting: boolean, pieces?: number): Promise<Survey> {
+  async #survey(outlook: Outlook, pieces?: number): Promise<Survey> {
     const total: Survey = new Map();
-    const position = this.#start();
-    const outlook = { trusting, nested: this.#options.nested };
-    for await (const { survey } of this.#pass(SURVEY_PIECE, { outlook }, position, pieces)) {
-      mergeSurvey(total, survey, position.pieces, position.lines);
-      if (total.size > LIMITS.columns) throw tooManyColumns({ path: this.path });
+    const position = new Position(this.headLines);
+    for await (const { survey } of this.#passFrom(SURVEY_PIECE, { outlook }, position, pieces)) {
+      this.addSurvey(total, survey, position);
     }
     return total;
   }
 
+  #trustingSurvey(): Promise<Survey> {
+    return this.#survey({ ...this.outlook(), trusting: true });
+  }
+
   async #firstPlan(mapping: Mapping): Promise<Plan> {
     const head = await this.glance();
-    const judge = this.#judge(head);
+    const judge = this.judge(head);
     const styles = new Map([...head].map(([name, column]) => [name, judge.certainStyle(column)]));
     return this.#plan(mapping, styles, judge.pointIsUsual);
   }
@@ -234,7 +311,7 @@ export class PlainFile implements Disposable {
   }
 
   #settledPlan(mapping: Mapping, survey: Survey): Plan {
-    const judge = this.#judge(survey);
+    const judge = this.judge(survey);
     const styles = new Map<string, Style>();
     const targets = mapColumns([...survey.keys()], { ...mapping, skipUnknown: true });
     [...survey].forEach(([name, column], i) => {
@@ -259,29 +336,16 @@ export class PlainFile implements Disposable {
 
   /** Returns false if it stopped, at `position`, before a value that the plan leaves ambiguous. */
   async *#convert(plan: Plan, position: Position): AsyncGenerator<IncomingBatch, boolean> {
-    let totalLine: number | undefined;
-    for await (const output of this.#pass(CONVERT_PIECE, { plan }, position)) {
-      const { converted, endsWithTotal } = output;
+    for await (const { converted } of this.#passFrom(CONVERT_PIECE, { plan }, position)) {
       if (converted === undefined) return false;
       const { length, columns, skipped, lines, remarks } = converted;
       position.remarks.addAll(remarks, position.lines);
-      position.emptyRows += output.emptyRows;
       for (const name of skipped) {
         this.report({ severity: "note", message: `column ${quoted(name)} is left out` });
       }
-      if (length === 0) continue;
-      totalLine = endsWithTotal ? position.lines + lines.at(-1)! : undefined;
-      yield { length, columns, locate: locator(this.path, position.lines, lines) };
+      if (length > 0) yield { length, columns, locate: locator(this.path, position.lines, lines) };
     }
-    for (const remark of position.remarks.diagnostics()) this.report(remark);
-    if (position.emptyRows > 0) {
-      const message = `skipped ${counted(position.emptyRows, "row")} with no values`;
-      this.report({ severity: "note", message });
-    }
-    if (totalLine !== undefined) {
-      const message = "the last row looks like a row of totals, and was read like any other";
-      this.report({ severity: "warning", line: totalLine, message });
-    }
+    this.reportPass(position);
     return true;
   }
 }

@@ -122,6 +122,7 @@ function newLinkTarget(member: string, key: string, structs: readonly Struct[]):
 
 /** A schema has no unions, so each is stored as the struct that it is. */
 function storable(type: PlainType): PlainType {
+  if (type.kind === "str" && type.isBlank) return { kind: "str" };
   if (type.kind === "array") return { kind: "array", element: storable(type.element) };
   if (type.kind !== "struct") return type;
   return { kind: "struct", fields: type.fields.map((it) => ({ ...it, type: storable(it.type) })) };

@@ -26,8 +26,13 @@ function filled({ cells }: HeadRow): string[] {
   return cells.filter((cell) => cell !== "");
 }
 
-function isValue(text: string): boolean {
+export function isValue(text: string): boolean {
   return VALUE.test(text) || isUuid(text);
+}
+
+/** Whether a row is a line drawn across a table, such as `---+---`. */
+export function isRule(cells: readonly string[]): boolean {
+  return cells.every((cell) => /^[-=+|:_ ─┼]*$/.test(cell)) && /[-=_─]{3}/.test(cells.join(""));
 }
 
 /** Years are values, but they head columns too. */
@@ -50,6 +55,7 @@ function isPreamble(rows: readonly HeadRow[], index: number, header: number): bo
   const below = rows.slice(header + 1);
   const overValues = below.length > 0 && !holdsNames(below[0]!);
   if (row.cells[0]!.startsWith("# ") && row.cells.length !== names.cells.length) return true;
+  if (isRule(row.cells)) return true;
   if (count >= width) return false;
   if (rows.slice(index + 1, header + 1).some(({ afterBlank }) => afterBlank)) return true;
   if (row.cells.length === 1) {

@@ -1,13 +1,15 @@
 // CSV, JSON and ZON as a `RowFile`: the layout from the start of the text, then pieces of whole rows.
+import { displayName, STDIN } from "../../../files/read.ts";
 import { ByteBuffer } from "../../../text/byte_buffer.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { LIMITS } from "../../../text/limits.ts";
 import { decodeUtf8 } from "../../../text/utf8.ts";
 import { countCharacters, countLines, CR, LF, lineStart } from "../../../text/ascii.ts";
-import { wholeCsvRows } from "./csv.ts";
-import { findCsvLayout } from "./csv_layout.ts";
+import { wholeCsvRows } from "../csv/cut.ts";
+import { findCsvLayout } from "../csv/layout.ts";
 import { joinBytes } from "./encoding.ts";
-import { findJsonLayout, wholeBracketedRows } from "./json.ts";
+import { wholeBracketedRows, wholeJsonRows } from "../json/cut.ts";
+import { findJsonLayout } from "../json/layout.ts";
 import { JsonScanner } from "../../../json/scanner.ts";
 import type { ReadOptions } from "../options.ts";
 import type { Piece, RowFile, TextLayout } from "../piece.ts";
@@ -16,15 +18,17 @@ import { findZonLayout } from "./zon.ts";
 /** A piece and its grid fit in a core's own cache. */
 const PIECE_BYTES = 2 ** 20;
 /** The first piece is also read ahead, for a first look at the values. */
-const FIRST_PIECE_BYTES = 2 ** 16;
+export const FIRST_PIECE_BYTES = 2 ** 16;
 /** Pieces then end just before blocks do, so little is carried over from each block to the next. */
 const SECOND_PIECE_BYTES = PIECE_BYTES - 2 * FIRST_PIECE_BYTES;
+/** The last piece has at least this much, so that a footer and the rows above it are together. */
+export const FOOTER_BYTES = 2 ** 14;
 const LINE_BREAK = Uint8Array.of(LF);
 
 /** Yields a text as UTF-8 from its start, each time it is called. */
 export type TextBlocks = () => AsyncIterable<Uint8Array>;
 
-function endsWithBreak(bytes: Uint8Array): boolean {
+export function endsWithBreak(bytes: Uint8Array): boolean {
   return bytes.length === 0 || bytes.at(-1) === LF || bytes.at(-1) === CR;
 }
 
@@ -59,10 +63,12 @@ function findLayout(
   path: string,
   options: ReadOptions,
 ): TextLayout & { start: number } {
-  switch (options.format ?? sniff(head)) {
+  // A program that has no rows to print may print nothing.
+  const isSilence = path === displayName(STDIN) && head.length === 0;
+  switch (options.format ?? (isSilence ? "ndjson" : sniff(head))) {
     case "json":
     case "ndjson":
-      return { format: "json", ...findJsonLayout(head, path, options) };
+      return { format: "json", layout: findJsonLayout(head, isWhole, path, options), start: 0 };
     case "zon":
       return { format: "zon", ...findZonLayout(head, path, options) };
     default:
@@ -70,9 +76,10 @@ function findLayout(
   }
 }
 
-function wholeRows(bytes: Uint8Array, { format, layout }: TextLayout): number {
-  if (format === "csv") return wholeCsvRows(bytes, layout.separator);
-  return layout.shape === "struct" ? 0 : wholeBracketedRows(bytes, layout.shape !== "sequence");
+function wholeRows(bytes: Uint8Array, { format, layout }: TextLayout, first: boolean): number {
+  if (format === "csv") return wholeCsvRows(bytes, layout);
+  if (format === "json") return wholeJsonRows(bytes, layout, first);
+  return layout.shape === "struct" ? 0 : wholeBracketedRows(bytes, true).length;
 }
 
 function overlong(): ZiqError {
@@ -104,8 +111,8 @@ async function* cut(
     }
     pending.append(block, Math.min(skip, block.length));
     skip = Math.max(0, skip - block.length);
-    while (pending.length - from >= wanted) {
-      const length = wholeRows(pending.bytes.subarray(from, from + wanted), layout);
+    while (pending.length - from >= wanted + FOOTER_BYTES) {
+      const length = wholeRows(pending.bytes.subarray(from, from + wanted), layout, pieces === 0);
       if (length === 0 && wanted >= LIMITS.recordBytes) throw overlong();
       if (length === 0) {
         wanted = Math.min(wanted * 4, LIMITS.recordBytes);
@@ -119,6 +126,7 @@ async function* cut(
     }
   }
   const rest = pending.view().subarray(from);
+  if (rest.length > LIMITS.recordBytes) throw overlong();
   const bytes = layout.format !== "csv" || endsWithBreak(rest) ? rest : joinBytes(rest, LINE_BREAK);
   yield { ...layout, bytes, last: true, characters };
 }
@@ -135,6 +143,7 @@ export async function openTextFile(
     headLines: countLines(head, 0, start),
     separator: layout.format === "csv" ? layout.layout.separator : undefined,
     isZon: layout.format === "zon",
+    text: { ...layout, start },
     pieces: () => cut(text(), layout, start, characters),
   };
 }

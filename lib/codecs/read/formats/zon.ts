@@ -12,7 +12,7 @@ import { countLines, DOT, OPEN_BRACE } from "../../../text/ascii.ts";
 import { joinBytes } from "./encoding.ts";
 import { tooManyColumns } from "../grid/fault.ts";
 import { ABSENT, type Grid, LITERAL, NESTED } from "../grid/grid.ts";
-import { VALUE_COLUMN } from "./json.ts";
+import { VALUE_COLUMN } from "../json/grid.ts";
 import { JsonScanner } from "../../../json/scanner.ts";
 import { foldName } from "../typing/mapping.ts";
 import type { ReadOptions } from "../options.ts";

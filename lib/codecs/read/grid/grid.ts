@@ -6,6 +6,7 @@ import { placeInText } from "../../../text/byte_place.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { LIMITS } from "../../../text/limits.ts";
 import type { Place } from "../../../text/place.ts";
+import type { Remark } from "./remarks.ts";
 
 // The marks are compared by order, and those that JSON has are its scanner's.
 
@@ -44,6 +45,21 @@ export interface Grid {
   readonly lineCount: number;
   /** Rows of nothing but separators, which were left out. */
   readonly emptyRows: number;
+  /** The rows that are malformed, which fail the read unless they are left out. */
+  readonly faults?: ReadonlyMap<number, RowFault>;
+  /** What splitting the rows skipped or assumed. */
+  readonly remarks?: readonly Remark[];
+  /** Where the file's own text ends in `bytes`, if values that were rewritten follow it. */
+  readonly sourceBytes?: number;
+}
+
+export interface RowFault {
+  /** A position in the grid's bytes. */
+  readonly at: number;
+  readonly reason: string;
+  readonly hint?: string;
+  /** The row may go on in the text that follows. */
+  readonly isOpen?: boolean;
 }
 
 /** Rows that each name a few of very many columns would otherwise fill memory with nulls. */
@@ -57,6 +73,7 @@ export function checkCellCount(cells: number): void {
 export function placeOfCell(grid: Grid, row: number, column: number): Place {
   if (!grid.isSource) return { line: grid.lines[row]!, column: column + 1 };
   const cell = row * grid.names.length + column;
+  if (grid.bounds[2 * cell]! >= (grid.sourceBytes ?? Infinity)) return { line: grid.lines[row]! };
   return placeInText(grid.bytes, grid.bounds[2 * cell]!, grid.bounds[2 * cell + 1]!);
 }
 
@@ -78,6 +95,19 @@ export function nameFilledColumns(grid: Grid): Grid {
   const spare = (name: string): string => taken.has(name) ? spare(`${name}_`) : name;
   const named = names.map((name, i) => name ?? (isFilled(i) ? spare(positionalName(i)) : name));
   return { ...grid, names: named };
+}
+
+/** Some of a grid's rows, in a grid of their own. */
+export function someRows(grid: Grid, kept: Int32Array): Grid {
+  const width = grid.names.length;
+  const marks = new Uint8Array(kept.length * width);
+  const bounds = new Int32Array(2 * marks.length);
+  kept.forEach((row, to) => {
+    marks.set(grid.marks.subarray(row * width, (row + 1) * width), to * width);
+    bounds.set(grid.bounds.subarray(2 * row * width, 2 * (row + 1) * width), 2 * to * width);
+  });
+  const lines = kept.map((row) => grid.lines[row]!);
+  return { ...grid, rows: kept.length, marks, bounds, lines, faults: undefined };
 }
 
 const ENTRY = 5;

@@ -62,6 +62,14 @@ class JsonCells {
   }
 }
 
+/** The splits that met no misfit, so that a survey's serves the conversion too. */
+const splits = new WeakMap<Grid, Map<number, Lists | Objects>>();
+
+export function rememberSplit<T extends Lists | Objects>(grid: Grid, column: number, split: T): T {
+  splits.set(grid, (splits.get(grid) ?? new Map()).set(column, split));
+  return split;
+}
+
 /** The elements of a column of arrays. */
 export interface Lists {
   /** One column, with a row for each element. */
@@ -72,6 +80,9 @@ export interface Lists {
 
 /** Where a format marks its values, one that is not an array counts as an array of one. */
 export function splitLists(grid: Grid, column: number, onMisfit: OnMisfit): Lists | undefined {
+  const known = splits.get(grid)?.get(column);
+  if (known !== undefined && "offsets" in known) return known;
+  let isClean = true;
   const cells = new JsonCells(grid, column);
   const builder = new GridBuilder();
   const offsets = new Uint32Array(grid.rows + 1);
@@ -100,10 +111,12 @@ export function splitLists(grid: Grid, column: number, onMisfit: OnMisfit): List
   };
   for (let row = 0; row < grid.rows; row++) {
     const fits = cells.mark(row) <= NULL || cells.read(row, addElements) || cells.isNullWord(row);
+    isClean &&= fits;
     if (!fits && !onMisfit(row, false)) return undefined;
     offsets[row + 1] = builder.rows;
   }
-  return { elements: cells.build(builder, [grid.names[column]]), offsets };
+  const lists = { elements: cells.build(builder, [grid.names[column]]), offsets };
+  return isClean ? rememberSplit(grid, column, lists) : lists;
 }
 
 /** The fields of a column of objects. */
@@ -123,6 +136,9 @@ export function splitObjects(
   mostKeys: number,
   onMisfit: OnMisfit,
 ): Objects | undefined {
+  const known = splits.get(grid)?.get(column);
+  if (known !== undefined && "present" in known) return known;
+  let isClean = true;
   const cells = new JsonCells(grid, column);
   const builder = new GridBuilder();
   const keys = new Keys();
@@ -149,7 +165,15 @@ export function splitObjects(
     isIrregular = false;
     if (cells.mark(row) <= NULL) continue;
     if (cells.read(row, addFields)) present[row] = 1;
-    else if (!cells.isNullWord(row) && !onMisfit(row, isIrregular)) return undefined;
+    else if (!cells.isNullWord(row)) {
+      isClean = false;
+      if (!onMisfit(row, isIrregular)) return undefined;
+    }
   }
-  return { fields: cells.build(builder, keys.names.slice(0, mostKeys)), present, areSingle };
+  const objects = {
+    fields: cells.build(builder, keys.names.slice(0, mostKeys)),
+    present,
+    areSingle,
+  };
+  return isClean ? rememberSplit(grid, column, objects) : objects;
 }

@@ -4,6 +4,8 @@ import { counted } from "../../../text/printable.ts";
 
 export interface Remark extends Diagnostic {
   readonly topic: string;
+  /** The column whose conversion gave it, if one did. */
+  readonly about?: string;
   /** For rows that were left out: how many. The message then follows "skipped 2 rows". */
   readonly skipped?: number;
 }
@@ -23,7 +25,8 @@ export class Remarks {
     const first = this.#byTopic.get(remark.topic);
     if (first === undefined) this.#byTopic.set(remark.topic, remark);
     else if (first.skipped !== undefined) {
-      this.#byTopic.set(remark.topic, { ...first, skipped: first.skipped + remark.skipped! });
+      const earlier = remark.line! < first.line! ? remark : first;
+      this.#byTopic.set(remark.topic, { ...earlier, skipped: first.skipped + remark.skipped! });
     }
   }
 
@@ -33,7 +36,7 @@ export class Remarks {
   }
 
   diagnostics(): Diagnostic[] {
-    return this.all.map(({ topic: _, skipped, ...said }) =>
+    return this.all.map(({ topic: _, about: __, skipped, ...said }) =>
       skipped === undefined
         ? said
         : { ...said, message: `skipped ${counted(skipped, "row")} ${said.message}` }

@@ -20,6 +20,8 @@ export interface Plan extends Mapping, Pick<ReadOptions, "nested" | "badRows"> {
   /** Whether `1.234` has a decimal point in a column whose style is not known. */
   readonly pointIsUsual: boolean;
   readonly isSheet?: boolean;
+  /** Names are matched exactly, and text that repeats becomes a dictionary. */
+  readonly isQuery?: boolean;
 }
 
 export interface Converted {
@@ -31,6 +33,8 @@ export interface Converted {
   /** Each row's line. */
   readonly lines: Int32Array;
   readonly remarks: readonly Remark[];
+  /** The grid's rows that are left, if bad ones were skipped. */
+  readonly kept?: Int32Array;
 }
 
 /** A value that does not fit, and its cell. */
@@ -75,11 +79,15 @@ export function convertGrid(grid: Grid, plan: Plan): Converted | undefined {
   const remarks = new Remarks();
   const badRows = new Set<number>();
   let first: Fault | undefined;
-  for (const [column, target] of mapColumns(grid.names, plan).entries()) {
-    const label = grid.names[column];
-    if (label === undefined) continue;
+  const named = new Map(plan.isQuery ? plan.targets.map((target) => [target.name, target]) : []);
+  const targets = plan.isQuery
+    ? grid.names.map((name) => named.get(name!))
+    : mapColumns(grid.names, plan);
+  for (const [column, target] of targets.entries()) {
+    const name = grid.names[column];
+    if (name === undefined) continue;
     if (target === undefined) {
-      skipped.push(label);
+      skipped.push(name);
       continue;
     }
     const misfit = (row: number, misfit: Misfit): void => {
@@ -91,10 +99,12 @@ export function convertGrid(grid: Grid, plan: Plan): Converted | undefined {
     const cells = {
       grid,
       column,
-      label,
+      name,
+      path: "",
+      isQuery: plan.isQuery,
       remarks,
       misfit,
-      style: { ...plan.style, ...plan.styles.get(label) },
+      style: { ...plan.style, ...plan.styles.get(name) },
       pointIsUsual: plan.pointIsUsual,
       stringsHoldJson: plan.isSheet,
       skipUnknown: plan.skipUnknown,
@@ -108,15 +118,16 @@ export function convertGrid(grid: Grid, plan: Plan): Converted | undefined {
     }
   }
   let { lines } = grid;
+  let kept: Int32Array | undefined;
   if (first !== undefined) {
     if (plan.badRows !== "skip") throw first.error(grid);
     remarks.add({ ...badRow(lines[first.row]!, first.reason(grid)), skipped: badRows.size });
-    const kept = lines.map((_, row) => row).filter((row) => !badRows.has(row));
+    kept = lines.map((_, row) => row).filter((row) => !badRows.has(row));
     for (const [target, vector] of vectors) {
       vectors.set(target, takeRows(target.type, vector, kept));
     }
     lines = kept.map((row) => grid.lines[row]!);
   }
   const columns = new Map(Array.from(vectors, ([{ name }, vector]) => [name, vector]));
-  return { length: lines.length, columns, skipped, lines, remarks: remarks.all };
+  return { length: lines.length, columns, skipped, lines, remarks: remarks.all, kept };
 }

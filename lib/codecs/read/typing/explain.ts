@@ -16,8 +16,8 @@ export function typeFlag(column: string, type: string): string {
   return `--column-type ${shellWord(`${column}=${type}`)}`;
 }
 
-function warning({ path, line }: Example, message: string, hint?: string): Diagnostic {
-  return { severity: "warning", path, line, message, hint };
+function warning({ line }: Example, message: string, hint?: string): Diagnostic {
+  return { severity: "warning", line, message, hint };
 }
 
 function explainDoubt(name: string, { example, reason, isText, flag }: Doubt): Diagnostic {

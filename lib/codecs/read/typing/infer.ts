@@ -6,7 +6,7 @@ import {
   DECIMALS,
   type Style,
 } from "../../../columns/cast/style.ts";
-import { ANY, elementOf, type ScalarKind } from "../../../columns/types.ts";
+import { ANY, elementOf, isNested, type ScalarKind } from "../../../columns/types.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { quoted } from "../../../text/printable.ts";
 import { COMMA, SEMICOLON } from "../../../text/ascii.ts";
@@ -30,6 +30,7 @@ function only<T>(choices: readonly T[], bits: number): T | undefined {
 
 /** Leaves of one struct, past which it is better held as one value. */
 const MOST_LEAVES = 1000;
+const BLANK: PlainType = { kind: "str", isBlank: true };
 const COMMA_BIT = 2;
 
 /** The kind that all of a column's values share, or else text. */
@@ -51,6 +52,10 @@ function commonKind({ counts, traits }: ColumnSurvey, given: Style, habits: Habi
   return traits.unmarked || standsIn ? kind : "text";
 }
 
+function isBlank({ counts, traits }: ColumnSurvey): boolean {
+  return KINDS.every((kind) => counts[kind] === 0) && !traits.doubtful && !traits["null word"];
+}
+
 function leavesOf(type: PlainType): number {
   if (type.kind === "array") return leavesOf(type.element);
   return type.kind === "struct" ? type.fields.reduce((sum, it) => sum + leavesOf(it.type), 1) : 1;
@@ -64,6 +69,8 @@ export class Judge {
   /** A bit for each decimal mark, and for each date order, that some column is sure of. */
   #decimals = 0;
   #orders = 0;
+  /** Whether a decision went without the evidence that more rows of other columns might give. */
+  lackedEvidence = false;
 
   constructor(survey: Survey, given: ReadOptions, path: string, habits: Habits) {
     this.#given = given;
@@ -98,6 +105,8 @@ export class Judge {
 
   /** The style of a column whose every row was surveyed. It throws if two remain possible. */
   style(name: string, column: ColumnSurvey, type: PlainType): Style {
+    // What is nested is JSON, whose dates the file's other columns say nothing of.
+    if (isNested(type)) return { decimal: ".", dateOrder: this.#given.dateOrder };
     const { kind } = elementOf(type);
     const values = type.kind === "array" ? column.elements ?? emptySurvey() : column;
     const { decimal, dateOrder } = this.certainStyle(values);
@@ -112,10 +121,14 @@ export class Judge {
   /** The narrowest type that holds every value of a column exactly. */
   type(name: string, column: ColumnSurvey): PlainType {
     if (this.#given.nested) return this.#nested(name, column, this.#habits, false);
+    if (isBlank(column)) return BLANK;
     const kind = commonKind(column, this.#given, this.#habits);
     const { counts, traits, elements = emptySurvey() } = column;
     if (kind === "list" && !traits.irregular && !elements.traits.container) {
-      return { kind: "array", element: { kind: this.#scalar(name, elements, this.#habits) } };
+      const element = isBlank(elements)
+        ? BLANK
+        : { kind: this.#scalar(name, elements, this.#habits) };
+      return { kind: "array", element };
     }
     const holdsJson = traits.container ??
       (counts.text === 0 && !traits.malformed && counts.list + counts.object > 0);
@@ -136,12 +149,13 @@ export class Judge {
 
   /** `isInside` is whether the values are parts of another, and so written as JSON. */
   #nested(name: string, column: ColumnSurvey, habits: Habits, isInside: boolean): PlainType {
+    if (isBlank(column)) return BLANK;
     const { traits, elements = emptySurvey(), fields } = column;
     const kind = commonKind(column, this.#given, habits);
     const isMarked = isInside || (habits.separator === undefined && !habits.isSheet);
     if (isMarked && traits.typed && traits.stringed) return ANY;
     const inner = { isZon: habits.isZon };
-    if (kind === "list") {
+    if (kind === "list" || (kind === "object" && habits.isZon && !traits["filled object"])) {
       if (traits.irregular) return ANY;
       return { kind: "array", element: this.#nested(name, elements, inner, true) };
     }
@@ -178,6 +192,7 @@ export class Judge {
     if (example === undefined) return ".";
     const others = only(DECIMALS, this.#decimals);
     const hasCommas = this.#habits.separator === COMMA;
+    this.lackedEvidence ||= others === undefined && !hasCommas;
     if (others === "." || (others === "," && !(dotted && hasCommas))) return others;
     if (dotted && !commaed) {
       if (this.#habits.separator !== SEMICOLON && others === undefined) return ".";
@@ -203,11 +218,12 @@ export class Judge {
 
   #ambiguous(
     name: string,
-    { path = this.#path, line, text }: Example,
+    { line, text }: Example,
     doubt: string,
     flags: string,
   ): ZiqError {
+    this.lackedEvidence = true;
     const reason = `${quoted(text)} in column ${name} is ambiguous: ${doubt}`;
-    return new ZiqError("invalid", reason, { path, line, hint: `pass ${flags}` });
+    return new ZiqError("invalid", reason, { path: this.#path, line, hint: `pass ${flags}` });
   }
 }

@@ -7,7 +7,7 @@ import {
 } from "../../../columns/builder.ts";
 import type { Reading } from "../../../columns/cast/moments.ts";
 import { splitUnit } from "../../../columns/cast/numbers.ts";
-import { Misfit, type ParsedKind, parseValue } from "../../../columns/cast/parse.ts";
+import { Misfit, type ParsedKind, parseValue, Unsettled } from "../../../columns/cast/parse.ts";
 import {
   isFinerThanMicros,
   type NumberKind,
@@ -24,14 +24,18 @@ import { UUID_BYTES } from "../../../text/uuid.ts";
 import { appendText, cellText } from "../grid/cells.ts";
 import { type Grid, LITERAL, NULL } from "../grid/grid.ts";
 import type { Remarks } from "../grid/remarks.ts";
+import { dictionaryOf } from "./dictionary.ts";
 import { typeFlag } from "./explain.ts";
 
 /** One column on its way to a vector. */
 export interface Cells {
   readonly grid: Grid;
   readonly column: number;
-  /** What messages call it. */
-  readonly label: string;
+  /** The file's column, and the path to these cells from it. */
+  readonly name: string;
+  readonly path: string;
+  /** Names are matched exactly, and text that repeats becomes a dictionary. */
+  readonly isQuery?: boolean;
   readonly style: Style;
   /** Whether `1.234` has a decimal point if the style does not say. */
   readonly pointIsUsual: boolean;
@@ -44,18 +48,18 @@ const NO_POINT = -1;
 
 /** Says, once for each column, what reading a value dropped or assumed. */
 function remark(cells: Cells, row: number, topic: string, what: string, hint?: string): void {
-  const { grid, column, label, remarks } = cells;
+  const { grid, column, name, path, remarks } = cells;
+  const label = name + path;
   if (remarks.has(`${topic} ${label}`)) return;
   const text = quoted(cellText(grid, row * grid.names.length + column));
   remarks.add({
     topic: `${topic} ${label}`,
+    about: name,
     severity: "note",
     line: grid.lines[row]!,
     message: `in column ${label}, ${text} and its like are read ${what}`,
     hint: hint ??
-      (label === grid.names[column] && !/[.[]/.test(label)
-        ? `${typeFlag(label, "str")} keeps them as text`
-        : undefined),
+      (path === "" ? `${typeFlag(label, "str")} keeps them as text` : undefined),
   });
 }
 
@@ -92,13 +96,15 @@ function slowValue(cells: Cells, row: number, kind: ParsedKind): Value {
     if (unit !== undefined) remark(cells, row, `unit ${unit}`, `as numbers, without the ${unit}`);
     return value;
   } catch (error) {
-    if (!(error instanceof Misfit)) throw error;
-    cells.misfit(row, error);
+    if (error instanceof Unsettled && /\.|\]\[/.test(cells.path)) {
+      cells.misfit(row, new Misfit("ambiguous", "pass --date-order dmy or --date-order mdy"));
+    } else if (error instanceof Misfit) cells.misfit(row, error);
+    else throw error;
     return null;
   }
 }
 
-export function convertText(
+function convertText(
   { bytes, marks, bounds, rows, names }: Grid,
   column: number,
 ): TextVector {
@@ -165,6 +171,7 @@ function convertNumbers(cells: Cells, kind: NumberKind): Vector {
 }
 
 export function convertScalars(cells: Cells, kind: ScalarKind): Vector {
-  if (kind === "str") return convertText(cells.grid, cells.column);
+  const { grid, column, isQuery } = cells;
+  if (kind === "str") return (isQuery && dictionaryOf(grid, column)) || convertText(grid, column);
   return kind === "uuid" ? convertUuids(cells) : convertNumbers(cells, kind);
 }

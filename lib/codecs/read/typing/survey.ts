@@ -1,4 +1,4 @@
-// What a column's values could be. Surveys of pieces, and of files, merge into one.
+// What a column's values could be. Surveys of pieces merge into that of the whole file.
 import { TextMap } from "../../../text/text_map.ts";
 
 export const KINDS = ["number", "bool", "uuid", "time", "date", "list", "object", "text"] as const;
@@ -8,8 +8,6 @@ export type Kind = (typeof KINDS)[number];
 export interface Example {
   /** The number of its piece, from 0. */
   readonly piece: number;
-  /** Its file, in a survey of several. */
-  readonly path?: string;
   readonly line: number;
   readonly text: string;
 }
@@ -33,6 +31,8 @@ export type Trait =
   | "clash"
   /** `NaN` or `(12)`, which are numbers only among other numbers. */
   | "doubtful"
+  /** `NA` or `""`, which are null only among other values. */
+  | "null word"
   /** A date with a time of day. */
   | "clock"
   /** A date that is not ISO 8601. */
@@ -106,13 +106,12 @@ export function emptySurvey(): ColumnSurvey {
   return { counts, traits: {}, decimals: 0b11, orders: 0b111, paddedWholes: 0, shortWholes: 0 };
 }
 
-/** Adds the survey of the piece that comes after `piece` others and `lines` lines, or of a file. */
+/** Adds the survey of the piece that comes after `piece` others and `lines` lines. */
 export function mergeSurvey(
   total: Survey,
   next: Survey,
   piece: number,
   lines: number,
-  path?: string,
 ): void {
   const merge = (into: ColumnSurvey, from: ColumnSurvey): void => {
     for (const kind of KINDS) into.counts[kind] += from.counts[kind];
@@ -121,7 +120,7 @@ export function mergeSurvey(
     into.unit ??= from.unit;
     if (from.unit !== undefined && from.unit !== into.unit) traits["other unit"] = traits.unit!;
     for (const [trait, example] of Object.entries(traits)) {
-      into.traits[trait as Trait] ??= { path, ...example, piece, line: example.line + lines };
+      into.traits[trait as Trait] ??= { ...example, piece, line: example.line + lines };
     }
     into.decimals = into.decimals & from.decimals || into.decimals;
     into.orders = into.orders & from.orders || into.orders;
@@ -129,7 +128,7 @@ export function mergeSurvey(
     into.shortWholes |= from.shortWholes;
     if (from.elements) merge(into.elements ??= emptySurvey(), from.elements);
     if (from.fields === undefined || into.traits.irregular) return;
-    mergeSurvey(into.fields ??= new TextMap(), from.fields, piece, lines, path);
+    mergeSurvey(into.fields ??= new TextMap(), from.fields, piece, lines);
     if (into.fields.size <= MOST_FIELDS) return;
     into.traits.irregular = into.traits.object;
     into.fields = undefined;

@@ -50,6 +50,8 @@ const { COMMA, DOT, MINUS, QUOTE, SPACE, ZERO } = ascii;
 export interface Outlook {
   /** `007` is a number, as it is in a column that is known to hold them. */
   readonly trusting?: boolean;
+  /** The columns that are surveyed so in any case. */
+  readonly trusted?: ReadonlySet<string | undefined>;
   /** Objects and arrays of them are looked into. */
   readonly nested?: boolean;
 }
@@ -59,13 +61,41 @@ const COMMA_ONLY = 2;
 /** Which bit of a set is its only one; -1 if it has several. */
 const SOLE_BIT = [-1, 0, 1, -1, 2, -1, -1, -1];
 /** A column with this many words in one piece is text, and the rest of it is not looked at. */
-const ENOUGH_TEXT = 32;
+const ENOUGH_TEXT = 16;
 const EXAMPLE_CHARACTERS = 100;
 /** Each level reads its text again, so what lies deeper is left as `any`. */
 const DEEPEST = 16;
 /** The strings that stand for the numbers which JSON or its readers cannot hold. */
 const STAND_IN = /^[-+]?(?:nan|inf|infinity|\d{16,})$/i;
 const uuid = new Uint8Array(UUID_BYTES);
+
+/** How many cells with a mark, from a row on, are short decimal numbers with no leading zero. */
+function plainNumbers(
+  { bytes, marks, bounds, rows, names: { length: width } }: Grid,
+  column: number,
+  from: number,
+  mark: number,
+  takesWholes: boolean,
+  takesFractions: boolean,
+): number {
+  let row = from;
+  for (let cell = row * width + column; row < rows && marks[cell] === mark; row++, cell += width) {
+    const start = bounds[2 * cell]!;
+    const end = bounds[2 * cell + 1]!;
+    const first = bytes[start] === MINUS ? start + 1 : start;
+    let at = first;
+    while (at < end && bytes[at]! - ZERO >>> 0 < 10) at++;
+    if (at === first || at - first > 15 || (bytes[first] === ZERO && at > first + 1)) break;
+    if (at === end) {
+      if (!takesWholes || (first > start && bytes[first] === ZERO)) break;
+      continue;
+    }
+    if (!takesFractions || bytes[at] !== DOT || ++at === end || end - at > 22) break;
+    while (at < end && bytes[at]! - ZERO >>> 0 < 10) at++;
+    if (at < end) break;
+  }
+  return row - from;
+}
 
 /** Surveys one column's own cells. */
 class Surveyor {
@@ -101,7 +131,12 @@ class Surveyor {
       const kind = mark === VERBATIM ? "text" : this.#containerKind(bytes, mark, start, end) ??
         this.#usualKind(bytes, mark, start, end) ?? this.#kind(cellText(this.#grid, cell), mark);
       if (kind !== undefined && counts[kind]++ === 0) this.#note(kind);
-      if (isString && kind !== "text" && traits.stringed === undefined) {
+      if (kind === "number" && !isString) {
+        const run = this.#plainNumbersAfter(row, mark);
+        counts.number += run;
+        row += run;
+        cell += run * names.length;
+      } else if (isString && kind !== "text" && traits.stringed === undefined) {
         if (kind === "list" || kind === "object") this.#note("stringed");
         else if (kind === "bool" || kind === "number") {
           if (!STAND_IN.test(cellText(this.#grid, cell))) this.#note("stringed");
@@ -117,6 +152,18 @@ class Surveyor {
     const text = cellText(this.#grid, this.#row * this.#grid.names.length + this.#column);
     const line = this.#grid.lines[this.#row]!;
     traits[trait] = { piece: 0, line, text: text.slice(0, EXAMPLE_CHARACTERS) };
+  }
+
+  /** How many of the next rows hold numbers that would tell nothing new. */
+  #plainNumbersAfter(row: number, mark: number): number {
+    const { traits, decimals } = this.survey;
+    if (traits["no unit"] === undefined) return 0;
+    const isSettled = mark === LITERAL
+      ? traits["fraction,"]
+      : decimals === POINT_ONLY && traits.measured;
+    const takesFractions = Boolean(isSettled && traits.real && traits["fraction."]);
+    const takesWholes = traits.whole !== undefined;
+    return plainNumbers(this.#grid, this.#column, row + 1, mark, takesWholes, takesFractions);
   }
 
   /** Notes something about a row that its parts showed. */
@@ -189,6 +236,7 @@ class Surveyor {
     }
     const isString = mark === STRING || mark === ESCAPED_STRING;
     if (isNullWord(text)) {
+      this.#note("null word");
       return isString && !this.#trusting && !/^$|^#?n\/a$/i.test(text) ? "text" : undefined;
     }
     if (isUuid(text)) return "uuid";
@@ -250,13 +298,17 @@ class Surveyor {
   }
 }
 
-export function surveyColumn(
+function surveyColumn(
   grid: Grid,
   column: number,
   outlook: Outlook,
   depth = 0,
 ): ColumnSurvey {
-  const surveyor = new Surveyor(grid, column, outlook.trusting === true);
+  const surveyor = new Surveyor(
+    grid,
+    column,
+    outlook.trusting ?? (depth === 0 && outlook.trusted?.has(grid.names[column]) === true),
+  );
   const survey = surveyor.run();
   const { counts, traits } = survey;
   const looksInside = counts.text === 0 && (outlook.nested ? depth < DEEPEST : depth === 0);
@@ -278,16 +330,23 @@ export function surveyColumn(
       (row, isJson) => stop(row, isJson ? "irregular" : "malformed"),
     );
     if (objects === undefined) return survey;
-    survey.fields = surveyGrid(objects.fields, outlook, depth + 1);
+    survey.fields = surveyGrid(objects.fields, outlook, undefined, depth + 1);
     if (!objects.areSingle) traits.record = traits.object;
   } else if (counts.object > 0) traits.record = traits.object;
   return survey;
 }
 
-export function surveyGrid(grid: Grid, outlook: Outlook, depth = 0): Survey {
+export function surveyGrid(
+  grid: Grid,
+  outlook: Outlook,
+  isWanted?: (name: string) => boolean,
+  depth = 0,
+): Survey {
   const survey: Survey = new Map();
   grid.names.forEach((name, column) => {
-    if (name !== undefined) survey.set(name, surveyColumn(grid, column, outlook, depth));
+    if (name !== undefined && isWanted?.(name) !== false) {
+      survey.set(name, surveyColumn(grid, column, outlook, depth));
+    }
   });
   return survey;
 }

@@ -108,7 +108,7 @@ function convertLists(cells: NestedCells, element: ValueType): Vector {
     const row = firstWhere(grid.rows, (row) => offsets[row + 1]! > item);
     misfit(row, new InnerMisfit(own, `[${item - offsets[row]!}]`, elements, item, 0));
   };
-  const parts = { ...partsOf(cells, elements), label: `${cells.label}[]`, misfit: inElement };
+  const parts = { ...partsOf(cells, elements), path: `${cells.path}[]`, misfit: inElement };
   const child = convertValues(parts, { name: "", type: element });
   for (let item = 0; child.valid !== null && item < child.length; item++) {
     if (isNull(child, item)) inElement(item, new Misfit("null, which no array holds"));
@@ -126,13 +126,15 @@ function columnsOfFields(cells: NestedCells, keys: Grid, fields: readonly Target
   const columns = new Map<Target, number>();
   const exact = new Set(keys.names);
   keys.names.forEach((name, column) => {
-    const field = fieldNamed(name!);
-    const isFree = field && (field.name === name || !(exact.has(field.name) || columns.has(field)));
+    if (name === undefined) return;
+    const field = fieldNamed(name);
+    const isFree = field &&
+      (field.name === name || !(cells.isQuery || exact.has(field.name) || columns.has(field)));
     if (isFree) return void columns.set(field, column);
     if (cells.skipUnknown) return;
-    const guess = didYouMean(name!, fields.map((it) => it.name)) ?? "";
+    const guess = didYouMean(name, fields.map((it) => it.name)) ?? "";
     const misfit = new Misfit(
-      `under the key ${quoted(name!)}, which no field is named for`,
+      `under the key ${quoted(name)}, which no field is named for`,
       `${guess} --skip-unknown leaves it out`.trim(),
     );
     for (let row = 0; row < keys.rows; row++) {
@@ -170,7 +172,7 @@ function convertStructs(cells: NestedCells, type: StructType, fields: readonly T
       {
         ...partsOf(cells, own),
         column: at,
-        label: cells.label + step,
+        path: cells.path + step,
         nullLists: type.isUnion ? [ABSENT, NULL] : cells.nullLists && [NULL],
         misfit: (row, inner) => misfit(row, new InnerMisfit(inner, step, own, row, at)),
       },

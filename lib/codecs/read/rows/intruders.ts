@@ -1,0 +1,117 @@
+// Rows at the top of a table, or among its rows, that are not data: more headers, comments, rules.
+import { isNullWord } from "../../../columns/cast/parse.ts";
+import { quoted } from "../../../text/printable.ts";
+import { compareBytes, encodeUtf8 } from "../../../text/utf8.ts";
+import { isRule, isValue } from "../formats/header.ts";
+import { type Grid, NULL } from "../grid/grid.ts";
+import type { Table } from "./table.ts";
+
+const KEEP = "--all-rows reads such rows as data";
+const SUBTOTAL = /^sub-? ?totals?\b/i;
+/** The starts of a comment, a subtotal, a rule, and the byte order mark of a file that was joined on. */
+const SUSPECT_STARTS = [
+  "# ",
+  "Subt",
+  "SUBT",
+  "subt",
+  "Sub-",
+  "Sub T",
+  "Sub t",
+  "---",
+  "===",
+  "\ufeff",
+]
+  .map(encodeUtf8);
+const MOST_HEADERS = 4;
+const UNIT =
+  /^[([{].*[)\]}]$|^[%°]|^(?:string|str|text|int|integer|number|float|double|date|datetime)$/i;
+const MISSING = /^(?:unknown|missing|pending|tb[acd]|n\.[ad]\.?|not .*|no .*|error|#.*|\W+)$/i;
+
+/** The rows whose cell in a column, which must have a name, suggests that they are not data. */
+export function suspectRows(grid: Grid, column: number): number[] {
+  const { bytes, marks, bounds, rows, names } = grid;
+  const name = encodeUtf8(names[column]!);
+  const firstBytes = new Uint8Array(256);
+  for (const [byte = 0] of [name, ...SUSPECT_STARTS]) firstBytes[byte] = 1;
+  const suspects: number[] = [];
+  for (let row = 0, cell = column; row < rows; row++, cell += names.length) {
+    const start = bounds[2 * cell]!;
+    if (firstBytes[bytes[start]!] === 0 || marks[cell]! <= NULL) continue;
+    const end = bounds[2 * cell + 1]!;
+    const has = (word: Uint8Array, to: number): boolean =>
+      bytes[start] === word[0] && compareBytes(bytes, start, to, word, 0, word.length) === 0;
+    const isSuspect = has(name, end) ||
+      SUSPECT_STARTS.some((word) => has(word, Math.min(end, start + word.length)));
+    if (isSuspect) suspects.push(row);
+  }
+  return suspects;
+}
+
+function repeatsHeader(cells: readonly string[], names: Grid["names"]): boolean {
+  return cells.every((cell, column) => {
+    const [name = "", text = cell.replace(/^"(.*)"$/, "$1")] = [names[column]];
+    return name === text || (name.startsWith(`${text}_`) && /_\d+$/.test(name));
+  });
+}
+
+export function strikeIntruders(table: Table): void {
+  const { grid } = table;
+  const named = grid.names.findIndex((name) => name !== undefined);
+  const suspects = [...grid.faults?.keys() ?? [], ...named < 0 ? [] : suspectRows(grid, named)];
+  for (const row of new Set(suspects.sort((a, b) => a - b))) {
+    if (table.struck.has(row)) continue;
+    const cells = table.cells(row);
+    const label = cells[named] ?? "";
+    const isMalformed = table.isMalformed(row);
+    const gaps = cells.filter((cell) => cell === "").length;
+    const standsOut = isMalformed || gaps === cells.length - 1 || table.startsOddly(cells);
+    if (repeatsHeader(cells, grid.names)) table.strike(row, "header", "like the header", KEEP);
+    else if (isMalformed ? /^(?:#|\/\/)/.test(cells[0]!) : label.startsWith("# ") && standsOut) {
+      table.strike(
+        row,
+        "comment",
+        "of comments",
+        `--comment PREFIX says what they start with, and ${KEEP}`,
+      );
+    } else if (isRule(cells) && (isMalformed || gaps === 0)) {
+      table.strike(row, "rule", "of dashes", KEEP);
+    } else if (SUBTOTAL.test(label) && (standsOut || gaps > 0 || /^\S+$/.test(label))) {
+      table.strike(row, "subtotal", "of subtotals", KEEP);
+    }
+  }
+}
+
+/** Whether a row has words in every column that it fills of those that hold values further down. */
+function isSecondHeader(cells: readonly string[], valued: readonly number[]): boolean {
+  const texts = valued.map((column) => cells[column]!).filter((text) => !isNullWord(text));
+  if (
+    texts.some((text) => /^[-+.<>~$€£]* ?\d/.test(text) || (MISSING.test(text) && !UNIT.test(text)))
+  ) return false;
+  return texts.length > 1 || texts.some((text) => UNIT.test(text));
+}
+
+/** Strikes out the units, questions or types that some files put under the names. */
+export function strikeSecondHeaders(table: Table): void {
+  const rows = table.rowsLeft(0, 1, 30).filter((row) => !table.isMalformed(row));
+  const texts = rows.map((row) => table.cells(row));
+  if (texts[0] && isRule(texts[0])) return table.strike(rows[0]!, "rule", "of dashes", KEEP);
+  for (let count = Math.min(MOST_HEADERS, rows.length - 1); count > 0; count--) {
+    const below = texts.slice(count);
+    const valued = [...table.grid.names.keys()].filter((column) => {
+      const filled = below.map((cells) => cells[column]!).filter((text) => !isNullWord(text));
+      return filled.length > 0 && filled.every(isValue);
+    });
+    if (!texts.slice(0, count).every((cells) => isSecondHeader(cells, valued))) continue;
+    const example = quoted(valued.map((column) => texts[0]![column]!).find(Boolean)!);
+    const hint = `--skip-rows ${count} says so, and --skip-rows 0 reads them as data`;
+    for (const row of rows.slice(0, count)) {
+      table.strike(
+        row,
+        "headers",
+        `under the header, with words such as ${example} above values`,
+        hint,
+      );
+    }
+    return;
+  }
+}
