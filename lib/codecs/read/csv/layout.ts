@@ -145,7 +145,7 @@ function firstReading(
   ) {
     const spaced = linedUp(head, skip, options);
     const first = spaced.rows[1]?.cells ?? [];
-    const isTable = /  |"/.test(cells[0]!) || first.some(isValue);
+    const isTable = / {2}|"/.test(cells[0]!) || first.some(isValue);
     if (isTable && first.length > 1 && evenRows(spaced) * 2 > spaced.rows.length - 1) {
       const message = "the file is read as one column, though spaces may separate several";
       options.report?.({

@@ -4,9 +4,8 @@ import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { scratch, ziq } from "../support/cli.ts";
-import { sized } from "../support/sizes.ts";
 
-const COUNT = sized(20_000, 200_000);
+const COUNT = 100_000;
 const LATE = COUNT - 5000;
 const ROWS = Array.from({ length: COUNT }, (_, i) => ({
   k: `k${i % 3}`,
