@@ -84,8 +84,9 @@ class Footer {
     const filled = cells.filter(Boolean);
     if (table.isMalformed(row) || this.holds(row)) return /\p{L}/u.test(filled[0] ?? "");
     if (filled.length === 1) return /\p{L} /u.test(filled[0]!);
-    return filled.length < cells.length &&
-      (table.startsOddly(cells) || filled[0]?.endsWith(":") === true);
+    const [label = ""] = filled;
+    const isPair = filled.length === 2 && cells.length > 2;
+    return isPair && (label.endsWith(":") || (label.includes(" ") && table.startsOddly(cells)));
   }
 
   /** How many of the last rows, given from the end upwards, are a footer. */
