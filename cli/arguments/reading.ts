@@ -2,6 +2,7 @@
 import { encodingNamed } from "../../lib/codecs/read/formats/encoding.ts";
 import type { ReadOptions } from "../../lib/codecs/read/options.ts";
 import { typeNamed } from "../../lib/database/import/choices.ts";
+import { isZone } from "../../lib/columns/cast/zones.ts";
 import { PACKAGED_READERS } from "../../lib/packaged/mod.ts";
 import { PlainFile } from "../../lib/sources/plain/plain_file.ts";
 import type { Choices } from "../../lib/sources/plain/targets.ts";
