@@ -29,7 +29,7 @@ test("Tab offers keywords, structs, and the members of the struct in hand", () =
       ["GRAB User {name = '{' AND `ni", ["`nick name`"]],
       ["GRAB User {name STARTS", ["STARTSWITH"]],
       ["GRAB User {name = 'na", []],
-      ["GRAB Post |DE", ["DESC"]],
+      ["GRAB Post |DE", ["DESC", "DECIMAL"]],
       ["UPDATE Post {} T", ["TO"]],
       ["UPDATE Post {} TO (ti", ["title"]],
       ["GRAB User => x => ADD Post (f", ["from"]],

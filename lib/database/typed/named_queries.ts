@@ -63,6 +63,10 @@ export function namedQueries(file: string, path: string): NamedQuery[] {
       fail(`${quoted(name)} cannot name a function`, heading, hint);
     }
     if (!own.some(({ kind }) => kind === "chain")) fail(`no query follows ${name}`, heading);
+    const control = own.findLast(({ kind }) => kind !== "chain");
+    if (control?.kind === "begin") {
+      fail("this transaction never ends", control, "end it with COMMIT");
+    }
     const optional = comments.filter(({ text }) => OPTIONAL_LINE.test(text)).flatMap((line) =>
       (line.text.replace(OPTIONAL_LINE, "").match(/[^\s,$]+/g) ?? [])
         .map((name) => [name, line] as const)

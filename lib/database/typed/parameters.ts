@@ -1,7 +1,7 @@
 // What a parameter may be: that which suits every place where it is written.
 import { typeName } from "../../columns/types.ts";
 import { errorAt } from "../../plan/spelling.ts";
-import type { ParameterUse } from "../../ziql/bind/open_parameters.ts";
+import { isList, type ParameterUse } from "../../ziql/bind/open_parameters.ts";
 import type { GivenTypes } from "./given.ts";
 import type { NamedQuery } from "./named_queries.ts";
 import { valuesOf } from "./shape.ts";
@@ -25,8 +25,8 @@ function shared(a: readonly string[], b: readonly string[]): string[] {
   return [...new Set([...a.filter(isIn(b)), ...b.filter(isIn(a))])];
 }
 
-function spelled({ type, count }: ParameterUse): string {
-  return (count === "many" ? "[]" : "") + typeName(type!);
+function spelled(use: ParameterUse): string {
+  return (isList(use) ? "[]" : "") + typeName(use.type!);
 }
 
 function typeOf(query: NamedQuery, uses: readonly ParameterUse[], given: GivenTypes): string {
@@ -34,23 +34,24 @@ function typeOf(query: NamedQuery, uses: readonly ParameterUse[], given: GivenTy
   if (struct) return are === "rows" ? `readonly ${given.newRow(struct)}[]` : given.patch(struct);
   const telling = uses.filter(({ type }) => type !== undefined);
   // A place that takes anything narrows nothing.
-  const narrow = telling.filter(({ type, count }) => type!.kind !== "json" || count === "many");
+  const narrow = telling.filter((use) => use.type!.kind !== "json" || isList(use));
   const [first, ...others] = narrow.length > 0 ? narrow : telling;
   if (first === undefined) {
-    return uses.some(({ count }) => count === "many") ? "readonly string[]" : "string";
+    return uses.some(isList) ? "readonly string[]" : "string";
   }
   let types = given.alternatives(first.type!);
-  let { count } = first;
+  const counts = new Set([first.count]);
   for (const use of others) {
     types = shared(types, given.alternatives(use.type!));
-    if (count === "either") count = use.count;
-    if (types.length === 0 || (use.count !== count && use.count !== "either")) {
+    counts.add(use.count);
+    if (types.length === 0 || (counts.has("one") && counts.has("many"))) {
       const reason = `$${use.name} is ${spelled(use)} here, and ${spelled(first)} before`;
       throw errorAt("invalid", query.source, reason, use, "give each its own parameter");
     }
   }
-  const many = count === "one" ? [] : [`readonly ${arrayType(types)}`];
-  return [...count === "many" ? [] : types, ...many].join(" | ");
+  const list = `readonly ${arrayType(types)}`;
+  if (counts.has("one")) return types.join(" | ");
+  return counts.has("many") || counts.has("among") ? list : [...types, list].join(" | ");
 }
 
 export function typedParameters(

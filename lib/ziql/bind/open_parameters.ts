@@ -18,12 +18,16 @@ export interface ParameterUse extends Span {
   readonly name: string;
   /** Missing where any value will do. A link is a `uuid`. */
   type?: ValueType;
-  /** Whether the place takes an array of `type`, or that as well as one value. */
-  count?: "one" | "many" | "either";
+  /** Whether the place takes an array of `type`, or that as well as one value. After `IN` an array is meant, though one value would do. */
+  count?: "one" | "many" | "either" | "among";
   /** In place of a type: it is `$rows` or `$patch` of a struct. */
   objects?: { readonly are: "rows" | "patch"; readonly struct: Struct };
   /** The query looks for a null here; a null has a meaning here; a null is an error here. */
   nulls?: "expected" | "allowed" | "refused";
+}
+
+export function isList({ count }: ParameterUse): boolean {
+  return count === "many" || count === "among";
 }
 
 export interface OpenChains {
@@ -109,7 +113,7 @@ class OpenScope extends ChainScope {
 
   #noteTest(frame: Frame, { left, operator, right }: Test): void {
     if (operator === "IN") this.#note(left, { count: "one" });
-    if (operator === "IN" || operator === "ALLIN") this.#note(right, { count: "many" });
+    if (operator === "IN" || operator === "ALLIN") this.#note(right, { count: "among" });
     if (operator !== "=" || left === undefined) return;
     for (const [own, other] of [[left, right], [right, left]] as const) {
       if (own.kind !== "parameter" || other.kind !== "name") continue;
@@ -160,8 +164,9 @@ export function bindOpen(schema: Schema, source: SourceText, chains: readonly Ch
     const uses = new Map<number, ParameterUse>();
     const learn = (): boolean => {
       const before = assumed.size;
-      for (const { name, type, count } of uses.values()) {
-        if (type && !assumed.has(name)) assumed.set(name, count === "many" ? arrayOf(type) : type);
+      for (const use of uses.values()) {
+        const { name, type } = use;
+        if (type && !assumed.has(name)) assumed.set(name, isList(use) ? arrayOf(type) : type);
       }
       return assumed.size > before;
     };
