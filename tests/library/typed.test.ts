@@ -157,12 +157,15 @@ test("--check fails once the queries have changed, and --output mends that", () 
   using folder = scratch({
     "app.schema": SCHEMA,
     "a.ziql": "// name: a\r\nGRAB User\r\n  {age > 1}",
-    "more/b.ziql": "// name: b\nGRAB Post",
+    "more/b.ziql": "// name: b\rGRAB Post\r// name: c\rGRAB User",
   });
   const words = ["schema", "types", "--queries", "a.ziql", "more", "app.schema"];
   const cwd = folder.dir;
   ziqOk([...words, "--output", "q.ts"], { cwd });
-  assert.match(readFileSync(folder.path("q.ts"), "utf8"), /function a\(.*function b\(/s);
+  assert.match(
+    readFileSync(folder.path("q.ts"), "utf8"),
+    /function a\(.*function b\(.*function c\(/s,
+  );
   assert.equal(ziqOk([...words, "--check", "q.ts"], { cwd }), "");
   writeFileSync(folder.path("more/b.ziql"), "// name: b\nGRAB Post [title]");
   const { status, stderr } = ziq([...words, "--check", "q.ts"], { cwd });

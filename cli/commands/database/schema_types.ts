@@ -17,7 +17,7 @@ function isQueryFile(path: string): boolean {
 
 /** Line ends are those of a checkout, so they must not change what is made. */
 function linesIn(path: string): string {
-  return readText(path).replaceAll("\r\n", "\n");
+  return readText(path).replace(/\r\n?/g, "\n");
 }
 
 function queriesIn(patterns: readonly string[]): NamedQuery[] {
