@@ -1,0 +1,90 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { diagnosticsOf } from "../../cli/output/failure.ts";
+import { scratch, ziq, ziqOk } from "../support/cli.ts";
+
+const LOG = '{"k":"a","req":{"status":200}}\n{"k":"b","req":{"status":500},"n":9007199254740993}\n';
+
+test("grab tells its query from its files, and reads standard input without any", () => {
+  using folder = scratch({ "[x].csv": "n\n1\n", "b.csv": "n\n2\n" });
+  const cwd = folder.dir;
+  assert.equal(
+    ziqOk(["grab", "[x].csv", "b.csv", "--format=csv"], { cwd }),
+    "n\n1\n2\n",
+  );
+  assert.equal(
+    ziqOk([
+      "grab",
+      "{req.status = $s} => r => GRAB r [req, n]",
+      "--param",
+      "s=500",
+      "--big-ints",
+      "text",
+    ], { input: LOG }),
+    '[{"req":{"status":500},"n":"9007199254740993"}]\n',
+  );
+  const { status, stderr } = ziq(["grab", "n > 1", "b.csv"], { cwd });
+  assert.deepEqual([status, /neither a query nor a file/.test(stderr)], [
+    2,
+    true,
+  ]);
+});
+
+test("run gives nested members as text unless told, and leaves a configured database alone", () => {
+  using folder = scratch({ "logs/a.ndjson": LOG });
+  const options = { cwd: folder.dir, env: { ZIQ_DB: "missing" } };
+  const args = ["run", "GRAB logs [req] {req.status = 500}", "--from", "logs"];
+  assert.equal(ziqOk(args, options), '[{"req":"{\\"status\\":500}"}]\n');
+  assert.equal(
+    ziqOk([...args, "--nested"], options),
+    '[{"req":{"status":500}}]\n',
+  );
+  assert.equal(ziq(["run", "GRAB T", "--nested"], options).status, 2);
+});
+
+test("the shell works on files, beside a database and inside its transactions", () => {
+  using folder = scratch({ "log.ndjson": LOG, "s": "Seen (k: str)" });
+  const input = `GRAB log [k] {req.status = 500}
+    schema describe log
+    db use :memory:
+    schema init s
+    BEGIN
+    ADD Seen (k = 'a')
+    DELETE Seen {k IN log.k}
+    run "GRAB Seen [n: COUNT + $n + log.COUNT()]" --param n=10
+    ROLLBACK
+    schema describe Seen
+    schema describe Sen`;
+  const { stdout, stderr } = ziq(["--from", "log.ndjson"], {
+    cwd: folder.dir,
+    input,
+  });
+  assert.equal(
+    stdout.replace(/\["[-\w]{36}"\]\n/g, ""),
+    '[{"k":"b"}]\nlog (\n    k: str,\n    req: (status: int),\n    n: int,\n)\n' +
+      '[{"n":12}]\nSeen (\n    k: str,\n)\n',
+  );
+  assert.match(stderr, /there is no struct "Sen"\n +did you mean Seen\?/);
+});
+
+test("running out of memory is a plain message", () => {
+  const attempts = [
+    () => new ArrayBuffer(2 ** 52),
+    () => "x".repeat(2 ** 31),
+    () => new Float64Array(2 ** 49),
+  ];
+  for (const attempt of attempts) {
+    assert.throws(attempt, (error) => {
+      assert.equal(
+        diagnosticsOf(error)[0].message,
+        "there is not enough memory for this",
+        error.message,
+      );
+      return true;
+    });
+  }
+  assert.match(
+    diagnosticsOf(new RangeError("Offset is outside the bounds"))[0].hint,
+    /a bug in ziq/,
+  );
+});

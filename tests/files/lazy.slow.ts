@@ -1,0 +1,4 @@
+import { useFullSizes } from "../support/sizes.ts";
+
+useFullSizes();
+await import("./lazy.test.ts");
