@@ -1,13 +1,10 @@
-// What `import` and `run --from` share: their flags as options, and opening a file with them.
+// What `import` and `run --from` share: their flags as options.
 import { encodingNamed } from "../../lib/codecs/read/formats/encoding.ts";
 import type { ReadOptions } from "../../lib/codecs/read/options.ts";
 import { typeNamed } from "../../lib/database/import/choices.ts";
 import { isZone } from "../../lib/columns/cast/zones.ts";
-import { PACKAGED_READERS } from "../../lib/packaged/mod.ts";
-import { PlainFile } from "../../lib/sources/plain/plain_file.ts";
 import type { Choices } from "../../lib/sources/plain/targets.ts";
 import { quoted } from "../../lib/text/printable.ts";
-import type { Threads } from "../../lib/threads/mod.ts";
 import { UsageError } from "./command.ts";
 import type { Invocation } from "./invocation.ts";
 import { Progress } from "../output/progress.ts";
@@ -106,15 +103,4 @@ export class FileProgress extends Progress {
   override update(describe = this.#describe): void {
     super.update(this.#describe = describe);
   }
-}
-
-export function openFile(
-  path: string,
-  options: ReadOptions,
-  threads: Threads,
-  progress: Progress,
-): Promise<PlainFile> {
-  const onProgress = (share?: number): void =>
-    progress.update(() => share === undefined ? path : `${path}  ${Math.floor(share * 100)}%`);
-  return PlainFile.open(path, { ...options, progress: onProgress }, PACKAGED_READERS, threads);
 }

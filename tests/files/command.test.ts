@@ -67,6 +67,13 @@ test("the shell works on files, beside a database and inside its transactions", 
   assert.match(stderr, /there is no struct "Sen"\n +did you mean Seen\?/);
 });
 
+test("an empty result goes through a pipe as no rows, even one that has no columns", () => {
+  for (const format of ["ndjson", "csv", "xlsx"]) {
+    const { bytes } = ziq(["grab", "{n > 1}", "--format", format], { input: "" });
+    assert.equal(ziqOk(["grab", "[k, COUNT] {m > 1}"], { input: bytes }), "[]\n", format);
+  }
+});
+
 test("running out of memory is a plain message", () => {
   const attempts = [
     () => new ArrayBuffer(2 ** 52),

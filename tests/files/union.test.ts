@@ -202,6 +202,15 @@ test("an empty input has no rows, whatever is asked of it", async () => {
   }
 });
 
+test("an empty file among others is named in a note, and one alone is refused", async () => {
+  const files = { "a.zon": ".{ .n = 1 }", "b.zon": "" };
+  assert.deepEqual(await grabbed("", files), {
+    rows: [{ n: 1 }],
+    notes: ["b.zon: the file is empty"],
+  });
+  await assert.rejects(grabbed("", files, { only: "b.zon" }), /b\.zon: the file is empty/);
+});
+
 test("a column of keys is a link, to another file or to its own", async () => {
   using folder = scratch({
     "dogs.json":

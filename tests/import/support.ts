@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { openFile } from "../../cli/arguments/reading.ts";
-
 import { foldName } from "../../lib/codecs/read/typing/mapping.ts";
 import { typeName } from "../../lib/columns/types.ts";
 import { valueAt } from "../../lib/columns/vector.ts";
 import { startThreads } from "../../lib/database/threads.ts";
+import { PACKAGED_READERS } from "../../lib/packaged/mod.ts";
+import { PlainFile } from "../../lib/sources/plain/plain_file.ts";
 import { rowsOfFile } from "../../lib/sources/plain/targets.ts";
 import { renderDiagnostic } from "../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../lib/text/error.ts";
@@ -43,13 +43,22 @@ function typedRows(file, members) {
 /** Reads a file in this process: with `members` as `import` does, and without as `run --from`. */
 export async function readPath(
   path,
-  { members, threads: count = 1, progress = { update() {} }, ...options } = {},
+  { members, threads: count = 1, ...options } = {},
 ) {
   const notes = [];
   const report = (note) => notes.push(renderDiagnostic({ ...note, path: "f" }));
   using threads = startThreads(count);
   const expected = members && Object.keys(members).map(foldName);
-  using file = await openFile(path, { ...options, expected, report }, threads, progress);
+  using file = await PlainFile.open(
+    path,
+    {
+      ...options,
+      expected,
+      report,
+    },
+    PACKAGED_READERS,
+    threads,
+  );
   const none = { renames: new Map(), types: new Map(), links: new Map(), skips: [] };
   const { fields, batches } = members
     ? typedRows(file, members)

@@ -170,7 +170,7 @@ test("known types take one pass, and inference two", async () => {
   for (const [members, expected] of [[{ d: "date", x: "float" }, 1], [undefined, 2]]) {
     let passes = 0;
     // Only a whole pass reaches the third and last block.
-    const progress = { update: (describe) => passes += Number(/ 8\d%$/.test(describe())) };
+    const progress = (share) => passes += Number(share >= 0.8 && share < 0.9);
     await read(text, { members, progress });
     assert.equal(passes, expected);
   }

@@ -1,12 +1,19 @@
 // Opens files, directories and globs as structs.
+import { EmptyInput } from "../../codecs/read/grid/fault.ts";
 import type { ReadOptions } from "../../codecs/read/options.ts";
 import { looseLookup } from "../../codecs/read/typing/mapping.ts";
 import type { RowFile } from "../../codecs/read/piece.ts";
 import type { OpenOptions } from "../../datastor/inspect/open.ts";
 import { namesMany } from "../../files/glob.ts";
 import { displayName, STDIN } from "../../files/read.ts";
+import { isFile } from "../../files/walk.ts";
 import type { StoreColumns } from "../../sources/datastor/columns.ts";
-import type { ColumnFile, FileOptions, FileStruct } from "../../sources/plain/column_file.ts";
+import {
+  type ColumnFile,
+  emptyFile,
+  type FileOptions,
+  type FileStruct,
+} from "../../sources/plain/column_file.ts";
 import { flattened, rowFileOf } from "../../sources/plain/declared.ts";
 import type { Input } from "../../sources/plain/input.ts";
 import {
@@ -99,10 +106,8 @@ async function openPath(
   open.defer(() => inputs.forEach((input) => input[Symbol.dispose]()));
   const content = await openContent(path, options, readers, inputs);
 
-  async function inferred(file: RowFile): Promise<ColumnFile> {
-    const opened = { ...options, opened: { file, input: inputs[0]! } };
-    return textColumns(await PlainFile.open(path, opened, readers, threads));
-  }
+  const inferred = (file: RowFile): ColumnFile =>
+    textColumns(new PlainFile(displayName(path), file, inputs, options, threads));
   async function shaped(file: ColumnFile): Promise<ColumnFile> {
     open.use(file);
     // Other types than the file's own are reached by way of text, as in an import.
@@ -154,7 +159,12 @@ async function openNamed(
   const files: ColumnFile[] = [];
   for (const path of found) {
     const held = await openPath(path, own, open).catch((error) => {
-      throw placed(error, { path: displayName(path) });
+      // An empty pipe is an empty result. A lone file that is empty is more likely a mistake.
+      if (!(error instanceof EmptyInput) || (isFile(path) && !isSeveral)) {
+        throw placed(error, { path: displayName(path) });
+      }
+      if (isFile(path)) opening.reading.report?.({ severity: "note", path, message: error.reason });
+      return emptyFile(displayName(path));
     });
     if ("survey" in held) files.push(held);
     else if (isSeveral || (name ?? ROW) !== ROW) files.push(pickStruct(held, path, sheet).file);

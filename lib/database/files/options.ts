@@ -1,6 +1,7 @@
 // What a program says about reading files, and the same as the readers take it.
 import { encodingNamed } from "../../codecs/read/formats/encoding.ts";
 import type { ReadOptions } from "../../codecs/read/options.ts";
+import { isZone } from "../../columns/cast/zones.ts";
 import type { Choices } from "../../sources/plain/targets.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { BadRequest } from "../../text/error.ts";
@@ -22,6 +23,8 @@ export interface ReadFileOptions {
   readonly quote?: string;
   /** The character that makes the next one part of a CSV value. */
   readonly escape?: string;
+  /** No CSV value holds a line break, so a quote that its line does not close is plain text. */
+  readonly singleLine?: boolean;
   /** What the lines that are left out start with. */
   readonly comment?: string;
   /** The line that names the columns, from 1; 0 if none does. */
@@ -64,9 +67,9 @@ export interface ReadFileOptions {
   readonly onNote?: (note: Diagnostic) => void;
 }
 
-function checkCharacter(name: string, given: string | undefined, word?: string): void {
+function checkCharacter(name: string, given: string | undefined, word: string): void {
   if (given === undefined || given === word || /^[^\r\n\x7f-\uffff]$/.test(given)) return;
-  const reason = `${name} must be one ASCII character${word ? ` or "${word}"` : ""}`;
+  const reason = `${name} must be one ASCII character or "${word}"`;
   throw new BadRequest("invalid", `${reason}, not ${quoted(given)}`);
 }
 
@@ -74,7 +77,15 @@ export function readingOf(options: ReadFileOptions): ReadOptions {
   const { nested = true, onNote: report } = options;
   checkCharacter("separator", options.separator, "spaces");
   checkCharacter("quote", options.quote, "none");
-  checkCharacter("escape", options.escape);
+  checkCharacter("escape", options.escape, "none");
+  for (const name of ["headerLine", "skipRows", "skipFooter", "firstYear"] as const) {
+    const count = options[name] ?? 0;
+    if (Number.isSafeInteger(count) && count >= 0) continue;
+    throw new BadRequest("invalid", `${name} must be a whole number, not ${count}`);
+  }
+  if (options.timeZone !== undefined && !isZone(options.timeZone)) {
+    throw new BadRequest("invalid", `there is no time zone ${quoted(options.timeZone)}`);
+  }
   const encoding = options.encoding && encodingNamed(options.encoding);
   if (encoding === undefined && options.encoding !== undefined) {
     throw new BadRequest("invalid", `there is no encoding ${quoted(options.encoding)}`);

@@ -1,3 +1,4 @@
+import { EmptyInput } from "../../codecs/read/grid/fault.ts";
 import * as header from "../../codecs/read/formats/header.ts";
 import type { ReadOptions } from "../../codecs/read/options.ts";
 import { ZiqError } from "../../text/error.ts";
@@ -75,7 +76,7 @@ export async function chooseSheet(book: Workbook, options: ReadOptions): Promise
   const { path, sheets } = book;
   const names = sheets.filter(({ part }) => part !== undefined).map(({ name }) => name);
   const hint = names.length > 1 ? `--sheet picks one of: ${names.join(", ")}` : undefined;
-  if (best === undefined) throw new ZiqError("invalid", "the sheet is empty", { path, hint });
+  if (best === undefined) throw new EmptyInput(path, "sheet", hint);
   if (candidates.length > 1) {
     const message = `reading the sheet ${quoted(best.name)}`;
     options.report?.({ path, severity: "note", message, hint });

@@ -117,3 +117,13 @@ export function wantedFields(fields: readonly Field[], wanted: Wanted): readonly
       : type,
   }));
 }
+
+export function emptyFile(path: string): ColumnFile {
+  return {
+    path,
+    declaresTypes: false,
+    glance: () => Promise.resolve([]),
+    survey: () => Promise.resolve({ fields: [], parts: [], read: () => [] }),
+    [Symbol.dispose](): void {},
+  };
+}

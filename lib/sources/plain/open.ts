@@ -152,22 +152,13 @@ export function pickStruct<T extends { readonly name: string }>(
   });
 }
 
-/** A file that is open already, with its first input. */
-export interface Opened {
-  readonly opened?: { readonly file: RowFile; readonly input: Input };
-}
-
 /** `openContent`, as rows of cells. */
 export async function openRowFile(
   path: string,
-  options: FileOptions & Opened,
+  options: FileOptions,
   readers: PackagedReaders,
   inputs: Input[],
 ): Promise<RowFile> {
-  if (options.opened !== undefined) {
-    inputs.push(options.opened.input);
-    return options.opened.file;
-  }
   const content = await openContent(path, options, readers, inputs);
   if ("pieces" in content) return content;
   const file = "survey" in content

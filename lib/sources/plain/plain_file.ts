@@ -71,7 +71,7 @@ export class PlainFile implements Disposable {
   #head: Survey | undefined;
   #whole: Survey | undefined;
 
-  private constructor(
+  constructor(
     path: string,
     file: RowFile,
     inputs: readonly Input[],

@@ -18,7 +18,7 @@ import { positionalName } from "../grid/grid.ts";
 import type { CsvLayout } from "./grid.ts";
 import { findQuoting } from "./quoting.ts";
 import { CsvScanner, type Dialect, NONE, QuoteFault } from "./scanner.ts";
-import { inFile, tooManyColumns } from "../grid/fault.ts";
+import { EmptyInput, inFile, tooManyColumns } from "../grid/fault.ts";
 import {
   columnNames,
   countExpected,
@@ -199,8 +199,8 @@ export function findCsvLayout(
       const error = syntaxFault(head, fault.at, fault.reason, fault.hint);
       throw inFile(error, { path, lines: 0, characters: 0 });
     }
-    const reason = skip > 0 ? `there is no header after line ${skip}` : "the file is empty";
-    throw new ZiqError("invalid", reason, { path });
+    if (skip === 0) throw new EmptyInput(path);
+    throw new ZiqError("invalid", `there is no header after line ${skip}`, { path });
   }
   if (options.headerLine !== 0 && row.cells.some((cell) => cell.includes("\0"))) {
     const hint = "if it is text, name its encoding with --encoding";

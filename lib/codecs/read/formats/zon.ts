@@ -10,7 +10,7 @@ import { jsonOf } from "../../../zon/to_json.ts";
 import { ZonChar, ZonEnum } from "../../../zon/value.ts";
 import { countLines, DOT, OPEN_BRACE } from "../../../text/ascii.ts";
 import { joinBytes } from "./encoding.ts";
-import { tooManyColumns } from "../grid/fault.ts";
+import { EmptyInput, tooManyColumns } from "../grid/fault.ts";
 import { ABSENT, type Grid, LITERAL, NESTED } from "../grid/grid.ts";
 import { VALUE_COLUMN } from "../json/grid.ts";
 import { JsonScanner } from "../../../json/scanner.ts";
@@ -36,7 +36,7 @@ export function findZonLayout(
 ): { layout: ZonLayout; start: number } {
   // ZON has the spaces and line comments of JSON.
   const scanner = new JsonScanner(head);
-  if (scanner.peek() < 0) throw new ZiqError("invalid", "the file is empty", { path });
+  if (scanner.peek() < 0) throw new EmptyInput(path);
   if (scanner.take(DOT) && scanner.take(OPEN_BRACE)) {
     const start = scanner.at;
     scanner.peek();

@@ -30,3 +30,10 @@ export function inFile(error: unknown, { path, lines, characters }: Origin): unk
     hint,
   });
 }
+
+/** A file with no rows and no header. A query may take it for an empty result. */
+export class EmptyInput extends ZiqError {
+  constructor(path: string, what = "file", hint?: string) {
+    super("invalid", `the ${what} is empty`, { path, hint });
+  }
+}

@@ -1,4 +1,5 @@
 // Works out, from the start of a JSON file, where its rows are.
+import { EmptyInput } from "../grid/fault.ts";
 import { JsonScanner } from "../../../json/scanner.ts";
 import * as ascii from "../../../text/ascii.ts";
 import { ZiqError } from "../../../text/error.ts";
@@ -211,7 +212,7 @@ export function findJsonLayout(
 ): JsonLayout {
   const first = new JsonScanner(head).peek();
   if (first < 0 && options.format !== "ndjson") {
-    throw new ZiqError("invalid", "the file is empty", { path });
+    throw new EmptyInput(path);
   }
   const { sheet } = options;
   const named = sheet === undefined ? undefined : pathNamed(head, sheet);
