@@ -129,6 +129,11 @@ const FILES = {
   "words for null": ["k,n\n?,1\nb,-999\n", [[null, 1], ["b", null]], undefined, {
     nulls: ["?", "-999"],
   }],
+  "totals of groups": ["d,n\n1,1\nTotal May,1\n2,2\n", [[1, 1], [2, 2]], /subtotals/],
+  "a category called Total": ["k,n\nTotal,3\na,1\nb,2\n", [["Total", 3], ...AB]],
+  "a currency under a name": ["k,n\n,€\na,1\nb,2\n", AB, /under the header/],
+  "a fenced table": ["```csv\nk,n\na,1\nb,2\n```\n", AB, /at the end/],
+  "money in JSON": ['[{"n":"$1"},{"n":"$2"},{"n":"$3.00"}]', N, /without the \$/, JSON_FILE],
   // Layout
   "R's row names": [
     "k\tn\nx\ta\t1\ny\tb\t2\n",

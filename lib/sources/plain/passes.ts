@@ -33,7 +33,8 @@ export interface Pass<Input> {
   readonly lines: () => number;
 }
 
-function charactersBefore(source: object): number {
+/** Characters of the first line of a frame or a range that come before it, if that is known. */
+export function charactersBefore(source: object): number {
   const { piece } = source as Partial<Frame>;
   return piece === undefined || piece.format === "grid" ? 0 : piece.characters;
 }

@@ -2,6 +2,7 @@
 // converts them to the types that the rows so far suggest. A part is read again only where a later
 // row overturned that guess, or where there was no room to keep its values.
 import { inFile } from "../../codecs/read/grid/fault.ts";
+import type { Grid } from "../../codecs/read/grid/grid.ts";
 import type { Remark } from "../../codecs/read/grid/remarks.ts";
 import { tallyOf } from "../../codecs/read/jobs.ts";
 import type { Shape } from "../../codecs/read/quick/json.ts";
@@ -23,7 +24,7 @@ import {
   type Wanted,
   wantedFields,
 } from "./column_file.ts";
-import { Position } from "./passes.ts";
+import { charactersBefore, Position } from "./passes.ts";
 import { fileChanged, type PlainFile } from "./plain_file.ts";
 import {
   gridOfPart,
@@ -168,12 +169,11 @@ class Scan {
     return { source, sieve, shape: { keys: new Map([...keys, ...sieved]), isWhole } };
   }
 
-  #firstGrid(source: PartTask["source"]): ReturnType<typeof gridOfPart> {
+  #firstGrid(source: PartTask["source"]): Grid {
     try {
       return gridOfPart({ source, sieve: this.#sieve });
     } catch (error) {
-      const piece = "piece" in source ? source.piece : undefined;
-      const characters = piece !== undefined && piece.format !== "grid" ? piece.characters : 0;
+      const characters = charactersBefore(source);
       throw inFile(error, { path: this.#file.path, lines: this.#position.lines, characters });
     }
   }

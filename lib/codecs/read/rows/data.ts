@@ -6,9 +6,10 @@ import { quickJsonGrid, type Shape } from "../quick/json.ts";
 import { type Grid, nameFilledColumns, NESTED, NULL, someRows } from "../grid/grid.ts";
 import { badRow } from "../grid/remarks.ts";
 import { splitPiece } from "../piece.ts";
+import { shellWord } from "../typing/explain.ts";
 import { strikeFooter } from "./footer.ts";
 import type { Frame } from "./frames.ts";
-import { strikeIntruders, strikeSecondHeaders, suspectRows } from "./intruders.ts";
+import { strikeIntruders, strikeSecondHeaders, strikeSubtotals, suspectRows } from "./intruders.ts";
 import { Table } from "./table.ts";
 
 /** A malformed row this near the end may be a footer that was not recognised. */
@@ -22,15 +23,13 @@ function settleFaults(table: Table, { rules, last }: Frame): void {
   for (const [row, { at, reason, hint }] of faults) {
     if (table.struck.has(row)) continue;
     if (rules.badRows !== "skip") {
-      const footer = last && row > 0 && rows - row <= NEAR_END
-        ? `, and --skip-footer ${rows - row} the rows from here on`
-        : "";
-      throw syntaxFault(
-        bytes,
-        at,
-        reason,
-        `${hint}\n--bad-rows skip leaves out such rows${footer}`,
-      );
+      const prefix = /^(?:--|[;%!*]+)/.exec(table.cells(row)[0]!)?.[0];
+      const ways = ["--bad-rows skip leaves out such rows"];
+      if (prefix) ways.push(`--comment=${shellWord(prefix)} those that start so`);
+      if (last && row > 0 && rows - row <= NEAR_END) {
+        ways.push(`--skip-footer ${rows - row} those from here on`);
+      }
+      throw syntaxFault(bytes, at, reason, `${hint}\n${ways.join(", and ")}`);
     }
     table.struck.add(row);
     table.remarks.add(badRow(lines[row]!, reason.replace(/^this row/, "the row")));
@@ -46,6 +45,7 @@ function withoutExtras(grid: Grid, frame: Frame): Grid {
   if (rules.mayHaveExtras && grid.names.length > 1) {
     strikeIntruders(table);
     if (last && rules.skipFooter === undefined) strikeFooter(table, first);
+    if (rules.skipFooter !== 0) strikeSubtotals(table);
     if (first && rules.skipRows === undefined) strikeSecondHeaders(table);
   }
   settleFaults(table, frame);
@@ -61,6 +61,7 @@ function markNulls({ bytes, marks, bounds, rows, names }: Grid, nulls: readonly 
       const start = bounds[2 * cell]!;
       const end = bounds[2 * cell + 1]!;
       if (end - start !== word.length || marks[cell]! <= NULL || marks[cell] === NESTED) continue;
+      if (names[cell % names.length] === undefined) continue;
       if (compareBytes(bytes, start, end, word, 0, word.length) === 0) marks[cell] = NULL;
     }
   }

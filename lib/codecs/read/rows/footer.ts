@@ -15,7 +15,7 @@ const SMALL_PRINT = new RegExp(
       .raw`(?:report )?(?:generated|printed|exported|created|downloaded|updated|run)(?: on| by| at|:| \d)|` +
     String
       .raw`(?:sources?|notes?|disclaimer|completion time|elapsed|(?:row|record) ?count|rows|records|count) ?:|` +
-    String.raw`copyright\b|confidential\b)|^(?:©|\*\*\*|\x1a$)`,
+    String.raw`copyright\b|confidential\b)|^(?:©|\*\*\*|\x60{3}$|\x1a$)`,
   "i",
 );
 

@@ -8,11 +8,13 @@ import type { Table } from "./table.ts";
 
 const KEEP = "--all-rows reads such rows as data";
 const SUBTOTAL = /^sub-? ?totals?\b/i;
-/** The starts of a comment, a subtotal, a rule, and the byte order mark of a file that was joined on. */
+/** The starts of a comment, a total, a rule, and the byte order mark of a file that was joined on. */
 const SUSPECT_STARTS = [
   "# ",
   "Subt",
   "SUBT",
+  "Total",
+  "TOTAL",
   "subt",
   "Sub-",
   "Sub T",
@@ -24,7 +26,7 @@ const SUSPECT_STARTS = [
   .map(encodeUtf8);
 const MOST_HEADERS = 4;
 const UNIT =
-  /^[([{].*[)\]}]$|^[%°]|^(?:string|str|text|int|integer|number|float|double|date|datetime)$/i;
+  /^[([{].*[)\]}]$|^[%°]|^\p{Sc}$|^(?:[kmc]?[gml]|m?s|min|km\/h|m\/s|usd|eur|gbp|string|str|text|int|integer|number|float|double|date|datetime)$/iu;
 const MISSING = /^(?:unknown|missing|pending|tb[acd]|n\.[ad]\.?|not .*|no .*|error|#.*|\W+)$/i;
 
 /** The rows whose cell in a column, which must have a name, suggests that they are not data. */
@@ -75,8 +77,26 @@ export function strikeIntruders(table: Table): void {
       );
     } else if (isRule(cells) && (isMalformed || gaps === 0)) {
       table.strike(row, "rule", "of dashes", KEEP);
-    } else if (SUBTOTAL.test(label) && (standsOut || gaps > 0 || /^\S+$/.test(label))) {
-      table.strike(row, "subtotal", "of subtotals", KEEP);
+    }
+  }
+}
+
+/** The totals of groups, among the rows. A category may be called Total too, so that needs more. */
+export function strikeSubtotals(table: Table): void {
+  const { grid } = table;
+  const named = grid.names.findIndex((name) => name !== undefined);
+  for (const row of named < 0 ? [] : suspectRows(grid, named)) {
+    if (table.struck.has(row)) continue;
+    const cells = table.cells(row);
+    const label = cells[named]!;
+    const hasGaps = table.isMalformed(row) || cells.slice(named).includes("");
+    const isTotal = SUBTOTAL.test(label)
+      ? hasGaps || !label.includes(" ") || table.startsOddly(cells)
+      : /^total\b/i.test(label) && table.startsOddly(cells);
+    if (isTotal) table.strike(row, "subtotal", "of subtotals", KEEP);
+    else if (hasGaps && /^total:?$/i.test(label)) {
+      const message = "this looks like a row of totals, and was read like any other";
+      table.remarks.add({ topic: "total", severity: "warning", line: grid.lines[row]!, message });
     }
   }
 }

@@ -33,8 +33,11 @@ const MOST_LEAVES = 1000;
 const BLANK: PlainType = { kind: "str", isBlank: true };
 const COMMA_BIT = 2;
 
+/** A file's habits, and whether strings such as "9%" are numbers, which inside a value they are not. */
+type Setting = Habits & { readonly readsUnits?: boolean };
+
 /** The kind that all of a column's values share, or else text. */
-function commonKind({ counts, traits }: ColumnSurvey, given: Style, habits: Habits): Kind {
+function commonKind({ counts, traits }: ColumnSurvey, given: Style, habits: Setting): Kind {
   const { isSheet, isZon } = habits;
   let kinds = KINDS.filter((kind) => counts[kind] > 0);
   if (isZon && kinds.includes("list") && kinds.includes("object")) {
@@ -47,7 +50,8 @@ function commonKind({ counts, traits }: ColumnSurvey, given: Style, habits: Habi
   if (kind === "number" && traits.clash && given.decimal === undefined) return "text";
   // Where a format marks its strings, only the spellings that stand for what it lacks are read.
   const isMoment = kind === "date" || kind === "time";
-  const standsIn = kind === "uuid" || (isMoment && (isSheet || !traits.spelled)) ||
+  const standsIn = kind === "uuid" || (isMoment && (isSheet || !traits.spelled || traits.zoned)) ||
+    (kind === "number" && habits.readsUnits && traits.unit && !traits["no unit"]) ||
     ((kind === "list" || kind === "object") && isSheet);
   return traits.unmarked || standsIn ? kind : "text";
 }
@@ -65,7 +69,7 @@ function leavesOf(type: PlainType): number {
 export class Judge {
   readonly #given: ReadOptions;
   readonly #path: string;
-  readonly #habits: Habits;
+  readonly #habits: Setting;
   /** A bit for each decimal mark, and for each date order, that some column is sure of. */
   #decimals = 0;
   #orders = 0;
@@ -75,7 +79,8 @@ export class Judge {
   constructor(survey: Survey, given: ReadOptions, path: string, habits: Habits) {
     this.#given = given;
     this.#path = path;
-    this.#habits = habits;
+    const { separator, isSheet, isZon } = habits;
+    this.#habits = { separator, isSheet, isZon, readsUnits: !isZon };
     let hasPairs = false;
     for (const column of survey.values()) {
       const { decimals, orders, counts } = column;

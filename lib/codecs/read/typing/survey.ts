@@ -35,6 +35,8 @@ export type Trait =
   | "null word"
   /** A date with a time of day. */
   | "clock"
+  /** A time with the name of its zone. */
+  | "zoned"
   /** A date that is not ISO 8601. */
   | "spelled"
   /** It is not a string, in a format that marks strings. */

@@ -289,6 +289,7 @@ class Surveyor {
       return "time";
     }
     if (moment.kind === "datetime") this.#note("clock");
+    if (moment.zone !== undefined) this.#note("zoned");
     if (!/^\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)/.test(text)) this.#note("spelled");
     // Dates with dots have the day first, unless one shows otherwise.
     if (readingsDiffer(readings) && !/^\d+\./.test(text)) this.#note("unordered");
