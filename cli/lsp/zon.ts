@@ -8,6 +8,7 @@ import { decodeUtf8, encodeUtf8 } from "../../lib/text/utf8.ts";
 import { markLength, Token, tokenize, type Tokens } from "../../lib/zig/tokenizer.ts";
 import { completeZon, type ZonOffer } from "../../lib/zon/assist/completion.ts";
 import { meaningAt, type ZonMeaning } from "../../lib/zon/assist/hover.ts";
+import { findingsBesideSlips } from "../../lib/zon/assist/mended.ts";
 import { foldsOf, type OutlineEntry, outlineOf } from "../../lib/zon/assist/outline.ts";
 import { startsField } from "../../lib/zon/assist/position.ts";
 import type { Examination } from "../../lib/zon/check.ts";
@@ -165,7 +166,12 @@ export class ZonLanguage implements Language {
   }
 
   #examine({ path, bytes }: Text): Examination {
-    return this.#projects.checkerFor(path).examine(path, bytes);
+    const checker = this.#projects.checkerFor(path);
+    const examination = checker.examine(path, bytes);
+    if (examination.isParsed) return examination;
+    const more = findingsBesideSlips(examination, (source) => checker.examine(path, source));
+    for (const finding of more) examination.findings.add(finding);
+    return examination;
   }
 
   #meaning(text: Text, at: lsp.Position): ZonMeaning | undefined {

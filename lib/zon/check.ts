@@ -16,6 +16,8 @@ export interface ZonCheckOptions extends ZonParseOptions {
 
 export interface Examination {
   readonly tree: Tree;
+  /** If not, the findings are those of syntax alone. */
+  readonly isParsed: boolean;
   /** What is wrong in the file itself. */
   readonly findings: Findings;
   /** What is wrong in its imports and calls. */
@@ -37,12 +39,13 @@ export function examine(
 ): Examination {
   const { path, extensions } = options;
   const { tree, findings } = tryParseTree(source, { path, extensions });
-  if (findings.count > 0) return { tree, findings, others: [] };
+  if (findings.count > 0) return { tree, isParsed: false, findings, others: [] };
+  const parsed = { tree, isParsed: true, findings };
   try {
     linkImports(tree, options.readImport);
     if (tree.extensions.length > 0) evaluate(tree, ROOT, options.functions);
   } catch (error) {
-    if (error instanceof ZiqError) return { tree, findings, others: error.diagnostics };
+    if (error instanceof ZiqError) return { ...parsed, others: error.diagnostics };
     throw error;
   }
   if (isManifest(options)) {
@@ -50,7 +53,7 @@ export function examine(
     rules.read();
     rules.checkFetchable();
   }
-  return { tree, findings, others: further?.(tree, findings) ?? [] };
+  return { ...parsed, others: further?.(tree, findings) ?? [] };
 }
 
 export function diagnosticsOf({ findings, others }: Examination): Diagnostic[] {

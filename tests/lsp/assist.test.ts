@@ -8,6 +8,8 @@ import { completeSchema, meaningInSchema } from "../../lib/ziql/assist/schema_te
 import { parseSchema } from "../../lib/ziql/schema/parser.ts";
 import { completeZon } from "../../lib/zon/assist/completion.ts";
 import { meaningAt } from "../../lib/zon/assist/hover.ts";
+import { findingsBesideSlips } from "../../lib/zon/assist/mended.ts";
+import { Checker } from "../../lib/zon/project/checker.ts";
 import { foldsOf, outlineOf } from "../../lib/zon/assist/outline.ts";
 import { structWith } from "../../lib/zon/project/settings.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
@@ -151,6 +153,40 @@ test("nothing that is typed breaks an answer", () => {
     assert.ok(text.slice(0, cursor).endsWith(completeSchema(text, cursor).part));
     for (const found of [meaningInSchema(text, cursor), meaningInZiql(text, cursor, SCHEMA)]) {
       assert.ok(found === undefined || (found.start <= cursor && cursor <= found.end));
+    }
+  }
+});
+
+function besideSlips(text) {
+  const checker = new Checker({ reading: { type: TYPE } });
+  const examine = (source) => checker.examine("a.zon", source);
+  const first = examine(encodeUtf8(text));
+  return first.isParsed
+    ? undefined
+    : findingsBesideSlips(first, examine).map(({ message }) => message);
+}
+
+test("a type error outlives a slip elsewhere, and a slip makes none up", () => {
+  const large = ".wait: 300 is out of range: u8 holds 0 to 255";
+  const slips = [".", ".mo", ".mo,", ".mode =", ".mode = .", ".mode = ,", '.mode = "é', "mode: 1,"];
+  for (const slip of [...slips, ".mode = null", ".mode = null, .mode = null,"]) {
+    assert.deepEqual(besideSlips(`.{\n.wait = 300,\n${slip}\n.steps = .{} }`), [large], slip);
+    assert.deepEqual(besideSlips(`.{\n${slip}\n.wait = 300,\n}`), [large], slip);
+  }
+  assert.deepEqual(
+    besideSlips(".{ .mode = null, .pair = .{ true, .a }, .steps = .{ ., .{ .move = .{} } } }"),
+    [
+      ".steps[1].move.x: missing, and it has no default",
+    ],
+  );
+  assert.deepEqual(besideSlips(".{ .wait = 300, .steps = .{ .mode = null }"), []);
+
+  const whole =
+    '.{\n .mode = .@"very safe",\n .steps = .{ .stop, .{ .move = .{ .x = -1, .up = true } } },\n .pair = .{ true, .a },\n}';
+  for (let from = 0; from < whole.length; from++) {
+    for (const to of [from + 1, whole.indexOf("\n", from)].filter((to) => to > from)) {
+      const text = whole.slice(0, from) + whole.slice(to);
+      assert.deepEqual(besideSlips(text) ?? [], [], text);
     }
   }
 });

@@ -88,7 +88,8 @@ test("ZON is served from its Zig type, in UTF-16 positions and with CRLF", async
     context: { diagnostics: [] },
   });
   assert.equal(Object.values(add.edit.changes)[0][0].newText, "    .mode = .fast,\n");
-  assert.match((await editor.edit(path, ".{ .name = }"))[0].message, /expected a value/);
+  text = ".{ .name = , .port = -1 }";
+  assert.deepEqual(marked(text, await editor.edit(path, text)), [",", "-1"]);
   assert.deepEqual(await editor.ask("formatting", path, layout), []);
 
   const manifest =
