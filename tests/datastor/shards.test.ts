@@ -217,3 +217,19 @@ test("a vacuum renumbers the parents in every shard", async () => {
     assert.deepEqual(bytesOf(dir.path("x.000002.events")), noteEvents([[1, 2, "a"]]));
   }
 });
+
+test("a quoted glob names shards, and one in another unit is pointed out", () => {
+  using dir = scratch({
+    "t.zig": NOTE,
+    "a.events": noteEvents([[1, JUNE_21 + 1, "late"]]),
+    "b.events": noteEvents([[1, JUNE_21, "early"]]),
+    "c.events": noteEvents([[1, JUNE_21 * 1000, "fine"]]),
+  });
+  const run = (glob) => ziq(["store", "timeline", glob], { cwd: dir.dir });
+  const { stdout, stderr } = run("[ab].events");
+  assert.deepEqual([texts(JSON.parse(stdout)), stderr], [["early", "late"], ""]);
+  assert.match(
+    run("*.events").stderr,
+    /^c\.events: warning: .* another unit than those of a\.events/,
+  );
+});

@@ -118,7 +118,7 @@ function columnsToRead(
 async function openShards(locations: readonly string[], options: OpenOptions): Promise<Shards> {
   using progress = new Progress("looking for the type");
   const shards = await Shards.open(locations, { ...options, onProgress: () => progress.update() });
-  shards.model.typing.notes.forEach(report);
+  [...shards.model.typing.notes, ...shards.warnings()].forEach(report);
   const [path] = locations as [string];
   const others = locations.length === 1 && isFile(path) ? filesOfTimeline(path).slice(1) : [];
   if (others.length > 0) {

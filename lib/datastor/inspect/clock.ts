@@ -43,9 +43,10 @@ export class Clock {
     this.countsTicks = Math.abs(Number(typical)) < MOST_TICKS;
   }
 
-  /** The clock of a store of events, judged by the first of them. */
-  static of(store: Store): Clock {
+  /** The clock of a store of events, judged by the first of them; `otherwise` if it has none. */
+  static of(store: Store, otherwise: Clock = new Clock()): Clock {
     const [slots = []] = store.scan();
+    if (slots.length === 0) return otherwise;
     const times = slots.map(timestampReader(store.layout)).map(Number).sort((a, b) => a - b);
     return new Clock(times[times.length >> 1]);
   }

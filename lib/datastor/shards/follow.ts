@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { resolve } from "node:path";
 import { HASH_BYTES } from "../../codecs/s2s/fnv.ts";
+import { namesMany } from "../../files/glob.ts";
 import { fs } from "../../files/node.ts";
-import { isDirectory } from "../../files/walk.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { openBytes, type StoreBytes } from "../format/bytes.ts";
@@ -37,10 +37,10 @@ export async function changedFiles(
   return [];
 }
 
-/** A function that lists the events files in some folders, and the shards of some files' timelines. */
+/** A function that lists the events files of some folders and globs, and the shards of some files' timelines. */
 function neighbours(locations: readonly string[]): () => string[] {
-  const places = [...new Set(locations.map((one) => isDirectory(one) ? one : timelineOf(one)))];
-  return () => places.flatMap((one) => isDirectory(one) ? eventFilesAt(one) : filesOfTimeline(one));
+  const places = [...new Set(locations.map((one) => namesMany(one) ? one : timelineOf(one)))];
+  return () => places.flatMap((one) => namesMany(one) ? eventFilesAt(one) : filesOfTimeline(one));
 }
 
 /** Waits for the first event, which holds the type. Returns whether there was none yet. */

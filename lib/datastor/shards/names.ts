@@ -2,6 +2,7 @@
 // `cats.2024-06-21.000001.events`. None is ever renamed, so readers need no lock.
 import { basename, dirname, extname, join } from "node:path";
 import { onFile } from "../../files/failure.ts";
+import { expandGlob, isGlob } from "../../files/glob.ts";
 import { fs } from "../../files/node.ts";
 import { isDirectory, isFile, walkFiles } from "../../files/walk.ts";
 
@@ -53,12 +54,15 @@ export function filesOfTimeline(timeline: string): string[] {
   return isFile(timeline) ? [timeline, ...shards] : shards;
 }
 
-/** The events files that a path stands for: a folder's, a timeline's shards, or else itself. */
+/** The events files that a path stands for: a folder's, a glob's, a timeline's shards, or itself. */
 export function eventFilesAt(path: string): string[] {
   if (isDirectory(path)) {
     return [...walkFiles(path, () => false)].filter((file) => /\.events$/i.test(file))
       .sort(oldestFirst);
   }
-  const shards = fs.existsSync(path) ? [] : filesOfTimeline(path);
+  if (fs.existsSync(path)) return [path];
+  const shards = isGlob(path)
+    ? expandGlob(path).sort(oldestFirst).flatMap(eventFilesAt)
+    : filesOfTimeline(path);
   return shards.length > 0 ? shards : [path];
 }

@@ -3,6 +3,7 @@ import { HASH_BYTES } from "../../codecs/s2s/fnv.ts";
 import { hex } from "../../codecs/s2s/hash.ts";
 import { realPath } from "../../files/real_path.ts";
 import { isFile } from "../../files/walk.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { Integer } from "../../text/integer.ts";
 import type { StoreBytes } from "../format/bytes.ts";
@@ -118,6 +119,20 @@ export class Shards implements Disposable {
     const shards = new Shards(stores, model);
     opened.move();
     return shards;
+  }
+
+  /** Timestamps are merged and filtered as numbers, which is wrong for a shard in another unit. */
+  warnings(): Diagnostic[] {
+    const other = this.stores.find((store) =>
+      store !== this.model && Clock.of(store, this.clock).nanosPerTick !== this.clock.nanosPerTick
+    );
+    if (other === undefined) return [];
+    return [{
+      severity: "warning",
+      path: other.bytes.name,
+      message: `its timestamps seem to be in another unit than those of ${this.model.bytes.name}`,
+      hint: "they are compared as plain numbers, so read the files of each unit apart",
+    }];
   }
 
   get layout(): Layout {
