@@ -60,6 +60,13 @@ test("a repeated entry or a hard link counts only if the manifest includes it", 
   await assert.rejects(hashOf("p.tar", await including('"c"')), /only files, folders and/);
 });
 
+test("a name that is not UTF-8 is refused, not hashed wrongly", async () => {
+  const tar = Buffer.from(await packTar([file("ab")]));
+  // The header's checksum stays.
+  tar.set([0xc2, 0x01]);
+  await assert.rejects(hashOf("p.tar", tar), /its name is not UTF-8/);
+});
+
 test("an archive cannot expand without bound", async () => {
   const header = Buffer.from((await packTar([file("big", "")])).subarray(0, 512));
   header.write("10000000000", 124);

@@ -47,6 +47,8 @@ interface Seen {
 
 /** The longest path that Zig unpacks. */
 const LONGEST_NAME = 4096;
+/** What the readers leave of a byte that is not UTF-8, which Zig hashes as it is. */
+const UNDECODED = "\ufffd";
 
 /** Refuses a package that is past the limits, by what it declares or by what has been read. */
 export function checkSize(entries: number, bytes: number, label: string): void {
@@ -84,6 +86,8 @@ function packageOf(seen: ReadonlyMap<string, Seen>, root: string, label: string)
       if (!included.has(name)) return [];
       const fault = kind === "other"
         ? ONLY_FILES
+        : name.includes(UNDECODED)
+        ? 'its name is not UTF-8, so only "zig fetch" can hash it'
         : isRepeated
         ? "it occurs twice"
         : foldersOf(whole).some((folder) => seen.has(folder)) && "its folder is a file or a link";
