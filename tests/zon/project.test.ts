@@ -109,6 +109,15 @@ test("modules are read from build.zig, however it makes them", async () => {
     build(
       'const exe = b.addExecutable(.{}); exe.addModule("engine", b.createModule(.{ .source_file = .{ .path = "lib/root.zig" } }));',
     ),
+    build(
+      "inline for (parts) |part| { const name, _ = part; m.addAnonymousImport(name, .{ .root_source_file = b.path(part[1]) }); }",
+      'const parts = [_]struct { []const u8, []const u8 }{.{ "engine", "lib/root.zig" }};',
+    ),
+    build(`_ = b.addModule("a", .{ ${ROOT} }); m.addImport("engine", b.modules.get("a").?);`),
+    build(`const lib = b.addLibrary(.{ .name = "a", .root_module = b.createModule(.{ ${ROOT} }) });
+      m.addImport("engine", b.artifact("a").root_module);`),
+    build(`const at = std.fmt.comptimePrint("{s}/root.zig", .{"lib"});
+      m.addAnonymousImport("engine", .{ .root_source_file = .{ .src_path = .{ .owner = b, .sub_path = at } } });`),
     build(`const tool = b.createModule(.{ .root_source_file = b.path("tool.zig") });
       tool.addAnonymousImport("engine", .{ .root_source_file = b.path("decoy.zig") });
       b.createModule(.{ ${MAIN} }).addAnonymousImport("engine", .{ ${ROOT} });`),
@@ -142,6 +151,20 @@ test("modules are read from build.zig, however it makes them", async () => {
   );
   const chosen = await checked(torn, (dir) => ({ modules: { engine: dir.path("lib/root.zig") } }));
   assert.equal(chosen["src/x.zon"], TOO_LARGE);
+});
+
+test("root is the program that a file is in, and never a file of that name", async () => {
+  const files = {
+    "src/main.zig": `${ENGINE} const user = @import("user.zig");`,
+    "src/root.zig": "pub const T = u1;",
+    "src/user.zig": 'const v: @import("root").T = @import("x.zon");',
+    "src/x.zon": ".{ .n = 300 }",
+  };
+  const program = (root) =>
+    `_ = b.addExecutable(.{ .root_module = b.createModule(.{ ${root} }) });`;
+  const built = { ...files, "build.zig": build(program(ROOT) + program(MAIN)) };
+  assert.equal((await checked(built))["src/x.zon"], TOO_LARGE);
+  assert.match((await checked(files))["src/x.zon"], /^partly: .*the compiler supplies it/);
 });
 
 test("dependencies are followed, through their own modules, or said to be missing", async () => {

@@ -8,6 +8,7 @@ const X = '@import("x.zon")';
 export const IMPORTS = [
   `const v: T = ${X};`,
   `const v: ?T = ${X};`,
+  `const v: T align(8) = ${X};`,
   `const v: *const T = &${X};`,
   `const v: struct { n: u8 } = ${X};`,
   `const v = @as(T, ${X});`,
@@ -40,6 +41,12 @@ export const TEXTS = [
   'const zon = std.zon; const text = @embedFile("x.zon"); fn f() void { _ = zon.parse.fromSliceAlloc(T, gpa, text, null, .{}); }',
   `fn load(comptime U: type, text: [:0]const u8) !U { return std.zon.parse.fromSlice(U, gpa, text, null, .{}); }
    test { _ = try load(T, @embedFile("x.zon")); }`,
+  'const name = "x"; const v = std.zon.parse.fromSlice(T, gpa, @embedFile("./" ++ name ++ ".zon"), null, .{});',
+  `fn load(comptime U: type, comptime name: []const u8) !U { return std.zon.parse.fromSlice(U, gpa, @embedFile(name ++ ".zon"), null, .{}); }
+   test { _ = try load(bool, "other"); _ = try load(T, "x"); }`,
+  `const E = enum { w, x };
+   fn f() void { inline for (std.enums.values(E)) |e| { const text = @embedFile(@tagName(e) ++ ".zon"); _ = std.zon.parse.fromSlice(T, gpa, text, null, .{}); } }`,
+  `fn f() void { const ast = try std.zig.Ast.parse(gpa, @embedFile("x.zon"), .zon); _ = std.zon.parse.fromZoir(T, .{ .ast = &ast, .zoir = &zoir }); }`,
   `fn read(path: []const u8) ![:0]u8 { const file = try dir.openFile(path, .{}); return file.readToEndAllocOptions(gpa); }
    fn f() void { for ([_][]const u8{"x.zon"}) |path| { _ = std.zon.parse.fromSlice(T, gpa, try read(path), null, .{}); } }`,
 ];

@@ -1,6 +1,6 @@
 // The functions of `std.Build` that make and connect modules, from Zig 0.11 on.
 import { join, resolve } from "node:path";
-import { as, type BuildHost, type Module, type Thing } from "./things.ts";
+import { type Aggregate, as, type BuildHost, type Module, type Thing } from "./things.ts";
 
 export interface ApiCall {
   readonly receiver: Thing;
@@ -32,6 +32,10 @@ function connect({ host, from }: ApiCall, owner: Thing, name: Thing, target: Thi
 }
 
 function rootOf(given: Thing, folder: string): string | undefined {
+  const owned = field(given, "src_path");
+  if (owned !== undefined) {
+    return as("path", pathFrom(field(owned, "owner"), field(owned, "sub_path")))?.path;
+  }
   const text = field(given, "path") ?? field(given, "cwd_relative");
   return typeof text === "string" ? resolve(folder, text) : as("path", given)?.path;
 }
@@ -48,9 +52,22 @@ function create(call: ApiCall, options: Thing): Module {
   return module;
 }
 
-function compileStep(call: ApiCall): Thing {
+function compileStep(call: ApiCall): Aggregate {
   const module = moduleOf(call.inputs[0]) ?? create(call, call.inputs[0]);
-  return { is: "aggregate", fields: new Map([["root_module", module]]), items: [] };
+  const step: Aggregate = {
+    is: "aggregate",
+    fields: new Map([["root_module", module]]),
+    items: [],
+  };
+  const name = field(call.inputs[0], "name");
+  if (typeof name === "string") as("package", call.receiver)?.artifacts.set(name, step);
+  return step;
+}
+
+function executable(call: ApiCall): Thing {
+  const step = compileStep(call);
+  connect(call, step, "root", step);
+  return step;
 }
 
 function dependency({ receiver, inputs: [name], host }: ApiCall): Thing {
@@ -58,36 +75,48 @@ function dependency({ receiver, inputs: [name], host }: ApiCall): Thing {
   return owner && typeof name === "string" ? host.dependency(owner, name) : as("absent", receiver);
 }
 
-function path({ receiver, inputs }: ApiCall): Thing {
-  const [base, rest] = [
-    as("package", receiver)?.folder ?? as("path", receiver)?.path,
-    inputs.at(-1),
-  ];
-  if (base === undefined || typeof rest !== "string") return as("absent", receiver);
+function pathFrom(owner: Thing, rest: Thing): Thing {
+  const base = as("package", owner)?.folder ?? as("path", owner)?.path;
+  if (base === undefined || typeof rest !== "string") return as("absent", owner);
   return { is: "path", path: resolve(base, rest) };
+}
+
+function joined({ inputs }: ApiCall): Thing {
+  const parts = itemsOf(inputs.at(-1));
+  return parts.length > 0 && parts.every((part) => typeof part === "string")
+    ? join(...parts)
+    : undefined;
+}
+
+function formatted({ inputs }: ApiCall): Thing {
+  const [format, parts] = [inputs.at(-2), [...itemsOf(inputs.at(-1))]];
+  if (typeof format !== "string" || parts.some((part) => typeof part !== "string")) return;
+  return format.replace(/\{s\}/g, () => parts.shift() as string);
+}
+
+function offeredModule({ receiver, inputs: [name] }: ApiCall): Thing {
+  const absent = as("absent", receiver);
+  if (absent !== undefined) return { ...UNKNOWN, why: absent.why };
+  return typeof name === "string" ? as("package", receiver)?.modules.get(name) : undefined;
 }
 
 const API: ReadonlyMap<string, (call: ApiCall) => Thing> = new Map(
   Object.entries<(call: ApiCall) => Thing>({
-    path,
-    pathFromRoot: (call) => as("path", path(call))?.path,
-    pathJoin: ({ inputs }) => {
-      const parts = itemsOf(inputs[0]);
-      return parts.every((part) => typeof part === "string") ? join(...parts) : undefined;
-    },
-    fmt: ({ inputs: [format, values] }) => {
-      const parts = [...itemsOf(values)];
-      if (typeof format !== "string" || parts.some((part) => typeof part !== "string")) return;
-      return format.replace(/\{s\}/g, () => parts.shift() as string);
-    },
+    path: ({ receiver, inputs }) => pathFrom(receiver, inputs.at(-1)),
+    pathFromRoot: ({ receiver, inputs }) => as("path", pathFrom(receiver, inputs[0]))?.path,
+    pathJoin: joined,
+    pathResolve: joined,
+    fmt: formatted,
+    comptimePrint: formatted,
+    allocPrint: formatted,
     dependency,
     lazyDependency: dependency,
     dependencyLazy: dependency,
-    module: ({ receiver, inputs: [name] }) => {
-      const absent = as("absent", receiver);
-      if (absent !== undefined) return { ...UNKNOWN, why: absent.why };
-      return typeof name === "string" ? as("package", receiver)?.modules.get(name) : undefined;
-    },
+    module: offeredModule,
+    // That of `b.modules`, which stands for its package.
+    get: offeredModule,
+    artifact: ({ receiver, inputs: [name] }) =>
+      typeof name === "string" ? as("package", receiver)?.artifacts.get(name) : undefined,
     createModule: (call) => create(call, call.inputs[0]),
     addModule: (call) => {
       const { receiver, inputs: [name, given] } = call;
@@ -100,7 +129,7 @@ const API: ReadonlyMap<string, (call: ApiCall) => Thing> = new Map(
     addAnonymousImport: (call) =>
       connect(call, call.receiver, call.inputs[0], create(call, call.inputs[1])),
     addOptions: (call) => connect(call, call.receiver, call.inputs[0], GENERATED),
-    addExecutable: compileStep,
+    addExecutable: executable,
     addLibrary: compileStep,
     addStaticLibrary: compileStep,
     addSharedLibrary: compileStep,

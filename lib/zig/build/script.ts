@@ -127,6 +127,12 @@ export class BuildScript {
       return this.#chain(at, to, frame);
     }
     const end = file.seek(equal, to, Token.Semicolon);
+    const targets = isDeclared ? file.split({ from: at, to: equal }) : [];
+    if (targets.length > 1) {
+      const items = as("aggregate", this.#evaluate({ from: equal + 1, to: end }, frame))?.items;
+      targets.forEach(({ from }, index) => frame.names.set(file.name(from + 1), items?.[index]));
+      return [undefined, end];
+    }
     const isTyped = isDeclared && file.is(at + 2, ":");
     const type = isTyped ? this.#evaluate({ from: at + 3, to: equal }, frame) : undefined;
     const thing = this.#typed(type, { from: isField ? at + 4 : equal + 1, to: end }, frame);
@@ -193,7 +199,11 @@ export class BuildScript {
         at = isCall ? file.after(at + 2) : at + 2;
       } else if (file.is(at, "(")) {
         [thing, at] = [this.#call(thing, this.#list(at, frame)), file.after(at)];
-      } else if (file.is(at, "{") && file.kind(at - 1) === Token.Identifier) {
+      } else if (as("aggregate", thing) && file.is(at, "[") && file.is(at + 2, "]")) {
+        [thing, at] = [as("aggregate", thing)!.items[Number(file.tokens.text(at + 1))], at + 3];
+      } else if (
+        file.is(at, "{") && (file.kind(at - 1) === Token.Identifier || as("namespace", thing))
+      ) {
         thing = { ...this.#aggregate(at, frame), type: as("namespace", thing) };
         at = file.after(at);
       } else break;
@@ -264,7 +274,7 @@ export class BuildScript {
     if (typeof of !== "object") return undefined;
     if (of.is === "namespace") return this.#declared(of, name);
     if (of.is === "aggregate") return of.fields.get(name);
-    return name === "builder" ? of : undefined;
+    return name === "builder" || name === "modules" ? of : undefined;
   }
 
   #method(receiver: Thing, name: string, inputs: readonly Thing[], { file }: Frame): Thing {

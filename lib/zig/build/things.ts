@@ -16,6 +16,8 @@ export interface Package {
   readonly folder: string;
   /** What it offers through `b.addModule`. */
   readonly modules: Map<string, Module>;
+  /** Its compile steps, by name. */
+  readonly artifacts: Map<string, Aggregate>;
 }
 
 /** A dependency that is not on disk. */

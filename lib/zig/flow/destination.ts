@@ -21,6 +21,7 @@ const PREFIXES = ["&", "try", "comptime"];
 const ALTERNATIVES = ["else", "catch", "orelse", ")", "|"];
 const BEGINNINGS = ["=", ",", ";", "=>", "return", "break"];
 const MODIFIERS = ["pub", "export", "threadlocal", "comptime"];
+const PLACINGS = ["align", "addrspace", "linksection"];
 const HEADS = ["if", "for", "while"];
 
 const isAny = (file: ZigFile, at: number, words: readonly string[]): boolean =>
@@ -70,7 +71,9 @@ function afterEqual(file: ZigFile, equal: number): Destination {
   const isBinding = isAny(file, from, ["const", "var"]);
   const colon = from + (isBinding ? 2 : 1);
   const name = isBinding ? from + 1 : undefined;
-  if (file.is(colon, ":")) return { is: "declared", name, type: { from: colon + 1, to: equal } };
+  let to = equal;
+  while (isAny(file, file.before(to) - 1, PLACINGS)) to = file.before(to) - 1;
+  if (file.is(colon, ":")) return { is: "declared", name, type: { from: colon + 1, to } };
   return isBinding ? { is: "declared", name } : { is: "assigned", target: { from, to: equal } };
 }
 

@@ -16,6 +16,7 @@ import {
   typeOf,
 } from "../types/type_of.ts";
 import { chainStart, type Destination, destinationOf, initializedType } from "./destination.ts";
+import { Instances } from "./instances.ts";
 import { type FilesWith, Scopes, type Site } from "./scopes.ts";
 
 /** One way in which a program reads a file. */
@@ -35,7 +36,8 @@ interface Step extends Site {
 
 /** Expressions followed from one mention of a file. Calls may recur, so there must be a bound. */
 const MOST_STEPS = 200;
-const PARSES = /^std\.zon\.parse\.(from|updateFrom)Slice(?:Alloc|NoAlloc)?$/;
+const PARSES = /^std\.zon\.parse\.(from|updateFrom)(?:Slice|Zoir)(?:Alloc|NoAlloc)?$/;
+const TEXT_FIELDS = ["source", "ast"];
 /** The functions of `std` that lead from a path to its file's text, or copy either. */
 const CARRIES = /^(?:read|open|dupe|alloc(?:Rem|Print)|toOwned|written$|interface$|items$)/;
 
@@ -60,6 +62,14 @@ export class Flow {
   /** The calls of `std.zon.parse` that get a text, or the text of the file that it names. */
   ofText({ span, scope }: Site): Reading[] {
     return this.#begin(span, scope, (step) => this.#parses(step));
+  }
+
+  /** Each text that an expression may be at compile time, with the scope in which it is so. */
+  textsOf({ span, scope: near }: Site): { text: Uint8Array; scope: Scope }[] {
+    return new Instances(this.#evaluator, this.#scopes).at(span.from, near).flatMap((scope) => {
+      const text = attempt(() => this.#evaluator.value(span, scope));
+      return text instanceof Uint8Array ? { text, scope } : [];
+    });
   }
 
   #begin<T>(span: Span, near: Scope, follow: (step: Step) => T[]): T[] {
@@ -211,7 +221,9 @@ export class Flow {
         return to.name === undefined ? [] : onward(this.#uses(to.name, step));
       case "field":
       case "item":
-        return to.is === "item" || to.name === "source" ? onward([this.#whole(to.open, step)]) : [];
+        return to.is === "item" || TEXT_FIELDS.includes(to.name)
+          ? onward([this.#whole(to.open, step)])
+          : [];
       case "argument":
         return this.#parsesArgument(to.open, to.index, this.#whole(to.open, step));
       case "returned":
@@ -230,7 +242,11 @@ export class Flow {
     const callee = attempt(() => this.#evaluator.lazyValue({ from, to: open }, scope));
     const path = isTagged(callee, "foreign") ? callee.path : "";
     const parse = PARSES.exec(path);
-    if (parse !== null) return [this.#reading(open, call, parse[1] !== "from")];
+    if (parse !== null) {
+      const startsInside = /\.node\s*=/.test(file.text(file.inside(open)));
+      return startsInside ? [] : [this.#reading(open, call, parse[1] !== "from")];
+    }
+    if (path === "std.zig.Ast.parse") return this.#parses(call);
     const found = path === "" ? this.#callee(open, call) : undefined;
     if (found !== undefined && found.callee.scope.file.source.standardName === undefined) {
       const { at, body } = this.#parameter(found, open, index, call) ?? {};

@@ -1,5 +1,6 @@
 // Since 0.16, Zig's global cache holds each package as a tar.gz that Zig itself has written. Only
-// those are read here, in memory; nothing is unpacked to the disk.
+// those are read here, in memory; nothing is unpacked to the disk. The reader in lib/packaged cannot
+// serve: types are read synchronously, and by code that may load no npm package.
 import { LIMITS } from "../../text/limits.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 

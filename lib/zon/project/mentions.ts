@@ -7,7 +7,7 @@ import { quoted } from "../../text/printable.ts";
 import { decodeUtf8 } from "../../text/utf8.ts";
 import { Flow, type Reading } from "../../zig/flow/flow.ts";
 import { Token } from "../../zig/tokenizer.ts";
-import { attempt } from "../../zig/types/file.ts";
+import { attempt, type ZigFile } from "../../zig/types/file.ts";
 import { literalValue } from "../../zig/types/literal_value.ts";
 import { Program } from "../../zig/types/program.ts";
 import type { Scope } from "../../zig/types/scope.ts";
@@ -16,6 +16,11 @@ import type { ZigSources } from "./sources.ts";
 export interface Mention {
   readonly place: Place;
   readonly readings: readonly Reading[];
+}
+
+/** Whether the argument that starts at a token is one string. */
+function isLiteral(file: ZigFile, at: number): boolean {
+  return file.kind(at) === Token.String && (file.is(at + 1, ")") || file.is(at + 1, ","));
 }
 
 export class Mentions {
@@ -42,19 +47,21 @@ export class Mentions {
       if (folder !== undefined) sources.packages.open(folder);
     }
     this.#modules = sources.namesOf((root) => root.endsWith(".zon"));
-    const words = ['.zon"', ...this.#modules.map((name) => `"${name}"`)];
+    const words = ['.zon"', "@embedFile", ...this.#modules.map((name) => `"${name}"`)];
     for (const root of new Set(words.flatMap(filesWith))) this.#search(root);
   }
 
   #search(root: Scope): void {
     const { file } = root;
     for (let at = 0; at < root.span.to; at++) {
+      if (file.is(at, "@embedFile") && !isLiteral(file, at + 2)) this.#computed(root, at);
       const bytes = file.kind(at) === Token.String && attempt(() => literalValue(file, at));
       if (!(bytes instanceof Uint8Array)) continue;
       const name = decodeUtf8(bytes);
       const isFile = name.endsWith(".zon");
       const isImport = file.is(at - 2, "@import");
       if (isImport || file.is(at - 2, "@embedFile")) {
+        if (!isLiteral(file, at)) continue;
         if (isFile || this.#modules.includes(name)) this.#compiledIn(name, root, at - 2, isImport);
       } else if (isFile) this.#loaded(name, root, at);
     }
@@ -77,6 +84,19 @@ export class Mentions {
       severity: "warning",
       message: `there is no file ${quoted(name)}`,
     });
+  }
+
+  /** An `@embedFile` of a name that is worked out. No branch is decided, so it may name no file. */
+  #computed(root: Scope, at: number): void {
+    const { file } = root;
+    const [argument] = file.split(file.inside(at + 1));
+    if (argument === undefined) return;
+    for (const { text, scope } of this.#flow.textsOf({ span: argument, scope: root })) {
+      const path = resolve(dirname(file.path), decodeUtf8(text));
+      if (!path.endsWith(".zon")) continue;
+      const site = { span: { from: at, to: file.after(at + 1) }, scope };
+      this.#add(path, file.place(at + 2), this.#flow.ofText(site));
+    }
   }
 
   /** A path in a string is taken from the package's folder, where `zig build run` starts. */

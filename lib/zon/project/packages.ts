@@ -45,7 +45,8 @@ export class Packages implements BuildHost {
   open(folder: string): Package {
     let found = this.#packages.get(folder);
     if (found === undefined) {
-      this.#packages.set(folder, found = { is: "package", folder, modules: new Map() });
+      found = { is: "package", folder, modules: new Map(), artifacts: new Map() };
+      this.#packages.set(folder, found);
       const file = this.#buildFileAt(join(folder, BUILD_NAME));
       this.#depth++;
       if (file !== undefined && this.#depth <= MOST_LEVELS) new BuildScript(this).run(file, found);

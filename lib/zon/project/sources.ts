@@ -21,7 +21,7 @@ export type ZigImportOptions = Pick<ZonProjectOptions, "modules">;
 type Configured = (name: string, from: string) => string | undefined;
 
 const [LF, CR] = [10, 13];
-const COMPILER_MODULES = ["builtin", "root"];
+const SUPPLIED = "the compiler supplies it";
 
 /** A source as UTF-8 with line feeds, however it was saved. */
 function normalized(bytes: Uint8Array, path: string): Uint8Array {
@@ -86,12 +86,14 @@ export class ZigSources {
     const looksLikeFile = /\.(?:zig|zon)$/.test(specifier);
     const file = looksLikeFile && this.#load(join(dirname(from), specifier), isLibrary);
     if (file) return file;
-    if (COMPILER_MODULES.includes(specifier)) return "the compiler supplies it";
+    // A library's `root` is that of whichever program uses it.
+    if (specifier === "builtin" || (specifier === "root" && isLibrary)) return SUPPLIED;
     const { root, why } = this.#modules.find(specifier, resolve(from)) ?? {};
     if (root !== undefined) {
       const isOutside = this.packages.folderOf(root) !== this.packages.folderOf(resolve(from));
       return this.#load(namedLike(from, root), isLibrary || isOutside) ?? `${root} is missing`;
     }
+    if (specifier === "root") return SUPPLIED;
     // With no build.zig to say otherwise, a module's name is nearly always its file's stem.
     const namesakes = new Set(this.#own.filter((path) => basename(path) === `${specifier}.zig`));
     if (namesakes.size === 1 && !isLibrary) return this.#load([...namesakes][0]!, false);
