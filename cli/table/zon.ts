@@ -247,7 +247,8 @@ export const ZON_COMMANDS: readonly Command[] = [
     name: "zon types",
     operands: ["FILE..."],
     summary: "Print a Zig type that the files fit",
-    details: `${FILES} A field that no one type fits is left out and reported, with status 1.`,
+    details:
+      `${FILES} A value that no one type fits is left as a node of the file, with a warning.`,
     flags: [
       { long: "name", value: "NAME", summary: "The type's name; Root by default" },
       ...PICKING,

@@ -141,19 +141,38 @@ test("the type of some files has their optional fields, enums, unions and tuples
   ]);
 });
 
-test("a field that no type fits is left out and shown, and the rest still reads", () => {
+test("a field that no type fits is shown, and takes any value", () => {
   using files = scratch({
     "a.zon": ".{ .a = 1, .l = .{.{ .b = 1 }} }",
     "b.zon": '.{ .l = .{.{ .b = "" }} }',
   });
   const { status, stdout, stderr } = ziq(["zon", "types", ".", "--name", "T"], { cwd: files.dir });
-  assert.equal(status, 1);
-  assert.match(stderr, /^b\.zon:1:19: error: no one type fits \.l\[\*\]\.b[^]*a\.zon:1:27: note/);
-  const read = new ZonType("T", stdout).parse(readFileSync(files.path("a.zon")), {
-    ignoreUnknownFields: true,
-  });
-  assert.deepEqual(read, { a: 1, l: [{}] });
+  assert.equal(status, 0);
+  assert.match(stderr, /^b\.zon:1:19: warning: no one type fits \.l\[\*\]\.b[^]*a\.zon:1:27: note/);
+  const type = new ZonType("T", stdout);
+  assert.deepEqual(type.parse(readFileSync(files.path("a.zon"))), { a: 1, l: [{ b: 1 }] });
+  assert.deepEqual(type.check(readFileSync(files.path("b.zon"))), []);
   assert.throws(() => inferZigType(["1", "true"]), /no one type fits the top-level value/);
   const deep = `${".{ .{}, ".repeat(60)}.{ .{1}, .{ 1, true } }${" }".repeat(60)}`;
-  assert.throws(() => inferZigType([deep, deep.replace("true", ".a")]), /no one type/);
+  assert.match(
+    inferZigType([deep, deep.replace("true", ".a")]).diagnostics[0].message,
+    /no one type/,
+  );
+});
+
+test("a text with no name is read as what it can be, and a TOML time keeps its digits", async () => {
+  assert.equal(await toZon("{a: 1, b: [x]}"), '.{ .a = 1, .b = .{"x"} }');
+  assert.equal(await toZon("[t]"), ".{ .t = .{} }");
+  assert.equal(await toZon("[1]"), ".{1}");
+  await assert.rejects(toZon('{"a": tru}'), /JSON/);
+  await assert.rejects(toZon("\n"), /nothing to convert/);
+  for (
+    const time of ["1979-05-27T07:32:00.123456789-08:00", "07:32:00.0001", "07:32:10.5", "07:32:10"]
+  ) {
+    assert.equal(await toZon(`a = ${time}`), `.{ .a = "${time}" }`);
+  }
+  assert.match(
+    await toZon("name: a\nversion: 1.0.0\npaths: [x]\ndependencies: {}"),
+    /\.name = \.a,/,
+  );
 });

@@ -10,14 +10,13 @@ import { zig } from "./oracle.ts";
 const READER = `const std = @import("std");
 const types = @import("types.zig");
 
-fn read(T: type, arena: std.mem.Allocator, source: [:0]const u8, is_partial: bool) !void {
+fn read(T: type, arena: std.mem.Allocator, source: [:0]const u8) !void {
     var diagnostics: std.zon.parse.Diagnostics = undefined;
     _ = std.zon.parse.fromSlice(T, .{
         .gpa = arena,
         .arena = arena,
         .source = source,
         .diagnostics = &diagnostics,
-        .ignore_unknown_fields = is_partial,
     }) catch |failure| {
         std.debug.print("{s} cannot read {s}\\n", .{ @typeName(T), source });
         return failure;
@@ -28,6 +27,11 @@ fn read(T: type, arena: std.mem.Allocator, source: [:0]const u8, is_partial: boo
 const CHOSEN = [
   ['.{ .a = null, .b = .{}, .@"if" = .{ .u8 = .type, .null = ._ }, ._ = 1 }'],
   ['.{ .none, ._, .{ .r = 1.5 }, .{ .p = .{ 1, "a" } } }', ".{}"],
+  [
+    '.{ .a = 1, .b = .x, .l = .{ 1, "a", .b }, .u = .{ .p = 1 } }',
+    '.{ .a = "", .b = null, .l = .{}, .u = .q }',
+    '.{ .b = 2, .u = .{ .p = "" } }',
+  ],
   [
     '.{ .s = "a", .n = 0xffff_ffff_ffff_ffff }',
     ".{ .s = .{ 1, 255 }, .n = -1, .f = .{ nan, 1e400, 'a' } }",
@@ -46,11 +50,11 @@ testWith(
     const [files, types, calls] = [{}, [], []];
     sets.forEach((texts, set) => {
       try {
-        const { text, diagnostics } = inferZigType(texts, { name: `T${set}` });
+        const { text } = inferZigType(texts, { name: `T${set}` });
         types.push(text);
         texts.forEach((source, index) => {
           files[`${set}-${index}.zon`] = source;
-          const given = `@embedFile("${set}-${index}.zon"), ${diagnostics.length > 0}`;
+          const given = `@embedFile("${set}-${index}.zon")`;
           calls.push(`try read(types.T${set}, init.arena.allocator(), ${given});`);
         });
       } catch (error) {

@@ -162,6 +162,7 @@ test("an exclusion is a path, a glob of paths, or a glob of names", async () => 
   assert.deepEqual(await left(files.path("b/deep")), ["air.zon", "ore.zon"]);
   assert.deepEqual(await left("de*", "[a]ir.zon"), ["ore.zon"]);
   assert.deepEqual(await left(files.path("*/*.zon")), ["deep/sand.zon"]);
+  assert.deepEqual(await left("b/deep/*.zon"), ["air.zon", "ore.zon"]);
   assert.deepEqual(await left("**/deep/*", "ziq-*"), ["air.zon", "ore.zon"]);
 });
 

@@ -1,5 +1,4 @@
 import { displayName, readBytes } from "../../../lib/files/read.ts";
-import { counted } from "../../../lib/text/printable.ts";
 import { importReader } from "../../../lib/zon/edit/disk.ts";
 import { inferZigType } from "../../../lib/zon/infer/infer.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
@@ -7,7 +6,7 @@ import { report, tell } from "../../output/terminal.ts";
 import { chosenFiles } from "./files.ts";
 import { printText } from "./read.ts";
 
-export async function types(invocation: Invocation): Promise<0 | 1> {
+export async function types(invocation: Invocation): Promise<void> {
   const { paths } = await chosenFiles(invocation, invocation.operands);
   const samples = paths.map((path) => ({
     source: readBytes(path),
@@ -18,8 +17,6 @@ export async function types(invocation: Invocation): Promise<0 | 1> {
   const { text, diagnostics } = inferZigType(samples, { name: invocation.text("name") });
   printText(text);
   diagnostics.forEach(report);
-  const left = diagnostics.filter(({ severity }) => severity === "error").length;
-  if (left === 0) return 0;
-  tell(`the type leaves out ${counted(left, "field")}, so read with .ignore_unknown_fields = true`);
-  return 1;
+  if (diagnostics.length === 0) return;
+  tell("such a value is a Zoir.Node.Index, which std.zon.parse fills with its place in the file");
 }

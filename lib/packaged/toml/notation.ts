@@ -22,15 +22,53 @@ class Verbatim extends Date {
   }
 }
 
-function dataOf(value: unknown, depth: number, path: string | undefined): Data {
+const FRACTION = /(?<=:\d\d:\d\d\.)\d+/g;
+
+function parsed(text: string): unknown {
+  const options = { integersAsBigInt: true, useLegacyDate: true, maxDepth: LIMITS.nesting };
+  return parse(text, { ...options, unsafeKeyBehaviour: "keep" });
+}
+
+function datesIn(value: unknown, dates: Date[] = []): Date[] {
+  if (value instanceof Date) dates.push(value);
+  else if (typeof value === "object") {
+    for (const item of Object.values(value!)) datesIn(item, dates);
+  }
+  return dates;
+}
+
+/** The library keeps milliseconds, so each three digits after those are read in their place. */
+function finerDigits(text: string, value: unknown): Map<Date, string> {
+  const digits = new Map<Date, string>();
+  for (const skipped of [3, 6]) {
+    if (!text.match(FRACTION)?.some(({ length }) => length > skipped)) break;
+    const finer = datesIn(parsed(text.replace(FRACTION, (all) => all.slice(skipped) || "0")));
+    datesIn(value).forEach((date, index) => {
+      const millis = String(finer[index]!.getUTCMilliseconds()).padStart(3, "0");
+      digits.set(date, (digits.get(date) ?? "") + millis);
+    });
+  }
+  return digits;
+}
+
+interface Reading {
+  readonly path: string | undefined;
+  readonly finer: ReadonlyMap<Date, string>;
+}
+
+function dataOf(value: unknown, depth: number, reading: Reading): Data {
+  const { path, finer } = reading;
   if (depth > LIMITS.nesting) {
     const reason = `it nests deeper than the limit of ${counted(LIMITS.nesting, "level")}`;
     throw new ZiqError("limit", reason, { path });
   }
   if (typeof value === "string") return value;
   if (typeof value !== "object") return spelled(value as number);
-  if (value instanceof Date) return value.toISOString().replace(".000", "");
-  const inner = (item: unknown): Data => dataOf(item, depth + 1, path);
+  if (value instanceof Date) {
+    const whole = (millis: string): string => millis + (finer.get(value) ?? "");
+    return value.toISOString().replace(/\.\d+/, (millis) => whole(millis).replace(/\.?0*$/, ""));
+  }
+  const inner = (item: unknown): Data => dataOf(item, depth + 1, reading);
   if (Array.isArray(value)) return value.map(inner);
   return new Map(Object.entries(value!).map(([name, item]) => [name, inner(item)]));
 }
@@ -53,8 +91,8 @@ function plain(data: Data, steps: readonly Step[]): unknown {
 export const TOML_NOTATION: Notation = {
   read(text, path) {
     try {
-      const options = { integersAsBigInt: true, useLegacyDate: true, maxDepth: LIMITS.nesting };
-      return dataOf(parse(text, { ...options, unsafeKeyBehaviour: "keep" }), 0, path);
+      const value = parsed(text);
+      return dataOf(value, 0, { path, finer: finerDigits(text, value) });
     } catch (cause) {
       if (!(cause instanceof TomlError)) throw cause;
       const lineStart = text.split("\n", cause.line - 1).reduce(

@@ -10,6 +10,7 @@ import {
   MAX_INT_BITS,
   type ZigField,
   type ZigType,
+  ZON_NODE,
 } from "./model.ts";
 import { declaredAt, declaredLike } from "./origins.ts";
 import { isConstant, isTagged, type Scope, type Value } from "./scope.ts";
@@ -153,6 +154,10 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map(Object.entries<Bui
   "@FieldType": fieldType,
   "@TypeOf": (inputs) => typed(inputs.typeOf(0)),
   "@typeInfo": typeInfo,
+  "@tagName": (inputs) => {
+    const value = inputs.value(0);
+    return isTagged(value, "name") ? encodeUtf8(value.name) : undefined;
+  },
   "@backingInt": enumValue,
   "@intFromEnum": enumValue,
   "@enumToInt": enumValue,
@@ -216,6 +221,7 @@ const DIGEST_BYTES = new Map(Object.entries({ Md5: 16n, Sha1: 20n, Sha256: 32n, 
 
 /** The value of a well-known constant such as `std.time.s_per_hour`. */
 export function standardConstant(path: string): Value | undefined {
+  if (path === ZON_NODE.spelling) return typed(ZON_NODE);
   const ratio = /^std\.time\.([a-z]+)_per_([a-z]+)$/.exec(path);
   if (ratio !== null) {
     const value = NANOSECONDS.get(ratio[2]!)! / NANOSECONDS.get(ratio[1]!)!;

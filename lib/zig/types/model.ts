@@ -126,6 +126,13 @@ export interface UnknownType {
   readonly place?: Place;
 }
 
+/** `std.zon.parse` takes any value for this type, and keeps only where it is. */
+export const ZON_NODE: UnknownType = {
+  kind: "unknown",
+  spelling: "std.zig.Zoir.Node.Index",
+  reason: "only std.zon.parse gives it a value",
+};
+
 export type ZigType =
   | { readonly kind: "void" }
   | { readonly kind: "bool" }

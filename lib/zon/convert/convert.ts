@@ -24,7 +24,8 @@ export interface Conversion extends Omit<ZonParseOptions, "functions"> {
   readonly to: ConvertFormat;
   /** The format to read. By default, the one that `path` ends in, or else that the text looks like. */
   readonly from?: ConvertFormat;
-  /** Write a build.zig.zon. By default, if there is a `name`, a `version` and a `fingerprint`. */
+  /** Write a build.zig.zon. By default, if there is a `name`, a `version` and a `fingerprint`, or
+   * `paths` and `dependencies` in place of that. */
   readonly manifest?: boolean;
 }
 
@@ -33,18 +34,40 @@ export type Notations = Readonly<Record<"yaml" | "toml", () => Promise<Notation>
 
 const SNIFFED_CHARACTERS = 65_536;
 
-function formatOf(source: string | Uint8Array, path = ""): ConvertFormat {
+/** The formats that a source may be in, the likeliest first. */
+function formatsOf(source: string | Uint8Array, path = ""): ConvertFormat[] {
   const ending = /\.(zon|json|ya?ml|toml)$/i.exec(path)?.[1]?.toLowerCase();
-  if (ending !== undefined) return ending === "yml" ? "yaml" : ending as ConvertFormat;
+  if (ending !== undefined) return [ending === "yml" ? "yaml" : ending as ConvertFormat];
   const head = source.slice(0, SNIFFED_CHARACTERS);
   const text = (typeof head === "string" ? head : decodeUtf8(head)).replaceAll("\0", "");
   const lines = text.replace(/^[\ufeff\ufffd]+/, "").split(/[\r\n]/).map((line) => line.trim())
     .filter((line) => line !== "" && line[0] !== "#");
   const [first = ""] = lines;
-  if (/^(?:\.|\/\/|@import|\\\\)/.test(first)) return "zon";
-  const isTable = /^\[\[?[\w"' .-]+\]\]?(?: *#.*)?$/.test(first) && lines.length > 1;
-  if (isTable || /^[\w"' .-]+=/.test(first)) return "toml";
-  return /^[[{]/.test(first) ? "json" : "yaml";
+  // An empty stream is YAML for null, but far more often what a failed command has left.
+  if (text.trim() === "" && head.length === source.length) {
+    throw new ZiqError("invalid", "there is nothing to convert", { path });
+  }
+  if (/^(?:\.|\/\/|@import|\\\\)/.test(first)) return ["zon"];
+  const isTable = /^\[\[?[\w"' .-]+\]\]?(?: *#.*)?$/.test(first);
+  if (/^[\w"' .-]+=/.test(first)) return ["toml"];
+  if (isTable) return lines.length > 1 ? ["toml"] : ["json", "toml"];
+  // YAML would also take JSON that has lost a comma or a quote, and make something else of it.
+  const isJson = /^[[{]/.test(first);
+  return isJson ? text.includes('"') ? ["json"] : ["json", "yaml"] : ["yaml"];
+}
+
+/** Reads a text in the first notation that takes it. If none does, the first one's error stands. */
+function readAny([first, ...rest]: readonly Notation[], text: string, path?: string): Data {
+  try {
+    return first!.read(text, path);
+  } catch (error) {
+    if (!(error instanceof ZiqError) || error.code !== "syntax" || rest.length === 0) throw error;
+    try {
+      return readAny(rest, text, path);
+    } catch {
+      throw error;
+    }
+  }
 }
 
 /** The findings name their values by path, since their lines are those of no file. */
@@ -63,14 +86,14 @@ export async function convertWith(
   type: ZigType | undefined,
 ): Promise<string> {
   const { path } = reading;
-  const load = async (format: Exclude<ConvertFormat, "zon">): Promise<Notation> => {
+  const load = async (format: ConvertFormat): Promise<Notation> => {
     if (format === "json") return JSON_NOTATION;
-    if (Object.hasOwn(notations, format)) return await notations[format]();
+    if (format === "yaml" || format === "toml") return await notations[format]();
     throw new ZiqError("invalid", `the formats are zon, json, yaml and toml, not ${format}`);
   };
-  from ??= formatOf(source, path);
+  const formats = from === undefined ? formatsOf(source, path) : [from];
   let data: Data;
-  if (from === "zon") {
+  if (formats[0] === "zon") {
     const tree = inlineImports(parseLinked(source, reading));
     const staysAsWritten = to === "zon" && type === undefined && !manifest;
     if (staysAsWritten) return decodeUtf8(formatTree(tree));
@@ -78,7 +101,8 @@ export async function convertWith(
   } else {
     const text = typeof source === "string" ? source : decodeText(source, path);
     // How a file's lines end must not show in its multiline strings.
-    data = (await load(from)).read(text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n"), path);
+    const plain = text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
+    data = readAny(await Promise.all(formats.map(load)), plain, path);
   }
   try {
     if (type !== undefined) checkType(data = fitted(data, type), type, path);

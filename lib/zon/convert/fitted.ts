@@ -39,7 +39,8 @@ export function fitted(data: Data, type: ZigType | undefined): Data {
 
 /** Whether data has the fields that only a package's manifest has together. */
 export function looksLikeManifest(data: Data): boolean {
-  return data instanceof Map && ["name", "version", "fingerprint"].every((name) => data.has(name));
+  return data instanceof Map && data.has("name") && data.has("version") &&
+    (data.has("fingerprint") || (Array.isArray(data.get("paths")) && data.has("dependencies")));
 }
 
 /** A manifest as Zig writes one: its name an enum literal, and its fingerprint in hexadecimal. */

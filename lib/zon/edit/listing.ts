@@ -18,12 +18,14 @@ function exclusion(pattern: string): Exclusion {
       relative(start, path).split(sep).some((name) => name !== ".." && matches(name));
   }
   const matches = globMatcher(`${pattern}/**`);
-  return (path) => matches(isAbsolute(pattern) ? resolve(path) : relative(".", path));
+  if (isAbsolute(pattern)) return (path) => matches(resolve(path));
+  return (path, start) => matches(relative(".", path)) || matches(relative(start, path));
 }
 
 /**
  * The files that some files, directories and globs name, each once. Like `zig fmt`, a search skips
- * hidden names and links. An excluded glob with no folder in it matches a name at any depth.
+ * hidden names and links. An excluded glob with no folder in it matches a name at any depth, and
+ * another is taken from the working directory and from the directory that is searched.
  */
 export function zonFilesAt(operands: readonly string[], excluded: readonly string[]): string[] {
   const exclusions = excluded.map(exclusion);

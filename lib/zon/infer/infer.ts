@@ -3,7 +3,7 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { TextMap } from "../../text/text_map.ts";
 import { quoteName } from "../../zig/quote.ts";
-import { primitiveType } from "../../zig/types/model.ts";
+import { primitiveType, ZON_NODE } from "../../zig/types/model.ts";
 import { evaluate, isInteger } from "../evaluate.ts";
 import type { ZonParseOptions } from "../options.ts";
 import { parseLinked } from "../parse.ts";
@@ -24,8 +24,8 @@ export interface InferredType {
   /** Its declaration, as `zig fmt` lays it out. */
   readonly text: string;
   /**
-   * An error and a note for each field that no type fits, and that is therefore left out. If there
-   * are any, the files can be read only with `ignore_unknown_fields`.
+   * A warning and a note for each value that no one type fits. It is declared as a
+   * `std.zig.Zoir.Node.Index`, into which `std.zon.parse` reads anything, and `@import` nothing.
    */
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -44,6 +44,7 @@ interface Result {
 
 type Sort = "null" | "bool" | "number" | "string" | "empty" | "tuple" | "struct" | "enum";
 
+const ANY = ZON_NODE.spelling.replace("std", '@import("std")');
 const INDENT = "    ";
 /** How many times each value may be looked at in search of a tuple's type, on average. */
 const MOST_PASSES = 16;
@@ -141,10 +142,8 @@ class Inference {
       const mayLack = values.length < structs.length;
       const inner = path + showPath([name]);
       const { text, clashes } = this.typeOf(values, inner, margin + INDENT, mayLack);
-      const line = text === undefined
-        ? `// No one type fits ${showPath([name])}.`
-        : `${quoteName(name)}: ${text}${mayLack ? " = null" : ""},`;
-      return { line, clashes };
+      const type = text ?? (mayLack ? `?${ANY}` : ANY);
+      return { line: `${quoteName(name)}: ${type}${mayLack ? " = null" : ""},`, clashes };
     });
     const text = container("struct", results.map(({ line }) => line), margin);
     return { text, clashes: results.flatMap(({ clashes }) => clashes) };
@@ -154,7 +153,7 @@ class Inference {
   #list(tuples: readonly Value[], path: string, margin: string): Result {
     const lists = tuples.map(childrenOf);
     const item = this.typeOf(lists.flat(), `${path}[*]`, margin);
-    const slice = { ...item, text: item.text && `[]const ${item.text}` };
+    const slice = { ...item, text: `[]const ${item.text ?? ANY}` };
     const { length } = lists[0]!;
     const mayBeTuple = length > 1 && length <= MOST_TUPLE_FIELDS &&
       lists.every((list) => list.length === length);
@@ -164,7 +163,7 @@ class Inference {
     );
     const clashes = fields.flatMap((field) => field.clashes);
     const isBetter = fields.every(({ text }) => text !== undefined) &&
-      (slice.text === undefined || clashes.length === 0);
+      (item.text === undefined || clashes.length === 0);
     if (!isBetter) return slice;
     return { text: container("struct", fields.map(({ text }) => `${text},`), margin), clashes };
   }
@@ -196,8 +195,7 @@ class Inference {
     for (const [name, values] of payloads) {
       if (tags.has(name)) return clash(path, tags.get(name)![0]!, values[0]!);
       const payload = this.typeOf(values, path + showPath([name]), margin + INDENT);
-      if (payload.text === undefined) return payload;
-      lines.push(`${quoteName(name)}: ${payload.text},`);
+      lines.push(`${quoteName(name)}: ${payload.text ?? ANY},`);
       inside.push(payload);
     }
     const text = container(payloads.size === 0 ? "enum" : "union(enum)", lines, margin);
@@ -211,7 +209,7 @@ function explained({ path, values: [a, b] }: Clash): [Diagnostic, Diagnostic] {
   return [
     {
       ...b.tree.place(b.node),
-      severity: "error",
+      severity: "warning",
       message: `no one type fits ${subject}: it is ${second} here, and ${first} elsewhere`,
     },
     { ...a.tree.place(a.node), severity: "note", message: `it is ${first} here` },

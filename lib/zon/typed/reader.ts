@@ -16,6 +16,7 @@ import {
   type UnionType,
   type ZigField,
   type ZigType,
+  ZON_NODE,
 } from "../../zig/types/model.ts";
 import { spell } from "../../zig/types/spell.ts";
 import { wholeNumber } from "../edit/equality.ts";
@@ -160,6 +161,9 @@ export class TypedReader {
       case "unknown":
         if (this.#options.isImport && COMPTIME_ONLY.has(type.spelling)) {
           return COMPTIME_ONLY.get(type.spelling)!(tree, node) ? evaluate(tree, node) : undefined;
+        }
+        if (type === ZON_NODE && !this.#options.isImport) {
+          return evaluate(tree, node, this.#options.functions);
         }
         if (!this.#unchecked.has(type)) {
           const message = `${showPath(this.#steps)}: not checked against ${type.spelling}`;
