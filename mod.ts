@@ -48,6 +48,7 @@ export {
   type ZonProjectOptions,
   type ZonProjectReport,
   type ZonSaveOptions,
+  type ZonSearchOptions,
   type ZonSourceOptions,
   type ZonStringifyOptions,
   type ZonStruct,

@@ -26,7 +26,6 @@ const PICKING: readonly Flag[] = [
   {
     long: "where",
     value: "FILTER",
-    conflictsWith: ["extensions"],
     summary: "Take only the files that pass a ZiQL filter",
   },
   EXCLUDE,

@@ -118,6 +118,22 @@ test("--where picks files by nested values, and --dry-run prints the patch", () 
   assert.match(files.run("del", "b", "drops[*].none").stderr, /nothing matches/);
 });
 
+test("an empty file is a row among structs and none among lists, and --where sees imports", () => {
+  using files = blocks({
+    "b/a.zon": "// None.\n.{ }",
+    "l/a.zon": ".{}",
+    "l/b.zon": ".{ .{ .n = 1 }, .{ .n = 2 } }",
+    "x/a.zon": '.{ .size = @import("size.zon"), .on = date("2024-06-21") }',
+    "x/size.zon": ".{ .w = 2 }",
+  });
+  const count = (folder) =>
+    JSON.parse(ziq(["grab", "[n: COUNT]", folder], { cwd: files.dir }).stdout);
+  assert.deepEqual([count("b"), count("l")], [[{ n: 4 }], [{ n: 2 }]]);
+  assert.equal(files.run("set", "b", "size", "1", "--where", "size = NULL").stdout, "b/a.zon\n");
+  const where = ["--extensions", "--where", "size.w = 2"];
+  assert.equal(files.run("set", "x", "n", "1", ...where).stdout, "x/a.zon\n");
+});
+
 test("if one file cannot be edited or written, none is changed", async () => {
   using files = blocks();
   const { status, stderr } = files.run("set", "b", "size.h", "1");

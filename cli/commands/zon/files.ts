@@ -37,7 +37,7 @@ export async function chosenFiles(
   if (filter.trim() === "") throw new UsageError("--where needs a filter");
   if (paths.includes(STDIN)) throw new UsageError("--where picks among files, not standard input");
   const { zonFilesWhere } = await import("../../../lib/database/files/where.ts");
-  paths = await zonFilesWhere(paths, filter);
+  paths = await zonFilesWhere(paths, filter, { extensions: invocation.has("extensions") });
   if (paths.length > 0) return { paths, isMany: true };
   throw new ZiqError("not-found", `no file passes ${quoted(filter)}`, { path: operands[0] });
 }

@@ -43,6 +43,10 @@ export interface ReadOptions extends Style {
   readonly nested?: boolean;
   /** A JSON object or a ZON struct at the root is one row whatever it holds, unless `sheet` is given. */
   readonly rootIsRow?: boolean;
+  /** ZON that is only `.{}` is a row with no fields, and not a list with no rows. */
+  readonly emptyIsRow?: boolean;
+  /** Gives a file's content, in place of reading it. */
+  readonly contentOf?: (path: string) => Uint8Array;
   /** The line that names the columns, from 1; 0 if none does. */
   readonly headerLine?: number;
   readonly padRows?: boolean;

@@ -1,4 +1,5 @@
 // Opens files, directories and globs as structs.
+import { startsZonList } from "../../codecs/read/formats/zon.ts";
 import { EmptyInput } from "../../codecs/read/grid/fault.ts";
 import type { ReadOptions } from "../../codecs/read/options.ts";
 import { looseLookup } from "../../codecs/read/typing/mapping.ts";
@@ -15,7 +16,7 @@ import {
   type FileStruct,
 } from "../../sources/plain/column_file.ts";
 import { flattened, rowFileOf } from "../../sources/plain/declared.ts";
-import type { Input } from "../../sources/plain/input.ts";
+import { Input } from "../../sources/plain/input.ts";
 import {
   openContent,
   type PackagedReaders,
@@ -55,6 +56,7 @@ export interface Opening {
 
 /** So many files may each make the same note. */
 const MOST_ALIKE = 3;
+const ZON_HEAD_BYTES = 2 ** 16;
 
 /** Passes a finding on once, however many passes make it, and for the first few files only. */
 function sparingly(report: ReadOptions["report"]): (diagnostic: Diagnostic) => void {
@@ -142,6 +144,17 @@ function linkedStructs(structs: readonly FileStruct[], grabbed: string | undefin
   }));
 }
 
+/** `.{}` is an empty struct or an empty list, as the first ZON file that has an entry suggests. */
+async function areZonStructs(paths: readonly string[]): Promise<boolean> {
+  for (const path of paths) {
+    if (!/\.zon$/i.test(path) || !isFile(path)) continue;
+    using input = await Input.open(path);
+    const isList = startsZonList(input.read(0, ZON_HEAD_BYTES));
+    if (isList !== undefined) return !isList;
+  }
+  return false;
+}
+
 async function openNamed(
   { name, paths }: NamedFiles,
   opening: Opening,
@@ -149,13 +162,14 @@ async function openNamed(
 ): Promise<Opened[]> {
   const { sheet } = opening.reading;
   const isSeveral = typeof paths !== "string" || namesMany(paths);
-  const own = { ...opening, reading: { ...opening.reading, rootIsRow: isSeveral } };
   const patterns = [paths].flat();
   const found = findFiles(patterns, opening.reading);
   if (await areStores(found, opening.reading)) {
     const stores = await openStores(found, opening, open);
     return [{ name: name ?? defaultStructName(patterns[0]!), files: stores, stores }];
   }
+  const emptyIsRow = opening.reading.emptyIsRow ?? (isSeveral && await areZonStructs(found));
+  const own = { ...opening, reading: { ...opening.reading, rootIsRow: isSeveral, emptyIsRow } };
   const files: ColumnFile[] = [];
   for (const path of found) {
     const held = await openPath(path, own, open).catch((error) => {

@@ -79,6 +79,7 @@ async function firstBytes(blocks: AsyncIterable<Uint8Array>): Promise<string> {
 }
 
 async function openInput(path: string, options: FileOptions): Promise<Input> {
+  if (options.contentOf) return await Input.collect(path, [options.contentOf(path)]);
   const input = await Input.open(path, options.progress);
   if (input.size > SMALL_BYTES) return input;
   using _read = input;

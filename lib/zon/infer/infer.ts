@@ -2,7 +2,7 @@
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { TextMap } from "../../text/text_map.ts";
-import { quoteName } from "../../zig/quote.ts";
+import { quoteName, quoteString } from "../../zig/quote.ts";
 import { primitiveType, ZON_NODE } from "../../zig/types/model.ts";
 import { evaluate, isInteger } from "../evaluate.ts";
 import type { ZonParseOptions } from "../options.ts";
@@ -44,7 +44,7 @@ interface Result {
 
 type Sort = "null" | "bool" | "number" | "string" | "empty" | "tuple" | "struct" | "enum";
 
-const ANY = ZON_NODE.spelling.replace("std", '@import("std")');
+const ANY = ZON_NODE.spelling.replace("std", `@import(${quoteString("std")})`);
 const INDENT = "    ";
 /** How many times each value may be looked at in search of a tuple's type, on average. */
 const MOST_PASSES = 16;

@@ -32,18 +32,26 @@ const FIELD_START = /^\.\s*(?:\w+|@"(?:[^"\\]|\\.)*")\s*=/;
 export function findZonLayout(
   head: Uint8Array,
   path: string,
-  { sheet, expected, rootIsRow, nested }: ReadOptions,
+  { sheet, expected, rootIsRow, emptyIsRow, nested }: ReadOptions,
 ): { layout: ZonLayout; start: number } {
   // ZON has the spaces and line comments of JSON.
   const scanner = new JsonScanner(head);
   if (scanner.peek() < 0) throw new EmptyInput(path);
   if (scanner.take(DOT) && scanner.take(OPEN_BRACE)) {
     const start = scanner.at;
-    scanner.peek();
-    const isStruct = FIELD_START.test(decodeUtf8(head, scanner.at, scanner.at + 4096));
+    const isStruct = scanner.peek() === CLOSE[0]
+      ? emptyIsRow && sheet === undefined
+      : FIELD_START.test(decodeUtf8(head, scanner.at, scanner.at + 4096));
     if (!isStruct) return { layout: { shape: "tuple", nested }, start };
   }
   return { layout: { shape: "struct", sheet, expected, rootIsRow, nested }, start: 0 };
+}
+
+/** Whether the start of a file is that of a list with items; undefined if it has no entry. */
+export function startsZonList(head: Uint8Array): boolean | undefined {
+  const scanner = new JsonScanner(head);
+  if (!scanner.take(DOT) || !scanner.take(OPEN_BRACE) || scanner.peek() === CLOSE[0]) return;
+  return findZonLayout(head, "", {}).layout.shape === "tuple";
 }
 
 function parsePiece(bytes: Uint8Array, last: boolean): Tree {
