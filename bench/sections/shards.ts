@@ -17,6 +17,7 @@ const FILES = 10;
 const PARENTS = 100_000;
 const START = 1_700_000_000;
 const MOST_MEGABYTES = 300;
+const QUERY = "A query of a minute";
 
 /** An event a second. Each parent's come together, so its last lies far from any other's. */
 function writeShards(folder: string, events: number): void {
@@ -39,6 +40,29 @@ function writeShards(folder: string, events: number): void {
     }
     writeFileSync(join(folder, `readings.${String(file + 1).padStart(6, "0")}.events`), bytes);
   }
+}
+
+/** The same range in two spellings, of which only the plain one lets events go undecoded. */
+function queryLine(harness: Harness, folder: string, events: number): Line {
+  const middle = events >> 1;
+  const answers = new Set<string>();
+  const [ziq, peer] = ["timestamp", "timestamp * 1"].map((time) =>
+    inTurns(["ziq"], harness.options.passes, () => {
+      const range = `{${time} >= ${START + middle - 60} AND ${time} <= ${START + middle}}`;
+      const measure = harness.ziq("ziq", "grab", `[state, MAX(level), MAX(note)] ${range}`, folder);
+      answers.add(readFileSync(harness.output, "utf8"));
+      return measure;
+    }).ziq!
+  );
+  const isRight = answers.size === 1 && [...answers][0]!.includes(`:${middle},`);
+  const work = `${QUERY}, of ${events.toLocaleString("en")} events`;
+  return {
+    work,
+    ziq: ziq!,
+    peerName: "decoding them all",
+    peer,
+    problem: isRight ? undefined : "the answer is wrong",
+  };
 }
 
 export function* shards(harness: Harness): Generator<Line> {
@@ -74,4 +98,5 @@ export function* shards(harness: Harness): Generator<Line> {
       isSize: true,
     };
   }
+  if (chosen([QUERY], harness.options.only).length > 0) yield queryLine(harness, folder, events);
 }

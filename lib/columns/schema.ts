@@ -116,3 +116,9 @@ export function nestedColumn(struct: Struct, column: number): number {
   const { opensTo } = struct.members[column]!;
   return opensTo === undefined ? column : findColumn(struct, opensTo);
 }
+
+/** The names that a user would write: not those of the nested forms that other members open to. */
+export function memberNames(struct: Struct): string[] {
+  const opened = new Set(struct.members.map(({ opensTo }) => opensTo));
+  return [...columnsUnder(struct).keys()].filter((name) => name !== "" && !opened.has(name));
+}

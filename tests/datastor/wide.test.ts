@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { openFiles, Table, zig } from "../../mod.ts";
+import { openDatabase, openFiles, Table, zig } from "../../mod.ts";
 import { scratch, ziqOk } from "../support/cli.ts";
 import { Random, SEED } from "../support/random.ts";
 
@@ -155,4 +155,27 @@ test("the spread of wide ints is not lost in their size", async () => {
   assert.deepEqual(await files.run("GRAB T [v: VARIANCE(n), c: CORR(n, id), m: AVG(n)]"), [
     { v: 4, c: 1, m: 2 ** 120 },
   ]);
+});
+
+test("a database refuses a wide int, however deep in a value it is", async () => {
+  await using db = await openDatabase(":memory:", {
+    schema: "T (ns: []int, one: (n: int), all: [](n: int))",
+  });
+  await db.run("ADD T (ns = [1])");
+  const wide = `${2n ** 63n} + 0`;
+  for (
+    const edit of [
+      `ns = T.LIST(${wide})`,
+      `ns APPEND ${wide}`,
+      `one = (n = ${wide})`,
+      `all = T [n: ${wide}]`,
+    ]
+  ) {
+    await assert.rejects(
+      db.run(`UPDATE T {} TO (${edit})`),
+      /cannot hold 9223372036854775808|does not fit/,
+      edit,
+    );
+  }
+  assert.deepEqual(await db.run("GRAB T [ns, one, all]"), [{ ns: [1], one: null, all: [] }]);
 });

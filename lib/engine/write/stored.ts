@@ -3,7 +3,7 @@ import { builderFor, vectorOf } from "../../columns/builder.ts";
 import { ID_COLUMN, ID_MEMBER, type Struct } from "../../columns/schema.ts";
 import { NO_ROW } from "../../columns/source.ts";
 import { elementOf, emptyValue, sameType, targetOf, type Value } from "../../columns/types.ts";
-import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
+import { isNull, isWide, valueAt, type Vector } from "../../columns/vector.ts";
 import { brokenRule, checkEnums, ruleOn } from "../../plan/broken_rules.ts";
 import { errorAt, memberLabel, spellName } from "../../plan/spelling.ts";
 import type { Span, Stored } from "../../plan/tree.ts";
@@ -54,8 +54,9 @@ export class Destination {
   convert(stored: Stored, value: Value): Value {
     const { type } = this;
     if (value === null) return emptyValue(type);
-    if (typeof value === "bigint" && !fitsInt64(value)) {
-      throw this.broken("overflow", `overflow: ${this.label} cannot hold ${value}`, stored.span);
+    const wide = wideIntIn(value);
+    if (wide !== undefined) {
+      throw this.broken("overflow", `overflow: ${this.label} cannot hold ${wide}`, stored.span);
     }
     const target = targetOf(type);
     if (target === undefined) {
@@ -78,7 +79,7 @@ export class Destination {
     const { type } = this;
     const builder = builderFor(type, values.length);
     const isReady = sameType(stored.value.type, type) && values.kind !== "list" &&
-      !("wide" in values);
+      !holdsWide(values);
     for (let i = 0; i < values.length; i++) {
       if (isReady && !isNull(values, i)) builder.pushRow(values, i);
       else builder.push(this.convert(stored, valueAt(values, i)));
@@ -97,6 +98,20 @@ export class Destination {
     const reason = `cannot link ${this.label}: no ${spellName(target)} has the id ${ids[unknown]}`;
     throw this.broken("link", reason, spans?.[unknown] ?? span);
   }
+}
+
+function wideIntIn(value: Value): bigint | undefined {
+  if (typeof value === "bigint") return fitsInt64(value) ? undefined : value;
+  if (!Array.isArray(value)) return undefined;
+  for (const item of value) {
+    const wide = wideIntIn(item);
+    if (wide !== undefined) return wide;
+  }
+}
+
+function holdsWide(vector: Vector): boolean {
+  if (vector.kind === "struct") return vector.children.some(holdsWide);
+  return vector.kind === "list" ? holdsWide(vector.child) : isWide(vector);
 }
 
 /** Roughly what a value takes while it is being written. */

@@ -1,6 +1,6 @@
 // Follows unfinished ZiQL, to learn which names can be used at its end.
 import { type Declared, declaredMembers } from "../../columns/embedded.ts";
-import type { Schema } from "../../columns/schema.ts";
+import { memberNames, type Schema, type Struct } from "../../columns/schema.ts";
 import { elementOf } from "../../columns/types.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import { spellName } from "../../plan/spelling.ts";
@@ -82,7 +82,7 @@ function structsOf({ structs }: Schema): Names {
     return names;
   };
   for (const struct of structs) {
-    filled(sets.get(spellName(struct.name))!.members!, declaredMembers(struct));
+    filled(sets.get(spellName(struct.name))!.members!, offeredMembers(struct));
   }
   return sets;
 }
@@ -231,4 +231,13 @@ export class Reader {
     if (key === undefined || !/^[\p{L}_`]/u.test(key)) return;
     frame.keys.set(key, { many: false, ...frame.reached, detail: "key" });
   }
+}
+
+/** A flat member has the fields of the nested form that it opens to. */
+function offeredMembers(struct: Struct): Declared[] {
+  const byName = new Map(declaredMembers(struct).map((member) => [member.name, member]));
+  return memberNames(struct).map((name) => {
+    const { opensTo = name } = byName.get(name)!;
+    return { ...byName.get(opensTo)!, name };
+  });
 }

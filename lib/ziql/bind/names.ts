@@ -1,5 +1,5 @@
 // Finding a name among the members of a row.
-import { columnsUnder, findColumn, findStruct } from "../../columns/schema.ts";
+import { findColumn, findStruct, memberNames } from "../../columns/schema.ts";
 import { targetOf } from "../../columns/types.ts";
 import { depthOf } from "../../plan/facts.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
@@ -69,7 +69,7 @@ export function findName({ scope, row, given, part }: Frame, steps: Steps): Foun
 }
 
 export function namesIn({ scope, row, given }: Pick<Frame, "scope" | "row" | "given">): string[] {
-  const stored = row?.entity && columnsUnder(scope.target(row.entity.type)!).keys();
+  const stored = row?.entity && memberNames(scope.target(row.entity.type)!);
   const names = [...stored ?? [], ...row?.named.keys() ?? [], ...given?.keys() ?? []];
   return [...new Set(names)].filter(Boolean);
 }

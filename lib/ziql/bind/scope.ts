@@ -1,7 +1,7 @@
 import {
-  columnsUnder,
   findColumn,
   findStruct,
+  memberNames,
   type Schema,
   type Struct,
 } from "../../columns/schema.ts";
@@ -84,7 +84,7 @@ export class Scope {
   column(struct: Struct, name: Name): number {
     const column = findColumn(struct, name.text);
     if (column >= 0) return column;
-    const known = [...columnsUnder(struct).keys()].filter(Boolean);
+    const known = memberNames(struct);
     const reason = `${spellName(struct.name)} has no member ${spellName(name.text)}`;
     return this.fail(reason, name, nameHint(name.text, known, "members"));
   }
