@@ -134,6 +134,17 @@ const FILES = {
   "a currency under a name": ["k,n\n,€\na,1\nb,2\n", AB, /under the header/],
   "a fenced table": ["```csv\nk,n\na,1\nb,2\n```\n", AB, /at the end/],
   "money in JSON": ['[{"n":"$1"},{"n":"$2"},{"n":"$3.00"}]', N, /without the \$/, JSON_FILE],
+  "a question under a name": ["k,n\nWho?,How old?\na,1\nb,2\n", AB, /under the header/],
+  "a row that may be a second header": ["k,n\nx,SD\na,1\nb,2\n", [["x", "SD"], ["a", "1"], [
+    "b",
+    "2",
+  ]], /--skip-rows 1/],
+  "choices between semicolons": [
+    "k;v\na;1,10\nb;1,1\n",
+    [["a", "1,10"], ["b", "1,1"]],
+    /--decimal ,/,
+  ],
+  "a status and no data": ['{"status":"ok","data":[]}', [], /"data"/, JSON_FILE],
   // Layout
   "R's row names": [
     "k\tn\nx\ta\t1\ny\tb\t2\n",

@@ -90,7 +90,8 @@ class Envelope {
     const isWrapped = this.keys.length === 1 || this.isPage ||
       names.slice(0, -1).some((name) => ROWS.test(name) || WRAPPERS.test(name));
     if (rows === 0) {
-      return isExtra ? 0 : isNamed && isWrapped ? 2 : Number(this.isPage && path.length === 1) * 2;
+      const isResult = path.length === 1 ? isNamed || this.isPage : isNamed && isWrapped;
+      return isResult && !isExtra ? 2 : 0;
     }
     if (isExtra) return Number(path.length === 1);
     if (path.length > 1) return isNamed && isWrapped ? 6 : isNamed || isWrapped ? 3 : 0;

@@ -57,7 +57,7 @@ class Footer {
     const hasGap = others.length > 0 &&
       cells.some((cell, column) => cell === "" && others.every((it) => it[column] !== ""));
     const isSum = (): boolean => this.#isWhole && addsUp(table, row);
-    if (!TOTAL.test(label)) return cells[0] === "" && hasGap && others.length > 2 && isSum();
+    if (!TOTAL.test(label)) return cells[0] === "" && hasGap && others.length > 1 && isSum();
     return table.isMalformed(row) && !ONLY_TOTAL.test(label) && /\d/.test(label) ||
       table.startsOddly(cells) || this.#followsBlank(row) ||
       ((ONLY_TOTAL.test(label) || label.includes(":")) && (hasGap || table.isMalformed(row))) ||

@@ -26,7 +26,7 @@ const SUSPECT_STARTS = [
   .map(encodeUtf8);
 const MOST_HEADERS = 4;
 const UNIT =
-  /^[([{].*[)\]}]$|^[%°]|^\p{Sc}$|^(?:[kmc]?[gml]|m?s|min|km\/h|m\/s|usd|eur|gbp|string|str|text|int|integer|number|float|double|date|datetime)$/iu;
+  /^[([{].*[)\]}]$|\p{L}\?$|^[%°]|^\p{Sc}$|^(?:[kmc]?[gml]|m?s|min|km\/h|m\/s|usd|eur|gbp|string|str|text|int|integer|number|float|double|date|datetime)$/iu;
 const MISSING = /^(?:unknown|missing|pending|tb[acd]|n\.[ad]\.?|not .*|no .*|error|#.*|\W+)$/i;
 
 /** The rows whose cell in a column, which must have a name, suggests that they are not data. */

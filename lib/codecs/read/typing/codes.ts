@@ -53,6 +53,7 @@ export function numberTraits(survey: ColumnSurvey, text: string): NumberTrait[] 
   const [, first, second] = /^([1-9]\d?),([1-9]\d?)$/.exec(text) ?? [];
   if (second === undefined || Number(first) > Number(second)) traits.push("decimal comma");
   else traits.push("pair", ...second.length === 1 ? ["uneven pair" as const] : []);
+  if (second === "10" || second === "20") traits.push("padded pair");
   return traits;
 }
 
@@ -95,6 +96,9 @@ export function doubtAbout(column: ColumnSurvey, around: Surroundings): Doubt | 
   if (around.decimal !== undefined) return undefined;
   if (traits.padded && !traits.measured && (column.paddedWholes & column.shortWholes) !== 0) {
     return doubt(traits.padded, "may be a version, which needs its last zero");
+  }
+  if (mayBePairs(column) && traits["padded pair"] && traits["uneven pair"]) {
+    return { ...doubt(traits["padded pair"], "may be a list"), flag: "--decimal ," };
   }
   if (mayBePairs(column) && (around.others === "." || (around.hasCommas && !around.others))) {
     const isUneven = traits["uneven pair"] !== undefined;

@@ -47,8 +47,10 @@ function explainOddValue(name: string, { counts, traits }: ColumnSurvey): Diagno
     : odd === traits.clash
     ? "has another decimal mark than the numbers before it"
     : "would not be exact as a float";
+  const isOnTop = (traits.number ?? traits.date)!.line - odd.line === counts.text;
+  const skip = isOnTop ? `--skip-rows ${counts.text} leaves out a second header, and ` : "";
   const hint = odd === traits.text
-    ? `--null ${shellWord(odd.text)} reads that as no value`
+    ? `${skip}--null ${shellWord(odd.text)} reads that as no value`
     : undefined;
   return warning(odd, `column ${name} is read as text, because ${quoted(odd.text)} ${why}`, hint);
 }

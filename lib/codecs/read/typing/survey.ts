@@ -69,6 +69,8 @@ export type NumberTrait =
   /** `1,3`; one whose second part has not two digits; and `0,5` or `7,2`, which are no lists. */
   | "pair"
   | "uneven pair"
+  /** `1,10`, which as a number would be `1,1`. */
+  | "padded pair"
   | "decimal comma"
   /** Digits alone. */
   | "whole"
