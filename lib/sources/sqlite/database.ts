@@ -1,5 +1,5 @@
 // Someone else's SQLite database, read as of one moment and never changed.
-import type { DatabaseSync, SQLInputValue } from "node:sqlite";
+import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -67,11 +67,10 @@ export class ForeignDatabase implements Disposable {
     }
   }
 
+  /** Deno ends these without a word where it meets damage, so the caller must count them. */
   *rows(sql: string, ...values: SQLInputValue[]): Generator<Row> {
     try {
-      const statement = this.#connection.prepare(sql);
-      statement.setReadBigInts(true);
-      for (const row of statement.iterate(...values)) yield row as Row;
+      for (const row of this.#prepare(sql).iterate(...values)) yield row as Row;
     } catch (error) {
       this.checkUnchanged();
       throw failure(error, this.path);
@@ -79,7 +78,12 @@ export class ForeignDatabase implements Disposable {
   }
 
   all(sql: string, ...values: SQLInputValue[]): Row[] {
-    return [...this.rows(sql, ...values)];
+    try {
+      return this.#prepare(sql).all(...values) as Row[];
+    } catch (error) {
+      this.checkUnchanged();
+      throw failure(error, this.path);
+    }
   }
 
   checkUnchanged(): void {
@@ -91,6 +95,12 @@ export class ForeignDatabase implements Disposable {
     if (this.#connection?.isOpen) this.#connection.close();
     if (this.#folder !== undefined) fs.rmSync(this.#folder, { recursive: true, force: true });
     this.#folder = undefined;
+  }
+
+  #prepare(sql: string): StatementSync {
+    const statement = this.#connection.prepare(sql);
+    statement.setReadBigInts(true);
+    return statement;
   }
 
   /**
