@@ -91,7 +91,8 @@ export const IMPORT_COMMANDS: readonly Command[] = [
       "FILE is CSV, TSV, JSON, NDJSON, ZON, xlsx, Parquet or Arrow, gzipped or not; - is standard " +
       "input. It is one transaction: after a bad row, nothing is imported. " +
       'DIR is what "ziq dump" writes, and a database with no schema takes the dump\'s. ' +
-      "A SQLite database in the place of DIR gives a struct for each table, and a link for each foreign key.",
+      "A SQLite database in the place of DIR gives a struct for each table, " +
+      "and a link for each foreign key.",
     flags: [
       {
         long: "create",

@@ -15,7 +15,7 @@ import { isRecord, spell, visible } from "../values.js";
  */
 
 const SHOWN_CHARACTERS = 56;
-const FORMATS = ["csv", "json", "ndjson", "xlsx", "parquet", "zon"];
+const FORMATS = ["csv", "json", "ndjson", "xlsx", "parquet", "arrow", "zon"];
 
 /** @param {Child[]} content */
 function showDialog(...content) {

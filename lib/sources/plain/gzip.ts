@@ -1,11 +1,11 @@
-import { createGunzip, createInflateRaw } from "node:zlib";
+import { createGunzip } from "node:zlib";
 import { ByteBuffer } from "../../text/byte_buffer.ts";
 import { ZiqError } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { BLOCK_BYTES, type Input } from "./input.ts";
 
 /** Deflate grows about a thousandfold at most, so one step stays within 17 MB. */
-export const STEP_BYTES = 2 ** 14;
+const STEP_BYTES = 2 ** 14;
 
 export function isGzip(input: Input): boolean {
   const [first, second] = input.read(0, 2);
@@ -25,13 +25,9 @@ interface Step {
   readonly swelling: boolean;
 }
 
-/** Unpacks blocks of at most `STEP_BYTES`: a gzip file, or one entry of a zip file. */
-export async function* inflate(
-  blocks: Iterable<Uint8Array>,
-  wrapper: "gzip" | "zip",
-  path: string,
-): AsyncGenerator<Step> {
-  const stream = (wrapper === "gzip" ? createGunzip : createInflateRaw)({ chunkSize: 2 ** 17 });
+/** Unpacks blocks of at most `STEP_BYTES`. */
+async function* inflate(blocks: Iterable<Uint8Array>, path: string): AsyncGenerator<Step> {
+  const stream = createGunzip({ chunkSize: 2 ** 17 });
   const chunks: Uint8Array[] = [];
   let packed = 0;
   let unpacked = 0;
@@ -53,7 +49,7 @@ export async function* inflate(
       else stream.write(block, (error) => (failure ??= error ?? undefined, resolve()));
     });
     if (failure !== undefined) {
-      const reason = `the ${wrapper} data is damaged or cut off: ${failure.message}`;
+      const reason = `the gzip data is damaged or cut off: ${failure.message}`;
       throw new ZiqError("damaged", reason, { path, cause: failure });
     }
     packed += block?.length ?? 0;
@@ -90,7 +86,7 @@ export class Gunzipped {
   }
 
   #steps(progress?: (share: number) => void): AsyncGenerator<Step> {
-    return inflate(this.#input.blocks(STEP_BYTES, progress), "gzip", this.#input.name);
+    return inflate(this.#input.blocks(STEP_BYTES, progress), this.#input.name);
   }
 
   /** Inflating is far quicker than parsing, so a bomb is found before any time is spent on it. */

@@ -27,7 +27,7 @@ export type PackagedReaders = Readonly<
 const PACKAGED = {
   // deno-lint-ignore no-control-regex
   xlsx: ["an xlsx workbook", /^PK\x03\x04/],
-  parquet: ["a Parquet file", /^PAR1[^ -~\t\r\n]/],
+  parquet: ["a Parquet file", /^PAR[1E][^ -~\t\r\n]/],
   arrow: ["an Arrow file", /^(?:ARROW1\0|\xff{4})/],
   sqlite: ["a SQLite database", /^SQLite format 3\0/],
 } as const;
@@ -52,8 +52,6 @@ const EXTENSIONS = new Map<string, InputFormat>([
   ["arrow", "arrow"],
   ["arrows", "arrow"],
   ["feather", "arrow"],
-  ["sqlite", "sqlite"],
-  ["sqlite3", "sqlite"],
 ]);
 
 const UNPACK = "unpack it first, or compress it with gzip";
