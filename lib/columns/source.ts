@@ -122,6 +122,8 @@ export interface Table {
   prefersLinking(column: number): boolean;
   /** At least the number of rows that `linking` would list, found without listing them. */
   countLinking(column: number, targets: Int32Array): number;
+  /** The length of each list that `linking` would give, at a cost that need not follow those. */
+  linkingLengths(column: number, targets: Int32Array): Int32Array;
   /** One row's array. Where few rows hold long arrays, testing each so beats reading the column. */
   array(column: number, row: number): ArrayCell;
 }

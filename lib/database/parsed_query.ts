@@ -6,7 +6,7 @@ import { planChain } from "../engine/statement/planner.ts";
 import { currentMoment } from "../engine/statement/session.ts";
 import type { Grab } from "../plan/tree.ts";
 import type { Parameters } from "../ziql/bind/binder.ts";
-import type { Chain, Script } from "../ziql/syntax/tree.ts";
+import { type Chain, chainWrites, type Script } from "../ziql/syntax/tree.ts";
 import { type Cell, objectMaker, type Row } from "./objects.ts";
 
 /** After a run that was not brief, so many start the long way at once. */
@@ -18,7 +18,7 @@ export interface BriefResult {
 }
 
 /**
- * A parsed script. If it is one GRAB, its plan is first run without a snapshot or a single wait,
+ * A parsed script. If its plan is one GRAB, that is first run without a snapshot or a single wait,
  * which cost more than a small query does, and is run again the long way if it turns out large.
  */
 export class ParsedQuery {
@@ -30,8 +30,7 @@ export class ParsedQuery {
   constructor(script: Script) {
     this.script = script;
     const [first, second] = script.statements;
-    const isGrab = first?.kind === "chain" && !first.explain && first.steps.length === 1 &&
-      first.steps[0]!.query.kind === "grab" && first.steps[0]!.variable === undefined;
+    const isGrab = first?.kind === "chain" && !first.explain && !chainWrites(first);
     this.#grab = isGrab && second === undefined ? first : undefined;
   }
 
@@ -45,7 +44,9 @@ export class ParsedQuery {
     const { source } = this.script;
     try {
       const { steps, inputs } = planChain(view.schema, source, this.#grab!, parameters, now);
-      const result = grabBriefly({ view, source, inputs, isBrief: true }, steps[0] as Grab);
+      const result = steps.length === 1
+        ? grabBriefly({ view, source, inputs, isBrief: true }, steps[0] as Grab)
+        : undefined;
       if (result !== undefined) {
         const make = this.#makerFor(result);
         const { fields, batches } = result;

@@ -6,6 +6,9 @@ import { intVector } from "../columns/numbers.ts";
 import { NO_ROW, type Table } from "../columns/source.ts";
 import { type IntVector, isNull, type Vector } from "../columns/vector.ts";
 
+/** Sorting one row takes about as long as passing over this many in a bitmap. */
+const ROWS_PER_SORTED = 1024;
+
 /** The rows that single links point to, with `NO_ROW` for an empty one. They must not be changed. */
 export function rowsOf(links: Vector, arena: Arena = HEAP): Int32Array {
   const { values, valid } = links as IntVector;
@@ -64,16 +67,17 @@ export function isAscending(rows: Int32Array, from = 0, to = rows.length): boole
 /** Rows in ascending order, without repeats or `NO_ROW`. */
 export function distinctRows(rows: Int32Array, rowCount: number): Int32Array {
   if (!(rows[0]! < 0) && isAscending(rows)) return rows;
-  if (rows.length * 16 < rowCount) {
+  if (rows.length * ROWS_PER_SORTED < rowCount) {
     return rows.toSorted().filter((row, i, sorted) => row >= 0 && row !== sorted[i - 1]);
   }
-  const marks = new Uint8Array(rowCount);
-  for (let i = 0; i < rows.length; i++) if (rows[i]! >= 0) marks[rows[i]!] = 1;
-  const distinct = new Int32Array(Math.min(rows.length, rowCount) + 1);
+  const marks = new Int32Array(Math.ceil(rowCount / 32));
+  for (let i = 0; i < rows.length; i++) if (rows[i]! >= 0) marks[rows[i]! >>> 5]! |= 1 << rows[i]!;
+  const distinct = new Int32Array(Math.min(rows.length, rowCount));
   let count = 0;
-  for (let row = 0; row < rowCount; row++) {
-    distinct[count] = row;
-    count += marks[row]!;
+  for (let word = 0; word < marks.length; word++) {
+    for (let bits = marks[word]!; bits !== 0; bits &= bits - 1) {
+      distinct[count++] = word * 32 + 31 - Math.clz32(bits & -bits);
+    }
   }
   return distinct.subarray(0, count);
 }

@@ -288,6 +288,8 @@ export interface NewRow {
   readonly kind: "row";
   /** By column; missing where the default applies. */
   readonly cells: readonly (Stored | undefined)[];
+  /** If the cells use EACH: a row is added for each row of this. */
+  readonly plan?: Plan;
   readonly span: Span;
 }
 
@@ -298,6 +300,7 @@ interface Holding {
 
 export interface Grab extends Holding {
   readonly kind: "grab";
+  /** Empty if the query names none. */
   readonly struct: string;
   readonly plan: Plan;
   readonly names: readonly string[];

@@ -28,7 +28,7 @@ const CHILDREN: { readonly [N in Node as N["kind"]]: readonly (keyof N)[] } = {
   limit: ["input", "skip", "limit"],
   stored: ["value"],
   edit: ["operand", "skip", "limit"],
-  row: ["cells"],
+  row: ["plan", "cells"],
   grab: ["plan", "outputs"],
   add: ["rows", "edits"],
   update: ["plan", "edits"],

@@ -6,6 +6,8 @@ export const LIMITS = {
   nesting: 1000,
   /** Levels of nesting in a ZiQL query or a regular expression, and links in one path. */
   queryNesting: 100,
+  /** The named lists of members that one statement uses, written out. */
+  memberListCharacters: 1_000_000,
   /** Bits in the result of arithmetic on wide ints: twice those of Zig's widest. */
   wideIntBits: 2 ** 17,
   /** Operators and calls, one inside another, in a ZiQL expression. `a + b + c` has two. */

@@ -5,9 +5,11 @@ import { expandFiles, namesMany } from "../../../lib/files/glob.ts";
 import { displayName, readText } from "../../../lib/files/read.ts";
 import { replaceFile } from "../../../lib/files/replace.ts";
 import { isFile } from "../../../lib/files/walk.ts";
+import { renderDiagnostic } from "../../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
+import { tell } from "../../output/terminal.ts";
 import { readSchema } from "./open_database.ts";
 import { currentSchema, printSource } from "./schema.ts";
 
@@ -42,7 +44,7 @@ export async function types(invocation: Invocation): Promise<void> {
   const schema = schemas.length === 0 ? await currentSchema(invocation) : readSchema(schemas[0]!);
   const patterns = [...invocation.list("queries"), ...more];
   const code = patterns.length > 0
-    ? queriesModule(schema, queriesIn(patterns))
+    ? queriesModule(schema, queriesIn(patterns), (note) => tell(renderDiagnostic(note)))
     : structTypes(schema);
   const [output, checked] = [invocation.text("output"), invocation.text("check")];
   if (output !== undefined) replaceFile(output, new TextEncoder().encode(code));

@@ -12,6 +12,7 @@ import { ZiqError } from "../../../lib/text/error.ts";
 import { onAbort } from "../../../lib/threads/abort.ts";
 import { bindChain } from "../../../lib/ziql/bind/binder.ts";
 import { parseScript } from "../../../lib/ziql/syntax/query_parser.ts";
+import { type Query, stepsOf } from "../../../lib/ziql/syntax/tree.ts";
 import { fileChunks } from "../../../lib/packaged/mod.ts";
 import type { Activity } from "../monitoring/activity.ts";
 import { BriefReads } from "./brief_reads.ts";
@@ -57,6 +58,15 @@ class Deadline extends AbortController implements Disposable {
     clearTimeout(this.#timer);
     this.#listening[Symbol.dispose]();
   }
+}
+
+/** The names that a query starts from: its struct, or with none the sets among its members. */
+function startsOf(query: Query): string[] {
+  if (query.kind !== "grab" || query.struct !== undefined) return [query.struct!.text];
+  return (query.clauses.members ?? []).flatMap((member) =>
+    member.kind === "one" && member.value.kind === "path" &&
+      stepsOf(member.value)?.[0]?.name?.text || []
+  );
 }
 
 export class QueryRoute {
@@ -191,7 +201,7 @@ export class QueryRoute {
     if (this.#shelf.isEmpty) return this.#connection.source;
     const names = chains.flatMap(({ steps }) => {
       const variables = new Set(steps.map(({ variable }) => variable?.text));
-      return steps.map(({ query }) => query.struct.text).filter((name) => !variables.has(name));
+      return steps.flatMap(({ query }) => startsOf(query)).filter((name) => !variables.has(name));
     });
     return this.#shelf.sourceOf(names, { script, parameters }, signal) ?? this.#connection.source;
   }

@@ -2,6 +2,8 @@
 import type { Schema } from "../../columns/schema.ts";
 import { errorAt } from "../../plan/spelling.ts";
 import type { Input } from "../../plan/tree.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { noteIn } from "../../ziql/bind/frame.ts";
 import { bindOpen } from "../../ziql/bind/open_parameters.ts";
 import { chainWrites } from "../../ziql/syntax/tree.ts";
 import { plainShape } from "./call_shapes.ts";
@@ -12,6 +14,8 @@ import { resultShape } from "./result_shape.ts";
 import type { Shape } from "./shape.ts";
 import { properties, structTypes } from "./structs.ts";
 import { block, docComment, Names, propertyKey, stringLiteral } from "./typescript.ts";
+
+type OnNote = (note: Diagnostic) => void;
 
 const HEADER = `// Made by "ziq schema types". Change the schema or the queries, and make it again.
 // deno-fmt-ignore-file
@@ -94,11 +98,12 @@ export function ${names.fresh("insert")}<${key} extends keyof ${all}>(
     ];
   }
 
-  query(query: NamedQuery): string[] {
+  query(query: NamedQuery, onNote?: OnNote): string[] {
     const names = this.#names;
     const { name, source, statements } = query;
     const chains = statements.filter((statement) => statement.kind === "chain");
-    const { plans, uses } = bindOpen(this.#schema, source, chains);
+    const { plans, uses, notes } = bindOpen(this.#schema, source, chains);
+    for (const note of notes) onNote?.(noteIn(source, note));
     const parameters = typedParameters(query, uses, this.#given);
     const shape = chains.at(-1)!.explain
       ? undefined
@@ -136,14 +141,19 @@ export function ${names.fresh("insert")}<${key} extends keyof ${all}>(
   }
 }
 
-export function queriesModule(schema: Schema, queries: readonly NamedQuery[]): string {
+export function queriesModule(
+  schema: Schema,
+  queries: readonly NamedQuery[],
+  onNote?: OnNote,
+): string {
   const seen = new Set<string>();
   for (const { name, source, heading } of queries) {
     if (seen.has(name)) throw errorAt("invalid", source, `two queries are named ${name}`, heading);
     seen.add(name);
   }
   const module = new Module(schema, [...seen]);
-  return [HEADER, ...module.common(), ...queries.flatMap((query) => module.query(query))].join(
-    "\n",
-  );
+  return [HEADER, ...module.common(), ...queries.flatMap((query) => module.query(query, onNote))]
+    .join(
+      "\n",
+    );
 }

@@ -38,6 +38,15 @@ function commentLines(file: string): Comment[] {
   );
 }
 
+/** Some statements as a script of their own, after the lists of members that they use. */
+function scriptOf(file: string, statements: readonly Statement[]): string {
+  const whole = { start: statements[0]!.start, end: statements.at(-1)!.end };
+  const lists = new Set(statements.flatMap((own) => own.kind === "chain" ? own.lists : []));
+  const before = [...lists].filter(({ start }) => start < whole.start);
+  return [...before.sort((a, b) => a.start - b.start), whole]
+    .map(({ start, end }) => file.slice(start, end)).join("\n");
+}
+
 export function namedQueries(file: string, path: string): NamedQuery[] {
   const { statements, source } = parseScript(file, path);
   const fail = (reason: string, span: Span, hint?: string): never => {
@@ -76,7 +85,7 @@ export function namedQueries(file: string, path: string): NamedQuery[] {
       heading,
       comments: comments.map(({ text }) => text).filter((text) => !OPTIONAL_LINE.test(text)),
       optional: new Map(optional),
-      text: file.slice(own[0]!.start, own.at(-1)!.end),
+      text: scriptOf(file, own),
       statements: own,
       source,
     };

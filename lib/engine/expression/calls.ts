@@ -11,6 +11,7 @@ import { Pile } from "../pile.ts";
 import { Slicer } from "../slicer.ts";
 import type { Task } from "../task.ts";
 import { fusedValue, fusesValue } from "./fused.ts";
+import { backLinkLengths } from "./members.ts";
 import { readyTest } from "./tests.ts";
 
 /** Whether an expression's lists may be far larger than the rows that they are made for. */
@@ -52,6 +53,10 @@ function* applyInSlices(execution: Execution, call: CallExpr, frame: Frame): Tas
 }
 
 export function callValue(execution: Execution, call: CallExpr, frame: Frame): Task<Vector> {
+  const [first] = call.args;
+  if (call.name === "LENGTH" && first!.kind === "member" && first!.reverses !== undefined) {
+    return backLinkLengths(execution, first!, frame);
+  }
   const isSliced = call.type.kind !== "array" && call.args.some(makesLists);
   return (isSliced ? applyInSlices : applyCall)(execution, call, frame);
 }

@@ -8,6 +8,7 @@ import { Frame } from "../frame.ts";
 import { Slicer } from "../slicer.ts";
 import type { Task } from "../task.ts";
 import { itemsOf } from "./items.ts";
+import { backLinkSides } from "./members.ts";
 
 /** Testing an entity through a link costs about as much as testing this many in a scan. */
 const SCANNED_PER_FOLLOWED = 4;
@@ -33,6 +34,13 @@ function expectedLinks(execution: Execution, { links }: Linked, rows: number): n
   }
   const holders = execution.table(targetOf(links.type)!).rowCount;
   return rows * holders / Math.max(1, execution.table(links.struct).rowCount);
+}
+
+function prefersWhole(execution: Execution, linked: Linked, links: number): boolean {
+  const followed = links * (execution.portion?.scale ?? 1);
+  return isFound(execution, linked) ||
+    (linked.indexed === true && followed > FOLLOWED_BEFORE_INDEX) ||
+    followed * SCANNED_PER_FOLLOWED >= execution.table(targetOf(linked.links.type)!).rowCount;
 }
 
 /** The rows of a frame, ascending and perhaps repeated, with a link whose entity passes. */
@@ -61,11 +69,18 @@ export function* selectLinked(
   );
   const { whole, links } = linked;
   if (whole !== undefined) {
-    const followed = (state.followed += expectedLinks(execution, linked, frame.length)) *
-      (execution.portion?.scale ?? 1);
-    const isCheaper = isFound(execution, linked) ||
-      (linked.indexed && followed > FOLLOWED_BEFORE_INDEX) ||
-      followed * SCANNED_PER_FOLLOWED >= execution.table(targetOf(links.type)!).rowCount;
+    const before = state.followed;
+    state.followed += expectedLinks(execution, linked, frame.length);
+    let isCheaper = prefersWhole(execution, linked, state.followed);
+    // A few entities may have far more back links than the average.
+    if (!isCheaper && linked.indexed && links.kind === "member" && links.reverses !== undefined) {
+      const [holders, live] = yield* backLinkSides(execution, links, frame);
+      state.followed = Math.max(
+        state.followed,
+        before + holders.countLinking(links.reverses, live),
+      );
+      isCheaper = prefersWhole(execution, linked, state.followed);
+    }
     if (isCheaper) return yield* execution.select(whole, frame);
   }
   const out = execution.arena.ints(frame.length);

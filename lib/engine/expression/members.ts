@@ -50,10 +50,26 @@ function liveOnly(table: Table, rows: Int32Array): Int32Array {
   return rows.map((row) => row === NO_ROW || table.isDeleted(row) ? NO_ROW : row);
 }
 
-function* backLinks(execution: Execution, member: Member, frame: Frame): Task<Vector> {
+/** The table that a back link reverses a column of, and the entities that it is asked for. */
+export function* backLinkSides(
+  execution: Execution,
+  member: Member,
+  frame: Frame,
+): Task<[holders: Table, live: Int32Array]> {
   const entities = rowsOf(yield* execution.evaluate(member.of, frame), execution.arena);
-  const live = liveOnly(execution.table(member.struct), entities);
-  const holders = execution.table(targetOf(member.type)!);
+  return [
+    execution.table(targetOf(member.type)!),
+    liveOnly(execution.table(member.struct), entities),
+  ];
+}
+
+export function* backLinkLengths(execution: Execution, member: Member, frame: Frame): Task<Vector> {
+  const [holders, live] = yield* backLinkSides(execution, member, frame);
+  return intVector(holders.linkingLengths(member.reverses!, live));
+}
+
+function* backLinks(execution: Execution, member: Member, frame: Frame): Task<Vector> {
+  const [holders, live] = yield* backLinkSides(execution, member, frame);
   if (live.length > 1) execution.spend(holders.countLinking(member.reverses!, live));
   const { offsets, rows } = holders.linking(member.reverses!, live);
   return listVector(offsets, intVector(rows));

@@ -7,6 +7,7 @@ import type { Expr, Step } from "../../plan/tree.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import type { SourceText } from "../../text/place.ts";
 import { bindChain, type BoundChain, type Parameters } from "../../ziql/bind/binder.ts";
+import { noteIn } from "../../ziql/bind/frame.ts";
 import type { Chain } from "../../ziql/syntax/tree.ts";
 
 /** Plans kept for one statement. Each is for other types of parameters, or other nulls among them. */
@@ -50,10 +51,8 @@ export function planChain(
     if (value !== undefined) assumed.push([condition, value]);
     return value;
   };
-  const steps = bound.steps.map((step) => rewritten(step, { schema, assume }));
-  const notes = bound.notes.map(({ reason, hint, span }): Diagnostic => (
-    { severity: "note", message: reason, hint, ...source.place(span.start, span.end) }
-  ));
+  const steps = rewritten(bound.steps, { schema, assume });
+  const notes = bound.notes.map((note) => noteIn(source, note));
   if (plans !== undefined && bound.isReusable) {
     const plan = { schema, steps, notes, assumed, inputsFor: bound.inputsFor.bind(bound) };
     kept.set(chain, [plan, ...plans.filter((own) => own.schema === schema)].slice(0, KEPT_PLANS));

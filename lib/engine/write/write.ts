@@ -2,7 +2,9 @@
 import { findStruct, ID_COLUMN, type Struct } from "../../columns/schema.ts";
 import { rowsFrom, zeros } from "../../columns/selection.ts";
 import type { Transaction } from "../../columns/source.ts";
-import type { Add, Delete, Span, Update } from "../../plan/tree.ts";
+import { valueAt } from "../../columns/vector.ts";
+import { constant, OUTER } from "../../plan/build.ts";
+import type { Add, Delete, NewRow, Span, Update } from "../../plan/tree.ts";
 import type { Place } from "../../text/place.ts";
 import type { Execution } from "../execution.ts";
 import { collect } from "../statement/grab.ts";
@@ -17,8 +19,28 @@ function placeOf({ context }: Execution, { start, end }: Span): Place {
   return context.source.place(start, end);
 }
 
-function* add(execution: Execution, struct: Struct, step: Add, now: number): Task<Int32Array> {
+/** Each tuple that uses EACH as the tuples of values that it stands for. */
+function* writtenOut(execution: Execution, step: Add): Task<Add> {
+  if (step.rows.every(({ plan }) => plan === undefined)) return step;
+  const rows: NewRow[] = [];
+  for (const { plan = OUTER, ...row } of step.rows) {
+    const given = row.cells.filter((cell) => cell !== undefined);
+    const [length, vectors] = yield* collect(execution, { plan }, given.map(({ value }) => value));
+    for (let i = 0; i < length; i++) {
+      let next = 0;
+      const cells = row.cells.map((cell) =>
+        cell && { ...cell, value: constant(cell.value.type, valueAt(vectors[next++]!, i)) }
+      );
+      rows.push({ ...row, cells });
+      if (execution.isDue(given.length)) yield;
+    }
+  }
+  return { ...step, rows };
+}
+
+function* add(execution: Execution, struct: Struct, given: Add, now: number): Task<Int32Array> {
   const view = execution.context.view as Transaction;
+  const step = yield* writtenOut(execution, given);
   const { rows: tuples } = step;
   if (tuples.length === 0) return zeros(0);
   const places: Places = (column, i) =>

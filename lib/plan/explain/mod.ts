@@ -279,8 +279,9 @@ function writeStep(shared: Shared, step: Step): void {
     spellColumn(findStruct(shared.schema, step.struct)!, column);
   const isComputed = (cell?: Stored): cell is Stored =>
     cell !== undefined && cell.value.kind !== "constant";
-  shared.lines.push(`${step.kind.toUpperCase()} ${spellName(step.struct)}`);
-  if (step.kind !== "add") writer.plan(step.plan);
+  shared.lines.push(step.kind.toUpperCase() + (step.struct && ` ${spellName(step.struct)}`));
+  const plan = step.kind === "add" ? step.rows[0]?.plan : step.plan;
+  if (plan !== undefined) writer.plan(plan);
   if (step.kind === "grab" && step.variable === undefined) {
     const shown = step.outputs.map((output, i) => {
       const [name, text] = [step.names[i]!, spell(output)];
@@ -291,7 +292,8 @@ function writeStep(shared: Shared, step: Step): void {
     step.rows[0]?.cells.forEach((cell, column) => {
       if (isComputed(cell)) writer.line(`${nameOf(column)} = ${spell(cell.value)}`);
     });
-    writer.line(`add ${counted(step.rows.length, "row")}`);
+    const expands = step.rows.some((row) => row.plan !== undefined);
+    writer.line(`add ${expands ? "a row for each" : counted(step.rows.length, "row")}`);
     if (step.conflict !== undefined) {
       const { column, action, isSerial } = step.conflict;
       const verb = action === "keep"

@@ -27,7 +27,11 @@ const TRY: FunctionDefinition = {
 
 /** These shape the plan, and have no kernel. */
 const SET_FUNCTIONS: readonly Described[] = [
-  { name: "EACH", usage: "EACH(array)", help: "Among the members: one row for each element" },
+  {
+    name: "EACH",
+    usage: "EACH(array)",
+    help: "Among the members, or in an ADD: one row for each element",
+  },
   {
     name: "REACH",
     usage: "REACH(link)",

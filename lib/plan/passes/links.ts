@@ -1,6 +1,6 @@
 // A link is a row number, so much can be done once for each entity that is linked to.
 import { findStruct, ID_COLUMN, type Schema } from "../../columns/schema.ts";
-import { BOOL, call, joined, memberOf, once, partsOf, scanOf, setOf } from "../build.ts";
+import { BOOL, call, INT, joined, memberOf, once, partsOf, scanOf, setOf } from "../build.ts";
 import { canFail, freeSlots, isClosed, isFixed, readsOnly } from "../facts.ts";
 import type { Expr, Filter, Linked, Node, Plan, SetExpr, Summarize } from "../tree.ts";
 import { childrenOf, replacing, rewriter } from "../walk.ts";
@@ -58,6 +58,25 @@ export const chooseLinkSides: Pass = {
         ? reachedFromFarSide(schema, node)
         : node
     )(root),
+};
+
+/** The back link whose entities a set only counts. */
+function countedBackLink({ plan, value }: SetExpr): Expr | undefined {
+  if (plan.kind !== "summarize" || plan.keys.length > 0 || plan.summaries.length !== 1) return;
+  const { input, summaries: [count] } = plan;
+  const isCount = count!.name === "COUNT" && count!.args.length === 0 && value === count!.slot;
+  if (!isCount || input.kind !== "expand" || input.input.kind !== "outer") return;
+  return input.of.kind === "member" && input.of.reverses !== undefined ? input.of : undefined;
+}
+
+export const countBackLinks: Pass = {
+  name: "count back links",
+  needs: ["summarize"],
+  rewrite: (root) =>
+    rewriter((node) => {
+      const links = node.kind === "set" && !node.many ? countedBackLink(node) : undefined;
+      return links === undefined ? node : call("LENGTH", INT, [links]);
+    })(root),
 };
 
 /** Whether an expression has the same value wherever some links are the same. */

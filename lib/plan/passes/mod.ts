@@ -3,17 +3,22 @@ import { forEachNode, withChildren } from "../walk.ts";
 import { computeOnce, foldConstants } from "./fold.ts";
 import { makeJoins } from "./joins.ts";
 import { readFoldedText, useKeys } from "./keys.ts";
-import { chooseLinkSides, groupByLinks, rememberSets } from "./links.ts";
+import { chooseLinkSides, countBackLinks, groupByLinks, rememberSets } from "./links.ts";
 import { mergeConditions } from "./merge.ts";
-import type { Pass, PassContext } from "./pass.ts";
+import type { ChainPass, Pass, PassContext } from "./pass.ts";
 import { orderConditions, pushConditions } from "./push.ts";
 import { dropUnusedColumns, noteLaterReads, useIndexes } from "./reading.ts";
 import { keepTopRows } from "./top.ts";
+import { inlineVariables } from "./variables.ts";
+
+/** These run first. */
+export const CHAIN_PASSES: readonly ChainPass[] = [inlineVariables];
 
 /** In the order that they run. */
 export const PASSES: readonly Pass[] = [
   foldConstants,
   readFoldedText,
+  countBackLinks,
   computeOnce,
   mergeConditions,
   makeJoins,
@@ -32,7 +37,7 @@ export const PASSES: readonly Pass[] = [
 /** Names of passes to leave out, for tests that compare results with and without them. */
 export const skippedPasses: Set<string> = new Set();
 
-export function rewritten(step: Step, context: PassContext): Step {
+function rewrittenStep(step: Step, context: PassContext): Step {
   const passes = PASSES.filter(({ name }) => !skippedPasses.has(name));
   function rewrite(root: Node): Node {
     const kinds = new Set<Node["kind"]>();
@@ -47,4 +52,10 @@ export function rewritten(step: Step, context: PassContext): Step {
       ? cell
       : rewrite(cell);
   return withChildren(step, (row) => withChildren(row, rewriteCell));
+}
+
+export function rewritten(steps: readonly Step[], context: PassContext): Step[] {
+  return CHAIN_PASSES.filter(({ name }) => !skippedPasses.has(name))
+    .reduce((own, pass) => pass.rewrite(own, context), steps)
+    .map((step) => rewrittenStep(step, context));
 }

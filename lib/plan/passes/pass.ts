@@ -1,5 +1,5 @@
 import type { Schema } from "../../columns/schema.ts";
-import type { Expr, Node } from "../tree.ts";
+import type { Expr, Node, Step } from "../tree.ts";
 
 export interface PassContext {
   readonly schema: Schema;
@@ -13,4 +13,10 @@ export interface Pass {
   /** It is not run on a statement that was bound with none of these. */
   readonly needs?: readonly Node["kind"][];
   rewrite(root: Node, context: PassContext): Node;
+}
+
+/** The same for what spans the steps of a chain. */
+export interface ChainPass {
+  readonly name: string;
+  rewrite(steps: readonly Step[], context: PassContext): readonly Step[];
 }

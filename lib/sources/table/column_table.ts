@@ -176,6 +176,10 @@ export class ColumnTable implements Table {
     return (this.#linkFinders[column] ??= new LinkFinder(column)).count(this, targets);
   }
 
+  linkingLengths(column: number, targets: Int32Array): Int32Array {
+    return (this.#linkFinders[column] ??= new LinkFinder(column)).lengths(this, targets);
+  }
+
   array(column: number, row: number): ArrayCell {
     const { parts, start } = this.stored[row >>> this.layout.segmentBits]!;
     return parts[column]!.array(row - start);

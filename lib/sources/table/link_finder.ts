@@ -62,6 +62,12 @@ export class LinkFinder {
     return this.#search(table, targets)?.rows.length ?? this.#reverse(table).count(targets);
   }
 
+  lengths(table: Table, targets: Int32Array): Int32Array {
+    const offsets = this.#search(table, targets)?.offsets;
+    if (offsets !== undefined) return targets.map((_, i) => offsets[i + 1]! - offsets[i]!);
+    return this.#reverse(table).lengths(table, targets);
+  }
+
   #search(table: Table, targets: Int32Array): RowLists | undefined {
     if (this.#reversed !== undefined || !hasIndex(table.struct.members[this.#column]!)) return;
     this.#searches += targets.length * table.segments.length;

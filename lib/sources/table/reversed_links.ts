@@ -2,6 +2,9 @@ import { hasBit, newBitmap, setBit } from "../../columns/bitmap.ts";
 import type { RowLists, Table } from "../../columns/source.ts";
 import { type IntVector, isNull, type Vector } from "../../columns/vector.ts";
 
+/** Finding a row in a long list takes about as long as passing over this many. */
+const ROWS_PER_BISECTION = 32;
+
 /** The stored links of a segment's live rows, in order, as `targets[i]` held by `rows[i]`. */
 function* linksOf(
   table: Table,
@@ -66,6 +69,7 @@ export class ReversedLinks {
   readonly #lists: RowLists;
   /** A bit for each row of `#lists` that was written or deleted since. */
   readonly #written: Uint8Array;
+  readonly #writtenRows: number[] = [];
   /** By target, the rows that were given a link to it since. */
   readonly #gained = new Map<number, Set<number>>();
   /** About the work of making it anew. */
@@ -83,7 +87,10 @@ export class ReversedLinks {
 
   /** Notes that a row may have lost links. */
   noteWritten(row: number): void {
-    if (row >>> 3 < this.#written.length) setBit(this.#written, row);
+    if (row >>> 3 < this.#written.length && !hasBit(this.#written, row)) {
+      setBit(this.#written, row);
+      this.#writtenRows.push(row);
+    }
     this.notes++;
   }
 
@@ -106,6 +113,44 @@ export class ReversedLinks {
       if (gained !== undefined) count += gained.get(target)?.size ?? 0;
     }
     return count;
+  }
+
+  lengths(table: Table, targets: Int32Array): Int32Array {
+    const { offsets } = this.#lists;
+    const known = new Map<number, number>();
+    return targets.map((target) => {
+      const isListed = target >= 0 && target + 1 < offsets.length;
+      const from = isListed ? offsets[target]! : 0;
+      const to = isListed ? offsets[target + 1]! : 0;
+      if (this.notes === 0) return to - from;
+      if (!known.has(target)) known.set(target, to - from + this.#change(table, target, from, to));
+      return known.get(target)!;
+    });
+  }
+
+  /** How much longer a target's list has become since it was made. */
+  #change(table: Table, target: number, from: number, to: number): number {
+    const gained = this.#gained.get(target);
+    let change = 0;
+    for (const row of this.#writtenAmong(from, to)) {
+      if (gained?.has(row) || !this.#holds(table, row, target)) change--;
+    }
+    for (const row of gained ?? []) if (this.#holds(table, row, target)) change++;
+    return change;
+  }
+
+  /** The rows of one list that were written since, found from whichever side has fewer. */
+  #writtenAmong(from: number, to: number): number[] {
+    const { rows } = this.#lists;
+    this.checks += Math.min(this.#writtenRows.length, Math.floor((to - from) / ROWS_PER_BISECTION));
+    if (this.#writtenRows.length * ROWS_PER_BISECTION < to - from) {
+      return this.#writtenRows.filter((row) => isAmong(row, rows, from, to));
+    }
+    const written: number[] = [];
+    for (let at = from; at < to; at++) {
+      if (hasBit(this.#written, rows[at]!)) written.push(rows[at]!);
+    }
+    return written;
   }
 
   linking(table: Table, targets: Int32Array): RowLists {
@@ -149,6 +194,16 @@ export class ReversedLinks {
       ? table.array(this.#column, row).has(target)
       : table.cell(this.#column, row) === target;
   }
+}
+
+function isAmong(row: number, ascending: Int32Array, from: number, to: number): boolean {
+  while (from < to) {
+    const middle = from + to >>> 1;
+    if (ascending[middle] === row) return true;
+    if (ascending[middle]! < row) from = middle + 1;
+    else to = middle;
+  }
+  return false;
 }
 
 /** Whether rows follow each other, so that their lists do too. */

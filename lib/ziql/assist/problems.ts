@@ -4,6 +4,7 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { SourceText } from "../../text/place.ts";
 import { bindChain } from "../bind/binder.ts";
+import { noteIn } from "../bind/frame.ts";
 import { parseScript } from "../syntax/query_parser.ts";
 import type { Chain } from "../syntax/tree.ts";
 import { piecesOf } from "./pieces.ts";
@@ -24,16 +25,14 @@ function outcome<T>(work: () => T): T | ZiqError {
 /** An error counts only if it is not about a parameter, and no other value for one removes it. */
 function problemsIn(chain: Chain, source: SourceText, schema: Schema): readonly Diagnostic[] {
   const names = new Set(
-    piecesOf(chain.text.slice(chain.start, chain.end))
+    [chain, ...chain.lists].flatMap(({ start, end }) => piecesOf(chain.text.slice(start, end)))
       .flatMap(({ text }) => text[0] === "$" ? text.slice(1) : []),
   );
   const bind = (parameters: Record<string, unknown>): readonly Diagnostic[] => {
     const bound = outcome(() => bindChain(schema, source, chain, parameters, 0));
     return bound instanceof ZiqError
       ? bound.diagnostics
-      : bound.notes.map(({ reason, hint, span }) => (
-        { severity: "note", message: reason, hint, ...source.place(span.start, span.end) }
-      ));
+      : bound.notes.map((note) => noteIn(source, note));
   };
   const errorOf = ([first]: readonly Diagnostic[]): Diagnostic | undefined =>
     first?.severity === "error" ? first : undefined;

@@ -1,6 +1,6 @@
 // Calls of functions.
 import { MOST_PLACES } from "../../columns/cast/decimal.ts";
-import { decimalOf, isPlain, sameType } from "../../columns/types.ts";
+import { decimalOf, isPlain, sameType, type ValueType } from "../../columns/types.ts";
 import { arrayOf, constant, STR } from "../../plan/build.ts";
 import { CAST_FUNCTIONS, castName } from "../../plan/functions/casts.ts";
 import { CALLED, FUNCTIONS, SUMMARIES, WINDOWS } from "../../plan/functions/mod.ts";
@@ -126,12 +126,12 @@ function ownKind(scope: ChainScope, of: Operand, call: Call): Expr | undefined {
 }
 
 /** Any call but REACH, which is a set. */
-export function bindCall(frame: Frame, call: Call): Expr {
+export function bindCall(frame: Frame, call: Call, wanted?: ValueType): Expr {
   const { scope } = frame;
   const name = functionName(scope, call);
   if (SUMMARIES.has(name)) return bindSummary(frame, SUMMARIES.get(name)!, call);
   if (WINDOWS.has(name)) return bindWindow(frame, WINDOWS.get(name)!, call);
-  if (name === "EACH") return bindEach(frame, call);
+  if (name === "EACH") return bindEach(frame, call, wanted);
   if (name === "IF") return bindIf(frame, call);
   if (name === "DECIMAL") return bindDecimal(frame, call);
   if (name === "TRY") return bindTry(frame, call);

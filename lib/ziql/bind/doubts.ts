@@ -84,7 +84,10 @@ export function noteDoubts(frame: Frame, expression: Expression): void {
   if (frame.row === undefined) return;
   if (expression.kind === "test") doubtTest(frame, expression);
   else if (expression.kind === "call") doubtCall(frame, expression);
-  else if (expression.kind === "arithmetic") {
+  else if (expression.kind === "or" && expression.comma !== undefined) {
+    const hint = "group with parentheses, as in {a, (b OR c)} or {(a, b) OR c}";
+    frame.scope.note("this comma binds tighter than the OR, as AND does", expression.comma, hint);
+  } else if (expression.kind === "arithmetic") {
     const doubt = expression.operator === "+" ? doubtQualified : doubtValue;
     for (const arg of expression.args) doubt(frame, arg);
   }

@@ -50,7 +50,7 @@ export function bindExpression(frame: Frame, expression: Expression, wanted?: Va
       const isSet = expression.name.keyword === "REACH";
       return isSet
         ? bindStep(frame, { call: expression, start, end })
-        : bindCall(frame, expression);
+        : bindCall(frame, expression, wanted);
     }
     case "arithmetic": {
       const operands = expression.args.map((arg) => scope.bind(frame, arg));

@@ -3,8 +3,10 @@ import { findStruct, type Struct } from "../../columns/schema.ts";
 import { targetOf, type ValueType } from "../../columns/types.ts";
 import { shortened, spellName } from "../../plan/spelling.ts";
 import type { Expr, Slot, Span, Summary, Window } from "../../plan/tree.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
 import type { ErrorCode } from "../../text/error.ts";
 import { LIMITS } from "../../text/limits.ts";
+import type { SourceText } from "../../text/place.ts";
 import type { Expression, Literal } from "../syntax/tree.ts";
 import { InputScope } from "./inputs.ts";
 import { Nodes } from "./nodes.ts";
@@ -25,6 +27,10 @@ export interface Note {
   readonly reason: string;
   readonly hint: string;
   readonly span: Span;
+}
+
+export function noteIn(source: SourceText, { reason, hint, span }: Note): Diagnostic {
+  return { severity: "note", message: reason, hint, ...source.place(span.start, span.end) };
 }
 
 export interface Variable {
@@ -92,6 +98,11 @@ export class ChainScope extends InputScope {
     return undefined;
   }
 
+  /** Whether it is an open parameter that another place has shown to be an array. */
+  isOpenArray(_operand: Operand): boolean {
+    return false;
+  }
+
   /** Whether a name is a struct's or a variable's. */
   knows(name: string): boolean {
     return this.variables.has(name) || findStruct(this.schema, name) !== undefined;
@@ -137,7 +148,7 @@ export interface Frame {
   readonly row?: Row;
   /** Where `^` leads. */
   readonly outer?: Frame;
-  readonly part: "members" | "filter" | "order" | "having" | "value";
+  readonly part: "members" | "filter" | "order" | "having" | "tuple" | "value";
   /** The names that the query's members have been given so far. */
   readonly given?: ReadonlyMap<string, Expr>;
   readonly demands?: Demands;

@@ -1,7 +1,9 @@
 // GRAB: its path, and what it returns or leaves in a variable.
 import { findColumn, type Struct } from "../../columns/schema.ts";
 import { elementOf, isPlain, targetOf } from "../../columns/types.ts";
+import { OUTER } from "../../plan/build.ts";
 import { type Grab, HELD_ENTITY } from "../../plan/tree.ts";
+import { slotsOf } from "../../plan/walk.ts";
 import {
   type Clauses,
   type Name,
@@ -11,7 +13,7 @@ import {
   stepsOf,
 } from "../syntax/tree.ts";
 import { functionName } from "./calls.ts";
-import type { ChainScope, Frame } from "./frame.ts";
+import { type ChainScope, type Frame, NO_NAMES } from "./frame.ts";
 import { findInRow, noMember } from "./names.ts";
 import { opened } from "./nested/any.ts";
 import { follow, reach } from "./path.ts";
@@ -61,7 +63,7 @@ function splitSteps(
   ];
 }
 
-function noteEarlyLimit(scope: ChainScope, query: GrabQuery): void {
+function noteEarlyLimit(scope: ChainScope, query: GrabQuery, struct: Name): void {
   const { limit, skip, brackets, filterSpan, filter } = query.clauses;
   const words = (...parts: string[]): string =>
     parts.map((part) => part.trim()).filter(Boolean).join(" ");
@@ -69,7 +71,7 @@ function noteEarlyLimit(scope: ChainScope, query: GrabQuery): void {
   const after = between(filter === undefined ? brackets.end : filterSpan.end, query.end);
   const start = words(between(query.start, brackets.start), scope.textOf(filterSpan));
   scope.note(
-    `this limit counts the ${query.struct.text} entities that the path starts from`,
+    `this limit counts the ${struct.text} entities that the path starts from`,
     (limit ?? skip)!,
     `to limit the result, write ${start} => reached => ${
       words("GRAB reached", scope.textOf(brackets), after)
@@ -77,10 +79,33 @@ function noteEarlyLimit(scope: ChainScope, query: GrabQuery): void {
   );
 }
 
+/** `GRAB [total: Plot.COUNT()]` has one row, which is no entity. */
+function loneRow(top: Frame, clauses: GrabQuery["clauses"]): Rows {
+  const refuse = (reason: string): never =>
+    top.scope.fail(
+      `a GRAB with no struct ${reason}`,
+      clauses.brackets,
+      "name one, as in GRAB User [COUNT], or name sets, as in GRAB [users: User.COUNT()]",
+    );
+  if (clauses.members?.some(({ kind }) => kind === "all") ?? true) refuse("has no members to show");
+  const rows = select(
+    top,
+    { plan: OUTER, named: NO_NAMES, label: "a GRAB with no struct" },
+    clauses,
+  );
+  for (let plan = rows.plan; "input" in plan; plan = plan.input) {
+    if (plan.kind === "summarize" && slotsOf(plan.input).length === 0) {
+      refuse("has no rows to sum up");
+    }
+  }
+  return rows;
+}
+
 function bindRows(scope: ChainScope, query: GrabQuery): Rows {
   const top: Frame = { scope, part: "value" };
-  const { path, clauses } = query;
-  const base = baseRows(scope, query.struct, path.length > 0);
+  const { struct, path, clauses } = query;
+  if (struct === undefined) return loneRow(top, clauses);
+  const base = baseRows(scope, struct, path.length > 0);
   if (path.length === 0) return select(top, base, clauses);
   const { entity } = path.reduce((rows, step) => followStep(top, rows, step), base);
   const [steps, members] = splitSteps(path, entity && scope.target(entity.type), clauses.members);
@@ -101,7 +126,7 @@ function bindRows(scope: ChainScope, query: GrabQuery): Rows {
     waiting,
   );
   const isReordered = order !== undefined || rows.entity === undefined;
-  if ((limit ?? skip) && isReordered && steps.length === 0) noteEarlyLimit(scope, query);
+  if ((limit ?? skip) && isReordered && steps.length === 0) noteEarlyLimit(scope, query, struct);
   return rows;
 }
 
@@ -109,7 +134,7 @@ export function bindGrab(scope: ChainScope, query: GrabQuery, variable: Name | u
   const rows = bindRows(scope, query);
   const { plan, entity } = rows;
   const target = entity && targetOf(entity.type);
-  const grab = { kind: "grab", struct: target ?? query.struct.text, plan } as const;
+  const grab = { kind: "grab", struct: target ?? query.struct?.text ?? "", plan } as const;
   if (variable === undefined) {
     const outputs = rows.outputs ?? defaultOutputs(scope, rows);
     const names = outputs.map(({ name }) => name);

@@ -8,7 +8,7 @@ import type { SourceText } from "../../text/place.ts";
 import type { Chain, Expression, Literal, Query, Test } from "../syntax/tree.ts";
 import { bindStep } from "./binder.ts";
 import { bindExpression } from "./expression.ts";
-import { ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
+import { ChainScope, type Frame, isLiteral, type Note, type Operand } from "./frame.ts";
 import { findName } from "./names.ts";
 import { Scope } from "./scope.ts";
 import { isNothing } from "./value.ts";
@@ -34,6 +34,7 @@ export interface OpenChains {
   /** The plain plan of each chain. An input is named as it was written. */
   readonly plans: readonly (readonly Step[])[];
   readonly uses: readonly ParameterUse[];
+  readonly notes: readonly Note[];
 }
 
 /** Text for want of anything better, which says nothing about the parameter. */
@@ -67,6 +68,10 @@ class OpenScope extends ChainScope {
     const type = this.#assumed.get(operand.text);
     if (type !== undefined) this.#assuming.add(operand);
     return type ?? UNTYPED;
+  }
+
+  override isOpenArray(operand: Operand): boolean {
+    return operand.kind === "parameter" && this.#assumed.get(operand.text)?.kind === "array";
   }
 
   override bind(frame: Frame, expression: Expression, wanted?: ValueType): Operand {
@@ -171,15 +176,19 @@ export function bindOpen(schema: Schema, source: SourceText, chains: readonly Ch
       return assumed.size > before;
     };
     try {
+      const notes: Note[] = [];
       const plans = chains.map(({ text, steps }) => {
         const scope = new OpenScope(new Scope(schema, source, {}, 0), text, uses, assumed);
-        return steps.map(({ query, variable }) => {
+        const plan = steps.map(({ query, variable }) => {
           const step = bindStep(scope, query, variable);
           scope.noteStored(query, step);
           return step;
         });
+        notes.push(...scope.notes);
+        return plan;
       });
-      if (!learn()) return { plans, uses: [...uses.values()].sort((a, b) => a.start - b.start) };
+      if (learn()) continue;
+      return { plans, uses: [...uses.values()].sort((a, b) => a.start - b.start), notes };
     } catch (error) {
       if (!(error instanceof ZiqError) || !learn()) throw error;
     }

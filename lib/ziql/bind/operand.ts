@@ -45,7 +45,7 @@ export function bindOperand(frame: Frame, expression: Expression, wanted: ValueT
   }
   const isName = expression.kind === "name";
   if (isName && isKeywordFor(expression, elementOf(wanted))) return expression;
-  const isCount = name.keyword === "COUNT" && frame.demands !== undefined;
+  const isCount = name.keyword === "COUNT" && frame.demands !== undefined && frame.part !== "tuple";
   if (isCount || findName(frame, steps!)) return scope.bind(frame, expression, wanted);
 
   const wantsLink = targetOf(wanted) !== undefined;

@@ -96,6 +96,7 @@ function match(
     }
     if (OWN_KINDS.includes(words[i]!)) return !isLiteral(operand) && operand.type.kind === words[i];
     const wanted = typeNamed(words[i]!, variable);
+    if (isPlain(wanted) && scope.isOpenArray(operand)) return false;
     const own = (exactly ? typeOf(scope, operand) : undefined) ?? typeOf(scope, operand, wanted)!;
     return sameType(exactly ? own : widerOf(own, wanted) ?? own, wanted);
   };

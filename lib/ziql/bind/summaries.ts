@@ -1,5 +1,6 @@
 // Calls that add an operator to their query's plan: summaries, windows and EACH.
-import { ANY, targetOf } from "../../columns/types.ts";
+import { ID_MEMBER } from "../../columns/schema.ts";
+import { ANY, targetOf, type ValueType } from "../../columns/types.ts";
 import { arrayOf, BOOL, FLOAT, INT, STR } from "../../plan/build.ts";
 import { readsAny } from "../../plan/facts.ts";
 import type { Typed } from "../../plan/functions/definition.ts";
@@ -7,13 +8,14 @@ import { SUMMARIES } from "../../plan/functions/mod.ts";
 import { spellName } from "../../plan/spelling.ts";
 import type { Expr, Span } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
-import { type Call, namesOf, stepsOf } from "../syntax/tree.ts";
+import { type Call, type Expression, namesOf, stepsOf } from "../syntax/tree.ts";
 import { sumOfDecimals } from "./decimals.ts";
 import { type ChainScope, type Demands, type Frame, isLiteral, type Operand } from "./frame.ts";
 import { findName } from "./names.ts";
 import { isAny, keyOf, like, listed } from "./nested/any.ts";
 import { type Matched, matchSignature, readAs, wrongArguments } from "./signatures.ts";
-import { bindValue, cast, described } from "./typing.ts";
+import { storedValue } from "./stored_value.ts";
+import { bindValue, cast, described, typed } from "./typing.ts";
 import { mismatch, resolved } from "./value.ts";
 
 function spanOf({ start, end }: Span): Span {
@@ -252,14 +254,26 @@ function addWindow(
   return demands.windows.get(key)!.slot;
 }
 
-export function bindEach(frame: Frame, call: Call): Expr {
+/** An array that is given for a member of a new entity is read as values of that member. */
+function bindEachArray(frame: Frame, written: Expression, wanted: ValueType | undefined): Expr {
+  const { scope } = frame;
+  const operand = scope.bind(frame, written);
+  const element = wanted?.kind === "link" ? ID_MEMBER.type : wanted;
+  if (frame.part !== "tuple" || element === undefined || !isLiteral(operand)) {
+    return typed(scope, operand, arrayOf(STR));
+  }
+  const type = arrayOf(element);
+  return scope.fixed(operand, type, "stored", (on) => storedValue(on, operand, type, "EACH"));
+}
+
+export function bindEach(frame: Frame, call: Call, wanted?: ValueType): Expr {
   const { scope, demands, part } = frame;
-  if (demands === undefined || part !== "members") {
+  if (demands === undefined || (part !== "members" && part !== "tuple")) {
     const hint = "name it there and use the name, as in [crop: EACH(crops)] {crop != 'kale'}";
     return scope.fail("EACH stands among the members", call, hint);
   }
   if (call.args.length !== 1) scope.fail("EACH takes one array", call);
-  const of = listed(scope, bindValue(frame, call.args[0]!, arrayOf(STR)), call);
+  const of = listed(scope, bindEachArray(frame, call.args[0]!, wanted), call);
   if (of.type.kind !== "array") {
     scope.fail(`EACH takes an array, and was given ${described(scope, of, call.args[0]!)}`, call);
   }

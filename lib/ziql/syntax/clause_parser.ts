@@ -50,10 +50,27 @@ function parseBrackets(cursor: QueryCursor): Clauses {
   }
   const members: Selected[] = [];
   while (!cursor.accept("]")) {
-    members.push(parseSelected(cursor));
+    if (acceptEllipsis(cursor)) {
+      for (const own of cursor.lists.use(cursor.name("a list's name after ..."))) members.push(own);
+    } else members.push(parseSelected(cursor));
     if (!cursor.at("]")) cursor.expect(",", ", or ]", strayWordHint(cursor));
   }
   return { limit, skip, members: members.length === 0 ? undefined : members };
+}
+
+function acceptEllipsis(cursor: QueryCursor): boolean {
+  if (!(cursor.at(".") && cursor.at(".", 1) && cursor.at(".", 2))) return false;
+  for (let dots = 0; dots < 3; dots++) cursor.take();
+  return true;
+}
+
+/** Brackets that name members, and nothing else. */
+export function parseMembers(cursor: QueryCursor, hint: string): readonly Selected[] {
+  const { start } = cursor.peek();
+  cursor.expect("[", "[", hint);
+  const { limit, skip, members } = cursor.nested(() => parseBrackets(cursor));
+  if (members !== undefined && (limit ?? skip) === undefined) return members;
+  return cursor.fail("these brackets take members, and no limit", cursor.spanFrom(start), hint);
 }
 
 function expectValue(cursor: QueryCursor, expected: string): void {

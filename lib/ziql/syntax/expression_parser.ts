@@ -1,4 +1,5 @@
 // Operators, from the loosest to the tightest.
+import type { Span } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { didYouMean } from "../../text/suggest.ts";
 import { keywordOf } from "./cursor.ts";
@@ -18,15 +19,18 @@ export function parseExpression(cursor: QueryCursor, within: Within): Expression
   // Most values of a large ADD end at once.
   if (cursor.atAny([",", ")"], 1) && within === "value" && !cursor.at("^")) return cursor.literal();
   const { start } = cursor.peek();
-  const parts = [parseAnd(cursor, within)];
-  while (cursor.accept("OR")) parts.push(parseAnd(cursor, within));
-  return parts.length === 1 ? parts[0]! : { kind: "or", parts, ...cursor.spanFrom(start) };
+  const commas: Span[] = [];
+  const parts = [parseAnd(cursor, within, commas)];
+  while (cursor.accept("OR")) parts.push(parseAnd(cursor, within, commas));
+  if (parts.length === 1) return parts[0]!;
+  return { kind: "or", parts, comma: commas[0], ...cursor.spanFrom(start) };
 }
 
-function parseAnd(cursor: QueryCursor, within: Within): Expression {
+function parseAnd(cursor: QueryCursor, within: Within, commas: Span[]): Expression {
   const { start } = cursor.peek();
   const parts = [parseNot(cursor, within)];
   while (cursor.accept("AND") || (within === "filter" && cursor.accept(",") && !cursor.at("}"))) {
+    if (cursor.last!.text === ",") commas.push(cursor.last!);
     parts.push(parseNot(cursor, within));
   }
   return parts.length === 1 ? parts[0]! : { kind: "and", parts, ...cursor.spanFrom(start) };

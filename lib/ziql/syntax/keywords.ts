@@ -2,7 +2,7 @@
 export const KEYWORDS = {
   verbs: ["GRAB", "ADD", "UPDATE", "DELETE", "REMOVE"],
   controls: ["BEGIN", "COMMIT", "ROLLBACK"],
-  clauses: ["EXPLAIN", "SKIP", "HAVING", "TO", "DISTINCT", "BY"],
+  clauses: ["EXPLAIN", "LET", "SKIP", "HAVING", "TO", "DISTINCT", "BY"],
   logic: ["AND", "OR", "NOT"],
   tests: ["IN", "ALLIN", "CONTAINS", "STARTSWITH", "ENDSWITH"],
   patterns: ["LIKE", "ILIKE", "ICONTAINS", "MATCHES"],
@@ -18,6 +18,7 @@ export const STATEMENT_WORDS: readonly string[] = [
   ...KEYWORDS.verbs,
   ...KEYWORDS.controls,
   "EXPLAIN",
+  "LET",
 ];
 
 export const WORD_OPERATORS = [...KEYWORDS.tests, ...KEYWORDS.patterns] as const;

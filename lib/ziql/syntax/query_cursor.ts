@@ -1,5 +1,6 @@
 import { Cursor, keywordOf } from "./cursor.ts";
 import { isAmong, STATEMENT_WORDS } from "./keywords.ts";
+import { MemberLists } from "./member_lists.ts";
 import { foreignHint } from "./sql_hints.ts";
 import type { Expression } from "./tree.ts";
 
@@ -10,6 +11,7 @@ type Parse = (cursor: QueryCursor, within: Within) => Expression;
 
 /** A cursor in a query, whose clauses, paths and expressions all hold each other. */
 export class QueryCursor extends Cursor {
+  readonly lists: MemberLists = new MemberLists(this);
   readonly #parse: Parse;
 
   constructor(text: string, path: string | undefined, parse: Parse) {

@@ -1,6 +1,6 @@
 import { LIMITS } from "../../text/limits.ts";
 import { didYouMean } from "../../text/suggest.ts";
-import { parseClauses } from "./clause_parser.ts";
+import { parseClauses, parseMembers } from "./clause_parser.ts";
 import { parseExpression } from "./expression_parser.ts";
 import { KEYWORDS, STATEMENT_WORDS } from "./keywords.ts";
 import { parseLinks } from "./path_parser.ts";
@@ -27,9 +27,20 @@ export function parseScript(text: string, path?: string): Script {
   const cursor = new QueryCursor(text, path, parseExpression);
   const statements: Statement[] = [];
   while (cursor.peek().kind !== "end") {
-    if (!cursor.accept(";")) statements.push(parseStatement(cursor, text));
+    if (cursor.at("LET")) parseLet(cursor);
+    else if (!cursor.accept(";")) statements.push(parseStatement(cursor, text));
   }
   return { text, source: cursor.source, statements };
+}
+
+function parseLet(cursor: QueryCursor): void {
+  const hint = "as in LET card = [name, age] GRAB User [...card]";
+  const { start } = cursor.take();
+  const name = cursor.name("a name after LET");
+  cursor.expect("=", "=", hint);
+  cursor.lists.define(name, parseMembers(cursor, hint), cursor.spanFrom(start));
+  while (cursor.accept(";"));
+  if (cursor.peek().kind === "end") cursor.unexpected("a query that uses this list", hint);
 }
 
 function parseStatement(cursor: QueryCursor, text: string): Statement {
@@ -47,12 +58,16 @@ function parseStatement(cursor: QueryCursor, text: string): Statement {
     steps.push({ query, variable: binds ? cursor.name("a variable") : undefined });
     if (binds) cursor.take();
   }
-  return { kind: "chain", text, explain, steps, ...cursor.spanFrom(start) };
+  const lists = cursor.lists.takeUsed();
+  return { kind: "chain", text, explain, steps, lists, ...cursor.spanFrom(start) };
 }
 
 function parseQuery(cursor: QueryCursor): Query {
   const { start } = cursor.peek();
   const verb = cursor.acceptOneOf(KEYWORDS.verbs) ?? notAQuery(cursor);
+  if (verb === "GRAB" && cursor.at("[")) {
+    return { kind: "grab", path: [], clauses: parseClauses(cursor), ...cursor.spanFrom(start) };
+  }
   const struct = cursor.name(`a struct's name after ${verb}`);
   if (verb === "GRAB") {
     const path = parseLinks(cursor);

@@ -84,7 +84,12 @@ export type Expression =
   | Call
   | Arithmetic
   | Test
-  | Span & { readonly kind: "and" | "or"; readonly parts: readonly Expression[] }
+  /** `comma` is one that stands for AND directly beside an OR, which it binds more tightly than. */
+  | Span & {
+    readonly kind: "and" | "or";
+    readonly parts: readonly Expression[];
+    readonly comma?: Span;
+  }
   /** `(w = 1, h = 2)` outside a filter, where a comma is not AND. */
   | Span & { readonly kind: "fields"; readonly entries: readonly Entry[] }
   | Span & { readonly kind: "not"; readonly part: Expression };
@@ -129,20 +134,27 @@ export interface OnConflict extends Span {
 
 export type Query =
   & Span
-  & { readonly struct: Name }
   & (
     | {
       readonly kind: "grab";
+      /** Missing for one row of values. */
+      readonly struct?: Name;
       readonly path: readonly PathStep[];
       readonly clauses: Clauses & { readonly brackets: Span; readonly filterSpan: Span };
     }
     | {
       readonly kind: "add";
+      readonly struct: Name;
       readonly tuples: readonly Tuple[] | Parameter;
       readonly on?: OnConflict;
     }
-    | { readonly kind: "update"; readonly clauses: Clauses; readonly edits: Edits }
-    | { readonly kind: "delete"; readonly clauses: Clauses }
+    | {
+      readonly kind: "update";
+      readonly struct: Name;
+      readonly clauses: Clauses;
+      readonly edits: Edits;
+    }
+    | { readonly kind: "delete"; readonly struct: Name; readonly clauses: Clauses }
   );
 
 /** Queries joined by `=>`; most chains have one. */
@@ -152,6 +164,8 @@ export interface Chain extends Span {
   readonly text: string;
   readonly explain: boolean;
   readonly steps: readonly { readonly query: Query; readonly variable?: Name }[];
+  /** The LETs that it needs. */
+  readonly lists: readonly Span[];
 }
 
 export interface Control extends Span {

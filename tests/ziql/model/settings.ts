@@ -1,11 +1,11 @@
 // The engine's settings that must never change a result.
 import { tuning } from "../../../lib/engine/tuning.ts";
-import { PASSES, skippedPasses } from "../../../lib/plan/passes/mod.ts";
+import { CHAIN_PASSES, PASSES, skippedPasses } from "../../../lib/plan/passes/mod.ts";
 import type { Random } from "../../support/random.ts";
 
 /** Lists of passes to leave out: none, one, and all or about half. */
 export function passChoices(random: Random) {
-  const names = PASSES.map(({ name }) => name);
+  const names = [...CHAIN_PASSES, ...PASSES].map(({ name }) => name);
   const share = random.pick([0.5, 1]);
   return [[], [random.pick(names)], names.filter(() => random.chance(share))];
 }

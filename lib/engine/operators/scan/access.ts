@@ -4,7 +4,7 @@ import { joinRows, oneRow, zeros } from "../../../columns/selection.ts";
 import type { Range, Segment, Table } from "../../../columns/source.ts";
 import { targetOf, type Value, type ValueType } from "../../../columns/types.ts";
 import type { Vector } from "../../../columns/vector.ts";
-import type { Access, CallExpr, Expr, Member } from "../../../plan/tree.ts";
+import type { Access, CallExpr, Expr, Member, Scan } from "../../../plan/tree.ts";
 import { fitsInt64 } from "../../../text/integer.ts";
 import type { Execution } from "../../execution.ts";
 import { givenValue } from "../../expression/fixed.ts";
@@ -90,12 +90,17 @@ export function isFarSideLarger(execution: Execution, table: Table, condition: E
     execution.table(targetOf(condition.slot.type)!).rowCount > table.rowCount;
 }
 
-/** The live rows, ascending, that pass the condition. Undefined if a scan is the better way. */
+/**
+ * The live rows, ascending, that pass the condition. Undefined if a scan is the better way, or if
+ * more than `mostLinking` hold a link.
+ */
 export function* findRows(
   execution: Execution,
-  table: Table,
+  plan: Scan,
   access: Access,
+  mostLinking: number,
 ): Task<Int32Array | undefined> {
+  const table = execution.table(plan.struct);
   const test = testOf(access);
   if (access.by === "unique") return yield* byUnique(execution, table, test);
   if (isFarSideLarger(execution, table, access.condition)) return undefined;
@@ -107,6 +112,9 @@ export function* findRows(
   if (access.by === "rows") return distinctRows(live, table.rowCount);
   const { column } = subject as Member;
   if (!table.prefersLinking(column)) return undefined;
-  if (isMany(table.countLinking(column, live) / FEW_ROWS, table)) return undefined;
+  const count = table.countLinking(column, live);
+  // One entity's list is in order already, so a scan wins only by how it reads other columns.
+  const isAllRead = live.length === 1 && plan.columns?.length === 1;
+  if (count > mostLinking || (!isAllRead && isMany(count / FEW_ROWS, table))) return undefined;
   return distinctRows(table.linking(column, live).rows, table.rowCount);
 }

@@ -13,12 +13,11 @@ import { valueAt } from "../../../columns/vector.ts";
 import { partsOf } from "../../../plan/build.ts";
 import type { CallExpr, Expr, Scan } from "../../../plan/tree.ts";
 import type { Execution } from "../../execution.ts";
-import { fixedCount } from "../../expression/fixed.ts";
 import { readyTest } from "../../expression/tests.ts";
 import { distinctRows } from "../../links.ts";
 import type { Task } from "../../task.ts";
 import { isFarSideLarger, isStorable } from "./access.ts";
-import { firstOf, firstRows, passingRows, rowsIn } from "./first_rows.ts";
+import { commonCount, firstOf, firstRows, passingRows, rowsIn, wantedRows } from "./first_rows.ts";
 
 /** With more combinations of the first members' values, another way is likely to be quicker. */
 const MOST_SEARCHES = 1024;
@@ -67,8 +66,7 @@ function* firstFound(
   const { column, range: bounded, first } = plan.key!;
   const { descending, count: counts } = first!;
   const table = execution.table(plan.struct);
-  let wanted = 0;
-  for (const count of counts) wanted += yield* fixedCount(execution, count, Infinity);
+  const wanted = yield* wantedRows(execution, counts);
   for (let count = Math.max(wanted, 1); count <= most; count *= 4) {
     let range = firstOf(table, { column, descending }, given, count);
     if (range === undefined) return undefined;
@@ -91,11 +89,10 @@ function* firstFound(
   return undefined;
 }
 
-/** Whether several links are in so many rows that the order's own index would soon meet a page of them. */
-function isCommon(table: Table, column: number, links: Value[]): boolean {
-  if (links.length < 2 || table.struct.members[column]!.type.kind !== "link") return false;
-  const count = table.countLinking(column, Int32Array.from(links as number[]));
-  return count ** 2 > table.rowCount * FEW_ROWS;
+/** How many rows hold one of several links. Those of one link are in the key's order already. */
+function scatteredRows(table: Table, column: number, links: Value[]): number {
+  if (links.length < 2 || table.struct.members[column]!.type.kind !== "link") return 0;
+  return table.countLinking(column, Int32Array.from(links as number[]));
 }
 
 /** The rows that hold the first member's links, where those are fewer than the searches would cost. */
@@ -138,7 +135,10 @@ export function* byKey(execution: Execution, plan: Scan): Task<Found | undefined
   if (next === undefined && unique) {
     return found(Int32Array.from(starts, (key) => table.findOne(column, key)), others);
   }
-  if (plan.first !== undefined && isCommon(table, columns![0]!, leading)) {
+  if (
+    plan.first &&
+    scatteredRows(table, columns![0]!, leading) > (yield* commonCount(execution, plan))
+  ) {
     const rows = yield* firstRows(execution, plan);
     if (rows !== undefined) return { rows, others: [] };
   }

@@ -17,6 +17,8 @@ import type { Task } from "../../task.ts";
 /** Past one row in this many, scanning is faster. */
 const SELECTIVITY = 128;
 const FEW_ROWS = 8;
+/** Testing a row from an index takes about as long as listing this many, and keeping their top. */
+const LISTED_PER_ORDERED = 8;
 
 interface Order {
   readonly column: number;
@@ -79,6 +81,19 @@ export function* passingRows(
   return permuted(rows, yield* selectAll(execution, conditions, frame));
 }
 
+export function* wantedRows(execution: Execution, counts: readonly Expr[]): Task<number> {
+  let wanted = 0;
+  for (const count of counts) wanted += yield* fixedCount(execution, count, Infinity);
+  return wanted;
+}
+
+/** If more rows than this pass, the order's index meets those that are wanted before all could be listed. */
+export function* commonCount(execution: Execution, { struct, first }: Scan): Task<number> {
+  if (first === undefined) return Infinity;
+  const wanted = yield* wantedRows(execution, first.count);
+  return Math.sqrt(execution.table(struct).rowCount * wanted * LISTED_PER_ORDERED);
+}
+
 /**
  * Rows that pass a scan's condition, ascending, among which are the first that its `first` asks for.
  * Undefined if too many would have to be looked at.
@@ -87,8 +102,7 @@ export function* firstRows(execution: Execution, plan: Scan): Task<Int32Array | 
   const { key, descending, count: counts } = plan.first!;
   const table = execution.table(plan.struct);
   const most = Math.max(FEW_ROWS, table.rowCount / SELECTIVITY);
-  let wanted = 0;
-  for (const count of counts) wanted += yield* fixedCount(execution, count, Infinity);
+  const wanted = yield* wantedRows(execution, counts);
   const parts = plan.condition === undefined ? [] : partsOf(plan.condition);
   const bounded = parts.find((part): part is CallExpr =>
     isTest(part) && (part as CallExpr).args[0] === key

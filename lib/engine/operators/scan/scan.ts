@@ -17,7 +17,7 @@ import { findRows, searchSegment, testOf } from "./access.ts";
 import { segmentTest } from "./bounds.ts";
 import { byKey } from "./by_key.ts";
 import { emitFrame, narrowing } from "../emit.ts";
-import { firstRows } from "./first_rows.ts";
+import { commonCount, firstRows } from "./first_rows.ts";
 
 /** Up to one deleted row in this many, a filter is quicker on whole columns than on the live rows. */
 const FEW_DELETED = 4;
@@ -49,6 +49,23 @@ function conditionsOf({ condition }: Scan): readonly Expr[] {
   return condition === undefined ? [] : partsOf(condition);
 }
 
+/** The first of a scan's accesses that serves. */
+function* byAccess(execution: Execution, plan: Scan, mostLinking: number): Task<Route> {
+  const parts = conditionsOf(plan);
+  // Columns that are yet to be fetched can only be read segment by segment.
+  for (const access of execution.table(plan.struct).fetch === undefined ? plan.access : []) {
+    const others = parts.filter((part) => part !== access.condition);
+    if (access.by === "index") {
+      const { ranges } = yield* readyTest(execution, testOf(access));
+      if (ranges === undefined) continue;
+      return { search: { column: (testOf(access).args[0] as Member).column, ranges }, others };
+    }
+    const rows = yield* findRows(execution, plan, access, mostLinking);
+    if (rows !== undefined) return { rows, others };
+  }
+  return { others: parts };
+}
+
 function* chooseRoute(execution: Execution, plan: Scan): Task<Route> {
   const { view, isBrief } = execution.context;
   const table = execution.table(plan.struct);
@@ -57,24 +74,16 @@ function* chooseRoute(execution: Execution, plan: Scan): Task<Route> {
   }
   const keyed = plan.key && (yield* byKey(execution, plan));
   if (keyed !== undefined) return keyed;
-  let route: Route = { others: conditionsOf(plan) };
-  // Columns that are yet to be fetched can only be read segment by segment.
-  for (const access of table.fetch === undefined ? plan.access : []) {
-    const others = route.others.filter((part) => part !== access.condition);
-    if (access.by === "index") {
-      const { ranges } = yield* readyTest(execution, testOf(access));
-      if (ranges === undefined) continue;
-      route = { search: { column: (testOf(access).args[0] as Member).column, ranges }, others };
-      break;
-    }
-    const rows = yield* findRows(execution, table, access);
-    if (rows !== undefined) return { rows, others };
-  }
+  const common = yield* commonCount(execution, plan);
+  let route = yield* byAccess(execution, plan, common);
+  if (route.rows !== undefined) return route;
   // An index that finds one value is likely to give fewer rows than the order's would look at.
   const first = plan.first && !route.search?.ranges.every(isExact)
     ? yield* firstRows(execution, plan)
     : undefined;
   if (first !== undefined) return { rows: first, others: [] };
+  if (common < Infinity) route = yield* byAccess(execution, plan, Infinity);
+  if (route.rows !== undefined) return route;
   const mayPass = yield* segmentTest(execution, plan.slot, plan.condition);
   const segments: number[] = [];
   table.segments.forEach((segment, index) => mayPass?.(segment) !== false && segments.push(index));

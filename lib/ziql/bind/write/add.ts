@@ -1,13 +1,13 @@
 // ADD, and what any write may store.
 import { ID_COLUMN, type Struct } from "../../../columns/schema.ts";
 import { targetOf } from "../../../columns/types.ts";
-import { TRUE } from "../../../plan/build.ts";
+import { OUTER, TRUE } from "../../../plan/build.ts";
 import { memberLabel, spellColumn, spellName } from "../../../plan/spelling.ts";
-import type { NewRow, Stored } from "../../../plan/tree.ts";
+import type { NewRow, Plan, Stored } from "../../../plan/tree.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { counted } from "../../../text/printable.ts";
 import type { Name, Parameter, Tuple } from "../../syntax/tree.ts";
-import type { ChainScope, Frame } from "../frame.ts";
+import { type ChainScope, Demands, type Frame } from "../frame.ts";
 import { columnsAround, type Destination, destinationOf } from "./paths.ts";
 import type { Scope } from "../scope.ts";
 import { tuplesIn } from "./objects.ts";
@@ -62,7 +62,8 @@ export function bindNewRows(
   struct: Struct,
   given: readonly Tuple[] | Parameter,
 ): NewRow[] {
-  const frame: Frame = { scope, part: "value" };
+  const demands = new Demands();
+  const frame: Frame = { scope, part: "tuple", demands };
   const firstColumns = "kind" in given ? [] : namedColumns(scope, struct, given[0]!);
   const needed = struct.members.flatMap((member, column) =>
     member.required && member.default === undefined && column !== ID_COLUMN ? [column] : []
@@ -87,7 +88,11 @@ export function bindNewRows(
     });
     const missing = needed.find((column) => cells[column] === undefined);
     if (missing !== undefined) refuseMissing(scope, struct, missing, "and is not given", tuple);
-    return { kind: "row", cells, span: { start, end } };
+    const row: NewRow = { kind: "row", cells, span: { start, end } };
+    if (demands.expansions.length === 0) return row;
+    const plan = demands.expansions.splice(0)
+      .reduce((input: Plan, expansion): Plan => ({ kind: "expand", input, ...expansion }), OUTER);
+    return { ...row, plan };
   };
   if (!("kind" in given)) return given.map(bindTuple);
   return tuplesIn(scope, given).map((tuple, i) => {
