@@ -2,7 +2,7 @@
 import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { draw, userOf, writeLines } from "./data.ts";
-import type { Harness } from "./harness.ts";
+import type { Contender, Harness, Measure } from "./harness.ts";
 import type { Suite } from "./suites/suite.ts";
 import { loadTpch, questionsInSql } from "./tpch/load.ts";
 
@@ -106,7 +106,26 @@ export function dataset(harness: Harness, name: Suite["dataset"]): string {
   return harness.cached(`${name}-${harness.rows}`, (folder) => MAKERS[name](harness, folder));
 }
 
+export function blogTask(
+  harness: Harness,
+  contender: Contender,
+  folder: string,
+  task: "fill" | "endpoints",
+): Record<string, Measure> {
+  const store = contender === "sqlite" ? contender : "ziq";
+  const request = JSON.stringify({ store, rows: harness.rows });
+  return harness.probe(contender, "blog", join(folder, store), task, request);
+}
+
+/** A folder that holds a blog as `ziq` and as `sqlite`. */
+export function blogDataset(harness: Harness): string {
+  return harness.cached(`blog-${harness.rows}`, (folder) => {
+    for (const store of ["ziq", "sqlite"] as const) blogTask(harness, store, folder, "fill");
+  });
+}
+
 export function makeDatasets(harness: Harness): void {
+  blogDataset(harness);
   for (const name of Object.keys(MAKERS)) dataset(harness, name as Suite["dataset"]);
   harness.data(harness.rows * 10, "v4");
 }

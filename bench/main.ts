@@ -5,13 +5,8 @@ import process from "node:process";
 import { parseArgs } from "node:util";
 import { makeDatasets } from "./datasets.ts";
 import { Harness } from "./harness.ts";
-import {
-  DEFAULT_CACHE,
-  type Line,
-  saveResults,
-  TABLE_HEAD,
-  tableRow,
-} from "./report.ts";
+import { DEFAULT_CACHE, type Line, saveResults, TABLE_HEAD, tableRow } from "./report.ts";
+import { blog } from "./sections/blog.ts";
 import { database, orderedIds, prepared } from "./sections/database.ts";
 import { editor } from "./sections/editor.ts";
 import { codecs, zippondb, zon } from "./sections/files.ts";
@@ -35,6 +30,7 @@ const SECTIONS: Record<string, Section> = {
   tpchThreads,
   threads,
   prepared,
+  blog,
   writers,
   memory,
   largeFiles,
@@ -87,9 +83,7 @@ async function report(harness: Harness): Promise<void> {
   console.log(
     `${harness.rows.toLocaleString("en")} rows on ${machine}\n\n${TABLE_HEAD}`,
   );
-  const isWhole = [values.quick, values.only, values.threads].every((flag) =>
-    flag === undefined
-  );
+  const isWhole = [values.quick, values.only, values.threads].every((flag) => flag === undefined);
   for (
     const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)
   ) {

@@ -1,5 +1,5 @@
 // Does one task in a process of its own, so that its memory is its own, and prints the samples.
-// usage: probe STORE PATH TASK REQUEST, probe codecs FOLDER ROWS, or probe growth PATH TASK SIZE
+// usage: probe STORE|blog PATH TASK REQUEST, probe codecs FOLDER ROWS, or probe growth PATH TASK SIZE
 import process from "node:process";
 import { STORE_TASKS } from "./store_tasks.ts";
 
@@ -16,6 +16,9 @@ if (name === "codecs") {
 } else if (name === "growth") {
   const { measureGrowth } = await import("./growth_probe.ts");
   console.log(JSON.stringify(await measureGrowth(path, task, Number(request))));
+} else if (name === "blog") {
+  const { probeBlog } = await import("./blog/probe.ts");
+  console.log(JSON.stringify(await probeBlog(path, task, JSON.parse(request))));
 } else {
   const asked = JSON.parse(request);
   const store = await (await STORES[name as keyof typeof STORES]()).open(path, asked.threads);

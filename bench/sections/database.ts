@@ -26,7 +26,12 @@ function isBuild(contender: Contender): contender is Build {
   return contender === "ziq" || contender === "deno";
 }
 
-function versus(work: string, measures: Measures<Contender>, peer: Peer, target?: number): Line {
+export function versus(
+  work: string,
+  measures: Measures<Contender>,
+  peer: Peer,
+  target?: number,
+): Line {
   return {
     work,
     ziq: measures.ziq,

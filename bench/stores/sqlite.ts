@@ -8,10 +8,16 @@ const ID_TEXT = "lower(format('%s-%s-%s-%s-%s', hex(substr(id, 1, 4)), hex(subst
   "hex(substr(id, 7, 2)), hex(substr(id, 9, 2)), hex(substr(id, 11))))";
 const DUMP_ROWS = 20_000;
 
-export function open(path: string): Store {
+/** As durable as ziq, and with all the memory that it can use. */
+export function connect(path: string): DatabaseSync {
   const db = new DatabaseSync(path);
   db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
     PRAGMA cache_size = -524288; PRAGMA mmap_size = 2147483648; PRAGMA temp_store = MEMORY`);
+  return db;
+}
+
+export function open(path: string): Store {
+  const db = connect(path);
   const prepared = (sql: string): () => StatementSync => {
     let statement: StatementSync | undefined;
     return () => statement ??= db.prepare(sql);
