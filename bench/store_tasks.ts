@@ -84,7 +84,11 @@ async function once(work: () => unknown): Promise<Samples> {
 }
 
 export const STORE_TASKS = {
-  sql: (store, { sql }) => once(() => store.query({ ziql: "", sql: sql! })),
+  async sql(store, { sql }): Promise<Samples> {
+    const [ms, rows] = await timed(() => store.query({ ziql: "", sql: sql! }));
+    return { once: { ms, answer: answerOf(rows) } };
+  },
+
   importUsers: (store, { file, bare = false }) => once(() => store.importUsers!(file!, bare)),
   importOrders: (store, { file }) => once(() => store.importOrders!(file!)),
   dumpJson: (store, { file }) => once(() => store.dumpJson!(file!)),
