@@ -82,7 +82,11 @@ export function* shards(harness: Harness): Generator<Line> {
   const timeline = (flags: string[]): Measure =>
     harness.ziq("ziq", "store", "timeline", folder, "--format", "ndjson", ...flags);
   const peer = timeline([]);
-  for (const job of chosen(Object.keys(jobs), harness.options.only)) {
+  for (const job of chosen([...Object.keys(jobs), QUERY], harness.options.only)) {
+    if (job === QUERY) {
+      yield queryLine(harness, folder, events);
+      continue;
+    }
     const [flags, level] = jobs[job]!;
     const ziq = inTurns(["ziq"], harness.options.passes, () => timeline(flags)).ziq!;
     const last = JSON.parse(readFileSync(harness.output, "utf8").trimEnd().split("\n").at(-1)!);
@@ -98,5 +102,4 @@ export function* shards(harness: Harness): Generator<Line> {
       isSize: true,
     };
   }
-  if (chosen([QUERY], harness.options.only).length > 0) yield queryLine(harness, folder, events);
 }
