@@ -90,7 +90,10 @@ test("add keeps comments, and changes between a folder and a URL", async () => {
   assert.deepEqual((await app.deps.remove("lib")).map(({ name }) => name), ["lib"]);
   assert.deepEqual(app.deps.list(), []);
   await assert.rejects(app.deps.add(app.path("app")), /itself/);
-  await assert.rejects(app.deps.add(app.dir), /--name/);
+  mkdirSync(app.path("c-lib"));
+  assert.equal((await app.deps.add(app.path("c-lib")))[0].name, "c_lib");
+  const nameless = forge.serve("/c.zip", { body: zipSync({ "a.c": new Uint8Array(1) }) });
+  await assert.rejects(app.deps.add(nameless), /--name/);
 });
 
 test("a failed download changes nothing, and no message shows a password", async () => {

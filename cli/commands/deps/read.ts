@@ -50,7 +50,8 @@ function nodeLine(node: DependencyNode): string {
     error ? "cannot be read" : !read && "not on disk",
   ].filter(Boolean);
   const text = [name, version, notes.length > 0 && `(${notes.join(", ")})`].filter(Boolean);
-  const clash = printable(`[duplicate: also ${otherVersions.join(", ")}]`);
+  const others = otherVersions.map((other) => other === version ? `another ${other}` : other);
+  const clash = printable(`[duplicate: also ${others.join(", ")}]`);
   return printable(text.join(" ")) +
     (otherVersions.length > 0 ? ` ${styled("yellow", clash)}` : "");
 }

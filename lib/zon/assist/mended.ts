@@ -23,7 +23,7 @@ interface Container {
 
 type Range = readonly [start: number, end: number];
 
-/** Undefined unless the braces match, since then no entry is sure of its container. */
+/** Undefined if the braces do not match, since then no entry is sure of its container. */
 function containersOf(tokens: Tokens, slips: readonly Finding[]): Container[] | undefined {
   // What is missing at the end of a line is reported just after the token before it.
   const blamed = new Set(
@@ -41,7 +41,7 @@ function containersOf(tokens: Tokens, slips: readonly Finding[]): Container[] | 
     } else if (
       entry !== undefined && startsField(tokens, at) && !startsField(tokens, entries![0]!.from)
     ) {
-      // So is it in a first entry that has no "=" yet.
+      // A first entry with no "=" yet makes the parser blame the fields after it.
       entries![0]!.isBroken = true;
       blamed.delete(at);
     }

@@ -24,8 +24,7 @@ export interface Conversion extends Omit<ZonParseOptions, "functions"> {
   readonly to: ConvertFormat;
   /** The format to read. By default, the one that `path` ends in, or else that the text looks like. */
   readonly from?: ConvertFormat;
-  /** Write a build.zig.zon. By default, if there is a `name`, a `version` and a `fingerprint`, or
-   * `paths` and `dependencies` in place of that. */
+  /** Write a build.zig.zon. By default, if the fields are those of one. */
   readonly manifest?: boolean;
 }
 

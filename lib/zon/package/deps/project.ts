@@ -108,7 +108,7 @@ export class Dependencies {
 
   /**
    * Adds an archive, a git URL or a folder, or points the entry of that name at it. By default the
-   * name is the package's own. Beside a build.zig, a missing manifest is created.
+   * name is the package's own, or else its folder's. Beside a build.zig, a missing manifest is created.
    */
   async add(
     location: string,
@@ -117,7 +117,8 @@ export class Dependencies {
     const isNew = !isFile(this.manifest) && isFile(join(this.#folder, "build.zig"));
     if (!isNew) this.list();
     const { manifest, ...source } = await this.#locate(location);
-    const name = options.name ?? (manifest && ownText(manifest, "name"));
+    const name = options.name ?? (manifest && ownText(manifest, "name")) ??
+      (source.path && nearestName(basename(resolve(this.#folder, source.path))));
     if (name === undefined) {
       throw new ZiqError("invalid", `the package has no ${MANIFEST_NAME} to give it a name`, {
         path: shownUrl(location),
