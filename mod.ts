@@ -7,11 +7,16 @@ export {
 export type { Diagnostic } from "./lib/text/diagnostic.ts";
 export type { Place } from "./lib/text/place.ts";
 export { type Database, type DatabaseOptions, openDatabase } from "./lib/database/database.ts";
-export { grab, openFiles } from "./lib/database/files/api.ts";
-export type { Files, FilesOptions, FileSources, GrabOptions } from "./lib/database/files/files.ts";
+export { grab, openFiles } from "./lib/database/files/program/api.ts";
+export type {
+  Files,
+  FilesOptions,
+  FileSources,
+  GrabOptions,
+} from "./lib/database/files/program/files.ts";
 export type { Formats, OutputFormat } from "./lib/database/files/formats.ts";
-export type { ReadFileOptions } from "./lib/database/files/options.ts";
-export type { DumpOptions, ExportOptions } from "./lib/database/files/output_options.ts";
+export type { ReadFileOptions } from "./lib/database/files/program/options.ts";
+export type { DumpOptions, ExportOptions } from "./lib/database/files/program/output_options.ts";
 export type { ImportFileOptions } from "./lib/database/import/options.ts";
 export { restoreDatabase, verifyDatabase } from "./lib/database/upkeep/api.ts";
 export type { Restored } from "./lib/database/upkeep/restored.ts";

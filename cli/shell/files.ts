@@ -4,7 +4,7 @@ import type { Connection } from "../../lib/database/connection.ts";
 import { filesAlone } from "../../lib/database/files/alone.ts";
 import type { FileSet } from "../../lib/database/files/file_set.ts";
 import { resultsOnFiles } from "../../lib/database/files/run.ts";
-import { namesIn } from "../../lib/database/files/spellings.ts";
+import { namesIn } from "../../lib/database/files/script/spellings.ts";
 import type { Result, RunOptions } from "../../lib/engine/statement/session.ts";
 import { STDIN } from "../../lib/files/read.ts";
 import type { Script } from "../../lib/ziql/syntax/tree.ts";

@@ -11,8 +11,8 @@ import { printSchema } from "../ziql/schema/printer.ts";
 import type { Script } from "../ziql/syntax/tree.ts";
 import { backUp } from "./upkeep/backup.ts";
 import { openConnection } from "./connection.ts";
-import type { Files, FilesOptions, FileSources } from "./files/files.ts";
-import type { DumpOptions, ExportOptions } from "./files/output_options.ts";
+import type { Files, FilesOptions, FileSources } from "./files/program/files.ts";
+import type { DumpOptions, ExportOptions } from "./files/program/output_options.ts";
 import type { ImportFileOptions } from "./import/options.ts";
 import type { Insertion } from "./insertion.ts";
 import type { LogLevel } from "./log.ts";
@@ -182,7 +182,11 @@ class OpenDatabase extends QueryRunner implements Database {
 
   async openFiles(sources: FileSources, options: FilesOptions = {}): Promise<Files> {
     const host = { connection: this.connection, beforeWrite: () => this.#beforeWrite() };
-    return await (await import("./files/runner.ts")).openFilesBeside(host, sources, options);
+    return await (await import("./files/program/runner.ts")).openFilesBeside(
+      host,
+      sources,
+      options,
+    );
   }
 
   async vacuum({ signal }: CallOptions = {}): Promise<void> {

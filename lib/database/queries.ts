@@ -4,7 +4,7 @@ import { LIMITS } from "../text/limits.ts";
 import { counted } from "../text/printable.ts";
 import { chainWrites, type Script } from "../ziql/syntax/tree.ts";
 import type { Connection } from "./connection.ts";
-import type { ExportOptions } from "./files/output_options.ts";
+import type { ExportOptions } from "./files/program/output_options.ts";
 import { type GivenRows, Insertion } from "./insertion.ts";
 import { type Cell, cellCount, objectMaker, type Row } from "./objects.ts";
 import { ParsedQuery } from "./parsed_query.ts";

@@ -11,7 +11,7 @@ import type { Script } from "../../ziql/syntax/tree.ts";
 import type { Connection } from "../connection.ts";
 import { dumpDatabase } from "../upkeep/dump.ts";
 import { type OutputFormat, writerOf } from "./formats.ts";
-import type { DumpOptions, ExportOptions } from "./output_options.ts";
+import type { DumpOptions, ExportOptions } from "./program/output_options.ts";
 
 const OUTPUT_FORMATS: readonly OutputFormat[] = [
   "json",

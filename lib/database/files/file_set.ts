@@ -8,13 +8,13 @@ import { ZiqError } from "../../text/error.ts";
 import type { Parameters } from "../../ziql/bind/binder.ts";
 import { chainWrites, type Script } from "../../ziql/syntax/tree.ts";
 import { cannotChangeFiles, type FileTables, shownBeside } from "./beside.ts";
-import type { FileRows } from "./file_table.ts";
-import { type Fit, fitRows, guessWanted, type Setting } from "./fit.ts";
-import { type NamedLink, parseLink, withLinks } from "./links.ts";
-import { namesIn } from "./spellings.ts";
-import { type Purpose, Surveys } from "./surveys.ts";
-import { openTables } from "./tables.ts";
-import type { Union } from "./union.ts";
+import type { FileRows } from "./rows/file_table.ts";
+import { type Fit, fitRows, guessWanted, type Setting } from "./script/fit.ts";
+import { type NamedLink, parseLink, withLinks } from "./script/links.ts";
+import { namesIn } from "./script/spellings.ts";
+import { type Purpose, Surveys } from "./rows/surveys.ts";
+import { openTables } from "./script/tables.ts";
+import type { Union } from "./rows/union.ts";
 
 /** More links, and the files that they lead to, which are opened once a script may follow one. */
 export interface Relatives {

@@ -33,8 +33,8 @@ import type { Threads } from "../../threads/mod.ts";
 import { FileSet } from "./file_set.ts";
 import { defaultStructName, findFiles } from "./find.ts";
 import { ROW } from "./grab.ts";
-import type { NamedLink } from "./links.ts";
-import { Union } from "./union.ts";
+import type { NamedLink } from "./script/links.ts";
+import { Union } from "./rows/union.ts";
 
 /** The files of one struct. Without a name, it is that of the file, or those of its own structs. */
 export interface NamedFiles {

@@ -12,7 +12,7 @@ import type { Choices } from "../../sources/plain/targets.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import { FileSet, type Relatives } from "./file_set.ts";
-import { Union } from "./union.ts";
+import { Union } from "./rows/union.ts";
 
 type Report = (diagnostic: Diagnostic) => void;
 

@@ -11,7 +11,7 @@ import { inlineImports } from "../../zon/syntax/imports.ts";
 import { ROOT } from "../../zon/syntax/tree.ts";
 import { filesAlone } from "./alone.ts";
 import { grabScript, ROW } from "./grab.ts";
-import { choicesOf } from "./options.ts";
+import { choicesOf } from "./program/options.ts";
 import { openFileSet } from "./open.ts";
 import { resultsOnFiles } from "./run.ts";
 

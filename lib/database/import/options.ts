@@ -1,4 +1,4 @@
-import type { ReadFileOptions } from "../files/options.ts";
+import type { ReadFileOptions } from "../files/program/options.ts";
 import type { CallOptions } from "../queries.ts";
 
 /** Options of {@linkcode Database.import}. In a directory, each column is written `Struct.column`. */

@@ -7,7 +7,7 @@ import { PlainFile } from "../../sources/plain/plain_file.ts";
 import { isSqliteFile } from "../../sources/sqlite/recognise.ts";
 import type { Connection } from "../connection.ts";
 import { readersOf } from "../files/formats.ts";
-import { choicesOf, readingOf } from "../files/options.ts";
+import { choicesOf, readingOf } from "../files/program/options.ts";
 import { type Imported, importFile, importFolder, type ImportOptions } from "./files.ts";
 import type { ImportFileOptions } from "./options.ts";
 

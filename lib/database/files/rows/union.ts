@@ -1,30 +1,30 @@
 // One or more files as one struct: its columns, matched by name, and what the user chose for them.
-import { positionalName } from "../../codecs/read/grid/grid.ts";
-import { tooManyColumns } from "../../codecs/read/grid/fault.ts";
-import { foldName, looseLookup } from "../../codecs/read/typing/mapping.ts";
-import { indexOfName } from "../../columns/schema.ts";
-import { ANY, type Field, isScalar, type ValueType } from "../../columns/types.ts";
+import { positionalName } from "../../../codecs/read/grid/grid.ts";
+import { tooManyColumns } from "../../../codecs/read/grid/fault.ts";
+import { foldName, looseLookup } from "../../../codecs/read/typing/mapping.ts";
+import { indexOfName } from "../../../columns/schema.ts";
+import { ANY, type Field, isScalar, type ValueType } from "../../../columns/types.ts";
 import type {
   ColumnFile,
   ColumnTraits,
   FileContents,
   SurveyRequest,
   Wanted,
-} from "../../sources/plain/column_file.ts";
-import { splitFileName } from "../../sources/plain/open.ts";
-import type { Choices } from "../../sources/plain/targets.ts";
+} from "../../../sources/plain/column_file.ts";
+import { splitFileName } from "../../../sources/plain/open.ts";
+import type { Choices } from "../../../sources/plain/targets.ts";
 import {
   commonFields,
   isBlank,
   type Mixing,
   TEXT,
   withoutBlanks,
-} from "../../sources/plain/union/common_type.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
-import { placed, ZiqError } from "../../text/error.ts";
-import { LIMITS } from "../../text/limits.ts";
-import { printable, quoted } from "../../text/printable.ts";
-import { nameHint } from "../../ziql/bind/scope.ts";
+} from "../../../sources/plain/union/common_type.ts";
+import type { Diagnostic } from "../../../text/diagnostic.ts";
+import { placed, ZiqError } from "../../../text/error.ts";
+import { LIMITS } from "../../../text/limits.ts";
+import { printable, quoted } from "../../../text/printable.ts";
+import { nameHint } from "../../../ziql/bind/scope.ts";
 import { type Layout, layoutOf } from "./layout.ts";
 
 /** The first few files suggest a union's columns. */

@@ -1,14 +1,14 @@
 // Some columns of some segments, from wherever they are: kept by the survey, or still in the files.
-import { repeated, vectorOf } from "../../columns/builder.ts";
-import { joinRuns, type Run, sharedRun } from "../../columns/copy/splice.ts";
-import { splitEmbedded } from "../../columns/embedded.ts";
-import { indexOfName } from "../../columns/schema.ts";
-import { type Field, sameType, type ValueType } from "../../columns/types.ts";
-import type { TextVector, Vector } from "../../columns/vector.ts";
-import type { FileContents, Kept } from "../../sources/plain/column_file.ts";
-import { isBlank, TEXT } from "../../sources/plain/union/common_type.ts";
-import { typeToAsk, widened } from "../../sources/plain/union/widen.ts";
-import { placed, ZiqError } from "../../text/error.ts";
+import { repeated, vectorOf } from "../../../columns/builder.ts";
+import { joinRuns, type Run, sharedRun } from "../../../columns/copy/splice.ts";
+import { splitEmbedded } from "../../../columns/embedded.ts";
+import { indexOfName } from "../../../columns/schema.ts";
+import { type Field, sameType, type ValueType } from "../../../columns/types.ts";
+import type { TextVector, Vector } from "../../../columns/vector.ts";
+import type { FileContents, Kept } from "../../../sources/plain/column_file.ts";
+import { isBlank, TEXT } from "../../../sources/plain/union/common_type.ts";
+import { typeToAsk, widened } from "../../../sources/plain/union/widen.ts";
+import { placed, ZiqError } from "../../../text/error.ts";
 import type { Part } from "./layout.ts";
 import type { Survey } from "./union.ts";
 

@@ -1,11 +1,11 @@
 // The tables of one script, with what it cannot wait for decoded already.
-import { findStruct } from "../../columns/schema.ts";
-import type { Table, View } from "../../columns/source.ts";
-import type { Vector } from "../../columns/vector.ts";
-import type { Pace } from "../../engine/pace.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
-import type { FileTables } from "./beside.ts";
-import { type FileRows, FileTable } from "./file_table.ts";
+import { findStruct } from "../../../columns/schema.ts";
+import type { Table, View } from "../../../columns/source.ts";
+import type { Vector } from "../../../columns/vector.ts";
+import type { Pace } from "../../../engine/pace.ts";
+import type { Diagnostic } from "../../../text/diagnostic.ts";
+import type { FileTables } from "../beside.ts";
+import { type FileRows, FileTable } from "../rows/file_table.ts";
 import type { Fit } from "./fit.ts";
 import { type Link, resolveLink } from "./links.ts";
 

@@ -1,7 +1,7 @@
 // How the parts of some files become segments. A segment never spans two parts that have bounds or
 // are large, so most are short, and the row numbers after them stay unused.
-import type { FilePart } from "../../sources/plain/column_file.ts";
-import { DEFAULT_SEGMENT_BITS } from "../../sources/table/column_table.ts";
+import type { FilePart } from "../../../sources/plain/column_file.ts";
+import { DEFAULT_SEGMENT_BITS } from "../../../sources/table/column_table.ts";
 
 /** Parts with fewer rows are copied together, since each segment has a cost of its own. */
 const SMALL_ROWS = 4096;

@@ -1,13 +1,13 @@
 // Where the decoded columns of files wait: in memory up to a limit, and then in a temporary file.
-import { splitEmbedded } from "../../columns/embedded.ts";
-import type { ValueType } from "../../columns/types.ts";
-import { type Vector, vectorBytes } from "../../columns/vector.ts";
-import { blockBetween, writeBlock } from "../../engine/spill/blocks.ts";
-import { TemporaryFile } from "../../files/temporary.ts";
-import type { Kept } from "../../sources/plain/column_file.ts";
-import { Cache } from "../../sources/table/cache.ts";
-import { MemoryChunk } from "../../sources/table/chunk.ts";
-import { compacted } from "../../sources/table/encoding.ts";
+import { splitEmbedded } from "../../../columns/embedded.ts";
+import type { ValueType } from "../../../columns/types.ts";
+import { type Vector, vectorBytes } from "../../../columns/vector.ts";
+import { blockBetween, writeBlock } from "../../../engine/spill/blocks.ts";
+import { TemporaryFile } from "../../../files/temporary.ts";
+import type { Kept } from "../../../sources/plain/column_file.ts";
+import { Cache } from "../../../sources/table/cache.ts";
+import { MemoryChunk } from "../../../sources/table/chunk.ts";
+import { compacted } from "../../../sources/table/encoding.ts";
 
 /** So little is not worth the cache's bookkeeping. */
 const TINY_BYTES = 512;

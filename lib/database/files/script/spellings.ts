@@ -1,10 +1,10 @@
 // The names in a script, and what they stand for among a file's columns.
-import { looseLookup } from "../../codecs/read/typing/mapping.ts";
-import { columnsUnder, type Struct } from "../../columns/schema.ts";
-import { ANY } from "../../columns/types.ts";
-import { KEYWORDS } from "../../ziql/syntax/keywords.ts";
-import { Lexer } from "../../ziql/syntax/lexer.ts";
-import type { Script } from "../../ziql/syntax/tree.ts";
+import { looseLookup } from "../../../codecs/read/typing/mapping.ts";
+import { columnsUnder, type Struct } from "../../../columns/schema.ts";
+import { ANY } from "../../../columns/types.ts";
+import { KEYWORDS } from "../../../ziql/syntax/keywords.ts";
+import { Lexer } from "../../../ziql/syntax/lexer.ts";
+import type { Script } from "../../../ziql/syntax/tree.ts";
 
 /** Words that mean something where a member might stand. */
 const TAKEN = new Set<string>([

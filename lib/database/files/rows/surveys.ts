@@ -1,10 +1,10 @@
 // What has been found out about each struct's files, and the memory that their columns share.
-import type { SurveyRequest, Wanted } from "../../sources/plain/column_file.ts";
-import { DEFAULT_CACHE_BYTES } from "../../sources/table/column_table.ts";
-import { cancelled } from "../../text/error.ts";
+import type { SurveyRequest, Wanted } from "../../../sources/plain/column_file.ts";
+import { DEFAULT_CACHE_BYTES } from "../../../sources/table/column_table.ts";
+import { cancelled } from "../../../text/error.ts";
 import { FileRows } from "./file_table.ts";
 import { Holder } from "./holder.ts";
-import { type Access, covers } from "./needs.ts";
+import { type Access, covers } from "../script/needs.ts";
 import type { Union } from "./union.ts";
 
 /** Memory for decoded columns, unless the user says otherwise. */

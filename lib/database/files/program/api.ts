@@ -1,5 +1,5 @@
 // The readers are loaded on use, so that a program with only a database does not pay for them.
-import type { Row } from "../objects.ts";
+import type { Row } from "../../objects.ts";
 import type { Files, FilesOptions, FileSources, GrabOptions } from "./files.ts";
 
 /**
@@ -9,7 +9,7 @@ import type { Files, FilesOptions, FileSources, GrabOptions } from "./files.ts";
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { openFiles } from "../../../mod.ts";
+ * import { openFiles } from "../../../../mod.ts";
  *
  * await using files = await openFiles(
  *   { Sale: "examples/files/sales.csv", Product: "examples/files/products.csv" },
@@ -30,7 +30,7 @@ export async function openFiles(sources: FileSources, options: FilesOptions = {}
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { grab } from "../../../mod.ts";
+ * import { grab } from "../../../../mod.ts";
  *
  * const rows = await grab("[name] {price > $least}", "examples/files/products.csv", {
  *   parameters: { least: 20 },
@@ -43,7 +43,7 @@ export async function grab<T = Row>(
   paths: string | readonly string[],
   options: GrabOptions = {},
 ): Promise<T[]> {
-  const { grabScript, ROW } = await import("./grab.ts");
+  const { grabScript, ROW } = await import("../grab.ts");
   using files = await openFiles({ [ROW]: paths }, options);
   return await files.run<T>(grabScript(query), options.parameters, options);
 }

@@ -1,13 +1,13 @@
 // What a program says about reading files, and the same as the readers take it.
-import { encodingNamed } from "../../codecs/read/formats/encoding.ts";
-import type { ReadOptions } from "../../codecs/read/options.ts";
-import { isZone } from "../../columns/cast/zones.ts";
-import type { Choices } from "../../sources/plain/targets.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
-import { BadRequest } from "../../text/error.ts";
-import { quoted } from "../../text/printable.ts";
-import { typeNamed } from "../import/choices.ts";
-import type { Formats } from "./formats.ts";
+import { encodingNamed } from "../../../codecs/read/formats/encoding.ts";
+import type { ReadOptions } from "../../../codecs/read/options.ts";
+import { isZone } from "../../../columns/cast/zones.ts";
+import type { Choices } from "../../../sources/plain/targets.ts";
+import type { Diagnostic } from "../../../text/diagnostic.ts";
+import { BadRequest } from "../../../text/error.ts";
+import { quoted } from "../../../text/printable.ts";
+import { typeNamed } from "../../import/choices.ts";
+import type { Formats } from "../formats.ts";
 
 /** How to read files. Whatever is left out is worked out from each file; each is a flag of `ziq grab`. */
 export interface ReadFileOptions {

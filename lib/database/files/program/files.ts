@@ -1,5 +1,5 @@
 // Files as a program sees them.
-import type { CallOptions, Queries, QueryParameters } from "../queries.ts";
+import type { CallOptions, Queries, QueryParameters } from "../../queries.ts";
 import type { ReadFileOptions } from "./options.ts";
 import type { ExportOptions } from "./output_options.ts";
 

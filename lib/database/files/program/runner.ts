@@ -1,19 +1,19 @@
-import type { OpenOptions } from "../../datastor/inspect/open.ts";
-import type { Result } from "../../engine/statement/session.ts";
-import { ZiqError } from "../../text/error.ts";
-import { printSchema } from "../../ziql/schema/printer.ts";
-import type { Script } from "../../ziql/syntax/tree.ts";
-import type { Connection } from "../connection.ts";
-import { type QueryParameters, QueryRunner, scriptWrites } from "../queries.ts";
-import { filesAlone } from "./alone.ts";
-import { cannotChangeFiles } from "./beside.ts";
-import type { FileSet } from "./file_set.ts";
+import type { OpenOptions } from "../../../datastor/inspect/open.ts";
+import type { Result } from "../../../engine/statement/session.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { printSchema } from "../../../ziql/schema/printer.ts";
+import type { Script } from "../../../ziql/syntax/tree.ts";
+import type { Connection } from "../../connection.ts";
+import { type QueryParameters, QueryRunner, scriptWrites } from "../../queries.ts";
+import { filesAlone } from "../alone.ts";
+import { cannotChangeFiles } from "../beside.ts";
+import type { FileSet } from "../file_set.ts";
 import type { Files, FilesOptions, FileSources } from "./files.ts";
-import { openFileSet } from "./open.ts";
-import { readersOf } from "./formats.ts";
+import { openFileSet } from "../open.ts";
+import { readersOf } from "../formats.ts";
 import { choicesOf, readingOf } from "./options.ts";
 import type { ExportOptions } from "./output_options.ts";
-import { resultsOnFiles } from "./run.ts";
+import { resultsOnFiles } from "../run.ts";
 
 /** The database beside some files. */
 interface Host {
@@ -84,7 +84,7 @@ class OpenFiles extends QueryRunner implements Files {
 
 async function typingOf({ types, type }: FilesOptions): Promise<OpenOptions> {
   if (types === undefined) return { type };
-  const { readDeclarations } = await import("../../datastor/inspect/zig_files.ts");
+  const { readDeclarations } = await import("../../../datastor/inspect/zig_files.ts");
   return { type, declarations: readDeclarations(types) };
 }
 

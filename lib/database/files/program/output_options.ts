@@ -1,4 +1,4 @@
-import type { Formats, OutputFormat } from "./formats.ts";
+import type { Formats, OutputFormat } from "../formats.ts";
 
 /** Options of {@linkcode Database.export}. */
 export interface ExportOptions {

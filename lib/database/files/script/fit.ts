@@ -1,13 +1,13 @@
 // Binds a script to the structs of files, to learn what it needs of them.
-import type { Struct } from "../../columns/schema.ts";
-import type { Wanted } from "../../sources/plain/column_file.ts";
-import type { Parameters } from "../../ziql/bind/binder.ts";
-import type { Script } from "../../ziql/syntax/tree.ts";
-import { type FileRows, structOf } from "./file_table.ts";
+import type { Struct } from "../../../columns/schema.ts";
+import type { Wanted } from "../../../sources/plain/column_file.ts";
+import type { Parameters } from "../../../ziql/bind/binder.ts";
+import type { Script } from "../../../ziql/syntax/tree.ts";
+import { type FileRows, structOf } from "../rows/file_table.ts";
 import { type Link, type NamedLink, withLinks } from "./links.ts";
 import { type Access, addColumn, type Needs, needsOf, wantedOf, withLater } from "./needs.ts";
 import { type Names, withAnyMember, withSpellings } from "./spellings.ts";
-import type { Column, Union } from "./union.ts";
+import type { Column, Union } from "../rows/union.ts";
 
 /** A script, and all but the files that it is bound against. */
 export interface Setting {

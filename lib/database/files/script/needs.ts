@@ -1,13 +1,13 @@
 // What a script reads of its files, as its plans show.
-import { declaredMembers, type Placed } from "../../columns/embedded.ts";
-import type { Schema, Struct } from "../../columns/schema.ts";
-import { type Field, targetOf } from "../../columns/types.ts";
-import { BOOL } from "../../plan/build.ts";
-import type { Node, Plan, Step } from "../../plan/tree.ts";
-import { forEachNode } from "../../plan/walk.ts";
-import type { Wanted } from "../../sources/plain/column_file.ts";
-import { bindChain, type Parameters } from "../../ziql/bind/binder.ts";
-import type { Script } from "../../ziql/syntax/tree.ts";
+import { declaredMembers, type Placed } from "../../../columns/embedded.ts";
+import type { Schema, Struct } from "../../../columns/schema.ts";
+import { type Field, targetOf } from "../../../columns/types.ts";
+import { BOOL } from "../../../plan/build.ts";
+import type { Node, Plan, Step } from "../../../plan/tree.ts";
+import { forEachNode } from "../../../plan/walk.ts";
+import type { Wanted } from "../../../sources/plain/column_file.ts";
+import { bindChain, type Parameters } from "../../../ziql/bind/binder.ts";
+import type { Script } from "../../../ziql/syntax/tree.ts";
 
 /**
  * "once": no row is read again after the one scan has passed it. "forward": few are. "any": a sort,

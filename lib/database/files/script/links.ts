@@ -1,18 +1,18 @@
 // Columns of keys as links.
-import { looseLookup } from "../../codecs/read/typing/mapping.ts";
-import { builderFor, ListBuilder } from "../../columns/builder.ts";
-import { convertVector } from "../../columns/cast/exact.ts";
-import { plainTexts } from "../../columns/any/convert.ts";
-import { toText } from "../../columns/cast/print.ts";
-import { columnsUnder, findStruct, type Member, type Struct } from "../../columns/schema.ts";
-import { SEVERAL_ROWS, type Table } from "../../columns/source.ts";
-import { elementOf, isScalar, type ScalarKind, type ValueType } from "../../columns/types.ts";
-import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
-import type { KeyLink } from "../../sources/plain/column_file.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
-import { ZiqError } from "../../text/error.ts";
-import { counted, quoted } from "../../text/printable.ts";
-import { nameHint } from "../../ziql/bind/scope.ts";
+import { looseLookup } from "../../../codecs/read/typing/mapping.ts";
+import { builderFor, ListBuilder } from "../../../columns/builder.ts";
+import { convertVector } from "../../../columns/cast/exact.ts";
+import { plainTexts } from "../../../columns/any/convert.ts";
+import { toText } from "../../../columns/cast/print.ts";
+import { columnsUnder, findStruct, type Member, type Struct } from "../../../columns/schema.ts";
+import { SEVERAL_ROWS, type Table } from "../../../columns/source.ts";
+import { elementOf, isScalar, type ScalarKind, type ValueType } from "../../../columns/types.ts";
+import { isNull, valueAt, type Vector } from "../../../columns/vector.ts";
+import type { KeyLink } from "../../../sources/plain/column_file.ts";
+import type { Diagnostic } from "../../../text/diagnostic.ts";
+import { ZiqError } from "../../../text/error.ts";
+import { counted, quoted } from "../../../text/printable.ts";
+import { nameHint } from "../../../ziql/bind/scope.ts";
 
 export interface NamedLink extends KeyLink {
   readonly struct: string;
