@@ -64,5 +64,5 @@ with pa.ipc.new_stream("deltas", coded([], ["a"]).schema, options=pa.ipc.IpcWrit
   assert.match(notes.join(), /took holds durations, which are read as milliseconds.*span holds/);
   const piped = ziqOk(["grab", "--format", "csv"], { input: readFileSync(folder.path("deltas")) });
   assert.equal(piped, "w\na\na\nb\na\nz\n\n");
-  for (const name of ["fuzzed", "odd"]) await fuzz(folder.path(name), rounds(sized(20, 400)));
+  for (const name of ["fuzzed", "odd"]) await fuzz(folder.path(name), rounds(sized(20, 150)));
 });

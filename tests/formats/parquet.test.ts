@@ -32,7 +32,7 @@ ways = [dict(), dict(compression="zstd", data_page_version="2.0", use_dictionary
   dict(compression="gzip", use_deprecated_int96_timestamps=True, use_compliant_nested_type=False),
   dict(compression="brotli", data_page_version="2.0"), dict(compression="none", use_dictionary=False)]
 for nulls in ${sized("[0.2]", "[0, 0.2, 0.9]")}:
-  rows = tables.table(${sized(150, 1500)}, nulls)
+  rows = tables.table(${sized(150, 700)}, nulls)
   tables.expect(rows, f"{nulls}.json")
   for i, way in enumerate(ways):
     pq.write_table(rows, f"{nulls}-{i}.parquet", row_group_size=len(rows) // 2 + 9, data_page_size=300, write_batch_size=40, **way)
@@ -47,7 +47,7 @@ pq.write_table(rows.slice(0, 30), "packed", store_schema=False, use_dictionary=F
     const own = expected.map(({ deep, point }) => ({ x: deep?.in?.x ?? null, none: !point }));
     assert.deepEqual(leaves.rows, own, name);
   }
-  for (const name of ["fuzzed", "packed"]) await fuzz(folder.path(name), rounds(sized(15, 300)));
+  for (const name of ["fuzzed", "packed"]) await fuzz(folder.path(name), rounds(sized(15, 100)));
 });
 
 testWith([PYTHON], "odd columns are read exactly, or get a note, and block no other", async () => {

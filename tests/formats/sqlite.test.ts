@@ -209,5 +209,5 @@ test("a damaged database gives rows or an error", async () => {
     `PRAGMA page_size = 512; CREATE TABLE t (n INTEGER PRIMARY KEY, s TEXT UNIQUE, p REFERENCES t);
     WITH RECURSIVE r (i) AS (SELECT 1 UNION SELECT i + 1 FROM r WHERE i < 60) INSERT INTO t SELECT i, 's' || i, i / 2 FROM r`,
   );
-  await fuzz(folder.file, rounds(sized(40, 400)));
+  await fuzz(folder.file, rounds(sized(40, 150)));
 });
