@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { usageLine } from "../../cli/arguments/parse.ts";
-import { COMMANDS } from "../../cli/table/mod.ts";
+import { COMMANDS, groupOf } from "../../cli/table/mod.ts";
 import { commandsPage, PAGE } from "../../scripts/commands_page.ts";
 import { scratch, ziq, ziqOk } from "../support/cli.ts";
 import { program, testWith } from "../support/outside.ts";
@@ -15,10 +15,12 @@ test("docs/commands.md is current", () => {
   assert.ok(readFileSync(PAGE, "utf8") === commandsPage(), 'run "deno task docs"');
 });
 
-test("a flag takes a value in every command or in none", () => {
-  const flags = COMMANDS.flatMap(({ flags }) => flags);
-  const switches = new Set(flags.filter(({ value }) => !value).map(({ long }) => long));
-  assert.deepEqual(flags.filter(({ long, value }) => value && switches.has(long)), []);
+test("a flag takes a value in every command of a group or in none", () => {
+  for (const commands of Map.groupBy(COMMANDS, groupOf).values()) {
+    const flags = commands.flatMap(({ flags }) => flags);
+    const switches = new Set(flags.filter(({ value }) => !value).map(({ long }) => long));
+    assert.deepEqual(flags.filter(({ long, value }) => value && switches.has(long)), []);
+  }
 });
 
 testWith([GROFF], "groff sets the man page without a warning, and examples can be copied", () => {
