@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { ziqOk } from "../support/cli.ts";
 import { read, refusal } from "./support.ts";
 
 const ROWS = [["a\n😀", 9007199254740993n, [1, 2]], ["", null, []]];
@@ -67,9 +68,9 @@ test("names that JavaScript treats specially are plain data", async () => {
   }
 });
 
-test("an empty key is a column too", async () => {
-  const { header, rows } = await read('[{"": 1, "a": 2}]', { name: "f.json" });
-  assert.deepEqual([header, rows], ["column1: int, a: int", [[1, 2]]]);
+test("an empty key is a column too", () => {
+  const printed = ziqOk(["run", "GRAB Row", "--from", "-"], { input: '[{"": 1, "a": 2}]' });
+  assert.deepEqual(JSON.parse(printed), [{ column1: 1, a: 2 }]);
 });
 
 test("broken text is refused at its place", async () => {

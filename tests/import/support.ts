@@ -5,7 +5,7 @@ import { valueAt } from "../../lib/columns/vector.ts";
 import { startThreads } from "../../lib/database/threads.ts";
 import { PACKAGED_READERS } from "../../lib/packaged/mod.ts";
 import { PlainFile } from "../../lib/sources/plain/plain_file.ts";
-import { rowsOfFile } from "../../lib/sources/plain/targets.ts";
+import { textColumns } from "../../lib/sources/plain/text_columns.ts";
 import { renderDiagnostic } from "../../lib/text/diagnostic.ts";
 import { ZiqError } from "../../lib/text/error.ts";
 import { formatDate, formatDatetime, formatTime } from "../../lib/text/time.ts";
@@ -40,6 +40,24 @@ function typedRows(file, members) {
   return { fields: targets, batches: batches() };
 }
 
+/** The rows of a file as a query reads them: the values that were kept, or else read again. */
+async function queriedRows(file) {
+  const keep = (_, vector) => [{ load: () => vector }];
+  const request = { wanted: "all", chosen: () => undefined, keep };
+  const { fields, parts, read } = await textColumns(file).survey(request);
+  async function* batches() {
+    const isKept = ({ kept }) => kept.every(Boolean);
+    const unread = read([...parts.keys()].filter((part) => !isKept(parts[part])), fields);
+    for (const part of parts) {
+      const columns = isKept(part)
+        ? part.kept.map(([kept]) => kept.load())
+        : (await unread.next()).value;
+      yield { length: part.rows, columns };
+    }
+  }
+  return { fields, batches: batches() };
+}
+
 /** Reads a file in this process: with `members` as `import` does, and without as `run --from`. */
 export async function readPath(
   path,
@@ -59,10 +77,7 @@ export async function readPath(
     PACKAGED_READERS,
     threads,
   );
-  const none = { renames: new Map(), types: new Map(), links: new Map(), skips: [] };
-  const { fields, batches } = members
-    ? typedRows(file, members)
-    : await rowsOfFile(file, "T", none);
+  const { fields, batches } = members ? typedRows(file, members) : await queriedRows(file);
   const rows = [];
   for await (const { length, columns } of batches) {
     for (let row = 0; row < length; row++) {

@@ -165,14 +165,14 @@ test("a row far below settles a style, with no row read twice", async () => {
   assert.deepEqual([rows.length, rows[100_000]], [200_002, ["2024-01-02", 1234]]);
 });
 
-test("known types take one pass, and inference two", async () => {
+test("known types take one pass, and so does a query", async () => {
   const text = `d;x\n01/02/2024;1.234\n${"31/01/2024;0,5\n".repeat(170_000)}`;
-  for (const [members, expected] of [[{ d: "date", x: "float" }, 1], [undefined, 2]]) {
+  for (const members of [{ d: "date", x: "float" }, undefined]) {
     let passes = 0;
     // Only a whole pass reaches the third and last block.
     const progress = (share) => passes += Number(share >= 0.8 && share < 0.9);
     await read(text, { members, progress });
-    assert.equal(passes, expected);
+    assert.equal(passes, 1);
   }
 });
 

@@ -16,8 +16,6 @@ import {
   type Struct,
 } from "../../columns/schema.ts";
 import { elementOf, type MemberType, targetOf, type Value } from "../../columns/types.ts";
-import type { Batch, Rows } from "../../columns/vector.ts";
-import { repeated } from "../../columns/builder.ts";
 import { columnsOf, type Declared, declaredMembers } from "../../columns/embedded.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
@@ -79,22 +77,6 @@ async function inferTargets(
     [...exact.values()].find((name) => targets.filter((it) => it.name === name).length > 1);
   if (twice) throw new ZiqError("invalid", `two columns would be named ${quoted(twice)}`);
   return { targets, renames: exact };
-}
-
-/** A file as rows to query, with inferred types. */
-export async function rowsOfFile(file: PlainFile, struct: string, choices: Choices): Promise<Rows> {
-  const { targets, renames } = await inferTargets(file, choices);
-  const mapping = { struct, targets, renames, skips: choices.skips, skipUnknown: false };
-  async function* batches(): AsyncGenerator<Batch> {
-    for await (const batch of file.batches(mapping)) {
-      const { length } = batch;
-      const columns = targets.map(({ name, type }) =>
-        batch.columns.get(name) ?? repeated(type, type.kind === "array" ? [] : null, length)
-      );
-      yield { length, columns };
-    }
-  }
-  return { fields: targets, batches: batches() };
 }
 
 function isIdColumn(name: string): boolean {
