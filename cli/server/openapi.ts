@@ -9,7 +9,7 @@ const flag = { type: "boolean" };
 const anything = {};
 
 const orNull = (schema: { type: string }): object => ({ ...schema, type: [schema.type, "null"] });
-const list = (items: object): object => ({ type: "array", items });
+const list = (items: object): { type: string; items: object } => ({ type: "array", items });
 const ref = (name: string): object => ({ $ref: `#/components/schemas/${name}` });
 const said = (description: string, schema: object): object => ({ ...schema, description });
 
@@ -116,9 +116,23 @@ const SCHEMAS = {
     required: flag,
     unique: flag,
     index: flag,
+    cascade: flag,
+    nocase: flag,
+    updated: flag,
+    values: said("The texts that an enum allows.", orNull(list(text))),
+    checks: list(text),
+    fields: said("Those of an embedded struct.", orNull(list(ref("Member")))),
   }),
   Schema: record({
-    structs: list(record({ name: text, rows: whole, members: list(ref("Member")) })),
+    structs: list(
+      record({
+        name: text,
+        rows: whole,
+        members: list(ref("Member")),
+        keys: list(record({ members: list(text), unique: flag })),
+        checks: list(text),
+      }),
+    ),
     text,
     database: orNull(text),
     access: { enum: ["read", "write"] },

@@ -6,7 +6,7 @@ import { parseScript } from "../../lib/ziql/syntax/query_parser.ts";
 import { startsEntry } from "./words.ts";
 
 /** No statement starts like this, so such a line belongs to the one before it. */
-const CONTINUATION = /^\s*(?:[[({|.,!=]|HAVING\b)/i;
+const CONTINUATION = /^\s*(?:[[({|.,!=]|(?:HAVING|ON)\b)/i;
 const CONTROL = new RegExp(`^\\s*(${KEYWORDS.controls.join("|")})\\s*$`, "i");
 /** Enough of the end to see `=> name`. */
 const TAIL_CHARACTERS = 256;

@@ -19,7 +19,7 @@ export interface Member {
   readonly isHidden?: boolean;
   /** For a flat form of a nested value: the hidden member that a path goes into in its place. */
   readonly opensTo?: string;
-  /** Deleting this link's target deletes the entity. */
+  /** Deleting this link's target, or any of an array's, deletes the entity. */
   readonly cascades?: boolean;
   /** Every UPDATE that does not set it stores the moment of the write. Its default is that too. */
   readonly updated?: boolean;
@@ -103,7 +103,7 @@ export function findColumn(struct: Struct, name: string, parent?: number): numbe
 
 /** Whether a column is kept in order for lookups. A `@nocase` member's key column is, in its place. */
 export function hasIndex({ indexed, unique, cascades, type }: Member): boolean {
-  return !!(indexed || unique || cascades) && !("nocase" in type);
+  return !!(indexed || unique || (cascades && type.kind === "link")) && !("nocase" in type);
 }
 
 /** Whether a column's own values are what may not repeat. */

@@ -28,6 +28,8 @@ export interface ScalarType {
   readonly isWide?: true;
   /** An int that counts time from 1970 in this unit, and so also serves as a datetime. */
   readonly nanosPerTick?: number;
+  /** An int that is the digits of a decimal with this many places, which is how an error shows it. */
+  readonly unitPlaces?: number;
   /** Text that is a name or else an integer, as the value of an open enum is. */
   readonly holdsInts?: true;
 }

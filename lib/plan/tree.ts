@@ -293,6 +293,9 @@ export interface NewRow {
   readonly span: Span;
 }
 
+/** A new row's values by column, missing where the default applies. A link is a list of UUIDs. */
+export type GivenCells = readonly (Value | undefined)[];
+
 /** The variable that a step leaves its rows in. */
 interface Holding {
   readonly variable?: string;
@@ -326,6 +329,8 @@ export interface Add extends Holding {
   readonly kind: "add";
   readonly struct: string;
   readonly rows: readonly NewRow[];
+  /** In place of `rows`: an input that holds the `GivenCells` of each. */
+  readonly objects?: Stored;
   readonly conflict?: Conflict;
   /** For an entity that a row meets. */
   readonly edits?: readonly Edit[];

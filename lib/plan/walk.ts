@@ -30,7 +30,7 @@ const CHILDREN: { readonly [N in Node as N["kind"]]: readonly (keyof N)[] } = {
   edit: ["operand", "skip", "limit"],
   row: ["plan", "cells"],
   grab: ["plan", "outputs"],
-  add: ["rows", "edits"],
+  add: ["rows", "objects", "edits"],
   update: ["plan", "edits"],
   delete: ["plan"],
 };

@@ -38,12 +38,10 @@ const CUT = 150_000;
 const LONG_TEXT = "x".repeat(30_000);
 const SCHEMA = "T (k: int @unique, n: int, s: str)";
 const MIGRATED = "T (k: float @unique, n: int, t: str = 'new')";
-const LINKED =
-  "T (k: int @unique, first: T @was(n), s: str @nocase, @unique(first, s))";
+const LINKED = "T (k: int @unique, first: T @was(n), s: str @nocase, @unique(first, s))";
 const CHILDREN = 60;
 /** A parent that has the count, and its children. */
-const ADD_FAMILY =
-  "ADD P (name = 'parent', n = P.MAX(n)) => p => ADD C (p = p, k = 0)" +
+const ADD_FAMILY = "ADD P (name = 'parent', n = P.MAX(n)) => p => ADD C (p = p, k = 0)" +
   Array.from({ length: CHILDREN - 1 }, (_, k) => ` (p, ${k + 1})`).join("");
 const TOTALS = "GRAB T [COUNT, SUM(k), MIN(n), MAX(n)]";
 
@@ -80,9 +78,7 @@ async function entriesIn(dir: string) {
 
 /** Which of some states is the one found. */
 function oneOf(found: unknown, ...states: unknown[]) {
-  const index = states.findIndex((state) =>
-    JSON.stringify(state) === JSON.stringify(found)
-  );
+  const index = states.findIndex((state) => JSON.stringify(state) === JSON.stringify(found));
   assert.ok(
     index >= 0,
     `a partial state: ${JSON.stringify(found).slice(0, 200)}`,
@@ -179,9 +175,7 @@ export const JOBS: Job[] = [
       await assertSound(join(dir, "db"));
       const [rows] = await query(join(dir, "db"), "GRAB L [s, a]");
       assert.ok(
-        [...rows.map(({ s }) => s), ...rows[0].a].every((text) =>
-          text === LONG_TEXT
-        ),
+        [...rows.map(({ s }) => s), ...rows[0].a].every((text) => text === LONG_TEXT),
       );
       assert.equal(rows[0].a.length - 6, rows.length - 1);
       return rows.length - 1;
@@ -190,8 +184,7 @@ export const JOBS: Job[] = [
   {
     name: "upserts and cascades under keys and checks",
     async prepare(dir) {
-      const schema =
-        `P (name: str @unique @nocase, n: int @check {n >= 0}, at: datetime @updated)
+      const schema = `P (name: str @unique @nocase, n: int @check {n >= 0}, at: datetime @updated)
         C (p: P @required @cascade, k: int, kind: enum('a' 'b') = 'a', @unique(p, k))`;
       await using db = await openDatabase(join(dir, "db"), { schema });
       await db.run("ADD P (name = 'count', n = 0)");
@@ -210,6 +203,37 @@ export const JOBS: Job[] = [
         "GRAB P [n] {name = 'Count'}; GRAB C [p.n, COUNT]",
       );
       assert.deepEqual(children, [{ "p.n": n, count: CHILDREN }]);
+      return n;
+    },
+  },
+  {
+    name: "nested values, decimals and bytes",
+    async prepare(dir) {
+      const schema =
+        "N (total: decimal(2), size: (w: int @index), log: [](n: int, data: bytes), extra: any)";
+      await using db = await openDatabase(join(dir, "db"), { schema });
+      await db.run("ADD N (total = 0, size = (w = 0), extra = (n = 0))");
+    },
+    command: onDb(
+      "run",
+      `UPDATE N TO (total += 0.25, size.w += 1, extra.n = size.w + 1,
+        log APPEND (n = size.w, data = '${LONG_TEXT.slice(0, 2000)}'));`.repeat(STEPS),
+    ),
+    steps: STEPS,
+    async progress(dir) {
+      await assertSound(join(dir, "db"));
+      const [[found]] = await query(
+        join(dir, "db"),
+        "GRAB N [size.w, total, extra, order: log.n, bytes: COALESCE(log.SUM(LENGTH(data)), 0)]",
+      );
+      const n = found["size.w"];
+      assert.deepEqual(found, {
+        "size.w": n,
+        total: (n / 4).toFixed(2),
+        extra: { n },
+        order: Array.from({ length: n }, (_, i) => i),
+        bytes: n * 1500,
+      });
       return n;
     },
   },
@@ -242,8 +266,7 @@ export const JOBS: Job[] = [
       writeFileSync(join(dir, "rows.csv"), `k,n,s\n${lines.join("")}`);
     },
     command: onDb("import", "T", "rows.csv"),
-    progress: async (dir) =>
-      oneOf(await totalsOf(join(dir, "db")), totals(10), totals(ROWS + 10)),
+    progress: async (dir) => oneOf(await totalsOf(join(dir, "db")), totals(10), totals(ROWS + 10)),
   },
   {
     name: "migrate",
@@ -305,8 +328,7 @@ export const JOBS: Job[] = [
     },
     command: onDb("db", "restore", "backup.db"),
     async progress(dir) {
-      const isOld = (path: string) =>
-        existsSync(path) && readFileSync(path).length === CUT;
+      const isOld = (path: string) => existsSync(path) && readFileSync(path).length === CUT;
       const file = join(dir, "db", FILE);
       assert.ok(
         [file, ...backupsIn(dir)].some(isOld),
@@ -401,9 +423,7 @@ export const JOBS: Job[] = [
     ),
     async progress(dir) {
       const done = oneOf(await sizeOfStore(join(dir, "rows.db")), STORED, 1);
-      const kept = readdirSync(dir).filter((name) =>
-        name.startsWith("rows.db.bak")
-      );
+      const kept = readdirSync(dir).filter((name) => name.startsWith("rows.db.bak"));
       const sizes = await Promise.all(
         kept.map((name) => sizeOfStore(join(dir, name))),
       );
@@ -415,8 +435,7 @@ export const JOBS: Job[] = [
     name: "ZON edits",
     prepare: (dir) => writeFileSync(join(dir, "a.zon"), zon(1)),
     command: ziq("zon", "set", "a.zon", "version", "2"),
-    progress: (dir) =>
-      oneOf(readFileSync(join(dir, "a.zon"), "utf8"), zon(1), zon(2)),
+    progress: (dir) => oneOf(readFileSync(join(dir, "a.zon"), "utf8"), zon(1), zon(2)),
   },
 ];
 

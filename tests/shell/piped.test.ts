@@ -200,3 +200,9 @@ test("HAVING on a line of its own belongs to the statement above it", () => {
   const { status, lines } = piped("GRAB User [age, COUNT]\nHAVING {age > 1}\n|age|\n");
   assert.deepEqual([status, lines], [0, ['[{"age":2,"count":1}]']]);
 });
+
+test("ON on a line of its own belongs to the ADD above it", () => {
+  const add = "ADD User (id = 00000000-0000-4000-8000-000000000009)\nON id KEEP\n";
+  const { status, lines } = piped(add + add);
+  assert.deepEqual([status, lines.length, lines[0]], [0, 2, lines[1]]);
+});

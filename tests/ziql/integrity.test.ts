@@ -82,6 +82,12 @@ test("each way of writing refuses each breach with its kind, struct and members"
       fields,
     );
   }
+  const [user, post] = (await server.send("/schema")).json.structs;
+  assert.deepEqual(user.checks, ["{age != 1 OR boss != null}"]);
+  assert.deepEqual([user.members[1].nocase, user.members[3].checks], [true, ["{age >= 0}"]]);
+  assert.deepEqual(post.keys[1], { members: ["meta.by", "meta.lang"], unique: true });
+  assert.deepEqual(post.members[4].fields[1].values, ["en", "fr"]);
+  assert.deepEqual([post.members[1].cascade, post.members[6].updated], [true, true]);
   const { json } = await server.query(
     "ADD Bill (payer = {age = 30}) => DELETE User",
   );

@@ -7,9 +7,15 @@ import { counted, printable, quoted } from "../../../lib/text/printable.ts";
 import { isFile } from "../../../lib/files/walk.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
 import { nameHint } from "../../../lib/ziql/bind/scope.ts";
-import { printSchema, spellDefault, spellType } from "../../../lib/ziql/schema/printer.ts";
+import {
+  ignoresCase,
+  printSchema,
+  spellDefault,
+  spellKeys,
+  spellType,
+} from "../../../lib/ziql/schema/printer.ts";
 import { declaredMembers } from "../../../lib/columns/embedded.ts";
-import { findStruct, type Schema } from "../../../lib/columns/schema.ts";
+import { findStruct, ID_COLUMN, type Schema } from "../../../lib/columns/schema.ts";
 import type { Invocation } from "../../arguments/invocation.ts";
 import { paceFor, readSchema, readsFiles, withDatabase } from "./open_database.ts";
 import { printRecords } from "../../output/print_records.ts";
@@ -69,6 +75,11 @@ export async function describe(invocation: Invocation): Promise<void> {
       required: member.required === true,
       unique: member.unique === true,
       index: member.indexed === true,
+      cascade: member.cascades === true,
+      nocase: ignoresCase(member.type),
+      updated: member.updated === true,
+      checks: (member.column === ID_COLUMN ? struct.checks : member.checks)?.join(" ") ?? null,
+      keys: member.column === ID_COLUMN && spellKeys(struct).join(" ") || null,
     }))
   );
   const kinds = {
@@ -80,7 +91,22 @@ export async function describe(invocation: Invocation): Promise<void> {
     unique: "bool",
     index: "bool",
   } as const;
-  await printRecords(invocation, kinds, members);
+  const rules = {
+    cascade: "bool",
+    nocase: "bool",
+    updated: "bool",
+    checks: "str",
+    keys: "str",
+  } as const;
+  // A schema that has none of these rules keeps the columns that its readers know.
+  const hasRules = members.some((own) =>
+    own.cascade || own.nocase || own.updated || own.checks || own.keys
+  );
+  await printRecords<Record<keyof typeof kinds, unknown>>(
+    invocation,
+    hasRules ? { ...kinds, ...rules } : kinds,
+    members,
+  );
 }
 
 export async function migrate(invocation: Invocation): Promise<void> {

@@ -1,19 +1,26 @@
 // What GET /schema, /stats and /metrics say.
 import { basename, resolve } from "node:path";
-import { type Declared, declaredMembers } from "../../../lib/columns/embedded.ts";
+import { type Declared, declaredMembers, pathOf } from "../../../lib/columns/embedded.ts";
+import type { Struct } from "../../../lib/columns/schema.ts";
 import { elementOf, targetOf } from "../../../lib/columns/types.ts";
 import { type Connection, IN_MEMORY } from "../../../lib/database/connection.ts";
 import { measure } from "../../../lib/database/upkeep/metrics.ts";
-import { printSchema, spellDefault, spellType } from "../../../lib/ziql/schema/printer.ts";
+import {
+  ignoresCase,
+  printSchema,
+  spellDefault,
+  spellType,
+} from "../../../lib/ziql/schema/printer.ts";
 import { VERSION } from "../../../lib/text/version.ts";
 import { type Activity, BOUNDS_MS, OUTCOMES, type Tally } from "./activity.ts";
 import type { Access } from "../access/tokens.ts";
 
 export function memberReport(member: Declared): object {
+  const element = elementOf(member.type);
   return {
     name: member.name,
     type: spellType(member),
-    kind: elementOf(member.type).kind.replace("json", "any"),
+    kind: element.kind.replace("json", "any"),
     array: member.type.kind === "array",
     target: targetOf(member.type) ?? null,
     backLink: member.backLink ?? null,
@@ -21,7 +28,19 @@ export function memberReport(member: Declared): object {
     required: member.required === true,
     unique: member.unique === true,
     index: member.indexed === true,
+    cascade: member.cascades === true,
+    nocase: ignoresCase(member.type),
+    updated: member.updated === true,
+    values: element.kind === "str" ? element.values ?? null : null,
+    checks: member.checks ?? [],
+    fields: element.kind === "struct" ? (member.fields ?? element.fields).map(memberReport) : null,
   };
+}
+
+function keyReports(struct: Struct): object[] {
+  return struct.members.flatMap(({ keyOf = [], unique = false }) =>
+    keyOf.length > 1 ? [{ members: keyOf.map((own) => pathOf(struct, own).join(".")), unique }] : []
+  );
 }
 
 export function schemaReport({ source, path }: Connection, access: Access): object {
@@ -34,6 +53,8 @@ export function schemaReport({ source, path }: Connection, access: Access): obje
       name,
       rows: rowCount - deletedCount,
       members: declaredMembers(struct).map(memberReport),
+      keys: keyReports(struct),
+      checks: struct.checks ?? [],
     };
   });
   const database = path === IN_MEMORY ? null : basename(resolve(path));

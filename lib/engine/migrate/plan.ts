@@ -1,7 +1,13 @@
 // Compares two schemas, and counts what moving the data from one to the other would lose or break.
 import { takeRows, vectorOf } from "../../columns/builder.ts";
 import { declaredAt, declaredMembers, joinEmbedded, type Placed } from "../../columns/embedded.ts";
-import { findStruct, ID_COLUMN, type Schema, type Struct } from "../../columns/schema.ts";
+import {
+  findStruct,
+  ID_COLUMN,
+  type Member,
+  type Schema,
+  type Struct,
+} from "../../columns/schema.ts";
 import type { Origin, View } from "../../columns/source.ts";
 import { emptyValue, sameType, targetOf, type Value } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
@@ -49,7 +55,7 @@ function isNothing(value: Value): boolean {
 }
 
 class Planner implements MigrationPlan {
-  readonly schema: Schema;
+  schema: Schema;
   readonly origins = new Map<string, Origin>();
   readonly steps: MigrationStep[] = [];
   readonly rewrites: Rewrite[] = [];
@@ -83,6 +89,22 @@ class Planner implements MigrationPlan {
     if (!isAscending(positions)) this.#step("reorder the structs");
     const after = preview(this.#view, this);
     this.obstacles = await findObstacles(this.#view.schema, after, this.origins, this.#pace);
+    this.schema = { structs: this.schema.structs.map((struct) => this.#withJsonMarks(struct)) };
+  }
+
+  /** A schema's text cannot say that a `str` holds JSON, so one that is kept goes on doing so. */
+  #withJsonMarks(struct: Struct): Struct {
+    const origin = this.origins.get(struct.name);
+    if (origin === undefined) return struct;
+    const old = findStruct(this.#view.schema, origin.struct)!.members;
+    const members = struct.members.map((member, column): Member => {
+      const [{ type }, was] = [member, old[origin.columns[column]!]?.type];
+      const holdsJson = was?.kind === "str" && was.holdsJson;
+      return holdsJson && type.kind === "str"
+        ? { ...member, type: { ...type, holdsJson } }
+        : member;
+    });
+    return { ...struct, members };
   }
 
   #step(change: string, rowsLosingData = 0): void {

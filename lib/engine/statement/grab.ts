@@ -67,7 +67,9 @@ function fieldsOf(
 ): Field[] {
   return outputs.map((output, i) => ({
     name: names[i]!,
-    type: first && isWide(first.columns[i]!) ? DIGITS : shownType(execution, output),
+    type: first && output.type.kind === "int" && isWide(first.columns[i]!)
+      ? DIGITS
+      : shownType(execution, output),
   }));
 }
 

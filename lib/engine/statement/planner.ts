@@ -53,7 +53,7 @@ export function planChain(
   };
   const steps = rewritten(bound.steps, { schema, assume });
   const notes = bound.notes.map((note) => noteIn(source, note));
-  if (plans !== undefined && bound.isReusable) {
+  if (plans !== undefined) {
     const plan = { schema, steps, notes, assumed, inputsFor: bound.inputsFor.bind(bound) };
     kept.set(chain, [plan, ...plans.filter((own) => own.schema === schema)].slice(0, KEPT_PLANS));
   }

@@ -1,8 +1,15 @@
 // Wide ints and sums are exact past 64 bits, which a format's column of ints may not hold. Such a
 // result is typed as JSON digits, and a writer needs to know that before the first row.
+import { decimalText } from "../../columns/cast/decimal.ts";
 import { vectorOf } from "../../columns/builder.ts";
 import type { Segment } from "../../columns/source.ts";
-import { elementOf, isWideInt, type StructType, type ValueType } from "../../columns/types.ts";
+import {
+  elementOf,
+  isWideInt,
+  type StructType,
+  typeName,
+  type ValueType,
+} from "../../columns/types.ts";
 import { type IntVector, isNull, type Vector } from "../../columns/vector.ts";
 import { arrayOf } from "../../plan/build.ts";
 import type { Expr, Plan, Summary } from "../../plan/tree.ts";
@@ -98,11 +105,11 @@ export function asShown(vector: Vector, type: ValueType, name: string): Vector {
   const tooLarge = type.kind === "json" ? undefined : exact.find((value) => !fitsInt64(value));
   if (tooLarge !== undefined) {
     const hint = "sum FLOAT() of the values, for a number that does";
-    throw new ZiqError(
-      "invalid",
-      `overflow: ${name} would be ${tooLarge}, which does not fit an int`,
-      { hint },
-    );
+    const [shown, holder] = type.kind === "decimal"
+      ? [decimalText(tooLarge, type.places), typeName(type)]
+      : [tooLarge, "an int"];
+    const reason = `overflow: ${name} would be ${shown}, which does not fit ${holder}`;
+    throw new ZiqError("invalid", reason, { hint });
   }
   return vectorOf(
     type,

@@ -7,17 +7,17 @@ import { bySegment, everyRow, zeros } from "../../columns/selection.ts";
 import type { Transaction, View } from "../../columns/source.ts";
 import type { Vector } from "../../columns/vector.ts";
 import { checkEnums } from "../../plan/broken_rules.ts";
-import type { Edit, NewRow, Slot } from "../../plan/tree.ts";
+import type { Edit, Slot } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
-import type { Place } from "../../text/place.ts";
 import { newOrderedUuids } from "../../text/uuid.ts";
 import { defaultValue } from "../../ziql/bind/stored_value.ts";
 import type { Execution } from "../execution.ts";
-import { fixedValue, givenValue } from "../expression/fixed.ts";
+import { fixedValue } from "../expression/fixed.ts";
 import { Frame } from "../frame.ts";
 import type { Task } from "../task.ts";
 import { type ColumnEdit, columnEdit } from "./column_edits.ts";
 import { checkRequired, checkUnique, runChecks } from "./constraints.ts";
+import type { Offered, Places } from "./offered.ts";
 import { bytesOf, Destination } from "./stored.ts";
 
 /** A write of up to this many rows stays one change, whatever segments it touches. */
@@ -26,31 +26,33 @@ const SMALL_WRITE_ROWS = 4096;
 /** A vector for each column that is written. */
 export type Columns = (Vector | null)[];
 
-/** Where the statement gives a column of the row at an index, or else that row. */
-export type Places = (column: number | undefined, index: number) => Place;
-
 export function newIds(count: number): Vector {
   return { kind: "uuid", length: count, valid: null, bytes: newOrderedUuids(count) };
+}
+
+export function givesIds(rows: Offered): boolean {
+  return everyRow(rows.length).some((index) => rows.cell(ID_COLUMN, index) !== undefined);
 }
 
 function* newColumn(
   execution: Execution,
   to: Destination,
-  rows: readonly NewRow[],
+  rows: Offered,
   now: number,
 ): Task<Vector> {
   const { struct, column } = to;
   const fresh = column === ID_COLUMN ? newIds(rows.length) : undefined;
-  if (fresh && rows.every(({ cells }) => cells[column] === undefined)) return fresh;
+  if (fresh && !givesIds(rows)) return fresh;
   const builder = builderFor(to.type, rows.length);
   let bytes = 0;
-  for (const [i, { cells }] of rows.entries()) {
-    const cell = cells[column];
+  for (let i = 0; i < rows.length; i++) {
+    const cell = rows.cell(column, i);
     if (execution.isDue(0)) yield;
     if (cell !== undefined) {
+      const given = rows.value(column, i);
       const value = to.convert(
         cell,
-        givenValue(execution, cell.value) ?? (yield* fixedValue(execution, cell.value)),
+        given === undefined ? yield* fixedValue(execution, cell.value) : given,
       );
       if ((bytes += bytesOf(value)) > LIMITS.chunkBytes) throw to.tooLarge(i + 1, cell.span);
       builder.push(value);
@@ -64,10 +66,10 @@ function* newColumn(
 export function* newColumns(
   execution: Execution,
   struct: Struct,
-  rows: readonly NewRow[],
+  rows: Offered,
   now: number,
-  places: Places,
 ): Task<Columns> {
+  const { places } = rows;
   const columns: Columns = [];
   for (const [column, { backLink, keyOf }] of struct.members.entries()) {
     const to = new Destination(execution, struct, column);

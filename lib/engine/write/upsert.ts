@@ -11,7 +11,8 @@ import type { Execution } from "../execution.ts";
 import { Interpreter } from "../interpreter.ts";
 import type { Task } from "../task.ts";
 import { checkUnique } from "./constraints.ts";
-import { type Columns, editRows, type Places } from "./rows.ts";
+import type { Offered } from "./offered.ts";
+import { type Columns, editRows } from "./rows.ts";
 
 /**
  * The offered rows in groups that can each be written at once: the first with every key, then the
@@ -34,14 +35,14 @@ function picked(vector: Vector | null, indexes: Int32Array): Vector | null {
 function replace(
   view: Transaction,
   struct: Struct,
-  { rows: tuples }: Add,
+  tuples: Offered,
   offered: Columns,
   indexes: Int32Array,
   rows: Int32Array,
 ): void {
   const setBy = (index: number): boolean[] =>
     struct.members.map(({ updated }, column) =>
-      column !== ID_COLUMN && (updated === true || tuples[index]!.cells[column] !== undefined)
+      column !== ID_COLUMN && (updated === true || tuples.cell(column, index) !== undefined)
     );
   for (const group of Map.groupBy(indexes, (index) => setBy(index).join()).values()) {
     const [own, isSet] = [Int32Array.from(group), setBy(group[0]!)];
@@ -61,8 +62,8 @@ export function* upsert(
   execution: Execution,
   struct: Struct,
   step: Add,
+  tuples: Offered,
   offered: Columns,
-  places: Places,
 ): Task<[rows: Int32Array, writers: number[]]> {
   const { context } = execution;
   const view = context.view as Transaction;
@@ -89,7 +90,7 @@ export function* upsert(
     }
     if (met.length > 0 && action !== "keep") {
       const indexes = Int32Array.from(met.sort((a, b) => rows[a]! - rows[b]!));
-      if (action === "replace") replace(view, struct, step, offered, indexes, rows);
+      if (action === "replace") replace(view, struct, tuples, offered, indexes, rows);
       else {
         // An execution keeps the tables that it first read, and this one must see the rounds before.
         using own = new Interpreter(context);
@@ -101,7 +102,12 @@ export function* upsert(
         yield* editRows(own, struct, edited, edits, beside);
         // The next row must find one entity at most.
         if (conflict.isSerial) {
-          checkUnique(view.table(struct.name), column, edited, () => places(undefined, met[0]!));
+          checkUnique(
+            view.table(struct.name),
+            column,
+            edited,
+            () => tuples.places(undefined, met[0]!),
+          );
         }
       }
     }

@@ -2,9 +2,7 @@
 import { findStruct, ID_COLUMN, type Struct } from "../../columns/schema.ts";
 import { rowsFrom, zeros } from "../../columns/selection.ts";
 import type { Transaction } from "../../columns/source.ts";
-import { valueAt } from "../../columns/vector.ts";
-import { constant, OUTER } from "../../plan/build.ts";
-import type { Add, Delete, NewRow, Span, Update } from "../../plan/tree.ts";
+import type { Add, Delete, Span, Update } from "../../plan/tree.ts";
 import type { Place } from "../../text/place.ts";
 import type { Execution } from "../execution.ts";
 import { collect } from "../statement/grab.ts";
@@ -12,43 +10,22 @@ import { distinctRows, rowsOf } from "../links.ts";
 import type { Task } from "../task.ts";
 import { uniqueAmong } from "./constraints.ts";
 import { deleteRows } from "./delete.ts";
-import { checkRows, editRows, newColumns, type Places } from "./rows.ts";
+import { offeredBy, type Places } from "./offered.ts";
+import { checkRows, editRows, givesIds, newColumns } from "./rows.ts";
 import { upsert } from "./upsert.ts";
 
 function placeOf({ context }: Execution, { start, end }: Span): Place {
   return context.source.place(start, end);
 }
 
-/** Each tuple that uses EACH as the tuples of values that it stands for. */
-function* writtenOut(execution: Execution, step: Add): Task<Add> {
-  if (step.rows.every(({ plan }) => plan === undefined)) return step;
-  const rows: NewRow[] = [];
-  for (const { plan = OUTER, ...row } of step.rows) {
-    const given = row.cells.filter((cell) => cell !== undefined);
-    const [length, vectors] = yield* collect(execution, { plan }, given.map(({ value }) => value));
-    for (let i = 0; i < length; i++) {
-      let next = 0;
-      const cells = row.cells.map((cell) =>
-        cell && { ...cell, value: constant(cell.value.type, valueAt(vectors[next++]!, i)) }
-      );
-      rows.push({ ...row, cells });
-      if (execution.isDue(given.length)) yield;
-    }
-  }
-  return { ...step, rows };
-}
-
-function* add(execution: Execution, struct: Struct, given: Add, now: number): Task<Int32Array> {
+function* add(execution: Execution, struct: Struct, step: Add, now: number): Task<Int32Array> {
   const view = execution.context.view as Transaction;
-  const step = yield* writtenOut(execution, given);
-  const { rows: tuples } = step;
+  const tuples = yield* offeredBy(execution, struct, step);
   if (tuples.length === 0) return zeros(0);
-  const places: Places = (column, i) =>
-    placeOf(execution, (tuples[i]!.cells[column ?? -1] ?? tuples[i]!).span);
-  const columns = yield* newColumns(execution, struct, tuples, now, places);
-  const givesIds = tuples.some(({ cells }) => cells[ID_COLUMN] !== undefined);
+  const { places } = tuples;
+  const columns = yield* newColumns(execution, struct, tuples, now);
   // An upsert has looked its own key up already.
-  const unique = uniqueAmong(struct, (column) => column !== ID_COLUMN || givesIds)
+  const unique = uniqueAmong(struct, (column) => column !== ID_COLUMN || givesIds(tuples))
     .filter((column) => column !== step.conflict?.column);
   if (step.conflict === undefined) {
     const rows = rowsFrom(view.table(struct.name).rowCount, tuples.length);
@@ -56,7 +33,7 @@ function* add(execution: Execution, struct: Struct, given: Add, now: number): Ta
     yield* checkRows(view, struct, rows, places, unique);
     return rows;
   }
-  const [rows, writers] = yield* upsert(execution, struct, step, columns, places);
+  const [rows, writers] = yield* upsert(execution, struct, step, tuples, columns);
   if (writers.length === 0) return rows;
   const lastWriters = new Map(writers.map((index) => [rows[index]!, index]));
   const written = Int32Array.from(lastWriters.keys()).sort();

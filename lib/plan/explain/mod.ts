@@ -293,7 +293,8 @@ function writeStep(shared: Shared, step: Step): void {
       if (isComputed(cell)) writer.line(`${nameOf(column)} = ${spell(cell.value)}`);
     });
     const expands = step.rows.some((row) => row.plan !== undefined);
-    writer.line(`add ${expands ? "a row for each" : counted(step.rows.length, "row")}`);
+    const rows = expands ? "a row for each" : counted(step.rows.length, "row");
+    writer.line(`add ${step.objects ? `the rows of ${spell(step.objects.value)}` : rows}`);
     if (step.conflict !== undefined) {
       const { column, action, isSerial } = step.conflict;
       const verb = action === "keep"

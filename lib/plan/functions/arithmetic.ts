@@ -1,5 +1,6 @@
 // Arithmetic runs on doubles. Ints are checked afterwards, and done again as bigints if any is too large.
 import { clearBit, newBitmap } from "../../columns/bitmap.ts";
+import { decimalText } from "../../columns/cast/decimal.ts";
 import {
   doublesOf,
   exactNumbersOf,
@@ -9,8 +10,9 @@ import {
   isBig,
   vectorOfBigints,
 } from "../../columns/numbers.ts";
-import type { ValueType } from "../../columns/types.ts";
+import { decimalOf, typeName, type ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
+import type { Integer } from "../../text/integer.ts";
 import type { Call, FunctionDefinition, Kernel } from "./definition.ts";
 import { TEXT_FUNCTIONS } from "./text.ts";
 
@@ -99,8 +101,21 @@ function withoutZeroDivisors(divisors: Float64Array, out: Float64Array): Uint8Ar
   return valid;
 }
 
-export function overflow(call: Pick<Call, "fail">, spelled: string): never {
-  return call.fail(`overflow: ${spelled} does not fit an int`, "FLOAT() gives a number that does");
+function unitPlacesOf(type: ValueType): number | undefined {
+  return type.kind === "int" ? type.unitPlaces : undefined;
+}
+
+/** An int as its user knows it, which is as a decimal if it is the digits of one. */
+export function spellInt(value: Integer, type: ValueType): string {
+  const places = unitPlacesOf(type);
+  return places === undefined ? String(value) : decimalText(value, places);
+}
+
+/** `type` is the one that the result does not fit. */
+export function overflow(call: Pick<Call, "fail">, spelled: string, type: ValueType): never {
+  const places = unitPlacesOf(type);
+  const name = places === undefined ? "an int" : typeName(decimalOf(places));
+  return call.fail(`overflow: ${spelled} does not fit ${name}`, "FLOAT() gives a number that does");
 }
 
 function exactly(operation: Operation, args: readonly Vector[], call: Call): bigint[] {
@@ -108,7 +123,9 @@ function exactly(operation: Operation, args: readonly Vector[], call: Call): big
   return Array.from({ length: call.length }, (_, i) => {
     const [x, y] = [BigInt(a![i]!), BigInt(b![i]!)];
     const result = operation.divides && y === 0n ? 0n : operation.exact!(x, y);
-    return fitsInt(result, call.type) ? result : overflow(call, `${x} ${operation.symbol} ${y}`);
+    if (fitsInt(result, call.type)) return result;
+    const spelled = [x, y].map((value, side) => spellInt(value, call.argumentTypes[side]!));
+    return overflow(call, spelled.join(` ${operation.symbol} `), call.type);
   });
 }
 
@@ -128,7 +145,9 @@ function kernelOf(operation: Operation): Kernel {
 const negate: Kernel = ([operand], call) => {
   if (isBig(operand!)) {
     return vectorOfBigints(Array.from(exactNumbersOf(operand!), (value) => {
-      return fitsInt(-value, call.type) ? -BigInt(value) : overflow(call, `-(${value})`);
+      return fitsInt(-value, call.type)
+        ? -BigInt(value)
+        : overflow(call, `-(${spellInt(value, call.type)})`, call.type);
     }));
   }
   const values = doublesOf(operand!, call.arena);

@@ -12,6 +12,7 @@ import {
 import { specialized } from "../../columns/compiled/specialize.ts";
 import type { ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
+import { overflow, spellInt } from "./arithmetic.ts";
 import type { Call, FunctionDefinition, Kernel } from "./definition.ts";
 
 type Unary = (x: number) => number;
@@ -51,7 +52,7 @@ function eachBigint(x: Vector, call: Call, compute: (x: bigint, row: number) => 
   return vectorOfBigints(Array.from(exactNumbersOf(x), (value, row) => {
     const result = compute(BigInt(value), row);
     if (fitsInt(result, call.type)) return result;
-    return call.fail(`${result} is past the 64 bits of an int`, "FLOAT(...) holds larger numbers");
+    return overflow(call, spellInt(result, call.type), call.type);
   }));
 }
 

@@ -14,7 +14,7 @@ import { withRoom } from "../../columns/memory/room.ts";
 import { take } from "../../columns/copy/take.ts";
 import type { ValueType } from "../../columns/types.ts";
 import { isNull, type Vector } from "../../columns/vector.ts";
-import { overflow, settleInts } from "./arithmetic.ts";
+import { overflow, settleInts, spellInt } from "./arithmetic.ts";
 import type { Call, Typed } from "./definition.ts";
 
 /** Some rows, the partition of each, and how many partitions there are so far. */
@@ -102,7 +102,9 @@ function runningSum(type: ValueType): WindowState {
     }
     const sums = Array.from(partitions, (partition, i) => {
       const sum = exact![partition] = (exact![partition] ?? 0n) + BigInt(values[i]!);
-      return fitsInt(sum, type) ? sum : overflow(batch, `the running sum ${sum}`);
+      return fitsInt(sum, type)
+        ? sum
+        : overflow(batch, `the running sum ${spellInt(sum, type)}`, type);
     });
     return vectorOfBigints(sums, valid);
   }

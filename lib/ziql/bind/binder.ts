@@ -10,6 +10,7 @@ import { bindGrab } from "./grab.ts";
 import { type Parameters, Scope } from "./scope.ts";
 import { bindConflict } from "./write/conflict.ts";
 import { bindNewRows } from "./write/add.ts";
+import { bindObjects } from "./write/objects.ts";
 
 export type { Note, Parameters };
 
@@ -20,19 +21,19 @@ export interface BoundChain {
   readonly slots: number;
   /** By `Input.index`, for the parameters that the chain was bound with. */
   readonly inputs: readonly Value[];
-  /** False if the plan holds a parameter's values, and so serves this run alone. */
-  readonly isReusable: boolean;
   /** Undefined if these parameters would give another plan, or an error. */
   inputsFor(parameters: Parameters, now: number): readonly Value[] | undefined;
 }
 
 function bindAdd(scope: ChainScope, query: Query & { kind: "add" }): Step {
   const struct = scope.struct(query.struct);
-  const rows = bindNewRows(scope, struct, query.tuples);
+  const { tuples } = query;
   return {
     kind: "add",
     struct: struct.name,
-    rows,
+    ..."kind" in tuples
+      ? { rows: [], objects: bindObjects(scope, struct, tuples) }
+      : { rows: bindNewRows(scope, struct, tuples) },
     ...query.on && bindConflict(scope, struct, query.on),
   };
 }
@@ -62,13 +63,12 @@ export function bindChain(
     bindExpression,
   );
   const steps = chain.steps.map(({ query, variable }) => bindStep(scope, query, variable));
-  const { notes, inputs, isReusable, nodes: { slots } } = scope;
+  const { notes, inputs, nodes: { slots } } = scope;
   return {
     steps,
     notes,
     slots,
     inputs,
-    isReusable,
     inputsFor: (others, now) => scope.inputsFor(others, now),
   };
 }

@@ -9,7 +9,7 @@ import { checkOperator, type Comparison } from "./comparison.ts";
 import { type Frame, isLiteral } from "./frame.ts";
 import { compareLinks, linked } from "./link_tests.ts";
 import { findInRow, findName, noMember, steppedTo } from "./names.ts";
-import { anyField, holdsArray, isAny, opened } from "./nested/any.ts";
+import { anyField, holdsArray, isAny, opened, refusePlain } from "./nested/any.ts";
 import { asJoin, compareNested, compareWithAny, some, someField } from "./nested/tests.ts";
 import { bindOperand } from "./operand.ts";
 import { fieldsRow } from "./rows.ts";
@@ -106,7 +106,7 @@ function throughLinks(
     });
   }
   const struct = scope.target(value.type) ??
-    scope.fail(`${scope.label(value, at)} is not a link, so it cannot be followed`, at);
+    refusePlain(scope, value, at);
   const slot = scope.nodes.elementSlot(value);
   const member = steppedTo(scope, slot, scope.column(struct, name), rest.map((name) => ({ name })));
   const condition = deeper(

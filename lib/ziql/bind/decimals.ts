@@ -23,20 +23,21 @@ class Arithmetic {
     this.#span = span;
   }
 
+  /** A call whose result is the units of a decimal with some places. */
+  scaled(name: string, places: number, ...args: Expr[]): Expr {
+    return this.#scope.nodes.call(name, { kind: "int", unitPlaces: places }, args, this.#span);
+  }
+
   ints(name: string, ...args: (Expr | number | bigint)[]): Expr {
     const exprs = args.map((arg) =>
       typeof arg === "object" ? arg : constant(INT, toInteger(BigInt(arg)))
     );
-    return this.#scope.nodes.call(
-      name,
-      name === "<" || name === ">" ? BOOL : INT,
-      exprs,
-      this.#span,
-    );
+    const type = name === "<" || name === ">" ? BOOL : INT;
+    return this.#scope.nodes.call(name, type, exprs, this.#span);
   }
 
   units(value: Expr, places = placesIn(value)): Expr {
-    return this.ints("UNITS", cast(this.#scope, value, decimalOf(places), this.#span));
+    return this.scaled("UNITS", places, cast(this.#scope, value, decimalOf(places), this.#span));
   }
 
   decimal(units: Expr, places: number): Expr {
@@ -69,12 +70,13 @@ export function appliedToDecimals(
   const on = new Arithmetic(scope, span);
   const places = Math.max(...args.map(placesIn));
   if (ALIGNED.includes(name) && args.length === (name === "NEGATE" || name === "ABS" ? 1 : 2)) {
-    const result = on.ints(name, ...args.map((arg) => on.units(arg, places)));
-    return name === "DIV" ? result : on.decimal(result, places);
+    const units = args.map((arg) => on.units(arg, places));
+    if (name === "DIV") return on.ints(name, ...units);
+    return on.decimal(on.scaled(name, places, ...units), places);
   }
   if (name === "*") {
     const sum = placesIn(a) + placesIn(b!);
-    if (sum <= MOST_PLACES) return on.decimal(on.ints(name, on.units(a), on.units(b!)), sum);
+    if (sum <= MOST_PLACES) return on.decimal(on.scaled(name, sum, on.units(a), on.units(b!)), sum);
     const hint = "ROUND one side first, or make it a FLOAT";
     scope.fail(
       `this product would have ${sum} places, and a decimal has at most ${MOST_PLACES}`,
@@ -90,7 +92,7 @@ export function appliedToDecimals(
   }
   if (name !== "ROUND" || args.length > 2 || b?.type.kind === "decimal") return undefined;
   const digits = fixedDigits(scope, operands[1]);
-  const rounded = on.ints(name, on.units(a), on.ints("-", digits ?? b!, places));
+  const rounded = on.scaled(name, places, on.units(a), on.ints("-", digits ?? b!, places));
   const kept = Math.min(Math.max(digits ?? places, 0), places);
   return on.decimal(on.ints("DIV", rounded, 10n ** BigInt(places - kept)), kept);
 }

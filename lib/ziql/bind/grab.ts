@@ -15,7 +15,7 @@ import {
 import { functionName } from "./calls.ts";
 import { type ChainScope, type Frame, NO_NAMES } from "./frame.ts";
 import { findInRow, noMember } from "./names.ts";
-import { opened } from "./nested/any.ts";
+import { opened, refusePlain } from "./nested/any.ts";
 import { follow, reach } from "./path.ts";
 import { baseRows, defaultOutputs, type Rows, shown } from "./rows.ts";
 import { select } from "./select.ts";
@@ -32,9 +32,7 @@ function followStep(top: Frame, rows: Rows, step: PathStep): Rows {
   }
   const found = findInRow(scope, rows, [step]) ?? noMember(frame, step.name!);
   const value = opened(scope, found.value, step);
-  if (isPlain(elementOf(value.type))) {
-    scope.fail(`${scope.label(value, step)} is not a link, so it cannot be followed`, step);
-  }
+  if (isPlain(elementOf(value.type))) refusePlain(scope, value, step);
   return follow(scope, rows, value, step);
 }
 

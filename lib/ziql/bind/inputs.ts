@@ -31,8 +31,6 @@ function varies(literal: Literal): boolean {
 /** A scope that notes how each value was made of the parameters. */
 export class InputScope extends Scope {
   readonly inputs: Value[] = [];
-  /** False once the values of a parameter are in the plan itself. */
-  isReusable = true;
   readonly #conversions: ((scope: Scope) => Value)[] = [];
   readonly #checks: ((scope: Scope) => boolean)[] = [];
   readonly #read = new Set<string>();

@@ -7,7 +7,7 @@ import { type Call, type Clauses, type Path, type PathStep, stepsOf } from "../s
 import { bindCall, functionName } from "./calls.ts";
 import { type ChainScope, Demands, type Frame } from "./frame.ts";
 import { findInRow, findName, noMember, steppedTo } from "./names.ts";
-import { anyField, holdsArray, isAny, listed, opened } from "./nested/any.ts";
+import { anyField, holdsArray, isAny, listed, opened, refusePlain } from "./nested/any.ts";
 import { leadsTo } from "./operand.ts";
 import {
   baseRows,
@@ -35,7 +35,7 @@ function isRows(at: Expr | Rows): at is Rows {
 function rowsOf(scope: ChainScope, at: Expr | Rows, span: Span, problem: string): Rows {
   if (isRows(at)) return at;
   const [label, value] = [scope.label(at, span), listed(scope, at, span)];
-  if (isPlain(value.type)) scope.fail(`${label} is not a link, so it ${problem}`, span);
+  if (isPlain(value.type)) refusePlain(scope, at, span, problem);
   const rows = expandedRows(scope, scope.nodes.expand(value), label);
   return { ...rows, single: value.type.kind !== "array" };
 }

@@ -247,7 +247,9 @@ function addWindow(
   const key = `${name} ${scope.nodes.keyOf(args)} BY ${scope.nodes.keyOf(by)}`;
   if (!demands.windows.has(key)) {
     checkRoom(scope, demands, call);
-    const slot = scope.nodes.slot(name.toLowerCase(), type);
+    // A sum of a decimal's units is one too, which is how an overflow is to be shown.
+    const isUnits = name === "RUNNING_SUM" && "unitPlaces" in args[0]!.type;
+    const slot = scope.nodes.slot(name.toLowerCase(), isUnits ? args[0]!.type : type);
     demands.windows.set(key, { name, args, by, slot, span: spanOf(call) });
     demands.windowSlots.add(slot.id);
   }

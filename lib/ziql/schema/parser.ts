@@ -50,7 +50,7 @@ const FOREIGN_TYPES = new Map([
   ["timestamp", "datetime"],
 ]);
 
-const FOR_ARRAYS: readonly Mark["kind"][] = ["check", "was", "via"];
+const FOR_ARRAYS: readonly Mark["kind"][] = ["cascade", "check", "was", "via"];
 
 type Structs = ReadonlyMap<string, WrittenStruct>;
 
@@ -167,6 +167,7 @@ function checkConstraints(
       if (innermost(type).kind !== "str" || isBytes(innermost(type))) refuse("is not text");
       continue;
     }
+    if (kind === "cascade" && written.backLink) refuse("is a back link");
     if (type.kind === "array" && !FOR_ARRAYS.includes(kind)) refuse("is an array");
     if (isInArray) refuse("is inside an array");
     if (kind === "unique" || kind === "index") {

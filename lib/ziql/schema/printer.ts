@@ -39,7 +39,7 @@ export function spellDefault({ type, fields, default: initial }: Declared): stri
   return initial === "now" ? "NOW" : initial && spellValue(type, initial.value);
 }
 
-function ignoresCase(type: ValueType): boolean {
+export function ignoresCase(type: ValueType): boolean {
   return type.kind === "array" ? ignoresCase(type.element) : "nocase" in type;
 }
 
@@ -59,12 +59,15 @@ export function spellDeclaration(member: Declared, indent?: string): string {
   ].filter(Boolean).join(" ");
 }
 
-/** The constraints that stand among a struct's members. */
-export function spellRules(struct: Struct): string[] {
-  const keys = struct.members.flatMap(({ keyOf = [], unique }, column) =>
+export function spellKeys(struct: Struct): string[] {
+  return struct.members.flatMap(({ keyOf = [], unique }, column) =>
     keyOf.length > 1 ? [`@${unique ? "unique" : "index"}${spellColumn(struct, column)}`] : []
   );
-  return keys.concat((struct.checks ?? []).map((check) => `@check ${check}`));
+}
+
+/** The constraints that stand among a struct's members. */
+export function spellRules(struct: Struct): string[] {
+  return spellKeys(struct).concat((struct.checks ?? []).map((check) => `@check ${check}`));
 }
 
 function printStruct(struct: Struct): string {

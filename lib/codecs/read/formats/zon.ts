@@ -116,6 +116,11 @@ function exactJson(tree: Tree, node: Node): string {
     : json;
 }
 
+/** Whether a number may have more digits than a double keeps, as a decimal can. */
+function isLong(tree: Tree, node: Node): boolean {
+  return tree.spelling(node).length > 15;
+}
+
 function addNode(
   builder: ValueGridBuilder,
   column: number,
@@ -129,7 +134,9 @@ function addNode(
   const value = evaluate(tree, node);
   if (value instanceof ZonEnum || value instanceof ZonChar) {
     builder.addValue(column, value.toJSON());
-  } else if (kind === Kind.Number && (nested || Number.isSafeInteger(value))) {
+  } else if (
+    kind === Kind.Number && (nested || Number.isSafeInteger(value) || isLong(tree, node))
+  ) {
     const json = exactJson(tree, node);
     builder.addText(column, LITERAL, json.startsWith('"') ? String(value) : json);
   } else builder.addValue(column, value);

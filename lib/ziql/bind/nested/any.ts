@@ -1,7 +1,7 @@
 // The steps that take a value of `any` apart, or to a type that the engine can work on.
 import { Kind } from "../../../columns/any/parts.ts";
 import { nestedColumn } from "../../../columns/schema.ts";
-import { ANY, elementOf, type ValueType } from "../../../columns/types.ts";
+import { ANY, elementOf, isBytes, type ValueType } from "../../../columns/types.ts";
 import { arrayOf, BOOL, constant, INT, STR } from "../../../plan/build.ts";
 import type { Expr, Span } from "../../../plan/tree.ts";
 import type { Name } from "../../syntax/tree.ts";
@@ -24,6 +24,21 @@ export function opened(scope: ChainScope, given: Expr, span: Span): Expr {
   const [{ nodes }, value] = [scope, nestedForm(scope, given)];
   const { type } = value;
   return type.kind === "str" && type.holdsJson ? nodes.call("JSON", ANY, [value], span) : value;
+}
+
+const UNFOLLOWED = "cannot be followed";
+
+/** Refuses a path into a plain value. `problem` is what cannot be done to it. */
+export function refusePlain(
+  scope: ChainScope,
+  value: Expr,
+  span: Span,
+  problem = UNFOLLOWED,
+): never {
+  const hint = problem === UNFOLLOWED && value.type.kind === "str" && !isBytes(value.type)
+    ? "text that holds JSON opens as JSON(x).field, or for good by a migration to any"
+    : undefined;
+  return scope.fail(`${scope.label(value, span)} is not a link, so it ${problem}`, span, hint);
 }
 
 export function anyField({ nodes }: ChainScope, of: Expr, name: Name): Expr {

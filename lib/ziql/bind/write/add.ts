@@ -4,13 +4,11 @@ import { targetOf } from "../../../columns/types.ts";
 import { OUTER, TRUE } from "../../../plan/build.ts";
 import { memberLabel, spellColumn, spellName } from "../../../plan/spelling.ts";
 import type { NewRow, Plan, Stored } from "../../../plan/tree.ts";
-import { ZiqError } from "../../../text/error.ts";
 import { counted } from "../../../text/printable.ts";
-import type { Name, Parameter, Tuple } from "../../syntax/tree.ts";
+import type { Name, Tuple } from "../../syntax/tree.ts";
 import { type ChainScope, Demands, type Frame } from "../frame.ts";
 import { columnsAround, type Destination, destinationOf } from "./paths.ts";
 import type { Scope } from "../scope.ts";
-import { tuplesIn } from "./objects.ts";
 import { bindStored, refuseMissing, stored } from "./stored.ts";
 
 export function writableColumn(scope: Scope, struct: Struct, name: Name): number {
@@ -57,18 +55,19 @@ function namedColumns(scope: Scope, struct: Struct, { items }: Tuple): number[] 
   return [...columns];
 }
 
-export function bindNewRows(
-  scope: ChainScope,
-  struct: Struct,
-  given: readonly Tuple[] | Parameter,
-): NewRow[] {
-  const demands = new Demands();
-  const frame: Frame = { scope, part: "tuple", demands };
-  const firstColumns = "kind" in given ? [] : namedColumns(scope, struct, given[0]!);
-  const needed = struct.members.flatMap((member, column) =>
+/** The columns that a new row has to give. */
+export function neededColumns({ members }: Struct): number[] {
+  return members.flatMap((member, column) =>
     member.required && member.default === undefined && column !== ID_COLUMN ? [column] : []
   );
-  const bindTuple = (tuple: Tuple): NewRow => {
+}
+
+export function bindNewRows(scope: ChainScope, struct: Struct, tuples: readonly Tuple[]): NewRow[] {
+  const demands = new Demands();
+  const frame: Frame = { scope, part: "tuple", demands };
+  const firstColumns = namedColumns(scope, struct, tuples[0]!);
+  const needed = neededColumns(struct);
+  return tuples.map((tuple): NewRow => {
     const { items, start, end } = tuple;
     const unnamed = items.length > 0 && items.every(({ path }) => path === undefined);
     const columns = unnamed ? firstColumns : namedColumns(scope, struct, tuple);
@@ -93,16 +92,5 @@ export function bindNewRows(
     const plan = demands.expansions.splice(0)
       .reduce((input: Plan, expansion): Plan => ({ kind: "expand", input, ...expansion }), OUTER);
     return { ...row, plan };
-  };
-  if (!("kind" in given)) return given.map(bindTuple);
-  return tuplesIn(scope, given).map((tuple, i) => {
-    try {
-      return bindTuple(tuple);
-    } catch (error) {
-      if (!(error instanceof ZiqError)) throw error;
-      const { code, kind, struct, members, diagnostics: [first] } = error;
-      const reason = `$${given.text}[${i}]: ${first.message}`;
-      throw new ZiqError(code, reason, { ...first, kind, struct, members });
-    }
   });
 }

@@ -25,7 +25,7 @@ import {
 } from "../../syntax/tree.ts";
 import { type ChainScope, type Frame, isLiteral, type Row } from "../frame.ts";
 import { bindTyped } from "../nested/objects.ts";
-import { columnsAround, withValueAt } from "./paths.ts";
+import { columnsAround, defaultsIfMade, withValueAt } from "./paths.ts";
 import { bindOperand, refuseMembers } from "../operand.ts";
 import { baseRows, firstOnly, type Rows, withoutRepeats } from "../rows.ts";
 import { select } from "../select.ts";
@@ -171,7 +171,14 @@ export function bindEdits(frame: Frame, struct: Struct, given: Edits): Edit[] {
       set(column, stored(storable(scope, result, held.type, label, edit), edit));
     } else edits.push(bindInPlace(frame, struct, column, edit));
     if (operator !== "=" && operator !== "APPEND") continue;
-    for (const around of columnsAround(struct, column)) set(around, stored(TRUE, edit));
+    for (const around of columnsAround(struct, column)) {
+      const wasSet = latest.has(around);
+      set(around, stored(TRUE, edit));
+      if (wasSet) continue;
+      for (const [field, value] of defaultsIfMade(frame, struct, around, edit)) {
+        if (!edits.some((own) => own.column === field)) set(field, stored(value, edit));
+      }
+    }
   }
   return edits.concat(stamps(scope, struct, edits, "kind" in given ? given : given[0]!));
 }

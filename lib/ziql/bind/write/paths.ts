@@ -6,8 +6,9 @@ import { BOOL, constant, STR, TRUE } from "../../../plan/build.ts";
 import { memberLabel, spellName } from "../../../plan/spelling.ts";
 import type { Expr, Span } from "../../../plan/tree.ts";
 import type { Name } from "../../syntax/tree.ts";
-import type { ChainScope } from "../frame.ts";
+import type { ChainScope, Frame } from "../frame.ts";
 import { nameHint, type Scope } from "../scope.ts";
+import { defaultValue } from "../stored_value.ts";
 import { anyField } from "../nested/any.ts";
 
 /** A column that a path names, and the rest of the path, which goes into its `any`. */
@@ -72,6 +73,32 @@ export function byColumn(
       byColumn(scope, field, scope.nodes.field(value, i, field.type), span)
     ),
   ];
+}
+
+/** For a write that may make an embedded struct: its fields' defaults if it does, else what they hold. */
+export function defaultsIfMade(
+  { scope, row }: Frame,
+  struct: Struct,
+  embedded: number,
+  span: Span,
+): [column: number, value: Expr][] {
+  const whole = declaredAt(struct, embedded);
+  if (whole.required) return [];
+  const held = scope.nodes.member(row!.entity!, embedded);
+  const isMade = scope.nodes.empty(held, span);
+  return byColumn(scope, whole, held, span).slice(1)
+    .flatMap(([column, value]): [number, Expr][] => {
+      const member = struct.members[column]!;
+      if (member.default === undefined || member.updated) return [];
+      const label = memberLabel(struct, column);
+      const initial = scope.input(
+        member.type,
+        "column",
+        label,
+        (on) => defaultValue(member, on.now),
+      );
+      return [[column, scope.nodes.call("IF", member.type, [isMade, initial, value], span)]];
+    });
 }
 
 /** An `any` with the value at a path set. */
