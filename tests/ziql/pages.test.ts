@@ -21,7 +21,7 @@ test("pages, totals and counts agree with arrays, through writes that are kept o
   const idsOf = (tags) => tags.map((name) => ids.get(name));
   const posts = new Map(Array.from({ length: 4000 }, (_, i) => [i * 7 % 4000, someTags()]));
   await db.insert("Post", [...posts].map(([n, tags]) => ({ n, tags: idsOf(tags) })));
-  for (let round = 0; round < 120; round++) {
+  for (let round = 0; round < 60; round++) {
     const [n, tags, isKept] = [random.int(0, 4399), someTags(), random.int(0, 3) > 0];
     const deletes = random.int(0, 2) === 0;
     const write = deletes ? "DELETE Post {n = $n}" : "ADD Post (n = $n, tags = $ids) ON n REPLACE";

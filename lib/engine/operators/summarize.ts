@@ -1,3 +1,5 @@
+import { intVector } from "../../columns/numbers.ts";
+import { zeros } from "../../columns/selection.ts";
 import { SUMMARIES } from "../../plan/functions/mod.ts";
 import type { Summarize } from "../../plan/tree.ts";
 import type { Execution, Sink } from "../execution.ts";
@@ -11,6 +13,7 @@ import type { Task } from "../task.ts";
 import { tuning } from "../tuning.ts";
 import { emitFrame } from "./emit.ts";
 import { Groups } from "./groups.ts";
+import { knownCount } from "./scan/scan.ts";
 
 /** With fewer rows than this to a group, merging each portion's groups costs more than it saves. */
 const LEAST_ROWS_PER_GROUP = 32;
@@ -107,7 +110,20 @@ function* summarizeInMemory(
   return true;
 }
 
+/** The one group of a summary that only counts a scan's rows, where their number is known. */
+function* counted(execution: Execution, plan: Summarize, outer: Frame): Task<Frame | undefined> {
+  const { input, keys, summaries } = plan;
+  const onlyCounts = summaries.every(({ name, args }) => name === "COUNT" && args.length === 0);
+  if (!onlyCounts || keys.length > 0 || input.kind !== "scan" || outer.length !== 1) return;
+  const count = yield* knownCount(execution, input);
+  if (count === undefined) return;
+  const columns = new Map(summaries.map(({ slot }) => [slot.id, intVector(Int32Array.of(count))]));
+  return Frame.under(outer, zeros(1), columns);
+}
+
 export function* summarize(execution: Execution, plan: Summarize, outer: Frame, sink: Sink): Task {
+  const group = yield* counted(execution, plan, outer);
+  if (group !== undefined) return void (yield* emitFrame(execution, group, sink));
   if (yield* summarizeInMemory(execution, plan, outer, sink)) return;
   yield* summarizeExternally(execution, plan, outer, sink);
 }

@@ -11,7 +11,7 @@ import { noteIn } from "../../ziql/bind/frame.ts";
 import type { Chain } from "../../ziql/syntax/tree.ts";
 
 /** Plans kept for one statement. Each is for other types of parameters, or other nulls among them. */
-const KEPT_PLANS = 8;
+const KEPT_PLANS = 32;
 
 export interface Planned {
   readonly steps: readonly Step[];

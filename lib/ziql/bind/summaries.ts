@@ -265,7 +265,8 @@ function bindEachArray(frame: Frame, written: Expression, wanted: ValueType | un
     return typed(scope, operand, arrayOf(STR));
   }
   const type = arrayOf(element);
-  return scope.fixed(operand, type, "stored", (on) => storedValue(on, operand, type, "EACH"));
+  const label = `EACH(${scope.textOf(written)})`;
+  return scope.fixed(operand, type, "stored", (on) => storedValue(on, operand, type, label));
 }
 
 export function bindEach(frame: Frame, call: Call, wanted?: ValueType): Expr {

@@ -110,14 +110,15 @@ export function* firstRows(execution: Execution, plan: Scan): Task<Int32Array | 
   const ranges = bounded && (yield* readyTest(execution, bounded)).ranges;
   const given = ranges?.length === 1 ? ranges[0] : undefined;
   const others = given === undefined ? parts : parts.filter((part) => part !== bounded);
-  for (let count = wanted; count > 0 && count <= most; count *= 4) {
-    const range = firstOf(table, { column: key.column, descending }, given ?? {}, count);
+  const whole = given ?? {};
+  for (let count = wanted; count > 0 && count <= most; count *= count * 4 > most ? 2 : 4) {
+    const range = firstOf(table, { column: key.column, descending }, whole, count);
     const rows = range && rowsIn(table.segments, key.column, range, most);
     if (rows === undefined) return undefined;
     const passed = yield* passingRows(execution, plan, others, rows);
     // With no bound of its own the order goes on into the nulls, which no index holds.
     if (passed.length >= wanted || range === given) return passed;
-    if (rows.length < count / 2) return undefined;
+    if (range === whole) return undefined;
   }
   return undefined;
 }

@@ -96,6 +96,15 @@ export function* routeOf(execution: Execution, plan: Scan): Task<Route> {
   return route;
 }
 
+/** How many rows a scan gives, if that is known without going through them. */
+export function* knownCount(execution: Execution, plan: Scan): Task<number | undefined> {
+  const { rows, others } = yield* routeOf(execution, plan);
+  if (rows !== undefined) return others.length === 0 ? rows.length : undefined;
+  const { fetch, segments, deletedCount } = execution.table(plan.struct);
+  if (plan.condition !== undefined || fetch !== undefined) return undefined;
+  return segments.reduce((sum, { length }) => sum + length, -deletedCount);
+}
+
 function* scanSegments(
   execution: Execution,
   plan: Scan,
