@@ -1,9 +1,9 @@
 import { TextMap } from "../text/text_map.ts";
-import type { MemberType, Value } from "./types.ts";
+import type { Value, ValueType } from "./types.ts";
 
 export interface Member {
   readonly name: string;
-  readonly type: MemberType;
+  readonly type: ValueType;
   /** What an ADD that leaves the member out stores: a value, or the moment of the write. */
   readonly default?: { readonly value: Value } | "now";
   readonly required?: boolean;

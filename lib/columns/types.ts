@@ -100,8 +100,6 @@ export type ValueType =
   | AnyType
   | { readonly kind: "array"; readonly element: ValueType };
 
-export type MemberType = ValueType;
-
 export interface Field {
   readonly name: string;
   readonly type: ValueType;

@@ -3,14 +3,14 @@ import { builderFor } from "../columns/builder.ts";
 import { declaredAt } from "../columns/embedded.ts";
 import { ID_COLUMN, ID_MEMBER, type Schema, type Struct } from "../columns/schema.ts";
 import type { IncomingBatch } from "../columns/source.ts";
-import { type MemberType, targetOf, type Value } from "../columns/types.ts";
+import { targetOf, type Value, type ValueType } from "../columns/types.ts";
 import { memberLabel } from "../plan/spelling.ts";
 import { placed, ZiqError } from "../text/error.ts";
 import { type Place, SourceText } from "../text/place.ts";
-import { defaultValue, storedValue } from "../ziql/bind/stored_value.ts";
-import { literalOf } from "../ziql/bind/value.ts";
+import { defaultValue, storedValue } from "../ziql/bind/literals/stored_value.ts";
+import { literalOf } from "../ziql/bind/literals/value.ts";
 import { writableColumn } from "../ziql/bind/write/add.ts";
-import { Scope } from "../ziql/bind/scope.ts";
+import { Scope } from "../ziql/bind/scope/scope.ts";
 
 const BATCH_ROWS = 16_384;
 const NOWHERE = { start: 0, end: 0 };
@@ -22,7 +22,7 @@ class NoSource extends SourceText {
   }
 }
 
-function incomingType(type: MemberType): MemberType {
+function incomingType(type: ValueType): ValueType {
   if (targetOf(type) === undefined) return type;
   return type.kind === "array" ? { kind: "array", element: { kind: "uuid" } } : ID_MEMBER.type;
 }

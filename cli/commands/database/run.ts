@@ -5,7 +5,7 @@ import { renderDiagnostic } from "../../../lib/text/diagnostic.ts";
 import { displayName, readText, STDIN } from "../../../lib/files/read.ts";
 import type { Threads } from "../../../lib/threads/mod.ts";
 import { parseScript } from "../../../lib/ziql/syntax/query_parser.ts";
-import type { Parameters } from "../../../lib/ziql/bind/scope.ts";
+import type { Parameters } from "../../../lib/ziql/bind/scope/scope.ts";
 import { chainWrites, type Script } from "../../../lib/ziql/syntax/tree.ts";
 import { UsageError } from "../../arguments/command.ts";
 import type { Invocation } from "../../arguments/invocation.ts";

@@ -6,7 +6,7 @@ import {
 import { counted, printable, quoted } from "../../../lib/text/printable.ts";
 import { isFile } from "../../../lib/files/walk.ts";
 import { ZiqError } from "../../../lib/text/error.ts";
-import { nameHint } from "../../../lib/ziql/bind/scope.ts";
+import { nameHint } from "../../../lib/ziql/bind/scope/scope.ts";
 import {
   ignoresCase,
   printSchema,

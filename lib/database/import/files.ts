@@ -24,7 +24,7 @@ import { type Choices, inferStruct, planLoad } from "../../sources/plain/targets
 import { BadRequest, ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import { didYouMean } from "../../text/suggest.ts";
-import { defaultValue } from "../../ziql/bind/stored_value.ts";
+import { defaultValue } from "../../ziql/bind/literals/stored_value.ts";
 import { checkQualified, choicesFor } from "./choices.ts";
 import { type Folder, readFolder } from "./folder.ts";
 

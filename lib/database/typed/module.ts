@@ -3,7 +3,7 @@ import type { Schema } from "../../columns/schema.ts";
 import { errorAt } from "../../plan/spelling.ts";
 import type { Input } from "../../plan/tree.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
-import { noteIn } from "../../ziql/bind/frame.ts";
+import { noteIn } from "../../ziql/bind/scope/frame.ts";
 import { bindOpen } from "../../ziql/bind/open_parameters.ts";
 import { chainWrites } from "../../ziql/syntax/tree.ts";
 import { plainShape } from "./call_shapes.ts";

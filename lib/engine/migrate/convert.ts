@@ -8,16 +8,16 @@ import {
   isExtended,
   isNested,
   isScalar,
-  type MemberType,
   targetOf,
   type Value,
+  type ValueType,
 } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 import { cast } from "../../plan/functions/casts.ts";
 
 export interface TypeChange {
-  readonly from: MemberType;
-  readonly to: MemberType;
+  readonly from: ValueType;
+  readonly to: ValueType;
   /** Whether a link still points at the same struct, under whatever name. */
   readonly keepsTarget: boolean;
   /** What is stored where no value is left. */

@@ -12,7 +12,7 @@ import type { Origin, View } from "../../columns/source.ts";
 import { emptyValue, sameType, targetOf, type Value } from "../../columns/types.ts";
 import { isNull, valueAt, type Vector } from "../../columns/vector.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
-import { defaultValue } from "../../ziql/bind/stored_value.ts";
+import { defaultValue } from "../../ziql/bind/literals/stored_value.ts";
 import { spellDeclaration, spellRules } from "../../ziql/schema/printer.ts";
 import { convertColumn } from "./convert.ts";
 import { linksByKey } from "./links.ts";

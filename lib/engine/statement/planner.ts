@@ -7,7 +7,7 @@ import type { Expr, Step } from "../../plan/tree.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import type { SourceText } from "../../text/place.ts";
 import { bindChain, type BoundChain, type Parameters } from "../../ziql/bind/binder.ts";
-import { noteIn } from "../../ziql/bind/frame.ts";
+import { noteIn } from "../../ziql/bind/scope/frame.ts";
 import type { Chain } from "../../ziql/syntax/tree.ts";
 
 /** Plans kept for one statement. Each is for other types of parameters, or other nulls among them. */

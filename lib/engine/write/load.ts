@@ -11,7 +11,7 @@ import { isNull, type Vector, vectorBytes } from "../../columns/vector.ts";
 import { brokenRule, checkEnums, ruleOn } from "../../plan/broken_rules.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
 import type { Place } from "../../text/place.ts";
-import { defaultValue } from "../../ziql/bind/stored_value.ts";
+import { defaultValue } from "../../ziql/bind/literals/stored_value.ts";
 import { checksOf } from "../../ziql/bind/write/checks.ts";
 import { bySegments } from "./coalesce.ts";
 import { checkRequired, runChecks, showCell, uniqueAmong } from "./constraints.ts";

@@ -10,7 +10,7 @@ import { checkEnums } from "../../plan/broken_rules.ts";
 import type { Edit, Slot } from "../../plan/tree.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { newOrderedUuids } from "../../text/uuid.ts";
-import { defaultValue } from "../../ziql/bind/stored_value.ts";
+import { defaultValue } from "../../ziql/bind/literals/stored_value.ts";
 import type { Execution } from "../execution.ts";
 import { fixedValue } from "../expression/fixed.ts";
 import { Frame } from "../frame.ts";

@@ -15,7 +15,7 @@ import {
   type Schema,
   type Struct,
 } from "../../columns/schema.ts";
-import { elementOf, type MemberType, targetOf, type Value } from "../../columns/types.ts";
+import { elementOf, targetOf, type Value, type ValueType } from "../../columns/types.ts";
 import { columnsOf, type Declared, declaredMembers } from "../../columns/embedded.ts";
 import { ZiqError } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
@@ -179,7 +179,7 @@ function targetFor(
     const fields = member.fields?.map((field) => targetFor(field, undefined, defaultOf));
     return { name, type, fields, fallback: member.default && defaultOf(member) };
   }
-  const element = (key ?? ID_MEMBER).type as MemberType & { kind: "uuid" };
+  const element = (key ?? ID_MEMBER).type as ValueType & { kind: "uuid" };
   const hint = `--link ${name}=KEY finds each ${targetOf(type)} by its member KEY instead`;
   const plain = type.kind === "array" ? { kind: "array", element } as const : element;
   return { name, type: plain, hint: key === undefined ? hint : undefined };

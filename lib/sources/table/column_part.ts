@@ -4,7 +4,7 @@ import type { Loan } from "../../columns/memory/loan.ts";
 import { everyRow } from "../../columns/selection.ts";
 import type { ArrayCell, ArrayEdit, Range, Stats } from "../../columns/source.ts";
 import { joinRuns, replaceRows, type Run, whole } from "../../columns/copy/splice.ts";
-import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
+import { emptyValue, type Value, type ValueType } from "../../columns/types.ts";
 import { valueAt, type Vector, vectorBytes } from "../../columns/vector.ts";
 import { type Cache, Cached } from "./cache.ts";
 import type { Chunk } from "./chunk.ts";
@@ -43,7 +43,7 @@ const OPENED_BYTES = 1024;
  * holds are null or empty. It never changes; a write makes a new part that shares the layers.
  */
 export class ColumnPart {
-  readonly type: MemberType;
+  readonly type: ValueType;
   readonly length: number;
   readonly stack: LayerStack;
   readonly #layout: Layout;
@@ -66,7 +66,7 @@ export class ColumnPart {
   }
 
   static of(
-    type: MemberType,
+    type: ValueType,
     length: number,
     held: Chunk | readonly Layer[] | null,
     layout: Layout,

@@ -5,7 +5,7 @@ import { take } from "../../columns/copy/take.ts";
 import { withRoom } from "../../columns/memory/room.ts";
 import { bySegment, oneRow, shifted } from "../../columns/selection.ts";
 import { joinRuns, type Run, whole } from "../../columns/copy/splice.ts";
-import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
+import { emptyValue, type Value, type ValueType } from "../../columns/types.ts";
 import type { Vector } from "../../columns/vector.ts";
 import type { Cache } from "./cache.ts";
 import type { ColumnPart } from "./column_part.ts";
@@ -19,7 +19,7 @@ const SINGLE_ROWS = 24;
 
 /** A column as its part in each segment of `2 ** bits` rows. */
 export interface Parts {
-  readonly type: MemberType;
+  readonly type: ValueType;
   readonly bits: number;
   readonly cache: Cache;
   at(segment: number): ColumnPart;

@@ -2,7 +2,7 @@ import { repeated } from "../../columns/builder.ts";
 import { compareValues, firstWhere, isAbove, mayHold } from "../../columns/compare.ts";
 import type { Range, Stats } from "../../columns/source.ts";
 import { joinRuns, type Run } from "../../columns/copy/splice.ts";
-import { emptyValue, type MemberType, type Value } from "../../columns/types.ts";
+import { emptyValue, type Value, type ValueType } from "../../columns/types.ts";
 import { entryOf, type ListVector, valueAt, type Vector } from "../../columns/vector.ts";
 import { compareBytes, encodeUtf8 } from "../../text/utf8.ts";
 import { type EditRun, withEdits } from "./array_edits.ts";
@@ -31,7 +31,7 @@ export interface Sources {
 
 /** Layers from the bottom up, read as one column. A position that none holds is null or empty. */
 export class LayerStack {
-  readonly type: MemberType;
+  readonly type: ValueType;
   readonly layers: readonly Layer[];
   readonly bytes: number;
   /** One past the last position that any layer holds. */
@@ -40,7 +40,7 @@ export class LayerStack {
   readonly sole: Chunk | undefined;
   #stats: Stats | null | undefined;
 
-  constructor(type: MemberType, layers: readonly Layer[]) {
+  constructor(type: ValueType, layers: readonly Layer[]) {
     this.type = type;
     this.layers = layers;
     this.bytes = layers.reduce((sum, { bytes }) => sum + bytes, 0);

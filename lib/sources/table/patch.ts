@@ -2,7 +2,7 @@
 import { vectorOf } from "../../columns/builder.ts";
 import { firstWhere } from "../../columns/compare.ts";
 import type { ArrayEdit } from "../../columns/source.ts";
-import type { MemberType, Value } from "../../columns/types.ts";
+import type { Value, ValueType } from "../../columns/types.ts";
 import { ACTIONS } from "./array_edits.ts";
 import { indexIn, Layer } from "./layer.ts";
 import { valueBytes } from "./sizes.ts";
@@ -69,7 +69,7 @@ function editsIn(chain: EditChain | undefined): ArrayEdit[] {
 }
 
 /** A patch of values and a patch of later edits, as layers. */
-export function layersOf(type: MemberType, cells: Patch<Value>, chains: Patch<EditChain>): Layer[] {
+export function layersOf(type: ValueType, cells: Patch<Value>, chains: Patch<EditChain>): Layer[] {
   const layers: Layer[] = [];
   if (cells.positions.length > 0) {
     layers.push(Layer.of(Int32Array.from(cells.positions), vectorOf(type, cells.values)));

@@ -4,7 +4,7 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { ZiqError } from "../../text/error.ts";
 import type { SourceText } from "../../text/place.ts";
 import { bindChain } from "../bind/binder.ts";
-import { noteIn } from "../bind/frame.ts";
+import { noteIn } from "../bind/scope/frame.ts";
 import { parseScript } from "../syntax/query_parser.ts";
 import type { Chain } from "../syntax/tree.ts";
 import { piecesOf } from "./pieces.ts";

@@ -3,8 +3,8 @@ import { findColumn, findStruct } from "../../columns/schema.ts";
 import { isPlain, targetOf } from "../../columns/types.ts";
 import { spellName } from "../../plan/spelling.ts";
 import { type Call, type Expression, namesOf, type Test } from "../syntax/tree.ts";
-import type { Frame } from "./frame.ts";
-import { findName } from "./names.ts";
+import type { Frame } from "./scope/frame.ts";
+import { findName } from "./scope/names.ts";
 
 /** Their first argument is often a text that is meant as it stands. */
 const TAKE_LABELS = ["CONCAT", "COALESCE"];

@@ -3,17 +3,17 @@ import type { ValueType } from "../../columns/types.ts";
 import { FUNCTIONS } from "../../plan/functions/mod.ts";
 import { isAmong, KEYWORDS } from "../syntax/keywords.ts";
 import type { Expression, Literal, PathStep } from "../syntax/tree.ts";
-import { bindCall } from "./calls.ts";
-import { bindTest } from "./conditions.ts";
+import { bindCall } from "./calls/calls.ts";
+import { bindTest } from "./conditions/conditions.ts";
 import { noteDoubts } from "./doubts.ts";
-import type { Frame, Operand } from "./frame.ts";
-import { findName } from "./names.ts";
+import type { Frame, Operand } from "./scope/frame.ts";
+import { findName } from "./scope/names.ts";
 import { bindObject } from "./nested/objects.ts";
-import { leadsTo } from "./operand.ts";
-import { bindPath } from "./path.ts";
-import { applied } from "./signatures.ts";
-import { bindCondition } from "./typing.ts";
-import { mismatch } from "./value.ts";
+import { leadsTo } from "./conditions/operand.ts";
+import { bindPath } from "./sets/path.ts";
+import { applied } from "./calls/signatures.ts";
+import { bindCondition } from "./types/typing.ts";
+import { mismatch } from "./literals/value.ts";
 
 function bindStep(frame: Frame, step: PathStep, wanted?: ValueType): Operand {
   const { start, end } = step;

@@ -8,10 +8,10 @@ import type { SourceText } from "../../text/place.ts";
 import type { Chain, Expression, Literal, Query, Test } from "../syntax/tree.ts";
 import { bindStep } from "./binder.ts";
 import { bindExpression } from "./expression.ts";
-import { ChainScope, type Frame, isLiteral, type Note, type Operand } from "./frame.ts";
-import { findName } from "./names.ts";
-import { Scope } from "./scope.ts";
-import { isNothing } from "./value.ts";
+import { ChainScope, type Frame, isLiteral, type Note, type Operand } from "./scope/frame.ts";
+import { findName } from "./scope/names.ts";
+import { Scope } from "./scope/scope.ts";
+import { isNothing } from "./literals/value.ts";
 
 /** One place where a parameter is written. */
 export interface ParameterUse extends Span {

@@ -4,7 +4,7 @@ import type { Key } from "../../columns/keys/key_columns.ts";
 import { findColumn, type Struct } from "../../columns/schema.ts";
 import { isPlain } from "../../columns/types.ts";
 import { memberLabel, spellName } from "../../plan/spelling.ts";
-import type { Scope } from "../bind/scope.ts";
+import type { Scope } from "../bind/scope/scope.ts";
 import { bindCheck } from "../bind/write/checks.ts";
 import { destinationOf } from "../bind/write/paths.ts";
 import type { Name } from "../syntax/tree.ts";

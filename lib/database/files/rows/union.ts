@@ -24,7 +24,7 @@ import type { Diagnostic } from "../../../text/diagnostic.ts";
 import { placed, ZiqError } from "../../../text/error.ts";
 import { LIMITS } from "../../../text/limits.ts";
 import { printable, quoted } from "../../../text/printable.ts";
-import { nameHint } from "../../../ziql/bind/scope.ts";
+import { nameHint } from "../../../ziql/bind/scope/scope.ts";
 import { type Layout, layoutOf } from "./layout.ts";
 
 /** The first few files suggest a union's columns. */

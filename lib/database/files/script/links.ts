@@ -12,7 +12,7 @@ import type { KeyLink } from "../../../sources/plain/column_file.ts";
 import type { Diagnostic } from "../../../text/diagnostic.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { counted, quoted } from "../../../text/printable.ts";
-import { nameHint } from "../../../ziql/bind/scope.ts";
+import { nameHint } from "../../../ziql/bind/scope/scope.ts";
 
 export interface NamedLink extends KeyLink {
   readonly struct: string;

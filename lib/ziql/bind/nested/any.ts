@@ -5,8 +5,8 @@ import { ANY, elementOf, isBytes, type ValueType } from "../../../columns/types.
 import { arrayOf, BOOL, constant, INT, STR } from "../../../plan/build.ts";
 import type { Expr, Span } from "../../../plan/tree.ts";
 import type { Name } from "../../syntax/tree.ts";
-import type { ChainScope } from "../frame.ts";
-import { foldedAs } from "../text_rules.ts";
+import type { ChainScope } from "../scope/frame.ts";
+import { foldedAs } from "../types/text_rules.ts";
 
 export function isAny({ kind }: ValueType): boolean {
   return kind === "json";

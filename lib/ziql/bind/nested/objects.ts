@@ -6,12 +6,12 @@ import { spellName } from "../../../plan/spelling.ts";
 import type { Expr } from "../../../plan/tree.ts";
 import { entriesOf, type Entry, type Expression, type Literal } from "../../syntax/tree.ts";
 import { isAmong } from "../../syntax/keywords.ts";
-import { type Frame, isLiteral } from "../frame.ts";
-import { bindOperand } from "../operand.ts";
-import { objectOf } from "../rows.ts";
-import { storable } from "../storable.ts";
-import { bindValue } from "../typing.ts";
-import { byField, defaultValue, refuseRepeats, storedValue } from "../stored_value.ts";
+import { type Frame, isLiteral } from "../scope/frame.ts";
+import { bindOperand } from "../conditions/operand.ts";
+import { objectOf } from "../sets/rows.ts";
+import { storable } from "../types/storable.ts";
+import { bindValue } from "../types/typing.ts";
+import { byField, defaultValue, refuseRepeats, storedValue } from "../literals/stored_value.ts";
 
 /** An object whose values are all plain, as a literal, which keeps its nulls and its digits. */
 function asLiteral(written: Expression): Literal | undefined {

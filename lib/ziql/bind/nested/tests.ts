@@ -21,12 +21,12 @@ import {
 import { isTest } from "../../../plan/facts.ts";
 import type { Expr, Plan, Span } from "../../../plan/tree.ts";
 import { type Clauses, entriesOf, type Expression, stepsOf, type Test } from "../../syntax/tree.ts";
-import { compareValues, type Comparison, isTextTest, unsuited } from "../comparison.ts";
-import { type ChainScope, type Frame, isLiteral, type Operand } from "../frame.ts";
-import { bindOperand } from "../operand.ts";
-import { expandedRows, fieldsRow } from "../rows.ts";
-import { select } from "../select.ts";
-import { compared } from "../text_rules.ts";
+import { compareValues, type Comparison, isTextTest, unsuited } from "../conditions/comparison.ts";
+import { type ChainScope, type Frame, isLiteral, type Operand } from "../scope/frame.ts";
+import { bindOperand } from "../conditions/operand.ts";
+import { expandedRows, fieldsRow } from "../sets/rows.ts";
+import { select } from "../sets/select.ts";
+import { compared } from "../types/text_rules.ts";
 import {
   bindCondition,
   bindValue,
@@ -36,8 +36,8 @@ import {
   isMoment,
   isNull,
   typeOf,
-} from "../typing.ts";
-import { isNothing, itemsOf } from "../value.ts";
+} from "../types/typing.ts";
+import { isNothing, itemsOf } from "../literals/value.ts";
 import { holdsArray, isAny, keyOf, kindOf, like, listed, opened } from "./any.ts";
 import { bindTyped } from "./objects.ts";
 

@@ -6,9 +6,9 @@ import { memberLabel, spellColumn, spellName } from "../../../plan/spelling.ts";
 import type { NewRow, Plan, Stored } from "../../../plan/tree.ts";
 import { counted } from "../../../text/printable.ts";
 import type { Name, Tuple } from "../../syntax/tree.ts";
-import { type ChainScope, Demands, type Frame } from "../frame.ts";
+import { type ChainScope, Demands, type Frame } from "../scope/frame.ts";
 import { columnsAround, type Destination, destinationOf } from "./paths.ts";
-import type { Scope } from "../scope.ts";
+import type { Scope } from "../scope/scope.ts";
 import { bindStored, refuseMissing, stored } from "./stored.ts";
 
 export function writableColumn(scope: Scope, struct: Struct, name: Name): number {

@@ -10,10 +10,10 @@ import { parseExpression } from "../../syntax/expression_parser.ts";
 import { QueryCursor } from "../../syntax/query_cursor.ts";
 import type { Expression } from "../../syntax/tree.ts";
 import { bindExpression } from "../expression.ts";
-import { ChainScope } from "../frame.ts";
-import { structRows } from "../rows.ts";
-import { Scope } from "../scope.ts";
-import { bindCondition } from "../typing.ts";
+import { ChainScope } from "../scope/frame.ts";
+import { structRows } from "../sets/rows.ts";
+import { Scope } from "../scope/scope.ts";
+import { bindCondition } from "../types/typing.ts";
 
 interface BoundCheck {
   readonly slot: Slot;

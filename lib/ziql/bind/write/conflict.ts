@@ -5,8 +5,8 @@ import { spellColumn, spellName } from "../../../plan/spelling.ts";
 import type { Add, Expr, Slot } from "../../../plan/tree.ts";
 import { forEachNode } from "../../../plan/walk.ts";
 import type { OnConflict } from "../../syntax/tree.ts";
-import type { ChainScope, Frame } from "../frame.ts";
-import { structRows } from "../rows.ts";
+import type { ChainScope, Frame } from "../scope/frame.ts";
+import { structRows } from "../sets/rows.ts";
 import { writablePath } from "./add.ts";
 import { bindEdits } from "./edit.ts";
 

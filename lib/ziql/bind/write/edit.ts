@@ -23,17 +23,17 @@ import {
   type Query,
   stepsOf,
 } from "../../syntax/tree.ts";
-import { type ChainScope, type Frame, isLiteral, type Row } from "../frame.ts";
+import { type ChainScope, type Frame, isLiteral, type Row } from "../scope/frame.ts";
 import { bindTyped } from "../nested/objects.ts";
 import { columnsAround, defaultsIfMade, withValueAt } from "./paths.ts";
-import { bindOperand, refuseMembers } from "../operand.ts";
-import { baseRows, firstOnly, type Rows, withoutRepeats } from "../rows.ts";
-import { select } from "../select.ts";
-import { applied } from "../signatures.ts";
-import { storable, storableItems } from "../storable.ts";
+import { bindOperand, refuseMembers } from "../conditions/operand.ts";
+import { baseRows, firstOnly, type Rows, withoutRepeats } from "../sets/rows.ts";
+import { select } from "../sets/select.ts";
+import { applied } from "../calls/signatures.ts";
+import { storable, storableItems } from "../types/storable.ts";
 import { bindLinks, bindStored, checkConstant, stored } from "./stored.ts";
-import { defaultValue, storableItem } from "../stored_value.ts";
-import { itemsOf, spreadFor, storableValue, wholeNumber } from "../value.ts";
+import { defaultValue, storableItem } from "../literals/stored_value.ts";
+import { itemsOf, spreadFor, storableValue, wholeNumber } from "../literals/value.ts";
 import { editsIn } from "./objects.ts";
 import { writablePath } from "./add.ts";
 

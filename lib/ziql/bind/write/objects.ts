@@ -7,11 +7,11 @@ import { memberLabel } from "../../../plan/spelling.ts";
 import type { GivenCells, Span, Stored } from "../../../plan/tree.ts";
 import { ZiqError } from "../../../text/error.ts";
 import type { Edit, Entry, Literal, Name, Parameter } from "../../syntax/tree.ts";
-import type { ChainScope } from "../frame.ts";
-import { idsIn } from "../operand.ts";
-import { Scope } from "../scope.ts";
-import { resolvedWhole, storedValue } from "../stored_value.ts";
-import { itemsOf, mismatch, resolved } from "../value.ts";
+import type { ChainScope } from "../scope/frame.ts";
+import { idsIn } from "../conditions/operand.ts";
+import { Scope } from "../scope/scope.ts";
+import { resolvedWhole, storedValue } from "../literals/stored_value.ts";
+import { itemsOf, mismatch, resolved } from "../literals/value.ts";
 import { neededColumns, writableColumn } from "./add.ts";
 import { refuseMissing, stored } from "./stored.ts";
 

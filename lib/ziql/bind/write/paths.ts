@@ -6,9 +6,9 @@ import { BOOL, constant, STR, TRUE } from "../../../plan/build.ts";
 import { memberLabel, spellName } from "../../../plan/spelling.ts";
 import type { Expr, Span } from "../../../plan/tree.ts";
 import type { Name } from "../../syntax/tree.ts";
-import type { ChainScope, Frame } from "../frame.ts";
-import { nameHint, type Scope } from "../scope.ts";
-import { defaultValue } from "../stored_value.ts";
+import type { ChainScope, Frame } from "../scope/frame.ts";
+import { nameHint, type Scope } from "../scope/scope.ts";
+import { defaultValue } from "../literals/stored_value.ts";
 import { anyField } from "../nested/any.ts";
 
 /** A column that a path names, and the rest of the path, which goes into its `any`. */

@@ -3,20 +3,20 @@ import { vectorOf } from "../../../columns/builder.ts";
 import { declaredAt } from "../../../columns/embedded.ts";
 import type { Struct } from "../../../columns/schema.ts";
 import { hasEnum } from "../../../columns/text_rules.ts";
-import { emptyValue, type MemberType, targetOf } from "../../../columns/types.ts";
+import { emptyValue, targetOf, type ValueType } from "../../../columns/types.ts";
 import { checkEnums, ruleOn } from "../../../plan/broken_rules.ts";
 import { constant, setOf } from "../../../plan/build.ts";
 import { memberLabel } from "../../../plan/spelling.ts";
 import type { Expr, Span, Stored } from "../../../plan/tree.ts";
 import { ZiqError } from "../../../text/error.ts";
 import type { Expression } from "../../syntax/tree.ts";
-import { type Frame, isLiteral } from "../frame.ts";
+import { type Frame, isLiteral } from "../scope/frame.ts";
 import { bindTyped } from "../nested/objects.ts";
 import { byColumn } from "./paths.ts";
-import { bindIds, bindOperand, checkEntities } from "../operand.ts";
-import { firstOnly } from "../rows.ts";
-import type { Scope } from "../scope.ts";
-import { itemsOf } from "../value.ts";
+import { bindIds, bindOperand, checkEntities } from "../conditions/operand.ts";
+import { firstOnly } from "../sets/rows.ts";
+import type { Scope } from "../scope/scope.ts";
+import { itemsOf } from "../literals/value.ts";
 
 export function stored(value: Expr, { start, end }: Span): Stored {
   return { kind: "stored", value, span: { start, end } };
@@ -51,7 +51,7 @@ export function checkConstant(
 export function bindLinks(
   frame: Frame,
   written: Expression,
-  type: MemberType,
+  type: ValueType,
   label: string,
 ): Stored {
   const { scope } = frame;

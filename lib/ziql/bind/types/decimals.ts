@@ -1,12 +1,12 @@
 // Arithmetic on decimals, as arithmetic on their units. What is not here takes them as floats.
-import { MOST_PLACES } from "../../columns/cast/decimal.ts";
-import { decimalOf, type DecimalType } from "../../columns/types.ts";
-import { BOOL, constant, INT } from "../../plan/build.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { toInteger } from "../../text/integer.ts";
-import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
+import { MOST_PLACES } from "../../../columns/cast/decimal.ts";
+import { decimalOf, type DecimalType } from "../../../columns/types.ts";
+import { BOOL, constant, INT } from "../../../plan/build.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { toInteger } from "../../../text/integer.ts";
+import { type ChainScope, isLiteral, type Operand } from "../scope/frame.ts";
 import { cast, converted, typeOf } from "./typing.ts";
-import { resolved } from "./value.ts";
+import { resolved } from "../literals/value.ts";
 
 const ALIGNED = ["+", "-", "%", "DIV", "NEGATE", "ABS"];
 

@@ -4,13 +4,13 @@ import {
   memberNames,
   type Schema,
   type Struct,
-} from "../../columns/schema.ts";
-import { errorAt, spellName } from "../../plan/spelling.ts";
-import type { Span } from "../../plan/tree.ts";
-import type { ErrorCode } from "../../text/error.ts";
-import type { SourceText } from "../../text/place.ts";
-import { nearest } from "../../text/suggest.ts";
-import type { Literal, Name } from "../syntax/tree.ts";
+} from "../../../columns/schema.ts";
+import { errorAt, spellName } from "../../../plan/spelling.ts";
+import type { Span } from "../../../plan/tree.ts";
+import type { ErrorCode } from "../../../text/error.ts";
+import type { SourceText } from "../../../text/place.ts";
+import { nearest } from "../../../text/suggest.ts";
+import type { Literal, Name } from "../../syntax/tree.ts";
 
 const LISTED_NAMES = 12;
 

@@ -1,12 +1,12 @@
 // Conditions on links, and on entities.
-import { ID_COLUMN } from "../../columns/schema.ts";
-import { elementOf } from "../../columns/types.ts";
-import { BOOL, FALSE, TRUE } from "../../plan/build.ts";
-import type { Expr, Slot } from "../../plan/tree.ts";
+import { ID_COLUMN } from "../../../columns/schema.ts";
+import { elementOf } from "../../../columns/types.ts";
+import { BOOL, FALSE, TRUE } from "../../../plan/build.ts";
+import type { Expr, Slot } from "../../../plan/tree.ts";
 import type { Comparison } from "./comparison.ts";
-import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
+import { type ChainScope, isLiteral, type Operand } from "../scope/frame.ts";
 import { bindIds, checkEntities } from "./operand.ts";
-import { itemsOf } from "./value.ts";
+import { itemsOf } from "../literals/value.ts";
 
 export function linked(links: Expr, slot: Slot, condition: Expr): Expr {
   return { kind: "linked", type: BOOL, links, slot, condition };

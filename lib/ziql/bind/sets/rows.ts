@@ -1,12 +1,12 @@
 // A set while it is being bound: where it starts, and the value that it ends as.
-import { declaredMembers } from "../../columns/embedded.ts";
-import type { Struct } from "../../columns/schema.ts";
-import { elementOf, type StructType, targetOf, type ValueType } from "../../columns/types.ts";
-import { constant, INT, scanOf, setOf } from "../../plan/build.ts";
-import { spellName } from "../../plan/spelling.ts";
-import { type Expand, type Expr, HELD_ENTITY, type Plan } from "../../plan/tree.ts";
-import type { Name } from "../syntax/tree.ts";
-import { type ChainScope, NO_NAMES, type Row } from "./frame.ts";
+import { declaredMembers } from "../../../columns/embedded.ts";
+import type { Struct } from "../../../columns/schema.ts";
+import { elementOf, type StructType, targetOf, type ValueType } from "../../../columns/types.ts";
+import { constant, INT, scanOf, setOf } from "../../../plan/build.ts";
+import { spellName } from "../../../plan/spelling.ts";
+import { type Expand, type Expr, HELD_ENTITY, type Plan } from "../../../plan/tree.ts";
+import type { Name } from "../../syntax/tree.ts";
+import { type ChainScope, NO_NAMES, type Row } from "../scope/frame.ts";
 
 /** A key of a result. Its value may still be a link. */
 export interface Output {

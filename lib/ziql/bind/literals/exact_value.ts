@@ -1,6 +1,6 @@
 // From literals and parameters to decimals and bytes.
-import { MOST_PLACES, placesOf, type Units, unitsOf } from "../../columns/cast/decimal.ts";
-import { fitsInt } from "../../columns/numbers.ts";
+import { MOST_PLACES, placesOf, type Units, unitsOf } from "../../../columns/cast/decimal.ts";
+import { fitsInt } from "../../../columns/numbers.ts";
 import {
   decimalOf,
   type DecimalType,
@@ -9,12 +9,12 @@ import {
   type ScalarType,
   typeName,
   type Value,
-} from "../../columns/types.ts";
-import { usualBase64 } from "../../text/base64.ts";
-import { fitsInt64 } from "../../text/integer.ts";
-import { NANOS_PER_MICRO, nanosAt, ticksAt } from "../../text/nanos.ts";
-import type { Literal } from "../syntax/tree.ts";
-import type { Scope } from "./scope.ts";
+} from "../../../columns/types.ts";
+import { usualBase64 } from "../../../text/base64.ts";
+import { fitsInt64 } from "../../../text/integer.ts";
+import { NANOS_PER_MICRO, nanosAt, ticksAt } from "../../../text/nanos.ts";
+import type { Literal } from "../../syntax/tree.ts";
+import type { Scope } from "../scope/scope.ts";
 import {
   comparableValue,
   keywordIn,

@@ -1,12 +1,12 @@
 // What `@nocase` and `enum` mean in an expression.
-import { allows, hasEnum, hasNocase } from "../../columns/text_rules.ts";
-import { elementOf, type ValueType } from "../../columns/types.ts";
-import { notAllowed } from "../../plan/broken_rules.ts";
-import { arrayOf, BOOL } from "../../plan/build.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { foldCase } from "../../text/case_fold.ts";
-import type { Literal } from "../syntax/tree.ts";
-import type { ChainScope } from "./frame.ts";
+import { allows, hasEnum, hasNocase } from "../../../columns/text_rules.ts";
+import { elementOf, type ValueType } from "../../../columns/types.ts";
+import { notAllowed } from "../../../plan/broken_rules.ts";
+import { arrayOf, BOOL } from "../../../plan/build.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { foldCase } from "../../../text/case_fold.ts";
+import type { Literal } from "../../syntax/tree.ts";
+import type { ChainScope } from "../scope/frame.ts";
 
 /** The type for values of either of two that are the same but for these rules. */
 export function withSharedRules(a: ValueType, b: ValueType): ValueType {

@@ -1,14 +1,14 @@
 // Paths and sets: members, links, `^`, REACH, and a summary after a dot.
-import { ANY, elementOf, isPlain, sameType, type ValueType } from "../../columns/types.ts";
-import { filtered, OUTER, setOf } from "../../plan/build.ts";
-import { SUMMARIES } from "../../plan/functions/mod.ts";
-import type { Expr, Plan, Span } from "../../plan/tree.ts";
-import { type Call, type Clauses, type Path, type PathStep, stepsOf } from "../syntax/tree.ts";
-import { bindCall, functionName } from "./calls.ts";
-import { type ChainScope, Demands, type Frame } from "./frame.ts";
-import { findInRow, findName, noMember, steppedTo } from "./names.ts";
-import { anyField, holdsArray, isAny, listed, opened, refusePlain } from "./nested/any.ts";
-import { leadsTo } from "./operand.ts";
+import { ANY, elementOf, isPlain, sameType, type ValueType } from "../../../columns/types.ts";
+import { filtered, OUTER, setOf } from "../../../plan/build.ts";
+import { SUMMARIES } from "../../../plan/functions/mod.ts";
+import type { Expr, Plan, Span } from "../../../plan/tree.ts";
+import { type Call, type Clauses, type Path, type PathStep, stepsOf } from "../../syntax/tree.ts";
+import { bindCall, functionName } from "../calls/calls.ts";
+import { type ChainScope, Demands, type Frame } from "../scope/frame.ts";
+import { findInRow, findName, noMember, steppedTo } from "../scope/names.ts";
+import { anyField, holdsArray, isAny, listed, opened, refusePlain } from "../nested/any.ts";
+import { leadsTo } from "../conditions/operand.ts";
 import {
   baseRows,
   entityRows,
@@ -22,8 +22,8 @@ import {
   valueOfRows,
 } from "./rows.ts";
 import { select } from "./select.ts";
-import { bindSummary } from "./summaries.ts";
-import { bindValue, cast, described } from "./typing.ts";
+import { bindSummary } from "../calls/summaries.ts";
+import { bindValue, cast, described } from "../types/typing.ts";
 
 /** Where a path has got to, and how many of its steps that took. */
 type Reached = readonly [at: Expr | Rows, length: number];

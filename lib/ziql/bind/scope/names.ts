@@ -1,17 +1,17 @@
 // Finding a name among the members of a row.
-import { findColumn, findStruct, memberNames } from "../../columns/schema.ts";
-import { targetOf } from "../../columns/types.ts";
-import { depthOf } from "../../plan/facts.ts";
-import { SUMMARIES } from "../../plan/functions/mod.ts";
-import { spellName } from "../../plan/spelling.ts";
-import type { Expr } from "../../plan/tree.ts";
-import { nearest } from "../../text/suggest.ts";
-import { isAmong, KEYWORDS } from "../syntax/keywords.ts";
-import type { Name, PathStep } from "../syntax/tree.ts";
+import { findColumn, findStruct, memberNames } from "../../../columns/schema.ts";
+import { targetOf } from "../../../columns/types.ts";
+import { depthOf } from "../../../plan/facts.ts";
+import { SUMMARIES } from "../../../plan/functions/mod.ts";
+import { spellName } from "../../../plan/spelling.ts";
+import type { Expr } from "../../../plan/tree.ts";
+import { nearest } from "../../../text/suggest.ts";
+import { isAmong, KEYWORDS } from "../../syntax/keywords.ts";
+import type { Name, PathStep } from "../../syntax/tree.ts";
 import type { ChainScope, Frame, Row } from "./frame.ts";
-import { anyField, nestedForm } from "./nested/any.ts";
+import { anyField, nestedForm } from "../nested/any.ts";
 import { nameHint } from "./scope.ts";
-import { sqlNameHint } from "./sql_functions.ts";
+import { sqlNameHint } from "../calls/sql_functions.ts";
 
 export interface Found {
   readonly value: Expr;

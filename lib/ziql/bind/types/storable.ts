@@ -8,14 +8,14 @@ import {
   sameType,
   typeName,
   type ValueType,
-} from "../../columns/types.ts";
-import { arrayOf, BOOL, STR } from "../../plan/build.ts";
-import { castName } from "../../plan/functions/casts.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import type { ChainScope } from "./frame.ts";
-import { isAny, opened } from "./nested/any.ts";
+} from "../../../columns/types.ts";
+import { arrayOf, BOOL, STR } from "../../../plan/build.ts";
+import { castName } from "../../../plan/functions/casts.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import type { ChainScope } from "../scope/frame.ts";
+import { isAny, opened } from "../nested/any.ts";
 import { cast, DATETIME, described, isNumber, widerOf } from "./typing.ts";
-import { EXPECTED } from "./value.ts";
+import { EXPECTED } from "../literals/value.ts";
 
 /** A datetime as a date. Any but midnight goes through text, which no date can be read from. */
 function exactDate(scope: ChainScope, value: Expr, span: Span): Expr {

@@ -1,5 +1,5 @@
 // Conditions on values that are not links.
-import { fitsInt } from "../../columns/numbers.ts";
+import { fitsInt } from "../../../columns/numbers.ts";
 import {
   type DecimalType,
   elementOf,
@@ -8,19 +8,19 @@ import {
   type ScalarType,
   type Value,
   type ValueType,
-} from "../../columns/types.ts";
-import { arrayOf, BOOL, FALSE } from "../../plan/build.ts";
-import { FUNCTIONS } from "../../plan/functions/mod.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { COMPARISONS, type Literal, type Test } from "../syntax/tree.ts";
-import { comparablePlain } from "./exact_value.ts";
-import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
-import type { Scope } from "./scope.ts";
-import { applied } from "./signatures.ts";
-import { checkListed, compared } from "./text_rules.ts";
-import { asTicks } from "./ticks.ts";
-import { cast, described, isMoment, isNull, isNumber, widerOf } from "./typing.ts";
-import { arrayItems, isNothing, itemsOf, spreadFor } from "./value.ts";
+} from "../../../columns/types.ts";
+import { arrayOf, BOOL, FALSE } from "../../../plan/build.ts";
+import { FUNCTIONS } from "../../../plan/functions/mod.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { COMPARISONS, type Literal, type Test } from "../../syntax/tree.ts";
+import { comparablePlain } from "../literals/exact_value.ts";
+import { type ChainScope, isLiteral, type Operand } from "../scope/frame.ts";
+import type { Scope } from "../scope/scope.ts";
+import { applied } from "../calls/signatures.ts";
+import { checkListed, compared } from "../types/text_rules.ts";
+import { asTicks } from "../types/ticks.ts";
+import { cast, described, isMoment, isNull, isNumber, widerOf } from "../types/typing.ts";
+import { arrayItems, isNothing, itemsOf, spreadFor } from "../literals/value.ts";
 
 const ELEMENT_HINT = "IN [...] tests an array's elements";
 

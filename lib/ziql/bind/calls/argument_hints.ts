@@ -1,7 +1,7 @@
 // What to do when a function or an operator is given types that it does not take.
-import type { ValueType } from "../../columns/types.ts";
-import type { Typed } from "../../plan/functions/definition.ts";
-import { isMoment, isNumber } from "./typing.ts";
+import type { ValueType } from "../../../columns/types.ts";
+import type { Typed } from "../../../plan/functions/definition.ts";
+import { isMoment, isNumber } from "../types/typing.ts";
 
 /** Functions that other languages also have for several values. */
 const OF_SEVERAL: Readonly<Record<string, string>> = {

@@ -1,25 +1,25 @@
 // Clauses as a plan: filter, summary, order, windows, HAVING, SKIP and limit.
-import { isBytes, isPlain } from "../../columns/types.ts";
-import { filtered, INT, partsOf, STR } from "../../plan/build.ts";
-import { readsAny } from "../../plan/facts.ts";
-import type { Expr, Plan, Span } from "../../plan/tree.ts";
+import { isBytes, isPlain } from "../../../columns/types.ts";
+import { filtered, INT, partsOf, STR } from "../../../plan/build.ts";
+import { readsAny } from "../../../plan/facts.ts";
+import type { Expr, Plan, Span } from "../../../plan/tree.ts";
 import {
   type Clauses,
   type Expression,
   type Literal,
   namesOf,
   type OrderKey,
-} from "../syntax/tree.ts";
-import { type ChainScope, Demands, type Frame, NO_NAMES } from "./frame.ts";
+} from "../../syntax/tree.ts";
+import { type ChainScope, Demands, type Frame, NO_NAMES } from "../scope/frame.ts";
 import { type Grouping, groupingOf } from "./grouping.ts";
 import { bindMembers, type Chosen, dottedKey } from "./members.ts";
-import { findName } from "./names.ts";
-import { isAny, keyOf } from "./nested/any.ts";
+import { findName } from "../scope/names.ts";
+import { isAny, keyOf } from "../nested/any.ts";
 import type { Rows } from "./rows.ts";
-import { nameHint } from "./scope.ts";
-import { isAfterGrouping, WINDOW_HINT } from "./summaries.ts";
-import { bindCondition, bindValue, described } from "./typing.ts";
-import { wholeNumber } from "./value.ts";
+import { nameHint } from "../scope/scope.ts";
+import { isAfterGrouping, WINDOW_HINT } from "../calls/summaries.ts";
+import { bindCondition, bindValue, described } from "../types/typing.ts";
+import { wholeNumber } from "../literals/value.ts";
 
 /** The result of a summary, for the parts that come after it. */
 interface Groups extends Grouping {

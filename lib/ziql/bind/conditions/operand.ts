@@ -1,17 +1,24 @@
 // The right side of a condition, and a value that is written. There `null`, a struct and a variable
 // win over a member of the same name, if they fit.
-import { findColumn, findStruct } from "../../columns/schema.ts";
-import { elementOf, nanosPerTickOf, targetOf, type ValueType } from "../../columns/types.ts";
-import { spellName } from "../../plan/spelling.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { nearest } from "../../text/suggest.ts";
-import { isUuid } from "../../text/uuid.ts";
-import { type Expression, type Literal, type PathStep, stepsOf } from "../syntax/tree.ts";
-import type { ChainScope, Frame, Operand } from "./frame.ts";
-import { findName, namesIn, noMember, outerHint } from "./names.ts";
-import type { Scope } from "./scope.ts";
-import { described, isMoment } from "./typing.ts";
-import { comparableValue, isNothing, itemsOf, keywordIn, mismatch, resolved } from "./value.ts";
+import { findColumn, findStruct } from "../../../columns/schema.ts";
+import { elementOf, nanosPerTickOf, targetOf, type ValueType } from "../../../columns/types.ts";
+import { spellName } from "../../../plan/spelling.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { nearest } from "../../../text/suggest.ts";
+import { isUuid } from "../../../text/uuid.ts";
+import { type Expression, type Literal, type PathStep, stepsOf } from "../../syntax/tree.ts";
+import type { ChainScope, Frame, Operand } from "../scope/frame.ts";
+import { findName, namesIn, noMember, outerHint } from "../scope/names.ts";
+import type { Scope } from "../scope/scope.ts";
+import { described, isMoment } from "../types/typing.ts";
+import {
+  comparableValue,
+  isNothing,
+  itemsOf,
+  keywordIn,
+  mismatch,
+  resolved,
+} from "../literals/value.ts";
 
 /** Whether steps from a struct or a variable lead to the entities that are wanted. */
 export function leadsTo(

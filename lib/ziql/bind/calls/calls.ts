@@ -1,21 +1,21 @@
 // Calls of functions.
-import { MOST_PLACES } from "../../columns/cast/decimal.ts";
-import { decimalOf, isPlain, sameType, type ValueType } from "../../columns/types.ts";
-import { arrayOf, constant, STR } from "../../plan/build.ts";
-import { CAST_FUNCTIONS, castName } from "../../plan/functions/casts.ts";
-import { CALLED, FUNCTIONS, SUMMARIES, WINDOWS } from "../../plan/functions/mod.ts";
-import { findUnit } from "../../plan/functions/time_parts.ts";
-import { spellName } from "../../plan/spelling.ts";
-import type { Expr } from "../../plan/tree.ts";
-import { didYouMean, nearest } from "../../text/suggest.ts";
-import { isAmong, WORD_OPERATORS } from "../syntax/keywords.ts";
-import type { Call } from "../syntax/tree.ts";
-import { type ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
-import { findName, namesIn } from "./names.ts";
-import { isAny, opened } from "./nested/any.ts";
+import { MOST_PLACES } from "../../../columns/cast/decimal.ts";
+import { decimalOf, isPlain, sameType, type ValueType } from "../../../columns/types.ts";
+import { arrayOf, constant, STR } from "../../../plan/build.ts";
+import { CAST_FUNCTIONS, castName } from "../../../plan/functions/casts.ts";
+import { CALLED, FUNCTIONS, SUMMARIES, WINDOWS } from "../../../plan/functions/mod.ts";
+import { findUnit } from "../../../plan/functions/time_parts.ts";
+import { spellName } from "../../../plan/spelling.ts";
+import type { Expr } from "../../../plan/tree.ts";
+import { didYouMean, nearest } from "../../../text/suggest.ts";
+import { isAmong, WORD_OPERATORS } from "../../syntax/keywords.ts";
+import type { Call } from "../../syntax/tree.ts";
+import { type ChainScope, type Frame, isLiteral, type Operand } from "../scope/frame.ts";
+import { findName, namesIn } from "../scope/names.ts";
+import { isAny, opened } from "../nested/any.ts";
 import { applied, entryOf, typesOf } from "./signatures.ts";
 import { sqlFunctionHint } from "./sql_functions.ts";
-import { storable } from "./storable.ts";
+import { storable } from "../types/storable.ts";
 import { bindEach, bindSummary, bindWindow } from "./summaries.ts";
 import {
   bindCondition,
@@ -27,7 +27,7 @@ import {
   sharedType,
   typed,
   typeOf,
-} from "./typing.ts";
+} from "../types/typing.ts";
 
 const CASTS = CAST_FUNCTIONS.map(({ name }) => name);
 

@@ -1,9 +1,9 @@
 // GRAB: its path, and what it returns or leaves in a variable.
-import { findColumn, type Struct } from "../../columns/schema.ts";
-import { elementOf, isPlain, targetOf } from "../../columns/types.ts";
-import { OUTER } from "../../plan/build.ts";
-import { type Grab, HELD_ENTITY } from "../../plan/tree.ts";
-import { slotsOf } from "../../plan/walk.ts";
+import { findColumn, type Struct } from "../../../columns/schema.ts";
+import { elementOf, isPlain, targetOf } from "../../../columns/types.ts";
+import { OUTER } from "../../../plan/build.ts";
+import { type Grab, HELD_ENTITY } from "../../../plan/tree.ts";
+import { slotsOf } from "../../../plan/walk.ts";
 import {
   type Clauses,
   type Name,
@@ -11,11 +11,11 @@ import {
   type Query,
   type Selected,
   stepsOf,
-} from "../syntax/tree.ts";
-import { functionName } from "./calls.ts";
-import { type ChainScope, type Frame, NO_NAMES } from "./frame.ts";
-import { findInRow, noMember } from "./names.ts";
-import { opened, refusePlain } from "./nested/any.ts";
+} from "../../syntax/tree.ts";
+import { functionName } from "../calls/calls.ts";
+import { type ChainScope, type Frame, NO_NAMES } from "../scope/frame.ts";
+import { findInRow, noMember } from "../scope/names.ts";
+import { opened, refusePlain } from "../nested/any.ts";
 import { follow, reach } from "./path.ts";
 import { baseRows, defaultOutputs, type Rows, shown } from "./rows.ts";
 import { select } from "./select.ts";

@@ -1,6 +1,6 @@
 // Makes the nodes of one chain, so that equal expressions are one object.
-import { declaredAt } from "../../columns/embedded.ts";
-import { findStruct, type Schema } from "../../columns/schema.ts";
+import { declaredAt } from "../../../columns/embedded.ts";
+import { findStruct, type Schema } from "../../../columns/schema.ts";
 import {
   elementOf,
   emptyValue,
@@ -9,9 +9,9 @@ import {
   typeName,
   type Value,
   type ValueType,
-} from "../../columns/types.ts";
-import { BOOL, call, constant, joined, memberOf, OUTER, setOf } from "../../plan/build.ts";
-import type { Expand, Expr, Plan, Slot, Span } from "../../plan/tree.ts";
+} from "../../../columns/types.ts";
+import { BOOL, call, constant, joined, memberOf, OUTER, setOf } from "../../../plan/build.ts";
+import type { Expand, Expr, Plan, Slot, Span } from "../../../plan/tree.ts";
 
 export class Nodes {
   slots = 0;

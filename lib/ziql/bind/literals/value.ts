@@ -1,15 +1,15 @@
 // From literals and parameters to values of a member's type.
-import { type ScalarKind, type Value, type ValueType } from "../../columns/types.ts";
-import { shortened, spellName, spellText } from "../../plan/spelling.ts";
-import type { Span } from "../../plan/tree.ts";
-import { fromBase64, toBase64 } from "../../text/base64.ts";
-import { fitsInt64, type Integer, toInteger } from "../../text/integer.ts";
-import { LIMITS } from "../../text/limits.ts";
-import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../../text/time.ts";
-import { isUuid } from "../../text/uuid.ts";
-import { nameHint, type Scope } from "./scope.ts";
-import { sqlNameHint } from "./sql_functions.ts";
-import type { Literal, Name } from "../syntax/tree.ts";
+import { type ScalarKind, type Value, type ValueType } from "../../../columns/types.ts";
+import { shortened, spellName, spellText } from "../../../plan/spelling.ts";
+import type { Span } from "../../../plan/tree.ts";
+import { fromBase64, toBase64 } from "../../../text/base64.ts";
+import { fitsInt64, type Integer, toInteger } from "../../../text/integer.ts";
+import { LIMITS } from "../../../text/limits.ts";
+import { joinDatetime, type Moment, parseMoment, splitDatetime } from "../../../text/time.ts";
+import { isUuid } from "../../../text/uuid.ts";
+import { nameHint, type Scope } from "../scope/scope.ts";
+import { sqlNameHint } from "../calls/sql_functions.ts";
+import type { Literal, Name } from "../../syntax/tree.ts";
 
 const SHOWN_CHARACTERS = 60;
 /** More than any result has, and exact even when two are added. */

@@ -12,15 +12,15 @@ import {
   typeName,
   type ValueType,
   WIDE_INT,
-} from "../../columns/types.ts";
-import { arrayOf, FLOAT, INT, STR } from "../../plan/build.ts";
-import type { FunctionDefinition, Typed } from "../../plan/functions/definition.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { ZiqError } from "../../text/error.ts";
+} from "../../../columns/types.ts";
+import { arrayOf, FLOAT, INT, STR } from "../../../plan/build.ts";
+import type { FunctionDefinition, Typed } from "../../../plan/functions/definition.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { ZiqError } from "../../../text/error.ts";
 import { argumentHint } from "./argument_hints.ts";
-import { appliedToDecimals } from "./decimals.ts";
-import { type ChainScope, isLiteral, type Operand } from "./frame.ts";
-import { isAny, like, opened } from "./nested/any.ts";
+import { appliedToDecimals } from "../types/decimals.ts";
+import { type ChainScope, isLiteral, type Operand } from "../scope/frame.ts";
+import { isAny, like, opened } from "../nested/any.ts";
 import {
   cast,
   converted,
@@ -31,8 +31,8 @@ import {
   typed,
   typeOf,
   widerOf,
-} from "./typing.ts";
-import { literalOf, resolved } from "./value.ts";
+} from "../types/typing.ts";
+import { literalOf, resolved } from "../literals/value.ts";
 
 export interface Matched {
   readonly type: ValueType;

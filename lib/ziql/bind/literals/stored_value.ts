@@ -1,19 +1,19 @@
 // From literals and parameters to whole values of a member, nested ones included.
-import { floatText } from "../../columns/cast/print.ts";
-import type { Declared } from "../../columns/embedded.ts";
-import { indexOfName } from "../../columns/schema.ts";
+import { floatText } from "../../../columns/cast/print.ts";
+import type { Declared } from "../../../columns/embedded.ts";
+import { indexOfName } from "../../../columns/schema.ts";
 import {
   emptyValue,
   isPlain,
   type ScalarKind,
   type Value,
   type ValueType,
-} from "../../columns/types.ts";
-import { spellName, spellText } from "../../plan/spelling.ts";
-import { formatDate, formatDatetime, formatTime, parseMoment } from "../../text/time.ts";
-import type { Entry, Literal } from "../syntax/tree.ts";
+} from "../../../columns/types.ts";
+import { spellName, spellText } from "../../../plan/spelling.ts";
+import { formatDate, formatDatetime, formatTime, parseMoment } from "../../../text/time.ts";
+import type { Entry, Literal } from "../../syntax/tree.ts";
 import { storablePlain } from "./exact_value.ts";
-import { nameHint, type Scope } from "./scope.ts";
+import { nameHint, type Scope } from "../scope/scope.ts";
 import {
   arrayItems,
   isNothing,

@@ -1,22 +1,28 @@
 // Calls that add an operator to their query's plan: summaries, windows and EACH.
-import { ID_MEMBER } from "../../columns/schema.ts";
-import { ANY, targetOf, type ValueType } from "../../columns/types.ts";
-import { arrayOf, BOOL, FLOAT, INT, STR } from "../../plan/build.ts";
-import { readsAny } from "../../plan/facts.ts";
-import type { Typed } from "../../plan/functions/definition.ts";
-import { SUMMARIES } from "../../plan/functions/mod.ts";
-import { spellName } from "../../plan/spelling.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { LIMITS } from "../../text/limits.ts";
-import { type Call, type Expression, namesOf, stepsOf } from "../syntax/tree.ts";
-import { sumOfDecimals } from "./decimals.ts";
-import { type ChainScope, type Demands, type Frame, isLiteral, type Operand } from "./frame.ts";
-import { findName } from "./names.ts";
-import { isAny, keyOf, like, listed } from "./nested/any.ts";
+import { ID_MEMBER } from "../../../columns/schema.ts";
+import { ANY, targetOf, type ValueType } from "../../../columns/types.ts";
+import { arrayOf, BOOL, FLOAT, INT, STR } from "../../../plan/build.ts";
+import { readsAny } from "../../../plan/facts.ts";
+import type { Typed } from "../../../plan/functions/definition.ts";
+import { SUMMARIES } from "../../../plan/functions/mod.ts";
+import { spellName } from "../../../plan/spelling.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { LIMITS } from "../../../text/limits.ts";
+import { type Call, type Expression, namesOf, stepsOf } from "../../syntax/tree.ts";
+import { sumOfDecimals } from "../types/decimals.ts";
+import {
+  type ChainScope,
+  type Demands,
+  type Frame,
+  isLiteral,
+  type Operand,
+} from "../scope/frame.ts";
+import { findName } from "../scope/names.ts";
+import { isAny, keyOf, like, listed } from "../nested/any.ts";
 import { type Matched, matchSignature, readAs, wrongArguments } from "./signatures.ts";
-import { storedValue } from "./stored_value.ts";
-import { bindValue, cast, described, typed } from "./typing.ts";
-import { mismatch, resolved } from "./value.ts";
+import { storedValue } from "../literals/stored_value.ts";
+import { bindValue, cast, described, typed } from "../types/typing.ts";
+import { mismatch, resolved } from "../literals/value.ts";
 
 function spanOf({ start, end }: Span): Span {
   return { start, end };

@@ -1,11 +1,11 @@
 // Parameters and NOW, kept out of a plan so that it can be run again with others.
-import { type Value, type ValueType } from "../../columns/types.ts";
-import { constant, NOWHERE } from "../../plan/build.ts";
-import type { Expr, Input, Span } from "../../plan/tree.ts";
-import { ZiqError } from "../../text/error.ts";
-import type { Literal } from "../syntax/tree.ts";
+import { type Value, type ValueType } from "../../../columns/types.ts";
+import { constant, NOWHERE } from "../../../plan/build.ts";
+import type { Expr, Input, Span } from "../../../plan/tree.ts";
+import { ZiqError } from "../../../text/error.ts";
+import type { Literal } from "../../syntax/tree.ts";
 import { type Parameters, Scope } from "./scope.ts";
-import { isNothing, keywordIn, literalOf, resolved } from "./value.ts";
+import { isNothing, keywordIn, literalOf, resolved } from "../literals/value.ts";
 
 function kindOf(literal: Literal): string {
   if (literal.kind === "name") return isNothing(literal) ? "null" : "bool";

@@ -1,13 +1,13 @@
 // What the names in an expression can refer to.
-import { findStruct, type Struct } from "../../columns/schema.ts";
-import { targetOf, type ValueType } from "../../columns/types.ts";
-import { shortened, spellName } from "../../plan/spelling.ts";
-import type { Expr, Slot, Span, Summary, Window } from "../../plan/tree.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
-import type { ErrorCode } from "../../text/error.ts";
-import { LIMITS } from "../../text/limits.ts";
-import type { SourceText } from "../../text/place.ts";
-import type { Expression, Literal } from "../syntax/tree.ts";
+import { findStruct, type Struct } from "../../../columns/schema.ts";
+import { targetOf, type ValueType } from "../../../columns/types.ts";
+import { shortened, spellName } from "../../../plan/spelling.ts";
+import type { Expr, Slot, Span, Summary, Window } from "../../../plan/tree.ts";
+import type { Diagnostic } from "../../../text/diagnostic.ts";
+import type { ErrorCode } from "../../../text/error.ts";
+import { LIMITS } from "../../../text/limits.ts";
+import type { SourceText } from "../../../text/place.ts";
+import type { Expression, Literal } from "../../syntax/tree.ts";
 import { InputScope } from "./inputs.ts";
 import { Nodes } from "./nodes.ts";
 import type { Scope } from "./scope.ts";

@@ -1,15 +1,15 @@
 // The members in a query's brackets, and their keys.
-import { elementOf } from "../../columns/types.ts";
-import { SUMMARIES } from "../../plan/functions/mod.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { isAmong, KEYWORDS } from "../syntax/keywords.ts";
-import { type Expression, type Selected, stepsOf } from "../syntax/tree.ts";
-import { doubtValue } from "./doubts.ts";
-import type { Frame } from "./frame.ts";
-import { findInRow, findName } from "./names.ts";
+import { elementOf } from "../../../columns/types.ts";
+import { SUMMARIES } from "../../../plan/functions/mod.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { isAmong, KEYWORDS } from "../../syntax/keywords.ts";
+import { type Expression, type Selected, stepsOf } from "../../syntax/tree.ts";
+import { doubtValue } from "../doubts.ts";
+import type { Frame } from "../scope/frame.ts";
+import { findInRow, findName } from "../scope/names.ts";
 import { defaultOutputs, type Output } from "./rows.ts";
-import { isAfterGrouping, summaryKey } from "./summaries.ts";
-import { bindValue } from "./typing.ts";
+import { isAfterGrouping, summaryKey } from "../calls/summaries.ts";
+import { bindValue } from "../types/typing.ts";
 
 export interface Chosen extends Output {
   readonly span: Span;

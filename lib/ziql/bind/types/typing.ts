@@ -17,22 +17,22 @@ import {
   type ValueType,
   WIDE_INT,
   widerInt,
-} from "../../columns/types.ts";
-import { arrayOf, BOOL, constant, FALSE, FLOAT, INT, STR, TRUE } from "../../plan/build.ts";
-import { castName } from "../../plan/functions/casts.ts";
-import { FUNCTIONS } from "../../plan/functions/mod.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { fitsInt64 } from "../../text/integer.ts";
-import { parseMoment } from "../../text/time.ts";
-import { isUuid } from "../../text/uuid.ts";
-import type { Expression, Literal } from "../syntax/tree.ts";
-import { decimalFor } from "./exact_value.ts";
-import { type ChainScope, type Frame, isLiteral, type Operand } from "./frame.ts";
-import type { Scope } from "./scope.ts";
-import { like } from "./nested/any.ts";
-import { storedValue } from "./stored_value.ts";
+} from "../../../columns/types.ts";
+import { arrayOf, BOOL, constant, FALSE, FLOAT, INT, STR, TRUE } from "../../../plan/build.ts";
+import { castName } from "../../../plan/functions/casts.ts";
+import { FUNCTIONS } from "../../../plan/functions/mod.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { fitsInt64 } from "../../../text/integer.ts";
+import { parseMoment } from "../../../text/time.ts";
+import { isUuid } from "../../../text/uuid.ts";
+import type { Expression, Literal } from "../../syntax/tree.ts";
+import { decimalFor } from "../literals/exact_value.ts";
+import { type ChainScope, type Frame, isLiteral, type Operand } from "../scope/frame.ts";
+import type { Scope } from "../scope/scope.ts";
+import { like } from "../nested/any.ts";
+import { storedValue } from "../literals/stored_value.ts";
 import { withSharedRules } from "./text_rules.ts";
-import { isNothing, keywordIn, NON_FINITE, resolved } from "./value.ts";
+import { isNothing, keywordIn, NON_FINITE, resolved } from "../literals/value.ts";
 
 export const DATETIME = { kind: "datetime" } as const;
 

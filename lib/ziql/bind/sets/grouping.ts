@@ -1,12 +1,12 @@
 // What a summary is grouped by, and what may be read once it is.
-import { NOWHERE } from "../../plan/build.ts";
-import { readsAny } from "../../plan/facts.ts";
-import type { Expr, Node, Plan } from "../../plan/tree.ts";
-import { childrenOf, memoized, slotsOf } from "../../plan/walk.ts";
-import type { ChainScope, Demands } from "./frame.ts";
+import { NOWHERE } from "../../../plan/build.ts";
+import { readsAny } from "../../../plan/facts.ts";
+import type { Expr, Node, Plan } from "../../../plan/tree.ts";
+import { childrenOf, memoized, slotsOf } from "../../../plan/walk.ts";
+import type { ChainScope, Demands } from "../scope/frame.ts";
 import type { Chosen } from "./members.ts";
-import { keyOf } from "./nested/any.ts";
-import { isAfterGrouping } from "./summaries.ts";
+import { keyOf } from "../nested/any.ts";
+import { isAfterGrouping } from "../calls/summaries.ts";
 
 export interface Grouping {
   readonly keys: readonly Expr[];

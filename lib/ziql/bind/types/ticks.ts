@@ -1,9 +1,9 @@
 // A timestamp beside a date or a datetime.
-import { nanosPerTickOf, WIDE_INT } from "../../columns/types.ts";
-import { constant, FLOAT, INT } from "../../plan/build.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { NANOS_PER_MICRO } from "../../text/nanos.ts";
-import type { ChainScope } from "./frame.ts";
+import { nanosPerTickOf, WIDE_INT } from "../../../columns/types.ts";
+import { constant, FLOAT, INT } from "../../../plan/build.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { NANOS_PER_MICRO } from "../../../text/nanos.ts";
+import type { ChainScope } from "../scope/frame.ts";
 import { cast, DATETIME } from "./typing.ts";
 
 /**

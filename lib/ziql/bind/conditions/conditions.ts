@@ -1,20 +1,20 @@
 // A comparison or a word operator: which side is tested, and through which links.
-import { ID_COLUMN } from "../../columns/schema.ts";
-import { ANY, elementOf, isPlain, targetOf } from "../../columns/types.ts";
-import { BOOL, FALSE, TRUE } from "../../plan/build.ts";
-import type { Expr, Span } from "../../plan/tree.ts";
-import { LIMITS } from "../../text/limits.ts";
-import { type Literal, type Name, namesOf, stepsOf, type Test } from "../syntax/tree.ts";
+import { ID_COLUMN } from "../../../columns/schema.ts";
+import { ANY, elementOf, isPlain, targetOf } from "../../../columns/types.ts";
+import { BOOL, FALSE, TRUE } from "../../../plan/build.ts";
+import type { Expr, Span } from "../../../plan/tree.ts";
+import { LIMITS } from "../../../text/limits.ts";
+import { type Literal, type Name, namesOf, stepsOf, type Test } from "../../syntax/tree.ts";
 import { checkOperator, type Comparison } from "./comparison.ts";
-import { type Frame, isLiteral } from "./frame.ts";
+import { type Frame, isLiteral } from "../scope/frame.ts";
 import { compareLinks, linked } from "./link_tests.ts";
-import { findInRow, findName, noMember, steppedTo } from "./names.ts";
-import { anyField, holdsArray, isAny, opened, refusePlain } from "./nested/any.ts";
-import { asJoin, compareNested, compareWithAny, some, someField } from "./nested/tests.ts";
+import { findInRow, findName, noMember, steppedTo } from "../scope/names.ts";
+import { anyField, holdsArray, isAny, opened, refusePlain } from "../nested/any.ts";
+import { asJoin, compareNested, compareWithAny, some, someField } from "../nested/tests.ts";
 import { bindOperand } from "./operand.ts";
-import { fieldsRow } from "./rows.ts";
-import { cast, converted, isNull, isNumber, sharedType, typed } from "./typing.ts";
-import { isNothing, itemsOf, resolved } from "./value.ts";
+import { fieldsRow } from "../sets/rows.ts";
+import { cast, converted, isNull, isNumber, sharedType, typed } from "../types/typing.ts";
+import { isNothing, itemsOf, resolved } from "../literals/value.ts";
 
 const MIRRORED = new Map<string, Test["operator"]>([
   ["=", "="],
