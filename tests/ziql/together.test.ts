@@ -119,3 +119,48 @@ test("schema describe lists the rules", () => {
     "id @unique(shop, code)",
   ]);
 });
+
+test("a partial update keeps an array for which null is given", async () => {
+  const schema = "T (tags: []str, parts: [](n: int), peers: []T)";
+  await using db = await openDatabase(":memory:", { schema });
+  const [id] = await db.run(
+    "ADD T (tags = ['a'], parts = [(n = 1)]) => t => UPDATE t TO (peers = t)",
+  );
+  const update = `UPDATE T TO (tags = COALESCE($tags, tags), parts = COALESCE($parts, parts),
+    peers = COALESCE(null, peers)) => GRAB T [tags, parts, peers [id]]`;
+  const peers = [{ id }];
+  assert.deepEqual(await db.run(update, { tags: null, parts: [{ n: 2 }] }), [{
+    tags: ["a"],
+    parts: [{ n: 2 }],
+    peers,
+  }]);
+  assert.deepEqual(await db.run(update, { tags: [], parts: null }), [{
+    tags: [],
+    parts: [{ n: 2 }],
+    peers,
+  }]);
+});
+
+test("arithmetic inside an any changes numbers, exactly, and nothing else", async () => {
+  await using db = await open();
+  const before = [{ n: 2n ** 60n }, { n: 0.5 }, { n: "1" }, { m: 1 }, 7, null];
+  await db.insert("Item", before.map((extra) => ({ code: "x", extra })));
+  const after = await db.run("UPDATE Item TO (extra.n += 1, extra.n *= 2) => GRAB Item [extra]");
+  assert.deepEqual(after.map(({ extra }) => extra), [
+    { n: 2n ** 61n + 2n },
+    { n: 3 },
+    ...before.slice(2),
+  ]);
+});
+
+test("a partial update takes ids for links", async () => {
+  await using db = await open();
+  const [a, b] = await db.run("ADD Shop (name = 'a') ('b')");
+  await db.run("ADD Item (code = 'x', shop = $a, stockists = $a)", { a });
+  const update =
+    `UPDATE Item TO (shop = COALESCE($one, shop), stockists = COALESCE($many, stockists))
+    => GRAB Item [one: shop.name, many: stockists.name]`;
+  assert.deepEqual(await db.run(update, { one: b, many: null }), [{ one: "b", many: ["a"] }]);
+  assert.deepEqual(await db.run(update, { one: null, many: [b] }), [{ one: "b", many: ["b"] }]);
+  await assert.rejects(db.run(update, { one: crypto.randomUUID(), many: null }), { kind: "link" });
+});

@@ -23,6 +23,7 @@ import {
   cast,
   converted,
   described,
+  isNull,
   isNumber,
   sharedType,
   typed,
@@ -125,6 +126,12 @@ function ownKind(scope: ChainScope, of: Operand, call: Call): Expr | undefined {
   return scope.nodes.call("IF", STR, [scope.nodes.present(value, call), ...names], call);
 }
 
+/** Beside an array a null would be read as an empty one, which COALESCE would then take. */
+function candidates(scope: ChainScope, operands: readonly Operand[]): readonly Operand[] {
+  const hasArray = operands.some((own) => (isLiteral(own) ? own : own.type).kind === "array");
+  return hasArray ? operands.filter((own) => !isNull(scope, own)) : operands;
+}
+
 /** Any call but REACH, which is a set. */
 export function bindCall(frame: Frame, call: Call, wanted?: ValueType): Expr {
   const { scope } = frame;
@@ -137,7 +144,12 @@ export function bindCall(frame: Frame, call: Call, wanted?: ValueType): Expr {
   if (name === "TRY") return bindTry(frame, call);
   if (FUNCTIONS.get(name)!.setting !== undefined) refuseBareUnit(frame, call);
   const operands = call.args.map((arg) => scope.bind(frame, arg));
-  const value = applied(scope, FUNCTIONS.get(name)!, operands, call);
+  const value = applied(
+    scope,
+    FUNCTIONS.get(name)!,
+    name === "COALESCE" ? candidates(scope, operands) : operands,
+    call,
+  );
   if (name === "TYPE") return ownKind(scope, operands[0]!, call) ?? value;
   if (name === "ENTRIES") return withOwnType(scope, value, operands[0]!, call);
   const [first] = value.kind === "call" && CASTS.includes(name) ? value.args : [];

@@ -24,6 +24,7 @@ import {
   stepsOf,
 } from "../../syntax/tree.ts";
 import { type ChainScope, type Frame, isLiteral, type Row } from "../scope/frame.ts";
+import { anyField } from "../nested/any.ts";
 import { bindTyped } from "../nested/objects.ts";
 import { columnsAround, defaultsIfMade, withValueAt } from "./paths.ts";
 import { bindOperand, refuseMembers } from "../conditions/operand.ts";
@@ -36,6 +37,8 @@ import { defaultValue, storableItem } from "../literals/stored_value.ts";
 import { itemsOf, spreadFor, storableValue, wholeNumber } from "../literals/value.ts";
 import { editsIn } from "./objects.ts";
 import { writablePath } from "./add.ts";
+
+const ARITHMETIC = /^[-+*]=$/;
 
 function bindNumber(frame: Frame, written: Expression, kind: ScalarKind, label: string): Stored {
   const { scope } = frame;
@@ -124,6 +127,45 @@ function bindInPlace(frame: Frame, struct: Struct, column: number, written: Writ
   return { ...edit, operator, ...operator === "REMOVE" ? removal(operand, value) : { operand } };
 }
 
+/** What `+=`, `-=` or `*=` makes of a value. */
+function calculated(frame: Frame, held: Expr, edit: WrittenEdit): Expr {
+  const operand = bindOperand(frame, edit.operand!, held.type);
+  return applied(frame.scope, FUNCTIONS.get(edit.operator[0]!)!, [held, operand], edit);
+}
+
+/** An `any` after an edit at a path in it. Arithmetic leaves what is not a number as it is. */
+function editedInside(
+  frame: Frame,
+  whole: Expr,
+  inside: readonly Name[],
+  edit: WrittenEdit,
+  label: string,
+): Expr {
+  const { scope } = frame;
+  const { operator, operand, path, start } = edit;
+  if (operator === "=") {
+    return withValueAt(
+      scope,
+      whole,
+      inside,
+      bindTyped(frame, operand!, { name: "", type: ANY }, label),
+    );
+  }
+  if (!ARITHMETIC.test(operator)) {
+    const hint = `write the new value, as in ${
+      scope.textOf({ start, end: path.at(-1)!.end })
+    } = [1 2]`;
+    scope.fail(`${operator} does not apply inside ${label}, which is any`, edit, hint);
+  }
+  const result = calculated(
+    frame,
+    inside.reduce((of, name) => anyField(scope, of, name), whole),
+    edit,
+  );
+  const changed = withValueAt(scope, whole, inside, storable(scope, result, ANY, label, edit));
+  return scope.nodes.call("IF", ANY, [scope.nodes.present(result, edit), changed, whole], edit);
+}
+
 /** The edits that `@updated` adds to those that are written. */
 function stamps(scope: ChainScope, struct: Struct, edits: readonly Edit[], span: Span): Edit[] {
   return struct.members.flatMap((member, column) => {
@@ -152,22 +194,13 @@ export function bindEdits(frame: Frame, struct: Struct, given: Edits): Edit[] {
     };
     if (column === ID_COLUMN) scope.fail(`${label} can never be updated`, path[0]!);
     if (inside.length > 0) {
-      const place = scope.textOf({ start, end: path.at(-1)!.end });
-      const hint = `write the new value, as in ${place} = INT(${place}) + 1`;
-      if (operator !== "=") {
-        scope.fail(`${operator} does not apply inside ${label}, which is any`, edit, hint);
-      }
       const whole = latest.get(column) ?? scope.nodes.member(frame.row!.entity!, column);
-      const inner = bindTyped(frame, value!, { name: "", type: ANY }, label);
-      set(column, stored(withValueAt(scope, whole, inside, inner), edit));
+      set(column, stored(editedInside(frame, whole, inside, edit, label), edit));
     } else if (operator === "=") {
       for (const cell of bindStored(frame, struct, column, value!)) set(...cell);
-    } else if (struct.members[column]!.type.kind === "decimal" && /^[-+*]=$/.test(operator)) {
+    } else if (struct.members[column]!.type.kind === "decimal" && ARITHMETIC.test(operator)) {
       const held = latest.get(column) ?? scope.nodes.member(frame.row!.entity!, column);
-      const result = applied(scope, FUNCTIONS.get(operator[0]!)!, [
-        held,
-        bindOperand(frame, value!, held.type),
-      ], edit);
+      const result = calculated(frame, held, edit);
       set(column, stored(storable(scope, result, held.type, label, edit), edit));
     } else edits.push(bindInPlace(frame, struct, column, edit));
     if (operator !== "=" && operator !== "APPEND") continue;

@@ -11,7 +11,7 @@ import type { ChainScope } from "../scope/frame.ts";
 import { idsIn } from "../conditions/operand.ts";
 import { Scope } from "../scope/scope.ts";
 import { resolvedWhole, storedValue } from "../literals/stored_value.ts";
-import { itemsOf, mismatch, resolved } from "../literals/value.ts";
+import { itemsOf, literalOf, mismatch, resolved } from "../literals/value.ts";
 import { neededColumns, writableColumn } from "./add.ts";
 import { refuseMissing, stored } from "./stored.ts";
 
@@ -74,10 +74,12 @@ class RowReader {
 
 function cellsIn(scope: Scope, struct: Struct, rows: Parameter): GivenCells[] {
   const name = `$${rows.text}`;
-  const found = resolved(scope, rows);
-  if (found.kind !== "array") mismatch(scope, "an array of objects", name, found);
+  const given = scope.parameter(rows.text);
+  if (!Array.isArray(given)) mismatch(scope, "an array of objects", name, resolved(scope, rows));
   const reader = new RowReader(scope, struct, rows);
-  return found.items.map((item, i) => {
+  // One object at a time is made a literal. Where that fails, `resolved` says why.
+  return Array.from(given, (object, i) => {
+    const item = literalOf(object, rows, 1) ?? resolved(scope, rows);
     const entries = entriesIn(scope, item, `${name}[${i}]`);
     try {
       return reader.read(entries);

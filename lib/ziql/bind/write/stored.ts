@@ -16,6 +16,7 @@ import { byColumn } from "./paths.ts";
 import { bindIds, bindOperand, checkEntities } from "../conditions/operand.ts";
 import { firstOnly } from "../sets/rows.ts";
 import type { Scope } from "../scope/scope.ts";
+import { isNull } from "../types/typing.ts";
 import { itemsOf } from "../literals/value.ts";
 
 export function stored(value: Expr, { start, end }: Span): Stored {
@@ -48,6 +49,13 @@ export function checkConstant(
   checkEnums(struct, column, values, () => source.place(span.start, span.end));
 }
 
+/** In `COALESCE($ids, link)`, the parameter if it is given: ids are links only where they are stored. */
+function chosenIds(scope: Scope, written: Expression): Expression | undefined {
+  if (written.kind !== "call" || written.name.keyword !== "COALESCE") return undefined;
+  const first = written.args.find((arg) => arg.kind !== "parameter" || !isNull(scope, arg));
+  return first?.kind === "parameter" ? first : undefined;
+}
+
 export function bindLinks(
   frame: Frame,
   written: Expression,
@@ -55,7 +63,7 @@ export function bindLinks(
   label: string,
 ): Stored {
   const { scope } = frame;
-  const operand = bindOperand(frame, written, type);
+  const operand = bindOperand(frame, chosenIds(scope, written) ?? written, type);
   if (isLiteral(operand)) {
     if (itemsOf(scope, operand).length === 0) {
       return stored(constant(type, emptyValue(type)), written);
