@@ -15,8 +15,7 @@ export interface Growth {
 }
 
 const text = (k: number, length: number): string => `${k}`.padEnd(length, "x");
-const numbers = (k: number): number[] =>
-  Array.from({ length: 5000 }, (_, i) => k * 5000 + i);
+const numbers = (k: number): number[] => Array.from({ length: 5000 }, (_, i) => k * 5000 + i);
 /** Visits the numbers below `size` in an order with no pattern. */
 const scattered = (i: number, size: number): number => i * 7919 % size;
 
@@ -43,8 +42,7 @@ function largeValues(
   return [{ schema, size: 2000, run: add }, {
     schema,
     size: 2000,
-    prepare: (db, size) =>
-      db.insert("Doc", rows(size, (k) => ({ k, v: value(k) }))),
+    prepare: (db, size) => db.insert("Doc", rows(size, (k) => ({ k, v: value(k) }))),
     run: (db, size) =>
       repeat(
         db,
@@ -65,8 +63,7 @@ function scatteredUpdates(
   return {
     schema: "T (k: int @unique, n: int @index, s: str)",
     size: 1_000_000,
-    prepare: (db, size) =>
-      db.insert("T", rows(size, (k) => ({ k, n: k, s: text(k, 100) }))),
+    prepare: (db, size) => db.insert("T", rows(size, (k) => ({ k, n: k, s: text(k, 100) }))),
     run: (db, size) =>
       within(
         db,
@@ -86,11 +83,7 @@ const GROUPS = "U (k: int @unique, gs: []G.us) G (us: []U, ws: []str)";
 /** One edit for each item, on an array that starts empty or with all of them. */
 function arrayEdits(starts: "empty" | "full", script: string): Growth {
   const given = (k: number): { k?: number; v?: string } =>
-    script.includes("$k")
-      ? { k }
-      : script.includes("$v")
-      ? { v: text(k, 100) }
-      : {};
+    script.includes("$k") ? { k } : script.includes("$v") ? { v: text(k, 100) } : {};
   return {
     schema: GROUPS,
     size: 50_000,
@@ -101,8 +94,7 @@ function arrayEdits(starts: "empty" | "full", script: string): Growth {
       }]);
       if (starts === "full") await db.run("UPDATE G TO (us = {k >= 0})");
     },
-    run: (db, size) =>
-      repeat(db, size, script, (i) => given(scattered(i, size))),
+    run: (db, size) => repeat(db, size, script, (i) => given(scattered(i, size))),
   };
 }
 
@@ -136,8 +128,7 @@ function afterEachWrite(link: string, read: string): Growth {
 /** A script on people, who have `size` notes: the first half of them, and else ten each. */
 function byKey(script: string): Growth {
   const people = (size: number): number => Math.ceil(size / 20);
-  const once = (db: Runner, k: number): Promise<unknown> =>
-    db.run(script, { k, v: `P${k}@X` });
+  const once = (db: Runner, k: number): Promise<unknown> => db.run(script, { k, v: `P${k}@X` });
   return {
     schema: `P (k: int @unique, mail: str @unique @nocase, n: int)
       Note (p: P @required @cascade, k: int, n: int, @unique(p, k))`,
@@ -149,8 +140,7 @@ function byKey(script: string): Growth {
         rows(people(size) + 1, (k) => ({ k, mail: `p${k}@x`, n: 0 })),
       );
       const ids = (await db.run("GRAB P [id]")).map(({ id }) => id as string);
-      const owner = (k: number): string =>
-        ids[k % 2 === 0 ? 0 : 1 + (k >> 1) % people(size)]!;
+      const owner = (k: number): string => ids[k % 2 === 0 ? 0 : 1 + (k >> 1) % people(size)]!;
       await db.insert("Note", rows(size, (k) => ({ p: owner(k), k, n: 0 })));
       // Lookups hash a column or reverse its links, once for the life of the process.
       for (let k = 0; k < Math.min(WARMING, people(size) / 2); k++) {
@@ -195,12 +185,8 @@ export const GROWTH: Readonly<Record<string, Growth>> = {
   "ADDs of 50 KB in one transaction": textAddsTogether!,
   "Single ADDs of 5,000 numbers": arrayAdds!,
   "Single UPDATEs of 5,000 numbers": arrayUpdates!,
-  "Scattered updates in one transaction": scatteredUpdates((db, work) =>
-    db.transaction(work)
-  ),
-  "Scattered updates, each its own commit": scatteredUpdates((db, work) =>
-    work(db)
-  ),
+  "Scattered updates in one transaction": scatteredUpdates((db, work) => db.transaction(work)),
+  "Scattered updates, each its own commit": scatteredUpdates((db, work) => work(db)),
   "APPENDs to one link array": arrayEdits(
     "empty",
     "UPDATE G TO (us APPEND {k = $k})",

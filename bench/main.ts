@@ -11,7 +11,7 @@ import { database, orderedIds, prepared } from "./sections/database.ts";
 import { editor } from "./sections/editor.ts";
 import { codecs, zippondb, zon } from "./sections/files.ts";
 import { growth } from "./sections/growth.ts";
-import { largeFiles } from "./sections/large_files.ts";
+import { largeFiles, makeLargeFiles } from "./sections/large_files.ts";
 import { memory } from "./sections/memory.ts";
 import { tenfold, threads, wear } from "./sections/scaling.ts";
 import { shards } from "./sections/shards.ts";
@@ -108,5 +108,7 @@ using harness = new Harness({
   threads: count("threads"),
 });
 harness.setUp();
-if (values["data-only"]) makeDatasets(harness);
-else await report(harness);
+if (values["data-only"]) {
+  makeDatasets(harness);
+  makeLargeFiles(harness);
+} else await report(harness);

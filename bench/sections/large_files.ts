@@ -17,19 +17,12 @@ const CITY = `'City ' || ${drawn(1, 200)}`;
 const AMOUNT = `${drawn(2, 100_000)} / 100`;
 const MOMENT = `TIMESTAMP '2024-01-01' + to_seconds(${drawn(3, 30_000_000)})`;
 const FLAT = `i AS id, ${CITY} AS city, ${AMOUNT} AS amount, ${MOMENT} AS sold,
-  'customer' || ${drawn(4, 1_000_000)} || '@example.com' AS email, ${
-  drawn(5, 20)
-} AS quantity`;
+  'customer' || ${drawn(4, 1_000_000)} || '@example.com' AS email, ${drawn(5, 20)} AS quantity`;
 const FILLERS = Array.from(
   { length: 10 },
-  (_, i) =>
-    `${i % 2 ? `'note ' || ` : ""}${
-      drawn(10 + i, 10 ** (1 + i % 6))
-    } AS other${i}`,
+  (_, i) => `${i % 2 ? `'note ' || ` : ""}${drawn(10 + i, 10 ** (1 + i % 6))} AS other${i}`,
 );
-const NESTED = `i AS id, ${MOMENT} AS sold, {city: ${CITY}, zip: ${
-  drawn(6, 90_000)
-}} AS address,
+const NESTED = `i AS id, ${MOMENT} AS sold, {city: ${CITY}, zip: ${drawn(6, 90_000)}} AS address,
   {amount: ${AMOUNT}, method: 'card', tries: ${drawn(7, 3)}} AS payment,
   [{sku: 'sku' || ${drawn(8, 5000)}, quantity: ${drawn(5, 20)}}] AS items`;
 
@@ -79,14 +72,17 @@ function filesOf(
       string,
       string,
     ];
-    const sql =
-      `COPY (SELECT ${columns} FROM range(${rows}) AS t(i)) TO '${peers}'`;
+    const sql = `COPY (SELECT ${columns} FROM range(${rows}) AS t(i)) TO '${peers}'`;
     harness.task("duckdb", ":memory:", "sql", { sql });
     if (own === peers) return;
     harness.ziq("ziq", "grab", peers, "--format", extension);
     copyFileSync(harness.output, own);
   });
   return names.map((name) => join(folder, name)) as [string, string];
+}
+
+export function makeLargeFiles(harness: Harness): void {
+  for (const job of Object.values(JOBS)) filesOf(harness, job, Math.round(harness.rows * job.size));
 }
 
 export function* largeFiles(harness: Harness): Generator<Line> {
@@ -97,8 +93,7 @@ export function* largeFiles(harness: Harness): Generator<Line> {
     const [file, peers] = filesOf(harness, job, rows);
     const run = (each: "ziq" | "deno" | "duckdb"): Measure => {
       if (each === "duckdb") {
-        const sql =
-          `SELECT ${key}, count(*), sum(${amount}) FROM '${peers}' GROUP BY 1 ORDER BY 1`;
+        const sql = `SELECT ${key}, count(*), sum(${amount}) FROM '${peers}' GROUP BY 1 ORDER BY 1`;
         return harness.task(each, ":memory:", "sql", { sql }).process!;
       }
       const measure = harness.ziq(
@@ -118,9 +113,7 @@ export function* largeFiles(harness: Harness): Generator<Line> {
       work,
       inTurns(contenders, harness.options.passes, run),
     );
-    const peerName = file === peers
-      ? "DuckDB"
-      : "DuckDB on the same rows as CSV";
+    const peerName = file === peers ? "DuckDB" : "DuckDB on the same rows as CSV";
     yield {
       work,
       ziq,

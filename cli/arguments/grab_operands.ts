@@ -17,8 +17,7 @@ export function grabOperands(
   if (
     !isGlob(first) && /[=<>(]|^\w+(?:,\s*\w+)*$/.test(first) && rest.length > 0
   ) {
-    const hint =
-      `members go in brackets and a filter in braces, as in "[name] {age > 18}"`;
+    const hint = `members go in brackets and a filter in braces, as in "[name] {age > 18}"`;
     throw new UsageError(
       `${quoted(first)} is neither a query nor a file`,
       hint,

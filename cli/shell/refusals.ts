@@ -63,9 +63,7 @@ export function checkRunnable(
     );
   }
   if (readsStandardInput(invocation)) {
-    const hint = name === "run"
-      ? 'as in run "GRAB User", or run -f SCRIPT'
-      : "name a file instead";
+    const hint = name === "run" ? 'as in run "GRAB User", or run -f SCRIPT' : "name a file instead";
     throw new UsageError(
       `${name} cannot read standard input here: the shell is reading it`,
       hint,

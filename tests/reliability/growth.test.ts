@@ -28,9 +28,7 @@ for (const link of ["P", "P @index", "[]P"]) {
     const schema = `P (k: int @unique, cs: []C.p) C (n: int, p: ${link})`;
     await using db = await openDatabase(":memory:", { schema });
     await db.insert("P", Array.from({ length: parents }, (_, k) => ({ k })));
-    const links = (await db.run("GRAB P [id]")).map(({ id }) =>
-      link === "[]P" ? [id] : id
-    );
+    const links = (await db.run("GRAB P [id]")).map(({ id }) => link === "[]P" ? [id] : id);
     await db.insert(
       "C",
       Array.from(
