@@ -57,6 +57,13 @@ test("a struct that a write to one field makes has its defaults, and no other ch
     { size: { w: 3, unit: "cm", box: { count: 1, label: null } } },
     { size: { w: 3, unit: null, box: null } },
   ]);
+  const replace = `UPDATE Item {code = 'a'} TO (size = null) => ADD Shop (name = 's') => s
+    => UPDATE Item TO (shop = s)
+    => ADD Item (code = 'a', shop = s, size.w = 4) ('b', s, 4) ON (shop, code) REPLACE`;
+  assert.deepEqual(await db.run(`${replace} => GRAB Item [size]`), [
+    { size: { w: 4, unit: "cm", box: { count: 1, label: null } } },
+    { size: { w: 4, unit: null, box: null } },
+  ]);
 });
 
 test("a link array cascades from any of its targets", async () => {

@@ -34,7 +34,7 @@ export function stringEnd(bytes: Uint8Array, at: number): number {
 }
 
 /** Where a value inside an array or an object ends. */
-export function innerEnd(bytes: Uint8Array, at: number): number {
+function innerEnd(bytes: Uint8Array, at: number): number {
   for (let depth = 0;;) {
     const byte = bytes[at];
     if (byte === QUOTE) at = stringEnd(bytes, at) - 1;
@@ -97,7 +97,7 @@ export function mapped(
   return out.finish();
 }
 
-export function pushAny(out: TextBuilder, bytes: Uint8Array, start: number, end: number): void {
+function pushAny(out: TextBuilder, bytes: Uint8Array, start: number, end: number): void {
   if (bytes[start] === LETTER_N) out.pushNull();
   else out.pushBytes(bytes, start, end);
 }

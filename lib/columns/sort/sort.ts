@@ -248,7 +248,7 @@ class Sorter {
 }
 
 /** Orders two rows by the keys from `first` on. */
-export function compareRows(keys: readonly SortKey[], first: number, a: number, b: number): number {
+function compareRows(keys: readonly SortKey[], first: number, a: number, b: number): number {
   for (let key = first; key < keys.length; key++) {
     const { vector, descending } = keys[key]!;
     const nulls = +isNull(vector, a) - +isNull(vector, b);

@@ -40,17 +40,25 @@ function replace(
   indexes: Int32Array,
   rows: Int32Array,
 ): void {
-  const setBy = (index: number): boolean[] =>
-    struct.members.map(({ updated }, column) =>
+  const table = view.table(struct.name);
+  const setBy = (index: number): boolean[] => {
+    const isSet = struct.members.map(({ updated }, column) =>
       column !== ID_COLUMN && (updated === true || tuples.cell(column, index) !== undefined)
     );
-  for (const group of Map.groupBy(indexes, (index) => setBy(index).join()).values()) {
-    const [own, isSet] = [Int32Array.from(group), setBy(group[0]!)];
     // A field that is set makes the embedded structs around it present.
     for (let column = isSet.length - 1; column > 0; column--) {
       const { parent } = struct.members[column]!;
       if (isSet[column] && parent !== undefined) isSet[parent] = true;
     }
+    // One that is made so takes its other fields' defaults.
+    struct.members.forEach(({ parent }, column) => {
+      if (parent === undefined || isSet[column] || !isSet[parent]) return;
+      isSet[column] = table.cell(parent, rows[index]!) === null;
+    });
+    return isSet;
+  };
+  for (const group of Map.groupBy(indexes, (index) => setBy(index).join()).values()) {
+    const [own, isSet] = [Int32Array.from(group), setBy(group[0]!)];
     const columns = offered.map((vector, column) => isSet[column] ? picked(vector, own) : null);
     if (!isSet.includes(true)) continue;
     view.apply({ kind: "update", struct: struct.name, rows: permuted(rows, own), columns });

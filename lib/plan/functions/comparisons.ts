@@ -46,7 +46,7 @@ function markSame(a: Float64Array, b: Float64Array, out: Uint8Array): void {
 }
 
 /** Marks where `a` is less than `b`, or with `orEqual` no greater. Neither has a null. */
-export function lessThan(a: Vector, b: Vector, orEqual: boolean, arena: Arena): Uint8Array {
+function lessThan(a: Vector, b: Vector, orEqual: boolean, arena: Arena): Uint8Array {
   const out = arena.bytes(a.length);
   if (!isNumberVector(a)) {
     for (let i = 0; i < out.length; i++) out[i] = +(compareCells(a, i, b, i) < +orEqual);

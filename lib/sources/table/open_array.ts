@@ -8,7 +8,7 @@ import { valueBytes } from "./sizes.ts";
 const ITEM_BYTES = 64;
 
 /** A long array that is being edited, in a form where each edit and each question takes constant time. */
-export class OpenArray {
+class OpenArray {
   /** Items that were removed by value stay here until they reach an end. */
   readonly #items: Value[] = [];
   /** When each item was appended, and by key when a value was last removed. */

@@ -19,7 +19,7 @@ export interface Chosen extends Output {
 }
 
 /** Whether a name is the word COUNT, and no member has that spelling. */
-export function isBareCount(frame: Frame, expression: Expression): boolean {
+function isBareCount(frame: Frame, expression: Expression): boolean {
   return expression.kind === "name" && expression.name.keyword === "COUNT" &&
     findName(frame, [expression]) === undefined;
 }
