@@ -21,7 +21,7 @@ export const BY_HAND = [
   ["ROUND(0.49999999999999994)", 0],
   ["ROUND(1e308, 400)", 1e308],
   ["ROUND(123.4, -400)", 0],
-  ["ROUND(9223372036854775807, -1)", /past the 64 bits/],
+  ["ROUND(9223372036854775807, -1)", /overflow: 9223372036854775810 does not fit an int/],
   ["INT(-2.7)", -2],
 
   // Choices.
