@@ -8,15 +8,6 @@ export function textOfBytes(bytes: Uint8Array): string {
   return tryDecodeUtf8(bytes) ?? `\\x${Array.from(bytes, hex).join("")}`;
 }
 
-/** A number that only its digits hold exactly. */
-export class Numeral {
-  readonly text: string;
-
-  constructor(text: string) {
-    this.text = text;
-  }
-}
-
 function numberText(value: number): string {
   return Object.is(value, -0) ? "-0.0" : String(value);
 }
@@ -29,7 +20,6 @@ function jsonOf(value: unknown): string {
   }
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value !== "object") return typeof value === "number" ? numberText(value) : `${value}`;
-  if (value instanceof Numeral) return value.text;
   if (value instanceof Uint8Array) return JSON.stringify(textOfBytes(value));
   if (Array.isArray(value)) return `[${value.map(jsonOf).join(",")}]`;
   if ("toJSON" in value && typeof value.toJSON === "function") return jsonOf(value.toJSON());
@@ -55,7 +45,6 @@ export class ValueGridBuilder extends GridBuilder {
     if (value === null || value === undefined) this.add(column, NULL, 0, 0);
     else if (typeof value === "string") this.addText(column, STRING, value);
     else if (typeof value === "number") this.addText(column, LITERAL, numberText(value));
-    else if (value instanceof Numeral) this.addText(column, LITERAL, value.text);
     else if (value instanceof Uint8Array) this.addText(column, STRING, textOfBytes(value));
     else this.addText(column, typeof value === "object" ? NESTED : LITERAL, jsonOf(value));
   }
