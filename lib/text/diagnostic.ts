@@ -9,6 +9,8 @@ export interface Diagnostic extends Place {
   readonly message: string;
   /** What to do about it. */
   readonly hint?: string;
+  /** In a file of rows, the column whose values it concerns, if there is just one. */
+  readonly about?: string;
 }
 
 const WIDE =

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { test } from "node:test";
 import { diagnosticsOf } from "../../cli/output/failure.ts";
 import { scratch, ziq, ziqOk } from "../support/cli.ts";
@@ -94,4 +96,12 @@ test("running out of memory is a plain message", () => {
     diagnosticsOf(new RangeError("Offset is outside the bounds"))[0].hint,
     /a bug in ziq/,
   );
+});
+
+test("standard input is a store if its type is given", () => {
+  const example = (name) =>
+    fileURLToPath(new URL(`../../examples/datastor/${name}`, import.meta.url));
+  const input = readFileSync(example("hives.db"));
+  const text = ziqOk(["grab", "[1; name]", "--types", example("types.zig")], { input });
+  assert.deepEqual(JSON.parse(text), [{ name: "Clover" }]);
 });

@@ -267,3 +267,35 @@ test("a column of keys is a link, to another file or to its own", async () => {
     /no member "ownr"[^]*did you mean owner/,
   );
 });
+
+test("an array is empty wherever it is missing: in a row, in a file, or in a file's struct", async () => {
+  const rows = [{ n: 1, t: [1], r: { s: 1, u: [2] } }, { n: 2, r: { s: 2 } }, { n: 3, t: null }];
+  const together = { "all.json": JSON.stringify(rows) };
+  const apart = Object.fromEntries(rows.map((row) => [`${row.n}.json`, JSON.stringify([row])]));
+  assert.deepEqual((await rowsOf("", apart))[1], { n: 2, t: [], r: { s: 2, u: [] } });
+  for (const query of ["", "[r.u]", "[LENGTH(t), LENGTH(r.u)]"]) {
+    assert.deepEqual(await rowsOf(query, apart), await rowsOf(query, together), query);
+  }
+  const flat = (files) => rowsOf("[t]", files, { nested: false });
+  assert.deepEqual(await flat(apart), await flat(together));
+  const variants = { "a.zon": ".{ .v = .{ .list = .{1} } }", "b.zon": ".{ .v = .{ .one = 1 } }" };
+  assert.deepEqual(await rowsOf("[tag: TAG(v)]", variants), [{ tag: "list" }, { tag: "one" }]);
+});
+
+test("a note about a column waits for a query that uses it", async () => {
+  const files = { "z.csv": "late,price,code\nx,$9.50,a\n" };
+  for (let i = 0; i < 9; i++) files[`${i}.csv`] = `code\n${i}\n`;
+  assert.deepEqual((await grabbed("[late]", files)).notes, []);
+  assert.match((await grabbed("[late, code]", files)).notes.join(), /^z.csv: column "code"[^$]*$/);
+
+  using folder = scratch(files);
+  const notes = [];
+  const onNote = ({ about }) => notes.push(about);
+  using open = await openFiles({ price: folder.dir }, { onNote });
+  await open.run("GRAB price [late]");
+  assert.deepEqual(notes, []);
+  await open.run("GRAB price [price]");
+  assert.deepEqual(notes, ["price"]);
+  await assert.rejects(open.run("GRAB price {code > 3}"));
+  assert.deepEqual(notes, ["price", "code"]);
+});

@@ -110,6 +110,10 @@ test("a query follows the same links, and reads views", async () => {
     input: readFileSync(folder.file),
   });
   assert.deepEqual(JSON.parse(grabbed).flatMap(Object.values), ["Core"]);
+  for (const args of [["grab", folder.file], ["run", "GRAB Row", `--from=Row=${folder.file}`]]) {
+    const rows = JSON.parse(ziqOk([...args, "--sheet", 'odd "box"']));
+    assert.deepEqual(rows.map(({ owner }) => owner), ["al", "nobody"]);
+  }
 });
 
 test("a column's type comes from all its values", async () => {

@@ -37,6 +37,8 @@ export async function openFiles(
     readers: PACKAGED_READERS,
     threads,
     typing: async () => (await import("../store/rows.ts")).typeOptions(invocation),
+    // Beside other files, a type may be meant for one of them.
+    isTyped: named.length === 1 && (invocation.has("types") || invocation.has("type")),
     cacheBytes: settings(invocation).cacheBytes,
     onProgress: showReading(progress),
   });

@@ -15,9 +15,7 @@ export function grab(invocation: Invocation): Promise<void> {
       "usage: ziq grab [QUERY] [FILE...]",
     );
   }
-  const named = {
-    name: ROW,
-    paths: paths.length > 1 ? paths : paths[0] ?? STDIN,
-  };
-  return runOnFiles(invocation, parseScript(grabScript(query)), [named]);
+  const script = parseScript(grabScript(query));
+  const named = { name: ROW, paths: paths.length > 1 ? paths : paths[0] ?? STDIN, script };
+  return runOnFiles(invocation, script, [named]);
 }

@@ -1,4 +1,5 @@
 // Open files as structs. Each script gets tables of just what it reads.
+import { looseLookup } from "../../codecs/read/typing/mapping.ts";
 import { columnsOf, declaredMembers } from "../../columns/embedded.ts";
 import type { Schema, Struct } from "../../columns/schema.ts";
 import type { Pace } from "../../engine/pace.ts";
@@ -8,6 +9,7 @@ import { ZiqError } from "../../text/error.ts";
 import type { Parameters } from "../../ziql/bind/binder.ts";
 import { chainWrites, type Script } from "../../ziql/syntax/tree.ts";
 import { cannotChangeFiles, type FileTables, shownBeside } from "./beside.ts";
+import type { ColumnNotes } from "./column_notes.ts";
 import type { FileRows } from "./rows/file_table.ts";
 import { type Fit, fitRows, guessWanted, type Setting } from "./script/fit.ts";
 import { type NamedLink, parseLink, withLinks } from "./script/links.ts";
@@ -30,6 +32,8 @@ export interface FileSetOptions {
   readonly links: ReadonlyMap<string, string>;
   readonly cacheBytes?: number;
   readonly report: (diagnostic: Diagnostic) => void;
+  /** Holds back what the files' readers say of a column until it is used. */
+  readonly notes?: ColumnNotes;
   /** Closes the files. */
   readonly close: () => void;
 }
@@ -87,6 +91,7 @@ export class FileSet implements Disposable {
   /** The schema to show a user: without `_file`, and with the stored structs that no file hides. */
   async describe(stored: Schema): Promise<Schema> {
     const own = (await this.structs(stored, false)).map(withoutHidden);
+    this.#options.notes?.release(() => true);
     return { structs: [...own, ...stored.structs.filter(({ name }) => !this.#unions.has(name))] };
   }
 
@@ -94,11 +99,19 @@ export class FileSet implements Disposable {
     const writes = script.statements.some((own) => own.kind === "chain" && chainWrites(own));
     if (writes && stored.structs.length === 0) throw cannotChangeFiles();
     const names = namesIn(script, [...this.names, ...stored.structs.map(({ name }) => name)]);
-    const { relatives, report } = this.#options;
+    const { relatives, report, notes } = this.#options;
     if (names.all.values().some((name) => relatives?.isLinkName(name))) await this.#relate();
     const [beside, links] = [shownBeside(this.names, stored), this.#links(stored)];
     const setting = { script, parameters, names, stored: beside, links };
-    const [rows, fit] = await this.#fit(setting, pace.signal);
+    const [rows, fit] = await this.#fit(setting, pace.signal).catch((error) => {
+      // How a column was read may be why the script does not fit.
+      notes?.release(looseLookup(Array.from(names.all, (name) => [name, true])));
+      throw error;
+    });
+    for (const own of rows) {
+      const [requests] = own.requestsFor(fit.needs.columns.get(own.struct.name) ?? new Set());
+      notes?.use(requests.flatMap(({ source }) => source ?? []));
+    }
     if (fit.needs.steps.some(({ kind, struct }) => kind !== "grab" && this.#unions.has(struct))) {
       throw cannotChangeFiles();
     }

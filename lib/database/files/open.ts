@@ -30,10 +30,13 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { BadRequest, placed } from "../../text/error.ts";
 import { quoted } from "../../text/printable.ts";
 import type { Threads } from "../../threads/mod.ts";
+import type { Script } from "../../ziql/syntax/tree.ts";
+import { ColumnNotes } from "./column_notes.ts";
 import { FileSet } from "./file_set.ts";
 import { defaultStructName, findFiles } from "./find.ts";
 import { ROW } from "./grab.ts";
 import type { NamedLink } from "./script/links.ts";
+import { namesIn } from "./script/spellings.ts";
 import { Union } from "./rows/union.ts";
 
 /** The files of one struct. Without a name, it is that of the file, or those of its own structs. */
@@ -41,6 +44,8 @@ export interface NamedFiles {
   readonly name?: string;
   /** A list is always read as several files, even if it has only one. */
   readonly paths: string | readonly string[];
+  /** The one script of `grab`. If it names a link or another table of its file, it gets them. */
+  readonly script?: Script;
 }
 
 export interface Opening {
@@ -50,6 +55,8 @@ export interface Opening {
   readonly threads: Threads;
   /** Where the types of datastor files are. It is called only if there is one. */
   readonly typing: () => Promise<OpenOptions>;
+  /** The user named a Zig type or its source, which is all that can show a pipe to hold a store. */
+  readonly isTyped?: boolean;
   readonly cacheBytes?: number;
   readonly onProgress?: (path: string, share?: number) => void;
 }
@@ -74,13 +81,14 @@ function sparingly(report: ReadOptions["report"]): (diagnostic: Diagnostic) => v
 }
 
 /** The code for datastor files is loaded only if nothing names another format. */
-async function isStore(path: string, { format }: ReadOptions): Promise<boolean> {
-  if (path === STDIN || (format ?? splitFileName(path).format) !== undefined) return false;
+async function isStore(path: string, { reading: { format }, isTyped }: Opening): Promise<boolean> {
+  if ((format ?? splitFileName(path).format) !== undefined) return false;
+  if (path === STDIN) return isTyped === true;
   return (await import("../../datastor/inspect/recognise.ts")).isDatastorFile(path);
 }
 
-async function areStores(paths: readonly string[], reading: ReadOptions): Promise<boolean> {
-  for (const path of paths) if (!await isStore(path, reading)) return false;
+async function areStores(paths: readonly string[], opening: Opening): Promise<boolean> {
+  for (const path of paths) if (!await isStore(path, opening)) return false;
   return paths.length > 0;
 }
 
@@ -103,7 +111,7 @@ async function openPath(
   const progress = (share?: number): void => onProgress?.(path, share);
   const chosen = looseLookup(choices.types);
   const options: FileOptions = { ...reading, threads, progress, chosen };
-  if (await isStore(path, reading)) return (await openStores([path], opening, open))[0]!;
+  if (await isStore(path, opening)) return (await openStores([path], opening, open))[0]!;
   const inputs: Input[] = [];
   open.defer(() => inputs.forEach((input) => input[Symbol.dispose]()));
   const content = await openContent(path, options, readers, inputs);
@@ -144,6 +152,17 @@ function linkedStructs(structs: readonly FileStruct[], grabbed: string | undefin
   }));
 }
 
+/** Links are not returned by default, so a script that has no use for them is better off with keys. */
+function leavesStruct(script: Script, own: FileStruct, structs: readonly FileStruct[]): boolean {
+  const isNamed = looseLookup(Array.from(namesIn(script, []).all, (name) => [name, true]));
+  const ways = structs.flatMap(({ name, links = [] }) =>
+    name === own.name
+      ? links.flatMap(({ member, target, backLink }) => [member, target === name && backLink])
+      : [name, ...links.map(({ target, backLink }) => target === own.name && backLink)]
+  );
+  return ways.some((way) => way && isNamed(way));
+}
+
 /** `.{}` is an empty struct or an empty list, as the first ZON file that has an entry suggests. */
 async function areZonStructs(paths: readonly string[]): Promise<boolean> {
   for (const path of paths) {
@@ -156,7 +175,7 @@ async function areZonStructs(paths: readonly string[]): Promise<boolean> {
 }
 
 async function openNamed(
-  { name, paths }: NamedFiles,
+  { name, paths, script }: NamedFiles,
   opening: Opening,
   open: DisposableStack,
 ): Promise<Opened[]> {
@@ -164,7 +183,7 @@ async function openNamed(
   const isSeveral = typeof paths !== "string" || namesMany(paths);
   const patterns = [paths].flat();
   const found = findFiles(patterns, opening.reading);
-  if (await areStores(found, opening.reading)) {
+  if (await areStores(found, opening)) {
     const stores = await openStores(found, opening, open);
     return [{ name: name ?? defaultStructName(patterns[0]!), files: stores, stores }];
   }
@@ -180,9 +199,16 @@ async function openNamed(
       if (isFile(path)) opening.reading.report?.({ severity: "note", path, message: error.reason });
       return emptyFile(displayName(path));
     });
-    if ("survey" in held) files.push(held);
-    else if (isSeveral || (name ?? ROW) !== ROW) files.push(pickStruct(held, path, sheet).file);
-    else return linkedStructs(held, name && pickStruct(held, path, sheet).name);
+    if ("survey" in held) {
+      files.push(held);
+      continue;
+    }
+    if (!isSeveral && name === undefined) return linkedStructs(held, undefined);
+    const picked = pickStruct(held, path, sheet);
+    if (!isSeveral && script && leavesStruct(script, picked, held)) {
+      return linkedStructs(held, picked.name);
+    }
+    files.push(picked.file);
   }
   if (files.length === 0) throw new BadRequest("invalid", "there are no files to read");
   return [{ name: name ?? defaultStructName(patterns[0]!), files }];
@@ -192,7 +218,8 @@ export async function openFileSet(named: readonly NamedFiles[], given: Opening):
   if (named.filter(({ paths }) => [paths].flat().includes(STDIN)).length > 1) {
     throw new BadRequest("invalid", "standard input can be read only once");
   }
-  const report = sparingly(given.reading.report);
+  const notes = new ColumnNotes(sparingly(given.reading.report));
+  const { report } = notes;
   const opening = { ...given, reading: { ...given.reading, report } };
   using open = new DisposableStack();
   const structs: Opened[] = [];
@@ -226,6 +253,7 @@ export async function openFileSet(named: readonly NamedFiles[], given: Opening):
     cacheBytes,
     relatives,
     report,
+    notes,
     close,
   });
 }

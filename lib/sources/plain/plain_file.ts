@@ -190,7 +190,7 @@ export class PlainFile implements Disposable {
     if (declared !== undefined && holds) return declared;
     const type = judge.type(name, column);
     const why = explains && explainType(name, column, type, judge.doubt(column), this.#file);
-    if (why) this.report(why);
+    if (why) this.report({ ...why, about: name });
     return type;
   }
 

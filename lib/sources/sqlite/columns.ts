@@ -171,7 +171,12 @@ export class TableScan {
     const { name, declared } = this.table.columns[column]!;
     const label = `${this.table.name}.${name}`;
     const say = (message: string, hint?: string): void =>
-      this.#options.report({ severity: "note", message: `column ${label} ${message}`, hint });
+      this.#options.report({
+        severity: "note",
+        message: `column ${label} ${message}`,
+        hint,
+        about: name,
+      });
     const sql = this.table.column("t", column);
     const hasNulls = classes.delete("null");
     const filled = new Set([...classes].filter((own) => own !== "empty"));

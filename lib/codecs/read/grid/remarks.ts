@@ -4,8 +4,6 @@ import { counted } from "../../../text/printable.ts";
 
 export interface Remark extends Diagnostic {
   readonly topic: string;
-  /** The column whose conversion gave it, if one did. */
-  readonly about?: string;
   /** For rows that were left out: how many. The message then follows "skipped 2 rows". */
   readonly skipped?: number;
 }
@@ -36,7 +34,7 @@ export class Remarks {
   }
 
   diagnostics(): Diagnostic[] {
-    return this.all.map(({ topic: _, about: __, skipped, ...said }) =>
+    return this.all.map(({ topic: _, skipped, ...said }) =>
       skipped === undefined
         ? said
         : { ...said, message: `skipped ${counted(skipped, "row")} ${said.message}` }

@@ -43,7 +43,5 @@ export async function grab<T = Row>(
   paths: string | readonly string[],
   options: GrabOptions = {},
 ): Promise<T[]> {
-  const { grabScript, ROW } = await import("../grab.ts");
-  using files = await openFiles({ [ROW]: paths }, options);
-  return await files.run<T>(grabScript(query), options.parameters, options);
+  return await (await import("./runner.ts")).grabFiles<T>(query, paths, options);
 }

@@ -2,13 +2,15 @@ import type { OpenOptions } from "../../../datastor/inspect/open.ts";
 import type { Result } from "../../../engine/statement/session.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { printSchema } from "../../../ziql/schema/printer.ts";
+import { parseScript } from "../../../ziql/syntax/query_parser.ts";
 import type { Script } from "../../../ziql/syntax/tree.ts";
 import type { Connection } from "../../connection.ts";
 import { type QueryParameters, QueryRunner, scriptWrites } from "../../queries.ts";
 import { filesAlone } from "../alone.ts";
 import { cannotChangeFiles } from "../beside.ts";
 import type { FileSet } from "../file_set.ts";
-import type { Files, FilesOptions, FileSources } from "./files.ts";
+import type { Files, FilesOptions, FileSources, GrabOptions } from "./files.ts";
+import { grabScript, ROW } from "../grab.ts";
 import { openFileSet } from "../open.ts";
 import { readersOf } from "../formats.ts";
 import { choicesOf, readingOf } from "./options.ts";
@@ -92,10 +94,11 @@ export async function openFilesBeside(
   host: Host,
   sources: FileSources,
   options: FilesOptions,
+  script?: Script,
 ): Promise<Files> {
   const named = typeof sources === "string"
     ? [{ paths: sources }]
-    : Object.entries(sources).map(([name, paths]) => ({ name, paths }));
+    : Object.entries(sources).map(([name, paths]) => ({ name, paths, script }));
   if (Array.isArray(sources)) {
     const hint = "name the struct that they make, as in { Sale: paths }";
     throw new ZiqError("invalid", "a list of files needs a name", { hint });
@@ -111,13 +114,27 @@ export async function openFilesBeside(
   return new OpenFiles(files, host, options);
 }
 
-export async function openFilesAlone(sources: FileSources, options: FilesOptions): Promise<Files> {
+export async function openFilesAlone(
+  sources: FileSources,
+  options: FilesOptions,
+  script?: Script,
+): Promise<Files> {
   const connection = filesAlone(options);
   const release = (): void => connection[Symbol.dispose]();
   try {
-    return await openFilesBeside({ connection, release }, sources, options);
+    return await openFilesBeside({ connection, release }, sources, options, script);
   } catch (error) {
     release();
     throw error;
   }
+}
+
+export async function grabFiles<T>(
+  query: string,
+  paths: string | readonly string[],
+  options: GrabOptions,
+): Promise<T[]> {
+  const text = grabScript(query);
+  using files = await openFilesAlone({ [ROW]: paths }, options, parseScript(text));
+  return await files.run<T>(text, options.parameters, options);
 }

@@ -1,5 +1,5 @@
 // Some columns of some segments, from wherever they are: kept by the survey, or still in the files.
-import { repeated, vectorOf } from "../../../columns/builder.ts";
+import { vectorOf } from "../../../columns/builder.ts";
 import { joinRuns, type Run, sharedRun } from "../../../columns/copy/splice.ts";
 import { splitEmbedded } from "../../../columns/embedded.ts";
 import { indexOfName } from "../../../columns/schema.ts";
@@ -7,7 +7,7 @@ import { type Field, sameType, type ValueType } from "../../../columns/types.ts"
 import type { TextVector, Vector } from "../../../columns/vector.ts";
 import type { FileContents, Kept } from "../../../sources/plain/column_file.ts";
 import { isBlank, TEXT } from "../../../sources/plain/union/common_type.ts";
-import { typeToAsk, widened } from "../../../sources/plain/union/widen.ts";
+import { absent, typeToAsk, widened } from "../../../sources/plain/union/widen.ts";
 import { placed, ZiqError } from "../../../text/error.ts";
 import type { Part } from "./layout.ts";
 import type { Survey } from "./union.ts";
@@ -57,8 +57,8 @@ function pathColumn(path: string, length: number): Vector {
 export class Decoder {
   readonly #survey: Survey;
   readonly #requests: readonly Request[];
-  /** For each request, the nulls that it was last given. Many small files want the same ones. */
-  readonly #nulls: Vector[][] = [];
+  /** For each request, what last stood in for it. Many small files want the same. */
+  readonly #fillings: { leaves: Vector[]; isNull: boolean }[] = [];
 
   constructor(survey: Survey, requests: readonly Request[]) {
     this.#survey = survey;
@@ -136,7 +136,10 @@ export class Decoder {
         yield this.#requests.flatMap(({ source, type }, i) => {
           const supply = supplies[i];
           if (supply === undefined) {
-            return source === undefined ? pathColumn(path, rows) : this.#nullsFor(i, rows);
+            if (source === undefined) return pathColumn(path, rows);
+            const isNull = this.#survey.keepsNullArrays &&
+              indexOfName(contents.fields, source) >= 0;
+            return this.#filling(i, isNull, rows);
           }
           const own = fresh.has(supply) ? supply.type : contents.fields[supply.at]!.type;
           const vector = fresh.get(supply) ?? fromLeaves(own, keptFor(part, supply)!.values());
@@ -148,9 +151,13 @@ export class Decoder {
     }
   }
 
-  #nullsFor(request: number, rows: number): Vector[] {
-    if (this.#nulls[request]?.[0]?.length === rows) return this.#nulls[request];
+  /** An array that a file lacks is empty, as is one that a row lacks. */
+  #filling(request: number, isNull: boolean, rows: number): Vector[] {
+    const last = this.#fillings[request];
+    if (last?.leaves[0]?.length === rows && last.isNull === isNull) return last.leaves;
     const { type } = this.#requests[request]!;
-    return this.#nulls[request] = splitEmbedded(type, repeated(type, null, rows));
+    const leaves = splitEmbedded(type, absent(type, rows, isNull));
+    this.#fillings[request] = { leaves, isNull };
+    return leaves;
   }
 }

@@ -3,7 +3,7 @@ import { columnsOf, declaredMembers, pathOf, type Placed } from "../../../column
 import { indexOfName, NO_ID_MEMBER, type Struct } from "../../../columns/schema.ts";
 import type { Stats, Table } from "../../../columns/source.ts";
 import { noteGarbage } from "../../../columns/memory/garbage.ts";
-import { type Field, sameType, type ValueType } from "../../../columns/types.ts";
+import { type Field, sameType, type StructType, type ValueType } from "../../../columns/types.ts";
 import { type Vector, vectorBytes } from "../../../columns/vector.ts";
 import type { ColumnTraits } from "../../../sources/plain/column_file.ts";
 import { TEXT } from "../../../sources/plain/union/common_type.ts";
@@ -42,7 +42,7 @@ function pruned(
     return type === undefined ? [] : { name: field.name, type };
   });
   if (needed.has(member.column) || fields?.length) {
-    return fields === undefined ? member.type : { kind: "struct", fields };
+    return fields === undefined ? member.type : { ...member.type as StructType, fields };
   }
   columns.length = start;
   return undefined;

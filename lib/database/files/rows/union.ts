@@ -43,6 +43,8 @@ export interface Survey {
   readonly layout: Layout;
   /** The files have no rows, and name no column. */
   readonly isBare: boolean;
+  /** An array that is written as null stays null. Otherwise it is empty. */
+  readonly keepsNullArrays: boolean;
 }
 
 export interface UnionOptions {
@@ -114,7 +116,7 @@ export class Union {
     const columns = this.#columns(fields).map((own) => ({ ...own, type: settled(own.type) }));
     if (files.length > 1) this.#noteMixed(columns, contents);
     const isBare = isEmpty && wanted === "all" && fields.length === 0;
-    return { columns, files, contents, layout, isBare };
+    return { columns, files, contents, layout, isBare, keepsNullArrays: this.#options.nested };
   }
 
   #glance(): Promise<readonly Field[]> {
@@ -178,6 +180,7 @@ export class Union {
       this.#options.report({
         severity: "note",
         path: this.#files[odd]!.path,
+        about: source,
         message: `column ${quoted(source)} is ${types[odd]!.kind} here and ${kind} in ${
           printable(this.#files[typed]!.path)
         }, so it is read as text in every file`,

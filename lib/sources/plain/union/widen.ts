@@ -6,7 +6,13 @@ import { convertVector } from "../../../columns/cast/exact.ts";
 import { castVector } from "../../../columns/cast/mod.ts";
 import { isBig } from "../../../columns/numbers.ts";
 import { indexOfName } from "../../../columns/schema.ts";
-import { isScalar, sameType, type ScalarKind, type ValueType } from "../../../columns/types.ts";
+import {
+  emptyValue,
+  isScalar,
+  sameType,
+  type ScalarKind,
+  type ValueType,
+} from "../../../columns/types.ts";
 import type { ListVector, StructVector, Vector } from "../../../columns/vector.ts";
 import { ZiqError } from "../../../text/error.ts";
 import { isBlank } from "./common_type.ts";
@@ -30,6 +36,14 @@ export function typeToAsk(own: ValueType, wanted: ValueType, respells: boolean):
   return respells && isSpelled && !isBlank(own) && own.kind !== wanted.kind ? wanted : own;
 }
 
+/** What rows have that lack a value: null, or unless `isNull` an empty array, at every depth. */
+export function absent(type: ValueType, length: number, isNull = false): Vector {
+  const vector = repeated(type, isNull ? null : emptyValue(type), length);
+  if (type.kind !== "struct") return vector;
+  const children = type.fields.map((field) => absent(field.type, length, type.isUnion));
+  return { ...vector as StructVector, children };
+}
+
 function rounded(): never {
   throw new ZiqError("invalid", "an integer here is too large for the floats of another file", {
     hint: "--column-type COLUMN=str keeps every digit",
@@ -44,13 +58,13 @@ export function widened(vector: Vector, from: ValueType, to: ValueType): Vector 
     const children = to.fields.map(({ name, type }) => {
       const at = indexOfName(fields, name);
       return at < 0
-        ? repeated(type, null, length)
+        ? absent(type, length, to.isUnion)
         : widened((vector as StructVector).children[at]!, fields[at]!.type, type);
     });
     return { kind: "struct", length, valid, children };
   }
   if (sameType(from, to)) return vector;
-  if (isBlank(from)) return repeated(to, null, length);
+  if (isBlank(from)) return absent(to, length, true);
   if (to.kind === "array" && from.kind === "array") {
     const list = vector as ListVector;
     return { ...list, child: widened(list.child, from.element, to.element) };
