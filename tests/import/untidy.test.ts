@@ -145,7 +145,77 @@ const FILES = {
     /--decimal ,/,
   ],
   "a status and no data": ['{"status":"ok","data":[]}', [], /"data"/, JSON_FILE],
+  "a film called End of Days": ["k,n\na,1\nEnd of Days,\n", [["a", 1], ["End of Days", null]]],
+  "a last row that may be small print": ["k,w,n\na,x,1\nConfidential,,\n", [ABC[0], [
+    "Confidential",
+    null,
+    null,
+  ]], /warning.*small print.*--skip-footer 1/s],
+  "the end of a report": ["k,w,n\na,x,1\nb,y,2\nEnd of report,,\n", ABC, /at the end/],
+  "footnotes": [
+    "k,w,n\na,x,1\nb,y,2\n* provisional,,\n(1) Revised,,\nData as of 2024,,\n",
+    ABC,
+    /skipped 3 rows/,
+  ],
+  "a source with commas": ["k,w,n\na,x,1\nb,y,2\n\nSource: us, 2024, table 3\n", ABC, /at the end/],
+  "a band whose one number adds up": ["k,n,m\na,1,5\nb,2,5\nSum 41,3,4\n", [["a", 1, 5], [
+    "b",
+    2,
+    5,
+  ], ["Sum 41", 3, 4]]],
+  "a product called Total Care": ["k,w\n1,a\n2,b\nTotal Care,c\n", [["1", "a"], ["2", "b"], [
+    "Total Care",
+    "c",
+  ]], /read as text/],
+  "a third row with no name": [
+    "k,n\na,1\nb,2\n,3\n",
+    [...AB, [null, 3]],
+    /warning.*--skip-footer 1/s,
+  ],
+  "a margin called All": [
+    "k,n\na,1\nb,2\nAll,3\n",
+    [...AB, ["All", 3]],
+    /warning.*--skip-footer 1/s,
+  ],
+  "a total in Polish": ["k;n\na;1\nb;2\nRazem;3\n", AB, /at the end/],
+  "an average under a total": [
+    "k,n\na,1\nb,2\nTotal,3\nAverage,1.5\nMax,2\n",
+    AB,
+    /skipped 3 rows/,
+  ],
+  "a person called Max": ["k,n\na,1\nMax,2\n", [["a", 1], ["Max", 2]]],
+  "a measure that starts with #": ["k,n\n# of users,\na,1\n", [["# of users", null], ["a", 1]]],
+  "a colour that lacks a value": ["k,n\n#fff,1\n#000\n", [["#fff", 1]], /could not be read/, {
+    badRows: "skip",
+  }],
+  "a comment that fits the columns": ["k,n\n1,1\n// a, b\n2,2\n", [[1, 1], [2, 2]], /comments/],
+  "a row that may be a comment": [
+    "k,w\n1,a\n#x,b\n2,c\n",
+    [["1", "a"], ["#x", "b"], ["2", "c"]],
+    /--comment '#'/,
+  ],
+  "comments as wide as the header": [
+    "# a, b\n#made by us, today\nk,n\na,1\nb,2\n",
+    AB,
+    /2 rows above/,
+  ],
+  "settings as wide as the header": [
+    "Account,123\nOwner,Al\n\nk,n\na,1\nb,2\n",
+    AB,
+    /2 rows above/,
+  ],
+  "settings right above the header": ["Account:,123\nk,w,n\na,x,1\nb,y,2\n", ABC, /1 row above/],
+  "the header again in capitals": ["k,n\na,1\nK,N\nb,2\n", AB, /like the header/],
+  "a report in pages": [
+    "k,n\na,1\nPage 1 of 2\n\fSales\nk,n\nb,2\nPage 2 of 2\n",
+    AB,
+    /2 rows between pages/,
+  ],
   // Layout
+  "a rare separator": ["k^n\na^1\n", [["a^1"]], /--separator '\^'/],
+  "two colons, split as the warning says": ["k::n\na::1\nb::2\n", AB, undefined, {
+    separator: ":",
+  }],
   "R's row names": [
     "k\tn\nx\ta\t1\ny\tb\t2\n",
     [["x", "a", 1], ["y", "b", 2]],
@@ -213,6 +283,24 @@ const FILES = {
     '{"page":1,"items":[{"n":1}]}\n{"page":2,"items":[]}',
     [[1, '[{"n":1}]'], [2, "[]"]],
     /--sheet items/,
+    JSON_FILE,
+  ],
+  "pages of users": [
+    '{"users":[{"n":1}],"next":2}{"users":[]}',
+    [['[{"n":1}]', 2], ["[]", null]],
+    /--sheet users/,
+    JSON_FILE,
+  ],
+  "pages of nothing but data": [
+    '{"data":[{"n":1}]}{"data":[]}',
+    [['[{"n":1}]'], ["[]"]],
+    /--sheet data/,
+    JSON_FILE,
+  ],
+  "an array of pages that are not named": [
+    '[{"i":[{"n":1}],"next":2}]',
+    [['[{"n":1}]', 2]],
+    /--sheet i/,
     JSON_FILE,
   ],
   "lines of arrays": ["[1,2]\n[3]\n", [[[1, 2]], [[3]]], undefined, { name: "f.ndjson" }],

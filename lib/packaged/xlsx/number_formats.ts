@@ -3,8 +3,15 @@ import { FIRST_DAY, formatDate, formatTime, LAST_DAY, MICROS_PER_DAY } from "../
 
 export type NumberFormat =
   | { readonly kind: "date" | "clock" | "duration" }
-  /** Each of `pieces` is a literal, but for "0" and "#", which stand for digits. */
-  | { readonly kind: "padded"; readonly pieces: readonly string[] };
+  | Padded;
+
+interface Padded {
+  readonly kind: "padded";
+  /** Each is a literal, but for "0" and "#", which stand for digits. */
+  readonly pieces: readonly string[];
+  /** The format of numbers above a limit, as in `[<=99999]00000;00000-0000`. */
+  readonly above?: { readonly limit: number; readonly format: Padded };
+}
 
 /** The serial number of 1970-01-01. */
 export const EPOCH_SERIAL = 25_569;
@@ -33,6 +40,9 @@ export function parseFormat(code: string): NumberFormat | undefined {
   const tokens = all.includes(";") ? all.slice(0, all.indexOf(";")) : all;
   const has = (pattern: RegExp): boolean => tokens.some((token) => pattern.test(token));
   if (has(/^\[(?:h+|m+|s+)\]$/i)) return { kind: "duration" };
+  // Days and hours with no month count time that has passed.
+  const units = tokens.filter((token) => /^[ymdhs]$/i.test(token)).join("");
+  if (/^d{1,2}h+m*s*$/i.test(units)) return { kind: "clock" };
   if (has(/^[yd]$/i)) return { kind: "date" };
   if (has(/^[hs]$/i)) return { kind: "clock" };
   if (has(/^m$/i)) return { kind: "date" };
@@ -40,11 +50,16 @@ export function parseFormat(code: string): NumberFormat | undefined {
   if (digits[0] !== "0" || digits.length < 2 || has(/^[.,%?/eE@]$|^[^[]*\p{Sc}/u)) return undefined;
   const pieces = tokens.filter((token) => !/^[[_*]/.test(token));
   // What follows the last digit is a unit, which makes the number an amount.
-  return /^[0#]$/.test(pieces.at(-1)!) ? { kind: "padded", pieces } : undefined;
+  if (!/^[0#]$/.test(pieces.at(-1)!)) return undefined;
+  const [, orEqual, bound] = /^\[<(=?)(\d+)\]$/.exec(tokens[0]!) ?? [];
+  const format = bound ? parseFormat(all.slice(tokens.length + 1).join("")) : undefined;
+  if (format?.kind !== "padded") return { kind: "padded", pieces };
+  return { kind: "padded", pieces, above: { limit: Number(bound) - (orEqual ? 0 : 1), format } };
 }
 
 /** A whole number as a format such as `00000` or `000-00-0000` shows it. */
-export function paddedText(digits: string, pieces: readonly string[]): string {
+export function paddedText(digits: string, { pieces, above }: Padded): string {
+  if (above && Number(digits) > above.limit) return paddedText(digits, above.format);
   const first = pieces.indexOf("0");
   let left = digits.length;
   return pieces.reduceRight((text, piece, at) => {

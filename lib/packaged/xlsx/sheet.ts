@@ -158,7 +158,7 @@ export class SheetReader implements XmlHandler {
     const isLong = written.length > 15 && /^-?[1-9]\d{0,18}$/.test(written);
     const text = isLong ? written : Object.is(number, -0) ? "-0.0" : String(number);
     const isCode = format?.kind === "padded" && /^\d+$/.test(text);
-    const shown = isCode ? paddedText(text, format.pieces) : text;
+    const shown = isCode ? paddedText(text, format) : text;
     this.#add(shown === text ? LITERAL : VERBATIM, shown);
   }
 

@@ -1,6 +1,7 @@
 // Works out, from the start of a file, its separator, its header and where its rows begin.
 import { ZiqError } from "../../../text/error.ts";
 import { LIMITS } from "../../../text/limits.ts";
+import { quoted } from "../../../text/printable.ts";
 import { decodeUtf8, encodeUtf8 } from "../../../text/utf8.ts";
 import {
   APOSTROPHE,
@@ -31,6 +32,14 @@ import type { ReadOptions } from "../options.ts";
 
 /** The rarer a character is in text, the more it means that every row has it. */
 const SEPARATORS = [TAB, SEMICOLON, COMMA, BAR];
+/** Too rare to be assumed, with how each is typed in a shell. */
+const RARE_SEPARATORS = Object.entries({
+  "^": "'^'",
+  "~": "'~'",
+  "::": ":",
+  "\x01": "$'\\x01'",
+  "\x1f": "$'\\x1f'",
+});
 const SEPARATOR_LINE = /^"?sep=([\t -~])"?[\t,;]*[\r\n]/i;
 
 interface Row extends HeadRow {
@@ -122,6 +131,27 @@ function linedUp(head: Uint8Array, skip: number, options: ReadOptions): Reading 
   return isTable && evenRows(wide) > evenRows(narrow) ? wide : narrow;
 }
 
+/** What may separate columns in a file that was read as having one. */
+function missedSeparator(
+  head: Uint8Array,
+  skip: number,
+  { rows, header }: Reading,
+  options: ReadOptions,
+): { name: string; typed: string } | undefined {
+  const [names = "", ...values] = rows.slice(header).map(({ cells }) => cells[0]!);
+  for (const [mark, typed] of RARE_SEPARATORS) {
+    const width = names.split(mark).length;
+    const even = values.filter((text) => text.split(mark).length === width).length;
+    if (width > 1 && even * 2 > values.length) return { name: quoted(mark), typed };
+  }
+  if (!/\S(?: {2,}\S|" ")|^\S+(?: \S+)+$/.test(names)) return undefined;
+  const spaced = linedUp(head, skip, options);
+  const first = spaced.rows[1]?.cells ?? [];
+  const isTable = (/ {2}|"/.test(names) || first.some(isValue)) && first.length > 1 &&
+    evenRows(spaced) * 2 > spaced.rows.length - 1;
+  return isTable ? { name: "spaces", typed: "spaces" } : undefined;
+}
+
 function firstReading(
   head: Uint8Array,
   path: string,
@@ -140,22 +170,12 @@ function firstReading(
     options.report?.({ path, line, severity: "note", message, hint: "--quote none keeps them" });
     return [read(head, skip, { ...reading.dialect, quote: APOSTROPHE }, options), skip];
   }
-  if (
-    given === undefined && cells.length === 1 && /\S(?: {2,}\S|" ")|^\S+(?: \S+)+$/.test(cells[0]!)
-  ) {
-    const spaced = linedUp(head, skip, options);
-    const first = spaced.rows[1]?.cells ?? [];
-    const isTable = / {2}|"/.test(cells[0]!) || first.some(isValue);
-    if (isTable && first.length > 1 && evenRows(spaced) * 2 > spaced.rows.length - 1) {
-      const message = "the file is read as one column, though spaces may separate several";
-      options.report?.({
-        path,
-        line,
-        severity: "warning",
-        message,
-        hint: "--separator spaces splits it",
-      });
-    }
+  const missed = given === undefined && cells.length === 1 &&
+    missedSeparator(head, skip, reading, options);
+  if (missed) {
+    const message = `the file is read as one column, though ${missed.name} may separate several`;
+    const hint = `--separator ${missed.typed} splits it`;
+    options.report?.({ path, line, severity: "warning", message, hint });
   }
   return [reading, skip];
 }

@@ -47,7 +47,12 @@ export function countExpected(row: HeadRow, expected: readonly string[] = []): n
   return new Set(filled(row).map(foldName).filter((name) => names.has(name))).size;
 }
 
-/** Whether the row at `index` is a title, a comment or a row of group names above `header`. */
+/** Whether a row is a comment, and not a header with `#` before it, whatever its width. */
+function isRemark({ cells: [first = ""] }: HeadRow, next: HeadRow): boolean {
+  return /^(?:#|\/\/)/.test(first) && (/\w \w/.test(first) || next.cells[0]![0] === first[0]);
+}
+
+/** Whether the row at `index` is a title, a comment, a setting or group names above `header`. */
 function isPreamble(rows: readonly HeadRow[], index: number, header: number): boolean {
   const [row, names] = [rows[index]!, rows[header]!];
   const count = filled(row).length;
@@ -56,6 +61,11 @@ function isPreamble(rows: readonly HeadRow[], index: number, header: number): bo
   const overValues = below.length > 0 && !holdsNames(below[0]!);
   if (row.cells[0]!.startsWith("# ") && row.cells.length !== names.cells.length) return true;
   if (isRule(row.cells)) return true;
+  if (overValues && isRemark(row, rows[index + 1]!) && !names.cells[0]!.startsWith("#")) {
+    return true;
+  }
+  const isSetting = count <= 2 && (row.cells[0]!.endsWith(":") || !holdsNames(rows[0]!));
+  if (isSetting && overValues && (names.afterBlank || row.cells.length < width)) return true;
   if (count >= width) return false;
   if (rows.slice(index + 1, header + 1).some(({ afterBlank }) => afterBlank)) return true;
   if (row.cells.length === 1) {

@@ -23,6 +23,9 @@ const EXTRAS =
   /^(?:links|errors?|warnings|messages|included|meta(?:data)?|columns|fields|headers|schema|facets|filters|sort)$/;
 const PAGING =
   /page|paging|pagination|cursor|^(?:next|prev|offset|limit|hasmore|total(?:count|results)?$|count$|ok$|success$)/;
+/** Keys that rows seldom have, as they do `page` or `count`. */
+const CONTINUATION =
+  /^(?:next(?:page.*|cursor|token|link|url)?|hasmore|pag(?:ing|ination)|totalpages)$/;
 const DEEPEST = 6;
 const MOST_LISTED = 8;
 
@@ -64,6 +67,10 @@ class Envelope {
 
   get isPage(): boolean {
     return this.keys.some((key) => PAGING.test(foldName(key)));
+  }
+
+  get isContinued(): boolean {
+    return this.keys.some((key) => CONTINUATION.test(foldName(key)));
   }
 
   #visit(scanner: JsonScanner, path: readonly string[]): void {
@@ -165,10 +172,21 @@ function sequence(head: Uint8Array, { format, badRows }: ReadOptions): JsonLayou
   return { ofObjects, isLines, survivesLines };
 }
 
+function notePages(rows: Candidate, path: string, options: ReadOptions): void {
+  const message = "each object is read as a row, though it looks like a page of rows";
+  const hint = `--sheet ${shellWord(nameOf(rows))} reads the rows of every page`;
+  options.report?.({ path, severity: "note", message, hint });
+}
+
 /** A file that starts with an array: of rows, of arrays of rows, or one of several such. */
 function arrays(head: Uint8Array, path: string, options: ReadOptions): JsonLayout {
   const layout = listed(head, []);
-  if (layout.ofObjects) return layout;
+  if (layout.ofObjects) {
+    const first = new Envelope(head.subarray(head.indexOf(OPEN_BRACKET) + 1));
+    const rows = first.isContinued ? first.best(options.expected) : undefined;
+    if (rows?.rows) notePages(rows, path, options);
+    return layout;
+  }
   const scanner = new JsonScanner(head);
   if (attempt(() => scanner.value()) && scanner.peek() >= 0) return sequence(head, options);
   if (!/^\s*\[\s*\[\s*\{/.test(decodeUtf8(head, 0, 1024))) return layout;
@@ -183,10 +201,9 @@ function objects(head: Uint8Array, path: string, options: ReadOptions): JsonLayo
   if (best === undefined) return sequence(head, options);
   const name = nameOf(best);
   if (envelope.isFollowed || options.format === "ndjson") {
-    if (envelope.isPage && ROWS.test(foldName(best.path.at(-1)!))) {
-      const message = "each object is read as a row, though it looks like a page of rows";
-      const hint = `--sheet ${shellWord(name)} reads the rows of every page`;
-      options.report?.({ path, severity: "note", message, hint });
+    const isWrapper = envelope.isPage || (envelope.keys.length === 1 && envelope.isFollowed);
+    if (envelope.isContinued || (isWrapper && ROWS.test(foldName(best.path.at(-1)!)))) {
+      notePages(best, path, options);
     }
     return sequence(head, options);
   }

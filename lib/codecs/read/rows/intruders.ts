@@ -11,6 +11,7 @@ const SUBTOTAL = /^sub-? ?totals?\b/i;
 /** The starts of a comment, a total, a rule, and the byte order mark of a file that was joined on. */
 const SUSPECT_STARTS = [
   "# ",
+  "// ",
   "Subt",
   "SUBT",
   "Total",
@@ -25,16 +26,22 @@ const SUSPECT_STARTS = [
 ]
   .map(encodeUtf8);
 const MOST_HEADERS = 4;
+const MOST_TITLES = 5;
+const PAGE_NUMBER = /^\W*page \d+(?: ?(?:of|\/) ?\d+)?\W*$/i;
 const UNIT =
   /^[([{].*[)\]}]$|\p{L}\?$|^[%°]|^\p{Sc}$|^(?:[kmc]?[gml]|m?s|min|km\/h|m\/s|usd|eur|gbp|string|str|text|int|integer|number|float|double|date|datetime)$/iu;
-const MISSING = /^(?:unknown|missing|pending|tb[acd]|n\.[ad]\.?|not .*|no .*|error|#.*|\W+)$/i;
+const MISSING =
+  /^(?:unknown|missing|absent|closed|withheld|suppressed|redacted|cancell?ed|failed|pending|tb[acd]|n\.[ad]\.?|not .*|no .*|error|#.*|\W+)$/i;
 
 /** The rows whose cell in a column, which must have a name, suggests that they are not data. */
 export function suspectRows(grid: Grid, column: number): number[] {
   const { bytes, marks, bounds, rows, names } = grid;
-  const name = encodeUtf8(names[column]!);
+  const name = names[column]!;
+  const capitalised = name.charAt(0).toUpperCase() + name.slice(1).toLowerCase();
+  const spellings = [...new Set([name, name.toLowerCase(), name.toUpperCase(), capitalised])]
+    .map(encodeUtf8);
   const firstBytes = new Uint8Array(256);
-  for (const [byte = 0] of [name, ...SUSPECT_STARTS]) firstBytes[byte] = 1;
+  for (const [byte = 0] of [...spellings, ...SUSPECT_STARTS]) firstBytes[byte] = 1;
   const suspects: number[] = [];
   for (let row = 0, cell = column; row < rows; row++, cell += names.length) {
     const start = bounds[2 * cell]!;
@@ -42,7 +49,7 @@ export function suspectRows(grid: Grid, column: number): number[] {
     const end = bounds[2 * cell + 1]!;
     const has = (word: Uint8Array, to: number): boolean =>
       bytes[start] === word[0] && compareBytes(bytes, start, to, word, 0, word.length) === 0;
-    const isSuspect = has(name, end) ||
+    const isSuspect = spellings.some((word) => word.length === end - start && has(word, end)) ||
       SUSPECT_STARTS.some((word) => has(word, Math.min(end, start + word.length)));
     if (isSuspect) suspects.push(row);
   }
@@ -52,8 +59,31 @@ export function suspectRows(grid: Grid, column: number): number[] {
 function repeatsHeader(cells: readonly string[], names: Grid["names"]): boolean {
   return cells.every((cell, column) => {
     const [name = "", text = cell.replace(/^"(.*)"$/, "$1")] = [names[column]];
-    return name === text || (name.startsWith(`${text}_`) && /_\d+$/.test(name));
+    return name.toLowerCase() === text.toLowerCase() ||
+      (name.startsWith(`${text}_`) && /_\d+$/.test(name));
   });
+}
+
+function isComment(table: Table, row: number, cells: readonly string[], label: string): boolean {
+  if (table.isMalformed(row)) {
+    // Where sound rows start alike, as colours do, this is one of them and lacks a value.
+    const start = /^(?:#|\/\/) ?/.exec(cells[0]!)?.[0];
+    const alike = table.sample.filter(([first]) => start && first!.startsWith(start));
+    return start !== undefined && (start.endsWith(" ") || alike.length * 2 <= table.sample.length);
+  }
+  return /^(?:#|\/\/) (?!of )/.test(label) &&
+    (cells.filter(Boolean).length === 1 || table.startsOddly(cells));
+}
+
+/** Strikes out a page's number, and the titles between it and the next page's header. */
+function strikePageBreak(table: Table, row: number): void {
+  const below = table.rowsLeft(row + 1, 1, MOST_TITLES + 1);
+  const next = below.findIndex((it) => !table.isMalformed(it));
+  if (next < 0) return;
+  const isHeaded = repeatsHeader(table.cells(below[next]!), table.grid.names);
+  for (const it of [row, ...below.slice(0, isHeaded ? next : 0)]) {
+    table.strike(it, "page", "between pages", KEEP);
+  }
 }
 
 export function strikeIntruders(table: Table): void {
@@ -66,9 +96,9 @@ export function strikeIntruders(table: Table): void {
     const label = cells[named] ?? "";
     const isMalformed = table.isMalformed(row);
     const gaps = cells.filter((cell) => cell === "").length;
-    const standsOut = isMalformed || gaps === cells.length - 1 || table.startsOddly(cells);
     if (repeatsHeader(cells, grid.names)) table.strike(row, "header", "like the header", KEEP);
-    else if (isMalformed ? /^(?:#|\/\/)/.test(cells[0]!) : label.startsWith("# ") && standsOut) {
+    else if (isMalformed && PAGE_NUMBER.test(label)) strikePageBreak(table, row);
+    else if (isComment(table, row, cells, label)) {
       table.strike(
         row,
         "comment",
@@ -92,7 +122,7 @@ export function strikeSubtotals(table: Table): void {
     const hasGaps = table.isMalformed(row) || cells.slice(named).includes("");
     const isTotal = SUBTOTAL.test(label)
       ? hasGaps || !label.includes(" ") || table.startsOddly(cells)
-      : /^total\b/i.test(label) && table.startsOddly(cells);
+      : /^total\b/i.test(label) && table.startsOddly(cells) && (hasGaps || /\d/.test(cells.join()));
     if (isTotal) table.strike(row, "subtotal", "of subtotals", KEEP);
     else if (hasGaps && /^total:?$/i.test(label)) {
       const message = "this looks like a row of totals, and was read like any other";

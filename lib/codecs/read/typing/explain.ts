@@ -49,8 +49,12 @@ function explainOddValue(name: string, { counts, traits }: ColumnSurvey): Diagno
     : "would not be exact as a float";
   const isOnTop = (traits.number ?? traits.date)!.line - odd.line === counts.text;
   const skip = isOnTop ? `--skip-rows ${counts.text} leaves out a second header, and ` : "";
+  const prefix = /^(?:#(?![A-Z\d/]+[!?]$)|\/\/)/.exec(odd.text)?.[0];
+  const comment = prefix
+    ? `--comment ${shellWord(prefix)} leaves out lines that start so, and `
+    : "";
   const hint = odd === traits.text
-    ? `${skip}--null ${shellWord(odd.text)} reads that as no value`
+    ? `${comment || skip}--null ${shellWord(odd.text)} reads that as no value`
     : undefined;
   return warning(odd, `column ${name} is read as text, because ${quoted(odd.text)} ${why}`, hint);
 }
