@@ -177,6 +177,12 @@ const FILES = {
     [...AB, ["All", 3]],
     /warning.*--skip-footer 1/s,
   ],
+  "a third row that adds up by chance": ["k,a,b,c\nx,1,2,3\ny,2,4,6\nz,3,6,9\n", [["x", 1, 2, 3], [
+    "y",
+    2,
+    4,
+    6,
+  ], ["z", 3, 6, 9]]],
   "a total in Polish": ["k;n\na;1\nb;2\nRazem;3\n", AB, /at the end/],
   "an average under a total": [
     "k,n\na,1\nb,2\nTotal,3\nAverage,1.5\nMax,2\n",

@@ -8,7 +8,7 @@ import type { Table } from "./table.ts";
 const MOST_ROWS = 20;
 /** The most rows that are summed to check a last row that nothing else marks as a total. */
 const MOST_SUMMED = 200;
-const TOTAL_WORDS = "total(?:s|e|es|t)?|totaal|totaux|sum|summ?a|summe|gesamt(?:summe)?|" +
+const TOTAL_WORDS = "total(?:s|e|es|t)?|totaal|totaux|sum|summa|summe|gesamt(?:summe)?|" +
   "insgesamt|razem|celkem|yhteensä|összesen|toplam|итого|всего|合計|合计|总计|합계";
 const TOTAL = new RegExp(
   String.raw`^(?:(?:grand|overall|report) )?(?:${TOTAL_WORDS})(?![\p{L}\d])`,
@@ -136,10 +136,11 @@ class Footer {
     const cells = this.#table.cells(row);
     const [label = "", ...rest] = cells.filter(Boolean);
     if (rest.length === 0 && cells.length > 2 && MAYBE_PRINT.test(label)) return "small print";
-    const isUnlabelled = cells[0] === "";
-    const isSum = this.#isWhole && row <= MOST_SUMMED && !isValue(cells[0]!) &&
-      summed(summands(this.#table, row)) >
-        (isUnlabelled || /^(?:all|overall)\b/i.test(label) ? 1 : 4);
+    const mayBeSum = this.#isWhole && row <= MOST_SUMMED && !isValue(cells[0]!);
+    const counts = mayBeSum ? summands(this.#table, row) : [];
+    // 1, 2 and 3 add up too, so a row with a name of its own needs a longer sum.
+    const least = cells[0] === "" || /^(?:all|overall)\b/i.test(label) ? 2 : 4;
+    const isSum = summed(counts) > 0 && counts.some((count) => count >= least);
     return isSum || (TOTAL.test(label) && ONLY_TOTAL.test(label)) ? "a row of totals" : undefined;
   }
 }
