@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { test } from "node:test";
 import { diagnosticsOf } from "../../cli/output/failure.ts";
@@ -104,4 +104,44 @@ test("standard input is a store if its type is given", () => {
   const input = readFileSync(example("hives.db"));
   const text = ziqOk(["grab", "[1; name]", "--types", example("types.zig")], { input });
   assert.deepEqual(JSON.parse(text), [{ name: "Clover" }]);
+});
+
+test("decimals stay numbers beside other numbers, and a number too large names its column", () => {
+  using folder = scratch({
+    "int.csv": "n\n2\n",
+    "float.csv": "n\n0.5\n",
+    "big.csv": "n\n9007199254740993\n",
+  });
+  const cwd = folder.dir;
+  for (const places of [1, 4]) {
+    const args = ["grab", `[n: DECIMAL(n, ${places})]`, "float.csv", "--format=parquet"];
+    writeFileSync(folder.path(`${places}.parquet`), ziq(args, { cwd }).bytes);
+  }
+  const column = (...args) => ziqOk(["grab", ...args, "--format=csv"], { cwd }).trim().split(/\s+/);
+  assert.deepEqual(column("int.csv", "1.parquet", "4.parquet"), [
+    "n",
+    "2.0000",
+    "0.5000",
+    "0.5000",
+  ]);
+  assert.deepEqual(column("[s: SUM(n)]", "4.parquet", "int.csv", "float.csv"), ["s", "3"]);
+  assert.match(ziq(["grab", "big.csv", "4.parquet"], { cwd }).stderr, /--column-type n=str/);
+});
+
+test("files with one NAME are one struct, and a file counts once however it is spelled", () => {
+  using folder = scratch({ "a.csv": "n\n1\n", "b.csv": "n\n2\n" });
+  const from = ["a.csv", "b.csv", "./a.csv"].map((path) => `--from=t=${path}`);
+  const text = ziqOk(["run", "GRAB t", ...from], { cwd: folder.dir });
+  assert.deepEqual(JSON.parse(text), [{ n: 1 }, { n: 2 }]);
+});
+
+test("an empty pipe imports no rows into a struct that exists", () => {
+  using folder = scratch();
+  const cwd = folder.dir;
+  ziqOk(["db", "new", "db"], { cwd });
+  const load = (input) => ziq(["import", "T", "-", "--create", "--db=db"], { cwd, input });
+  assert.equal(load("").status, 1);
+  assert.equal(load('{"n":1}').status, 0);
+  const { status, stdout, stderr } = load("");
+  assert.deepEqual([status, stdout + stderr], [0, "imported 0 rows into T\n"]);
 });

@@ -84,7 +84,7 @@ test("an integer is never rounded to fit another file's floats", async () => {
   };
   await assert.rejects(
     grabbed("[v]", files),
-    /a\.csv: an integer here is too large/,
+    /a\.csv: a number in column "v" is too large/,
   );
   assert.deepEqual(
     await rowsOf("[1; v]", files, { columnTypes: { v: "str" } }),

@@ -1,4 +1,5 @@
 // From what the user names to the files that are meant.
+import { resolve } from "node:path";
 import type { ReadOptions } from "../../codecs/read/options.ts";
 import { eventFilesAt } from "../../datastor/shards/names.ts";
 import { expandFiles, isGlob, namesMany } from "../../files/glob.ts";
@@ -47,5 +48,7 @@ function filesOf(pattern: string, { format, report }: ReadOptions): string[] {
 
 /** Each file once, in the order named. */
 export function findFiles(patterns: readonly string[], options: ReadOptions): string[] {
-  return [...new Set(patterns.flatMap((own) => own === STDIN ? own : filesOf(own, options)))];
+  const paths = patterns.flatMap((own) => own === STDIN ? own : filesOf(own, options));
+  const alike = Map.groupBy(paths, (path) => path === STDIN ? path : resolve(path));
+  return Array.from(alike.values(), ([first]) => first!);
 }

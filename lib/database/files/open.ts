@@ -214,6 +214,15 @@ async function openNamed(
   return [{ name: name ?? defaultStructName(patterns[0]!), files }];
 }
 
+/** Files that are given the same name are one struct. */
+function byName(named: readonly NamedFiles[]): NamedFiles[] {
+  return Array.from(
+    Map.groupBy(named, (own) => own.name ?? own).values(),
+    (same) =>
+      same.length === 1 ? same[0]! : { ...same[0]!, paths: same.flatMap(({ paths }) => paths) },
+  );
+}
+
 export async function openFileSet(named: readonly NamedFiles[], given: Opening): Promise<FileSet> {
   if (named.filter(({ paths }) => [paths].flat().includes(STDIN)).length > 1) {
     throw new BadRequest("invalid", "standard input can be read only once");
@@ -223,7 +232,7 @@ export async function openFileSet(named: readonly NamedFiles[], given: Opening):
   const opening = { ...given, reading: { ...given.reading, report } };
   using open = new DisposableStack();
   const structs: Opened[] = [];
-  for (const own of named) structs.push(...await openNamed(own, opening, open));
+  for (const own of byName(named)) structs.push(...await openNamed(own, opening, open));
   // What is said of one struct's columns need not hold for the others.
   const choices = { ...given.choices, skipUnknown: structs.length > 1 };
   const unions = new Map<string, Union>();

@@ -1,6 +1,9 @@
 // One import, for the command line and for programs.
+import { EmptyInput } from "../../codecs/read/grid/fault.ts";
 import type { ReadOptions } from "../../codecs/read/options.ts";
+import { findStruct } from "../../columns/schema.ts";
 import { Pace } from "../../engine/pace.ts";
+import { STDIN } from "../../files/read.ts";
 import { isDirectory } from "../../files/walk.ts";
 import { type PackagedReaders, splitFileName } from "../../sources/plain/open.ts";
 import { PlainFile } from "../../sources/plain/plain_file.ts";
@@ -28,11 +31,17 @@ export async function importPath(
     return PlainFile.open(own, options, readers, threads);
   };
   const options = { ...request, open, memory: sessionOptions.memory };
+  /** An empty pipe is an empty result, for a struct that needs no columns from it. */
+  function noRows(error: unknown): Imported {
+    const isKnown = struct !== undefined && source.peek(({ schema }) => findStruct(schema, struct));
+    if (!(error instanceof EmptyInput && path === STDIN && isKnown)) throw error;
+    return { counts: new Map([[struct!, 0]]), inferred: [] };
+  }
   const imported = struct === undefined && isDirectory(path)
     ? await importFolder(source, path, options)
     : struct === undefined && isSqliteFile(path)
     ? await (await import("./sqlite/mod.ts")).importSqlite(source, path, options)
-    : await importFile(source, struct ?? splitFileName(path).stem, path, options);
+    : await importFile(source, struct ?? splitFileName(path).stem, path, options).catch(noRows);
   for (const [struct, rows] of imported.counts) log.write({ command: "import", struct, rows });
   return imported;
 }

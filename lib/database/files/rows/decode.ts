@@ -143,7 +143,7 @@ export class Decoder {
           }
           const own = fresh.has(supply) ? supply.type : contents.fields[supply.at]!.type;
           const vector = fresh.get(supply) ?? fromLeaves(own, keptFor(part, supply)!.values());
-          return splitEmbedded(type, widened(vector, own, type));
+          return splitEmbedded(type, widened(vector, own, type, supply.name));
         });
       }
     } finally {

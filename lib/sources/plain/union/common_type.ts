@@ -1,6 +1,7 @@
 // The one type that holds a column's values from several files.
 import {
   ANY,
+  decimalOf,
   type Field,
   isPlain,
   sameType,
@@ -32,6 +33,10 @@ export function isBlank(type: ValueType): boolean {
 /** ZON spells an empty struct and an empty array alike. */
 export function isEmptyArray(type: ValueType): boolean {
   return type.kind === "array" && isBlank(type.element);
+}
+
+function placesIn(type: ValueType): number {
+  return type.kind === "decimal" ? type.places : 0;
 }
 
 /** The fields of both, matched by name, in the order in which they first come. */
@@ -66,7 +71,8 @@ export function commonType(a: ValueType, b: ValueType, mixing: Mixing): ValueTyp
   if (a.kind === "int" && b.kind === "int") return widerInt(a, b);
   if (sameType(a, b)) return a;
   const are = (...kinds: string[]): boolean => kinds.includes(a.kind) && kinds.includes(b.kind);
-  if (are("int", "float")) return { kind: "float" };
+  if (are("int", "decimal")) return decimalOf(Math.max(placesIn(a), placesIn(b)));
+  if (are("int", "decimal", "float")) return { kind: "float" };
   if (are("date", "datetime")) return { kind: "datetime" };
   return mixing.hasKinds && !are(...SPELLED_AS_TEXT) ? ANY : TEXT;
 }

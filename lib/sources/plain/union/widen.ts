@@ -1,7 +1,9 @@
 // One file's values as the type that they have among several files.
+import { typeFlag } from "../../../codecs/read/typing/explain.ts";
 import { asAny } from "../../../codecs/write/json.ts";
 import { plainTexts } from "../../../columns/any/convert.ts";
 import { repeated } from "../../../columns/builder.ts";
+import { decimalsAsFloats, toDecimal } from "../../../columns/cast/decimal.ts";
 import { convertVector } from "../../../columns/cast/exact.ts";
 import { castVector } from "../../../columns/cast/mod.ts";
 import { isBig } from "../../../columns/numbers.ts";
@@ -15,6 +17,7 @@ import {
 } from "../../../columns/types.ts";
 import type { ListVector, StructVector, Vector } from "../../../columns/vector.ts";
 import { ZiqError } from "../../../text/error.ts";
+import { quoted } from "../../../text/printable.ts";
 import { isBlank } from "./common_type.ts";
 
 /**
@@ -44,14 +47,15 @@ export function absent(type: ValueType, length: number, isNull = false): Vector 
   return { ...vector as StructVector, children };
 }
 
-function rounded(): never {
-  throw new ZiqError("invalid", "an integer here is too large for the floats of another file", {
-    hint: "--column-type COLUMN=str keeps every digit",
-  });
+function tooLarge(column: string, { kind }: ValueType): never {
+  const reason = `a number in column ${
+    quoted(column)
+  } is too large for the ${kind}s of another file`;
+  throw new ZiqError("invalid", reason, { hint: `${typeFlag(column, "str")} keeps every digit` });
 }
 
 /** `to` is `from`, or its `commonType` with another, and may leave out fields of structs. */
-export function widened(vector: Vector, from: ValueType, to: ValueType): Vector {
+export function widened(vector: Vector, from: ValueType, to: ValueType, column: string): Vector {
   const { length, valid } = vector;
   if (to.kind === "struct" && !isBlank(from)) {
     const fields = from.kind === "struct" ? from.fields : [];
@@ -59,7 +63,7 @@ export function widened(vector: Vector, from: ValueType, to: ValueType): Vector 
       const at = indexOfName(fields, name);
       return at < 0
         ? absent(type, length, to.isUnion)
-        : widened((vector as StructVector).children[at]!, fields[at]!.type, type);
+        : widened((vector as StructVector).children[at]!, fields[at]!.type, type, column);
     });
     return { kind: "struct", length, valid, children };
   }
@@ -67,10 +71,13 @@ export function widened(vector: Vector, from: ValueType, to: ValueType): Vector 
   if (isBlank(from)) return absent(to, length, true);
   if (to.kind === "array" && from.kind === "array") {
     const list = vector as ListVector;
-    return { ...list, child: widened(list.child, from.element, to.element) };
+    return { ...list, child: widened(list.child, from.element, to.element, column) };
   }
   if (to.kind === "json") return asAny(from, vector);
+  const misfit = (): never => tooLarge(column, to);
+  if (to.kind === "decimal") return toDecimal(vector, from, to, misfit);
+  if (to.kind === "float" && from.kind === "decimal") return decimalsAsFloats(vector, from);
   if (!isScalar(from)) return plainTexts(asAny(from, vector));
   const cast = to.kind === "float" && isBig(vector) ? convertVector : castVector;
-  return cast(vector, from.kind, to.kind as ScalarKind, rounded);
+  return cast(vector, from.kind, to.kind as ScalarKind, misfit);
 }
