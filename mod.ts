@@ -33,7 +33,6 @@ export type { TransactionQueries } from "./lib/database/transaction_runner.ts";
 export type { MigrationStep } from "./lib/engine/migrate/plan.ts";
 export {
   checkZon,
-  checkZonProject,
   fixZon,
   formatZon,
   jsonToZon,
@@ -46,12 +45,9 @@ export {
   type ZonDifference,
   ZonDocument,
   ZonEnum,
-  type ZonFileReport,
   type ZonFunction,
   type ZonParseOptions,
   type ZonPath,
-  type ZonProjectOptions,
-  type ZonProjectReport,
   type ZonSaveOptions,
   type ZonSearchOptions,
   type ZonSourceOptions,
@@ -66,6 +62,19 @@ export {
   type ZonWriteOptions,
   ZonWriter,
 } from "./lib/zon/mod.ts";
+export { checkZonProject } from "./lib/zon/project/mod.ts";
+export {
+  type ZonFileReport,
+  type ZonProjectOptions,
+  type ZonProjectReport,
+} from "./lib/zon/project/options.ts";
+export type { ZonFileEdit } from "./lib/zon/edit/file_edit.ts";
+export {
+  editZonFiles,
+  listZonFiles,
+  type ZonEditOptions,
+  type ZonListOptions,
+} from "./lib/zon/edit/many.ts";
 export {
   createZidFile,
   deleteZidFile,

@@ -17,21 +17,8 @@ export { ZonCall, ZonChar, ZonEnum, type ZonStruct, type ZonValue } from "./valu
 export { type ZonWriteOptions, ZonWriter } from "./writer.ts";
 export { checkZon, type ZonCheckOptions } from "./check.ts";
 export { fixZon } from "./fix.ts";
-export { checkZonProject } from "./project/mod.ts";
-export {
-  type ZonFileReport,
-  type ZonProjectOptions,
-  type ZonProjectReport,
-} from "./project/options.ts";
 export { jsonToZon } from "./from_json.ts";
 export { zonToJson, type ZonToJsonOptions } from "./to_json.ts";
 export { ZonType, type ZonTypedParseOptions, type ZonTypedWriteOptions } from "./typed/zon_type.ts";
-export type { ZonFileEdit } from "./edit/file_edit.ts";
-export {
-  editZonFiles,
-  listZonFiles,
-  type ZonEditOptions,
-  type ZonListOptions,
-} from "./edit/many.ts";
 export type { ZonSearchOptions } from "./edit/search.ts";
 export { type InferredType, inferZigType, type ZonSample } from "./infer/infer.ts";

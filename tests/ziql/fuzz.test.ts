@@ -93,7 +93,8 @@ function assertOrderly(error, text: string) {
   if (!(error instanceof ZiqError)) {
     throw new Error(`${text} threw ${error}`, { cause: error });
   }
-  assert.match(error.message, /\n +\^/, text);
+  // A program's row has no text to point into, so its place is its index.
+  assert.match(error.message, /\n +\^|^\$\w+\[\d+\]: /, text);
   // deno-lint-ignore no-control-regex -- none may reach a terminal
   assert.doesNotMatch(error.message, /[\0-\t\v-\x1f]/, text);
 }

@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from
 import { relative } from "node:path";
 import { test } from "node:test";
 import { applyPatch, parsePatch } from "diff";
-import { editZonFiles, listZonFiles, parseZon, ZonDocument } from "../../lib/zon/mod.ts";
+import { editZonFiles, listZonFiles, parseZon, ZonDocument } from "../../mod.ts";
 import { scratch, ziq } from "../support/cli.ts";
 import { Random, rounds, SEED } from "../support/random.ts";
 import { commentsOf, generate } from "./generate.ts";

@@ -37,7 +37,7 @@ export async function listZonFiles(
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { editZonFiles } from "../mod.ts";
+ * import { editZonFiles } from "../../../mod.ts";
  *
  * const edit = editZonFiles("blocks/*.zon", (block) => block.setAll("drops[*].chance", 1));
  * await assert.rejects(edit, /no file matches/);

@@ -8,7 +8,7 @@ import type { ZonProjectOptions, ZonProjectReport } from "./options.ts";
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { checkZonProject } from "../mod.ts";
+ * import { checkZonProject } from "../../../mod.ts";
  *
  * await assert.rejects(checkZonProject("missing"), /no such file/);
  * ```
