@@ -29,6 +29,9 @@ const HALF_DAY = /^(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?) ?([ap])\.?m\.?(.*)$/i;
 
 /** `Jan  2 08:00:00 PST 2024`, as `date` and git print it. */
 const YEAR_LAST = /^([a-z]{3}) +(\d\d?) (\d\d:\d\d:\d\d(?:\.\d+)?(?: \S+)?) (\d{4})( [-+]\d{4})?$/i;
+/** `20240102T030405Z`, and Oracle's `03.04.05.123 PM`. */
+const BASIC_ISO = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/;
+const DOTTED_CLOCK = /(?<=\d )(\d\d?)\.(\d\d)\.(\d\d)(?=(?:\.\d+)?(?: |$))/;
 const PAST_MICROSECONDS = /(?<=:\d\d[.,]\d{6})\d+/;
 const OFFSET = /\d:\d\d[\d:.,]* ?(?:z|[-+][\d:]+)$/i;
 
@@ -77,7 +80,8 @@ export function readMoment(
 ): Reading | string {
   if (text.length > LONGEST) return "";
   const tidy = text.replace(/[\u00a0\u202f]/g, " ").replace(WEEKDAY, "")
-    .replace(YEAR_LAST, "$1 $2 $4 $3$5");
+    .replace(YEAR_LAST, "$1 $2 $4 $3$5").replace(BASIC_ISO, "$1-$2-$3T$4:$5:$6")
+    .replace(DOTTED_CLOCK, "$1:$2:$3");
   const [local, zone] = splitZone(tidy.replace(PAST_MICROSECONDS, ""));
   const parts = dateParts(local, order);
   const year = parts?.[0] ?? "";

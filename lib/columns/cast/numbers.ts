@@ -16,16 +16,20 @@ const NEGATIVE = /^-(.*)$|^\((.*)\)$|^(.*)-$/;
 
 const CODES =
   "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|SGD|HKD|" +
-  String.raw`KRW|TRY|RUB|[kK]r\.?|zł|Kč|Rs\.?`;
-const SIGN = String.raw`(?:US|AU|CA|NZ|HK|MX|[ACRS])?\$|\p{Sc}`;
+  String.raw`KRW|TRY|RUB|[kK]r\.?|zł|Kč|Ft|lei|Rs\.?`;
+const SIGN = String.raw`(?:US|AU|CA|NZ|HK|MX|[ACRS])?\$|[\p{Sc}円元원]`;
 /** A currency on either side of a number, or a percent sign after it. */
 const UNIT = new RegExp(
   String.raw`(?<=^[-+(]?)(?:(${SIGN}) {0,20}|(${CODES}) {1,20})| ?(${SIGN}|${CODES}|%)(?=[-)]?$)`,
   "u",
 );
 
+/** A dash in place of the cents, as in `9,- €`, which is no minus sign. */
+const NO_CENTS = /(?<=\d)[.,][-–—]{1,2}(?=\D*$)/;
+
 function toAscii(text: string): string {
   return text.replace(/[\u00a0\u2009\u202f]/g, " ").replace(/\u2212/g, "-")
+    .replace(NO_CENTS, "")
     .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize("NFKC"));
 }
 
@@ -35,7 +39,7 @@ export function splitUnit(text: string): [unit: string | undefined, bare: string
   const found = UNIT.exec(ascii);
   return found === null
     ? [undefined, ascii]
-    : [found[1] ?? found[2] ?? found[3], ascii.replace(UNIT, "")];
+    : [(found[1] ?? found[2] ?? found[3]!).replace(/(?<=kr)\.$/i, ""), ascii.replace(UNIT, "")];
 }
 
 /** A number respelled as `Number` reads it, or undefined if the text is not one. */
