@@ -98,12 +98,21 @@ test("running out of memory is a plain message", () => {
   );
 });
 
+const example = (name) =>
+  fileURLToPath(new URL(`../../examples/datastor/${name}`, import.meta.url));
+
 test("standard input is a store if its type is given", () => {
-  const example = (name) =>
-    fileURLToPath(new URL(`../../examples/datastor/${name}`, import.meta.url));
   const input = readFileSync(example("hives.db"));
   const text = ziqOk(["grab", "[1; name]", "--types", example("types.zig")], { input });
   assert.deepEqual(JSON.parse(text), [{ name: "Clover" }]);
+});
+
+test("a table and its events may have one stem", () => {
+  const [table, events] = ["hives.db", "visits.events"].map((name) => readFileSync(example(name)));
+  using folder = scratch({ "h.db": table, "h.events": events });
+  const script = "GRAB h_events [1; name: parent.name] GRAB h [1; n: events.COUNT()]";
+  const args = ["run", script, "--from=h.events", "--from=h.db", "--types", example("types.zig")];
+  assert.equal(ziqOk(args, { cwd: folder.dir }), '[{"name":"Clover"}]\n[{"n":4}]\n');
 });
 
 test("decimals stay numbers beside other numbers, and a number too large names its column", () => {

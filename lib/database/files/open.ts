@@ -223,6 +223,17 @@ function byName(named: readonly NamedFiles[]): NamedFiles[] {
   );
 }
 
+/** Events usually have the stem of their table, which then keeps that name. */
+function apartFromTable(own: NamedFiles, all: readonly NamedFiles[]): NamedFiles {
+  const { name, paths } = own;
+  if (name !== undefined || typeof paths !== "string" || !/\.events$/i.test(paths)) return own;
+  const stem = defaultStructName(paths);
+  const isTaken = all.some((other) =>
+    other !== own && (other.name ?? defaultStructName([other.paths].flat()[0]!)) === stem
+  );
+  return isTaken ? { name: `${stem}_events`, paths } : own;
+}
+
 export async function openFileSet(named: readonly NamedFiles[], given: Opening): Promise<FileSet> {
   if (named.filter(({ paths }) => [paths].flat().includes(STDIN)).length > 1) {
     throw new BadRequest("invalid", "standard input can be read only once");
@@ -232,7 +243,9 @@ export async function openFileSet(named: readonly NamedFiles[], given: Opening):
   const opening = { ...given, reading: { ...given.reading, report } };
   using open = new DisposableStack();
   const structs: Opened[] = [];
-  for (const own of byName(named)) structs.push(...await openNamed(own, opening, open));
+  for (const own of byName(named)) {
+    structs.push(...await openNamed(apartFromTable(own, named), opening, open));
+  }
   // What is said of one struct's columns need not hold for the others.
   const choices = { ...given.choices, skipUnknown: structs.length > 1 };
   const unions = new Map<string, Union>();
