@@ -212,6 +212,10 @@ const FILES = {
   ],
   "settings right above the header": ["Account:,123\nk,w,n\na,x,1\nb,y,2\n", ABC, /1 row above/],
   "the header again in capitals": ["k,n\na,1\nK,N\nb,2\n", AB, /like the header/],
+  "the header again in another order": ["k,v\na,x\nv,k\ny,b\n", [["a", "x"], ["v", "k"], [
+    "y",
+    "b",
+  ]], /:3: warning.*another order/],
   "a report in pages": [
     "k,n\na,1\nPage 1 of 2\n\fSales\nk,n\nb,2\nPage 2 of 2\n",
     AB,
@@ -309,6 +313,10 @@ const FILES = {
     /--sheet i/,
     JSON_FILE,
   ],
+  "nulls among the rows": ['[{"n":1},null,{"n":2},"x",{"n":3}]', N, /skipped 2 rows/, {
+    ...JSON_FILE,
+    badRows: "skip",
+  }],
   "lines of arrays": ["[1,2]\n[3]\n", [[[1, 2]], [[3]]], undefined, { name: "f.ndjson" }],
   "objects with commas and no brackets": [
     '{"n":1},\n{"n":2},\n{"n":3},\n',
@@ -427,6 +435,7 @@ test("a row that cannot be read names flags that get past it", async () => {
     await refusal('k,v\n1,"a"\n2,"cut o'),
     /:3:3: this quote is never closed.*--single-line/s,
   );
+  assert.match(await refusal('[{"n":1},null]', JSON_FILE), /--bad-rows skip/);
   assert.match(await refusal('{"n":1}\n{"n"\n', { name: "f.ndjson" }), /--bad-rows skip/);
   assert.match(
     await refusal('{"r":{"rows":[{}]}}', { ...JSON_FILE, sheet: "r.row" }),

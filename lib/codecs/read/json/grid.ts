@@ -22,6 +22,8 @@ export interface JsonLayout {
   readonly isLines?: boolean;
   /** A line that is not a row becomes a fault, and reading goes on. */
   readonly survivesLines?: boolean;
+  /** An item of an array that is not an object becomes a fault, and reading goes on. */
+  readonly survivesItems?: boolean;
   /** How the first row of an array starts, up to the end of its first key. */
   readonly opening?: Uint8Array;
 }
@@ -31,8 +33,10 @@ class Rows {
   readonly keys = new Keys();
   readonly #scanner: JsonScanner;
   readonly #ofObjects: boolean;
+  readonly #isListed: boolean;
 
-  constructor(scanner: JsonScanner, ofObjects: boolean) {
+  constructor(scanner: JsonScanner, ofObjects: boolean, isListed = false) {
+    this.#isListed = isListed;
     this.#scanner = scanner;
     this.#ofObjects = ofObjects;
   }
@@ -42,7 +46,12 @@ class Rows {
     const scanner = this.#scanner;
     builder.startRow(scanner.line);
     if (!this.#ofObjects) return this.#add(0);
-    if (!scanner.take(OPEN_BRACE)) throw scanner.unexpected("an object for the next row");
+    if (!scanner.take(OPEN_BRACE)) {
+      const error = scanner.unexpected("an object for the next row");
+      throw this.#isListed && /["\dtfn-]/.test(String.fromCharCode(scanner.peek()))
+        ? withSkipHint(error, "items")
+        : error;
+    }
     for (let i = 0; !scanner.take(CLOSE_BRACE); scanner.endItem(CLOSE_BRACE)) {
       scanner.key();
       const column = keys.column(scanner, i++);
@@ -100,9 +109,17 @@ function readLines(scanner: JsonScanner, rows: Rows, ofObjects: boolean): Map<nu
   return faults;
 }
 
-function withSkipHint(error: unknown): unknown {
+function readItem(scanner: JsonScanner, rows: Rows, faults: Map<number, RowFault>): void {
+  if (scanner.peek() === OPEN_BRACE) return rows.read();
+  faults.set(rows.builder.rows, { at: scanner.at, reason: "this row is not an object" });
+  rows.builder.startRow(scanner.line);
+  scanner.value();
+}
+
+function withSkipHint(error: unknown, what: "lines" | "items"): unknown {
   if (!(error instanceof ZiqError) || error.code !== "syntax") return error;
-  const [{ message, hint = "--bad-rows skip leaves out such lines", ...place }] = error.diagnostics;
+  const [{ message, hint = `--bad-rows skip leaves out such ${what}`, ...place }] =
+    error.diagnostics;
   return new ZiqError(error.code, message, { ...place, hint });
 }
 
@@ -114,11 +131,14 @@ export function jsonGrid(
 ): Grid {
   const { path, ofObjects } = layout;
   const scanner = new JsonScanner(bytes);
-  const rows = new Rows(scanner, ofObjects);
+  const rows = new Rows(scanner, ofObjects, path !== undefined);
   const remarks: Remark[] = [];
   let faults;
   if (path !== undefined) {
-    const line = readPages(scanner, path, { first, last }, () => rows.read());
+    const strays = ofObjects && layout.survivesItems ? new Map<number, RowFault>() : undefined;
+    const read = strays ? () => readItem(scanner, rows, strays) : () => rows.read();
+    const line = readPages(scanner, path, { first, last }, read);
+    faults = strays;
     const name = quoted(path.filter((step) => step !== null).join("."));
     const message = `this value has no array ${name}, and gives no rows`;
     if (line !== undefined) remarks.push({ topic: "barren", severity: "warning", line, message });
@@ -127,7 +147,7 @@ export function jsonGrid(
     try {
       readSequence(scanner, rows);
     } catch (error) {
-      throw layout.isLines ? withSkipHint(error) : error;
+      throw layout.isLines ? withSkipHint(error, "lines") : error;
     }
   }
   const grid = rows.builder.build(bytes, ofObjects ? rows.keys.names : [VALUE_COLUMN], ABSENT);

@@ -221,8 +221,7 @@ function objects(head: Uint8Array, path: string, options: ReadOptions): JsonLayo
   return listed(head, best.path);
 }
 
-/** `head` is the start of the text, and `isWhole` if it is all of it. */
-export function findJsonLayout(
+function placeOfRows(
   head: Uint8Array,
   isWhole: boolean,
   path: string,
@@ -245,4 +244,17 @@ export function findJsonLayout(
   const all = names.length > 0 ? `there is: ${names.slice(0, MOST_LISTED).join(", ")}` : undefined;
   const hint = didYouMean(sheet, names) ?? all;
   throw new ZiqError("not-found", `there is no array named ${quoted(sheet)}`, { path, hint });
+}
+
+/** `head` is the start of the text, and `isWhole` if it is all of it. */
+export function findJsonLayout(
+  head: Uint8Array,
+  isWhole: boolean,
+  path: string,
+  options: ReadOptions,
+): JsonLayout {
+  return {
+    ...placeOfRows(head, isWhole, path, options),
+    survivesItems: options.badRows === "skip",
+  };
 }

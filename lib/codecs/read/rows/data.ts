@@ -9,7 +9,13 @@ import { splitPiece } from "../piece.ts";
 import { shellWord } from "../typing/explain.ts";
 import { strikeFooter } from "./footer.ts";
 import type { Frame } from "./frames.ts";
-import { strikeIntruders, strikeSecondHeaders, strikeSubtotals, suspectRows } from "./intruders.ts";
+import {
+  noteShuffledHeader,
+  strikeIntruders,
+  strikeSecondHeaders,
+  strikeSubtotals,
+  suspectRows,
+} from "./intruders.ts";
 import { Table } from "./table.ts";
 
 /** A malformed row this near the end may be a footer that was not recognised. */
@@ -44,6 +50,7 @@ function withoutExtras(grid: Grid, frame: Frame): Grid {
   // With one column, any text may be a value.
   if (rules.mayHaveExtras && grid.names.length > 1) {
     strikeIntruders(table);
+    if (first) noteShuffledHeader(table);
     if (last && rules.skipFooter === undefined) strikeFooter(table, first);
     if (rules.skipFooter !== 0) strikeSubtotals(table);
     if (first && rules.skipRows === undefined) strikeSecondHeaders(table);

@@ -3,6 +3,7 @@ import { isNullWord } from "../../../columns/cast/parse.ts";
 import { quoted } from "../../../text/printable.ts";
 import { compareBytes, encodeUtf8 } from "../../../text/utf8.ts";
 import { isRule, isValue } from "../formats/header.ts";
+import { cellText } from "../grid/cells.ts";
 import { type Grid, NULL } from "../grid/grid.ts";
 import type { Table } from "./table.ts";
 
@@ -26,6 +27,8 @@ const SUSPECT_STARTS = [
 ]
   .map(encodeUtf8);
 const MOST_HEADERS = 4;
+/** The rows that are searched for a header in another order, which no first byte gives away. */
+const MOST_SHUFFLED = 1000;
 const MOST_TITLES = 5;
 const PAGE_NUMBER = /^\W*page \d+(?: ?(?:of|\/) ?\d+)?\W*$/i;
 const UNIT =
@@ -84,6 +87,26 @@ function strikePageBreak(table: Table, row: number): void {
   for (const it of [row, ...below.slice(0, isHeaded ? next : 0)]) {
     table.strike(it, "page", "between pages", KEEP);
   }
+}
+
+/** Warns of a second file's header with the same names in another order, as `cat` can leave. */
+export function noteShuffledHeader(table: Table): void {
+  const { grid } = table;
+  const names = new Set(grid.names);
+  const row = table.rowsLeft(0, 1, MOST_SHUFFLED).find((row) => {
+    if (grid.marks[row * grid.names.length]! <= NULL) return false;
+    if (!names.has(cellText(grid, row * grid.names.length))) return false;
+    const cells = new Set(table.cells(row));
+    return cells.size === grid.names.length && [...cells].every((cell) => names.has(cell));
+  });
+  if (row === undefined) return;
+  table.remarks.add({
+    topic: "shuffled",
+    severity: "warning",
+    line: grid.lines[row]!,
+    message: "this looks like the header in another order, and was read like any other row",
+    hint: "if files were joined, give them apart: their columns are then matched by name",
+  });
 }
 
 export function strikeIntruders(table: Table): void {
