@@ -11,6 +11,7 @@ const SOURCES = [
   "lib/columns/match/simd",
   "lib/codecs/write/flat_rows",
   "lib/codecs/read/quick/split",
+  "lib/codecs/declared/snappy",
 ];
 const FLAGS =
   "-target wasm32-freestanding -mcpu=mvp+simd128+nontrapping_fptoint -O ReleaseFast -fno-entry " +

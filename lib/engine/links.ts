@@ -2,6 +2,7 @@
 import { type Arena, HEAP } from "../columns/memory/arena.ts";
 import { clearBit, newBitmap } from "../columns/bitmap.ts";
 import { listVector } from "../columns/lists.ts";
+import { withRoom } from "../columns/memory/room.ts";
 import { intVector } from "../columns/numbers.ts";
 import { NO_ROW, type Table } from "../columns/source.ts";
 import { type IntVector, isNull, type Vector } from "../columns/vector.ts";
@@ -64,20 +65,31 @@ export function isAscending(rows: Int32Array, from = 0, to = rows.length): boole
   return true;
 }
 
+/** All zero between calls. Fresh memory would cost more than marking the rows does. */
+let clearMarks = new Int32Array(0);
+
 /** Rows in ascending order, without repeats or `NO_ROW`. */
 export function distinctRows(rows: Int32Array, rowCount: number): Int32Array {
   if (!(rows[0]! < 0) && isAscending(rows)) return rows;
   if (rows.length * ROWS_PER_SORTED < rowCount) {
-    return rows.toSorted().filter((row, i, sorted) => row >= 0 && row !== sorted[i - 1]);
+    const sorted = rows.toSorted();
+    let kept = 0;
+    for (let i = 0, last = -1; i < sorted.length; i++) {
+      if (sorted[i]! > last) sorted[kept++] = last = sorted[i]!;
+    }
+    return sorted.subarray(0, kept);
   }
-  const marks = new Int32Array(Math.ceil(rowCount / 32));
+  const words = Math.ceil(rowCount / 32);
+  const marks = clearMarks = withRoom(clearMarks, words);
   for (let i = 0; i < rows.length; i++) if (rows[i]! >= 0) marks[rows[i]! >>> 5]! |= 1 << rows[i]!;
   const distinct = new Int32Array(Math.min(rows.length, rowCount));
   let count = 0;
-  for (let word = 0; word < marks.length; word++) {
+  for (let word = 0; word < words; word++) {
+    if (marks[word] === 0) continue;
     for (let bits = marks[word]!; bits !== 0; bits &= bits - 1) {
       distinct[count++] = word * 32 + 31 - Math.clz32(bits & -bits);
     }
+    marks[word] = 0;
   }
   return distinct.subarray(0, count);
 }

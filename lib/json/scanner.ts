@@ -52,6 +52,8 @@ export class JsonScanner {
   mark = NULL;
   start = 0;
   end = 0;
+  /** Whether any space or comment has been passed. */
+  hasSkipped = false;
   readonly #strict: boolean;
 
   constructor(bytes: Uint8Array, at = 0, dialect: Dialect = "lenient") {
@@ -68,6 +70,7 @@ export class JsonScanner {
       if (byte > SLASH || byte === QUOTE) return byte;
       if (byte === LF || byte === CR) this.line += Number(ascii.endsLine(bytes, this.at));
       else if (byte !== SPACE && byte !== TAB && !(byte === SLASH && this.#comment())) return byte;
+      this.hasSkipped = true;
     }
     return -1;
   }
@@ -230,6 +233,18 @@ export function commentEnd(bytes: Uint8Array, at: number): number {
   return bytes.length;
 }
 
+/** Whether a checked value has no space, comment or trailing comma. */
+function isCompact(bytes: Uint8Array, at: number, end: number): boolean {
+  for (; at < end; at++) {
+    const byte = bytes[at]!;
+    if (byte > SLASH) continue;
+    if (byte === QUOTE) { while (bytes[++at] !== QUOTE) if (bytes[at] === BACKSLASH) at++; }
+    else if (byte <= SPACE || byte === SLASH) return false;
+    else if (byte === COMMA && (bytes[at + 1]! | 0x20) === CLOSE_BRACE) return false;
+  }
+  return true;
+}
+
 /** Appends a checked value without its spaces, comments and trailing commas. */
 export function appendCompactJson(
   target: ByteBuffer,
@@ -237,6 +252,7 @@ export function appendCompactJson(
   start: number,
   end: number,
 ): void {
+  if (isCompact(bytes, start, end)) return target.append(bytes, start, end);
   const scanner = new JsonScanner(bytes.subarray(0, end), start);
   for (let byte; (byte = scanner.peek()) >= 0;) {
     if (byte === QUOTE) {

@@ -1,5 +1,7 @@
 // Workers load no package, so Snappy and LZ4 are here. The runtime has the other codecs.
 import zlib from "node:zlib";
+import { instantiate, WASM_FREE_FROM, WASM_PAGE_BYTES } from "../../columns/compiled/wasm.ts";
+import { SNAPPY_WASM } from "./snappy_wasm.ts";
 
 export const CODECS = [
   "UNCOMPRESSED",
@@ -17,6 +19,9 @@ const SLACK = 16;
 const SHORT_COPY = 64;
 /** The most that one byte of Snappy or LZ4 can stand for. */
 const MOST_GROWTH = 256;
+const QUICK_LEAST_BYTES = 4096;
+/** Room for any usual page. What is never touched costs nothing. */
+const QUICK_PAGES = 256;
 
 function damaged(): RangeError {
   return new RangeError("compressed data is damaged");
@@ -96,6 +101,25 @@ function unsnappy(input: Uint8Array, size: number): Uint8Array {
   return window.bytes.subarray(0, to);
 }
 
+interface SnappyExports {
+  unsnappy(input: number, length: number, out: number, size: number): number;
+}
+
+let snappy: ReturnType<typeof instantiate<SnappyExports>> | null;
+
+/** `unsnappy` in WebAssembly. Undefined for a size that does not repay it, or where there is none. */
+function quickUnsnappy(input: Uint8Array, size: number): Uint8Array | undefined {
+  const outAt = WASM_FREE_FROM + input.length + SHORT_COPY;
+  if (size < QUICK_LEAST_BYTES || outAt + size + SHORT_COPY > QUICK_PAGES * WASM_PAGE_BYTES) return;
+  if (snappy === undefined) snappy = instantiate<SnappyExports>(SNAPPY_WASM, QUICK_PAGES) ?? null;
+  if (snappy === null) return undefined;
+  const bytes = new Uint8Array(snappy.memory.buffer);
+  bytes.set(input, WASM_FREE_FROM);
+  const length = snappy.exports.unsnappy(WASM_FREE_FROM, input.length, outAt, size);
+  if (length < 0) throw damaged();
+  return bytes.slice(outAt, outAt + length);
+}
+
 /** Returns where the output ends. */
 function lz4Block(input: Uint8Array, at: number, end: number, window: Window, to: number): number {
   if (end > input.length) throw damaged();
@@ -149,7 +173,7 @@ function unlz4(input: Uint8Array, size: number, codec: Codec): Uint8Array {
 }
 
 function unpack(input: Uint8Array, size: number, codec: Codec): Uint8Array {
-  if (codec === "SNAPPY") return unsnappy(input, size);
+  if (codec === "SNAPPY") return quickUnsnappy(input, size) ?? unsnappy(input, size);
   if (codec.startsWith("LZ4")) return unlz4(input, size, codec);
   const inflate = codec === "GZIP"
     ? zlib.gunzipSync

@@ -10,7 +10,7 @@ import { convertVector } from "../cast/exact.ts";
 import { ownersOf } from "../lists.ts";
 import { HEAP } from "../memory/arena.ts";
 import { isBytes, type ScalarKind, type StructType, type ValueType } from "../types.ts";
-import { isNull, type TextVector, valueAt, type Vector } from "../vector.ts";
+import { entryOf, isNull, type TextVector, valueAt, type Vector } from "../vector.ts";
 import {
   entriesOf,
   fieldOf,
@@ -25,16 +25,19 @@ import {
 /** What Python writes for the floats that JSON lacks, and what ziq does. */
 const FLOAT_WORDS = /"(?:[^"\\]|\\.)*"|NaN|-?Infinity/g;
 
-function isJson(bytes: Uint8Array): boolean {
+function passes(check: () => void): boolean {
   try {
-    const scanner = new JsonScanner(bytes, 0, "strict");
-    scanner.value();
-    scanner.finish();
+    check();
     return true;
   } catch (error) {
     if (error instanceof ZiqError) return false;
     throw error;
   }
+}
+
+function isJson(bytes: Uint8Array): boolean {
+  const scanner = new JsonScanner(bytes, 0, "strict");
+  return passes(() => scanner.value()) && scanner.peek() < 0;
 }
 
 function pushCompact(out: TextBuilder, json: Uint8Array): void {
@@ -53,8 +56,24 @@ function pushCompact(out: TextBuilder, json: Uint8Array): void {
   out.endRow();
 }
 
+/** Whether each text is an array or an object that is spelled as an `any` is, as a file's are. */
+function areValues(texts: TextVector): boolean {
+  const { bytes, offsets } = texts;
+  const scanner = new JsonScanner(bytes, 0, "strict");
+  for (let row = 0; row < texts.length; row++) {
+    if (isNull(texts, row)) continue;
+    const entry = entryOf(texts, row);
+    const [start, end] = [offsets[entry]!, offsets[entry + 1]!];
+    scanner.at = start;
+    if (kindAt(bytes, start) < Kind.Array || !passes(() => scanner.value())) return false;
+    if (scanner.at !== end || scanner.hasSkipped) return false;
+  }
+  return true;
+}
+
 /** JSON texts as values. `misfit` is called for any other text, which gives null. */
 export function parsedAsAny(texts: Vector, misfit?: (row: number) => void): TextVector {
+  if (areValues(texts as TextVector)) return texts as TextVector;
   return mapped(texts, (out, bytes, start, end, row) => {
     const given = bytes.subarray(start, end);
     if (isJson(given)) return pushCompact(out, given);

@@ -75,7 +75,8 @@ export function sharedRun(run: Run): Vector {
   if (vector.kind === "uuid") {
     return { ...vector, length, bytes: vector.bytes.subarray(from * UUID_BYTES, to * UUID_BYTES) };
   }
-  if (vector.kind !== "text" || vector.codes !== null) return joinRuns([run]);
+  if (vector.kind !== "text") return joinRuns([run]);
+  if (vector.codes !== null) return { ...vector, length, codes: vector.codes.subarray(from, to) };
   const bytes = vector.bytes.subarray(vector.offsets[from], vector.offsets[to]);
   return { ...vector, length, offsets: joinOffsets([{ vector, from, to }], length), bytes };
 }

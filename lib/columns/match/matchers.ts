@@ -229,10 +229,18 @@ export function substringMatcher(
 /** Passes the links to some of a table's rows. */
 export function linkMatcher(rows: Int32Array, rowCount: number): Matcher {
   const areFew = rows.length * FEW < rowCount;
-  const targets = areFew ? newBitmap(rowCount) : markAll(new Uint8Array(rowCount), rows, 0);
-  if (areFew) { for (const row of rows) setBit(targets, row); }
+  let targets: Uint8Array | undefined;
+  let tested = 0;
   return scalarMatcher((vector, selection, out) => {
     const links = (vector as IntVector).values as Int32Array;
+    // A mark for every row of a large table costs more than looking through a few rows does.
+    if ((tested += selection.length) * (rows.length + FEW) * FEW < rowCount) {
+      return selectWhere(selection, out, (row) => rows.includes(links[row]!));
+    }
+    if (targets === undefined) {
+      targets = areFew ? newBitmap(rowCount) : markAll(new Uint8Array(rowCount), rows, 0);
+      if (areFew) { for (const row of rows) setBit(targets, row); }
+    }
     return specialized(areFew ? selectFewLinks : selectMarked, selection.length, links, "link")(
       links,
       targets,

@@ -2,20 +2,24 @@
 import { fromAny, ofKind, parsedAsAny, plainTexts } from "../../columns/any/convert.ts";
 import { carried, keysOf } from "../../columns/any/keys.ts";
 import * as parts from "../../columns/any/parts.ts";
-import { TextBuilder } from "../../columns/builder.ts";
+import { NumberBuilder, TextBuilder } from "../../columns/builder.ts";
 import { castVector } from "../../columns/cast/mod.ts";
+import { scanAs } from "../../columns/cast/scan.ts";
 import { listVector } from "../../columns/lists.ts";
 import { intVector } from "../../columns/numbers.ts";
 import { everyRow } from "../../columns/selection.ts";
 import { type ScalarKind, typeName, type ValueType } from "../../columns/types.ts";
 import { type TextVector, valueAt, type Vector } from "../../columns/vector.ts";
 import { DOT, ZERO } from "../../text/ascii.ts";
+import { fitsInt64 } from "../../text/integer.ts";
+import { decodeUtf8 } from "../../text/utf8.ts";
 import { shortened } from "../spelling.ts";
 import type { FunctionDefinition, Kernel } from "./definition.ts";
 
 const { Kind, kindAt } = parts;
 const KIND_NAMES = ["null", "bool", "int", "str", "array", "struct"];
 const NINE = ZERO + 9;
+const INT_CHARACTERS = 20;
 const SHOWN_CHARACTERS = 60;
 const ANY_NAME: FunctionDefinition["setting"] = { argument: 1, check(): void {} };
 
@@ -105,12 +109,20 @@ export const NESTED_FUNCTIONS: readonly FunctionDefinition[] = [
   },
 ];
 
-function onlyInts(numbers: Vector): Vector {
-  return parts.mapped(
-    numbers,
-    (out, bytes, start, end) =>
-      isFloat(bytes, start, end) ? out.pushNull() : out.pushBytes(bytes, start, end),
-  );
+/** Every number as a float, or only those that are spelled as ints and fit one. */
+function numbersOf(vector: Vector, kind: "int" | "float"): Vector {
+  const out = new NumberBuilder(kind, vector.length);
+  parts.eachValue(vector, (bytes, start, end) => {
+    const isOther = kindAt(bytes, start) !== Kind.Number ||
+      (kind === "int" && isFloat(bytes, start, end));
+    if (isOther) return out.pushNull();
+    const usual = scanAs(kind, bytes, start, end, DOT, undefined);
+    if (!Number.isNaN(usual)) return out.pushNumber(usual);
+    const text = decodeUtf8(bytes, start, end);
+    if (kind === "float") out.push(Number(text));
+    else out.push(text.length <= INT_CHARACTERS && fitsInt64(BigInt(text)) ? BigInt(text) : null);
+  }, () => out.pushNull());
+  return out.finish();
 }
 
 const like: Kernel = ([value], { type }) => {
@@ -118,9 +130,8 @@ const like: Kernel = ([value], { type }) => {
     const arrays = ofKind(value!, Kind.Array);
     return { ...parts.itemsOf(arrays), valid: arrays.valid };
   }
-  const isNumber = type.kind === "int" || type.kind === "float";
-  const own = ofKind(value!, isNumber ? Kind.Number : type.kind === "bool" ? Kind.Bool : Kind.Text);
-  if (isNumber) return fromAny(type.kind === "int" ? onlyInts(own) : own, type, () => {});
+  if (type.kind === "int" || type.kind === "float") return numbersOf(value!, type.kind);
+  const own = ofKind(value!, type.kind === "bool" ? Kind.Bool : Kind.Text);
   return castVector(plainTexts(own), "str", type.kind as ScalarKind, () => {});
 };
 

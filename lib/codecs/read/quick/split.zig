@@ -28,8 +28,8 @@ const Out = extern struct {
     }
 };
 
-inline fn load(at: [*]const u8) Bytes {
-    return @as(*align(1) const Bytes, @ptrCast(at)).*;
+inline fn load(at: [*]allowzero const u8) Bytes {
+    return @as(*allowzero align(1) const Bytes, @ptrCast(at)).*;
 }
 
 inline fn equal(bytes: Bytes, byte: u8) u16 {
@@ -144,7 +144,9 @@ const Node = extern struct {
 /// The result of a step that gave up. No step ends at the start of the text.
 const failed = 0;
 
-var json: [*]const u8 = undefined;
+/// Places are addresses, which spares every read a load of where the text starts.
+const json: [*]allowzero const u8 = @ptrFromInt(0);
+var json_start: u32 = 0;
 var json_line: u32 = 0;
 var has_escapes = false;
 
@@ -204,7 +206,7 @@ inline fn pastDigits(from: u32) u32 {
 }
 
 inline fn isWord(at: u32, comptime word: *const [4]u8) bool {
-    return @as(*align(1) const u32, @ptrCast(json + at)).* == @as(u32, @bitCast(word.*));
+    return @as(*allowzero align(1) const u32, @ptrCast(json + at)).* == @as(u32, @bitCast(word.*));
 }
 
 inline fn pastLiteral(start: u32) u32 {
@@ -247,8 +249,12 @@ inline fn pastValue(at: u32, depth: u32) u32 {
 
 inline fn isKey(node: Node, start: u32, length: u32) bool {
     if (node.key_length != length) return false;
-    for (0..length) |i| if (node.key[i] != json[start + i]) return false;
-    return true;
+    var same: u32 = 0;
+    while (true) : (same += 16) {
+        const differs: u16 = @bitCast(load(node.key + same) != load(json + start + same));
+        if (same + @ctz(differs) >= length) return true;
+        if (differs != 0) return false;
+    }
 }
 
 /// Reads the object at `open` into the cells of a node's children. `row` is the cell of node 1.
@@ -279,8 +285,8 @@ fn splitObject(open: u32, nodes: [*]const Node, parent: u32, row: u32, out: *con
             const cell = row + node - 1;
             if (out.marks[cell] != absent) return failed;
             if (byte == '"') {
-                out.put(cell, if (has_escapes) escaped_string else string, start + 1, at - 1);
-            } else out.put(cell, if (byte | 0x20 == '{') nested else if (byte == 'n') null_mark else literal, start, at);
+                out.put(cell, if (has_escapes) escaped_string else string, start + 1 - json_start, at - 1 - json_start);
+            } else out.put(cell, if (byte | 0x20 == '{') nested else if (byte == 'n') null_mark else literal, start - json_start, at - json_start);
         } else if (nodes[parent].is_whole != 0) return failed;
         at = pastSpace(at);
         if (json[at] != ',') return if (json[at] == '}') at + 1 else failed;
@@ -290,12 +296,12 @@ fn splitObject(open: u32, nodes: [*]const Node, parent: u32, row: u32, out: *con
 
 /// Splits objects, each followed by a comma if they are `listed`. The marks start as `absent`, and
 /// zeros follow the text. Returns the number of rows.
-export fn splitJson(text: [*]const u8, length: u32, listed: bool, nodes: [*]const Node, out: *const Out) i32 {
-    json = text;
+export fn splitJson(text: u32, length: u32, listed: bool, nodes: [*]const Node, out: *const Out) i32 {
+    json_start = text;
     json_line = 1;
     var row: u32 = 0;
-    var at = pastSpace(0);
-    while (at < length) : (row += 1) {
+    var at = pastSpace(text);
+    while (at < text + length) : (row += 1) {
         if (json[at] != '{' or row + 1 == out.most_rows) return -1;
         out.lines[row] = json_line;
         at = splitObject(at, nodes, 0, row * out.width, out);
