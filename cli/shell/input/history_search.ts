@@ -61,10 +61,10 @@ export class HistorySearch {
   }
 
   #show(prompt: string): void {
-    const editor = this.#editor;
-    for (const name of ["e", "u"]) editor.write(null, { ctrl: true, name });
-    editor.setPrompt(prompt);
-    editor.write(this.#entries[this.#at] ?? this.#typed);
-    editor.prompt(true);
+    const line = this.#entries[this.#at] ?? this.#typed;
+    // Set and not written, since Deno's readline loses count of the rows that written text wraps to.
+    Object.assign(this.#editor, { line, cursor: line.length });
+    this.#editor.setPrompt(prompt);
+    this.#editor.prompt(true);
   }
 }
