@@ -225,7 +225,8 @@ test("a join of eight times the rows reads about eight times the bytes", async (
     assert.deepEqual(await Array.fromAsync(db.iterate(JOIN)), [{ total: count * (count - 1) / 2 }]);
     return bytes;
   };
-  const [small, large] = [await bytesRead(1000), await bytesRead(8000)];
+  // With fewer rows, the random seed of the hash decides how often a part is split again.
+  const [small, large] = [await bytesRead(3000), await bytesRead(24_000)];
   assert.ok(small > 0 && large < small * 12, `${small} and ${large} bytes`);
 });
 
