@@ -22,6 +22,24 @@ export interface Line {
   readonly isSize?: boolean;
 }
 
+/** The peak memory of a work's runs, against the most that it may take. */
+export function memoryLine(
+  work: string,
+  mostMegabytes: number,
+  ziq: Measure,
+  deno?: Measure,
+): Line {
+  return {
+    work: `${work}: memory`,
+    ziq: { ms: ziq.megabytes! },
+    deno: deno && { ms: deno.megabytes! },
+    peerName: "the bound",
+    peer: { ms: mostMegabytes },
+    target: 1,
+    isSize: true,
+  };
+}
+
 export function ratioOf({ ziq, peer }: Line): number {
   return peer!.ms / ziq!.ms;
 }

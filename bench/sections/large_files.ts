@@ -2,7 +2,7 @@
 import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { agreed, type Harness, inTurns, type Measure } from "../harness.ts";
-import type { Line } from "../report.ts";
+import { type Line, memoryLine } from "../report.ts";
 import { answerOf } from "../statistics.ts";
 import { chosen } from "../suites/mod.ts";
 
@@ -122,14 +122,6 @@ export function* largeFiles(harness: Harness): Generator<Line> {
       peer: duckdb,
       target: times && 1 / times,
     };
-    yield {
-      work: `${work}: memory`,
-      ziq: { ms: ziq!.megabytes! },
-      deno: deno && { ms: deno.megabytes! },
-      peerName: "the bound",
-      peer: { ms: MOST_MEGABYTES },
-      target: 1,
-      isSize: true,
-    };
+    yield memoryLine(work, MOST_MEGABYTES, ziq!, deno);
   }
 }

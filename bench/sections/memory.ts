@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { dataset } from "../datasets.ts";
 import type { Harness, Measure } from "../harness.ts";
-import type { Line } from "../report.ts";
+import { type Line, memoryLine } from "../report.ts";
 import { chosen, SUITES } from "../suites/mod.ts";
 
 const LIMITS = ["--memory", "256MB", "--cache-size", "256MB"];
@@ -44,13 +44,6 @@ export function* memory(harness: Harness): Generator<Line> {
     const work = `${job}, within 256 MB`;
     const problem = ziq.answer === peer.answer ? undefined : "the bytes differ";
     yield { work, ziq, peerName: "the default limits", peer, problem };
-    yield {
-      work: `${work}: memory`,
-      ziq: { ms: ziq.megabytes! },
-      peerName: "the bound",
-      peer: { ms: MOST_MEGABYTES },
-      target: 1,
-      isSize: true,
-    };
+    yield memoryLine(work, MOST_MEGABYTES, ziq);
   }
 }

@@ -11,7 +11,7 @@ import {
   severalInTurns,
   timesOnly,
 } from "../harness.ts";
-import type { Line } from "../report.ts";
+import { type Line, memoryLine } from "../report.ts";
 import { QUERIES } from "../suites/five.ts";
 import { chosen } from "../suites/mod.ts";
 import { zipponDirectory } from "./files.ts";
@@ -140,14 +140,7 @@ export function* tenfold(harness: Harness): Generator<Line> {
       target: 10 / 12,
     };
     if (!job.includes("cache")) continue;
-    yield {
-      work: `${work}: memory`,
-      ziq: { ms: ziq!.megabytes! },
-      peerName: "the bound",
-      peer: { ms: 600 },
-      target: 1,
-      isSize: true,
-    };
+    yield memoryLine(work, 600, ziq!);
   }
 }
 

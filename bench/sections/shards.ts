@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { zig } from "../../mod.ts";
 import { type Harness, inTurns, type Measure } from "../harness.ts";
-import type { Line } from "../report.ts";
+import { type Line, memoryLine } from "../report.ts";
 import { chosen } from "../suites/mod.ts";
 
 const TYPES =
@@ -93,13 +93,6 @@ export function* shards(harness: Harness): Generator<Line> {
     const problem = last.value.level === level ? undefined : "the last event is the wrong one";
     const work = `${job}, of ${events.toLocaleString("en")} events`;
     yield { work, ziq, peerName: "printing them all", peer, problem };
-    yield {
-      work: `${work}: memory`,
-      ziq: { ms: ziq.megabytes! },
-      peerName: "the bound",
-      peer: { ms: MOST_MEGABYTES },
-      target: 1,
-      isSize: true,
-    };
+    yield memoryLine(work, MOST_MEGABYTES, ziq);
   }
 }
