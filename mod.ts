@@ -14,7 +14,8 @@ export type {
   FileSources,
   GrabOptions,
 } from "./lib/database/files/program/files.ts";
-export type { Formats, OutputFormat } from "./lib/database/files/formats.ts";
+export type { OutputFormat } from "./lib/codecs/write/names.ts";
+export type { Formats } from "./lib/database/files/formats.ts";
 export type { ReadFileOptions } from "./lib/database/files/program/options.ts";
 export type { DumpOptions, ExportOptions } from "./lib/database/files/program/output_options.ts";
 export type { ImportFileOptions } from "./lib/database/import/options.ts";

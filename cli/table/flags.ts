@@ -1,18 +1,8 @@
 // Flags that several groups of commands share.
+import { OUTPUT_FORMATS } from "../../lib/codecs/write/names.ts";
 import type { Flag } from "../arguments/command.ts";
 
-export const ROW_FORMATS = [
-  "table",
-  "json",
-  "ndjson",
-  "csv",
-  "tsv",
-  "zon",
-  "markdown",
-  "xlsx",
-  "parquet",
-  "arrow",
-] as const;
+export const ROW_FORMATS = ["table", ...OUTPUT_FORMATS] as const;
 export type RowFormat = (typeof ROW_FORMATS)[number];
 
 export const FORMAT: Flag = {

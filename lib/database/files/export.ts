@@ -1,5 +1,6 @@
 // A result, or a whole database, into files.
 import { bigIntsAsText } from "../../codecs/write/big_ints.ts";
+import { OUTPUT_FORMATS } from "../../codecs/write/names.ts";
 import { watchRows } from "../../columns/vector.ts";
 import type { Result } from "../../engine/statement/session.ts";
 import { writeGzipped } from "../../files/gzip.ts";
@@ -10,20 +11,8 @@ import { quoted } from "../../text/printable.ts";
 import type { Script } from "../../ziql/syntax/tree.ts";
 import type { Connection } from "../connection.ts";
 import { dumpDatabase } from "../upkeep/dump.ts";
-import { type OutputFormat, writerOf } from "./formats.ts";
+import { writerOf } from "./formats.ts";
 import type { DumpOptions, ExportOptions } from "./program/output_options.ts";
-
-const OUTPUT_FORMATS: readonly OutputFormat[] = [
-  "json",
-  "ndjson",
-  "csv",
-  "tsv",
-  "zon",
-  "markdown",
-  "xlsx",
-  "parquet",
-  "arrow",
-];
 
 function formatAmong<T extends string>(
   known: readonly T[],

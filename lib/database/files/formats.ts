@@ -1,5 +1,6 @@
 // The formats that need a package. They are handed in, so that the rest loads from a URL.
 import { encodeRows, TEXT_FORMATS } from "../../codecs/write/mod.ts";
+import type { OutputFormat } from "../../codecs/write/names.ts";
 import type { Rows } from "../../columns/vector.ts";
 import { needsFormats, type PackagedReaders } from "../../sources/plain/open.ts";
 import type { Threads } from "../../threads/mod.ts";
@@ -9,18 +10,6 @@ export interface Formats {
   /** The formats that it adds. */
   readonly names: readonly string[];
 }
-
-/** A format that rows can be written in. */
-export type OutputFormat =
-  | "json"
-  | "ndjson"
-  | "csv"
-  | "tsv"
-  | "zon"
-  | "markdown"
-  | "xlsx"
-  | "parquet"
-  | "arrow";
 
 export interface WriteOptions {
   readonly threads?: Threads;

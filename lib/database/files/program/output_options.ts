@@ -1,4 +1,5 @@
-import type { Formats, OutputFormat } from "../formats.ts";
+import type { OutputFormat } from "../../../codecs/write/names.ts";
+import type { Formats } from "../formats.ts";
 
 /** Options of {@linkcode Database.export}. */
 export interface ExportOptions {
